@@ -1,0 +1,31 @@
+/** A mistake in the command line or the config. The message names the cause and the remedy. */
+export class UsageError extends Error {}
+
+/** A stage could not do its work. The code and the message go into the report. */
+export class Failure extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** A warning or an error as a report shows it. */
+export interface Notice {
+  code: string;
+  message: string;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The system error code, such as `ENOENT`, if there is one. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}
+
+export function toNotice(error: unknown, fallbackCode: string): Notice {
+  return { code: error instanceof Failure ? error.code : fallbackCode, message: messageOf(error) };
+}

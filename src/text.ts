@@ -1,0 +1,31 @@
+/** Decodes a file that a person or a tool saved: UTF-8 or UTF-16, with or without a byte-order mark. */
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+}
+
+/** As `decodeText`, but bytes that are not valid Unicode are read as `legacy` instead of being refused. */
+export function decodeLeniently(bytes: Uint8Array, legacy = 'windows-1252'): string {
+  try {
+    return decodeText(bytes);
+  } catch {
+    return new TextDecoder(legacy).decode(bytes);
+  }
+}
+
+function encodingOf([first, second]: Uint8Array): string {
+  // Without a mark, UTF-16 shows in the zero byte beside the first character, which is ASCII in our formats.
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
+  return 'utf-8';
+}
+
+/** "1 page", "2 pages". */
+export function plural(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** The first few items, then how many more there are. */
+export function listSome(items: readonly string[], most = 5): string {
+  const rest = items.length - most;
+  return items.slice(0, most).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+}
