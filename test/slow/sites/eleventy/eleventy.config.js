@@ -1,0 +1,5 @@
+export default function (eleventyConfig) {
+  eleventyConfig.addPassthroughCopy('css');
+  eleventyConfig.addPassthroughCopy('images');
+  eleventyConfig.addGlobalData('layout', 'page.njk');
+}

@@ -1,0 +1,3 @@
+module.exports = {
+  siteMetadata: { title: 'Bread Notes', siteUrl: 'https://www.example.com' },
+};
