@@ -1,0 +1,134 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { parse as parseJson } from 'jsonc-parser';
+import picomatch from 'picomatch';
+import { parseDocument } from 'yaml';
+import { z } from 'zod';
+import { decodeLeniently } from '../text.js';
+
+interface Manager {
+  lockFiles: readonly string[];
+  frozenInstall: string;
+  /** Runs a dependency's binary. */
+  exec: string;
+}
+
+/** In order of precedence: a stray `npm install` is the usual source of a second lock file. */
+const MANAGER_NAMES = ['pnpm', 'yarn', 'bun', 'npm'] as const;
+type ManagerName = (typeof MANAGER_NAMES)[number];
+
+const MANAGERS: Readonly<Record<ManagerName, Manager>> = {
+  pnpm: { lockFiles: ['pnpm-lock.yaml'], frozenInstall: 'pnpm install --frozen-lockfile', exec: 'pnpm exec' },
+  yarn: { lockFiles: ['yarn.lock'], frozenInstall: 'yarn install --frozen-lockfile', exec: 'yarn run' },
+  bun: { lockFiles: ['bun.lock', 'bun.lockb'], frozenInstall: 'bun install --frozen-lockfile', exec: 'bunx' },
+  npm: { lockFiles: ['package-lock.json', 'npm-shrinkwrap.json'], frozenInstall: 'npm ci', exec: 'npx' },
+};
+
+/** The files whose change calls for a new install. */
+export const MANIFEST_FILES: readonly string[] = [
+  'package.json',
+  ...MANAGER_NAMES.flatMap((name) => MANAGERS[name].lockFiles),
+  ...['.npmrc', '.yarnrc', '.yarnrc.yml', 'pnpm-workspace.yaml', 'bunfig.toml'],
+  ...['Gemfile', 'Gemfile.lock'],
+  ...['requirements.txt', 'pyproject.toml', 'poetry.lock', 'uv.lock'],
+  ...['go.mod', 'go.sum'],
+];
+
+const strings = z.record(z.string(), z.string()).catch({});
+const globs = z.array(z.string());
+const workspaceGlobs = z
+  .union([globs, z.object({ packages: globs }).transform(({ packages }) => packages)])
+  .catch([]);
+const manifestSchema = z.object({
+  scripts: strings,
+  dependencies: strings,
+  devDependencies: strings,
+  packageManager: z.string().catch(''),
+  workspaces: workspaceGlobs,
+});
+
+/** What a folder's `package.json` and lock file say. Without a `package.json`, it is empty and uses npm. */
+export interface NodePackage {
+  scripts: Readonly<Record<string, string>>;
+  dependencies: readonly string[];
+  install: string | null;
+  /** Goes before a script's name. */
+  run: string;
+  /** Goes before the name of a dependency's binary. */
+  exec: string;
+}
+
+export function readNodePackage(dir: string): NodePackage {
+  const manifest = readManifest(dir);
+  const root = findInstallRoot(dir);
+  const declared = manifest.packageManager || readManifest(root).packageManager;
+  const name =
+    MANAGER_NAMES.find((each) => declared.startsWith(`${each}@`)) ??
+    MANAGER_NAMES.find((each) => isLocked(root, each)) ??
+    (existsSync(path.join(root, 'pnpm-workspace.yaml')) ? 'pnpm' : 'npm');
+  const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.devDependencies });
+  const needsInstall = dependencies.length > 0 || manifest.workspaces.length > 0 || root !== dir;
+  return {
+    scripts: manifest.scripts,
+    dependencies,
+    install: needsInstall ? installCommand(name, { dir, root, declared }) : null,
+    run: `${name} run`,
+    exec: MANAGERS[name].exec,
+  };
+}
+
+/** The text of a project's file, or null where there is no such file. */
+export function readProjectFile(dir: string, file: string): string | null {
+  const full = path.resolve(dir, file);
+  return existsSync(full) && statSync(full).isFile() ? decodeLeniently(readFileSync(full)) : null;
+}
+
+function installCommand(name: ManagerName, place: { dir: string; root: string; declared: string }): string {
+  const { dir, root, declared } = place;
+  const locked = isLocked(root, name);
+  if (name === 'yarn' && locked && isYarnBerry(root, declared)) return 'yarn install --immutable';
+  const command = locked ? MANAGERS[name].frozenInstall : `${name} install`;
+  // Inside a workspace, npm alone leaves out the root's dependencies, where shared build tools live.
+  return name === 'npm' && root !== dir ? `${command} --include-workspace-root` : command;
+}
+
+function isYarnBerry(root: string, declared: string): boolean {
+  if (declared.startsWith('yarn@')) return !declared.startsWith('yarn@1.');
+  return /^__metadata:/m.test(readProjectFile(root, 'yarn.lock') ?? '');
+}
+
+/** The monorepo that lists `dir` as a workspace, else `dir`: any other parent's lock file does not cover it. */
+function findInstallRoot(dir: string): string {
+  if (!existsSync(path.join(dir, 'package.json'))) return dir;
+  if (MANAGER_NAMES.some((name) => isLocked(dir, name))) return dir;
+  let folder = dir;
+  while (!existsSync(path.join(folder, '.git')) && folder !== path.dirname(folder)) {
+    folder = path.dirname(folder);
+    if (listsWorkspace(folder, dir)) return folder;
+  }
+  return dir;
+}
+
+function listsWorkspace(root: string, dir: string): boolean {
+  const pnpm = parseDocument(readProjectFile(root, 'pnpm-workspace.yaml') ?? '');
+  const patterns = [
+    ...readManifest(root).workspaces,
+    ...workspaceGlobs.parse(pnpm.errors.length === 0 ? pnpm.toJS() : []),
+  ];
+  const member = path.relative(root, dir).replaceAll(path.sep, '/');
+  const matches = (pattern: string): boolean => picomatch.isMatch(member, path.posix.join(pattern, '.'));
+  return (
+    patterns.some((pattern) => !pattern.startsWith('!') && matches(pattern)) &&
+    !patterns.some((pattern) => pattern.startsWith('!') && matches(pattern.slice(1)))
+  );
+}
+
+function isLocked(dir: string, name: ManagerName): boolean {
+  return MANAGERS[name].lockFiles.some((file) => existsSync(path.join(dir, file)));
+}
+
+/** Takes what can be read of a broken manifest: the install will name the mistake better than we can. */
+function readManifest(dir: string): z.infer<typeof manifestSchema> {
+  const value: unknown = parseJson(readProjectFile(dir, 'package.json') ?? '');
+  return manifestSchema.safeParse(value).data ?? manifestSchema.parse({});
+}
