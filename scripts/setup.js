@@ -1,0 +1,50 @@
+// Gets a clone ready to start or to test. It runs before anything is installed, so it uses only Node itself.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { GENERATOR_TOOLS, installCommand, isInstalled, TEST_TOOLS } from './system-tools.js';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+if (changedAt('package-lock.json') > changedAt('node_modules/.package-lock.json')) {
+  run('npm ci --include=dev --ignore-scripts');
+}
+const sources = readdirSync('src', { recursive: true, encoding: 'utf8' }).map((name) => join('src', name));
+if ([...sources, 'package-lock.json'].some((file) => changedAt(file) > changedAt('dist/cli/main.js'))) {
+  run('npm run --silent build');
+}
+if (process.argv.includes('--system')) {
+  installSystemTools({ ...TEST_TOOLS, ...(process.argv.includes('--generators') && GENERATOR_TOOLS) });
+}
+
+/**
+ * @param {Record<string, string>} tools
+ * @returns {void}
+ */
+function installSystemTools(tools) {
+  const missing = Object.keys(tools).filter((program) => !isInstalled(program));
+  if (missing.length === 0) return;
+  const command = installCommand(missing);
+  if (process.getuid?.() === 0 && isInstalled('apt-get')) run(`apt-get update -qq && ${command}`);
+  else console.error(`Tests that need ${missing.join(', ')} will be SKIPPED. To run them: sudo ${command}`);
+}
+
+/**
+ * @param {string} path
+ * @returns {number}
+ */
+function changedAt(path) {
+  return existsSync(path) ? statSync(path).mtimeMs : 0;
+}
+
+/**
+ * @param {string} command
+ * @returns {void}
+ */
+function run(command) {
+  console.error(`$ ${command}`);
+  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
+  const { status } = spawnSync(command, { shell: true, stdio: ['ignore', 2, 2], env });
+  if (status !== 0) process.exit(status ?? 1);
+}

@@ -1,0 +1,33 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+/**
+ * The programs that the tests need, each with the Debian packages that provide it.
+ * @type {Record<string, string>}
+ */
+export const TEST_TOOLS = {
+  git: 'git',
+  ps: 'procps',
+  'chromium-headless-shell': 'chromium-headless-shell fonts-liberation',
+  promtool: 'prometheus',
+};
+
+/** @type {Record<string, string>} */
+export const GENERATOR_TOOLS = { hugo: 'hugo', mkdocs: 'mkdocs' };
+
+/**
+ * @param {string} program
+ * @returns {boolean}
+ */
+export function isInstalled(program) {
+  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
+}
+
+/**
+ * @param {string[]} programs
+ * @returns {string}
+ */
+export function installCommand(programs) {
+  const packages = programs.map((program) => TEST_TOOLS[program] ?? GENERATOR_TOOLS[program]);
+  return `apt-get install -y --no-install-recommends ${packages.join(' ')}`;
+}

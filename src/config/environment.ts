@@ -1,0 +1,44 @@
+import { formatPath, mistakes } from './validate.js';
+
+const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
+
+// Under these keys, whatever comes from the environment is taken to be a secret.
+const SECRET_KEYS = new Set<PropertyKey>(['token', 'env', 'git', 'install', 'command']);
+
+export interface Expanded {
+  value: unknown;
+  secrets: string[];
+}
+
+/** Replaces `${NAME}` and `${NAME:-default}` in every string. `$${NAME}` stands for the text itself. */
+export function expandEnvironment(root: unknown, env: NodeJS.ProcessEnv, origin: string): Expanded {
+  const secrets: string[] = [];
+  const unset: string[] = [];
+
+  const expand = (value: unknown, path: readonly PropertyKey[]): unknown => {
+    if (Array.isArray(value)) return value.map((item, index) => expand(item, [...path, index]));
+    if (typeof value === 'object' && value !== null) {
+      return Object.fromEntries(
+        Object.entries(value).map(([key, item]) => [key, expand(item, [...path, key])]),
+      );
+    }
+    if (typeof value !== 'string') return value;
+    return value.replace(REFERENCE, (whole, escaped: string, name: string, fallback: string | undefined) => {
+      if (escaped) return whole.slice(1);
+      const found = env[name];
+      if (!found && fallback !== undefined) return fallback;
+      if (found === undefined) {
+        unset.push(
+          `${formatPath(path)}: the variable ${name} is not set. Set it, or write \${${name}:-default}.`,
+        );
+      } else if (path.some((key) => SECRET_KEYS.has(key))) {
+        secrets.push(found);
+      }
+      return found ?? '';
+    });
+  };
+
+  const value = expand(root, []);
+  if (unset.length > 0) throw mistakes(origin, unset);
+  return { value, secrets };
+}

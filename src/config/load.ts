@@ -1,0 +1,101 @@
+import { existsSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { dirname, resolve } from 'node:path';
+import { UsageError } from '../errors.js';
+import { expandEnvironment } from './environment.js';
+import { resolveProfiles, type Profile } from './profiles.js';
+import { readJson } from './read-json.js';
+import { configSchema, type ParsedConfig } from './schema.js';
+import { resolveSite, siteMistakes, type Site } from './site.js';
+import { mistakes, suggest, validate } from './validate.js';
+
+export const CONFIG_NAMES = ['vitalsd.config.json', 'config.json'] as const;
+
+export interface Config extends Omit<ParsedConfig, 'sites' | 'profiles'> {
+  /** null: made from flags alone. */
+  file: string | null;
+  profiles: ReadonlyMap<string, Profile>;
+  sites: Site[];
+  /** Values that must appear in no output. */
+  secrets: string[];
+}
+
+export function findConfig(explicit: string | undefined, cwd = process.cwd()): string {
+  if (explicit !== undefined) return resolve(cwd, explicit);
+  const found = CONFIG_NAMES.map((name) => resolve(cwd, name)).find((file) => existsSync(file));
+  if (found) return found;
+  throw new UsageError(
+    `There is no ${CONFIG_NAMES.join(' or ')} in ${cwd}. Write one with "vitalsd init", or name one with --config.`,
+  );
+}
+
+export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): Config {
+  const { value, secrets } = expandEnvironment(readJson(file), env, file);
+  const config = parseConfig(value, dirname(file), file);
+  return { ...config, file, secrets: [...secrets, ...config.secrets] };
+}
+
+/** Checks a config value and resolves its paths against `baseDir`. */
+export function parseConfig(value: unknown, baseDir: string, origin: string): Config {
+  const parsed = validate(configSchema, value, origin);
+  const profiles = resolveProfiles(parsed.profiles);
+  const found = [
+    ...repeatedNames(parsed),
+    ...parsed.sites.flatMap((site, index) =>
+      siteMistakes(site, profiles).map((line) => `sites[${index}].${line}`),
+    ),
+  ];
+  if (!isLoopback(parsed.server.host) && !parsed.server.token) {
+    found.push(`server.token: is required, because other machines can reach ${parsed.server.host}.`);
+  }
+  if (found.length > 0) throw mistakes(origin, found);
+
+  const { path } = parsed.browser;
+  return {
+    ...parsed,
+    file: null,
+    dataDir: resolve(baseDir, parsed.dataDir),
+    browser: { ...parsed.browser, path: path && /[/\\]/.test(path) ? resolve(baseDir, path) : path },
+    profiles,
+    sites: parsed.sites.map((site) => resolveSite(site, baseDir)),
+    secrets: literalSecrets(parsed),
+  };
+}
+
+/** The site that a command is about. The name may be left out where there is only one. */
+export function selectSite(config: Config, name: string | undefined): Site {
+  const names = config.sites.map((site) => site.name);
+  const site = config.sites.find(
+    (candidate) => candidate.name === name || (name === undefined && names.length === 1),
+  );
+  if (site) return site;
+  throw new UsageError(
+    name === undefined
+      ? `The config has several sites. Choose one with --site: ${names.join(', ')}.`
+      : `There is no site "${name}". ${suggest(name, names)}`,
+  );
+}
+
+export function isLoopback(host: string): boolean {
+  return ['localhost', '::1', '[::1]'].includes(host) || (isIP(host) === 4 && host.startsWith('127.'));
+}
+
+function repeatedNames({ sites }: ParsedConfig): string[] {
+  // Names become folders, and some file systems ignore case.
+  const names = sites.map((site) => site.name.toLowerCase());
+  return sites.flatMap((site, index) =>
+    names.indexOf(site.name.toLowerCase()) < index
+      ? [`sites[${index}].name: "${site.name}" is used twice.`]
+      : [],
+  );
+}
+
+function literalSecrets({ server, sites }: ParsedConfig): string[] {
+  const inRemotes = sites.flatMap(({ source: { git = '' } }) => {
+    if (!/^https?:/.test(git) || !URL.canParse(git)) return [];
+    const { username, password } = new URL(git);
+    // With no password, the user name is a token.
+    return [password || username];
+  });
+  return [server.token ?? '', ...inRemotes].filter(Boolean);
+}

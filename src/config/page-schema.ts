@@ -1,0 +1,31 @@
+import { z } from 'zod';
+import { duration, oneOrMany, pagePath, text } from './values.js';
+
+/** What a site sets for all of its pages, and a page may set for itself. */
+export const pageOptionsShape = {
+  profiles: z.array(text).min(1).optional().describe('Default: ["mobile"]'),
+  samples: z.int().min(1).max(50).optional().describe('Loads a page; the median is reported. Default: 3'),
+  timeout: duration.optional().describe('The longest that one load may take. Default: 60s'),
+  spa: z.boolean().optional().describe('Answer unknown paths with index.html'),
+  compression: z.enum(['br', 'gzip', 'none']).optional().describe('As the production host does. Default: br'),
+};
+
+export type PageOptions = z.output<z.ZodObject<typeof pageOptionsShape>>;
+
+export const pageSchema = z.union([
+  pagePath.transform((path): { path: string } & PageOptions => ({ path })),
+  z.strictObject({ path: pagePath, ...pageOptionsShape }),
+]);
+
+export const overrideSchema = z.strictObject({
+  pages: oneOrMany(text).describe('Globs over page paths'),
+  ...pageOptionsShape,
+});
+
+export const discoverySchema = z.strictObject({
+  include: oneOrMany(text).optional().describe('Globs over page paths; absent: all'),
+  exclude: oneOrMany(text).default([]),
+  maxPages: z.int().min(1).max(10_000).default(50).describe('A larger site is sampled'),
+});
+
+export type DiscoveryOptions = z.output<typeof discoverySchema>;

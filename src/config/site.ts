@@ -1,0 +1,93 @@
+import { isAbsolute, normalize, resolve } from 'node:path';
+import type { Profile } from './profiles.js';
+import type { ParsedSite } from './schema.js';
+import { suggest } from './validate.js';
+
+export interface GitSource {
+  kind: 'git';
+  remote: string;
+  /** null: the remote's default branch. */
+  branch: string | null;
+  dir: string;
+}
+
+export interface FolderSource {
+  kind: 'folder';
+  path: string;
+  branch: string | null;
+}
+
+export type Source = GitSource | FolderSource;
+
+export interface Triggers {
+  watch: boolean;
+  debounceMs: number;
+  pollMs: number | null;
+  everyMs: number | null;
+}
+
+export interface Site extends Omit<ParsedSite, 'source' | 'triggers'> {
+  source: Source;
+  triggers: Triggers;
+}
+
+const DEFAULT_POLL_MS = 60_000;
+
+/** Makes paths absolute and fills in the defaults that depend on the kind of source. */
+export function resolveSite(site: ParsedSite, baseDir: string): Site {
+  const source = resolveSource(site.source, baseDir);
+  const { watch, debounce, poll, every } = site.triggers;
+  return {
+    ...site,
+    source,
+    triggers: {
+      watch: watch ?? source.kind === 'folder',
+      debounceMs: debounce,
+      pollMs: (poll ?? (source.kind === 'git' && DEFAULT_POLL_MS)) || null,
+      everyMs: every ?? null,
+    },
+  };
+}
+
+function resolveSource({ git, path, branch, dir = '.' }: ParsedSite['source'], baseDir: string): Source {
+  if (git === undefined)
+    return { kind: 'folder', path: resolve(baseDir, path ?? '.', dir), branch: branch ?? null };
+  // As git reads it: a colon before any slash makes an address; all else is a path.
+  const isAddress = /^[^/\\]{2,}:/.test(git);
+  return { kind: 'git', remote: isAddress ? git : resolve(baseDir, git), branch: branch ?? null, dir };
+}
+
+/** The mistakes that no single key shows, each as "key: problem". */
+export function siteMistakes(site: ParsedSite, profiles: ReadonlyMap<string, Profile>): string[] {
+  const found: string[] = [];
+  const { source, triggers } = site;
+  if (triggers.watch && source.path === undefined) {
+    found.push('triggers.watch: only a "path" source can be watched. Use "poll" for git.');
+  }
+  if (triggers.poll && source.git === undefined) {
+    found.push('triggers.poll: only a "git" source can be polled. Use "watch" for a path.');
+  }
+  if (
+    source.git !== undefined &&
+    source.dir &&
+    (isAbsolute(source.dir) || normalize(source.dir).startsWith('..'))
+  ) {
+    found.push('source.dir: must be a folder inside the repository, such as "website".');
+  }
+
+  const profileLists = [
+    { key: 'profiles', names: site.profiles },
+    ...(['pages', 'overrides', 'budgets'] as const).flatMap((list) =>
+      (site[list] ?? []).map((entry, index) => ({
+        key: `${list}[${index}].profiles`,
+        names: entry.profiles,
+      })),
+    ),
+  ];
+  for (const { key, names = [] } of profileLists) {
+    for (const name of names.filter((candidate) => !profiles.has(candidate))) {
+      found.push(`${key}: there is no profile "${name}". ${suggest(name, [...profiles.keys()])}`);
+    }
+  }
+  return found;
+}

@@ -1,0 +1,81 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { z } from 'zod';
+import { UsageError } from '../errors.js';
+
+type Issue = z.core.$ZodIssue;
+
+/** Checks a value against a schema. A mistake names the key's path and, for a typo, the nearest valid key. */
+export function validate<T extends z.ZodType>(schema: T, value: unknown, origin: string): z.output<T> {
+  const result = schema.safeParse(value, { error: explain });
+  if (result.success) return result.data;
+  throw mistakes(
+    origin,
+    result.error.issues.flatMap((issue) => describe(issue, [])),
+  );
+}
+
+export function mistakes(origin: string, lines: readonly string[]): UsageError {
+  const shown = lines.slice(0, 20).map((line) => `  ${line}`);
+  if (lines.length > shown.length) shown.push(`  and ${lines.length - shown.length} more`);
+  return new UsageError(`${origin} is not valid:\n${shown.join('\n')}`);
+}
+
+/** 'Did you mean "x"?' where a name is near, else the list of names. */
+export function suggest(wrong: string, known: readonly string[]): string {
+  const near =
+    known.find((name) => name.toLowerCase() === wrong.toLowerCase()) ?? closest(wrong.slice(0, 100), known);
+  const isNear =
+    known.length > 0 && distance(wrong.toLowerCase(), near.toLowerCase()) <= Math.max(2, near.length / 2);
+  return isNear ? `Did you mean "${near}"?` : `Use one of: ${known.join(', ')}.`;
+}
+
+export function formatPath(path: readonly PropertyKey[]): string {
+  const text = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`)).join('');
+  return text.replace(/^\./, '') || 'the top level';
+}
+
+function explain(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code === 'unrecognized_keys' && issue.inst instanceof z.ZodObject) {
+    const known = Object.keys(issue.inst.shape);
+    // One line a key, in the order of `issue.keys`.
+    return issue.keys.map((key) => `unknown key. ${suggest(key, known)}`).join('\n');
+  }
+  if (issue.code === 'invalid_type') {
+    return issue.input === undefined ? 'is required' : `must be ${typeName(issue.expected)}`;
+  }
+  return undefined;
+}
+
+function typeName(expected: string): string {
+  const names: Record<string, string> = {
+    array: 'a list',
+    boolean: 'true or false',
+    int: 'a whole number',
+    number: 'a number, without quotes',
+    object: 'an object',
+    record: 'an object',
+    string: 'text in quotes',
+  };
+  return names[expected] ?? expected;
+}
+
+function describe(issue: Issue, parent: readonly PropertyKey[]): string[] {
+  const path = [...parent, ...issue.path];
+  if (issue.code === 'unrecognized_keys') {
+    const lines = issue.message.split('\n');
+    return issue.keys.map((key, index) => `${formatPath([...path, key])}: ${lines[index] ?? 'unknown key'}`);
+  }
+  if (issue.code === 'invalid_key') return issue.issues.flatMap((inner) => describe(inner, path));
+  if (issue.code === 'invalid_union') {
+    // The alternative that has the value's type is the one that the writer meant.
+    const meant = issue.errors.find((branch) => !branch.some(isWrongKind));
+    if (meant) return meant.flatMap((inner) => describe(inner, path));
+    const kinds = issue.errors.map(([first]) => first?.message.replace(/^must be /, ''));
+    if (issue.message === 'Invalid input') return [`${formatPath(path)}: must be ${kinds.join(', or ')}`];
+  }
+  return [`${formatPath(path)}: ${issue.message}`];
+}
+
+function isWrongKind(issue: Issue): boolean {
+  return issue.path.length === 0 && (issue.code === 'invalid_type' || issue.code === 'invalid_value');
+}

@@ -1,0 +1,39 @@
+/** Waits for work that cannot be cancelled itself, but no longer than the signal allows. */
+export function abortable<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason as Error);
+    if (signal.aborted) abort();
+    signal.addEventListener('abort', abort, { once: true });
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+/** Waits for work, and throws `late()` once it has taken `ms`. */
+export async function withDeadline<T>(work: Promise<T>, ms: number, late: () => Error): Promise<T> {
+  const controller = new AbortController();
+  const timer = setTimeout(() => controller.abort(late()), ms);
+  try {
+    return await abortable(work, controller.signal);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/**
+ * Runs `work` with a controller that also aborts when `parent` does.
+ * `AbortSignal.any` would do, but on Node 20 a long-lived parent keeps every child alive.
+ */
+export async function withChildSignal<T>(
+  parent: AbortSignal,
+  work: (child: AbortController) => Promise<T>,
+): Promise<T> {
+  parent.throwIfAborted();
+  const child = new AbortController();
+  const follow = (): void => child.abort(parent.reason);
+  parent.addEventListener('abort', follow, { once: true });
+  try {
+    return await work(child);
+  } finally {
+    parent.removeEventListener('abort', follow);
+  }
+}

@@ -1,0 +1,56 @@
+export interface MetricDefinition {
+  label: string;
+  title: string;
+  unit: 'ms' | 'score';
+  /** Up to this value a page counts as good; above `poor`, as poor. */
+  good: number;
+  poor: number;
+}
+
+/** Every vital that is measured. Gauges, budgets, comparisons and reports all read this table. */
+export const METRICS = {
+  lcp: { label: 'LCP', title: 'Largest Contentful Paint', unit: 'ms', good: 2500, poor: 4000 },
+  fcp: { label: 'FCP', title: 'First Contentful Paint', unit: 'ms', good: 1800, poor: 3000 },
+  cls: { label: 'CLS', title: 'Cumulative Layout Shift', unit: 'score', good: 0.1, poor: 0.25 },
+  tbt: { label: 'TBT', title: 'Total Blocking Time', unit: 'ms', good: 200, poor: 600 },
+  ttfb: { label: 'TTFB', title: 'Time to First Byte', unit: 'ms', good: 800, poor: 1800 },
+  inp: { label: 'INP', title: 'Interaction to Next Paint', unit: 'ms', good: 200, poor: 500 },
+} as const satisfies Record<string, MetricDefinition>;
+
+export type MetricName = keyof typeof METRICS;
+export const METRIC_NAMES = Object.keys(METRICS) as readonly MetricName[];
+
+export const RESOURCE_TYPES = [
+  'document',
+  'stylesheet',
+  'script',
+  'image',
+  'font',
+  'media',
+  'other',
+] as const;
+export type ResourceType = (typeof RESOURCE_TYPES)[number];
+
+/** What bytes and requests are added up by. `third-party` overlaps the types. */
+export const RESOURCE_GROUPS = ['total', ...RESOURCE_TYPES, 'third-party'] as const;
+export type ResourceGroup = (typeof RESOURCE_GROUPS)[number];
+
+/** The parts of LCP, in the order in which they pass. They add up to it. */
+export const LCP_PARTS = {
+  firstByte: 'first byte',
+  loadDelay: 'load delay',
+  loadDuration: 'load duration',
+  renderDelay: 'render delay',
+} as const;
+export type LcpPart = keyof typeof LCP_PARTS;
+export const LCP_PART_NAMES = Object.keys(LCP_PARTS) as readonly LcpPart[];
+
+export function recordOf<K extends string, V>(keys: readonly K[], valueOf: (key: K) => V): Record<K, V> {
+  return Object.fromEntries(keys.map((key) => [key, valueOf(key)])) as Record<K, V>;
+}
+
+/** Drops digits that the browser's clock cannot back. */
+export function roundMetric(name: MetricName, value: number): number {
+  // Adding zero turns -0 into 0.
+  return (METRICS[name].unit === 'ms' ? Math.round(value) : Math.round(value * 10_000) / 10_000) + 0;
+}

@@ -1,0 +1,39 @@
+import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
+import { prettyFactory } from 'pino-pretty';
+import { printable } from '../text.js';
+import type { Secrets } from './secrets.js';
+
+export type { Logger };
+
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+
+export interface LoggerOptions {
+  level: (typeof LOG_LEVELS)[number];
+  secrets: Secrets;
+  /** Takes readable lines. Without it, JSON lines go to stderr. */
+  terminal?: (text: string) => void;
+}
+
+export function createLogger({ level, secrets, terminal }: LoggerOptions): Logger {
+  return pino(
+    {
+      level,
+      base: undefined,
+      timestamp: stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      hooks: { streamWrite: (line) => secrets.redact(line) },
+    },
+    // Synchronous, so a build that prints faster than the log drains is slowed down, not buffered.
+    terminal ? readable(terminal) : destination({ fd: 2, sync: true }),
+  );
+}
+
+function readable(write: (text: string) => void): DestinationStream {
+  const format = prettyFactory({
+    hideObject: true,
+    translateTime: 'SYS:HH:MM:ss',
+    messageFormat: ({ site, stream, msg }) =>
+      `${typeof site === 'string' ? `${site} ` : ''}${stream ? '│ ' : ''}${printable(String(msg))}`,
+  });
+  return { write: (line) => write(format(line)) };
+}

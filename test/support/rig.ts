@@ -1,0 +1,89 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, onTestFinished } from 'vitest';
+import { BrowserPool } from '../../src/browser/pool.js';
+import { Blobs } from '../../src/build/blobs.js';
+import { parseConfig } from '../../src/config/load.js';
+import { createLogger } from '../../src/log/logger.js';
+import { Secrets } from '../../src/log/secrets.js';
+import { Events } from '../../src/pipeline/events.js';
+import { auditOnce, runOnce } from '../../src/pipeline/one-shot.js';
+import { openStore } from '../../src/store/store.js';
+import { folder } from './files.js';
+
+export const never = new AbortController().signal;
+export const silent = createLogger({ level: 'silent', secrets: new Secrets() });
+
+/** One quick load a page, unless the test says otherwise. */
+export const QUICK = { profiles: ['unthrottled'], samples: 1 };
+
+/** Runs the pipeline in this process, with one browser for all tests of a file. */
+export function useRig() {
+  const scratch = mkdtempSync(join(tmpdir(), 'vitalsd-test-'));
+  const browser = new BrowserPool({ sandbox: false, concurrency: 1 }, silent);
+  afterAll(async () => {
+    await browser.close();
+    rmSync(scratch, { recursive: true, force: true });
+  });
+
+  const rigFor = (site, baseDir, top = {}) => {
+    const config = parseConfig(
+      { ...top, sites: [{ name: 'site', source: { path: '.' }, ...QUICK, ...site }] },
+      baseDir,
+      'test',
+    );
+    const secrets = new Secrets();
+    secrets.add(config.secrets);
+    return { config, browser, blobs: new Blobs(scratch), log: silent, secrets, events: new Events() };
+  };
+
+  /** Audits files as a built folder; with null, the live site at `site.url`. */
+  const audit = (files, site = {}, top = {}) => {
+    const dir = typeof files === 'string' ? files : folder(files ?? {});
+    const rig = rigFor(site, dir, top);
+    return auditOnce(rig, rig.config.sites[0], files === null ? null : dir, never);
+  };
+
+  /** A site with a data folder, whose runs are recorded. */
+  const project = (site, top = {}) => {
+    const dataDir = folder();
+    const store = openStore(dataDir);
+    onTestFinished(() => store.db.close());
+    const contextFor = (changes = {}) => ({
+      ...rigFor({ ...site, ...changes }, dataDir, { ...top, dataDir }),
+      blobs: new Blobs(join(dataDir, 'blobs')),
+      store,
+    });
+    const run = ({ ref, ...changes } = {}) => {
+      const context = contextFor(changes);
+      return runOnce(context, context.config.sites[0], ref, never);
+    };
+    return { run, store, dataDir, contextFor };
+  };
+
+  const page = async (files, site = {}, top = {}) =>
+    (await audit(files, { pages: ['/'], ...site }, top)).pages[0];
+  return { audit, page, project, browser, rigFor };
+}
+
+/** A loopback server for the length of a test. `seen` lists the requests that reached it. */
+export async function listen(handle) {
+  const seen = [];
+  const server = createServer((request, response) => {
+    seen.push(request);
+    handle(request, response);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => {
+    server.close();
+    server.closeAllConnections();
+  });
+  const host = `127.0.0.1:${server.address().port}`;
+  return { host, url: `http://${host}`, seen, server };
+}
+
+export const codes = ({ warnings }) => warnings.map(({ code }) => code);
+export const warning = ({ warnings }, code) => warnings.find((notice) => notice.code === code)?.message;

@@ -1,0 +1,6 @@
+import { defineConfig } from 'vitest/config';
+import base from './vitest.config.js';
+
+export default defineConfig({
+  test: { ...base.test, include: ['test/slow/*.test.ts'], exclude: [], maxWorkers: 1, testTimeout: 900_000 },
+});
