@@ -1,0 +1,77 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { execa } from 'execa';
+
+/** Set for a command, so that a descendant that leaves the process group can still be told as ours. */
+export const TREE_VARIABLE = 'VITALSD_PROCESS_TREE';
+
+const GRACE_MS = 3000;
+
+export interface ProcessTree {
+  /** The leader of a process group. */
+  pid: number;
+  /** The value of TREE_VARIABLE. */
+  mark: string;
+}
+
+/** Asks every process of the tree to end, and kills those that still run after a grace period. */
+export async function endTree(tree: ProcessTree): Promise<void> {
+  if (process.platform === 'win32') {
+    await execa('taskkill', ['/pid', String(tree.pid), '/t', '/f'], { reject: false });
+    return;
+  }
+  const deadline = performance.now() + GRACE_MS;
+  let alive = signalTree(tree, 'SIGTERM');
+  while (alive && performance.now() < deadline) {
+    await sleep(25);
+    alive = signalTree(tree, 0);
+  }
+  if (alive) signalTree(tree, 'SIGKILL');
+}
+
+/**
+ * Kills the group if this process dies with no chance to: the guard waits on a pipe that the kernel then
+ * closes. Returns the function that calls the guard off.
+ */
+export function guardTree({ pid }: ProcessTree): () => void {
+  if (process.platform === 'win32') return () => undefined;
+  const guard = execa('/bin/sh', ['-c', `read _ || kill -KILL -${pid}`], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+    reject: false,
+  });
+  return () => void guard.stdin.end('\n');
+}
+
+/** Whether any process took the signal. */
+function signalTree(tree: ProcessTree, signal: NodeJS.Signals | 0): boolean {
+  const targets = process.platform === 'linux' ? membersOf(tree) : [-tree.pid];
+  return targets.filter((pid) => send(pid, signal)).length > 0;
+}
+
+function send(pid: number, signal: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(pid, signal);
+  } catch {
+    return false;
+  }
+}
+
+function membersOf({ pid, mark }: ProcessTree): number[] {
+  const isMember = (id: string): boolean => {
+    try {
+      const stat = readFileSync(`/proc/${id}/stat`, 'latin1');
+      const [state, , group] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+      // In a container without an init process, nobody collects dead orphans.
+      if (state === 'Z') return false;
+      return (
+        Number(group) === pid || readFileSync(`/proc/${id}/environ`).includes(`${TREE_VARIABLE}=${mark}`)
+      );
+    } catch {
+      return false;
+    }
+  };
+  return readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name) && isMember(name))
+    .map(Number);
+}

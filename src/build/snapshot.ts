@@ -1,0 +1,101 @@
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import pLimit from 'p-limit';
+import { Failure, type Notice } from '../errors.js';
+import { hashOf } from '../hash.js';
+import { isWithin } from '../paths.js';
+import { listSome } from '../text.js';
+import type { Blob, Blobs } from './blobs.js';
+
+/** A build's output, frozen. */
+export interface Snapshot {
+  /** The hash of the manifest: equal outputs have equal ids. */
+  id: string;
+  /** By path from the output folder, with a leading slash, in Unicode form NFC. */
+  files: ReadonlyMap<string, Blob>;
+}
+
+export interface FreezeOptions {
+  /** Absolute paths that are no part of the site, such as the data folder. */
+  exclude: readonly string[];
+  /** The folder is also the source, so `node_modules` holds tools, not pages. */
+  isSource?: boolean;
+  signal: AbortSignal;
+}
+
+export interface Frozen {
+  snapshot: Snapshot;
+  warnings: Notice[];
+}
+
+export const MAX_FILES = 500_000;
+
+// Other dot files stay: VitePress and Nuxt, for two, link to assets in dot folders.
+const NEVER_SERVED = /^(\.git|\.hg|\.svn|\.vitalsd|\.DS_Store|\.env(\..*)?)$/;
+
+export async function freeze(dir: string, blobs: Blobs, options: FreezeOptions): Promise<Frozen> {
+  const { found, escaping } = await listFiles(await outputRoot(dir), options);
+  if (found.length === 0) {
+    throw new Failure(
+      'empty-output',
+      `The output folder ${dir} is empty. Check the build command and "build.output".`,
+    );
+  }
+  const entries = await pLimit(8).map(found, async ({ name, path }): Promise<[string, Blob]> => {
+    options.signal.throwIfAborted();
+    return [name.normalize('NFC'), await blobs.putFile(path, (await stat(path)).size)];
+  });
+  const message = `Links that are broken or lead out of the output folder are not served: ${listSome(escaping)}.`;
+  return {
+    snapshot: snapshotOf(entries),
+    warnings: escaping.length > 0 ? [{ code: 'symlink-skipped', message }] : [],
+  };
+}
+
+export function snapshotOf(entries: [string, Blob][]): Snapshot {
+  const sorted = entries.toSorted(([a], [b]) => (a < b ? -1 : 1));
+  return { id: hashOf(sorted.map(([name, { hash }]) => [name, hash])), files: new Map(sorted) };
+}
+
+async function outputRoot(dir: string): Promise<string> {
+  if ((await stat(dir).catch(() => null))?.isDirectory()) return realpath(dir);
+  throw new Failure(
+    'missing-output',
+    `The output folder ${dir} does not exist. Set "build.output" to the folder that the build writes.`,
+  );
+}
+
+interface Listing {
+  found: { name: string; path: string }[];
+  escaping: string[];
+}
+
+async function listFiles(root: string, { exclude, isSource, signal }: FreezeOptions): Promise<Listing> {
+  const excluded = new Set(await Promise.all(exclude.map((path) => realpath(path).catch(() => path))));
+  const listing: Listing = { found: [], escaping: [] };
+
+  const visit = async (folder: string, prefix: string, ancestors: readonly string[]): Promise<void> => {
+    signal.throwIfAborted();
+    for (const entry of await readdir(folder, { withFileTypes: true })) {
+      if (NEVER_SERVED.test(entry.name) || (isSource && entry.name === 'node_modules')) continue;
+      const name = `${prefix}/${entry.name}`;
+      const own = join(folder, entry.name);
+      const path = entry.isSymbolicLink() ? await realpath(own).catch(() => null) : own;
+      if (path === null || !isWithin(root, path)) {
+        listing.escaping.push(name);
+        continue;
+      }
+      if (excluded.has(path) || ancestors.includes(path)) continue;
+      const kind = entry.isSymbolicLink() ? await stat(path) : entry;
+      if (kind.isDirectory()) await visit(path, name, [...ancestors, path]);
+      else if (kind.isFile() && listing.found.push({ name, path }) > MAX_FILES) {
+        throw new Failure(
+          'output-too-large',
+          `${root} has more than ${MAX_FILES} files. Check "build.output".`,
+        );
+      }
+    }
+  };
+  await visit(root, '', [root]);
+  return listing;
+}
