@@ -1,0 +1,56 @@
+import type { CDPSession } from 'puppeteer-core';
+
+/**
+ * Runs functions in a page's frames. Puppeteer's own `evaluate` is not used while we measure, because it
+ * counts as a gesture of the user's and so changes what the page may do.
+ */
+export class Frames {
+  readonly #contexts = new Map<string, number>();
+
+  constructor(
+    private readonly session: CDPSession,
+    readonly mainId: string,
+  ) {
+    session.on('Runtime.executionContextCreated', ({ context }) => {
+      const { isDefault, frameId } = (context.auxData ?? {}) as { isDefault?: boolean; frameId?: string };
+      if (isDefault && frameId) this.#contexts.set(frameId, context.id);
+    });
+    session.on('Page.frameDetached', ({ frameId }) => this.#contexts.delete(frameId));
+  }
+
+  childIds(): string[] {
+    return [...this.#contexts.keys()].filter((id) => id !== this.mainId);
+  }
+
+  /** null if the frame has no document to run in just now, as during a navigation. */
+  async run<T>(frameId: string, inPage: () => T): Promise<Awaited<T> | null> {
+    const executionContextId = this.#contexts.get(frameId);
+    if (executionContextId === undefined) return null;
+    const reply = await this.session
+      .send('Runtime.callFunctionOn', {
+        functionDeclaration: inPage.toString(),
+        executionContextId,
+        returnByValue: true,
+        awaitPromise: true,
+      })
+      .catch(() => null);
+    return reply && !reply.exceptionDetails ? (reply.result.value as Awaited<T>) : null;
+  }
+
+  /** The share of the screen that a frame covers, which is the weight of the shifts inside it. */
+  async visibleShare(frameId: string): Promise<number> {
+    try {
+      const { backendNodeId } = await this.session.send('DOM.getFrameOwner', { frameId });
+      const { model } = await this.session.send('DOM.getBoxModel', { backendNodeId });
+      const { clientWidth, clientHeight } = (await this.session.send('Page.getLayoutMetrics'))
+        .cssLayoutViewport;
+      const [left = 0, top = 0, , , right = 0, bottom = 0] = model.content;
+      const overlap = (from: number, to: number, size: number): number =>
+        Math.max(0, Math.min(to, size) - Math.max(from, 0)) / size;
+      return overlap(left, right, clientWidth) * overlap(top, bottom, clientHeight);
+    } catch {
+      // A frame that is not displayed has no box.
+      return 0;
+    }
+  }
+}

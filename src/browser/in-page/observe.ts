@@ -1,0 +1,73 @@
+import type { Observed } from './state.js';
+
+// Entry types that TypeScript's DOM library does not describe.
+interface PaintEntry extends PerformanceEntry {
+  element: Element | null;
+  url: string;
+}
+interface ShiftEntry extends PerformanceEntry {
+  value: number;
+  sources: { node: Node | null; previousRect: DOMRectReadOnly }[];
+}
+interface FrameEntry extends PerformanceEntry {
+  scripts: { sourceURL: string; startTime: number; duration: number }[];
+}
+
+/** Runs in every frame before its first script, and records what the browser reports. */
+export function observe(): void {
+  const flushes: (() => void)[] = [];
+  const observed: Observed = {
+    fcp: null,
+    lcp: null,
+    shifts: [],
+    longTasks: [],
+    scripts: [],
+    flush: () => flushes.forEach((flush) => flush()),
+  };
+  window.__vitalsd = { ...window.__vitalsd, observed };
+
+  const on = <T extends PerformanceEntry>(type: string, take: (entry: T) => void): void => {
+    const observer = new PerformanceObserver((list) => (list.getEntries() as T[]).forEach(take));
+    observer.observe({ type, buffered: true });
+    flushes.push(() => (observer.takeRecords() as T[]).forEach(take));
+  };
+
+  // Named at once, because the browser forgets an element that leaves the page.
+  const describe = (node: Node | null | undefined): string => {
+    const steps: string[] = [];
+    let element = node instanceof Element ? node : (node?.parentElement ?? null);
+    for (; element && steps.length < 2; element = element.parentElement) {
+      const id = element.getAttribute('id');
+      const mark = id
+        ? `#${id}`
+        : [...element.classList]
+            .slice(0, 1)
+            .map((name) => `.${name}`)
+            .join('');
+      steps.unshift((element.localName + mark).slice(0, 80));
+      if (mark || element.parentElement === document.body) break;
+    }
+    return steps.join(' > ') || '(removed element)';
+  };
+
+  on('paint', (entry) => {
+    if (entry.name === 'first-contentful-paint') observed.fcp = entry.startTime;
+  });
+  on<PaintEntry>('largest-contentful-paint', ({ startTime, element, url }) => {
+    const lazy = element?.getAttribute('loading')?.toLowerCase() === 'lazy';
+    observed.lcp = { time: startTime, element: describe(element), node: element, url, lazy };
+  });
+  // `hadRecentInput` is not heeded: there is no input while we measure, and mobile emulation sets it falsely.
+  on<ShiftEntry>('layout-shift', ({ startTime, value, sources }) => {
+    const area = ({ previousRect }: ShiftEntry['sources'][number]): number =>
+      previousRect.width * previousRect.height;
+    const largest = [...sources].sort((a, b) => area(b) - area(a))[0];
+    observed.shifts.push({ time: startTime, score: value, element: describe(largest?.node) });
+  });
+  on('longtask', ({ startTime, duration }) => observed.longTasks.push({ start: startTime, duration }));
+  on<FrameEntry>('long-animation-frame', ({ scripts }) => {
+    for (const { sourceURL, startTime, duration } of scripts) {
+      observed.scripts.push({ url: sourceURL, start: startTime, duration });
+    }
+  });
+}

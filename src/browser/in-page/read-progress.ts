@@ -1,0 +1,68 @@
+/** How far a frame's load has come. Times count from the start of its navigation. */
+export interface Progress {
+  timeOrigin: number;
+  now: number;
+  loadedAt: number | null;
+  paintedAt: number | null;
+  largestPaintAt: number;
+  /** The last time that anything ran, moved or changed. */
+  lastActive: number;
+  /** How long until the next thing that is scheduled; null if nothing is. */
+  nextInMs: number | null;
+}
+
+export function readProgress(): Progress {
+  const { observed, activity } = window.__vitalsd;
+  observed.flush();
+  const now = performance.now();
+  const navigation = performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined;
+  const loadedAt = document.readyState === 'complete' ? navigation?.loadEventEnd || now : null;
+  const upcoming: number[] = [];
+
+  for (const [id, { due, repeats }] of activity.timers) {
+    if (repeats || due > now) upcoming.push(Math.max(0, due - now));
+    else {
+      activity.timers.delete(id);
+      activity.lastStir = Math.max(activity.lastStir, due);
+    }
+  }
+  // An animation that ends may end by showing something. One that never ends is decoration.
+  const willEnd = (animation: Animation): boolean =>
+    animation.playState === 'running' &&
+    animation.timeline === document.timeline &&
+    Number.isFinite(Number(animation.effect?.getComputedTiming().endTime));
+  if (document.getAnimations().some(willEnd)) upcoming.push(0);
+
+  const refresh = document.querySelector('meta[http-equiv="refresh" i]')?.getAttribute('content');
+  if (refresh && loadedAt !== null)
+    upcoming.push(Math.max(0, loadedAt + (parseFloat(refresh) || 0) * 1000 - now));
+
+  const task = observed.longTasks.at(-1);
+  return {
+    timeOrigin: performance.timeOrigin,
+    now,
+    loadedAt,
+    paintedAt: observed.fcp,
+    largestPaintAt: observed.lcp?.time ?? 0,
+    lastActive: Math.max(
+      activity.lastStir,
+      observed.shifts.at(-1)?.time ?? 0,
+      task ? task.start + task.duration : 0,
+    ),
+    nextInMs: upcoming.length > 0 ? upcoming.reduce((a, b) => Math.min(a, b)) : null,
+  };
+}
+
+/** Resolves once all that is drawn so far has reached the screen, and so the observers. */
+export async function awaitFrames(): Promise<void> {
+  const { activity } = window.__vitalsd;
+  // The compositor runs at most two frames behind.
+  for (let frame = 0; frame < 3; frame++) {
+    await new Promise((resolve) => {
+      const { lastStir } = activity;
+      requestAnimationFrame(resolve);
+      // This request is ours, not the page's.
+      activity.lastStir = lastStir;
+    });
+  }
+}

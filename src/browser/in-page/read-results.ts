@@ -1,0 +1,62 @@
+import type { Observed, ObservedPaint } from './state.js';
+
+export interface FrameResults extends Omit<Observed, 'flush' | 'lcp'> {
+  url: string;
+  timeOrigin: number;
+  /** Navigation Timing's first byte, which leaves out the emulated latency. */
+  responseStart: number;
+  lcp: Omit<ObservedPaint, 'node'> | null;
+  /** The addresses of what held up the first paint, or the largest one. */
+  renderBlocking: string[];
+  /** The page's root is, or was, animated or styled so that it can start out invisible. */
+  fadesIn: boolean;
+  usedChance: boolean;
+}
+
+export function readResults(): FrameResults {
+  const { observed, activity } = window.__vitalsd;
+  observed.flush();
+  const { fcp, lcp, shifts, longTasks, scripts } = observed;
+  const navigation = performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined;
+
+  const inHead = (
+    performance.getEntriesByType('resource') as (PerformanceEntry & { renderBlockingStatus: string })[]
+  )
+    .filter((entry) => entry.renderBlockingStatus === 'blocking')
+    .map((entry) => entry.name);
+  // The browser does not call these render-blocking, but the parser waits for them before it reaches the content.
+  const beforeContent = [
+    ...document.querySelectorAll<HTMLScriptElement | HTMLLinkElement>(
+      'body script[src]:not([defer], [type="module"]), body link[rel="stylesheet"]:not([media])',
+    ),
+  ]
+    .filter((tag) => lcp?.node && tag.compareDocumentPosition(lcp.node) === Node.DOCUMENT_POSITION_FOLLOWING)
+    .map((tag) => (tag instanceof HTMLLinkElement ? tag.href : tag.async ? '' : tag.src));
+
+  const fadesIn = [...document.querySelectorAll('html, body, body > *, body > * > *')]
+    .slice(0, 200)
+    .some((root) => {
+      const { opacity, animationName, transitionProperty, transitionDuration } = getComputedStyle(root);
+      const eases = /opacity|all/.test(transitionProperty) && parseFloat(transitionDuration) > 0;
+      return opacity === '0' || animationName !== 'none' || eases;
+    });
+
+  return {
+    url: navigation?.name ?? location.href,
+    timeOrigin: performance.timeOrigin,
+    responseStart: navigation?.responseStart ?? 0,
+    fcp,
+    lcp: lcp && {
+      time: lcp.time,
+      element: lcp.element,
+      url: lcp.url.startsWith('http') ? lcp.url : '',
+      lazy: lcp.lazy,
+    },
+    shifts,
+    longTasks,
+    scripts,
+    renderBlocking: [...inHead, ...beforeContent],
+    fadesIn,
+    usedChance: activity.usedChance,
+  };
+}

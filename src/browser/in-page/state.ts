@@ -1,0 +1,45 @@
+// The functions in this folder are sent to the page as text. Each must stand alone: it can use no import
+// but types, and nothing else from its file. They share their state through `window.__vitalsd`.
+
+export interface ObservedPaint {
+  time: number;
+  element: string;
+  node: Element | null;
+  url: string;
+  lazy: boolean;
+}
+
+export interface ObservedShift {
+  time: number;
+  score: number;
+  element: string;
+}
+
+export interface Span {
+  start: number;
+  duration: number;
+}
+
+export interface Observed {
+  fcp: number | null;
+  lcp: ObservedPaint | null;
+  shifts: ObservedShift[];
+  longTasks: Span[];
+  scripts: (Span & { url: string })[];
+  /** Takes the entries that the observers have not been handed yet. */
+  flush: () => void;
+}
+
+export interface Activity {
+  /** When each pending timer first fires, and whether it goes on after that. */
+  timers: Map<unknown, { due: number; repeats: boolean }>;
+  /** The last time that the page changed its DOM or asked to be called back soon. */
+  lastStir: number;
+  usedChance: boolean;
+}
+
+declare global {
+  interface Window {
+    __vitalsd: { observed: Observed; activity: Activity };
+  }
+}

@@ -1,0 +1,59 @@
+import type { Activity } from './state.js';
+
+/**
+ * Runs in every frame before its first script, and notes what the page has scheduled, so that a load can
+ * end as soon as nothing more is coming. Callbacks are passed on untouched: wrapping one would make its
+ * long task look like ours.
+ */
+export function trackActivity(): void {
+  const activity: Activity = { timers: new Map(), lastStir: 0, usedChance: false };
+  window.__vitalsd = { ...window.__vitalsd, activity };
+  const now = performance.now.bind(performance);
+
+  const after = (
+    owner: object | undefined,
+    name: string,
+    note: (args: unknown[], result: unknown) => void,
+  ): void => {
+    const methods = owner as Record<string, ((...args: unknown[]) => unknown) | undefined> | undefined;
+    const original = methods?.[name];
+    if (!methods || !original) return;
+    methods[name] = new Proxy(original, {
+      apply: (target, self, args: unknown[]) => {
+        const result: unknown = Reflect.apply(target, self, args);
+        note(args, result);
+        return result;
+      },
+    });
+  };
+  const schedule = (id: unknown, delay: unknown, repeats: boolean): void => {
+    activity.timers.set(id, { due: now() + (Number(delay) || 0), repeats });
+  };
+  const stir = (): void => {
+    activity.lastStir = now();
+  };
+
+  after(window, 'setTimeout', ([, delay], id) => schedule(id, delay, false));
+  after(window, 'setInterval', ([, delay], id) => schedule(id, delay, true));
+  after(Reflect.get(window, 'scheduler') as object | undefined, 'postTask', ([, options], task) =>
+    schedule(task, (options as { delay?: number } | undefined)?.delay, false),
+  );
+  for (const name of ['clearTimeout', 'clearInterval'])
+    after(window, name, ([id]) => activity.timers.delete(id));
+  for (const name of ['requestAnimationFrame', 'requestIdleCallback']) after(window, name, stir);
+
+  // Only from the load event on: while the page is parsed, it would slow down what we measure.
+  addEventListener('load', () => {
+    const everything = { subtree: true, childList: true, attributes: true, characterData: true };
+    new MutationObserver(stir).observe(document, everything);
+  });
+
+  for (const name of ['getRandomValues', 'randomUUID'])
+    after(crypto, name, () => (activity.usedChance = true));
+  // Not a proxy, which would slow down a page that draws numbers in a tight loop.
+  const { random } = Math;
+  Math.random = () => {
+    activity.usedChance = true;
+    return random();
+  };
+}

@@ -1,0 +1,93 @@
+import type { Browser } from 'puppeteer-core';
+import { withDeadline } from '../deadline.js';
+import { Failure, messageOf } from '../errors.js';
+import { isHeadlessShell, type Executable } from './find.js';
+
+export interface LaunchOptions {
+  executable: Executable;
+  sandbox: boolean;
+  /** The hash of the one key that the browser trusts for every host. */
+  spki: string;
+}
+
+export function browserArguments(
+  { sandbox, spki }: LaunchOptions,
+  isRoot = process.getuid?.() === 0,
+): string[] {
+  return [
+    `--ignore-certificate-errors-spki-list=${spki}`,
+    // A context's proxy is the only way out: no name is looked up here, and nothing is sent over UDP.
+    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    '--force-webrtc-ip-handling-policy=disable_non_proxied_udp',
+    '--webrtc-ip-handling-policy=disable_non_proxied_udp',
+    '--disable-quic',
+    '--disable-component-update',
+    '--disable-domain-reliability',
+    // As on most phones, all frames share one process, and so the throttled CPU and our recorders.
+    '--disable-site-isolation-trials',
+    '--disable-features=IsolateOrigins,site-per-process,BackForwardCache',
+    ...(isRoot || !sandbox ? ['--no-sandbox'] : []),
+  ];
+}
+
+export async function launch(options: LaunchOptions): Promise<Browser> {
+  const { executable } = options;
+  // Loaded here, so that commands that need no browser start quickly.
+  const { default: puppeteer } = await import('puppeteer-core');
+  let browser: Browser | undefined;
+  try {
+    browser = await puppeteer.launch({
+      executablePath: executable.path,
+      headless: isHeadlessShell(executable) ? 'shell' : true,
+      pipe: true,
+      args: browserArguments(options),
+      // Popups stay blocked, as they are for a visitor.
+      ignoreDefaultArgs: ['--disable-popup-blocking'],
+      env: { ...process.env, ...executable.env },
+      defaultViewport: null,
+      networkEnabled: false,
+      issuesEnabled: false,
+      handleSIGINT: false,
+      handleSIGTERM: false,
+      handleSIGHUP: false,
+    });
+    await withDeadline(warmUp(browser), 60_000, () => new Error('it did not draw a page in 60 s'));
+    return browser;
+  } catch (error) {
+    if (browser) await shutDown(browser);
+    const hint = options.sandbox && process.getuid?.() !== 0 ? SANDBOX_HINT : '';
+    throw new Failure(
+      'browser-failed',
+      `The browser ${executable.path} did not start: ${messageOf(error)}.${hint}`,
+    );
+  }
+}
+
+const SANDBOX_HINT =
+  ' If this system forbids its sandbox, as containers often do, set "browser.sandbox" to false or pass --no-sandbox.';
+
+/** The first page that a browser draws pays for loading its code and fonts. That page must not be a sample. */
+async function warmUp(browser: Browser): Promise<void> {
+  const page = await browser.newPage();
+  const fonts = ['serif', 'sans-serif', 'monospace', 'system-ui'];
+  await page.setContent(fonts.map((font) => `<p style="font-family:${font}">Warm <b>up</b></p>`).join(''));
+  await page.screenshot();
+  await page.close();
+}
+
+export async function shutDown(browser: Browser): Promise<void> {
+  const closing = browser.close().catch(() => undefined);
+  await withDeadline(closing, 3000, () => new Error('still running')).catch(() => kill(browser));
+}
+
+/** Ends a browser that may no longer answer, with all of its processes. */
+export function kill(browser: Browser): void {
+  const child = browser.process();
+  if (child?.pid === undefined) return;
+  try {
+    // Puppeteer makes it the leader of a process group.
+    process.kill(process.platform === 'win32' ? child.pid : -child.pid, 'SIGKILL');
+  } catch {
+    // It has ended already.
+  }
+}

@@ -1,0 +1,111 @@
+import type { CDPSession, Protocol } from 'puppeteer-core';
+
+/** One request as the browser saw it. Each hop of a redirect is a request of its own. */
+export interface Request {
+  url: string;
+  kind: Protocol.Network.ResourceType;
+  isMainDocument: boolean;
+  /** Shared by all that one navigation loads in its own frame. */
+  loaderId: string;
+  byScript: boolean;
+  status: number | null;
+  error: string | null;
+  /** The page, or a navigation, called the request off. */
+  canceled: boolean;
+  fromCache: boolean;
+  bytes: number;
+  /** In ms on the browser's clock. */
+  start: number;
+  end: number | null;
+  /** When the headers really arrived, and when the emulated network let them through. */
+  headers: { arrived: number; released: number } | null;
+  /** In ms on our clock. */
+  seenAt: number;
+  progressAt: number;
+}
+
+/** Records the requests of a page and of its workers. */
+export class NetworkRecorder {
+  readonly requests: Request[] = [];
+  readonly #byId = new Map<string, Request>();
+
+  constructor(private readonly mainFrameId: string) {}
+
+  listenTo(session: CDPSession): void {
+    session.on('Network.requestWillBeSent', (event) => this.#begin(event));
+    session.on('Network.requestServedFromCache', ({ requestId }) =>
+      this.#update(requestId, { fromCache: true }),
+    );
+    session.on('Network.responseReceived', ({ requestId, response }) =>
+      this.#update(requestId, answered(response)),
+    );
+    session.on('Network.dataReceived', ({ requestId, encodedDataLength }) =>
+      this.#update(requestId, { bytes: (this.#byId.get(requestId)?.bytes ?? 0) + encodedDataLength }),
+    );
+    session.on('Network.loadingFinished', ({ requestId, timestamp, encodedDataLength }) =>
+      this.#update(requestId, { end: timestamp * 1000, bytes: encodedDataLength }),
+    );
+    session.on('Network.loadingFailed', ({ requestId, timestamp, errorText, canceled = false }) =>
+      this.#update(requestId, { end: timestamp * 1000, error: errorText, canceled }),
+    );
+  }
+
+  /** The request for the document that the page shows, or is about to. */
+  mainDocument(): Request | undefined {
+    // A navigation that was called off, or answered with a download, leaves the old document in place.
+    return this.requests.findLast((request) => request.isMainDocument && !request.canceled);
+  }
+
+  /** The requests since the last navigation began, its redirects included. */
+  ofLastNavigation(): Request[] {
+    const loaderId = this.mainDocument()?.loaderId;
+    const earlier = new Set(this.requests.filter((request) => request.isMainDocument).map((r) => r.loaderId));
+    const first = this.requests.findIndex((request) => request.loaderId === loaderId);
+    return this.requests
+      .slice(Math.max(first, 0))
+      .filter((request) => request.loaderId === loaderId || !earlier.has(request.loaderId));
+  }
+
+  #begin(event: Protocol.Network.RequestWillBeSentEvent): void {
+    const { requestId, redirectResponse, timestamp, request, type = 'Other' } = event;
+    if (redirectResponse) this.#update(requestId, { ...answered(redirectResponse), end: timestamp * 1000 });
+    if (!/^https?:/.test(request.url)) return;
+    const entry: Request = {
+      url: request.url,
+      kind: type,
+      isMainDocument: type === 'Document' && event.frameId === this.mainFrameId,
+      loaderId: event.loaderId,
+      byScript: event.initiator.type === 'script',
+      status: null,
+      error: null,
+      canceled: false,
+      fromCache: false,
+      bytes: 0,
+      start: timestamp * 1000,
+      end: null,
+      headers: null,
+      seenAt: performance.now(),
+      progressAt: performance.now(),
+    };
+    this.requests.push(entry);
+    this.#byId.set(requestId, entry);
+  }
+
+  #update(requestId: string, changes: Partial<Request>): void {
+    const request = this.#byId.get(requestId);
+    if (request) Object.assign(request, changes, { progressAt: performance.now() });
+  }
+}
+
+function answered(response: Protocol.Network.Response): Partial<Request> {
+  const { status, encodedDataLength, timing, fromDiskCache, fromPrefetchCache } = response;
+  const at = (offset: number): number => (timing?.requestTime ?? 0) * 1000 + offset;
+  return {
+    status,
+    ...((fromDiskCache || fromPrefetchCache) && { fromCache: true }),
+    bytes: Math.max(encodedDataLength, 0),
+    headers: timing
+      ? { arrived: at(timing.receiveHeadersStart), released: at(timing.receiveHeadersEnd) }
+      : null,
+  };
+}

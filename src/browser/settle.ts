@@ -1,0 +1,144 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { withDeadline } from '../deadline.js';
+import { Failure } from '../errors.js';
+import type { Frames } from './frames.js';
+import { awaitFrames, readProgress, type Progress } from './in-page/read-progress.js';
+import type { NetworkRecorder, Request } from './network.js';
+
+/** How long nothing must happen before a page counts as settled. */
+const QUIET_MS = 250;
+/** A page that has loaded but shows nothing gets longer. */
+const UNPAINTED_QUIET_MS = 1000;
+/** For this long after load and first paint, whatever the page has scheduled is waited for. */
+export const HORIZON_MS = 5000;
+/** Past the horizon, only downloads that began within this time still are. */
+const OVERTIME_MS = 10_000;
+/** A request with no data for this long may never end. */
+const STALL_MS = 5000;
+/** The third request for one path is polling. */
+const POLLING_REPEATS = 3;
+const UNRESPONSIVE_MS = 15_000;
+const LOOK_EVERY_MS = 50;
+
+export interface Watched {
+  frames: Frames;
+  network: NetworkRecorder;
+  signal: AbortSignal;
+}
+
+/** Resolves once the page has nothing more to show. It throws as soon as the document turns out to have failed. */
+export async function settle(watched: Watched): Promise<void> {
+  const { frames, network, signal } = watched;
+  for (;;) {
+    await sleep(LOOK_EVERY_MS, undefined, { signal });
+    requireDocument(network.mainDocument());
+    if (!(await isSettled(watched))) continue;
+    // A page that is never drawn runs no frames.
+    await withDeadline(frames.run(frames.mainId, awaitFrames), 1000, () => new Error()).catch(
+      () => undefined,
+    );
+    if (await isSettled(watched)) return;
+  }
+}
+
+async function isSettled({ frames, network }: Watched): Promise<boolean> {
+  const requests = network.ofLastNavigation();
+  const current = network.mainDocument();
+  // While the page's own files are still arriving, it is not asked anything that would cost it time.
+  if (!current?.status || requests.some((request) => isArriving(request, current))) return false;
+
+  const main = await ask(frames, frames.mainId);
+  if (!main) return false;
+  const children = await Promise.all(frames.childIds().map((id) => ask(frames, id)));
+  // The network is read again, as the page may have begun a request while it answered.
+  if (network.mainDocument() !== current) return false;
+  return hasSettled(
+    main,
+    children.filter((child) => child !== null),
+    network.ofLastNavigation(),
+    performance.now(),
+  );
+}
+
+function isArriving(request: Request, document: Request): boolean {
+  return (
+    request.end === null &&
+    isContent(request) &&
+    performance.now() - request.progressAt < STALL_MS &&
+    request.seenAt - document.seenAt < HORIZON_MS
+  );
+}
+
+function ask(frames: Frames, frameId: string): Promise<Progress | null> {
+  const stuck = (): Failure =>
+    new Failure(
+      'unresponsive',
+      `A script kept the page busy for ${UNRESPONSIVE_MS / 1000} s. Look for an endless loop.`,
+    );
+  return withDeadline(frames.run(frameId, readProgress), UNRESPONSIVE_MS, stuck);
+}
+
+/** The rule itself. `now` is on the clock of the requests. */
+function hasSettled(main: Progress, children: Progress[], requests: Request[], now: number): boolean {
+  const open = requests.filter((request) => request.end === null);
+  const stalled = (request: Request): boolean => now - request.progressAt >= STALL_MS;
+  if (main.loadedAt === null) {
+    // A picture that never ends holds back the load event, but not the page.
+    const held = open.filter(isContent);
+    const onlyStalled =
+      held.length > 0 && held.every((r) => stalled(r) && r.kind !== 'Script' && r.kind !== 'Stylesheet');
+    return onlyStalled && main.paintedAt !== null && main.now - main.largestPaintAt >= QUIET_MS;
+  }
+
+  const quiet = main.paintedAt === null ? UNPAINTED_QUIET_MS : QUIET_MS;
+  const untilHorizon = Math.max(main.loadedAt, main.paintedAt ?? 0) + HORIZON_MS - main.now;
+  const busy = (request: Request): boolean => request.end === null || now - request.progressAt < quiet;
+  if (untilHorizon > 0) {
+    const idle = ({ now: at, loadedAt, largestPaintAt, lastActive, nextInMs }: Progress): boolean =>
+      at - Math.max(loadedAt ?? at, largestPaintAt, lastActive) >= quiet &&
+      (nextInMs ?? Infinity) > untilHorizon;
+    return (
+      idle(main) && children.every(idle) && !requests.some((request) => mayShow(request) && busy(request))
+    );
+  }
+
+  const overtimeEnd = now + untilHorizon + OVERTIME_MS;
+  const polled = pollingTest(requests);
+  const stillCounts = (request: Request): boolean =>
+    mayShow(request) &&
+    request.kind !== 'Media' &&
+    !stalled(request) &&
+    !polled(request) &&
+    (isContent(request) ? request.seenAt : now) < overtimeEnd;
+  const justPainted = main.now - main.largestPaintAt < quiet && now < overtimeEnd;
+  return (
+    -untilHorizon >= quiet &&
+    !justPainted &&
+    !requests.some((request) => stillCounts(request) && busy(request))
+  );
+}
+
+function isContent({ kind }: Request): boolean {
+  return ['Document', 'Stylesheet', 'Script', 'Image', 'Font'].includes(kind);
+}
+
+function mayShow({ kind }: Request): boolean {
+  return kind !== 'Ping' && kind !== 'CSPViolationReport';
+}
+
+function pollingTest(requests: readonly Request[]): (request: Request) => boolean {
+  const pathOf = ({ url }: Request): string => url.replace(/\?.*/, '');
+  const counts = new Map<string, number>();
+  for (const request of requests) counts.set(pathOf(request), (counts.get(pathOf(request)) ?? 0) + 1);
+  // A picture service takes every picture's name in the query.
+  return (request) => !isContent(request) && (counts.get(pathOf(request)) ?? 0) >= POLLING_REPEATS;
+}
+
+function requireDocument(document: Request | undefined): void {
+  if (document?.status && document.status >= 400) {
+    throw new Failure('http-status', `${document.url} answered with status ${document.status}.`);
+  }
+  if (document?.error) {
+    throw new Failure('navigation-failed', `${document.url} could not be loaded: ${document.error}.`);
+  }
+}

@@ -1,0 +1,110 @@
+import { displayUrl, type SiteUrl } from '../host/site-url.js';
+import { METRIC_NAMES, recordOf, roundMetric, type ResourceType } from '../judge/metrics.js';
+import type { Resource, Sample } from '../judge/sample.js';
+import { sum } from '../judge/statistics.js';
+import type { Recording } from './load.js';
+import type { Request } from './network.js';
+import { blockingByScript, blockingTime, lcpParts, totalsByKey, worstShiftWindow } from './vitals.js';
+import { warningsOf } from './warnings.js';
+
+/** What only the host knows about a load. */
+export interface HostFacts {
+  site: SiteUrl;
+  requestedUrl: string;
+  asked: string[];
+  isThirdParty: (url: URL) => boolean;
+  wasBlocked: (url: URL) => boolean;
+  hashOf: (url: URL) => string | null;
+}
+
+const TYPES: Partial<Record<Request['kind'], ResourceType>> = {
+  Document: 'document',
+  Stylesheet: 'stylesheet',
+  Script: 'script',
+  Image: 'image',
+  Font: 'font',
+  Media: 'media',
+};
+
+export function toSample(recording: Recording, facts: HostFacts): Sample {
+  const { main, document } = recording;
+  const { fcp, lcp } = main;
+  // The page's clock knows only when the first byte really came. Our emulated network held it back after that.
+  const { arrived, released } = document.headers ?? { arrived: document.start, released: document.start };
+  const timeOrigin = arrived - main.responseStart;
+  const ttfb = released - timeOrigin;
+
+  const blocking = new Set(main.renderBlocking);
+  const resources = recording.requests
+    .filter((request) => !request.fromCache && !isBrowsersOwn(request))
+    .map((request) => toResource(request, timeOrigin, blocking.has(request.url), facts));
+  const shifts = worstShiftWindow(recording.shifts);
+  const lcpUrl = lcp?.url ? displayUrl(facts.site, lcp.url.replace(/#.*/, '')) : null;
+
+  const values = {
+    lcp: lcp?.time ?? null,
+    fcp,
+    cls: sum(shifts.map(({ score }) => score)),
+    tbt: fcp === null ? null : sum(main.longTasks.map((task) => blockingTime(task, fcp))),
+    ttfb,
+    inp: null,
+  };
+  return {
+    metrics: recordOf(METRIC_NAMES, (name) =>
+      values[name] === null ? null : roundMetric(name, values[name]),
+    ),
+    lcp: lcp && {
+      element: lcp.element,
+      url: lcpUrl,
+      lazy: lcp.lazy,
+      parts: lcpParts(
+        lcp.time,
+        ttfb,
+        resources.find(({ url }) => url === lcpUrl),
+      ),
+    },
+    shifts: totalsByKey(shifts.map(({ element, score }) => [element, score]))
+      .slice(0, 5)
+      .map(([element, score]) => ({ element, score: roundMetric('cls', score) })),
+    blockingScripts: blockingByScript(main.longTasks, main.scripts, fcp ?? Infinity)
+      .slice(0, 10)
+      .map(([url, ms]) => ({ url: displayUrl(facts.site, url), ms: Math.round(ms) })),
+    resources,
+    asked: facts.asked,
+    usedChance: recording.usedChance,
+    warnings: warningsOf(recording, resources, facts),
+  };
+}
+
+/** Some builds of Chromium ask for this icon by themselves and some do not, so it is never the page's. */
+function isBrowsersOwn({ kind, url, byScript }: Request): boolean {
+  return kind === 'Other' && !byScript && new URL(url).pathname === '/favicon.ico';
+}
+
+function toResource(
+  request: Request,
+  timeOrigin: number,
+  renderBlocking: boolean,
+  facts: HostFacts,
+): Resource {
+  const url = new URL(request.url);
+  return {
+    url: displayUrl(facts.site, request.url),
+    type: TYPES[request.kind] ?? 'other',
+    thirdParty: facts.isThirdParty(url),
+    status: request.status,
+    outcome: outcomeOf(request, facts.wasBlocked(url)),
+    transferBytes: request.bytes,
+    startMs: Math.max(0, Math.round(request.start - timeOrigin)),
+    endMs: request.end === null ? null : Math.round(request.end - timeOrigin),
+    renderBlocking,
+    byScript: request.byScript,
+    hash: facts.hashOf(url),
+  };
+}
+
+function outcomeOf({ status, error, canceled, end }: Request, blocked: boolean): Resource['outcome'] {
+  if (error !== null && blocked) return 'blocked';
+  if ((status ?? 0) >= 400 || (error !== null && !canceled)) return 'failed';
+  return end === null ? 'unfinished' : 'ok';
+}

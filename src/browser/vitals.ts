@@ -1,0 +1,70 @@
+import type { LcpPart } from '../judge/metrics.js';
+import { sum } from '../judge/statistics.js';
+import type { ObservedShift, Span } from './in-page/state.js';
+
+const SHIFT_GAP_MS = 1000;
+const SHIFT_WINDOW_MS = 5000;
+const LONG_TASK_MS = 50;
+
+/** The window of shifts whose scores add up to CLS. */
+export function worstShiftWindow(shifts: readonly ObservedShift[]): ObservedShift[] {
+  const windows: ObservedShift[][] = [];
+  for (const shift of shifts.toSorted((a, b) => a.time - b.time)) {
+    const open = windows.at(-1) ?? [];
+    const first = open[0];
+    const last = open.at(-1);
+    const joins =
+      first && last && shift.time - last.time < SHIFT_GAP_MS && shift.time - first.time < SHIFT_WINDOW_MS;
+    if (joins) open.push(shift);
+    else windows.push([shift]);
+  }
+  const scoreOf = (window: ObservedShift[]): number => sum(window.map(({ score }) => score));
+  return windows.reduce((worst, window) => (scoreOf(window) > scoreOf(worst) ? window : worst), []);
+}
+
+/** What one task adds to TBT: the part of it after FCP, less 50 ms. */
+export function blockingTime({ start, duration }: Span, fcp: number): number {
+  return Math.max(0, start + duration - Math.max(start, fcp) - LONG_TASK_MS);
+}
+
+/** Shares each task's blocking time among the scripts that ran in it. */
+export function blockingByScript(
+  tasks: readonly Span[],
+  scripts: readonly (Span & { url: string })[],
+  fcp: number,
+): [string, number][] {
+  const shares = tasks.flatMap((task) =>
+    scripts.map((script): [string, number] => {
+      const overlap =
+        Math.min(task.start + task.duration, script.start + script.duration) -
+        Math.max(task.start, script.start);
+      return [script.url, (blockingTime(task, fcp) * Math.max(0, overlap)) / task.duration];
+    }),
+  );
+  return totalsByKey(shares.filter(([url, ms]) => url !== '' && ms > 0));
+}
+
+/** Adds up values by key; the largest total comes first. */
+export function totalsByKey(entries: readonly (readonly [string, number])[]): [string, number][] {
+  const totals = new Map<string, number>();
+  for (const [key, value] of entries) totals.set(key, (totals.get(key) ?? 0) + value);
+  return [...totals].sort((a, b) => b[1] - a[1]);
+}
+
+/** Splits LCP into four whole numbers that add up to it. Text has no file, and so no load parts. */
+export function lcpParts(
+  lcp: number,
+  ttfb: number,
+  file: { startMs: number; endMs: number | null } | undefined,
+): Record<LcpPart, number> {
+  const between = (low: number, value: number): number => Math.round(Math.min(Math.max(low, value), lcp));
+  const firstByte = between(0, ttfb);
+  const requested = between(firstByte, file?.startMs ?? 0);
+  const loaded = between(requested, file ? (file.endMs ?? lcp) : 0);
+  return {
+    firstByte,
+    loadDelay: requested - firstByte,
+    loadDuration: loaded - requested,
+    renderDelay: Math.round(lcp) - loaded,
+  };
+}

@@ -1,0 +1,59 @@
+import type { Notice } from '../errors.js';
+import { displayUrl, type SiteUrl } from '../host/site-url.js';
+import type { Resource } from '../judge/sample.js';
+import { listSome } from '../text.js';
+import type { FrameResults } from './in-page/read-results.js';
+import type { Recording } from './load.js';
+
+/** All that a reader should know before trusting a load's numbers. */
+export function warningsOf(
+  { main, document, exceptions }: Recording,
+  resources: readonly Resource[],
+  { site, requestedUrl }: { site: SiteUrl; requestedUrl: string },
+): Notice[] {
+  const having = (outcome: Resource['outcome']): Resource[] => resources.filter((r) => r.outcome === outcome);
+  const unique = (names: string[]): string[] => [...new Set(names)].sort();
+  const withoutQuery = ({ url }: Resource): string => url.replace(/\?.*/, '');
+  const listed = (code: string, lead: string, names: string[]): Notice[] =>
+    names.length > 0 ? [{ code, message: `${lead}: ${listSome(unique(names), 10)}.` }] : [];
+
+  const destination =
+    document.url === requestedUrl.replace(/#.*/, '') ? [] : [displayUrl(site, document.url)];
+  return [
+    ...paintWarning(main),
+    ...listed('redirected', 'The page redirects; its destination was measured', destination),
+    ...listed(
+      'missing-resource',
+      'These could not be loaded',
+      having('failed').map((resource) => `${withoutQuery(resource)} (${resource.status ?? 'no answer'})`),
+    ),
+    ...listed(
+      'blocked-hosts',
+      'Requests to other hosts were blocked, so their cost is not in the numbers',
+      having('blocked').map(({ url }) => new URL(url, site.origin).host),
+    ),
+    ...listed(
+      'unfinished-request',
+      'Still loading when the measurement ended',
+      having('unfinished')
+        .filter(({ type }) => type !== 'media')
+        .map(withoutQuery),
+    ),
+    ...listed('script-error', 'Scripts threw errors', exceptions),
+  ];
+}
+
+function paintWarning({ fcp, lcp, fadesIn }: FrameResults): Notice[] {
+  if (lcp !== null) return [];
+  const lead = `The browser reported no ${fcp === null ? 'FCP and no ' : ''}LCP.`;
+  if (fadesIn) {
+    const cause =
+      'The likely cause: the content starts at opacity 0, and such a paint does not count. Start at 0.01.';
+    return [{ code: 'no-lcp', message: `${lead} ${cause}` }];
+  }
+  const cause =
+    fcp === null
+      ? 'The page is empty or hidden, or the script that draws it failed.'
+      : 'It has no text or picture that counts: canvas, inline SVG, and flat or full-screen pictures do not.';
+  return [{ code: 'no-lcp', message: `${lead} ${cause}` }];
+}

@@ -1,0 +1,67 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import parseRange from 'range-parser';
+import sirv from 'sirv';
+import type { Blob, Blobs } from '../build/blobs.js';
+import { chooseEncoding, compress, storeCompressed, type Compression } from './compression.js';
+
+/** One request and its response. HTTP/2's compatibility objects have the same shape. */
+export interface Exchange {
+  request: IncomingMessage;
+  response: ServerResponse;
+  compression: Compression;
+}
+
+/** Sends a body from memory, compressed if its type allows. Headers are set on the response beforehand. */
+export async function sendBody(exchange: Exchange, status: number, body: Buffer): Promise<void> {
+  const { response } = exchange;
+  const encoding = body.length > 0 ? encodingFor(exchange, body.length) : null;
+  const content = encoding ? await compress(body, encoding) : body;
+  if (encoding) response.setHeader('content-encoding', encoding);
+  response.writeHead(status, { 'content-length': content.length });
+  response.end(content);
+}
+
+/** Streams a blob through sirv, which is asked for the blob's name in place of the page's path. */
+export async function sendBlob(exchange: Exchange, blobs: Blobs, blob: Blob): Promise<void> {
+  const { request, response } = exchange;
+  const range = request.headers.range === undefined ? null : parseRange(blob.size, request.headers.range);
+  if (range === -1) {
+    response.setHeader('content-range', `bytes */${blob.size}`);
+    return sendBody(exchange, 416, Buffer.alloc(0));
+  }
+  // sirv misreads suffix ranges, so it gets them spelled out. It reads an end of 0 as "to the end".
+  const part = Array.isArray(range) && range.length === 1 ? range[0] : undefined;
+  if (part?.end === 0) {
+    response.setHeader('content-range', `bytes 0-0/${blob.size}`);
+    return sendBody({ ...exchange, compression: 'none' }, 206, (await blobs.read(blob.hash)).subarray(0, 1));
+  }
+
+  const encoding = part ? null : encodingFor(exchange, blob.size);
+  if (encoding) await storeCompressed(blobs, blob, encoding);
+  const asked = {
+    url: `/${blobs.nameOf(blob.hash)}`,
+    headers: { 'accept-encoding': encoding ?? '', range: part && `bytes=${part.start}-${part.end}` },
+  };
+  await new Promise<void>((resolve, reject) => {
+    // sirv neither handles a read error nor closes the file when the browser hangs up.
+    response.once('pipe', (file: Readable) => {
+      file.once('error', reject).once('close', resolve);
+      response.once('close', () => file.destroy());
+    });
+    // Dev mode looks files up on request; otherwise sirv would scan every blob first.
+    const serve = sirv(blobs.dir, { dev: true, brotli: true, gzip: true, extensions: [] });
+    serve(asked as IncomingMessage, response, () =>
+      reject(new Error(`The stored file ${blob.hash} is missing`)),
+    );
+  });
+}
+
+function encodingFor(
+  { request, response, compression }: Exchange,
+  size: number,
+): ReturnType<typeof chooseEncoding> {
+  if (response.hasHeader('content-encoding')) return null;
+  const type = String(response.getHeader('content-type'));
+  return chooseEncoding({ type, size }, compression, request.headers['accept-encoding'] ?? '');
+}

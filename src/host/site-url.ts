@@ -1,0 +1,56 @@
+import { unescape } from 'node:querystring';
+
+/** Where a site lives in production. */
+export interface SiteUrl {
+  origin: string;
+  /** Decoded, with a slash at both ends. */
+  base: string;
+}
+
+/** Stands in where no production URL is known. The `.test` domain can never exist. */
+export const PLACEHOLDER_ORIGIN = 'https://site.test';
+
+export function parseSiteUrl(url: string): SiteUrl {
+  const { origin, pathname } = new URL(url);
+  return { origin, base: decodePath(pathname).replace(/\/*$/, '/') };
+}
+
+export function formatSiteUrl(site: SiteUrl): string {
+  return pageUrl(site, '/').href;
+}
+
+/** The address of a page, from its path relative to the site. */
+export function pageUrl(site: SiteUrl, path: string): URL {
+  return new URL(site.origin + escapeFilePath(site.base) + path.slice(1));
+}
+
+/** The snapshot path that a URL's path asks for, or null if it lies outside the base path. */
+export function filePathOf(site: SiteUrl, pathname: string): string | null {
+  const path = decodePath(pathname);
+  if (`${path}/` === site.base) return '/';
+  return path.startsWith(site.base) ? path.slice(site.base.length - 1) : null;
+}
+
+/**
+ * The one spelling of a page's path: readable, so `/caf%C3%A9/` is `/café/`, with the query and the
+ * fragment kept, since they can choose another page.
+ */
+export function canonicalPagePath(path: string): string {
+  const { pathname, search, hash } = new URL(`${PLACEHOLDER_ORIGIN}/${path.replace(/^\//, '')}`);
+  return escapeFilePath(decodePath(pathname)) + search + hash;
+}
+
+/** Escapes only what a URL would read as something other than part of a name. */
+export function escapeFilePath(path: string): string {
+  return path.replace(/[%#?\\\p{Cc}]| $/gu, encodeURIComponent);
+}
+
+/** How a report names a URL: by its path on the site's own origin, in full on any other. */
+export function displayUrl(site: SiteUrl, url: string): string {
+  return url.startsWith(`${site.origin}/`) ? url.slice(site.origin.length) : url;
+}
+
+function decodePath(pathname: string): string {
+  // Unlike decodeURIComponent, this leaves a stray "%" as it is.
+  return unescape(pathname).normalize('NFC');
+}

@@ -1,0 +1,23 @@
+import type { Budget } from '../config/budget-schema.js';
+import type { Notice } from '../errors.js';
+import { checkBudgets, describeCheck } from './budgets.js';
+import type { PageReport } from './report.js';
+import type { Sample } from './sample.js';
+import { summarize } from './summarize.js';
+
+export interface PageFacts extends Pick<PageReport, 'path' | 'profile' | 'status' | 'comparison' | 'error'> {
+  samples: readonly Sample[];
+}
+
+export function pageReport({ samples, ...page }: PageFacts, budgets: readonly Budget[]): PageReport {
+  const summary = summarize(samples);
+  const checks = samples.length > 0 ? checkBudgets(budgets, page, summary) : [];
+  const budgetWarnings = checks.flatMap((check): Notice[] => {
+    const message = `${describeCheck(check)}.`;
+    if (check.value === null) return [{ code: 'budget-unchecked', message }];
+    return check.broken && check.level === 'warn' ? [{ code: 'budget', message }] : [];
+  });
+  const { path, profile, status, comparison, error } = page;
+  const warnings = [...summary.warnings, ...budgetWarnings];
+  return { path, profile, status, ...summary, budgets: checks, comparison, warnings, error };
+}

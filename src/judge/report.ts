@@ -1,0 +1,86 @@
+import type { Notice } from '../errors.js';
+import type { MetricName, ResourceGroup } from './metrics.js';
+import type { LargestPaint } from './sample.js';
+
+export type Verdict = 'pass' | 'fail' | 'error';
+
+export const EXIT_CODES = { pass: 0, fail: 1, usage: 2, error: 3 } as const;
+
+export type Stage = 'source' | 'install' | 'build' | 'snapshot' | 'audit';
+
+/** The one value that every output is rendered from. Times are in ms. */
+export interface Report {
+  version: 1;
+  /** null for a run that is not recorded. */
+  id: number | null;
+  site: string;
+  verdict: Verdict;
+  trigger: string;
+  commit: string | null;
+  subject: string | null;
+  branch: string | null;
+  /** The folder held changes that were not committed. */
+  dirty: boolean;
+  startedAt: string;
+  finishedAt: string;
+  /** The address that the site was served at. */
+  url: string | null;
+  browser: string | null;
+  build: BuildReport | null;
+  snapshot: { id: string; files: number; bytes: number } | null;
+  timings: Partial<Record<Stage, number>>;
+  loads: number;
+  pages: PageReport[];
+  warnings: Notice[];
+  /** Why the run ended before its pages were judged. */
+  error: Notice | null;
+}
+
+export interface BuildReport {
+  status: 'success' | 'failure';
+  /** Of the build command alone. */
+  durationMs: number;
+  /** null if no install was needed. */
+  installMs: number | null;
+  /** The end of the log, when the build failed. */
+  logTail: string[];
+}
+
+export interface MetricSummary {
+  median: number;
+  samples: number[];
+}
+
+export interface BudgetCheck {
+  /** A metric's name, `bytes.<type>` or `requests.<type>`. */
+  metric: string;
+  limit: number;
+  /** null if the browser did not report it. */
+  value: number | null;
+  level: 'error' | 'warn';
+  broken: boolean;
+}
+
+export interface PageReport {
+  path: string;
+  profile: string;
+  status: 'measured' | 'reused' | 'error';
+  metrics: Record<MetricName, MetricSummary | null>;
+  lcp: LargestPaint | null;
+  transferBytes: Record<ResourceGroup, number> | null;
+  requests: Record<ResourceGroup, number> | null;
+  budgets: BudgetCheck[];
+  comparison: null;
+  warnings: Notice[];
+  error: Notice | null;
+}
+
+export function breaksBudget({ budgets }: PageReport): boolean {
+  return budgets.some(({ broken, level }) => broken && level === 'error');
+}
+
+/** A failure that was found outranks a page that could not be measured. */
+export function verdictOf(pages: readonly PageReport[], error: Notice | null): Verdict {
+  if (pages.some(breaksBudget)) return 'fail';
+  return error || pages.some((page) => page.error) ? 'error' : 'pass';
+}

@@ -1,0 +1,56 @@
+import type { Notice } from '../errors.js';
+import type { LcpPart, MetricName, ResourceType } from './metrics.js';
+
+/** One request of a load. Times count from the start of the navigation. */
+export interface Resource {
+  /** A path for the site's own origin, else the full address. */
+  url: string;
+  type: ResourceType;
+  thirdParty: boolean;
+  status: number | null;
+  /** `blocked` by us, `failed` with an error or a status of 400 or more, or `unfinished` when the load ended. */
+  outcome: 'ok' | 'blocked' | 'failed' | 'unfinished';
+  transferBytes: number;
+  startMs: number;
+  endMs: number | null;
+  /** The main content could not be painted before it arrived. */
+  renderBlocking: boolean;
+  /** A script asked for it, not the markup or a stylesheet. */
+  byScript: boolean;
+  /** The content served, where it came from the snapshot. */
+  hash: string | null;
+}
+
+export interface LargestPaint {
+  /** A CSS selector for a person to read. */
+  element: string;
+  /** Of the picture; null for text. */
+  url: string | null;
+  lazy: boolean;
+  parts: Record<LcpPart, number>;
+}
+
+/** One cold load of one page under one profile. */
+export interface Sample {
+  metrics: Record<MetricName, number | null>;
+  lcp: LargestPaint | null;
+  /** What moved in the window of shifts that gave CLS, the worst first. */
+  shifts: { element: string; score: number }[];
+  /** The scripts behind TBT, the worst first. */
+  blockingScripts: { url: string; ms: number }[];
+  resources: Resource[];
+  /** The snapshot paths that the load asked for, found or not. */
+  asked: string[];
+  /** The page drew a random number, so another load may ask for other files. */
+  usedChance: boolean;
+  warnings: Notice[];
+}
+
+/** The samples that were taken of one page of one snapshot. */
+export interface Measurement {
+  id: string;
+  /** null for a live site. */
+  snapshotId: string | null;
+  takenAt: number;
+  samples: Sample[];
+}

@@ -1,0 +1,66 @@
+import type { Notice } from '../errors.js';
+import {
+  METRIC_NAMES,
+  METRICS,
+  recordOf,
+  RESOURCE_GROUPS,
+  roundMetric,
+  type MetricName,
+  type ResourceGroup,
+} from './metrics.js';
+import type { MetricSummary, PageReport } from './report.js';
+import type { Resource, Sample } from './sample.js';
+import { median, sum } from './statistics.js';
+
+export type Summary = Pick<PageReport, 'metrics' | 'lcp' | 'transferBytes' | 'requests' | 'warnings'>;
+
+/** What a page's samples come to. With no samples, every number is null. */
+export function summarize(samples: readonly Sample[]): Summary {
+  const byGroup = (measure: (resources: Resource[]) => number): Record<ResourceGroup, number> | null =>
+    samples.length === 0
+      ? null
+      : recordOf(RESOURCE_GROUPS, (group) =>
+          Math.round(
+            median(samples.map(({ resources }) => measure(resources.filter((r) => isIn(group, r))))),
+          ),
+        );
+  return {
+    metrics: recordOf(METRIC_NAMES, (name) => summarizeMetric(name, samples)),
+    lcp: typicalSample(samples, 'lcp')?.lcp ?? null,
+    transferBytes: byGroup((resources) => sum(resources.map(({ transferBytes }) => transferBytes))),
+    requests: byGroup((resources) => resources.length),
+    warnings: [...firstOfEachKind(samples.flatMap(({ warnings }) => warnings)), ...partlyReported(samples)],
+  };
+}
+
+export function valuesOf(samples: readonly Sample[], name: MetricName): number[] {
+  return samples.map(({ metrics }) => metrics[name]).filter((value) => value !== null);
+}
+
+/** The sample in the middle by one metric, whose details stand for all. */
+export function typicalSample(samples: readonly Sample[], name: MetricName): Sample | undefined {
+  const reporting = samples.filter(({ metrics }) => metrics[name] !== null);
+  const sorted = reporting.toSorted((a, b) => (a.metrics[name] ?? 0) - (b.metrics[name] ?? 0));
+  return sorted[Math.floor((sorted.length - 1) / 2)] ?? samples[0];
+}
+
+function summarizeMetric(name: MetricName, samples: readonly Sample[]): MetricSummary | null {
+  const values = valuesOf(samples, name);
+  return values.length === 0 ? null : { median: roundMetric(name, median(values)), samples: values };
+}
+
+function isIn(group: ResourceGroup, { type, thirdParty }: Resource): boolean {
+  return group === 'total' || (group === 'third-party' ? thirdParty : type === group);
+}
+
+function firstOfEachKind(warnings: readonly Notice[]): Notice[] {
+  return warnings.filter(({ code }, index) => warnings.findIndex((other) => other.code === code) === index);
+}
+
+function partlyReported(samples: readonly Sample[]): Notice[] {
+  return METRIC_NAMES.flatMap((name) => {
+    const count = valuesOf(samples, name).length;
+    const message = `Only ${count} of ${samples.length} loads reported ${METRICS[name].label}.`;
+    return count > 0 && count < samples.length ? [{ code: 'partly-reported', message }] : [];
+  });
+}

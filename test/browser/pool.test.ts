@@ -1,0 +1,83 @@
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { findInstalledBrowser, usualPlaces } from '../../src/browser/find.js';
+import { browserArguments } from '../../src/browser/launch.js';
+import { BrowserPool } from '../../src/browser/pool.js';
+import { folder, isRunning } from '../support/files.js';
+import { needs } from '../support/needs.js';
+import { html } from '../support/pages.js';
+import { listen, silent, useRig } from '../support/rig.js';
+
+const { audit, browser } = useRig();
+
+needs('browser')('the browser', () => {
+  it('is replaced when it died between two runs', async () => {
+    const { pid } = await browser.info();
+    process.kill(-pid, 'SIGKILL');
+    expect((await audit({ 'index.html': html() })).verdict).toBe('pass');
+    expect((await browser.info()).pid).not.toBe(pid);
+  });
+
+  it.each(['SIGKILL', 'SIGSTOP'])(
+    'is replaced after %s in mid-load, and the page is loaded again',
+    async (signal) => {
+      const { pid } = await browser.info();
+      const restarts = browser.restarts;
+      const live = await listen((_request, response) => {
+        if (live.seen.length === 1) process.kill(-pid, signal);
+        else response.writeHead(200, { 'content-type': 'text/html' }).end(html());
+      });
+      expect(await audit(null, { url: live.url })).toMatchObject({ verdict: 'pass', loads: 2 });
+      expect([browser.restarts - restarts, isRunning(pid)]).toEqual([1, false]);
+    },
+  );
+
+  it('closes when it has been idle, and starts again when needed', async () => {
+    const pool = new BrowserPool({ sandbox: false, concurrency: 1, idleMs: 200 }, silent);
+    onTestFinished(() => pool.close());
+    const { pid } = await pool.info();
+    await expect.poll(() => isRunning(pid)).toBe(false);
+    expect((await pool.info()).pid).not.toBe(pid);
+    expect(pool.restarts).toBe(0);
+  });
+});
+
+describe('finding a browser', () => {
+  it('tries the config, then the variables, then PATH', () => {
+    const names = ['configured', 'puppeteer', 'chrome-path', 'chromium', 'chromium-headless-shell'];
+    const dir = folder(Object.fromEntries(names.map((name) => [name, ''])));
+    for (const name of names) chmodSync(join(dir, name), 0o755);
+    const env = { PATH: dir, PUPPETEER_EXECUTABLE_PATH: join(dir, 'puppeteer'), CHROME_PATH: 'chrome-path' };
+    const found = [
+      findInstalledBrowser(join(dir, 'configured'), env),
+      findInstalledBrowser(undefined, env),
+      findInstalledBrowser('', { ...env, PUPPETEER_EXECUTABLE_PATH: '' }),
+      findInstalledBrowser(undefined, { PATH: dir }),
+    ];
+    expect(found.map(({ path }) => path.slice(dir.length + 1))).toEqual([
+      'configured',
+      'puppeteer',
+      'chrome-path',
+      'chromium-headless-shell',
+    ]);
+  });
+
+  it('refuses a named browser that is not there', () => {
+    expect(() => findInstalledBrowser(undefined, { CHROME_PATH: '/no/chrome' })).toThrow(
+      'CHROME_PATH is "/no/chrome"',
+    );
+  });
+
+  it('knows the usual places on macOS and Windows', () => {
+    expect(usualPlaces('darwin', {})[0]).toBe('/Applications/Google Chrome.app/Contents/MacOS/Google Chrome');
+    expect(usualPlaces('win32', { PROGRAMFILES: 'C:\\P' })[0]).toBe(
+      'C:\\P\\Google\\Chrome\\Application\\chrome.exe',
+    );
+  });
+});
+
+it('turns the sandbox off only as root or when told to', () => {
+  const isOff = (sandbox, isRoot) => browserArguments({ sandbox, spki: '' }, isRoot).includes('--no-sandbox');
+  expect([isOff(true, false), isOff(true, true), isOff(false, false)]).toEqual([false, true, true]);
+});
