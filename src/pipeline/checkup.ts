@@ -1,0 +1,120 @@
+import { existsSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { snapshotOf } from '../build/snapshot.js';
+import { planBuild } from '../config/build-plan.js';
+import type { Config } from '../config/load.js';
+import { BUILT_IN_PROFILES } from '../config/profiles.js';
+import type { Site } from '../config/site.js';
+import { messageOf } from '../errors.js';
+import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../host/site-url.js';
+import { formatMs } from '../judge/format.js';
+import { median } from '../judge/statistics.js';
+import { valuesOf } from '../judge/summarize.js';
+import { DEFAULT_SETTINGS } from '../pages/target.js';
+import { requireFolder } from '../source/folder.js';
+import { tryGit } from '../source/git.js';
+import { listBranches } from '../source/remote.js';
+import { openStore } from '../store/store.js';
+import { withRig, type Outputs, type Rig } from './context.js';
+import { Loader } from './loader.js';
+
+export interface Check {
+  name: string;
+  status: 'ok' | 'warn' | 'fail';
+  detail: string;
+}
+
+type Finding = Omit<Check, 'name'>;
+
+// The smallest change in a timing that counts by default.
+const TOLERABLE_SPREAD_MS = 50;
+const NOISE_LOADS = 6;
+const NOISE_PAGE = `<!doctype html><meta name="viewport" content="width=device-width"><h1>Noise</h1>
+<script>for (let i = 0; i < 300; i++) document.write('<p>A paragraph to lay out, number ' + i);</script>`;
+
+/** Tries out all that a run depends on. */
+export async function checkMachine(config: Config, outputs: Outputs, signal: AbortSignal): Promise<Check[]> {
+  const checks: Check[] = [];
+  const check = async (name: string, work: () => Finding | Promise<Finding>): Promise<void> => {
+    try {
+      checks.push({ name, ...(await work()) });
+    } catch (error) {
+      signal.throwIfAborted();
+      checks.push({ name, status: 'fail', detail: messageOf(error) });
+    }
+  };
+
+  await check('git', () => checkGit(signal));
+  if (config.file !== null) {
+    await check('data', () => checkData(config.dataDir));
+    for (const site of config.sites) await check(`site ${site.name}`, () => checkSite(site, signal));
+  }
+  let noise: Finding | undefined;
+  await check('browser', () =>
+    withRig(config, outputs, async (rig) => {
+      const { version, executable } = await rig.browser.info();
+      noise = await checkNoise(rig, signal);
+      return { status: 'ok', detail: `${version} at ${executable.path}, from ${executable.foundBy}` };
+    }),
+  );
+  return noise ? [...checks, { name: 'noise', ...noise }] : checks;
+}
+
+async function checkGit(signal: AbortSignal): Promise<Finding> {
+  const version = await tryGit(['--version'], { cwd: tmpdir(), signal });
+  if (version === null) return { status: 'warn', detail: 'Not installed. Without it, runs name no commit.' };
+  const [major = 0, minor = 0] = (version.match(/\d+/g) ?? []).map(Number);
+  const isRecent = major > 2 || minor >= 31;
+  return isRecent
+    ? { status: 'ok', detail: version }
+    : { status: 'fail', detail: `${version} is too old; 2.31 is needed.` };
+}
+
+function checkData(dataDir: string): Finding {
+  if (!existsSync(dataDir)) return { status: 'ok', detail: `${dataDir} will be made by the first run` };
+  const { db } = openStore(dataDir);
+  try {
+    const result = db.get<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check;
+    if (result === 'ok') return { status: 'ok', detail: dataDir };
+    return {
+      status: 'fail',
+      detail: `The database in ${dataDir} is damaged (${result}). Restore it from a backup.`,
+    };
+  } finally {
+    db.close();
+  }
+}
+
+async function checkSite({ source, build }: Site, signal: AbortSignal): Promise<Finding> {
+  if (source.kind === 'git') {
+    const { main, heads } = await listBranches(source, signal);
+    return { status: 'ok', detail: `${main} is at ${heads.get(main)?.slice(0, 7)}` };
+  }
+  await requireFolder(source.path, 'source.path');
+  const { command, output } = planBuild(build, source.path);
+  return { status: 'ok', detail: command === null ? `serves ${output}` : `"${command}" writes ${output}` };
+}
+
+async function checkNoise(rig: Rig, signal: AbortSignal): Promise<Finding> {
+  const snapshot = snapshotOf([['/index.html', await rig.blobs.put(Buffer.from(NOISE_PAGE))]]);
+  const target = {
+    path: '/',
+    profile: BUILT_IN_PROFILES.mobile,
+    samples: NOISE_LOADS,
+    settings: DEFAULT_SETTINGS,
+  };
+  const { samples } = await new Loader(rig, signal).measure(target, {
+    url: parseSiteUrl(PLACEHOLDER_ORIGIN),
+    snapshot,
+  });
+  const values = valuesOf(samples, 'lcp');
+  if (values.length < NOISE_LOADS)
+    throw new Error('The browser draws no text. Install a font, such as fonts-liberation.');
+  const spread = Math.max(...values) - Math.min(...values);
+  const detail = `${NOISE_LOADS} loads of one page: LCP ${formatMs(median(values))}, ${formatMs(spread)} from lowest to highest`;
+  if (spread <= TOLERABLE_SPREAD_MS) return { status: 'ok', detail };
+  return {
+    status: 'warn',
+    detail: `${detail}. Small changes will take more loads to confirm; a quieter machine helps.`,
+  };
+}

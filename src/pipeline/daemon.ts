@@ -1,0 +1,157 @@
+import { join } from 'node:path';
+import type { Config } from '../config/load.js';
+import type { Site } from '../config/site.js';
+import { messageOf, UsageError } from '../errors.js';
+import { hashOf } from '../hash.js';
+import { LocalQueue } from '../queue/local.js';
+import { Cancelled, type Job, type RunQueue } from '../queue/queue.js';
+import { tryLock, type Release } from '../store/lock.js';
+import { withWorkLock, type Context } from './context.js';
+import { emptyReport } from './draft.js';
+import type { Progress } from './events.js';
+import { executeRun, recordRun } from './run.js';
+import { SiteTriggers } from './triggers.js';
+
+// These are in use from the start, by the lock, the socket and the browser.
+const FIXED_KEYS = ['dataDir', 'server', 'browser'] as const;
+
+/** Turns the triggers of every site into runs, one at a time. */
+export class Daemon {
+  readonly queue: RunQueue;
+  /** How far the run that is under way has come. */
+  activity: ({ runId: number | null; site: string } & Progress) | null = null;
+  state: 'starting' | 'ready' | 'stopping' = 'starting';
+  readonly #triggers = new Map<string, SiteTriggers>();
+  readonly #release: Release;
+  #changing: Promise<void> = Promise.resolve();
+
+  /** `context.config` is replaced on a reload. */
+  constructor(readonly context: Context) {
+    const { dataDir } = context.config;
+    const release = tryLock(join(dataDir, 'daemon.lock'));
+    if (!release)
+      throw new UsageError(
+        `Another vitalsd is serving from ${dataDir}. Stop it, or choose another --data-dir.`,
+      );
+    this.#release = release;
+    this.queue = new LocalQueue((error, { runId, site }) =>
+      context.log.error({ site, err: error }, `Run ${runId} could not be recorded: ${messageOf(error)}`),
+    );
+    context.events.subscribe((event) => {
+      if (event.type === 'progress') this.activity = event;
+      if (event.type === 'finished') this.activity = null;
+    });
+  }
+
+  async start(): Promise<void> {
+    await this.#requeueInterrupted();
+    await this.#syncTriggers();
+    // Only now, so that what the start asks for joins an interrupted run instead of following it.
+    if (this.state !== 'starting') return;
+    this.queue.start((job, signal) => this.#handle(job, signal));
+    this.state = 'ready';
+  }
+
+  site(name: string): Site | undefined {
+    return this.context.config.sites.find((site) => site.name === name);
+  }
+
+  isReachable(site: string): boolean | null {
+    return this.#triggers.get(site)?.reachable ?? null;
+  }
+
+  /** Returns the id of the run that will cover the request. */
+  async requestRun(site: string, trigger: string): Promise<number> {
+    const { store, events } = this.context;
+    const job = await this.queue.enqueue(site, () => {
+      const runId = store.runs.create(site, trigger);
+      events.emit({ type: 'queued', runId, site });
+      return { runId, site };
+    });
+    return job.runId;
+  }
+
+  /** Whether there was such a run to cancel. */
+  async cancel(runId: number): Promise<boolean> {
+    const outcome = await this.queue.cancel(runId);
+    if (outcome === 'removed') this.#recordCancelled(runId);
+    return outcome !== 'unknown';
+  }
+
+  /** A run that is under way finishes with the config that it started with. */
+  async reload(config: Config): Promise<void> {
+    const { context } = this;
+    const { dataDir, server, browser } = context.config;
+    for (const key of FIXED_KEYS.filter((name) => hashOf(config[name]) !== hashOf(context.config[name]))) {
+      context.log.warn(`The change to "${key}" takes effect after a restart`);
+    }
+    context.secrets.add(config.secrets);
+    context.config = { ...config, dataDir, server, browser };
+    await this.#syncTriggers();
+  }
+
+  async stop(): Promise<void> {
+    this.state = 'stopping';
+    await Promise.all([this.queue.close(), this.#syncTriggers()]);
+    this.#release();
+  }
+
+  async #handle({ runId, site: name }: Job, signal: AbortSignal): Promise<void> {
+    const { runs } = this.context.store;
+    const site = this.site(name);
+    if (!site) return runs.remove(runId);
+    const context = { ...this.context };
+    const request = { runId, site, trigger: runs.get(runId)?.trigger ?? 'start' };
+    try {
+      await withWorkLock(context, signal, () => executeRun(context, request, signal));
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      if (signal.reason instanceof Cancelled) this.#recordCancelled(runId);
+      else runs.setState(runId, 'queued');
+    } finally {
+      this.activity = null;
+    }
+  }
+
+  #recordCancelled(runId: number): void {
+    const row = this.context.store.runs.get(runId);
+    const site = row && this.site(row.site);
+    if (!row || !site) return this.context.store.runs.remove(runId);
+    const error = { code: 'cancelled', message: 'The run was cancelled.' };
+    const report = { ...emptyReport({ runId, site: site.name }, row.trigger), error };
+    recordRun(this.context, { runId, site }, { report, snapshot: null, records: new Map() });
+  }
+
+  async #requeueInterrupted(): Promise<void> {
+    const { runs } = this.context.store;
+    for (const { id, site } of runs.unfinished().filter(({ trigger }) => trigger !== 'cli')) {
+      const job = await this.queue.enqueue(site, () => ({ runId: id, site }));
+      if (job.runId === id) runs.setState(id, 'queued');
+      else runs.remove(id);
+    }
+  }
+
+  /** Brings the triggers in line with the config. A site that did not change keeps its own. */
+  #syncTriggers(): Promise<void> {
+    const sync = async (): Promise<void> => {
+      const wanted = this.state === 'stopping' ? [] : this.context.config.sites;
+      for (const [name, triggers] of this.#triggers) {
+        if (wanted.some((site) => hashOf(site) === hashOf(triggers.site))) continue;
+        this.#triggers.delete(name);
+        await triggers.stop();
+      }
+      for (const site of wanted.filter(({ name }) => !this.#triggers.has(name))) {
+        const triggers = new SiteTriggers(this.context, site, (trigger) => this.#trigger(site.name, trigger));
+        this.#triggers.set(site.name, triggers);
+        await triggers.start();
+      }
+    };
+    return (this.#changing = this.#changing.then(sync, sync));
+  }
+
+  #trigger(site: string, trigger: string): void {
+    this.requestRun(site, trigger).catch((error: unknown) =>
+      this.context.log.error({ site }, `A run could not be queued: ${messageOf(error)}`),
+    );
+  }
+}

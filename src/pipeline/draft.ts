@@ -1,0 +1,89 @@
+import type { Snapshot } from '../build/snapshot.js';
+import { toNotice, UsageError } from '../errors.js';
+import { verdictOf, type Report } from '../judge/report.js';
+import { sum } from '../judge/statistics.js';
+import { Cancelled } from '../queue/queue.js';
+import type { PageRecord } from '../store/measurements.js';
+import { Loader } from './loader.js';
+import type { Work } from './produce.js';
+
+/** A run's results so far. Each stage adds to it, so a run that fails still reports how far it came. */
+export interface Draft {
+  report: Report;
+  loader: Loader;
+  snapshot: Snapshot | null;
+  records: ReadonlyMap<string, PageRecord>;
+}
+
+export function emptyReport(run: { runId: number | null; site: string }, trigger: string): Report {
+  const now = new Date().toISOString();
+  return {
+    version: 1,
+    id: run.runId,
+    site: run.site,
+    verdict: 'error',
+    trigger,
+    commit: null,
+    subject: null,
+    branch: null,
+    dirty: false,
+    startedAt: now,
+    finishedAt: now,
+    url: null,
+    browser: null,
+    build: null,
+    snapshot: null,
+    timings: {},
+    loads: 0,
+    pages: [],
+    warnings: [],
+    error: null,
+  };
+}
+
+/**
+ * Runs the stages and completes the report, whatever goes wrong in them.
+ * Only a usage mistake or a shutdown is thrown on.
+ */
+export async function drafting(
+  work: Work,
+  trigger: string,
+  stages: (draft: Draft) => Promise<void>,
+): Promise<Draft> {
+  const { rig, journal, signal } = work;
+  const report = emptyReport(journal.run, trigger);
+  const draft: Draft = { report, loader: new Loader(rig, signal), snapshot: null, records: new Map() };
+  try {
+    await stages(draft);
+  } catch (error) {
+    if (signal.reason instanceof Cancelled) report.error = toNotice(signal.reason, 'cancelled');
+    else if (signal.aborted || (error instanceof UsageError && trigger === 'cli')) throw error;
+    else report.error = toNotice(error, 'internal');
+    if (report.error.code === 'internal') journal.log.error({ err: error }, 'The run failed unexpectedly');
+  }
+  const sizes = [...(draft.snapshot?.files.values() ?? [])].map(({ size }) => size);
+  const complete: Report = {
+    ...report,
+    verdict: verdictOf(report.pages, report.error),
+    finishedAt: new Date().toISOString(),
+    snapshot: draft.snapshot && { id: draft.snapshot.id, files: sizes.length, bytes: sum(sizes) },
+    timings: { ...journal.timings },
+    loads: draft.loader.loads,
+  };
+  return { ...draft, report: rig.secrets.redactAll(complete, IDENTIFIERS) };
+}
+
+// Values that programs act on. One that happened to hold a secret's text would be ruined by hiding it.
+const IDENTIFIERS = [
+  'id',
+  'site',
+  'commit',
+  'path',
+  'profile',
+  'status',
+  'result',
+  'code',
+  'metric',
+  'startedAt',
+  'finishedAt',
+];

@@ -1,0 +1,33 @@
+import type { Stage, Verdict } from '../judge/report.js';
+import type { LogLine } from '../store/logs.js';
+
+export interface Progress {
+  stage: Stage;
+  /** In the audit stage: how many steps are done of how many, and what the current one is. */
+  done?: number;
+  total?: number;
+  label?: string;
+}
+
+/** What the progress bar and the event stream are told. */
+export type RunEvent = { runId: number | null; site: string } & (
+  | { type: 'queued' | 'started' }
+  | { type: 'revision'; commit: string | null }
+  | ({ type: 'progress' } & Progress)
+  | { type: 'log'; lines: LogLine[] }
+  | { type: 'finished'; verdict: Verdict; headline: string }
+);
+
+export class Events {
+  readonly #listeners = new Set<(event: RunEvent) => void>();
+
+  /** Returns the function that ends the subscription. */
+  subscribe(listener: (event: RunEvent) => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  emit(event: RunEvent): void {
+    for (const listener of this.#listeners) listener(event);
+  }
+}

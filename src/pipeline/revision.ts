@@ -1,0 +1,94 @@
+import { join, relative } from 'node:path';
+import type { FolderSource, GitSource, Site } from '../config/site.js';
+import { UsageError } from '../errors.js';
+import { hashOf } from '../hash.js';
+import { Checkout } from '../source/checkout.js';
+import { inspectFolder, requireFolder } from '../source/folder.js';
+import type { Commit } from '../source/git.js';
+import { listBranches } from '../source/remote.js';
+
+/** The files of one state of a site, ready to be built. */
+export interface Revision {
+  /** The site's folder. */
+  dir: string;
+  /** The top of its repository. */
+  root: string;
+  /** It is our checkout, not the user's folder. */
+  ours: boolean;
+  commit: Commit | null;
+  branch: string | null;
+  dirty: boolean;
+}
+
+/** A site's history, in a checkout of our own that has just been fetched. */
+export interface Repository {
+  checkout: Checkout;
+  /** The site's folder in the checkout. */
+  dir: string;
+  /** The main branch; null for a folder that is on none. */
+  branch: string | null;
+  /** What HEAD means: the tip of the main branch, or what the user's folder has checked out. */
+  head: string;
+}
+
+export function siteDataDir(dataDir: string, site: Site): string {
+  return join(dataDir, 'sites', site.name);
+}
+
+/** The newest revision, or the one that `ref` names. Only a folder without a ref is built where it is. */
+export async function prepareRevision(
+  dataDir: string,
+  site: Site,
+  ref: string | undefined,
+  signal: AbortSignal,
+): Promise<Revision> {
+  if (site.source.kind === 'folder' && ref === undefined) {
+    return { dir: site.source.path, ours: false, ...(await inspectFolder(site.source.path, signal)) };
+  }
+  const repository = await openRepository(dataDir, site, signal);
+  const revision = await checkOut(repository, await resolveRef(repository, ref ?? 'HEAD'));
+  return { ...revision, branch: ref === undefined ? repository.branch : null };
+}
+
+export async function openRepository(dataDir: string, site: Site, signal: AbortSignal): Promise<Repository> {
+  const { source } = site;
+  const { remote, dir, branch, head } = await (source.kind === 'git'
+    ? ofRemote(source, signal)
+    : ofFolder(source, signal));
+  // One checkout a repository, so nothing is left over when the config names another. A new token is not another.
+  const name = `checkout-${hashOf(remote.replace(/\/\/[^/]*@/, '//')).slice(0, 8)}`;
+  const checkout = new Checkout(join(siteDataDir(dataDir, site), name), remote, signal);
+  await checkout.fetch();
+  return { checkout, dir: join(checkout.dir, dir), branch, head };
+}
+
+export async function resolveRef({ checkout, head }: Repository, ref: string): Promise<Commit> {
+  const commit = await checkout.resolve(ref, head);
+  if (commit) return commit;
+  throw new UsageError(`The repository has no branch, tag or commit "${ref}".`);
+}
+
+export async function checkOut({ checkout, dir }: Repository, commit: Commit): Promise<Revision> {
+  await checkout.switchTo(commit.sha);
+  await requireFolder(dir, 'source.dir');
+  return { dir, root: checkout.dir, ours: true, commit, branch: null, dirty: false };
+}
+
+type Origin = Pick<Repository, 'dir' | 'branch' | 'head'> & { remote: string };
+
+async function ofRemote(source: GitSource, signal: AbortSignal): Promise<Origin> {
+  const { main } = await listBranches(source, signal);
+  return { remote: source.remote, dir: source.dir, branch: main, head: main };
+}
+
+async function ofFolder(source: FolderSource, signal: AbortSignal): Promise<Origin> {
+  const { root, commit, branch } = await inspectFolder(source.path, signal);
+  if (!commit)
+    throw new UsageError(`${source.path} is not in a git repository with commits, so it has no refs.`);
+  return {
+    remote: root,
+    dir: relative(root, source.path),
+    branch: source.branch ?? branch,
+    head: commit.sha,
+  };
+}

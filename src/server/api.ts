@@ -1,0 +1,73 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { Site } from '../config/site.js';
+import { validate } from '../config/validate.js';
+import type { Daemon } from '../pipeline/daemon.js';
+import type { RunRow } from '../store/runs.js';
+import { HttpError } from './http-error.js';
+
+const paging = z.object({
+  limit: z.coerce.number().int().min(1).max(500).default(50),
+  before: z.coerce.number().int().min(1).optional(),
+});
+
+export function apiRoutes(app: FastifyInstance, daemon: Daemon): void {
+  const { runs, logs } = daemon.context.store;
+
+  const siteOf = (request: FastifyRequest): Site => {
+    const { site: name } = request.params as { site: string };
+    const site = daemon.site(name);
+    if (!site) throw new HttpError(404, `There is no site "${name}". GET /api/sites lists them.`);
+    return site;
+  };
+  const runOf = (request: FastifyRequest): RunRow => {
+    const { id } = request.params as { id: string };
+    const run = /^\d{1,15}$/.test(id) ? runs.get(Number(id)) : undefined;
+    if (!run) throw new HttpError(404, `There is no run "${id}".`);
+    return run;
+  };
+  const describeUnfinished = ({ id, site, state, trigger, queuedAt }: RunRow): object => {
+    const { runId, stage, done, total, label } = daemon.activity ?? {};
+    const progress = runId === id ? { stage, done, total, label } : null;
+    return { id, site, state, trigger, queuedAt: new Date(queuedAt).toISOString(), progress };
+  };
+
+  app.get('/api/sites', () => {
+    const unfinished = runs.unfinished();
+    const sites = daemon.context.config.sites.map(({ name, source }) => ({
+      name,
+      source: source.kind,
+      reachable: daemon.isReachable(name),
+      lastRun: runs.summary(runs.latest(name)?.id) ?? null,
+      active: unfinished.filter((run) => run.site === name).map(describeUnfinished),
+    }));
+    return { sites };
+  });
+
+  app.get('/api/sites/:site/runs', (request) => {
+    const { limit, before } = validate(paging, request.query, 'The query');
+    const found = runs.list(siteOf(request).name, { limit: limit + 1, before });
+    return { runs: found.slice(0, limit), nextBefore: found.length > limit ? found[limit - 1]?.id : null };
+  });
+
+  app.post('/api/sites/:site/runs', async (request, reply) => {
+    const id = await daemon.requestRun(siteOf(request).name, 'api');
+    return reply.code(202).header('location', `/api/runs/${id}`).send({ id });
+  });
+
+  app.get('/api/runs/:id', (request, reply) => {
+    const run = runOf(request);
+    return runs.report(run.id) ?? reply.code(202).send(describeUnfinished(run));
+  });
+
+  app.get('/api/runs/:id/log', (request, reply) =>
+    reply.type('text/plain; charset=utf-8').send(logs.read(runOf(request).id)),
+  );
+
+  app.post('/api/runs/:id/cancel', async (request, reply) => {
+    const { id } = runOf(request);
+    if (!(await daemon.cancel(id)))
+      throw new HttpError(409, `Run ${id} is not waiting or running in this daemon.`);
+    return reply.code(202).send({ id });
+  });
+}

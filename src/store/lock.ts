@@ -1,0 +1,31 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import Database from 'libsql';
+import { codeOf } from '../errors.js';
+
+export type Release = () => void;
+
+/** Takes a lock between processes. It is SQLite's file lock, which the system frees when its holder dies. */
+export function tryLock(file: string): Release | null {
+  const db = new Database(file);
+  try {
+    db.exec('PRAGMA busy_timeout = 0; PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE');
+  } catch (error) {
+    db.close();
+    if (codeOf(error) === 'SQLITE_BUSY') return null;
+    throw error;
+  }
+  return () => {
+    db.exec('COMMIT');
+    db.close();
+  };
+}
+
+export async function waitForLock(file: string, signal: AbortSignal, onWait: () => void): Promise<Release> {
+  let release = tryLock(file);
+  if (!release) onWait();
+  while (!release) {
+    await sleep(200, undefined, { signal });
+    release = tryLock(file);
+  }
+  return release;
+}

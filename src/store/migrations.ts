@@ -1,0 +1,56 @@
+/**
+ * The database's `user_version` is the number of these that have been applied. One that has been released
+ * never changes: a change is a new entry.
+ */
+export const MIGRATIONS: readonly string[] = [
+  `
+  CREATE TABLE snapshots (
+    id TEXT PRIMARY KEY,
+    manifest TEXT NOT NULL
+  );
+  CREATE TABLE runs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    site TEXT NOT NULL,
+    trigger TEXT NOT NULL,
+    state TEXT NOT NULL CHECK (state IN ('queued', 'running', 'finished', 'cancelled')),
+    queued_at INTEGER NOT NULL,
+    finished_at INTEGER,
+    commit_sha TEXT,
+    config_hash TEXT,
+    snapshot_id TEXT REFERENCES snapshots,
+    summary TEXT,
+    report TEXT
+  );
+  CREATE INDEX runs_by_site ON runs (site, id);
+  CREATE INDEX runs_by_end ON runs (site, state, finished_at);
+  CREATE INDEX runs_unfinished ON runs (id) WHERE finished_at IS NULL;
+  CREATE INDEX runs_by_snapshot ON runs (snapshot_id);
+  CREATE TABLE measurements (
+    id TEXT PRIMARY KEY,
+    snapshot_id TEXT REFERENCES snapshots,
+    data TEXT NOT NULL
+  );
+  CREATE INDEX measurements_by_snapshot ON measurements (snapshot_id);
+  CREATE TABLE run_pages (
+    run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+    page TEXT NOT NULL,
+    measurement_id TEXT REFERENCES measurements,
+    PRIMARY KEY (run_id, page)
+  ) WITHOUT ROWID;
+  CREATE INDEX run_pages_by_measurement ON run_pages (measurement_id);
+  CREATE TABLE log_lines (
+    run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+    number INTEGER NOT NULL,
+    stream TEXT NOT NULL,
+    text TEXT NOT NULL,
+    PRIMARY KEY (run_id, number)
+  );
+  CREATE TABLE tallies (
+    site TEXT NOT NULL,
+    name TEXT NOT NULL,
+    page TEXT NOT NULL,
+    value REAL NOT NULL,
+    PRIMARY KEY (site, name, page)
+  ) WITHOUT ROWID;
+  `,
+];

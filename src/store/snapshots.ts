@@ -1,0 +1,25 @@
+import type { Blob } from '../build/blobs.js';
+import type { Snapshot } from '../build/snapshot.js';
+import type { Db } from './database.js';
+
+type Manifest = [name: string, hash: string, size: number][];
+
+export class Snapshots {
+  constructor(private readonly db: Db) {}
+
+  save({ id, files }: Snapshot): void {
+    if (this.db.get('SELECT 1 FROM snapshots WHERE id = ?', id)) return;
+    const manifest: Manifest = [...files].map(([name, { hash, size }]) => [name, hash, size]);
+    this.db.run('INSERT INTO snapshots (id, manifest) VALUES (?, ?)', id, JSON.stringify(manifest));
+  }
+
+  load(id: string): Snapshot | undefined {
+    const row = this.db.get<{ manifest: string }>('SELECT manifest FROM snapshots WHERE id = ?', id);
+    if (!row) return undefined;
+    const entries = (JSON.parse(row.manifest) as Manifest).map(([name, hash, size]): [string, Blob] => [
+      name,
+      { hash, size },
+    ]);
+    return { id, files: new Map(entries) };
+  }
+}

@@ -1,0 +1,44 @@
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { messageOf, UsageError } from '../errors.js';
+import { Db } from './database.js';
+import { Logs } from './logs.js';
+import { Measurements } from './measurements.js';
+import { Runs } from './runs.js';
+import { Snapshots } from './snapshots.js';
+import { Tallies } from './tallies.js';
+
+export interface Store {
+  db: Db;
+  runs: Runs;
+  snapshots: Snapshots;
+  measurements: Measurements;
+  logs: Logs;
+  tallies: Tallies;
+}
+
+export function openStore(dataDir: string): Store {
+  prepareFolder(dataDir);
+  const db = new Db(join(dataDir, 'vitalsd.db'));
+  return {
+    db,
+    runs: new Runs(db),
+    snapshots: new Snapshots(db),
+    measurements: new Measurements(db),
+    logs: new Logs(db),
+    tallies: new Tallies(db),
+  };
+}
+
+function prepareFolder(dataDir: string): void {
+  try {
+    if (existsSync(dataDir) && readdirSync(dataDir).length > 0) return;
+    mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+    // The folder often lies in the site's repository, and keeps itself out of it.
+    writeFileSync(join(dataDir, '.gitignore'), '*\n');
+  } catch (error) {
+    throw new UsageError(
+      `The data folder ${dataDir} cannot be used (${messageOf(error)}). Choose another "dataDir".`,
+    );
+  }
+}
