@@ -1,0 +1,66 @@
+import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { detectGenerator } from '../../config/detect.js';
+import { CONFIG_NAMES } from '../../config/load.js';
+import { UsageError } from '../../errors.js';
+import { printable } from '../../text.js';
+import type { Invocation } from '../program.js';
+
+const INSTALLED_SCHEMA = './node_modules/vitalsd/config.schema.json';
+
+export default function init({ args: [given = '.'], flags }: Invocation): number {
+  const dir = resolve(given);
+  const file = join(dir, CONFIG_NAMES[0]);
+  if (!statSync(dir, { throwIfNoEntry: false })?.isDirectory())
+    throw new UsageError(`There is no folder ${dir}.`);
+  if (existsSync(file) && !flags.force)
+    throw new UsageError(`${file} exists already. Pass --force to replace it.`);
+
+  const found = detectGenerator(dir);
+  if (!found) {
+    const site = {
+      name: siteName(dir),
+      source: { path: '.' },
+      build: { command: 'npm run build', output: 'dist' },
+    };
+    throw new UsageError(
+      `No known site generator and no index.html were found in ${dir}. Name the site's folder, ` +
+        `or write ${CONFIG_NAMES[0]} with your own command and output folder:\n  ${JSON.stringify({ sites: [site] })}`,
+    );
+  }
+  const { generator, install, command, output, notes } = found;
+  const url = flags.url ?? found.url;
+  const config = {
+    ...(existsSync(join(dir, INSTALLED_SCHEMA)) && { $schema: INSTALLED_SCHEMA }),
+    sites: [
+      {
+        name: siteName(dir),
+        source: { path: '.' },
+        build: { ...(install && { install }), ...(command && { command }), output },
+        ...(url && { url }),
+      },
+    ],
+  };
+  writeFileSync(file, `${JSON.stringify(config, null, 2)}\n`);
+
+  const lines = [
+    `Found ${generator}. Wrote ${file}`,
+    ...Object.entries({ install, build: command, output, url }).flatMap(([key, value]) =>
+      value ? [`  ${key.padEnd(8)}${value}`] : [],
+    ),
+    ...notes.map((note) => `! ${note}`),
+    `Next: ${dir === process.cwd() ? '' : 'in that folder, '}"vitalsd run" audits it once; "vitalsd serve" audits every change.`,
+  ];
+  process.stdout.write(`${printable(lines.join('\n'))}\n`);
+  return 0;
+}
+
+function siteName(dir: string): string {
+  const plain = basename(dir).normalize('NFKD').replace(/\p{M}/gu, '');
+  return (
+    plain
+      .replace(/[^\w.-]+/g, '-')
+      .replace(/^[^A-Za-z0-9]+|-+$/g, '')
+      .slice(0, 64) || 'site'
+  );
+}

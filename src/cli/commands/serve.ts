@@ -1,0 +1,62 @@
+import { once } from 'node:events';
+import { messageOf } from '../../errors.js';
+import { withContext, type Context } from '../../pipeline/context.js';
+import { Daemon } from '../../pipeline/daemon.js';
+import { startServer } from '../../server/server.js';
+import type { Flags } from '../flags.js';
+import type { Invocation } from '../program.js';
+import { renderReport } from '../render.js';
+import { configFrom } from '../settings.js';
+import { abortOn } from '../signals.js';
+import { withOutputs } from '../terminal.js';
+
+export default async function serve(invocation: Invocation): Promise<number> {
+  const config = configFrom(invocation.flags);
+  const signal = abortOn('SIGINT', 'SIGTERM');
+  await withOutputs(invocation, (outputs) =>
+    withContext(config, outputs, (context) => serveUntil(signal, context, invocation.flags)),
+  );
+  return 0;
+}
+
+async function serveUntil(signal: AbortSignal, context: Context, flags: Flags): Promise<void> {
+  const { log } = context;
+  const daemon = new Daemon(context);
+  process.on('SIGHUP', () => void reload(daemon, flags));
+  if (process.stdout.isTTY) printReports(context);
+  try {
+    const server = await startServer(daemon);
+    try {
+      log.info({ url: server.url }, `Listening on ${server.url}`);
+      log.info(`Metrics: ${server.url}/metrics`);
+      for (const { name, source, triggers } of context.config.sites) {
+        const watching = source.kind === 'folder' && triggers.watch ? `Watching ${source.path}. ` : '';
+        log.info({ site: name }, `${watching}Runs: ${server.url}/api/sites/${name}/runs`);
+      }
+      await daemon.start();
+      if (!signal.aborted) await once(signal, 'abort');
+      log.info('Shutting down');
+    } finally {
+      await server.close();
+    }
+  } finally {
+    await daemon.stop();
+  }
+}
+
+async function reload(daemon: Daemon, flags: Flags): Promise<void> {
+  const { log, config } = daemon.context;
+  try {
+    await daemon.reload(configFrom({ ...flags, config: config.file ?? undefined }));
+    log.info('Reloaded the config');
+  } catch (error) {
+    log.error(`Keeping the old config. ${messageOf(error)}`);
+  }
+}
+
+function printReports({ events, store }: Context): void {
+  events.subscribe((event) => {
+    const report = event.type === 'finished' && event.runId !== null && store.runs.report(event.runId);
+    if (report) process.stdout.write(`${renderReport(report)}\n`);
+  });
+}

@@ -1,0 +1,60 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { isHttpUrl } from '../config/values.js';
+import { LOG_LEVELS, type LoggerOptions } from '../log/logger.js';
+
+/** Every flag, as the commands receive it. Each command has only some. */
+export interface Flags {
+  config?: string;
+  dataDir?: string;
+  site?: string;
+  ref?: string;
+  page?: string[];
+  profile?: string[];
+  samples?: number;
+  url?: string;
+  spa?: boolean;
+  sandbox?: boolean;
+  port?: number;
+  json?: boolean;
+  force?: boolean;
+  logLevel?: LoggerOptions['level'];
+}
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function wholeNumber(least: number, most: number): (value: string) => number {
+  return (value) => {
+    if (/^\d+$/.test(value) && Number(value) >= least && Number(value) <= most) return Number(value);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+}
+
+function address(value: string): string {
+  if (isHttpUrl(value)) return value;
+  throw new InvalidArgumentError('It must be a full address, such as https://www.example.com/docs/.');
+}
+
+export const FLAGS = {
+  config: () =>
+    new Option('-c, --config <file>', 'config file (default: vitalsd.config.json, else config.json)'),
+  dataDir: () => new Option('--data-dir <dir>', 'where history and snapshots are kept'),
+  site: () => new Option('--site <name>', 'the site, where the config has several'),
+  ref: () => new Option('--ref <ref>', 'a branch, tag or commit to build in place of the newest revision'),
+  page: () => new Option('--page <path>', 'audit only this page; repeatable').argParser(repeated),
+  profile: () =>
+    new Option('--profile <name>', 'mobile, desktop, unthrottled or a custom one; repeatable').argParser(
+      repeated,
+    ),
+  samples: () =>
+    new Option('--samples <count>', 'loads a page; the median is reported').argParser(wholeNumber(1, 50)),
+  url: () => new Option('--url <url>', 'the production URL, with its base path').argParser(address),
+  spa: () => new Option('--spa', 'answer unknown paths with index.html'),
+  sandbox: () => new Option('--no-sandbox', 'run Chromium without its sandbox, where the system forbids it'),
+  port: () =>
+    new Option('--port <port>', 'the port to listen on; 0 takes a free one').argParser(
+      wholeNumber(0, 65_535),
+    ),
+  json: () => new Option('--json', 'print the result alone, as JSON, on stdout'),
+  force: () => new Option('--force', 'replace an existing config file'),
+  logLevel: () => new Option('--log-level <level>', 'how much to log on stderr').choices(LOG_LEVELS),
+} satisfies Record<keyof Flags, () => Option>;

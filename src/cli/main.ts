@@ -1,0 +1,31 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { Failure, UsageError } from '../errors.js';
+import { EXIT_CODES } from '../judge/report.js';
+import { Secrets } from '../log/secrets.js';
+import { printable } from '../text.js';
+import { Interrupted } from './signals.js';
+import { createProgram } from './program.js';
+
+const secrets = new Secrets();
+
+// Node would exit with 1, which means "a regression".
+process.on('uncaughtException', (error) => process.exit(explain(error)));
+// A reader such as `head` may leave early; that changes no verdict.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+
+try {
+  await createProgram(secrets).parseAsync();
+} catch (error) {
+  process.exitCode = explain(error);
+}
+
+/** Prints what went wrong, and returns the exit code. */
+function explain(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.usage;
+  if (error instanceof Interrupted) return error.exitCode;
+  const isExpected = error instanceof UsageError || error instanceof Failure;
+  const text = isExpected ? error.message : error instanceof Error ? String(error.stack) : String(error);
+  process.stderr.write(`vitalsd: ${printable(secrets.redact(text))}\n`);
+  return error instanceof UsageError ? EXIT_CODES.usage : EXIT_CODES.error;
+}

@@ -1,0 +1,102 @@
+import { Command } from 'commander';
+import type { Secrets } from '../log/secrets.js';
+import { VERSION } from '../version.js';
+import { FLAGS, type Flags } from './flags.js';
+
+export interface Invocation {
+  args: string[];
+  flags: Flags;
+  secrets: Secrets;
+}
+
+interface CommandSpec {
+  usage: string;
+  summary: string;
+  description: string;
+  flags: readonly (keyof Flags)[];
+  examples: readonly string[];
+  /** Each command is loaded only when it is called. Its function returns the exit code. */
+  load: () => Promise<{ default: (invocation: Invocation) => number | Promise<number> }>;
+}
+
+const MEASURING = ['page', 'profile', 'samples', 'url', 'spa', 'sandbox', 'json', 'logLevel'] as const;
+
+const COMMANDS: readonly CommandSpec[] = [
+  {
+    usage: 'init [dir]',
+    summary: 'detect the generator and write vitalsd.config.json',
+    description:
+      'Detects the site generator and the package manager in a folder, and writes vitalsd.config.json there.',
+    flags: ['url', 'force'],
+    examples: ['init', 'init website --url https://www.example.com/docs/'],
+    load: () => import('./commands/init.js'),
+  },
+  {
+    usage: 'serve',
+    summary: 'run the daemon',
+    description:
+      'Watches or polls every site, audits each change, and serves /metrics and the API. ' +
+      'SIGHUP reloads the config; SIGTERM stops it cleanly.',
+    flags: ['config', 'dataDir', 'port', 'sandbox', 'logLevel'],
+    examples: ['serve', 'serve --config /etc/vitalsd/config.json'],
+    load: () => import('./commands/serve.js'),
+  },
+  {
+    usage: 'run',
+    summary: 'build and audit a site once, and record the run',
+    description:
+      'Builds a configured site, audits it, records the run and exits with its verdict. Made for CI.',
+    flags: ['config', 'dataDir', 'site', 'ref', ...MEASURING],
+    examples: ['run', 'run --site docs --ref v2.1 --json > report.json'],
+    load: () => import('./commands/run.js'),
+  },
+  {
+    usage: 'audit <dir-or-url>',
+    summary: 'measure a built folder or a live site',
+    description:
+      "Measures a built folder or a live site. It needs no config and records nothing; --config lends it a site's settings.",
+    flags: ['config', 'site', ...MEASURING],
+    examples: ['audit public', 'audit dist --url https://www.example.com/docs/ --page / --profile desktop'],
+    load: () => import('./commands/audit.js'),
+  },
+  {
+    usage: 'doctor',
+    summary: 'check the config, the browser, git and the machine',
+    description: 'Checks all that a run depends on, and measures how noisy this machine is.',
+    flags: ['config', 'dataDir', 'sandbox', 'json'],
+    examples: ['doctor'],
+    load: () => import('./commands/doctor.js'),
+  },
+];
+
+const EXIT_HELP = `
+Exit codes:
+  0  passed
+  1  a regression or a broken budget
+  2  bad usage or config
+  3  no such failure found, but the build or some page could not be measured`;
+
+export function createProgram(secrets: Secrets): Command {
+  const program = new Command('vitalsd')
+    .description(
+      'Builds every change to a static site, measures it in Chromium, and says what made it slower.',
+    )
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError('(add --help for usage)')
+    .addHelpText('after', EXIT_HELP);
+
+  for (const { usage, summary, description, flags, examples, load } of COMMANDS) {
+    const command = program.command(usage).summary(summary).description(description);
+    for (const flag of flags) command.addOption(FLAGS[flag]());
+    command.addHelpText(
+      'after',
+      `\nExamples:\n${examples.map((example) => `  vitalsd ${example}`).join('\n')}`,
+    );
+    command.action(async () => {
+      const { default: execute } = await load();
+      process.exitCode = await execute({ args: command.args, flags: command.opts<Flags>(), secrets });
+    });
+  }
+  return program;
+}

@@ -1,0 +1,58 @@
+import { resolve } from 'node:path';
+import { findConfig, loadConfig, parseConfig, selectSite, type Config } from '../config/load.js';
+import type { Site } from '../config/site.js';
+import { suggest, validate } from '../config/validate.js';
+import { pagePath } from '../config/values.js';
+import { UsageError } from '../errors.js';
+import { canonicalPagePath } from '../host/site-url.js';
+import type { Flags } from './flags.js';
+
+/** The config file, with the flags that override it. */
+export function configFrom(flags: Flags): Config {
+  return withFlags(loadConfig(findConfig(flags.config)), flags);
+}
+
+/** For commands that need no config: the one that --config names, or else the defaults. */
+export function optionalConfigFrom(flags: Flags): Config {
+  if (flags.config !== undefined) return configFrom(flags);
+  return withFlags(
+    parseConfig({ sites: [{ name: 'site', source: { path: '.' } }] }, process.cwd(), 'The defaults'),
+    flags,
+  );
+}
+
+function withFlags(config: Config, { dataDir, port, sandbox }: Flags): Config {
+  return {
+    ...config,
+    dataDir: dataDir === undefined ? config.dataDir : resolve(dataDir),
+    server: { ...config.server, port: port ?? config.server.port },
+    browser: { ...config.browser, sandbox: config.browser.sandbox && sandbox !== false },
+  };
+}
+
+/** The site that a command is about. A flag wins over the site's settings and over each page's. */
+export function siteFrom(config: Config, flags: Flags): Site {
+  const site = selectSite(config, flags.site);
+  const unknown = flags.profile?.find((name) => !config.profiles.has(name));
+  if (unknown !== undefined) {
+    throw new UsageError(
+      `--profile: there is no profile "${unknown}". ${suggest(unknown, [...config.profiles.keys()])}`,
+    );
+  }
+  const forced = {
+    ...(flags.profile && { profiles: flags.profile }),
+    ...(flags.samples && { samples: flags.samples }),
+    ...(flags.spa && { spa: true }),
+  };
+  const chosen = flags.page?.map((given) => {
+    const path = canonicalPagePath(validate(pagePath, given, `--page ${given}`));
+    return site.pages?.find((page) => canonicalPagePath(page.path) === path) ?? { path };
+  });
+  return {
+    ...site,
+    ...forced,
+    url: flags.url ?? site.url,
+    pages: (chosen ?? site.pages)?.map((page) => ({ ...page, ...forced })),
+    overrides: site.overrides.map((override) => ({ ...override, ...forced })),
+  };
+}

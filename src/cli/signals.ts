@@ -1,0 +1,28 @@
+import { constants } from 'node:os';
+
+export class Interrupted extends Error {
+  readonly exitCode: number;
+
+  constructor(signal: NodeJS.Signals) {
+    super(`Interrupted by ${signal}.`);
+    this.exitCode = 128 + constants.signals[signal];
+  }
+}
+
+// Under `npm start`, one Ctrl-C arrives twice: from the terminal and from npm.
+const ECHO_MS = 500;
+
+/** Aborts on the first of these signals, so that work can clean up. A later one ends the process at once. */
+export function abortOn(...names: NodeJS.Signals[]): AbortSignal {
+  const controller = new AbortController();
+  let firstAt = Infinity;
+  for (const name of names) {
+    process.on(name, () => {
+      const reason = new Interrupted(name);
+      if (performance.now() - firstAt > ECHO_MS) process.exit(reason.exitCode);
+      firstAt = Math.min(firstAt, performance.now());
+      controller.abort(reason);
+    });
+  }
+  return controller.signal;
+}

@@ -1,0 +1,58 @@
+import { MultiBar, Presets, type SingleBar } from 'cli-progress';
+import { createLogger } from '../log/logger.js';
+import type { Outputs } from '../pipeline/context.js';
+import { Events, type RunEvent } from '../pipeline/events.js';
+import { printable } from '../text.js';
+import type { Invocation } from './program.js';
+
+/** Readable logs and a progress bar on a terminal; JSON logs anywhere else. Both go to stderr. */
+export async function withOutputs<T>(
+  { flags, secrets }: Invocation,
+  work: (outputs: Outputs) => Promise<T>,
+): Promise<T> {
+  const events = new Events();
+  const level = flags.logLevel ?? 'info';
+  const bar = process.stderr.isTTY && level !== 'silent' ? new ProgressBar() : null;
+  if (bar) events.subscribe((event) => bar.show(event));
+  const log = createLogger({ level, secrets, terminal: bar ? (text) => bar.write(text) : undefined });
+  try {
+    return await work({ log, secrets, events });
+  } finally {
+    bar?.hide();
+  }
+}
+
+class ProgressBar {
+  #shown: { area: MultiBar; bar: SingleBar } | null = null;
+
+  show(event: RunEvent): void {
+    if (event.type === 'finished') this.hide();
+    if (event.type !== 'progress' || event.total === undefined) return;
+    if (!this.#shown) {
+      const options = {
+        format: '{bar} {value}/{total}  {label}',
+        barsize: 24,
+        clearOnComplete: true,
+        linewrap: true,
+      };
+      const area = new MultiBar(options, Presets.shades_classic);
+      this.#shown = { area, bar: area.create(event.total, 0, { label: '' }) };
+    }
+    const room = Math.max(10, (process.stderr.columns || 80) - 40);
+    this.#shown.bar.setTotal(event.total);
+    this.#shown.bar.update(event.done ?? 0, { label: printable(event.label ?? '').slice(0, room) });
+  }
+
+  /** Writes above the bar. */
+  write(text: string): void {
+    if (this.#shown) {
+      this.#shown.area.log(text);
+      this.#shown.area.update();
+    } else process.stderr.write(text);
+  }
+
+  hide(): void {
+    this.#shown?.area.stop();
+    this.#shown = null;
+  }
+}

@@ -1,0 +1,52 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { ROOT, vitalsd } from '../support/cli.js';
+import { folder, read, write } from '../support/files.js';
+import { needs } from '../support/needs.js';
+
+needs(
+  'browser',
+  'hugo',
+  'mkdocs',
+)('a real site', () => {
+  it.each([
+    { name: 'Gatsby', about: 'src/pages/about.js', installs: true, url: expect.any(String) },
+    { name: 'Hugo', about: 'content/about.md', installs: false, url: 'https://www.example.com/blog/' },
+    { name: 'Eleventy', about: 'about.md', installs: true, url: expect.any(String) },
+    { name: 'MkDocs', about: 'docs/about.md', installs: false, url: 'https://docs.example.com/' },
+  ])(
+    'made with $name is set up by init, and built and audited by run',
+    async ({ name, about, installs, url }) => {
+      const dir = folder();
+      cpSync(join(ROOT, 'test/slow/sites', name.toLowerCase()), dir, { recursive: true });
+      expect((await vitalsd(['init'], dir)).stdout).toContain(`Found ${name}`);
+      const config = JSON.parse(read(dir, 'vitalsd.config.json'));
+      // Gatsby would otherwise report to its makers.
+      config.sites[0].build.env = { GATSBY_TELEMETRY_DISABLED: '1' };
+      write(dir, { 'vitalsd.config.json': config });
+      const run = async () =>
+        JSON.parse((await vitalsd(['run', '--json', '--samples', '1', '--no-sandbox'], dir)).stdout);
+
+      const first = await run();
+      expect(first).toMatchObject({
+        verdict: 'pass',
+        url,
+        build: { status: 'success', installMs: installs ? expect.any(Number) : null },
+      });
+      expect(first.pages.map(({ path }) => path)).toEqual(expect.arrayContaining(['/', '/about/']));
+      for (const page of first.pages) {
+        expect(page.warnings).toEqual([]);
+        expect(page.metrics.fcp.median).toBeGreaterThan(562);
+        expect(page.metrics.lcp.median).toBeGreaterThanOrEqual(page.metrics.fcp.median);
+      }
+
+      write(dir, { [about]: null });
+      const second = await run();
+      expect(second.build).toMatchObject({ status: 'success', installMs: null });
+      expect(second.pages.map(({ path }) => path)).toEqual(
+        first.pages.map(({ path }) => path).filter((path) => path !== '/about/'),
+      );
+    },
+  );
+});

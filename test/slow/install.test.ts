@@ -1,0 +1,33 @@
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { execa } from 'execa';
+import { expect, it } from 'vitest';
+import { ROOT } from '../support/cli.js';
+import { folder } from '../support/files.js';
+import { needs } from '../support/needs.js';
+import { html } from '../support/pages.js';
+
+async function packed() {
+  const dir = folder();
+  const { stdout } = await execa('npm', ['pack', '--silent', '--pack-destination', dir], { cwd: ROOT });
+  return join(dir, stdout.split('\n').at(-1));
+}
+
+needs('browser', 'git')('the package', () => {
+  it.each([
+    ['npm pack', packed],
+    ['a git URL', () => `git+${pathToFileURL(ROOT).href}`],
+  ])('installs from %s and works outside the checkout', async (_name, source) => {
+    const tools = folder({ 'package.json': { private: true } });
+    await execa('npm', ['install', await source()], { cwd: tools });
+    const site = execa({ cwd: folder({ 'index.html': html() }) });
+    const bin = join(tools, 'node_modules/.bin/vitalsd');
+    await site(bin, ['init']);
+    const report = JSON.parse((await site(bin, ['run', '--json', '--no-sandbox'])).stdout);
+    expect(report).toMatchObject({
+      verdict: 'pass',
+      loads: 3,
+      pages: [{ path: '/', lcp: { element: 'h1' } }],
+    });
+  });
+});
