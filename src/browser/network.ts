@@ -9,6 +9,7 @@ export interface Request {
   loaderId: string;
   byScript: boolean;
   status: number | null;
+  mimeType: string | null;
   error: string | null;
   /** The page, or a navigation, called the request off. */
   canceled: boolean;
@@ -77,6 +78,7 @@ export class NetworkRecorder {
       loaderId: event.loaderId,
       byScript: event.initiator.type === 'script',
       status: null,
+      mimeType: null,
       error: null,
       canceled: false,
       fromCache: false,
@@ -98,10 +100,11 @@ export class NetworkRecorder {
 }
 
 function answered(response: Protocol.Network.Response): Partial<Request> {
-  const { status, encodedDataLength, timing, fromDiskCache, fromPrefetchCache } = response;
+  const { status, mimeType, encodedDataLength, timing, fromDiskCache, fromPrefetchCache } = response;
   const at = (offset: number): number => (timing?.requestTime ?? 0) * 1000 + offset;
   return {
     status,
+    mimeType,
     ...((fromDiskCache || fromPrefetchCache) && { fromCache: true }),
     bytes: Math.max(encodedDataLength, 0),
     headers: timing

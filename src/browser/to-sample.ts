@@ -2,9 +2,10 @@ import { displayUrl, type SiteUrl } from '../host/site-url.js';
 import { METRIC_NAMES, recordOf, roundMetric, type ResourceType } from '../judge/metrics.js';
 import type { Resource, Sample } from '../judge/sample.js';
 import { sum } from '../judge/statistics.js';
+import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
 import type { Request } from './network.js';
-import { blockingByScript, blockingTime, lcpParts, totalsByKey, worstShiftWindow } from './vitals.js';
+import { blockingTime, lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
 
 /** What only the host knows about a load. */
@@ -12,6 +13,7 @@ export interface HostFacts {
   site: SiteUrl;
   requestedUrl: string;
   asked: string[];
+  live: boolean;
   isThirdParty: (url: URL) => boolean;
   wasBlocked: (url: URL) => boolean;
   hashOf: (url: URL) => string | null;
@@ -34,10 +36,9 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
   const timeOrigin = arrived - main.responseStart;
   const ttfb = released - timeOrigin;
 
-  const blocking = new Set(main.renderBlocking);
   const resources = recording.requests
     .filter((request) => !request.fromCache && !isBrowsersOwn(request))
-    .map((request) => toResource(request, timeOrigin, blocking.has(request.url), facts));
+    .map((request) => toResource(request, timeOrigin, main, facts));
   const shifts = worstShiftWindow(recording.shifts);
   const lcpUrl = lcp?.url ? displayUrl(facts.site, lcp.url.replace(/#.*/, '')) : null;
 
@@ -66,12 +67,14 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     shifts: totalsByKey(shifts.map(({ element, score }) => [element, score]))
       .slice(0, 5)
       .map(([element, score]) => ({ element, score: roundMetric('cls', score) })),
-    blockingScripts: blockingByScript(main.longTasks, main.scripts, fcp ?? Infinity)
-      .slice(0, 10)
-      .map(([url, ms]) => ({ url: displayUrl(facts.site, url), ms: Math.round(ms) })),
+    scripts: timeByScript(main, fcp ?? Infinity, lcp?.time ?? 0).map((script) => ({
+      ...script,
+      url: displayUrl(facts.site, script.url.replace(/#.*/, '')),
+    })),
     resources,
     asked: facts.asked,
     usedChance: recording.usedChance,
+    live: facts.live,
     warnings: warningsOf(recording, resources, facts),
   };
 }
@@ -81,30 +84,29 @@ function isBrowsersOwn({ kind, url, byScript }: Request): boolean {
   return kind === 'Other' && !byScript && new URL(url).pathname === '/favicon.ico';
 }
 
-function toResource(
-  request: Request,
-  timeOrigin: number,
-  renderBlocking: boolean,
-  facts: HostFacts,
-): Resource {
+function toResource(request: Request, timeOrigin: number, main: FrameResults, facts: HostFacts): Resource {
   const url = new URL(request.url);
   return {
     url: displayUrl(facts.site, request.url),
     type: TYPES[request.kind] ?? 'other',
     thirdParty: facts.isThirdParty(url),
     status: request.status,
-    outcome: outcomeOf(request, facts.wasBlocked(url)),
+    outcome: outcomeOf(request, facts.wasBlocked(url), main.rejected.includes(request.url)),
     transferBytes: request.bytes,
     startMs: Math.max(0, Math.round(request.start - timeOrigin)),
     endMs: request.end === null ? null : Math.round(request.end - timeOrigin),
-    renderBlocking,
+    renderBlocking: main.renderBlocking.includes(request.url),
     byScript: request.byScript,
     hash: facts.hashOf(url),
   };
 }
 
-function outcomeOf({ status, error, canceled, end }: Request, blocked: boolean): Resource['outcome'] {
+function outcomeOf(request: Request, blocked: boolean, rejected: boolean): Resource['outcome'] {
+  const { status, error, canceled, end, kind, mimeType } = request;
   if (error !== null && blocked) return 'blocked';
   if ((status ?? 0) >= 400 || (error !== null && !canceled)) return 'failed';
+  // A host that answers every path with a page hides a missing file behind status 200.
+  const isPageInstead = mimeType === 'text/html' && ['Stylesheet', 'Script', 'Image', 'Font'].includes(kind);
+  if (status === 200 && (rejected || isPageInstead)) return 'failed';
   return end === null ? 'unfinished' : 'ok';
 }

@@ -1,10 +1,12 @@
 import type { LcpPart } from '../judge/metrics.js';
+import type { Sample } from '../judge/sample.js';
 import { sum } from '../judge/statistics.js';
-import type { ObservedShift, Span } from './in-page/state.js';
+import type { Observed, ObservedShift, Span } from './in-page/state.js';
 
 const SHIFT_GAP_MS = 1000;
 const SHIFT_WINDOW_MS = 5000;
 const LONG_TASK_MS = 50;
+const MOST_SCRIPTS = 20;
 
 /** The window of shifts whose scores add up to CLS. */
 export function worstShiftWindow(shifts: readonly ObservedShift[]): ObservedShift[] {
@@ -27,21 +29,25 @@ export function blockingTime({ start, duration }: Span, fcp: number): number {
   return Math.max(0, start + duration - Math.max(start, fcp) - LONG_TASK_MS);
 }
 
-/** Shares each task's blocking time among the scripts that ran in it. */
-export function blockingByScript(
-  tasks: readonly Span[],
-  scripts: readonly (Span & { url: string })[],
+/** How long each script ran before LCP, and its share of the blocking time of the tasks that it ran in. */
+export function timeByScript(
+  { longTasks, scripts }: Pick<Observed, 'longTasks' | 'scripts'>,
   fcp: number,
-): [string, number][] {
-  const shares = tasks.flatMap((task) =>
-    scripts.map((script): [string, number] => {
-      const overlap =
-        Math.min(task.start + task.duration, script.start + script.duration) -
-        Math.max(task.start, script.start);
-      return [script.url, (blockingTime(task, fcp) * Math.max(0, overlap)) / task.duration];
-    }),
+  lcp: number,
+): Sample['scripts'] {
+  const overlap = (a: Span, b: Span): number =>
+    Math.max(0, Math.min(a.start + a.duration, b.start + b.duration) - Math.max(a.start, b.start));
+  const urls = totalsByKey(
+    scripts.filter(({ url }) => url !== '').map(({ url, duration }) => [url, duration]),
   );
-  return totalsByKey(shares.filter(([url, ms]) => url !== '' && ms > 0));
+  return urls.slice(0, MOST_SCRIPTS).map(([url]) => {
+    const runs = scripts.filter((script) => script.url === url);
+    const shares = runs.flatMap((run) =>
+      longTasks.map((task) => (blockingTime(task, fcp) * overlap(task, run)) / task.duration),
+    );
+    const early = runs.map((run) => overlap(run, { start: 0, duration: lcp }));
+    return { url, earlyMs: Math.round(sum(early)), blockingMs: Math.round(sum(shares)) };
+  });
 }
 
 /** Adds up values by key; the largest total comes first. */

@@ -25,7 +25,10 @@ export function warningsOf(
     ...listed(
       'missing-resource',
       'These could not be loaded',
-      having('failed').map((resource) => `${withoutQuery(resource)} (${resource.status ?? 'no answer'})`),
+      having('failed').map(
+        (resource) =>
+          `${withoutQuery(resource)} (${resource.status === 200 ? 'unusable content' : (resource.status ?? 'no answer')})`,
+      ),
     ),
     ...listed(
       'blocked-hosts',

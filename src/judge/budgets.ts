@@ -1,30 +1,68 @@
 import type { Budget } from '../config/budget-schema.js';
+import type { Notice } from '../errors.js';
 import { bySpecificity, matchesPage } from '../pages/glob.js';
+import { listSome } from '../text.js';
 import { formatBytes, formatMetric } from './format.js';
 import { METRIC_NAMES, METRICS, RESOURCE_GROUPS, type MetricName } from './metrics.js';
 import type { BudgetCheck } from './report.js';
 import type { Summary } from './summarize.js';
 
+export interface BudgetedPage {
+  path: string;
+  profile: string;
+  /** The full address. */
+  url?: string | undefined;
+}
+
+export function appliesTo(
+  { pages, profiles, regex }: Budget,
+  { path, profile, url = path }: BudgetedPage,
+): boolean {
+  return (
+    matchesPage(pages, path) && (profiles?.includes(profile) ?? true) && new RegExp(regex ?? '').test(url)
+  );
+}
+
 /** Checks a page against every limit that applies to it. Meeting a limit exactly passes. */
 export function checkBudgets(
   budgets: readonly Budget[],
-  page: { path: string; profile: string },
+  page: BudgetedPage,
   summary: Summary,
 ): BudgetCheck[] {
-  const checks = budgets
-    .filter(
-      ({ pages, profiles }) => matchesPage(pages, page.path) && (profiles?.includes(page.profile) ?? true),
-    )
+  const applying = budgets.filter((budget) => appliesTo(budget, page));
+  const layered = applying
+    .filter(({ regex }) => regex === undefined)
     .toSorted((a, b) => bySpecificity(a.pages, b.pages) || Number(!!a.profiles) - Number(!!b.profiles))
     .flatMap((budget) => checksOf(budget, summary).map((check) => ({ budget, check })));
   // A limit gives way to a more specific one on the same thing. Entries for the same pages may
   // hold a warning and an error side by side.
-  const overrides = (later: (typeof checks)[number], earlier: (typeof checks)[number]): boolean =>
+  const overrides = (later: (typeof layered)[number], earlier: (typeof layered)[number]): boolean =>
     later.check.metric === earlier.check.metric &&
     (later.budget.pages !== earlier.budget.pages || later.check.level === earlier.check.level);
-  return checks
-    .filter((entry, index) => !checks.slice(index + 1).some((later) => overrides(later, entry)))
-    .map(({ check }) => check);
+  return strictest([
+    ...layered
+      .filter((entry, index) => !layered.slice(index + 1).some((later) => overrides(later, entry)))
+      .map(({ check }) => check),
+    ...applying.filter(({ regex }) => regex !== undefined).flatMap((budget) => checksOf(budget, summary)),
+  ]);
+}
+
+/** One check for each metric and level. */
+function strictest(checks: readonly BudgetCheck[]): BudgetCheck[] {
+  const kept = new Map<string, BudgetCheck>();
+  for (const check of checks) {
+    const key = `${check.metric} ${check.level}`;
+    if (check.limit < (kept.get(key)?.limit ?? Infinity)) kept.set(key, check);
+  }
+  return [...kept.values()];
+}
+
+/** A budget that no page falls under would pass for ever, and is most likely a slip. */
+export function unusedBudgets(budgets: readonly Budget[], pages: readonly BudgetedPage[]): Notice[] {
+  const unused = budgets.filter((budget) => !pages.some((page) => appliesTo(budget, page)));
+  const names = [...new Set(unused.map(({ regex, pages: glob }) => regex ?? glob))];
+  const message = `No audited page falls under the budgets for ${listSome(names)}.`;
+  return names.length > 0 ? [{ code: 'budget-unused', message }] : [];
 }
 
 function checksOf(budget: Budget, summary: Summary): BudgetCheck[] {

@@ -15,3 +15,7 @@ export function formatBytes(value: number): string {
     bytes.format(Math.round(value), { unitSeparator: ' ', decimalPlaces: inTensOfKilobytes ? 0 : 1 }) ?? ''
   );
 }
+
+export function formatChange(name: MetricName, value: number): string {
+  return `${value < 0 ? '-' : '+'}${formatMetric(name, Math.abs(value))}`;
+}

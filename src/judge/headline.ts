@@ -1,26 +1,59 @@
 import { plural } from '../text.js';
+import type { Cause, Finding, MetricComparison } from './comparison.js';
+import { formatChange } from './format.js';
+import { METRICS, type MetricName } from './metrics.js';
 import { breaksBudget, type PageReport, type Report } from './report.js';
 
 /** The verdict in one sentence. */
-export function headline({ verdict, pages, error }: Report): string {
+export function headline({ verdict, pages, error, findings: [worst] }: Report): string {
   if (error) return error.message;
   const count = (test: (page: PageReport) => unknown): number =>
     new Set(pages.filter(test).map((p) => p.path)).size;
   const some = (amount: number, what: string): string[] =>
     amount > 0 ? [`${plural(amount, 'page')} ${what}`] : [];
+  const having = (result: string): number => count(({ comparison }) => comparison?.result === result);
+  const why = worst?.cause ? `: ${describeCause(worst.cause)}` : '';
+  const who = worst?.culprit ? `, in commit ${worst.culprit.commit.slice(0, 7)}` : '';
   const parts = [
+    ...(verdict === 'pass'
+      ? [
+          `${plural(
+            count(() => true),
+            'page',
+          )} passed`,
+        ]
+      : []),
+    ...some(having('regressed'), `regressed${why}${who}`),
     ...some(count(breaksBudget), 'over budget'),
     ...some(
       count((page) => page.error),
       'could not be measured',
     ),
+    ...some(having('inconclusive'), 'inconclusive, for too much noise'),
+    ...some(having('improved'), 'improved'),
   ];
-  return `${
-    verdict === 'pass'
-      ? `${plural(
-          count(() => true),
-          'page',
-        )} passed`
-      : parts.join('; ')
-  }.`;
+  return `${parts.join('; ')}.`;
+}
+
+export function describeCause({ url, text }: Cause): string {
+  return url === null ? text : `${text} (${url})`;
+}
+
+/** "LCP +144 ms (+128 to +160 ms, 7 pairs)". */
+export function describeChange(name: MetricName, { delta, low, high, pairs }: MetricComparison): string {
+  const change = `${METRICS[name].label} ${formatChange(name, delta)}`;
+  if (low === null || high === null) return change;
+  return `${change} (${formatChange(name, low).replace(' ms', '')} to ${formatChange(name, high)}, ${plural(pairs, 'pair')})`;
+}
+
+/** Names the commit, or the commits among which it is; null where git cannot tell. */
+export function describeBlame({
+  culprit,
+  range,
+  creep,
+}: Pick<Finding, 'culprit' | 'range' | 'creep'>): string | null {
+  if (culprit) return `commit ${culprit.commit.slice(0, 7)} "${culprit.subject}" by ${culprit.author}`;
+  if (!range) return null;
+  const commits = `${plural(range.commits, 'commit')} in ${range.good.slice(0, 7)}..${range.bad.slice(0, 7)}`;
+  return creep ? `added up over the ${commits}` : `one of the ${commits}`;
 }

@@ -6,6 +6,8 @@ import type { Sample } from './sample.js';
 import { summarize } from './summarize.js';
 
 export interface PageFacts extends Pick<PageReport, 'path' | 'profile' | 'status' | 'comparison' | 'error'> {
+  /** The page's full address. */
+  url?: string;
   samples: readonly Sample[];
 }
 

@@ -1,4 +1,5 @@
 import type { Notice } from '../errors.js';
+import type { Comparison, Finding } from './comparison.js';
 import type { MetricName, ResourceGroup } from './metrics.js';
 import type { LargestPaint } from './sample.js';
 
@@ -21,6 +22,12 @@ export interface Report {
   branch: string | null;
   /** The folder held changes that were not committed. */
   dirty: boolean;
+  /** `partial`: only some pages or profiles. `preview`: not on the main branch. Neither feeds the gauges. */
+  scope: 'main' | 'partial' | 'preview';
+  /** What the pages were compared with. */
+  baseline: { runId: number | null; commit: string | null } | null;
+  /** It was made the baseline by hand. */
+  accepted: boolean;
   startedAt: string;
   finishedAt: string;
   /** The address that the site was served at. */
@@ -31,6 +38,9 @@ export interface Report {
   timings: Partial<Record<Stage, number>>;
   loads: number;
   pages: PageReport[];
+  findings: Finding[];
+  /** The baseline's discovered pages that no longer exist. */
+  removedPages: string[];
   warnings: Notice[];
   /** Why the run ended before its pages were judged. */
   error: Notice | null;
@@ -70,7 +80,8 @@ export interface PageReport {
   transferBytes: Record<ResourceGroup, number> | null;
   requests: Record<ResourceGroup, number> | null;
   budgets: BudgetCheck[];
-  comparison: null;
+  /** null without a baseline. */
+  comparison: Comparison | null;
   warnings: Notice[];
   error: Notice | null;
 }
@@ -80,7 +91,13 @@ export function breaksBudget({ budgets }: PageReport): boolean {
 }
 
 /** A failure that was found outranks a page that could not be measured. */
-export function verdictOf(pages: readonly PageReport[], error: Notice | null): Verdict {
-  if (pages.some(breaksBudget)) return 'fail';
+export function verdictOf(
+  pages: readonly PageReport[],
+  error: Notice | null,
+  inconclusive: 'pass' | 'fail' = 'pass',
+): Verdict {
+  const failing = inconclusive === 'fail' ? ['regressed', 'inconclusive'] : ['regressed'];
+  if (pages.some((page) => breaksBudget(page) || failing.includes(page.comparison?.result ?? '')))
+    return 'fail';
   return error || pages.some((page) => page.error) ? 'error' : 'pass';
 }

@@ -1,4 +1,5 @@
 import type { Notice } from '../errors.js';
+import type { SiteUrl } from '../host/site-url.js';
 import type { LcpPart, MetricName, ResourceType } from './metrics.js';
 
 /** One request of a load. Times count from the start of the navigation. */
@@ -36,14 +37,24 @@ export interface Sample {
   lcp: LargestPaint | null;
   /** What moved in the window of shifts that gave CLS, the worst first. */
   shifts: { element: string; score: number }[];
-  /** The scripts behind TBT, the worst first. */
-  blockingScripts: { url: string; ms: number }[];
+  /** The scripts that ran in long frames: for how long before LCP, and their share of TBT. */
+  scripts: { url: string; earlyMs: number; blockingMs: number }[];
   resources: Resource[];
   /** The snapshot paths that the load asked for, found or not. */
   asked: string[];
-  /** The page drew a random number, so another load may ask for other files. */
+  /** The page drew a random number or read the date, so another load may ask for other files. */
   usedChance: boolean;
+  /** Something came from a real server, which may answer otherwise next time. */
+  live: boolean;
   warnings: Notice[];
+}
+
+export interface Dependencies {
+  /** The snapshot paths that any load asked for. */
+  paths: string[];
+  /** Whether the page depends on those alone, on every asset and the files in `folders` too, or on all files. */
+  reach: 'asked' | 'assets' | 'all';
+  folders: string[];
 }
 
 /** The samples that were taken of one page of one snapshot. */
@@ -51,6 +62,13 @@ export interface Measurement {
   id: string;
   /** null for a live site. */
   snapshotId: string | null;
+  url: SiteUrl;
+  commit: string | null;
   takenAt: number;
+  /** The hash of all besides the site that shapes a sample: profile, settings, browser and vitalsd's version. */
+  conditions: string;
+  dependencies: Dependencies;
+  /** Of what the snapshot gave the page; null for a live site. */
+  fingerprint: string | null;
   samples: Sample[];
 }

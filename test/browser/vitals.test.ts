@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { blockingByScript, blockingTime, lcpParts, worstShiftWindow } from '../../src/browser/vitals.js';
+import { blockingTime, lcpParts, timeByScript, worstShiftWindow } from '../../src/browser/vitals.js';
 
 const timesOfWorst = (...shifts) =>
   worstShiftWindow(shifts.map(([time, score]) => ({ time, score, element: 'p' }))).map(({ time }) => time);
@@ -24,9 +24,10 @@ it('shares blocking time among the scripts of a task', () => {
     { url: 'b', start: 150, duration: 200 },
     { url: 'c', start: 500, duration: 30 },
   ];
-  expect(blockingByScript([{ start: 100, duration: 250 }], scripts, 0)).toEqual([
-    ['b', 160],
-    ['a', 40],
+  expect(timeByScript({ longTasks: [{ start: 100, duration: 250 }], scripts }, 0, 200)).toEqual([
+    { url: 'b', earlyMs: 50, blockingMs: 160 },
+    { url: 'a', earlyMs: 50, blockingMs: 40 },
+    { url: 'c', earlyMs: 0, blockingMs: 0 },
   ]);
 });
 

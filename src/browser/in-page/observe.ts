@@ -22,6 +22,7 @@ export function observe(): void {
     shifts: [],
     longTasks: [],
     scripts: [],
+    rejected: [],
     flush: () => flushes.forEach((flush) => flush()),
   };
   window.__vitalsd = { ...window.__vitalsd, observed };
@@ -49,6 +50,14 @@ export function observe(): void {
     }
     return steps.join(' > ') || '(removed element)';
   };
+
+  const noteRejected = ({ target }: Event): void => {
+    if (target instanceof HTMLImageElement) observed.rejected.push(target.currentSrc);
+    if (target instanceof HTMLScriptElement) observed.rejected.push(target.src);
+    // A stylesheet also reports the failure of one that it imports, and is in use all the same.
+    if (target instanceof HTMLLinkElement && !target.sheet) observed.rejected.push(target.href);
+  };
+  addEventListener('error', noteRejected, { capture: true });
 
   on('paint', (entry) => {
     if (entry.name === 'first-contentful-paint') observed.fcp = entry.startTime;

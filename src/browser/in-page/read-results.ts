@@ -16,7 +16,7 @@ export interface FrameResults extends Omit<Observed, 'flush' | 'lcp'> {
 export function readResults(): FrameResults {
   const { observed, activity } = window.__vitalsd;
   observed.flush();
-  const { fcp, lcp, shifts, longTasks, scripts } = observed;
+  const { fcp, lcp, shifts, longTasks, scripts, rejected } = observed;
   const navigation = performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined;
 
   const inHead = (
@@ -55,6 +55,7 @@ export function readResults(): FrameResults {
     shifts,
     longTasks,
     scripts,
+    rejected,
     renderBlocking: [...inHead, ...beforeContent],
     fadesIn,
     usedChance: activity.usedChance,

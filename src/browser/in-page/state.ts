@@ -26,6 +26,8 @@ export interface Observed {
   shifts: ObservedShift[];
   longTasks: Span[];
   scripts: (Span & { url: string })[];
+  /** The files that an element could not use, such as a damaged picture or a script that fails its integrity check. */
+  rejected: string[];
   /** Takes the entries that the observers have not been handed yet. */
   flush: () => void;
 }

@@ -48,12 +48,25 @@ export function trackActivity(): void {
     new MutationObserver(stir).observe(document, everything);
   });
 
-  for (const name of ['getRandomValues', 'randomUUID'])
-    after(crypto, name, () => (activity.usedChance = true));
-  // Not a proxy, which would slow down a page that draws numbers in a tight loop.
-  const { random } = Math;
-  Math.random = () => {
-    activity.usedChance = true;
-    return random();
-  };
+  // One use is all that we need to know of, so the original is put back, and a tight loop runs at full speed.
+  const sourcesOfChance: [object, string[]][] = [
+    [Math, ['random']],
+    [Crypto.prototype, ['getRandomValues', 'randomUUID']],
+    [Date, ['now']],
+    [
+      Date.prototype,
+      ['getTime', 'valueOf', 'getMilliseconds', 'getSeconds', 'getMinutes', 'getHours', 'getDay', 'getDate'],
+    ],
+  ];
+  for (const [owner, names] of sourcesOfChance) {
+    for (const name of names) {
+      const original: unknown = Reflect.get(owner, name);
+      after(owner, name, () => {
+        activity.usedChance = true;
+        // Unless the page has put a function of its own there meanwhile.
+        if (Reflect.get(owner, name) === watched) Reflect.set(owner, name, original);
+      });
+      const watched: unknown = Reflect.get(owner, name);
+    }
+  }
 }

@@ -1,0 +1,73 @@
+import type { MetricName } from './metrics.js';
+
+export type Result = 'regressed' | 'improved' | 'unchanged' | 'inconclusive';
+
+export interface MetricComparison {
+  result: Result;
+  /** The median on the other side. */
+  base: number;
+  /** The median of the pairs' differences. With no pairs, the difference of the medians. */
+  delta: number;
+  /** An interval for the change, which holds it with probability `confidence`; null with no pairs. */
+  low: number | null;
+  high: number | null;
+  confidence: number | null;
+  pairs: number;
+  /** Each pair's values, as [base, candidate]. */
+  values: [number, number][];
+}
+
+export type CauseKind =
+  | 'failed-resource'
+  | 'blocked-third-party'
+  | 'no-paint'
+  | 'added'
+  | 'grew'
+  | 'now-blocking'
+  | 'changed'
+  | 'lcp-element'
+  | 'lcp-late'
+  | 'lcp-part'
+  | 'script'
+  | 'shift';
+
+export interface Cause {
+  kind: CauseKind;
+  /** null where no single file is to blame. */
+  url: string | null;
+  deltaBytes: number | null;
+  text: string;
+}
+
+export interface Comparison {
+  result: Result | 'new';
+  /** `anchor`: small changes have added up since an earlier run than the baseline. */
+  against: 'baseline' | 'anchor';
+  metrics: Partial<Record<MetricName, MetricComparison>>;
+  /** Of a regression, the likeliest first. */
+  causes: Cause[];
+}
+
+export interface Culprit {
+  commit: string;
+  subject: string;
+  author: string;
+  /** The first of the source files that it changed. */
+  files: string[];
+}
+
+/** One cause, and all the pages that it made slower. */
+export interface Finding {
+  /** The same for the same cause in another run. */
+  key: string;
+  /** As on the worst page. null if nothing that we can see has changed. */
+  cause: Cause | null;
+  creep: boolean;
+  /** The worst first. A page that broke has no metric. */
+  pages: { path: string; profile: string; metric: MetricName | null; delta: number | null }[];
+  culprit: Culprit | null;
+  /** Where no single commit is known: one of the `commits` after `good`, up to `bad`, did it. */
+  range: { good: string; bad: string; commits: number } | null;
+}
+
+export const NEW_PAGE: Comparison = { result: 'new', against: 'baseline', metrics: {}, causes: [] };

@@ -1,0 +1,120 @@
+import type { CompareOptions } from '../config/compare-schema.js';
+import type { Comparison, Result } from './comparison.js';
+import { decide, type Decision, type Pair, type Question } from './decide.js';
+import { METRIC_NAMES, type MetricName } from './metrics.js';
+import type { Sample } from './sample.js';
+import { byUrgency, type Suspicion } from './screen.js';
+import type { Thresholds } from './threshold.js';
+
+/** A page that screening wants loaded in pairs. */
+export interface Suspect {
+  /** At least one, the strongest first. */
+  suspicions: readonly Suspicion[];
+  thresholds: Thresholds;
+  /** Equal for pages that seem to have changed for the same reason; null if no reason shows. */
+  causeKey: string | null;
+  /** Takes a fresh sample. */
+  load: (side: keyof Pair) => Promise<Sample>;
+}
+
+export interface Confirmation {
+  result: Result;
+  metrics: Comparison['metrics'];
+  pairs: Pair[];
+}
+
+/** The strongest suspicion gets most of the run's allowance for false alarms, so that it is settled quickly. */
+const LEAD_SHARE = 0.9;
+
+/** Once a cause is confirmed in full on this many pages, two pairs are enough for each further page. */
+const FULL_CONFIRMATIONS = 3;
+
+/**
+ * Settles the suspects of one run. Their metrics share one allowance for false alarms (a weighted Bonferroni
+ * split, fixed before any pair is loaded), so the run fails by chance no more often with 200 pages than with 1.
+ */
+export class Confirmer<S extends Suspect> {
+  /** In the order in which to confirm them. */
+  readonly suspects: readonly S[];
+  readonly #confirmed = new Map<string, number>();
+  #hasFailed = false;
+
+  constructor(
+    suspects: readonly S[],
+    private readonly options: Pick<CompareOptions, 'falseAlarmRate' | 'maxPairs'>,
+    private readonly hasTime: () => boolean = () => true,
+  ) {
+    this.suspects = suspects.toSorted(({ suspicions: [a] }, { suspicions: [b] }) =>
+      a && b ? byUrgency(a, b) : 0,
+    );
+  }
+
+  async confirm(suspect: S): Promise<Confirmation> {
+    const pairs: Pair[] = [];
+    let decisions = new Map<MetricName, Decision>();
+    while (pairs.length < this.options.maxPairs && this.hasTime()) {
+      pairs.push(await loadPair(suspect, pairs.length));
+      decisions = this.#decideAll(suspect, pairs);
+      const unanswered = suspect.suspicions.some(({ metric }) => !decisions.has(metric));
+      if (has(decisions, 'regressed') || !(unanswered || [...decisions.values()].some(({ open }) => open)))
+        break;
+    }
+
+    if (has(decisions, 'regressed') && !this.#hasFailed) {
+      this.#hasFailed = true;
+      decisions = this.#decideAll(suspect, pairs);
+    }
+    for (const [metric, { comparison }] of decisions) {
+      const key = `${comparison.result} ${metric} ${suspect.causeKey}`;
+      if (suspect.causeKey !== null) this.#confirmed.set(key, (this.#confirmed.get(key) ?? 0) + 1);
+    }
+    const unanswered = suspect.suspicions.some(
+      ({ metric, direction }) => direction === 'slower' && !decisions.has(metric),
+    );
+    const result = (['regressed', 'inconclusive', 'improved'] as const).find(
+      (candidate) => has(decisions, candidate) || (candidate === 'inconclusive' && unanswered),
+    );
+    const metrics = Object.fromEntries(
+      [...decisions].map(([metric, { comparison }]) => [metric, comparison]),
+    );
+    return { result: result ?? 'unchanged', metrics, pairs };
+  }
+
+  #decideAll(suspect: S, pairs: readonly Pair[]): Map<MetricName, Decision> {
+    return new Map(
+      METRIC_NAMES.flatMap((metric) => {
+        const decision = decide(pairs, this.#question(suspect, metric));
+        return decision ? [[metric, decision] as const] : [];
+      }),
+    );
+  }
+
+  #question(suspect: S, metric: MetricName): Question {
+    const isShown = (result: Result): boolean =>
+      (this.#confirmed.get(`${result} ${metric} ${suspect.causeKey}`) ?? 0) >= FULL_CONFIRMATIONS;
+    return {
+      metric,
+      thresholds: suspect.thresholds,
+      alpha: this.options.falseAlarmRate * this.#shareOf(suspect, metric),
+      suspected: suspect.suspicions.find((suspicion) => suspicion.metric === metric)?.direction ?? null,
+      shownElsewhere: isShown('regressed') ? 'slower' : isShown('improved') ? 'faster' : null,
+    };
+  }
+
+  #shareOf(suspect: S, metric: MetricName): number {
+    // A run that has failed cannot fail by chance any more.
+    if (this.#hasFailed) return 1;
+    if (suspect === this.suspects[0] && metric === suspect.suspicions[0]?.metric) return LEAD_SHARE;
+    return (1 - LEAD_SHARE) / (this.suspects.length * METRIC_NAMES.length - 1);
+  }
+}
+
+function has(decisions: ReadonlyMap<MetricName, Decision>, result: Result): boolean {
+  return [...decisions.values()].some(({ comparison }) => comparison.result === result);
+}
+
+/** The order flips with each pair, so a machine that speeds up or slows down favours neither side. */
+async function loadPair({ load }: Suspect, index: number): Promise<Pair> {
+  if (index % 2 === 0) return { base: await load('base'), candidate: await load('candidate') };
+  return { candidate: await load('candidate'), base: await load('base') };
+}

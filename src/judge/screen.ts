@@ -1,0 +1,67 @@
+import type { Profile } from '../config/profiles.js';
+import type { Comparison } from './comparison.js';
+import { METRIC_NAMES, roundMetric, type MetricName } from './metrics.js';
+import { criticalGrowthMs } from './resource-causes.js';
+import type { Sample } from './sample.js';
+import { median } from './statistics.js';
+import { valuesOf } from './summarize.js';
+import { thresholdOf, type Thresholds } from './threshold.js';
+
+/** The samples of both sides. */
+export interface Sides {
+  base: readonly Sample[];
+  candidate: readonly Sample[];
+}
+
+export interface Suspicion {
+  metric: MetricName;
+  direction: 'slower' | 'faster';
+  /** The apparent change, in thresholds. */
+  strength: number;
+}
+
+/**
+ * The metrics that are worth loading in pairs, the strongest first. Unpaired numbers decide nothing else.
+ * `share` is the part of a threshold from which a slowdown is looked into.
+ */
+export function screen(sides: Sides, profile: Profile, thresholds: Thresholds, share = 0.5): Suspicion[] {
+  const suspicions = METRIC_NAMES.flatMap((metric): Suspicion[] => {
+    const [base, candidate] = [valuesOf(sides.base, metric), valuesOf(sides.candidate, metric)];
+    if (base.length === 0 || candidate.length === 0) return [];
+    const threshold = thresholdOf(metric, median(base), thresholds);
+    // Noise mostly adds time, so the fastest loads show a change that a disturbed median hides.
+    const changes = [median(candidate) - median(base), Math.min(...candidate) - Math.min(...base)];
+    // Bytes are free of noise: where they predict a slowdown, the timings need not show it yet.
+    const predicted = metric === 'lcp' ? criticalGrowthMs(sides, profile) : 0;
+    const [least, most] = [Math.min(...changes), Math.max(...changes)];
+    if (Math.max(most, predicted) >= threshold * share) {
+      return [{ metric, direction: 'slower', strength: Math.max(least, predicted, 0) / threshold }];
+    }
+    return most <= -threshold ? [{ metric, direction: 'faster', strength: -most / threshold }] : [];
+  });
+  return suspicions.sort(byUrgency);
+}
+
+export function byUrgency(a: Suspicion, b: Suspicion): number {
+  return Number(b.direction === 'slower') - Number(a.direction === 'slower') || b.strength - a.strength;
+}
+
+/** The comparison of a page that gave no cause for suspicion. */
+export function unchanged(sides: Sides): Comparison {
+  const metrics: Comparison['metrics'] = {};
+  for (const name of METRIC_NAMES) {
+    const [base, candidate] = [median(valuesOf(sides.base, name)), median(valuesOf(sides.candidate, name))];
+    if (Number.isNaN(base + candidate)) continue;
+    metrics[name] = {
+      result: 'unchanged',
+      base: roundMetric(name, base),
+      delta: roundMetric(name, candidate - base),
+      low: null,
+      high: null,
+      confidence: null,
+      pairs: 0,
+      values: [],
+    };
+  }
+  return { result: 'unchanged', against: 'baseline', metrics, causes: [] };
+}
