@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { METRIC_NAMES, METRICS, recordOf, RESOURCE_GROUPS } from '../judge/metrics.js';
-import { byteSize, oneOrMany, text } from './values.js';
+import { byteSize, oneOrMany, regex, text } from './values.js';
 
 const limits = recordOf(METRIC_NAMES, (name) =>
   z
@@ -14,6 +14,9 @@ export const budgetSchema = z.strictObject({
   pages: text
     .default('/**')
     .describe('A glob over page paths. A more specific entry overrides a general one'),
+  regex: regex
+    .optional()
+    .describe('Over the full address. Such an entry neither overrides nor is overridden'),
   profiles: oneOrMany(text).optional().describe('The profiles that this entry is for; absent: all'),
   level: z.enum(['error', 'warn']).default('error'),
   ...limits,
@@ -28,3 +31,4 @@ export const budgetSchema = z.strictObject({
 });
 
 export type Budget = z.output<typeof budgetSchema>;
+export type BudgetEntry = z.input<typeof budgetSchema>;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { budgetSchema } from './budget-schema.js';
+import { compareSchema, retentionSchema } from './compare-schema.js';
 import { discoverySchema, overrideSchema, pageOptionsShape, pageSchema } from './page-schema.js';
 import { customProfileSchema } from './profiles.js';
 import { duration, httpUrl, text } from './values.js';
@@ -52,6 +53,8 @@ export const siteSchema = z.strictObject({
   ...pageOptionsShape,
   overrides: z.array(overrideSchema).default([]).describe('Page options by glob; a later entry wins'),
   budgets: z.array(budgetSchema).default([]),
+  compare: compareSchema.prefault({}),
+  previews: z.array(text).default([]).describe('Globs over branches that are compared with their merge base'),
 });
 
 export const configSchema = z.strictObject({
@@ -84,6 +87,7 @@ export const configSchema = z.strictObject({
     })
     .prefault({}),
   metrics: z.strictObject({ gatsbyNames: z.boolean().default(false) }).prefault({}),
+  retention: retentionSchema.prefault({}),
   profiles: z.record(name, customProfileSchema).default({}),
   sites: z.array(siteSchema).min(1, 'needs at least one site').max(1000),
 });

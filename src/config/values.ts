@@ -1,6 +1,7 @@
 import bytes from 'bytes';
 import parseDuration from 'parse-duration';
 import { z } from 'zod';
+import { messageOf } from '../errors.js';
 
 // Node's timers overflow a little above this.
 const LONGEST_TIMER_MS = 24 * 86_400_000;
@@ -54,3 +55,11 @@ export function oneOrMany<T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]
 export function isHttpUrl(value: string): boolean {
   return /^https?:\/\//i.test(value) && URL.canParse(value);
 }
+
+export const regex = text.check((context) => {
+  try {
+    new RegExp(context.value);
+  } catch (error) {
+    context.issues.push({ code: 'custom', input: context.value, message: messageOf(error) });
+  }
+});

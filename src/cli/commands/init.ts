@@ -1,6 +1,8 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { detectGenerator } from '../../config/detect.js';
+import { importRc, type ImportedRc } from '../../config/lighthouse/import-rc.js';
+import { findRc } from '../../config/lighthouse/rc-file.js';
 import { CONFIG_NAMES } from '../../config/load.js';
 import { UsageError } from '../../errors.js';
 import { printable } from '../../text.js';
@@ -8,7 +10,7 @@ import type { Invocation } from '../program.js';
 
 const INSTALLED_SCHEMA = './node_modules/vitalsd/config.schema.json';
 
-export default function init({ args: [given = '.'], flags }: Invocation): number {
+export default async function init({ args: [given = '.'], flags }: Invocation): Promise<number> {
   const dir = resolve(given);
   const file = join(dir, CONFIG_NAMES[0]);
   if (!statSync(dir, { throwIfNoEntry: false })?.isDirectory())
@@ -17,7 +19,11 @@ export default function init({ args: [given = '.'], flags }: Invocation): number
     throw new UsageError(`${file} exists already. Pass --force to replace it.`);
 
   const found = detectGenerator(dir);
-  if (!found) {
+  const url = flags.url ?? found?.url ?? null;
+  const rcFile = findRc(dir);
+  const imported = rcFile === undefined ? null : await importRc(rcFile, url);
+  const output = imported?.output ?? found?.output;
+  if (output === undefined) {
     const site = {
       name: siteName(dir),
       source: { path: '.' },
@@ -28,8 +34,7 @@ export default function init({ args: [given = '.'], flags }: Invocation): number
         `or write ${CONFIG_NAMES[0]} with your own command and output folder:\n  ${JSON.stringify({ sites: [site] })}`,
     );
   }
-  const { generator, install, command, output, notes } = found;
-  const url = flags.url ?? found.url;
+  const { generator = 'no known generator', install, command, notes = [] } = found ?? {};
   const config = {
     ...(existsSync(join(dir, INSTALLED_SCHEMA)) && { $schema: INSTALLED_SCHEMA }),
     sites: [
@@ -38,6 +43,7 @@ export default function init({ args: [given = '.'], flags }: Invocation): number
         source: { path: '.' },
         build: { ...(install && { install }), ...(command && { command }), output },
         ...(url && { url }),
+        ...imported?.site,
       },
     ],
   };
@@ -49,10 +55,23 @@ export default function init({ args: [given = '.'], flags }: Invocation): number
       value ? [`  ${key.padEnd(8)}${value}`] : [],
     ),
     ...notes.map((note) => `! ${note}`),
+    ...(rcFile && imported ? describeImport(basename(rcFile), imported) : []),
     `Next: ${dir === process.cwd() ? '' : 'in that folder, '}"vitalsd run" audits it once; "vitalsd serve" audits every change.`,
   ];
   process.stdout.write(`${printable(lines.join('\n'))}\n`);
   return 0;
+}
+
+function describeImport(name: string, { site, skipped }: ImportedRc): string[] {
+  return [
+    `Imported from ${name}: ${Object.keys(site).join(', ') || 'nothing'}`,
+    ...skipped.map((what) => `! Not imported: ${what}`),
+    ...(site.budgets
+      ? [
+          '! Lighthouse CI judges its best run with simulated throttling, and vitalsd the median with real throttling, so timing budgets may need adjusting.',
+        ]
+      : []),
+  ];
 }
 
 function siteName(dir: string): string {

@@ -1,0 +1,40 @@
+import { RESOURCE_GROUPS, type MetricName, type ResourceGroup } from '../../judge/metrics.js';
+import type { BudgetEntry } from '../budget-schema.js';
+
+/** What could be carried over from Lighthouse's files, and a line for each thing that could not. */
+export interface Imported {
+  budgets: BudgetEntry[];
+  skipped: string[];
+}
+
+// `server-response-time` is not TTFB: Lighthouse leaves the network's latency out of it.
+const METRIC_OF_AUDIT = new Map<string, MetricName>([
+  ['largest-contentful-paint', 'lcp'],
+  ['first-contentful-paint', 'fcp'],
+  ['cumulative-layout-shift', 'cls'],
+  ['total-blocking-time', 'tbt'],
+  ['interaction-to-next-paint', 'inp'],
+]);
+
+export type Limit = { metric: MetricName } | { kind: 'bytes' | 'requests'; group: ResourceGroup };
+
+export function timingLimit(audit: string): Limit | null {
+  const metric = METRIC_OF_AUDIT.get(audit);
+  return metric ? { metric } : null;
+}
+
+export function resourceLimit(kind: 'bytes' | 'requests', type: string): Limit | null {
+  const group = RESOURCE_GROUPS.find((name) => name === type);
+  return group ? { kind, group } : null;
+}
+
+/** Of two limits on one thing, both apply in Lighthouse CI, so the lower one stays. */
+export function setLimit(entry: BudgetEntry, limit: Limit, value: number): void {
+  const lower = (earlier: unknown): number => Math.min(value, typeof earlier === 'number' ? earlier : value);
+  if ('metric' in limit) entry[limit.metric] = lower(entry[limit.metric]);
+  else (entry[limit.kind] ??= {})[limit.group] = Math.floor(lower(entry[limit.kind]?.[limit.group]));
+}
+
+export function hasLimits(entry: BudgetEntry): boolean {
+  return Object.keys(entry).some((key) => key !== 'regex' && key !== 'level');
+}
