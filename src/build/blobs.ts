@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
-import { copyFile, mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { sha256 } from '../hash.js';
@@ -53,6 +53,15 @@ export class Blobs {
   async derive(hash: string, extension: string, make: (content: Buffer) => Promise<Buffer>): Promise<void> {
     const path = this.pathOf(hash) + extension;
     if (!existsSync(path)) await this.#write(path, await make(await this.read(hash)));
+  }
+
+  /** Removes every blob that is not wanted, with the forms derived from it. Nothing may be writing meanwhile. */
+  async sweep(wanted: ReadonlySet<string>): Promise<void> {
+    for (const folder of await readdir(this.dir).catch(() => [])) {
+      for (const name of await readdir(join(this.dir, folder)).catch(() => [])) {
+        if (!wanted.has(name.replace(/\..*/, ''))) await rm(join(this.dir, folder, name), { force: true });
+      }
+    }
   }
 
   #write(path: string, content: Uint8Array): Promise<void> {

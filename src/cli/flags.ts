@@ -13,6 +13,8 @@ export interface Flags {
   samples?: number;
   url?: string;
   spa?: boolean;
+  budget?: string;
+  fresh?: boolean;
   sandbox?: boolean;
   port?: number;
   json?: boolean;
@@ -49,6 +51,9 @@ export const FLAGS = {
     new Option('--samples <count>', 'loads a page; the median is reported').argParser(wholeNumber(1, 50)),
   url: () => new Option('--url <url>', 'the production URL, with its base path').argParser(address),
   spa: () => new Option('--spa', 'answer unknown paths with index.html'),
+  budget: () =>
+    new Option('--budget <file>', "a Lighthouse budget.json, checked besides the config's budgets"),
+  fresh: () => new Option('--fresh', 'load every page, changed or not'),
   sandbox: () => new Option('--no-sandbox', 'run Chromium without its sandbox, where the system forbids it'),
   port: () =>
     new Option('--port <port>', 'the port to listen on; 0 takes a free one').argParser(

@@ -19,14 +19,24 @@ interface CommandSpec {
   load: () => Promise<{ default: (invocation: Invocation) => number | Promise<number> }>;
 }
 
-const MEASURING = ['page', 'profile', 'samples', 'url', 'spa', 'sandbox', 'json', 'logLevel'] as const;
+const MEASURING = [
+  'page',
+  'profile',
+  'samples',
+  'url',
+  'spa',
+  'budget',
+  'sandbox',
+  'json',
+  'logLevel',
+] as const;
 
 const COMMANDS: readonly CommandSpec[] = [
   {
     usage: 'init [dir]',
     summary: 'detect the generator and write vitalsd.config.json',
     description:
-      'Detects the site generator and the package manager in a folder, and writes vitalsd.config.json there.',
+      'Detects the site generator and the package manager in a folder, and writes vitalsd.config.json there. A lighthouserc in the folder is imported.',
     flags: ['url', 'force'],
     examples: ['init', 'init website --url https://www.example.com/docs/'],
     load: () => import('./commands/init.js'),
@@ -45,8 +55,8 @@ const COMMANDS: readonly CommandSpec[] = [
     usage: 'run',
     summary: 'build and audit a site once, and record the run',
     description:
-      'Builds a configured site, audits it, records the run and exits with its verdict. Made for CI.',
-    flags: ['config', 'dataDir', 'site', 'ref', ...MEASURING],
+      'Builds a configured site, compares it with the baseline, records the run and exits with its verdict. Made for CI.',
+    flags: ['config', 'dataDir', 'site', 'ref', 'fresh', ...MEASURING],
     examples: ['run', 'run --site docs --ref v2.1 --json > report.json'],
     load: () => import('./commands/run.js'),
   },
@@ -58,6 +68,33 @@ const COMMANDS: readonly CommandSpec[] = [
     flags: ['config', 'site', ...MEASURING],
     examples: ['audit public', 'audit dist --url https://www.example.com/docs/ --page / --profile desktop'],
     load: () => import('./commands/audit.js'),
+  },
+  {
+    usage: 'compare <base> <head>',
+    summary: 'compare two built folders or two git refs',
+    description:
+      'Compares two built folders, which needs no config, or two git refs of a configured site. It records no run.',
+    flags: ['config', 'dataDir', 'site', ...MEASURING],
+    examples: ['compare old/public public', 'compare main feature/hero --page /'],
+    load: () => import('./commands/compare.js'),
+  },
+  {
+    usage: 'bisect <good> <bad>',
+    summary: 'find the commit that made a page slower',
+    description:
+      'Finds the commit between two refs that made a page slower. It steps over commits that do not build, and exits with 1 when there is a regression.',
+    flags: ['config', 'dataDir', 'site', ...MEASURING.filter((flag) => flag !== 'budget')],
+    examples: ['bisect v2.0 main --page /pricing/'],
+    load: () => import('./commands/bisect.js'),
+  },
+  {
+    usage: 'accept <run>',
+    summary: 'make a run the baseline',
+    description:
+      'Makes a run the baseline, so that its regressions no longer fail later runs. It works beside a running daemon.',
+    flags: ['config', 'dataDir', 'json'],
+    examples: ['accept 42'],
+    load: () => import('./commands/accept.js'),
   },
   {
     usage: 'doctor',

@@ -1,12 +1,13 @@
 import Table from 'cli-table3';
 import picocolors from 'picocolors';
 import { describeCheck } from '../judge/budgets.js';
-import { formatBytes, formatMetric } from '../judge/format.js';
-import { headline } from '../judge/headline.js';
+import type { Finding } from '../judge/comparison.js';
+import { leadMetric } from '../judge/findings.js';
+import { formatBytes, formatChange, formatMetric } from '../judge/format.js';
+import { describeBlame, describeCause, describeChange, headline } from '../judge/headline.js';
 import { METRIC_NAMES, METRICS, type MetricName } from '../judge/metrics.js';
-import { breaksBudget, EXIT_CODES, type PageReport, type Report } from '../judge/report.js';
-import { listSome, printable } from '../text.js';
-import type { Flags } from './flags.js';
+import { breaksBudget, type PageReport, type Report } from '../judge/report.js';
+import { listSome, plural, printable } from '../text.js';
 
 // picocolors by itself also colours the output of any process that has CI set.
 export const colors = picocolors.createColors(process.stdout.isTTY === true && picocolors.isColorSupported);
@@ -19,17 +20,13 @@ const NO_BORDERS = Object.fromEntries(
   ]),
 );
 
-/** Prints a report as the flags ask, and returns its exit code. */
-export function printReport(report: Report, flags: Flags): number {
-  process.stdout.write(flags.json ? `${JSON.stringify(report, null, 2)}\n` : renderReport(report));
-  return EXIT_CODES[report.verdict];
-}
-
 export function renderReport(report: Report): string {
   const { verdict, pages, build } = report;
   const paint = { pass: colors.green, fail: colors.red, error: colors.yellow }[verdict];
   const blocks = [
     pages.length > 0 ? table(pages) : '',
+    ...report.findings.map((finding) => renderFinding(finding, report)),
+    acceptHint(report),
     notes(report),
     (build?.logTail ?? []).map((line) => `  │ ${printable(line)}`).join('\n'),
     `${paint(colors.bold(verdict.toUpperCase()))}  ${printable(headline(report))}\n${colors.dim(footer(report))}`,
@@ -69,12 +66,61 @@ function cell({ metrics }: PageReport, name: MetricName): string {
 }
 
 function resultOf(page: PageReport): string {
-  if (page.error) return colors.yellow('error');
-  return breaksBudget(page) ? colors.red('over budget') : 'ok';
+  const { error, comparison, status } = page;
+  if (error) return colors.yellow('error');
+  const [name, change] = (comparison && leadMetric(comparison)) ?? [];
+  const amount = name && change ? ` ${METRICS[name].label} ${formatChange(name, change.delta)}` : '';
+  const paint = {
+    regressed: colors.red,
+    improved: colors.green,
+    inconclusive: colors.yellow,
+    unchanged: String,
+    new: String,
+  };
+  const parts = [
+    comparison && paint[comparison.result](comparison.result + amount),
+    breaksBudget(page) && colors.red('over budget'),
+  ];
+  return (parts.filter(Boolean).join(', ') || 'ok') + (status === 'reused' ? colors.dim(' (reused)') : '');
+}
+
+const PAGES_OF_A_FINDING = 5;
+
+function renderFinding(finding: Finding, { pages }: Report): string {
+  const affected = finding.pages.flatMap(
+    ({ path, profile }) => pages.find((page) => page.path === path && page.profile === profile) ?? [],
+  );
+  const pageLines = affected.slice(0, PAGES_OF_A_FINDING).map(({ path, profile, comparison }) => {
+    const worse = METRIC_NAMES.flatMap((name) => {
+      const change = comparison?.metrics[name];
+      return change?.result === 'regressed' ? [describeChange(name, change)] : [];
+    });
+    return `${path} on ${profile}${worse.length > 0 ? `: ${worse.join(', ')}` : ''}`;
+  });
+  const rest = affected.length - pageLines.length;
+  const files = finding.culprit?.files.length ? `, which changed ${listSome(finding.culprit.files, 3)}` : '';
+  const blame = describeBlame(finding);
+  const details = [
+    ...(blame ? [blame + files] : []),
+    ...pageLines,
+    ...(rest > 0 ? [`and ${plural(rest, 'more page')}`] : []),
+    ...(affected[0]?.comparison?.causes.slice(1) ?? []).map((cause) => `also: ${describeCause(cause)}`),
+  ];
+  const title = `${finding.creep ? 'small changes added up: ' : ''}${finding.cause ? describeCause(finding.cause) : 'slower, for no cause that shows'}`;
+  return [
+    `${colors.red('✗')} ${colors.bold(printable(title))}`,
+    ...details.map((line) => `  ${printable(line)}`),
+  ].join('\n');
+}
+
+function acceptHint({ id, scope, findings }: Report): string {
+  return id !== null && scope !== 'preview' && findings.length > 0
+    ? `If this is intended: vitalsd accept ${id}`
+    : '';
 }
 
 /** Each distinct message once, with the pages that it is about. */
-function notes({ pages, warnings }: Report): string {
+function notes({ pages, warnings, removedPages }: Report): string {
   const severalProfiles = new Set(pages.map(({ profile }) => profile)).size > 1;
   const section = (mark: string, messagesOf: (page: PageReport) => string[]): string[] => {
     const places = new Map<string, string[]>();
@@ -91,7 +137,17 @@ function notes({ pages, warnings }: Report): string {
         .map((check) => `${describeCheck(check)}.`),
       ...(error ? [error.message] : []),
     ]),
+    ...section(colors.yellow('?'), ({ comparison }) => {
+      if (comparison?.result !== 'inconclusive') return [];
+      const lead = leadMetric(comparison);
+      return [
+        lead
+          ? `Too much noise to tell: ${describeChange(...lead)}.`
+          : 'It may be slower, but there was no time left to load it in pairs.',
+      ];
+    }),
     ...section(colors.yellow('!'), (page) => page.warnings.map(({ message }) => message)),
+    ...(removedPages.length > 0 ? [`- Removed: ${printable(listSome(removedPages, 10))}`] : []),
     ...warnings.map(({ message }) => `${colors.yellow('!')} ${printable(message)}`),
   ].join('\n');
 }

@@ -52,6 +52,7 @@ export function siteFrom(config: Config, flags: Flags): Site {
     ...site,
     ...forced,
     url: flags.url ?? site.url,
+    compare: flags.fresh ? { ...site.compare, reuseFor: 0 } : site.compare,
     pages: (chosen ?? site.pages)?.map((page) => ({ ...page, ...forced })),
     overrides: site.overrides.map((override) => ({ ...override, ...forced })),
   };

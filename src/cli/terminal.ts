@@ -26,7 +26,7 @@ class ProgressBar {
   #shown: { area: MultiBar; bar: SingleBar } | null = null;
 
   show(event: RunEvent): void {
-    if (event.type === 'finished') this.hide();
+    if (event.type === 'finished' || event.type === 'amended') this.hide();
     if (event.type !== 'progress' || event.total === undefined) return;
     if (!this.#shown) {
       const options = {

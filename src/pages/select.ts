@@ -41,3 +41,10 @@ export function selectPages(
   );
   return { targets: [...new Map(targets.map((target) => [keyOf(target), target])).values()], warnings };
 }
+
+/** The discovered pages that an older snapshot had and this one lacks. */
+export function removedPages(site: Site, before: Snapshot | null, after: Snapshot | null): string[] {
+  if (site.pages || !before || !after || before.id === after.id) return [];
+  const remaining = new Set(htmlPages(after));
+  return htmlPages(before).filter((path) => !remaining.has(path));
+}

@@ -2,6 +2,7 @@ import type { PageOptions } from '../config/page-schema.js';
 import type { Profile } from '../config/profiles.js';
 import type { Site } from '../config/site.js';
 import type { Compression } from '../host/compression.js';
+import { canonicalPagePath } from '../host/site-url.js';
 import { matchesPage } from './glob.js';
 
 /** All that decides how a page is loaded, apart from the profile. */
@@ -38,6 +39,16 @@ export function targetsOf(page: PageEntry, site: Site, profiles: ReadonlyMap<str
   return [...new Set(option('profiles') ?? ['mobile'])]
     .flatMap((name) => profiles.get(name) ?? [])
     .map((profile) => ({ path: page.path, profile, samples: option('samples') ?? 3, settings }));
+}
+
+/** The target that a report names. */
+export function targetAt(
+  { path, profile }: { path: string; profile: string },
+  site: Site,
+  profiles: ReadonlyMap<string, Profile>,
+): Target | undefined {
+  const configured = site.pages?.find((page) => canonicalPagePath(page.path) === path);
+  return targetsOf({ ...configured, path, profiles: [profile] }, site, profiles)[0];
 }
 
 /** Tells a page under a profile from all others. A profile's name holds no space. */

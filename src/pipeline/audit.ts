@@ -1,45 +1,76 @@
-import { abortable } from '../deadline.js';
 import { Failure, toNotice } from '../errors.js';
+import { pageUrl } from '../host/site-url.js';
 import { pageReport } from '../judge/page-report.js';
 import type { PageReport } from '../judge/report.js';
 import { keyOf, type Target } from '../pages/target.js';
-import type { PageRecord } from '../store/measurements.js';
+import type { PageRecord, PageRecords } from '../store/measurements.js';
+import { Examiner, type Memory } from './examine.js';
 import type { Edition, Loader } from './loader.js';
 import type { Work } from './produce.js';
+import { resolveDoubts, type PageState } from './resolve-doubts.js';
 
-export interface Audit {
-  browser: string;
-  pages: PageReport[];
-  records: Map<string, PageRecord>;
+export interface AuditRequest {
+  loader: Loader;
+  edition: Edition;
+  targets: readonly Target[];
+  memory: Memory;
 }
 
-/** Measures and judges pages. One that fails is an error for that page alone. */
-export async function auditPages(
+export interface Audit {
+  pages: PageReport[];
+  records: PageRecords;
+}
+
+/** Measures, compares and judges pages. One that fails is an error for that page alone. */
+export async function auditPages(work: Work, request: AuditRequest): Promise<Audit> {
+  const { loader, edition } = request;
+  const states = await examineAll(work, request);
+  await resolveDoubts(work, loader, edition, states);
+  return {
+    pages: states.map((state) => reportOf(state, work, edition)),
+    records: new Map(states.map((state) => [keyOf(state.target), recordOf(state)])),
+  };
+}
+
+async function examineAll(
   work: Work,
-  loader: Loader,
-  edition: Edition,
-  targets: Target[],
-): Promise<Audit> {
-  const { rig, site, journal, signal } = work;
-  const { version } = await abortable(rig.browser.info(), signal);
-  const records = new Map<string, PageRecord>();
-  const pages: PageReport[] = [];
-  for (const [done, target] of targets.entries()) {
-    journal.progress({ stage: 'audit', done, total: targets.length, label: target.path });
-    const page = { path: target.path, profile: target.profile.name, comparison: null };
-    try {
-      const measurement = await loader.measure(target, edition);
-      records.set(keyOf(target), { measurement });
-      pages.push(
-        pageReport({ ...page, status: 'measured', samples: measurement.samples, error: null }, site.budgets),
-      );
-    } catch (error) {
-      if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
-      records.set(keyOf(target), { measurement: null });
-      pages.push(
-        pageReport({ ...page, status: 'error', samples: [], error: toNotice(error, 'load-failed') }, []),
-      );
+  { loader, edition, targets, memory }: AuditRequest,
+): Promise<PageState[]> {
+  const { rig, journal, signal } = work;
+  const examiner = new Examiner(work, loader, edition, memory);
+  const states = targets.map((target): PageState => ({ target, examined: null, error: null }));
+  const waiting = states.values();
+  let done = 0;
+  const takePages = async (): Promise<void> => {
+    for (const state of waiting) {
+      journal.progress({ stage: 'audit', done, total: states.length, label: state.target.path });
+      try {
+        state.examined = await examiner.examine(state.target);
+      } catch (error) {
+        if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
+        state.error = toNotice(error, 'load-failed');
+      }
+      done++;
     }
-  }
-  return { browser: version, pages, records };
+  };
+  const ends = await Promise.allSettled(Array.from({ length: rig.config.browser.concurrency }, takePages));
+  for (const end of ends) if (end.status === 'rejected') throw end.reason;
+  return states;
+}
+
+function reportOf(
+  { target: { path, profile }, examined, error }: PageState,
+  { site }: Work,
+  edition: Edition,
+): PageReport {
+  const page = { path, profile: profile.name, url: pageUrl(edition.url, path).href, error };
+  if (!examined || error) return pageReport({ ...page, status: 'error', samples: [], comparison: null }, []);
+  const { status, measurement, comparison } = examined;
+  return pageReport({ ...page, status, samples: measurement.samples, comparison }, site.budgets);
+}
+
+function recordOf({ examined, error }: PageState): PageRecord {
+  if (!examined) return { measurement: null, anchor: null, judged: null };
+  const { measurement, anchor, basis, comparison } = examined;
+  return { measurement, anchor, judged: comparison && !error ? { basis, comparison } : null };
 }

@@ -106,6 +106,7 @@ async function checkNoise(rig: Rig, signal: AbortSignal): Promise<Finding> {
   const { samples } = await new Loader(rig, signal).measure(target, {
     url: parseSiteUrl(PLACEHOLDER_ORIGIN),
     snapshot,
+    commit: null,
   });
   const values = valuesOf(samples, 'lcp');
   if (values.length < NOISE_LOADS)

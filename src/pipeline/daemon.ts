@@ -6,9 +6,11 @@ import { hashOf } from '../hash.js';
 import { LocalQueue } from '../queue/local.js';
 import { Cancelled, type Job, type RunQueue } from '../queue/queue.js';
 import { tryLock, type Release } from '../store/lock.js';
+import { acceptRun } from './accept.js';
 import { withWorkLock, type Context } from './context.js';
 import { emptyReport } from './draft.js';
 import type { Progress } from './events.js';
+import { bisectFindings } from './follow-up.js';
 import { executeRun, recordRun } from './run.js';
 import { SiteTriggers } from './triggers.js';
 
@@ -39,7 +41,6 @@ export class Daemon {
     );
     context.events.subscribe((event) => {
       if (event.type === 'progress') this.activity = event;
-      if (event.type === 'finished') this.activity = null;
     });
   }
 
@@ -61,14 +62,24 @@ export class Daemon {
   }
 
   /** Returns the id of the run that will cover the request. */
-  async requestRun(site: string, trigger: string): Promise<number> {
+  async requestRun(site: string, trigger: string, preview?: string): Promise<number> {
     const { store, events } = this.context;
-    const job = await this.queue.enqueue(site, () => {
-      const runId = store.runs.create(site, trigger);
+    const job = await this.#enqueue({ site, preview }, () => {
+      const runId = store.runs.create(site, trigger, preview);
       events.emit({ type: 'queued', runId, site });
-      return { runId, site };
+      return runId;
     });
     return job.runId;
+  }
+
+  /** Makes a run the baseline. Later runs were judged against the old one, so they are followed by another. */
+  async accept(runId: number): Promise<void> {
+    const { store, events } = this.context;
+    const site = acceptRun(store, runId);
+    events.emit({ type: 'amended', runId, site });
+    const isNewest =
+      store.runs.latest(site)?.id === runId && !store.runs.unfinished().some((run) => run.site === site);
+    if (!isNewest && this.site(site)) await this.requestRun(site, 'accept');
   }
 
   /** Whether there was such a run to cancel. */
@@ -96,14 +107,26 @@ export class Daemon {
     this.#release();
   }
 
-  async #handle({ runId, site: name }: Job, signal: AbortSignal): Promise<void> {
+  #enqueue({ site, preview }: Omit<Job, 'runId'>, createRun: () => number): Promise<Job> {
+    return this.queue.enqueue(`${site} ${preview ?? ''}`, () => ({ runId: createRun(), site, preview }));
+  }
+
+  async #handle({ runId, site: name, preview }: Job, signal: AbortSignal): Promise<void> {
     const { runs } = this.context.store;
     const site = this.site(name);
     if (!site) return runs.remove(runId);
     const context = { ...this.context };
-    const request = { runId, site, trigger: runs.get(runId)?.trigger ?? 'start' };
+    const request = {
+      runId,
+      site,
+      trigger: runs.get(runId)?.trigger ?? 'start',
+      ref: preview,
+      preview: preview !== undefined,
+    };
     try {
-      await withWorkLock(context, signal, () => executeRun(context, request, signal));
+      await withWorkLock(context, signal, async () =>
+        bisectFindings(context, site, await executeRun(context, request, signal), signal),
+      );
     } catch (error) {
       if (!signal.aborted) throw error;
       if (signal.reason instanceof Cancelled) this.#recordCancelled(runId);
@@ -118,14 +141,19 @@ export class Daemon {
     const site = row && this.site(row.site);
     if (!row || !site) return this.context.store.runs.remove(runId);
     const error = { code: 'cancelled', message: 'The run was cancelled.' };
-    const report = { ...emptyReport({ runId, site: site.name }, row.trigger), error };
+    const report = {
+      ...emptyReport({ runId, site: site.name }, row.trigger),
+      scope: row.scope,
+      branch: row.branch,
+      error,
+    };
     recordRun(this.context, { runId, site }, { report, snapshot: null, records: new Map() });
   }
 
   async #requeueInterrupted(): Promise<void> {
     const { runs } = this.context.store;
-    for (const { id, site } of runs.unfinished().filter(({ trigger }) => trigger !== 'cli')) {
-      const job = await this.queue.enqueue(site, () => ({ runId: id, site }));
+    for (const { id, site, branch } of runs.unfinished().filter(({ trigger }) => trigger !== 'cli')) {
+      const job = await this.#enqueue({ site, preview: branch ?? undefined }, () => id);
       if (job.runId === id) runs.setState(id, 'queued');
       else runs.remove(id);
     }
@@ -141,7 +169,9 @@ export class Daemon {
         await triggers.stop();
       }
       for (const site of wanted.filter(({ name }) => !this.#triggers.has(name))) {
-        const triggers = new SiteTriggers(this.context, site, (trigger) => this.#trigger(site.name, trigger));
+        const triggers = new SiteTriggers(this.context, site, (trigger, preview) =>
+          this.#trigger(site.name, trigger, preview),
+        );
         this.#triggers.set(site.name, triggers);
         await triggers.start();
       }
@@ -149,8 +179,8 @@ export class Daemon {
     return (this.#changing = this.#changing.then(sync, sync));
   }
 
-  #trigger(site: string, trigger: string): void {
-    this.requestRun(site, trigger).catch((error: unknown) =>
+  #trigger(site: string, trigger: string, preview?: string): void {
+    this.requestRun(site, trigger, preview).catch((error: unknown) =>
       this.context.log.error({ site }, `A run could not be queued: ${messageOf(error)}`),
     );
   }

@@ -1,9 +1,12 @@
 import type { Snapshot } from '../build/snapshot.js';
+import type { Site } from '../config/site.js';
 import { toNotice, UsageError } from '../errors.js';
 import { verdictOf, type Report } from '../judge/report.js';
 import { sum } from '../judge/statistics.js';
 import { Cancelled } from '../queue/queue.js';
-import type { PageRecord } from '../store/measurements.js';
+import type { PageRecords } from '../store/measurements.js';
+import type { Rig } from './context.js';
+import { Journal } from './journal.js';
 import { Loader } from './loader.js';
 import type { Work } from './produce.js';
 
@@ -12,7 +15,7 @@ export interface Draft {
   report: Report;
   loader: Loader;
   snapshot: Snapshot | null;
-  records: ReadonlyMap<string, PageRecord>;
+  records: PageRecords;
 }
 
 export function emptyReport(run: { runId: number | null; site: string }, trigger: string): Report {
@@ -27,6 +30,9 @@ export function emptyReport(run: { runId: number | null; site: string }, trigger
     subject: null,
     branch: null,
     dirty: false,
+    scope: 'main',
+    baseline: null,
+    accepted: false,
     startedAt: now,
     finishedAt: now,
     url: null,
@@ -36,6 +42,8 @@ export function emptyReport(run: { runId: number | null; site: string }, trigger
     timings: {},
     loads: 0,
     pages: [],
+    findings: [],
+    removedPages: [],
     warnings: [],
     error: null,
   };
@@ -64,7 +72,7 @@ export async function drafting(
   const sizes = [...(draft.snapshot?.files.values() ?? [])].map(({ size }) => size);
   const complete: Report = {
     ...report,
-    verdict: verdictOf(report.pages, report.error),
+    verdict: verdictOf(report.pages, report.error, work.site.compare.inconclusive),
     finishedAt: new Date().toISOString(),
     snapshot: draft.snapshot && { id: draft.snapshot.id, files: sizes.length, bytes: sum(sizes) },
     timings: { ...journal.timings },
@@ -73,11 +81,29 @@ export async function drafting(
   return { ...draft, report: rig.secrets.redactAll(complete, IDENTIFIERS) };
 }
 
+/** The same for a command that records no run. */
+export async function draftUnrecorded(
+  rig: Rig,
+  site: Site,
+  signal: AbortSignal,
+  stages: (work: Work, draft: Draft) => Promise<void>,
+): Promise<Report> {
+  const work: Work = { rig, site, journal: new Journal(rig, { runId: null, site: site.name }), signal };
+  const { report } = await drafting(work, 'cli', (draft) => stages(work, draft)).finally(() =>
+    work.journal.flush(),
+  );
+  return report;
+}
+
 // Values that programs act on. One that happened to hold a secret's text would be ruined by hiding it.
 const IDENTIFIERS = [
   'id',
   'site',
   'commit',
+  'good',
+  'bad',
+  'kind',
+  'scope',
   'path',
   'profile',
   'status',

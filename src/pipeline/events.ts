@@ -11,7 +11,7 @@ export interface Progress {
 
 /** What the progress bar and the event stream are told. */
 export type RunEvent = { runId: number | null; site: string } & (
-  | { type: 'queued' | 'started' }
+  | { type: 'queued' | 'started' | 'amended' }
   | { type: 'revision'; commit: string | null }
   | ({ type: 'progress' } & Progress)
   | { type: 'log'; lines: LogLine[] }

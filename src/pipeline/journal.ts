@@ -12,7 +12,7 @@ const TAIL_LINES = 30;
 export class Journal {
   readonly log: Logger;
   readonly timings: Partial<Record<Stage, number>> = {};
-  #count = 0;
+  #count: number;
   #pending: LogLine[] = [];
   #tail: string[] = [];
   #timer: NodeJS.Timeout | undefined;
@@ -22,6 +22,8 @@ export class Journal {
     readonly run: { runId: number | null; site: string },
     private readonly logs?: Logs,
   ) {
+    // A bisection goes on with the log of the run that it follows.
+    this.#count = run.runId === null ? 0 : (logs?.length(run.runId) ?? 0);
     this.log = outputs.log.child({ site: run.site, run: run.runId ?? undefined });
   }
 

@@ -4,23 +4,30 @@ import { toSample } from '../browser/to-sample.js';
 import type { Snapshot } from '../build/snapshot.js';
 import { abortable } from '../deadline.js';
 import { Failure, messageOf } from '../errors.js';
+import { hashOf } from '../hash.js';
 import { compressAhead, largeAssets } from '../host/compression.js';
+import { dependenciesOf, Fingerprinter } from '../host/fingerprint.js';
 import { isOwnHost, openHost } from '../host/host.js';
 import { answerFor, type Served } from '../host/serve-snapshot.js';
 import { pageUrl, type SiteUrl } from '../host/site-url.js';
-import type { Measurement, Sample } from '../judge/sample.js';
+import type { Dependencies, Measurement, Sample } from '../judge/sample.js';
 import type { Target } from '../pages/target.js';
+import { VERSION } from '../version.js';
 import type { Rig } from './context.js';
 
 /** One version of a site at its address. Without a snapshot, it is the live site. */
 export interface Edition {
   url: SiteUrl;
   snapshot: Snapshot | null;
+  commit: string | null;
 }
 
 /** Takes one run's samples, and counts its loads. */
 export class Loader {
   loads = 0;
+  readonly startedAt = Date.now();
+  readonly #fingerprinter = new Fingerprinter();
+  #version: Promise<string> | undefined;
   readonly #compressed = new Map<string, Promise<void>>();
 
   constructor(
@@ -28,10 +35,46 @@ export class Loader {
     private readonly signal: AbortSignal,
   ) {}
 
+  browserVersion(): Promise<string> {
+    return (this.#version ??= abortable(this.rig.browser.info(), this.signal).then(({ version }) => version));
+  }
+
+  /** Samples that were taken under other conditions say nothing about a page today. */
+  async conditionsOf({ profile, settings }: Target): Promise<string> {
+    return hashOf([
+      VERSION,
+      await this.browserVersion(),
+      this.rig.config.browser.concurrency,
+      profile,
+      settings,
+    ]);
+  }
+
+  /** Whether an edition gives a page all that it got when it was measured. */
+  givesTheSame(edition: Edition, { dependencies, fingerprint }: Measurement, target: Target): boolean {
+    return fingerprint !== null && this.#fingerprint(edition, dependencies, target) === fingerprint;
+  }
+
   async measure(target: Target, edition: Edition): Promise<Measurement> {
     const samples: Sample[] = [];
     while (samples.length < target.samples) samples.push(await this.sample(target, edition));
-    return { id: randomUUID(), snapshotId: edition.snapshot?.id ?? null, takenAt: Date.now(), samples };
+    const { url, snapshot, commit } = edition;
+    const dependencies = dependenciesOf(samples, url);
+    return {
+      id: randomUUID(),
+      snapshotId: snapshot?.id ?? null,
+      url,
+      commit,
+      takenAt: Date.now(),
+      conditions: await this.conditionsOf(target),
+      dependencies,
+      fingerprint: this.#fingerprint(edition, dependencies, target),
+      samples,
+    };
+  }
+
+  #fingerprint({ snapshot, url }: Edition, dependencies: Dependencies, { settings }: Target): string | null {
+    return snapshot && this.#fingerprinter.fingerprint(snapshot, url, dependencies, settings.spa);
   }
 
   /** One cold load. A crash of the browser says nothing about the page, so that alone is tried once more. */
@@ -70,6 +113,7 @@ export class Loader {
         site,
         requestedUrl: url.href,
         asked: [...host.log.asked].sort(),
+        live: served === null,
         isThirdParty: (address) => !isOwn(address),
         wasBlocked: (address) => host.log.blocked.has(address.host),
         hashOf: (address) => {

@@ -3,7 +3,7 @@ import type { FolderSource, GitSource, Site } from '../config/site.js';
 import { UsageError } from '../errors.js';
 import { hashOf } from '../hash.js';
 import { Checkout } from '../source/checkout.js';
-import { inspectFolder, requireFolder } from '../source/folder.js';
+import { inspectFolder, requireFolder, tipOf } from '../source/folder.js';
 import type { Commit } from '../source/git.js';
 import { listBranches } from '../source/remote.js';
 
@@ -18,6 +18,10 @@ export interface Revision {
   commit: Commit | null;
   branch: string | null;
   dirty: boolean;
+  /** The main branch, and a name for its tip in `root`. null: whatever the folder holds is the main line. */
+  main: { branch: string | null; ref: string } | null;
+  /** It was asked for by name, and may be an old one. */
+  byRef: boolean;
 }
 
 /** A site's history, in a checkout of our own that has just been fetched. */
@@ -42,12 +46,25 @@ export async function prepareRevision(
   ref: string | undefined,
   signal: AbortSignal,
 ): Promise<Revision> {
-  if (site.source.kind === 'folder' && ref === undefined) {
-    return { dir: site.source.path, ours: false, ...(await inspectFolder(site.source.path, signal)) };
+  const { source } = site;
+  if (source.kind === 'folder' && ref === undefined) {
+    const state = await inspectFolder(source.path, signal);
+    const main =
+      source.branch === null
+        ? null
+        : { branch: source.branch, ref: await tipOf(source.branch, source.path, signal) };
+    return { dir: source.path, ours: false, ...state, main, byRef: false };
   }
   const repository = await openRepository(dataDir, site, signal);
-  const revision = await checkOut(repository, await resolveRef(repository, ref ?? 'HEAD'));
-  return { ...revision, branch: ref === undefined ? repository.branch : null };
+  const { checkout, branch, head } = repository;
+  const commit = await resolveRef(repository, ref ?? 'HEAD');
+  const tip = (await checkout.resolve(branch ?? head, head)) ?? (await resolveRef(repository, head));
+  return {
+    ...(await checkOut(repository, commit)),
+    branch: ref === undefined ? branch : await checkout.branchNamed(ref),
+    main: { branch, ref: tip.sha },
+    byRef: ref !== undefined,
+  };
 }
 
 export async function openRepository(dataDir: string, site: Site, signal: AbortSignal): Promise<Repository> {
@@ -71,7 +88,7 @@ export async function resolveRef({ checkout, head }: Repository, ref: string): P
 export async function checkOut({ checkout, dir }: Repository, commit: Commit): Promise<Revision> {
   await checkout.switchTo(commit.sha);
   await requireFolder(dir, 'source.dir');
-  return { dir, root: checkout.dir, ours: true, commit, branch: null, dirty: false };
+  return { dir, root: checkout.dir, ours: true, commit, branch: null, dirty: false, main: null, byRef: true };
 }
 
 type Origin = Pick<Repository, 'dir' | 'branch' | 'head'> & { remote: string };

@@ -1,12 +1,17 @@
 import type { Site } from '../config/site.js';
+import { messageOf, type Notice } from '../errors.js';
 import { hashOf } from '../hash.js';
 import { headline } from '../judge/headline.js';
 import type { Report } from '../judge/report.js';
 import { tallyRun } from '../publish/tally.js';
+import { History } from '../source/history.js';
+import { applyRetention } from '../store/retention.js';
+import { blameFindings } from './blame.js';
 import type { Context } from './context.js';
 import { drafting, type Draft } from './draft.js';
 import { Journal } from './journal.js';
 import type { Work } from './produce.js';
+import { isOnMain, recall } from './recall.js';
 import { prepareRevision } from './revision.js';
 import { auditStage, buildStage } from './stages.js';
 
@@ -15,6 +20,10 @@ export interface RunRequest {
   site: Site;
   trigger: string;
   ref?: string | undefined;
+  /** `ref` is a preview branch. */
+  preview?: boolean;
+  /** The site's pages or profiles were narrowed down. */
+  partial?: boolean;
 }
 
 /**
@@ -26,31 +35,60 @@ export async function executeRun(
   request: RunRequest,
   signal: AbortSignal,
 ): Promise<Report> {
-  const { store, events, browser, config } = context;
-  const { runId, site, trigger, ref } = request;
+  const { store, events, browser } = context;
+  const { runId, site, trigger } = request;
+  store.logs.clear(runId);
+  store.runs.setState(runId, 'running');
   const journal = new Journal(context, { runId, site: site.name }, store.logs);
   const work: Work = { rig: context, site, journal, signal };
   const restartsBefore = browser.restarts;
 
-  store.logs.clear(runId);
-  store.runs.setState(runId, 'running');
   events.emit({ type: 'started', ...journal.run });
+  let draft: Draft;
   try {
     journal.say(`Run ${runId} started (${trigger})`);
-    const draft = await drafting(work, trigger, async (draft) => {
-      const revision = await journal.stage('source', () =>
-        prepareRevision(config.dataDir, site, ref, signal),
-      );
-      events.emit({ type: 'revision', ...journal.run, commit: revision.commit?.sha ?? null });
-      await auditStage(work, draft, await buildStage(work, draft, revision));
-    });
+    draft = await drafting(work, trigger, (growing) => runStages(context, work, request, growing));
+    draft.report.warnings.push(...baselineWarning(draft.report));
     journal.say(`Run ${runId}: ${draft.report.verdict}. ${headline(draft.report)}`);
-    journal.flush();
-    recordRun(context, request, draft, browser.restarts - restartsBefore);
-    return draft.report;
   } finally {
     journal.flush();
   }
+  recordRun(context, request, draft, browser.restarts - restartsBefore);
+  await applyRetention(store, context.blobs, context.config.retention).catch((error: unknown) =>
+    journal.log.error(`Old runs could not be removed: ${messageOf(error)}`),
+  );
+  return draft.report;
+}
+
+async function runStages(
+  { store, events, config }: Context,
+  work: Work,
+  request: RunRequest,
+  draft: Draft,
+): Promise<void> {
+  const { site, journal, signal } = work;
+  const { ref, preview, partial } = request;
+  const { report } = draft;
+  // A run that fails before its ref is resolved must not be taken for one of the main branch.
+  if (ref !== undefined) Object.assign(report, { scope: 'preview', branch: preview ? ref : null });
+
+  const revision = await journal.stage('source', () => prepareRevision(config.dataDir, site, ref, signal));
+  const { commit, branch, dirty } = revision;
+  const onMain = !preview && (await isOnMain(work, store, revision));
+  report.scope = onMain ? (partial ? 'partial' : 'main') : 'preview';
+  Object.assign(report, { commit: commit?.sha ?? null, subject: commit?.subject ?? null, branch, dirty });
+  events.emit({ type: 'revision', ...journal.run, commit: report.commit });
+
+  const edition = await buildStage(work, store, draft, revision);
+  const memory = await recall(work, store, revision, report);
+  await auditStage(work, draft, edition, () => memory);
+  report.findings = await blameFindings(store, new History(revision.root, signal), draft);
+}
+
+function baselineWarning({ id, baseline, verdict, pages, scope, snapshot }: Report): Notice[] {
+  if (baseline || verdict === 'pass' || pages.length === 0 || scope === 'preview' || !snapshot) return [];
+  const message = `No run has passed yet, so changes are not compared. "vitalsd accept ${id}" makes this one the baseline.`;
+  return [{ code: 'no-baseline', message }];
 }
 
 export function recordRun(
@@ -59,13 +97,16 @@ export function recordRun(
   { report, snapshot, records }: Omit<Draft, 'loader'>,
   browserRestarts = 0,
 ): void {
+  const { verdict, scope } = report;
   const state = report.error?.code === 'cancelled' ? 'cancelled' : 'finished';
-  const sentence = headline(report);
   store.db.transaction(() => {
     if (snapshot) store.snapshots.save(snapshot);
-    store.runs.end(runId, { state, report, headline: sentence, configHash: hashOf(site) });
+    store.runs.end(runId, { state, report, configHash: hashOf(site) });
     store.measurements.save(runId, records);
-    if (state === 'finished') tallyRun(store.tallies, report, browserRestarts);
+    if (state === 'finished' && scope === 'main') tallyRun(store.tallies, report, browserRestarts);
+    if (verdict === 'pass' && scope !== 'preview' && snapshot) {
+      store.baselines.promote(site.name, runId, { partial: scope === 'partial', accepted: false });
+    }
   });
-  events.emit({ type: 'finished', runId, site: site.name, verdict: report.verdict, headline: sentence });
+  events.emit({ type: 'finished', runId, site: site.name, verdict, headline: headline(report) });
 }

@@ -6,7 +6,7 @@ import {
   RESOURCE_GROUPS,
   type MetricName,
 } from '../judge/metrics.js';
-import type { PageReport, Report } from '../judge/report.js';
+import { verdictOf, type PageReport, type Report, type Verdict } from '../judge/report.js';
 import { keyOf } from '../pages/target.js';
 import type { TallyReader } from '../store/tallies.js';
 import { PAGE_ERROR_TYPES } from './tally.js';
@@ -18,6 +18,8 @@ export interface SiteState {
   last: Report | undefined;
   /** The pages of the last run that reached them. A failed build leaves the site as it was. */
   pages: readonly PageReport[];
+  /** That run was accepted, so its regressions no longer count. */
+  accepted: boolean;
   tally: TallyReader;
   queueDepth: number;
   reachable: boolean | null;
@@ -80,6 +82,28 @@ export function vitalName(metric: MetricName): string {
   return `vitalsd_page_${metric}${METRICS[metric].unit === 'ms' ? '_seconds' : ''}`;
 }
 
+/** A page that broke has no slower metric, and shows as `broken`. */
+function regressions({ comparison, metrics, error }: PageReport, { accepted }: SiteState): Point[] {
+  if (error) return [];
+  const regressed = comparison?.result === 'regressed' && !accepted;
+  const isWorse = (metric: MetricName): boolean =>
+    regressed && comparison.metrics[metric]?.result === 'regressed';
+  return [
+    ...METRIC_NAMES.map((metric): Point => [{ metric }, metrics[metric] && Number(isWorse(metric))]),
+    [{ metric: 'broken' }, Number(regressed && !METRIC_NAMES.some(isWorse))],
+  ];
+}
+
+/** The verdict as it stands once a run's regressions are accepted. */
+function standingVerdict({ verdict, accepted, pages, error }: Report): Verdict {
+  return accepted
+    ? verdictOf(
+        pages.map((page) => ({ ...page, comparison: null })),
+        error,
+      )
+    : verdict;
+}
+
 const buildDuration = single(
   'vitalsd_build_duration_seconds',
   'Duration of the last successful build, without the install.',
@@ -118,7 +142,7 @@ export const FAMILIES: readonly Family[] = [
     'vitalsd_last_run_verdict',
     '1 for the verdict of the last run, 0 for the others.',
     ['verdict', VERDICTS],
-    ({ last }, verdict) => last && Number(last.verdict === verdict),
+    ({ last }, verdict) => last && Number(standingVerdict(last) === verdict),
   ),
   single('vitalsd_last_run_timestamp_seconds', 'When the last run finished.', ({ last }) =>
     seconds(last && Date.parse(last.finishedAt)),
@@ -173,6 +197,12 @@ export const FAMILIES: readonly Family[] = [
     [{}, Number(!error)],
   ]),
   pageErrors,
+  perPage(
+    'vitalsd_page_regressed',
+    'Whether the metric has a confirmed regression that is neither fixed nor accepted.',
+    ['metric'],
+    regressions,
+  ),
   perPage(
     'vitalsd_page_budget_ratio',
     'The value over its budget; above 1 the budget is broken.',

@@ -41,7 +41,8 @@ export class LocalQueue implements RunQueue {
 
   #next(): void {
     const handler = this.#handler;
-    const [first] = this.#waiting;
+    const waiting = [...this.#waiting];
+    const first = waiting.find(([, job]) => job.preview === undefined) ?? waiting[0];
     if (this.#active || !handler || !first) return;
     const [key, job] = first;
     this.#waiting.delete(key);

@@ -2,6 +2,8 @@
 export interface Job {
   runId: number;
   site: string;
+  /** A preview branch; absent for the main one. */
+  preview?: string | undefined;
 }
 
 export type Handler = (job: Job, signal: AbortSignal) => Promise<void>;
@@ -15,7 +17,7 @@ export interface RunQueue {
    * A job that is under way does not count, so a trigger during a run always gets a next run.
    */
   enqueue(key: string, create: () => Job): Promise<Job>;
-  /** Hands jobs to `handler`, one at a time, the oldest first. */
+  /** Hands jobs to `handler`, one at a time: main branches before previews, then the oldest first. */
   start(handler: Handler): void;
   waiting(): Promise<Job[]>;
   /** Removes a job that waits, or aborts one that is under way. */

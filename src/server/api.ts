@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { Site } from '../config/site.js';
 import { validate } from '../config/validate.js';
+import { UsageError } from '../errors.js';
 import type { Daemon } from '../pipeline/daemon.js';
 import type { RunRow } from '../store/runs.js';
 import { HttpError } from './http-error.js';
@@ -12,7 +13,7 @@ const paging = z.object({
 });
 
 export function apiRoutes(app: FastifyInstance, daemon: Daemon): void {
-  const { runs, logs } = daemon.context.store;
+  const { runs, logs, baselines } = daemon.context.store;
 
   const siteOf = (request: FastifyRequest): Site => {
     const { site: name } = request.params as { site: string };
@@ -38,6 +39,7 @@ export function apiRoutes(app: FastifyInstance, daemon: Daemon): void {
       name,
       source: source.kind,
       reachable: daemon.isReachable(name),
+      baselineRun: baselines.runOf(name) ?? null,
       lastRun: runs.summary(runs.latest(name)?.id) ?? null,
       active: unfinished.filter((run) => run.site === name).map(describeUnfinished),
     }));
@@ -63,6 +65,14 @@ export function apiRoutes(app: FastifyInstance, daemon: Daemon): void {
   app.get('/api/runs/:id/log', (request, reply) =>
     reply.type('text/plain; charset=utf-8').send(logs.read(runOf(request).id)),
   );
+
+  app.post('/api/runs/:id/accept', async (request) => {
+    const { id, site } = runOf(request);
+    await daemon.accept(id).catch((error: unknown) => {
+      throw error instanceof UsageError ? new HttpError(409, error.message) : error;
+    });
+    return { id, site };
+  });
 
   app.post('/api/runs/:id/cancel', async (request, reply) => {
     const { id } = runOf(request);

@@ -33,6 +33,7 @@ async function siteStates(daemon: Daemon): Promise<SiteState[]> {
       name,
       last,
       pages: audited?.pages ?? [],
+      accepted: audited?.accepted ?? false,
       tally: store.tallies.of(name),
       queueDepth: waiting.filter(({ site }) => site === name).length,
       reachable: daemon.isReachable(name),

@@ -1,6 +1,6 @@
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
-import { git, readCommit, type Commit, type GitOptions } from './git.js';
+import { git, readCommit, tryGit, type Commit, type GitOptions } from './git.js';
 import { unreachable } from './remote.js';
 
 /** The daemon's own clone of a repository. Only the holder of the data folder's work lock may use it. */
@@ -50,6 +50,16 @@ export class Checkout {
     // A commit that no branch holds, such as a pull request's merge commit.
     const fetched = await this.#git('fetch', '--quiet', 'origin', named).catch(() => null);
     return fetched === null ? null : readCommit('FETCH_HEAD', this.#options);
+  }
+
+  /** The branch that a ref names; null if it names none. */
+  async branchNamed(ref: string): Promise<string | null> {
+    const name = ref.replace(/^(refs\/heads|origin)\//, '');
+    const found = await tryGit(
+      ['show-ref', '--verify', '--quiet', `refs/remotes/origin/${name}`],
+      this.#options,
+    );
+    return found === null || name === 'HEAD' ? null : name;
   }
 
   /** Untracked files stay: they are installed packages and generator caches. */

@@ -27,6 +27,12 @@ export async function inspectFolder(dir: string, signal: AbortSignal): Promise<F
   return { root: resolve(dir, up ?? '.'), commit, branch, dirty: changes !== '' };
 }
 
+/** A name for a branch's tip in the user's clone. A CI checkout often has the branch only as the remote's. */
+export async function tipOf(branch: string, dir: string, signal: AbortSignal): Promise<string> {
+  const local = `refs/heads/${branch}`;
+  return (await readCommit(local, { cwd: dir, signal })) ? local : `refs/remotes/origin/${branch}`;
+}
+
 export async function requireFolder(dir: string, key: string): Promise<void> {
   if ((await stat(dir).catch(() => null))?.isDirectory()) return;
   throw new Failure('source-missing', `The folder ${dir} does not exist. Check "${key}".`);

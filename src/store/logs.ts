@@ -31,6 +31,16 @@ export class Logs {
     });
   }
 
+  /** The number of the last line. */
+  length(runId: number): number {
+    return (
+      this.db.get<{ last: number | null }>(
+        'SELECT max(number) AS last FROM log_lines WHERE run_id = ?',
+        runId,
+      )?.last ?? 0
+    );
+  }
+
   clear(runId: number): void {
     this.db.run('DELETE FROM log_lines WHERE run_id = ?', runId);
   }

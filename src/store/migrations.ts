@@ -13,6 +13,8 @@ export const MIGRATIONS: readonly string[] = [
     site TEXT NOT NULL,
     trigger TEXT NOT NULL,
     state TEXT NOT NULL CHECK (state IN ('queued', 'running', 'finished', 'cancelled')),
+    scope TEXT NOT NULL,
+    branch TEXT,
     queued_at INTEGER NOT NULL,
     finished_at INTEGER,
     commit_sha TEXT,
@@ -22,7 +24,7 @@ export const MIGRATIONS: readonly string[] = [
     report TEXT
   );
   CREATE INDEX runs_by_site ON runs (site, id);
-  CREATE INDEX runs_by_end ON runs (site, state, finished_at);
+  CREATE INDEX runs_by_end ON runs (site, scope, finished_at);
   CREATE INDEX runs_unfinished ON runs (id) WHERE finished_at IS NULL;
   CREATE INDEX runs_by_snapshot ON runs (snapshot_id);
   CREATE TABLE measurements (
@@ -35,9 +37,34 @@ export const MIGRATIONS: readonly string[] = [
     run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
     page TEXT NOT NULL,
     measurement_id TEXT REFERENCES measurements,
+    anchor_id TEXT REFERENCES measurements,
+    judged TEXT,
     PRIMARY KEY (run_id, page)
   ) WITHOUT ROWID;
   CREATE INDEX run_pages_by_measurement ON run_pages (measurement_id);
+  CREATE INDEX run_pages_by_anchor ON run_pages (anchor_id);
+  CREATE TABLE baselines (
+    site TEXT PRIMARY KEY,
+    run_id INTEGER NOT NULL REFERENCES runs
+  );
+  CREATE TABLE baseline_pages (
+    site TEXT NOT NULL,
+    page TEXT NOT NULL,
+    run_id INTEGER NOT NULL REFERENCES runs,
+    measurement_id TEXT NOT NULL REFERENCES measurements,
+    anchor_id TEXT NOT NULL REFERENCES measurements,
+    PRIMARY KEY (site, page)
+  ) WITHOUT ROWID;
+  CREATE TABLE builds (
+    site TEXT NOT NULL,
+    commit_sha TEXT NOT NULL,
+    recipe TEXT NOT NULL,
+    snapshot_id TEXT NOT NULL REFERENCES snapshots,
+    url TEXT,
+    built_at INTEGER NOT NULL,
+    PRIMARY KEY (site, commit_sha, recipe)
+  ) WITHOUT ROWID;
+  CREATE INDEX builds_by_snapshot ON builds (snapshot_id);
   CREATE TABLE log_lines (
     run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
     number INTEGER NOT NULL,

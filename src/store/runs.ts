@@ -1,3 +1,4 @@
+import { headline } from '../judge/headline.js';
 import type { Report } from '../judge/report.js';
 import type { Db } from './database.js';
 
@@ -8,6 +9,8 @@ export interface RunRow {
   site: string;
   trigger: string;
   state: RunState;
+  scope: Report['scope'];
+  branch: string | null;
   queuedAt: number;
   commit: string | null;
   configHash: string | null;
@@ -23,36 +26,56 @@ export interface RunSummary extends Omit<Report, 'pages'> {
 export interface RunEnd {
   state: 'finished' | 'cancelled';
   report: Report;
-  headline: string;
   configHash: string;
 }
 
+export interface RunFilter {
+  scope?: Report['scope'];
+  branch?: string | null;
+  commit?: string;
+  /** It got as far as its pages. */
+  audited?: boolean;
+}
+
 const COLUMNS =
-  'id, site, trigger, state, queued_at AS queuedAt, commit_sha AS "commit", config_hash AS configHash, snapshot_id AS snapshotId';
+  'id, site, trigger, state, scope, branch, queued_at AS queuedAt, commit_sha AS "commit", config_hash AS configHash, snapshot_id AS snapshotId';
 
 export class Runs {
   constructor(private readonly db: Db) {}
 
-  create(site: string, trigger: string): number {
-    const sql = `INSERT INTO runs (site, trigger, state, queued_at) VALUES (?, ?, 'queued', ?)`;
-    return this.db.run(sql, site, trigger, Date.now());
+  /** `preview` names a preview branch. */
+  create(site: string, trigger: string, preview: string | null = null): number {
+    const sql = `INSERT INTO runs (site, trigger, state, scope, branch, queued_at) VALUES (?, ?, 'queued', ?, ?, ?)`;
+    return this.db.run(sql, site, trigger, preview === null ? 'main' : 'preview', preview, Date.now());
   }
 
   setState(id: number, state: 'queued' | 'running'): void {
     this.db.run('UPDATE runs SET state = ? WHERE id = ?', state, id);
   }
 
-  end(id: number, { state, report, headline, configHash }: RunEnd): void {
-    const { pages, ...rest } = report;
-    const summary: RunSummary = { ...rest, headline, pageCount: pages.length };
+  end(id: number, { state, report, configHash }: RunEnd): void {
+    const { scope, branch, finishedAt, commit, snapshot } = report;
     this.db.run(
-      `UPDATE runs SET state = ?, finished_at = ?, commit_sha = ?, config_hash = ?, snapshot_id = ?, summary = ?,
-         report = ? WHERE id = ?`,
-      state,
-      Date.parse(report.finishedAt),
-      report.commit,
-      configHash,
-      report.snapshot?.id ?? null,
+      `UPDATE runs SET state = ?, scope = ?, branch = ?, finished_at = ?, commit_sha = ?, config_hash = ?,
+         snapshot_id = ? WHERE id = ?`,
+      ...[state, scope, branch, Date.parse(finishedAt), commit, configHash, snapshot?.id ?? null, id],
+    );
+    this.#write(id, report);
+  }
+
+  /** Changes a stored report, as another process may be doing too. */
+  amend(id: number, change: (report: Report) => Report): void {
+    this.db.transaction(() => {
+      const report = this.report(id);
+      if (report) this.#write(id, change(report));
+    });
+  }
+
+  #write(id: number, report: Report): void {
+    const { pages, ...rest } = report;
+    const summary: RunSummary = { ...rest, headline: headline(report), pageCount: pages.length };
+    this.db.run(
+      'UPDATE runs SET summary = ?, report = ? WHERE id = ?',
       JSON.stringify(summary),
       JSON.stringify(report),
       id,
@@ -85,14 +108,17 @@ export class Runs {
     return this.db.all(`SELECT ${COLUMNS} FROM runs WHERE finished_at IS NULL ORDER BY id`);
   }
 
-  /** The run that finished last; with `audited`, the last that got as far as its pages. */
-  latest(site: string, { audited = false } = {}): RunRow | undefined {
+  /** The run that finished last, of the main branch unless the filter says otherwise. */
+  latest(
+    site: string,
+    { scope = 'main', branch, commit, audited = false }: RunFilter = {},
+  ): RunRow | undefined {
     return this.db.get(
-      `SELECT ${COLUMNS} FROM runs WHERE site = ? AND state = 'finished'
-         AND (? = 0 OR EXISTS (SELECT 1 FROM run_pages WHERE run_id = runs.id))
+      `SELECT ${COLUMNS} FROM runs WHERE site = ?1 AND scope = ?2 AND state = 'finished'
+         AND (?3 IS NULL OR branch = ?3) AND (?4 IS NULL OR commit_sha = ?4)
+         AND (?5 = 0 OR EXISTS (SELECT 1 FROM run_pages WHERE run_id = runs.id))
        ORDER BY finished_at DESC, id DESC LIMIT 1`,
-      site,
-      Number(audited),
+      ...[site, scope, branch ?? null, commit ?? null, Number(audited)],
     );
   }
 

@@ -13,6 +13,15 @@ export class Snapshots {
     this.db.run('INSERT INTO snapshots (id, manifest) VALUES (?, ?)', id, JSON.stringify(manifest));
   }
 
+  /** The hash of every blob that some snapshot holds. */
+  blobsInUse(): Set<string> {
+    const hashes = new Set<string>();
+    for (const { id } of this.db.all<{ id: string }>('SELECT id FROM snapshots')) {
+      for (const { hash } of this.load(id)?.files.values() ?? []) hashes.add(hash);
+    }
+    return hashes;
+  }
+
   load(id: string): Snapshot | undefined {
     const row = this.db.get<{ manifest: string }>('SELECT manifest FROM snapshots WHERE id = ?', id);
     if (!row) return undefined;

@@ -1,6 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, UsageError } from '../errors.js';
+import { Baselines } from './baselines.js';
+import { Builds } from './builds.js';
 import { Db } from './database.js';
 import { Logs } from './logs.js';
 import { Measurements } from './measurements.js';
@@ -13,6 +15,8 @@ export interface Store {
   runs: Runs;
   snapshots: Snapshots;
   measurements: Measurements;
+  baselines: Baselines;
+  builds: Builds;
   logs: Logs;
   tallies: Tallies;
 }
@@ -25,6 +29,8 @@ export function openStore(dataDir: string): Store {
     runs: new Runs(db),
     snapshots: new Snapshots(db),
     measurements: new Measurements(db),
+    baselines: new Baselines(db),
+    builds: new Builds(db),
     logs: new Logs(db),
     tallies: new Tallies(db),
   };

@@ -57,9 +57,9 @@ export function useRig() {
       blobs: new Blobs(join(dataDir, 'blobs')),
       store,
     });
-    const run = ({ ref, ...changes } = {}) => {
+    const run = ({ ref, partial, ...changes } = {}) => {
       const context = contextFor(changes);
-      return runOnce(context, context.config.sites[0], ref, never);
+      return runOnce(context, { site: context.config.sites[0], ref, partial }, never);
     };
     return { run, store, dataDir, contextFor };
   };

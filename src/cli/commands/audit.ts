@@ -5,28 +5,22 @@ import { isHttpUrl } from '../../config/values.js';
 import { UsageError } from '../../errors.js';
 import { withRig } from '../../pipeline/context.js';
 import { auditOnce } from '../../pipeline/one-shot.js';
+import { measure } from '../measure.js';
 import type { Invocation } from '../program.js';
-import { printReport } from '../render.js';
-import { optionalConfigFrom, siteFrom } from '../settings.js';
-import { abortOn } from '../signals.js';
-import { withOutputs } from '../terminal.js';
+import { optionalConfigFrom } from '../settings.js';
 
-export default async function audit(invocation: Invocation): Promise<number> {
+export default function audit(invocation: Invocation): Promise<number> {
   const { flags, args } = invocation;
   const [subject = ''] = args;
-  const config = optionalConfigFrom(flags);
   const dir = isHttpUrl(subject) ? null : resolve(subject);
   if (dir !== null && !statSync(dir, { throwIfNoEntry: false })?.isDirectory()) {
     throw new UsageError(
       `"${subject}" is not a folder. Name a built site's folder, or an address that starts with https://.`,
     );
   }
-  const site = dir === null ? liveSite(siteFrom(config, flags), new URL(subject)) : siteFrom(config, flags);
-  const signal = abortOn('SIGINT', 'SIGTERM', 'SIGHUP');
-  const report = await withOutputs(invocation, (outputs) =>
-    withRig(config, outputs, (rig) => auditOnce(rig, site, dir, signal)),
+  return measure(invocation, optionalConfigFrom(flags), withRig, (rig, site, signal) =>
+    auditOnce(rig, dir === null ? liveSite(site, new URL(subject)) : site, dir, signal),
   );
-  return printReport(report, flags);
 }
 
 /** With pages, the address is their base; without, it is the one page. */

@@ -56,7 +56,10 @@ async function reload(daemon: Daemon, flags: Flags): Promise<void> {
 
 function printReports({ events, store }: Context): void {
   events.subscribe((event) => {
-    const report = event.type === 'finished' && event.runId !== null && store.runs.report(event.runId);
+    const report =
+      (event.type === 'finished' || event.type === 'amended') &&
+      event.runId !== null &&
+      store.runs.report(event.runId);
     if (report) process.stdout.write(`${renderReport(report)}\n`);
   });
 }

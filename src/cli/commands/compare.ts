@@ -1,0 +1,38 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Config } from '../../config/load.js';
+import { messageOf, UsageError } from '../../errors.js';
+import { compareFolders, compareRefs } from '../../pipeline/compare.js';
+import { withContext, withRig } from '../../pipeline/context.js';
+import type { Flags } from '../flags.js';
+import { measure } from '../measure.js';
+import type { Invocation } from '../program.js';
+import { configFrom, optionalConfigFrom } from '../settings.js';
+
+export default function compare(invocation: Invocation): Promise<number> {
+  const { flags, args } = invocation;
+  const [base = '', head = ''] = args;
+  const folders = [base, head].filter((name) => statSync(name, { throwIfNoEntry: false })?.isDirectory());
+  if (folders.length === 2) {
+    const ends = { base: resolve(base), head: resolve(head) };
+    return measure(invocation, optionalConfigFrom(flags), withRig, (rig, site, signal) =>
+      compareFolders(rig, site, ends, signal),
+    );
+  }
+  return measure(
+    invocation,
+    configForRefs(flags, folders.includes(base) ? head : base),
+    withContext,
+    (context, site, signal) => compareRefs(context, site, { base, head }, signal),
+  );
+}
+
+function configForRefs(flags: Flags, notFolder: string): Config {
+  try {
+    return configFrom(flags);
+  } catch (error) {
+    throw new UsageError(
+      `"${notFolder}" is not a folder, and to compare git refs takes a config. ${messageOf(error)}`,
+    );
+  }
+}

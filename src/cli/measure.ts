@@ -1,0 +1,40 @@
+import { resolve } from 'node:path';
+import { budgetSchema } from '../config/budget-schema.js';
+import { readBudgetFile } from '../config/lighthouse/budget-file.js';
+import type { Config } from '../config/load.js';
+import type { Site } from '../config/site.js';
+import { EXIT_CODES, type Report } from '../judge/report.js';
+import type { Outputs } from '../pipeline/context.js';
+import type { Invocation } from './program.js';
+import { renderReport } from './render.js';
+import { siteFrom } from './settings.js';
+import { abortOn } from './signals.js';
+import { withOutputs } from './terminal.js';
+
+/** What every command that ends in a report does around its own work. Returns the exit code. */
+export async function measure<Tools>(
+  invocation: Invocation,
+  config: Config,
+  withTools: <T>(config: Config, outputs: Outputs, work: (tools: Tools) => Promise<T>) => Promise<T>,
+  work: (tools: Tools, site: Site, signal: AbortSignal) => Promise<Report>,
+  toJson: (report: Report) => object = (report) => report,
+): Promise<number> {
+  const { flags } = invocation;
+  const configured = siteFrom(config, flags);
+  const { budgets, skipped } =
+    flags.budget === undefined ? { budgets: [], skipped: [] } : readBudgetFile(resolve(flags.budget));
+  const site = {
+    ...configured,
+    budgets: [...configured.budgets, ...budgets.map((entry) => budgetSchema.parse(entry))],
+  };
+
+  const signal = abortOn('SIGINT', 'SIGTERM', 'SIGHUP');
+  const report = await withOutputs(invocation, (outputs) =>
+    withTools(config, outputs, (tools) => work(tools, site, signal)),
+  );
+  report.warnings.push(
+    ...skipped.map((what) => ({ code: 'budget-skipped', message: `Not checked: ${what}` })),
+  );
+  process.stdout.write(flags.json ? `${JSON.stringify(toJson(report), null, 2)}\n` : renderReport(report));
+  return EXIT_CODES[report.verdict];
+}

@@ -1,0 +1,51 @@
+import { posix } from 'node:path';
+import type { Snapshot } from '../build/snapshot.js';
+import { hashOf } from '../hash.js';
+import type { Dependencies, Sample } from '../judge/sample.js';
+import { resolvePath } from './resolve.js';
+import { filePathOf, type SiteUrl } from './site-url.js';
+
+const ASSET = /\.(css|m?js|wasm|png|jpe?g|gif|webp|avif|jxl|svg|woff2?|ttf|otf|mp[34]|webm|ogg)$/i;
+
+/** What a page's loads depend on. The less sure we are that every load asks for the same, the more it covers. */
+export function dependenciesOf(samples: readonly Sample[], site: SiteUrl): Dependencies {
+  const paths = [...new Set(samples.flatMap(({ asked }) => asked))].sort();
+  const seenToVary = samples.some(({ asked }) => asked.length !== paths.length);
+  if (seenToVary) return { paths, reach: 'all', folders: [] };
+  if (!samples.some(({ usedChance }) => usedChance)) return { paths, reach: 'asked', folders: [] };
+
+  // It may choose among files by chance or by the clock, and have chosen alike in these few loads.
+  const fetched = samples
+    .flatMap(({ resources }) => resources.slice(1))
+    .filter(({ type, thirdParty }) => !thirdParty && (type === 'other' || type === 'document'))
+    .flatMap(({ url }) => filePathOf(site, new URL(url, site.origin).pathname) ?? []);
+  if (fetched.length > 0 && samples.length < 3) return { paths, reach: 'all', folders: [] };
+  return { paths, reach: 'assets', folders: [...new Set(fetched.map((path) => posix.dirname(path)))].sort() };
+}
+
+/** Tells whether a snapshot would give a page what another snapshot gave it. */
+export class Fingerprinter {
+  readonly #ofGroups = new Map<string, string>();
+
+  /** Covers how the snapshot answers each request, misses and host rules included. */
+  fingerprint(snapshot: Snapshot, site: SiteUrl, dependencies: Dependencies, spa: boolean): string {
+    const answers = dependencies.paths.map((path) => [path, resolvePath(snapshot, path, spa)]);
+    const rules = ['/_redirects', '/_headers'].map((name) => snapshot.files.get(name)?.hash);
+    return hashOf([site, answers, rules, this.#ofReach(snapshot, dependencies)]);
+  }
+
+  #ofReach(snapshot: Snapshot, { reach, folders }: Dependencies): unknown {
+    if (reach !== 'assets') return reach === 'all' && snapshot.id;
+    return [
+      this.#ofGroup(snapshot, 'assets', (name) => ASSET.test(name)),
+      folders.map((folder) => this.#ofGroup(snapshot, folder, (name) => posix.dirname(name) === folder)),
+    ];
+  }
+
+  #ofGroup({ id, files }: Snapshot, group: string, includes: (name: string) => boolean): string {
+    const key = `${id} ${group}`;
+    const hash = this.#ofGroups.get(key) ?? hashOf([...files].filter(([name]) => includes(name)));
+    this.#ofGroups.set(key, hash);
+    return hash;
+  }
+}

@@ -1,0 +1,20 @@
+import { UsageError } from '../errors.js';
+import type { Store } from '../store/store.js';
+
+/** Makes a run its site's baseline, and returns the site's name. */
+export function acceptRun({ db, runs, baselines }: Store, runId: number): string {
+  return db.transaction(() => {
+    if (!runs.get(runId))
+      throw new UsageError(`There is no run ${runId}. A report gives its run's number as "id".`);
+    const run = runs.summary(runId);
+    const refuse = (why: string): UsageError =>
+      new UsageError(`Run ${runId} cannot be the baseline: ${why}.`);
+    if (!run) throw refuse('it has not finished');
+    if (!run.snapshot || run.pageCount === 0) throw refuse('it measured no built page');
+    if (run.scope === 'preview')
+      throw refuse('it is not on the main branch. Accept the run that follows the merge');
+    baselines.promote(run.site, runId, { partial: run.scope === 'partial', accepted: true });
+    runs.amend(runId, (report) => ({ ...report, accepted: true }));
+    return run.site;
+  });
+}

@@ -1,0 +1,67 @@
+import type { Snapshot } from '../build/snapshot.js';
+import { planBuild } from '../config/build-plan.js';
+import type { Site } from '../config/site.js';
+import { hashOf } from '../hash.js';
+import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../host/site-url.js';
+import type { Commit } from '../source/git.js';
+import type { BuildKey } from '../store/builds.js';
+import type { Store } from '../store/store.js';
+import { Journal } from './journal.js';
+import type { Edition } from './loader.js';
+import { produceSnapshot, type Work } from './produce.js';
+import { checkOut, type Repository } from './revision.js';
+
+/** A snapshot at the address that the config gives, or else the one that the generator knows. */
+export function editionOf(
+  site: Site,
+  snapshot: Snapshot | null,
+  commit: string | null,
+  generatorUrl: string | null = null,
+): Edition {
+  return { url: parseSiteUrl(site.url ?? generatorUrl ?? PLACEHOLDER_ORIGIN), snapshot, commit };
+}
+
+export function rememberBuild(
+  store: Store,
+  site: Site,
+  commit: string,
+  snapshot: Snapshot,
+  url: string | null,
+): void {
+  store.db.transaction(() => {
+    store.snapshots.save(snapshot);
+    store.builds.save(buildKey(site, commit), { snapshotId: snapshot.id, url });
+  });
+}
+
+/** A commit's output, built only if it is not stored. Throws a Failure if it does not build. */
+export async function editionAt(
+  work: Work,
+  store: Store,
+  repository: Repository,
+  commit: Commit,
+): Promise<Edition> {
+  const { site, rig } = work;
+  const stored = store.builds.find(buildKey(site, commit.sha));
+  const kept = stored && store.snapshots.load(stored.snapshotId);
+  if (kept) return editionOf(site, kept, commit.sha, stored.url);
+
+  work.journal.say(`Building ${commit.sha.slice(0, 7)} ${commit.subject}`);
+  const revision = await checkOut(repository, commit);
+  const plan = planBuild(site.build, revision.dir);
+  // This build's log and times are not the run's own.
+  const journal = new Journal(rig, { runId: null, site: site.name });
+  const { snapshot } = await produceSnapshot({ ...work, journal }, revision, plan).finally(() =>
+    journal.flush(),
+  );
+  rememberBuild(store, site, commit.sha, snapshot, plan.url);
+  return editionOf(site, snapshot, commit.sha, plan.url);
+}
+
+function buildKey(
+  { name, source, build: { install, command, output, env } }: Site,
+  commit: string,
+): BuildKey {
+  const dir = source.kind === 'git' ? source.dir : source.path;
+  return { site: name, commit, recipe: hashOf([dir, install, command, output, env]) };
+}

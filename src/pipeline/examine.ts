@@ -1,0 +1,202 @@
+import type { Snapshot } from '../build/snapshot.js';
+import { Failure, messageOf } from '../errors.js';
+import { hashOf } from '../hash.js';
+import { findBreakage } from '../judge/breakage.js';
+import { NEW_PAGE, type Comparison } from '../judge/comparison.js';
+import type { Measurement, Sample } from '../judge/sample.js';
+import { screen, unchanged, type Sides, type Suspicion } from '../judge/screen.js';
+import { creepThresholds, type Thresholds } from '../judge/threshold.js';
+import { servedAs } from '../pages/served-as.js';
+import { keyOf, type Target } from '../pages/target.js';
+import type { PageRecord, PageRecords } from '../store/measurements.js';
+import type { Edition, Loader } from './loader.js';
+import type { Work } from './produce.js';
+
+/** What a run is compared with. */
+export interface Baseline {
+  runId: number | null;
+  edition: Edition;
+  records: PageRecords;
+  /** Whether small changes are added up since each page's anchor. */
+  creep: boolean;
+}
+
+/** What earlier runs can tell this one. */
+export interface Memory {
+  baseline: Baseline | null;
+  /** Of the run before this one, which may have failed. */
+  previous: PageRecords;
+  snapshot: (id: string) => Snapshot | undefined;
+}
+
+export const NO_MEMORY: Memory = { baseline: null, previous: new Map(), snapshot: () => undefined };
+
+/** An older edition that the page seems to differ from. */
+export interface Doubt {
+  against: Comparison['against'];
+  edition: Edition;
+  sides: Sides;
+  thresholds: Thresholds;
+  suspicions: Suspicion[];
+}
+
+/** A page after screening. Its comparison stands unless a doubt is confirmed. */
+export interface Examined {
+  status: 'measured' | 'reused';
+  measurement: Measurement;
+  anchor: Measurement;
+  comparison: Comparison | null;
+  basis: string;
+  doubts: Doubt[];
+}
+
+// Creep is looked for again with every change, so a near miss costs little, and a needless look costs every time.
+const CREEP_SCREEN_SHARE = 0.75;
+
+/** Measures a page unless nothing that it depends on has changed, and screens it against its past. */
+export class Examiner {
+  constructor(
+    private readonly work: Work,
+    private readonly loader: Loader,
+    private readonly edition: Edition,
+    private readonly memory: Memory,
+  ) {}
+
+  async examine(target: Target): Promise<Examined> {
+    const { baseline, previous } = this.memory;
+    const [known, last] = [baseline?.records.get(keyOf(target)), previous.get(keyOf(target))];
+    const reusable = await this.#reusable(target, [known?.measurement, last?.measurement]);
+    const measurement = reusable ?? (await this.loader.measure(target, this.edition));
+    const page: Examined = {
+      status: reusable ? 'reused' : 'measured',
+      measurement,
+      anchor: (baseline?.creep && known?.anchor) || measurement,
+      comparison: null,
+      basis: hashOf([
+        baseline?.edition.snapshot?.id,
+        known?.measurement?.id,
+        known?.anchor?.id,
+        this.work.site.compare,
+      ]),
+      doubts: [],
+    };
+    if (!baseline || !this.edition.snapshot) return page;
+
+    // The same page against the same past gets the same answer, so a regression keeps failing at no cost.
+    const { judged } = measurement.id === last?.measurement?.id ? last : { judged: null };
+    if (judged?.basis === page.basis && judged.comparison.result !== 'inconclusive') {
+      return { ...page, anchor: last?.anchor ?? page.anchor, comparison: judged.comparison };
+    }
+    return this.#screen(target, page, baseline, known);
+  }
+
+  async #reusable(
+    target: Target,
+    offers: (Measurement | null | undefined)[],
+  ): Promise<Measurement | undefined> {
+    const conditions = await this.loader.conditionsOf(target);
+    return offers.find(
+      (offer): offer is Measurement =>
+        offer?.conditions === conditions &&
+        offer.samples.length === target.samples &&
+        Date.now() - offer.takenAt < this.work.site.compare.reuseFor &&
+        !offer.samples.some(({ live }) => live) &&
+        this.loader.givesTheSame(this.edition, offer, target),
+    );
+  }
+
+  async #screen(
+    target: Target,
+    page: Examined,
+    baseline: Baseline,
+    known: PageRecord | undefined,
+  ): Promise<Examined> {
+    const { measurement, anchor } = page;
+    const candidate = measurement.samples;
+    const stored = known?.measurement ?? null;
+    const edition = (stored && this.#editionOf(stored)) ?? baseline.edition;
+    if (measurement.id === stored?.id || this.loader.givesTheSame(edition, measurement, target)) {
+      const comparison = unchanged({ base: candidate, candidate });
+      return { ...page, anchor: anchor.id === stored?.id ? measurement : anchor, comparison };
+    }
+
+    const base =
+      stored || servedAs(edition.snapshot, target) === 'file'
+        ? await this.#samplesOf(target, edition, stored, true)
+        : [];
+    if (base.length === 0) return { ...page, anchor: measurement, comparison: NEW_PAGE };
+    const sides = { base, candidate };
+    const causes = findBreakage(sides);
+    if (causes.length > 0) return { ...page, comparison: { ...NEW_PAGE, result: 'regressed', causes } };
+
+    const { compare } = this.work.site;
+    const suspicions = screen(sides, target.profile, compare);
+    const doubts: Doubt[] = [
+      { against: 'baseline', edition, sides, thresholds: compare, suspicions },
+      ...(anchor.id === stored?.id || anchor.id === measurement.id
+        ? []
+        : await this.#creepDoubt(target, page)),
+    ];
+    return {
+      ...page,
+      comparison: unchanged(sides),
+      doubts: doubts.filter((doubt) => doubt.suspicions.length > 0),
+    };
+  }
+
+  async #creepDoubt(target: Target, { anchor, measurement }: Examined): Promise<Doubt[]> {
+    const edition = this.#editionOf(anchor);
+    if (!edition) return [];
+    const sides = {
+      base: await this.#samplesOf(target, edition, anchor, false),
+      candidate: measurement.samples,
+    };
+    const thresholds = creepThresholds(this.work.site.compare);
+    const suspicions = screen(sides, target.profile, thresholds, CREEP_SCREEN_SHARE);
+    return [
+      {
+        against: 'anchor',
+        edition,
+        sides,
+        thresholds,
+        suspicions: suspicions.filter((s) => s.direction === 'slower'),
+      },
+    ];
+  }
+
+  /**
+   * Samples of an older edition to screen against; none if it cannot be loaded. With `refresh`, stored ones
+   * get a fresh one beside them: had the machine been busy back then, they would hide a slowdown now.
+   */
+  async #samplesOf(
+    target: Target,
+    edition: Edition,
+    stored: Measurement | null,
+    refresh: boolean,
+  ): Promise<Sample[]> {
+    const kept = stored?.conditions === (await this.loader.conditionsOf(target)) ? stored : null;
+    if (kept && (!refresh || kept.takenAt >= this.loader.startedAt)) return kept.samples;
+    try {
+      if (!kept) return (await this.loader.measure(target, edition)).samples;
+      return [...kept.samples, await this.loader.sample(target, edition)];
+    } catch (error) {
+      // That the old page was broken makes this one new. That we cannot load it must not pass for that.
+      if (!kept && error instanceof Failure && !OUR_FAULTS.includes(error.code)) return [];
+      throw this.work.signal.aborted ? error : baselineFailure(error);
+    }
+  }
+
+  #editionOf({ snapshotId, url, commit }: Measurement): Edition | null {
+    const snapshot = snapshotId === null ? undefined : this.memory.snapshot(snapshotId);
+    return snapshot ? { url, snapshot, commit } : null;
+  }
+}
+
+const OUR_FAULTS = ['host-failed', 'browser-crashed', 'browser-failed'];
+
+export function baselineFailure(error: unknown): Failure {
+  return new Failure(
+    'baseline-failed',
+    `The baseline could not be loaded: ${messageOf(error)} If this persists, accept this run.`,
+  );
+}

@@ -1,0 +1,86 @@
+import picomatch from 'picomatch';
+import type { Snapshot } from '../build/snapshot.js';
+import type { Site } from '../config/site.js';
+import { Failure, messageOf } from '../errors.js';
+import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../host/site-url.js';
+import type { Report } from '../judge/report.js';
+import { History } from '../source/history.js';
+import type { Store } from '../store/store.js';
+import { editionAt } from './editions.js';
+import type { Baseline, Memory } from './examine.js';
+import type { Work } from './produce.js';
+import { openRepository, resolveRef, type Revision } from './revision.js';
+
+export function isPreviewBranch({ previews }: Site, branch: string | null): boolean {
+  return branch !== null && previews.length > 0 && picomatch.isMatch(branch, previews, { dot: true });
+}
+
+/** Whether a revision may become the baseline: it is on the main branch, and no older than the baseline. */
+export async function isOnMain(work: Work, store: Store, revision: Revision): Promise<boolean> {
+  const { main, commit, root, byRef } = revision;
+  if (main === null || commit === null) return true;
+  const history = new History(root, work.signal);
+  if (revision.branch !== main.branch && revision.branch !== null) return false;
+  if (revision.branch === null && !(await history.contains(main.ref, commit.sha))) return false;
+  const baseline = store.runs.get(store.baselines.runOf(work.site.name) ?? 0)?.commit;
+  return !byRef || !baseline || baseline === commit.sha || !(await history.contains(baseline, commit.sha));
+}
+
+/** What a run is to be compared with: the merge base for a preview branch, else the stored baseline. */
+export async function recall(
+  work: Work,
+  store: Store,
+  revision: Revision,
+  { scope, branch }: Report,
+): Promise<Memory> {
+  const { site } = work;
+  const snapshots = new Map<string, Snapshot | undefined>();
+  const snapshot = (id: string): Snapshot | undefined => {
+    if (!snapshots.has(id)) snapshots.set(id, store.snapshots.load(id));
+    return snapshots.get(id);
+  };
+  const previous = store.runs.latest(site.name, {
+    scope,
+    branch: scope === 'preview' ? branch : null,
+    audited: true,
+  });
+  const isPreview = scope === 'preview' && isPreviewBranch(site, branch);
+  return {
+    baseline:
+      (isPreview && (await mergeBaseOf(work, store, revision))) || storedBaseline(store, site, snapshot),
+    previous: previous ? store.measurements.ofRun(previous.id) : new Map(),
+    snapshot,
+  };
+}
+
+function storedBaseline(store: Store, site: Site, snapshot: Memory['snapshot']): Baseline | null {
+  const run = store.runs.summary(store.baselines.runOf(site.name));
+  const files = run?.snapshot && snapshot(run.snapshot.id);
+  if (!run || !files) return null;
+  const edition = { url: parseSiteUrl(run.url ?? PLACEHOLDER_ORIGIN), snapshot: files, commit: run.commit };
+  return { runId: run.id, edition, records: store.measurements.ofBaseline(site.name), creep: true };
+}
+
+async function mergeBaseOf(
+  work: Work,
+  store: Store,
+  { commit, root, main }: Revision,
+): Promise<Baseline | null> {
+  const { rig, site, signal } = work;
+  const sha = commit && main && (await new History(root, signal).mergeBase(main.ref, commit.sha));
+  if (!sha) return null;
+  const repository = await openRepository(rig.config.dataDir, site, signal);
+  const edition = await editionAt(work, store, repository, await resolveRef(repository, sha)).catch(
+    (error: unknown) => {
+      if (!(error instanceof Failure)) throw error;
+      throw new Failure(
+        'base-build-failed',
+        `The merge base ${sha.slice(0, 7)} does not build; rebase the branch. ${messageOf(error)}`,
+      );
+    },
+  );
+  const run = store.runs.latest(site.name, { commit: sha, audited: true });
+  const isSameBuild = run !== undefined && run.snapshotId === edition.snapshot?.id;
+  const records = isSameBuild ? store.measurements.ofRun(run.id) : new Map();
+  return { runId: isSameBuild ? run.id : null, edition, records, creep: false };
+}

@@ -1,0 +1,117 @@
+import { toNotice, type Notice } from '../errors.js';
+import { causeKey, rankCauses } from '../judge/causes.js';
+import type { Comparison } from '../judge/comparison.js';
+import { Confirmer, type Suspect } from '../judge/confirm.js';
+import { METRIC_NAMES } from '../judge/metrics.js';
+import { screen } from '../judge/screen.js';
+import type { Target } from '../pages/target.js';
+import { baselineFailure, type Doubt, type Examined } from './examine.js';
+import type { Edition, Loader } from './loader.js';
+import type { Work } from './produce.js';
+
+/** One page on its way through an audit. */
+export interface PageState {
+  target: Target;
+  /** null if it could not be measured. */
+  examined: Examined | null;
+  error: Notice | null;
+}
+
+interface Case extends Suspect {
+  state: PageState;
+  page: Examined;
+  doubt: Doubt;
+}
+
+/** Loads the suspect pages in pairs, and writes what that shows into their comparisons. */
+export async function resolveDoubts(
+  work: Work,
+  loader: Loader,
+  edition: Edition,
+  states: readonly PageState[],
+): Promise<void> {
+  const { site, journal, signal } = work;
+  const cases = states.flatMap((state) => casesOf(state, loader, edition));
+  const deadline = performance.now() + site.compare.maxTime;
+  const confirmer = new Confirmer(cases, site.compare, () => performance.now() < deadline);
+
+  for (const [done, suspect] of confirmer.suspects.entries()) {
+    const { state, page, doubt } = suspect;
+    const { path, profile } = state.target;
+    const settled =
+      page.comparison?.result === 'regressed' &&
+      (doubt.against === 'anchor' || page.comparison.against === 'baseline');
+    if (state.error || settled) continue;
+    journal.progress({ stage: 'audit', done, total: cases.length, label: `comparing ${path}` });
+    try {
+      const { result, metrics, pairs } = await confirmer.confirm(suspect);
+      const sides = {
+        base: pairs.map(({ base }) => base),
+        candidate: pairs.map(({ candidate }) => candidate),
+      };
+      const worse = METRIC_NAMES.filter((name) => metrics[name]?.result === 'regressed');
+      const causes = worse.length > 0 ? rankCauses(sides, profile, worse) : [];
+      adopt(page, { result, against: doubt.against, metrics, causes });
+      if (page.comparison?.result === 'improved' && isNoWorseThanAnchor(page, work, state.target))
+        page.anchor = page.measurement;
+    } catch (error) {
+      signal.throwIfAborted();
+      state.error = toNotice(error, 'load-failed');
+    }
+  }
+}
+
+function casesOf(state: PageState, loader: Loader, edition: Edition): Case[] {
+  const { target, examined: page } = state;
+  if (!page) return [];
+  const slowedAtOnce = page.doubts.some(
+    ({ against, suspicions: [lead] }) =>
+      against === 'baseline' && lead?.direction === 'slower' && lead.strength >= 1,
+  );
+  return page.doubts.map((doubt) => {
+    const { sides, thresholds, against } = doubt;
+    // A step that is large by itself also shows against the anchor. It is tested first, and as what it is.
+    const suspicions = doubt.suspicions.map((s) =>
+      against === 'anchor' && slowedAtOnce ? { ...s, strength: 0 } : s,
+    );
+    const direction = suspicions[0]?.direction;
+    const metrics = suspicions
+      .filter((suspicion) => suspicion.direction === direction)
+      .map(({ metric }) => metric);
+    const forward = direction === 'slower' ? sides : { base: sides.candidate, candidate: sides.base };
+    const [cause] = rankCauses(forward, target.profile, metrics);
+    return {
+      state,
+      page,
+      doubt,
+      suspicions,
+      thresholds,
+      causeKey:
+        cause && cause.kind !== 'lcp-part' ? `${against} ${target.profile.name} ${causeKey(cause)}` : null,
+      load: (side) =>
+        side === 'candidate'
+          ? loader.sample(target, edition)
+          : loader
+              .sample(target, doubt.edition)
+              .catch((error: unknown) => Promise.reject(baselineFailure(error))),
+    };
+  });
+}
+
+/** Of a page's two comparisons the worse one is reported; of two alike, the one with the baseline. */
+function adopt(page: Examined, found: Comparison): void {
+  const weight = ({ result }: Comparison): number =>
+    result === 'regressed' ? 2 : Number(result === 'inconclusive');
+  const lead = weight(found) - (page.comparison ? weight(page.comparison) : 0);
+  if (lead > 0 || (lead === 0 && found.against === 'baseline')) page.comparison = found;
+}
+
+/** Otherwise a page could creep up, improve by a little, and so start afresh from higher up. */
+function isNoWorseThanAnchor(
+  { anchor, measurement }: Examined,
+  { site }: Work,
+  { profile }: Target,
+): boolean {
+  const sides = { base: anchor.samples, candidate: measurement.samples };
+  return screen(sides, profile, site.compare).every(({ direction }) => direction === 'faster');
+}

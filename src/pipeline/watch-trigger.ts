@@ -1,0 +1,52 @@
+import { planBuild } from '../config/build-plan.js';
+import type { FolderSource, Site } from '../config/site.js';
+import { isWithin } from '../paths.js';
+import { FolderWatch } from '../source/watch.js';
+import type { Context } from './context.js';
+
+/** Asks for a run when a site's files change. Resolves, once it is watching, to the function that stops it. */
+export async function watchSite(
+  context: Context,
+  site: Site,
+  { path }: FolderSource,
+  onChange: () => void,
+): Promise<() => Promise<void>> {
+  const watch = new FolderWatch({
+    dir: path,
+    excluded: () =>
+      [context.config.dataDir, ...outputOf(site, path)].filter((folder) => !isWithin(folder, path)),
+    debounceMs: site.triggers.debounceMs,
+    log: context.log.child({ site: site.name }),
+    onChange,
+  });
+  let building = false;
+  const unsubscribe = context.events.subscribe((event) => {
+    if (event.site !== site.name) return;
+    if (event.type === 'started') {
+      building = true;
+      watch.buildStarted();
+    } else if (
+      building &&
+      (event.type === 'finished' || (event.type === 'progress' && event.stage === 'snapshot'))
+    ) {
+      building = false;
+      watch.buildEnded();
+    }
+  });
+  await watch.start();
+  return () => {
+    unsubscribe();
+    return watch.close();
+  };
+}
+
+/** The folder that a site's build writes; none where the files are served as they are. */
+function outputOf(site: Site, dir: string): string[] {
+  try {
+    const { command, output } = planBuild(site.build, dir);
+    return command === null ? [] : [output];
+  } catch {
+    // The run will report what is wrong.
+    return [];
+  }
+}

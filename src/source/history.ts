@@ -1,0 +1,39 @@
+import type { Culprit } from '../judge/comparison.js';
+import { printable } from '../text.js';
+import { readCommit, tryGit, type GitOptions } from './git.js';
+
+const MOST_FILES = 20;
+
+/** Questions about a repository's commits. It changes nothing, so it may be the user's own. */
+export class History {
+  readonly #options: GitOptions;
+
+  constructor(dir: string, signal: AbortSignal) {
+    this.#options = { cwd: dir, signal };
+  }
+
+  /** The commits after `good` up to `bad`, the oldest first. A merge stands for the branch that it brought in. */
+  async between(good: string, bad: string): Promise<string[]> {
+    const listing = await tryGit(
+      ['rev-list', '--first-parent', '--reverse', `${good}..${bad}`, '--'],
+      this.#options,
+    );
+    return listing ? listing.split('\n') : [];
+  }
+
+  mergeBase(a: string, b: string): Promise<string | null> {
+    return tryGit(['merge-base', a, b], this.#options);
+  }
+
+  /** Whether `commit` is `tip` or one of its ancestors. */
+  async contains(tip: string, commit: string): Promise<boolean> {
+    return (await tryGit(['merge-base', '--is-ancestor', commit, tip], this.#options)) !== null;
+  }
+
+  async culprit(sha: string): Promise<Culprit | null> {
+    const commit = await readCommit(sha, this.#options);
+    const names = await tryGit(['diff-tree', '-r', '-z', '--name-only', `${sha}^`, sha], this.#options);
+    const files = (names ?? '').split('\0').filter(Boolean).slice(0, MOST_FILES).map(printable);
+    return commit && { commit: commit.sha, subject: commit.subject, author: commit.author, files };
+  }
+}

@@ -1,0 +1,24 @@
+import { repository } from './files.js';
+import { COPY_BUILD, html, padding } from './pages.js';
+
+/** Slow enough that bytes show as time (1 KB is 5 ms), and quick enough for many loads. */
+export const NARROW = {
+  profiles: { narrow: { extends: 'unthrottled', width: 600, height: 600, download: 200_000 } },
+};
+
+export const styled = (text = 'Hello there') =>
+  html(`<h1>${text}</h1>`, '<link rel="stylesheet" href="/site.css">');
+
+/** A commit that costs about 500 ms on the narrow profile. */
+export const SLOW_CSS = { 'src/site.css': padding(100_000) };
+
+/** A repository with a page and a stylesheet, and the site that builds it. */
+export function styledRepository(files = {}) {
+  const repo = repository({ 'src/index.html': styled(), 'src/site.css': 'h1 { color: navy }', ...files });
+  // Tests share the machine with each other. These limits keep its noise from costing pairs.
+  const compare = { minMs: 200, falseAlarmRate: 0.05 };
+  return { ...repo, site: { source: { git: repo.dir }, build: COPY_BUILD, profiles: ['narrow'], compare } };
+}
+
+export const results = ({ pages }) =>
+  Object.fromEntries(pages.map((page) => [page.path, `${page.status} ${page.comparison?.result}`]));
