@@ -1,0 +1,56 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
+import type { Report } from '../../src/judge/report.js';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+export const MAIN = join(ROOT, 'dist/cli/main.js');
+
+export type Files = Record<string, string | Uint8Array>;
+
+/** A folder that is removed when the benchmark ends. */
+export function scratchFolder(): string {
+  const dir = mkdtempSync(join(tmpdir(), 'vitalsd-bench-'));
+  process.once('exit', () => rmSync(dir, { recursive: true, force: true }));
+  return dir;
+}
+
+export function writeFiles(dir: string, files: Files): string {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(dir, name)), { recursive: true });
+    writeFileSync(join(dir, name), content);
+  }
+  return dir;
+}
+
+/** Runs the built command, as a user would. */
+export async function vitalsd(args: readonly string[], cwd: string): Promise<Report> {
+  const { stdout, stderr } = await execa(process.execPath, [MAIN, ...args, '--json'], { cwd, reject: false });
+  if (stdout === '') throw new Error(stderr);
+  return JSON.parse(stdout) as Report;
+}
+
+export async function timed<T>(work: () => Promise<T>): Promise<{ result: T; ms: number }> {
+  const start = performance.now();
+  const result = await work();
+  return { result, ms: performance.now() - start };
+}
+
+export function printTable(head: readonly string[], rows: readonly (readonly (string | number)[])[]): void {
+  const lines = [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
+  console.log(`\n${lines.join('\n')}\n`);
+}
+
+export function printMachine(browser: string | null): void {
+  console.log(
+    `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}, ${browser}`,
+  );
+}
+
+/** Says whether a target was met. A miss fails the command. */
+export function target(name: string, met: boolean): void {
+  console.log(`${met ? 'met   ' : 'MISSED'} ${name}`);
+  if (!met) process.exitCode = 1;
+}
