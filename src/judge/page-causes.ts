@@ -40,17 +40,24 @@ export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): 
 
   const later = partGrowth(sides, 'loadDelay');
   if (!now || later < NOTABLE_MS) return [];
-  const how =
-    now.byScript && !was?.byScript
-      ? 'lazy-loaded by a script'
-      : lazy && !base.lcp.lazy
-        ? 'lazy-loaded'
-        : null;
+  // The browser does not always say that a script asked for a picture, but the order of the requests does.
+  const script = scriptBefore(now, candidate);
+  const isBehindScript = script !== undefined && was !== undefined && !scriptBefore(was, base);
+  const how = isBehindScript
+    ? `lazy-loaded behind ${script.url}`
+    : lazy && !base.lcp.lazy
+      ? 'lazy-loaded'
+      : null;
   const text = `LCP image is ${how ? `now ${how}, and ` : ''}requested ${formatMs(later)} later`;
   // Without a change to the image itself, its lateness is more likely the effect of another cause.
   return [
     { cause: { kind: 'lcp-late', url, deltaBytes: null, text }, cost: { lcp: later * (how ? 1.5 : 0.5) } },
   ];
+}
+
+/** The last script that had arrived when a file was asked for. */
+function scriptBefore({ startMs }: Resource, { resources }: Sample): Resource | undefined {
+  return resources.findLast(({ type, endMs }) => type === 'script' && endMs !== null && endMs <= startMs);
 }
 
 /** Which of LCP's four parts grew the most. It says where to look, not what did it. */

@@ -78,6 +78,18 @@ describe('the first cause', () => {
     ]);
   });
 
+  it('is a hero that now waits for a script', () => {
+    const withHero = (startMs) =>
+      load(
+        [resource('/app.js'), resource('/h.png', { startMs })],
+        { lcp: startMs + 800 },
+        { lcp: paint('/h.png', { loadDelay: startMs - 570 }) },
+      );
+    expect(causes(withHero(600), withHero(1250))[0].text).toBe(
+      'LCP image is now lazy-loaded behind /app.js, and requested 650 ms later',
+    );
+  });
+
   it('is a new LCP element', () => {
     const hero = resource('/h.png', { transferBytes: 100_000 });
     const [first] = causes(

@@ -7,7 +7,7 @@ interface PaintEntry extends PerformanceEntry {
 }
 interface ShiftEntry extends PerformanceEntry {
   value: number;
-  sources: { node: Node | null; previousRect: DOMRectReadOnly }[];
+  sources: { node: Node | null; previousRect: DOMRectReadOnly; currentRect: DOMRectReadOnly }[];
 }
 interface FrameEntry extends PerformanceEntry {
   scripts: { sourceURL: string; startTime: number; duration: number }[];
@@ -68,9 +68,10 @@ export function observe(): void {
   });
   // `hadRecentInput` is not heeded: there is no input while we measure, and mobile emulation sets it falsely.
   on<ShiftEntry>('layout-shift', ({ startTime, value, sources }) => {
-    const area = ({ previousRect }: ShiftEntry['sources'][number]): number =>
-      previousRect.width * previousRect.height;
-    const largest = [...sources].sort((a, b) => area(b) - area(a))[0];
+    // Not simply the largest: the body may move by a margin's width while the content moves by a banner's.
+    const impact = ({ previousRect: from, currentRect: to }: ShiftEntry['sources'][number]): number =>
+      from.width * from.height * Math.max(1, Math.hypot(to.x - from.x, to.y - from.y));
+    const largest = [...sources].sort((a, b) => impact(b) - impact(a))[0];
     observed.shifts.push({ time: startTime, score: value, element: describe(largest?.node) });
   });
   on('longtask', ({ startTime, duration }) => observed.longTasks.push({ start: startTime, duration }));
