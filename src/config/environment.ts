@@ -3,7 +3,16 @@ import { formatPath, mistakes } from './validate.js';
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 
 // Under these keys, whatever comes from the environment is taken to be a secret.
-const SECRET_KEYS = new Set<PropertyKey>(['token', 'env', 'git', 'install', 'command']);
+const SECRET_KEYS = new Set<PropertyKey>([
+  'token',
+  'env',
+  'git',
+  'install',
+  'command',
+  'requestHeaders',
+  'requestBody',
+  'text',
+]);
 
 export interface Expanded {
   value: unknown;

@@ -1,13 +1,15 @@
 import { existsSync } from 'node:fs';
-import { isIP } from 'node:net';
+
 import { dirname, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
+import { secretsOfAuth } from './auth-schema.js';
 import { expandEnvironment } from './environment.js';
 import { resolveProfiles, type Profile } from './profiles.js';
 import { readJson } from './read-json.js';
 import { configSchema, type ParsedConfig } from './schema.js';
-import { resolveSite, siteMistakes, type Site } from './site.js';
+import { authsOf, resolveSite, siteMistakes, type Site } from './site.js';
 import { mistakes, suggest, validate } from './validate.js';
+import { isLoopback } from './values.js';
 
 export const CONFIG_NAMES = ['vitalsd.config.json', 'config.json'] as const;
 
@@ -76,10 +78,6 @@ export function selectSite(config: Config, name: string | undefined): Site {
   );
 }
 
-export function isLoopback(host: string): boolean {
-  return ['localhost', '::1', '[::1]'].includes(host) || (isIP(host) === 4 && host.startsWith('127.'));
-}
-
 function repeatedNames({ sites }: ParsedConfig): string[] {
   // Names become folders, and some file systems ignore case.
   const names = sites.map((site) => site.name.toLowerCase());
@@ -97,5 +95,5 @@ function literalSecrets({ server, sites }: ParsedConfig): string[] {
     // With no password, the user name is a token.
     return [password || username];
   });
-  return [server.token ?? '', ...inRemotes].filter(Boolean);
+  return [server.token ?? '', ...inRemotes, ...sites.flatMap(authsOf).flatMap(secretsOfAuth)].filter(Boolean);
 }

@@ -5,16 +5,19 @@ import { decodeText } from '../text.js';
 
 const MAX_BYTES = 5 * 1024 * 1024;
 
-/** Reads a text file that a user wrote, however it was saved. */
-export function readUserFile(file: string): string {
-  let bytes: Buffer;
+export function readUserBytes(file: string): Buffer {
   try {
     if (statSync(file).size > MAX_BYTES) throw new Error('it is larger than the limit of 5 MB');
-    bytes = readFileSync(file);
+    return readFileSync(file);
   } catch (error) {
     const reason = codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
     throw new UsageError(`Cannot read ${file}: ${reason}.`);
   }
+}
+
+/** Reads a text file that a user wrote, however it was saved. */
+export function readUserFile(file: string): string {
+  const bytes = readUserBytes(file);
   try {
     return decodeText(bytes);
   } catch {

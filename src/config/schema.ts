@@ -15,12 +15,13 @@ const sourceSchema = z
   .strictObject({
     git: notAFlag.optional().describe('A repository, built in a checkout of its own'),
     path: text.optional().describe('A folder, built where it is'),
+    url: httpUrl.optional().describe('A live site, measured as it is'),
     branch: notAFlag.optional().describe("The main branch. Default: the repository's own"),
     dir: text.optional().describe("The site's folder inside the repository"),
   })
   .refine(
-    (source) => [source.git, source.path].filter((kind) => kind !== undefined).length === 1,
-    'needs exactly one of "git" and "path"',
+    (source) => [source.git, source.path, source.url].filter((kind) => kind !== undefined).length === 1,
+    'needs exactly one of "git", "path" and "url"',
   );
 
 const triggersSchema = z.strictObject({

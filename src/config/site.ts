@@ -1,5 +1,9 @@
 import { isAbsolute, normalize, resolve } from 'node:path';
+import type { Auth } from './auth-schema.js';
+import type { PageOptions } from './page-schema.js';
 import type { Profile } from './profiles.js';
+import { readUserBytes } from './read-json.js';
+import type { RequestRule } from './request-schema.js';
 import type { ParsedSite } from './schema.js';
 import { suggest } from './validate.js';
 
@@ -17,7 +21,7 @@ export interface FolderSource {
   branch: string | null;
 }
 
-export type Source = GitSource | FolderSource;
+export type Source = GitSource | FolderSource | { kind: 'url' };
 
 export interface Triggers {
   watch: boolean;
@@ -38,7 +42,10 @@ export function resolveSite(site: ParsedSite, baseDir: string): Site {
   const source = resolveSource(site.source, baseDir);
   const { watch, debounce, poll, every } = site.triggers;
   return {
-    ...site,
+    ...withMockFiles(site, baseDir),
+    url: site.source.url ?? site.url,
+    pages: site.pages?.map((page) => withMockFiles(page, baseDir)),
+    overrides: site.overrides.map((override) => withMockFiles(override, baseDir)),
     source,
     triggers: {
       watch: watch ?? source.kind === 'folder',
@@ -49,7 +56,25 @@ export function resolveSite(site: ParsedSite, baseDir: string): Site {
   };
 }
 
-function resolveSource({ git, path, branch, dir = '.' }: ParsedSite['source'], baseDir: string): Source {
+/** A mock's content is then part of the settings, so that a change to it counts as one. */
+function withMockFiles<Layer extends PageOptions>(layer: Layer, baseDir: string): Layer {
+  const withFile = ({ mock, ...rule }: RequestRule): RequestRule =>
+    mock?.file === undefined
+      ? { ...rule, mock }
+      : {
+          ...rule,
+          mock: { ...mock, fileContent: readUserBytes(resolve(baseDir, mock.file)).toString('base64') },
+        };
+  return layer.requests ? { ...layer, requests: layer.requests.map(withFile) } : layer;
+}
+
+/** Every set of credentials that some page of a site uses. */
+export function authsOf(site: Pick<Site, 'auth' | 'pages' | 'overrides'>): Auth[] {
+  return [site, ...site.overrides, ...(site.pages ?? [])].flatMap(({ auth = [] }) => auth);
+}
+
+function resolveSource({ git, path, url, branch, dir = '.' }: ParsedSite['source'], baseDir: string): Source {
+  if (url !== undefined) return { kind: 'url' };
   if (git === undefined)
     return { kind: 'folder', path: resolve(baseDir, path ?? '.', dir), branch: branch ?? null };
   // As git reads it: a colon before any slash makes an address; all else is a path.

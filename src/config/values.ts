@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import bytes from 'bytes';
 import parseDuration from 'parse-duration';
 import { z } from 'zod';
@@ -56,10 +57,30 @@ export function isHttpUrl(value: string): boolean {
   return /^https?:\/\//i.test(value) && URL.canParse(value);
 }
 
-export const regex = text.check((context) => {
-  try {
-    new RegExp(context.value);
-  } catch (error) {
-    context.issues.push({ code: 'custom', input: context.value, message: messageOf(error) });
-  }
-});
+/** Text that `parse` does not throw on. */
+export function parsable(parse: (source: string) => unknown): z.ZodString {
+  return text.check((context) => {
+    try {
+      parse(context.value);
+    } catch (error) {
+      context.issues.push({ code: 'custom', input: context.value, message: messageOf(error) });
+    }
+  });
+}
+
+export const regex = parsable((source) => new RegExp(source));
+
+export const headerMap = z.record(
+  z
+    .string()
+    .regex(/^[\w!#$%&'*+.^`|~-]+$/, 'is not a header name')
+    .toLowerCase(),
+  z
+    .string()
+    .trim()
+    .regex(/^[\t\x20-\x7e\x80-\xff]*$/, 'must be one line of Latin text'),
+);
+
+export function isLoopback(host: string): boolean {
+  return ['localhost', '::1', '[::1]'].includes(host) || (isIP(host) === 4 && host.startsWith('127.'));
+}

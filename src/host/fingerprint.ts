@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { Snapshot } from '../build/snapshot.js';
 import { hashOf } from '../hash.js';
 import type { Dependencies, Sample } from '../judge/sample.js';
+import { RULE_FILES } from './host-rules.js';
 import { resolvePath } from './resolve.js';
 import { filePathOf, type SiteUrl } from './site-url.js';
 
@@ -30,7 +31,7 @@ export class Fingerprinter {
   /** Covers how the snapshot answers each request, misses and host rules included. */
   fingerprint(snapshot: Snapshot, site: SiteUrl, dependencies: Dependencies, spa: boolean): string {
     const answers = dependencies.paths.map((path) => [path, resolvePath(snapshot, path, spa)]);
-    const rules = ['/_redirects', '/_headers'].map((name) => snapshot.files.get(name)?.hash);
+    const rules = RULE_FILES.map((name) => snapshot.files.get(name)?.hash);
     return hashOf([site, answers, rules, this.#ofReach(snapshot, dependencies)]);
   }
 

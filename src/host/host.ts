@@ -1,10 +1,16 @@
+import { setMaxListeners } from 'node:events';
+import type { RequestRule, ThirdPartyMode } from '../config/request-schema.js';
 import type { Certificate } from './certificate.js';
 import type { Compression } from './compression.js';
+import { concernsHost, withCredentials, type Credentials } from './credentials.js';
+import { matchesHost } from './match-url.js';
 import { openProxy, type Route } from './proxy.js';
-import type { Exchange } from './send.js';
-import { serveSnapshot, type Served } from './serve-snapshot.js';
-import { filePathOf, type SiteUrl } from './site-url.js';
-import { forward } from './upstream.js';
+import type { Replays } from './replay.js';
+import { applyRules, editReply, mayMatchHost, redirected } from './request-rules.js';
+import { emptyReply, sendReply, type Exchange, type Reply } from './send.js';
+import { answerFor, replyOf, type Served } from './serve-snapshot.js';
+import type { SiteUrl } from './site-url.js';
+import { askUpstream, readBody, type Outgoing } from './upstream.js';
 
 export interface HostOptions {
   certificate: Certificate;
@@ -12,57 +18,132 @@ export interface HostOptions {
   /** null: the site is live, and its own requests go to its real server. */
   served: Served | null;
   compression: Compression;
+  requests: readonly RequestRule[];
+  thirdParties: Record<string, ThirdPartyMode>;
+  credentials: readonly Credentials[];
+  replays: Replays;
 }
 
 /** What the host saw during one load. */
 export interface HostLog {
   /** The snapshot paths that were asked for, found or not. */
   asked: Set<string>;
-  /** The hosts that were refused. */
-  blocked: Set<string>;
+  /** For each address that the snapshot answered, the hash of the file. */
+  hashes: Map<string, string>;
+  /** The hosts that were refused as third parties. */
+  blockedHosts: Set<string>;
+  /** The addresses that were refused, for that reason or by a rule. */
+  blockedUrls: Set<string>;
+  /** A real server answered. */
+  live: boolean;
+  /** A reply was fetched in order to be replayed, which took a real network's time. */
+  recorded: boolean;
   /** Faults of our own, which make the load worthless. */
   faults: unknown[];
 }
 
-export interface Host {
-  proxyUrl: string;
-  log: HostLog;
-  close: () => void;
-}
-
 /** Stands in for the whole network during one load. */
-export async function openHost({ certificate, site, served, compression }: HostOptions): Promise<Host> {
-  const log: HostLog = { asked: new Set(), blocked: new Set(), faults: [] };
-
-  const route = (target: URL): Route => {
-    if (isOwnHost(site, target, served === null)) return served ? 'answer' : 'tunnel';
-    log.blocked.add(target.host);
-    return 'refuse';
+export class Host {
+  readonly log: HostLog = {
+    asked: new Set(),
+    hashes: new Map(),
+    blockedHosts: new Set(),
+    blockedUrls: new Set(),
+    live: false,
+    recorded: false,
+    faults: [],
   };
+  readonly #closing = new AbortController();
 
-  const answer = async (url: URL, exchange: Exchange): Promise<void> => {
-    if (route(url) === 'refuse') return void exchange.response.destroy();
-    if (!served) return forward(url, exchange);
-    const path = filePathOf(site, url.pathname);
-    if (path !== null) log.asked.add(path);
-    await serveSnapshot(served, url, exchange).catch((error: unknown) => {
-      log.faults.push(error);
-      throw error;
+  constructor(private readonly options: HostOptions) {
+    setMaxListeners(0, this.#closing.signal);
+  }
+
+  /** Runs `work` with the address of a proxy that leads here. */
+  async serve<T>(work: (proxyUrl: string) => Promise<T>): Promise<T> {
+    const { certificate, compression } = this.options;
+    const proxy = await openProxy({
+      certificate,
+      route: (target) => this.#route(target),
+      answer: (url, request, response) =>
+        void this.#answer(url, { request, response, compression }).catch(() => response.destroy()),
     });
-  };
+    try {
+      return await work(proxy.url);
+    } finally {
+      this.#closing.abort();
+      proxy.close();
+    }
+  }
 
-  const proxy = await openProxy({
-    certificate,
-    route,
-    answer: (url, request, response) =>
-      void answer(url, { request, response, compression }).catch(() => response.destroy()),
-  });
-  return { proxyUrl: proxy.url, log, close: proxy.close };
-}
+  /** A live site may redirect between its bare name and `www`, so both are its own. */
+  isOwn(url: URL): boolean {
+    const { site, served } = this.options;
+    const name = ({ hostname, port }: URL): string =>
+      `${served ? hostname : hostname.replace(/^www\./, '')}:${port}`;
+    return name(url) === name(new URL(site.origin));
+  }
 
-/** A live site may redirect between its bare name and `www`, so both are its own. */
-export function isOwnHost(site: SiteUrl, url: URL, live: boolean): boolean {
-  const name = ({ hostname, port }: URL): string =>
-    `${live ? hostname.replace(/^www\./, '') : hostname}:${port}`;
-  return name(url) === name(new URL(site.origin));
+  #modeOf(url: URL): ThirdPartyMode | 'snapshot' {
+    if (this.isOwn(url)) return this.options.served ? 'snapshot' : 'live';
+    const [closest] = Object.entries(this.options.thirdParties)
+      .filter(([glob]) => matchesHost(glob, url))
+      .sort(([a], [b]) => b.replaceAll('*', '').length - a.replaceAll('*', '').length);
+    return closest?.[1] ?? 'block';
+  }
+
+  /** A connection is read only if something may have to be done to its requests. */
+  #route(target: URL): Route {
+    const { requests, credentials } = this.options;
+    const mode = this.#modeOf(target);
+    if (mode === 'snapshot' || mode === 'replay' || requests.some((rule) => mayMatchHost(rule, target)))
+      return 'answer';
+    if (mode === 'block') {
+      this.log.blockedHosts.add(target.host);
+      return 'refuse';
+    }
+    this.log.live = true;
+    return concernsHost(credentials, target) ? 'answer' : 'tunnel';
+  }
+
+  /** Every path through here ends in one reply, or in a reset. */
+  async #answer(url: URL, exchange: Exchange): Promise<void> {
+    const { method = 'GET', headers } = exchange.request;
+    const body = method === 'GET' || method === 'HEAD' ? Buffer.alloc(0) : await readBody(exchange.request);
+    const { request, answer, edits } = applyRules(this.options.requests, { url, method, headers, body });
+    const reply = answer ?? (await this.#fetch(request));
+    if (reply === 'block') {
+      this.log.blockedUrls.add(url.href);
+      return void exchange.response.destroy();
+    }
+    const blob = 'blob' in reply.body ? reply.body.blob : null;
+    if (blob) this.log.hashes.set(url.href, blob.hash);
+    try {
+      await sendReply(exchange, await editReply(reply, edits));
+    } catch (error) {
+      if (blob) this.log.faults.push(error);
+      throw error;
+    }
+  }
+
+  async #fetch(request: Outgoing): Promise<Reply | 'block'> {
+    const mode = this.#modeOf(request.url);
+    const { served, credentials, replays } = this.options;
+    const { url, method } = request;
+    if (mode === 'snapshot' && served) {
+      const answer = answerFor(served, url, (path) => this.log.asked.add(path));
+      if (answer.kind !== 'proxy')
+        return method === 'GET' || method === 'HEAD' ? replyOf(served, url, answer) : emptyReply(405);
+      return this.isOwn(answer.to) ? emptyReply(404) : this.#fetch(redirected(request, answer.to));
+    }
+    if (mode === 'block') {
+      this.log.blockedHosts.add(url.host);
+      return 'block';
+    }
+    const stored = mode === 'replay' && (await replays.find(request));
+    if (stored) return stored;
+    this.log[mode === 'replay' ? 'recorded' : 'live'] = true;
+    const reply = await askUpstream(withCredentials(request, credentials), this.#closing.signal);
+    return mode === 'replay' ? replays.keep(request, reply) : reply;
+  }
 }

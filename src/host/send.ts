@@ -1,5 +1,6 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Readable } from 'node:stream';
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import parseRange from 'range-parser';
 import sirv from 'sirv';
 import type { Blob, Blobs } from '../build/blobs.js';
@@ -12,8 +13,48 @@ export interface Exchange {
   compression: Compression;
 }
 
-/** Sends a body from memory, compressed if its type allows. Headers are set on the response beforehand. */
-export async function sendBody(exchange: Exchange, status: number, body: Buffer): Promise<void> {
+/** A response that has not been sent yet. */
+export interface Reply {
+  status: number;
+  headers: OutgoingHttpHeaders;
+  body: Buffer | Readable | { blobs: Blobs; blob: Blob };
+  /** It came from a real server, and keeps the encoding that it had, or none. */
+  verbatim?: boolean;
+}
+
+// These describe one connection, and HTTP/2 forbids them.
+const HOP_BY_HOP =
+  /^(:.*|host|connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings|alt-svc)$/;
+
+export function endToEnd(headers: OutgoingHttpHeaders): OutgoingHttpHeaders {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => !HOP_BY_HOP.test(name)));
+}
+
+export function emptyReply(status: number, headers: OutgoingHttpHeaders = {}): Reply {
+  return { status, headers, body: Buffer.alloc(0) };
+}
+
+export async function sendReply(
+  exchange: Exchange,
+  { status, headers, body, verbatim }: Reply,
+): Promise<void> {
+  const { response } = exchange;
+  const isStream = body instanceof Readable;
+  for (const [name, value] of Object.entries(endToEnd(headers))) {
+    if (value !== undefined && (isStream || name !== 'content-length')) response.setHeader(name, value);
+  }
+  if (isStream) {
+    response.writeHead(status);
+    return pipeline(body, response);
+  }
+  if (Buffer.isBuffer(body))
+    return sendBody(verbatim ? { ...exchange, compression: 'none' } : exchange, status, body);
+  if (status === 200) return sendBlob(exchange, body.blobs, body.blob);
+  return sendBody(exchange, status, await body.blobs.read(body.blob.hash));
+}
+
+/** Sends a body from memory, compressed if its type allows. */
+async function sendBody(exchange: Exchange, status: number, body: Buffer): Promise<void> {
   const { response } = exchange;
   const encoding = body.length > 0 ? encodingFor(exchange, body.length) : null;
   const content = encoding ? await compress(body, encoding) : body;
@@ -23,7 +64,7 @@ export async function sendBody(exchange: Exchange, status: number, body: Buffer)
 }
 
 /** Streams a blob through sirv, which is asked for the blob's name in place of the page's path. */
-export async function sendBlob(exchange: Exchange, blobs: Blobs, blob: Blob): Promise<void> {
+async function sendBlob(exchange: Exchange, blobs: Blobs, blob: Blob): Promise<void> {
   const { request, response } = exchange;
   const range = request.headers.range === undefined ? null : parseRange(blob.size, request.headers.range);
   if (range === -1) {

@@ -50,7 +50,7 @@ export function displayUrl(site: SiteUrl, url: string): string {
   return url.startsWith(`${site.origin}/`) ? url.slice(site.origin.length) : url;
 }
 
-function decodePath(pathname: string): string {
+export function decodePath(pathname: string): string {
   // Unlike decodeURIComponent, this leaves a stray "%" as it is.
   return unescape(pathname).normalize('NFC');
 }

@@ -1,29 +1,50 @@
-import { request as httpRequest, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
+import { request as httpRequest, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
 import { request as httpsRequest } from 'node:https';
-import { pipeline } from 'node:stream/promises';
-import type { Exchange } from './send.js';
+import { Readable } from 'node:stream';
+import { promisify } from 'node:util';
+import { brotliDecompress, unzip } from 'node:zlib';
+import { endToEnd, type Reply } from './send.js';
 
-// These describe one connection, and HTTP/2 forbids them.
-const HOP_BY_HOP =
-  /^(:.*|host|connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings|alt-svc)$/;
-
-export function endToEnd(headers: IncomingHttpHeaders): IncomingHttpHeaders {
-  return Object.fromEntries(Object.entries(headers).filter(([name]) => !HOP_BY_HOP.test(name)));
+/** A request as it leaves the proxy. */
+export interface Outgoing {
+  url: URL;
+  method: string;
+  headers: OutgoingHttpHeaders;
+  body: Buffer;
 }
 
-/** Sends the browser's request on to the real server. Redirects are left to the browser. */
-export function askUpstream(url: URL, { request, response }: Exchange): Promise<IncomingMessage> {
+export const LARGEST_BODY = 50 * 1024 * 1024;
+
+/** Asks the real server. Redirects are left to the caller, so that each hop gets only its own credentials. */
+export function askUpstream({ url, method, headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {
   return new Promise((resolve, reject) => {
     const send = url.protocol === 'https:' ? httpsRequest : httpRequest;
-    const outgoing = send(url, { method: request.method, headers: endToEnd(request.headers) }, resolve);
-    outgoing.on('error', reject);
-    response.once('close', () => outgoing.destroy());
-    request.pipe(outgoing);
+    const sent = {
+      ...endToEnd(headers),
+      ...((body.length > 0 || 'content-length' in headers) && { 'content-length': body.length }),
+    };
+    const answered = (reply: IncomingMessage): void =>
+      resolve({ status: reply.statusCode ?? 502, headers: reply.headers, body: reply, verbatim: true });
+    send(url, { method, headers: sent, signal }, answered).on('error', reject).end(body);
   });
 }
 
-export async function forward(url: URL, exchange: Exchange): Promise<void> {
-  const reply = await askUpstream(url, exchange);
-  exchange.response.writeHead(reply.statusCode ?? 502, endToEnd(reply.headers));
-  await pipeline(reply, exchange.response);
+/** A body as it is on the wire. */
+export async function readBody(body: Reply['body']): Promise<Buffer> {
+  if (Buffer.isBuffer(body)) return body;
+  if (!(body instanceof Readable)) return body.blobs.read(body.blob.hash);
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of body as AsyncIterable<Buffer>) {
+    if ((size += chunk.length) > LARGEST_BODY) throw new Error('The body is larger than 50 MB');
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export async function readDecoded({ body, headers }: Reply): Promise<Buffer> {
+  const [bytes, encoding] = [await readBody(body), headers['content-encoding']];
+  if (bytes.length === 0 || encoding === undefined || encoding === 'identity') return bytes;
+  const limit = { maxOutputLength: LARGEST_BODY };
+  return encoding === 'br' ? promisify(brotliDecompress)(bytes, limit) : promisify(unzip)(bytes, limit);
 }

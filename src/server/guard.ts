@@ -1,6 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
-import { isLoopback, type Config } from '../config/load.js';
+import type { Config } from '../config/load.js';
+import { isLoopback } from '../config/values.js';
 import { HttpError } from './http-error.js';
 
 declare module 'fastify' {

@@ -5,10 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, onTestFinished } from 'vitest';
 import { BrowserPool } from '../../src/browser/pool.js';
-import { Blobs } from '../../src/build/blobs.js';
+
 import { parseConfig } from '../../src/config/load.js';
 import { createLogger } from '../../src/log/logger.js';
 import { Secrets } from '../../src/log/secrets.js';
+import { foldersIn, tokensIn } from '../../src/pipeline/context.js';
 import { Events } from '../../src/pipeline/events.js';
 import { auditOnce, runOnce } from '../../src/pipeline/one-shot.js';
 import { openStore } from '../../src/store/store.js';
@@ -37,7 +38,15 @@ export function useRig() {
     );
     const secrets = new Secrets();
     secrets.add(config.secrets);
-    return { config, browser, blobs: new Blobs(scratch), log: silent, secrets, events: new Events() };
+    return {
+      config,
+      browser,
+      ...foldersIn(scratch),
+      tokens: tokensIn(config, secrets),
+      log: silent,
+      secrets,
+      events: new Events(),
+    };
   };
 
   /** Audits files as a built folder; with null, the live site at `site.url`. */
@@ -54,7 +63,7 @@ export function useRig() {
     onTestFinished(() => store.db.close());
     const contextFor = (changes = {}) => ({
       ...rigFor({ ...site, ...changes }, dataDir, { ...top, dataDir }),
-      blobs: new Blobs(join(dataDir, 'blobs')),
+      ...foldersIn(dataDir),
       store,
     });
     const run = ({ ref, partial, ...changes } = {}) => {
@@ -66,7 +75,7 @@ export function useRig() {
 
   const page = async (files, site = {}, top = {}) =>
     (await audit(files, { pages: ['/'], ...site }, top)).pages[0];
-  return { audit, page, project, browser, rigFor };
+  return { audit, page, project, browser, rigFor, evidence: foldersIn(scratch).evidence };
 }
 
 /** A loopback server for the length of a test. `seen` lists the requests that reached it. */

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { headerMap, httpUrl, isLoopback, oneOrMany, text } from './values.js';
+
+const endpoint = httpUrl.refine(
+  (url) => !URL.canParse(url) || url.startsWith('https:') || isLoopback(new URL(url).hostname),
+  'must use https, as secrets are sent to it',
+);
+
+const oauthSchema = z
+  .strictObject({
+    tokenUrl: endpoint,
+    authorizeUrl: endpoint
+      .optional()
+      .describe('With it, a person signs in by "vitalsd login". Without: client credentials'),
+    clientId: text,
+    clientSecret: text.optional(),
+    clientAuth: z.enum(['basic', 'post']).default('basic').describe('How the secret is sent'),
+    scope: text.optional(),
+    params: z.record(text, z.string()).default({}).describe('Further parameters, such as "audience"'),
+    redirectPort: z
+      .int()
+      .min(0)
+      .max(65_535)
+      .default(0)
+      .describe('Of http://127.0.0.1:<port>/callback; 0: any'),
+  })
+  .refine(
+    ({ authorizeUrl, clientSecret }) => authorizeUrl ?? clientSecret,
+    'needs "clientSecret" or "authorizeUrl"',
+  );
+export type OAuthOptions = z.output<typeof oauthSchema>;
+
+export const authSchema = z
+  .strictObject({
+    origins: oneOrMany(httpUrl.transform((url) => new URL(url).origin))
+      .optional()
+      .describe("The only origins that get these credentials. Default: the site's own"),
+    headers: headerMap.default({}),
+    cookies: z
+      .record(
+        z.string().regex(/^[^\s;=]+$/, 'is not a cookie name'),
+        z.string().regex(/^[^;\p{Cc}]*$/u, 'must hold no ";"'),
+      )
+      .default({}),
+    localStorage: z.record(text, z.string()).default({}),
+    basic: z.strictObject({ username: z.string(), password: z.string() }).optional(),
+    oauth: oauthSchema.optional(),
+  })
+  .refine(({ basic, oauth }) => !(basic && oauth), 'takes "basic" or "oauth", not both');
+export type Auth = z.output<typeof authSchema>;
+
+export function basicToken({ username, password }: NonNullable<Auth['basic']>): string {
+  return Buffer.from(`${username}:${password}`).toString('base64');
+}
+
+export function secretsOfAuth({ headers, cookies, localStorage, basic, oauth }: Auth): string[] {
+  return [
+    ...Object.values(headers).map((value) => value.replace(/^(Bearer|Basic|token) +/i, '')),
+    ...Object.values(cookies),
+    ...Object.values(localStorage),
+    ...(basic ? [basic.password, basicToken(basic)] : []),
+    oauth?.clientSecret ?? '',
+  ];
+}

@@ -1,0 +1,31 @@
+import type { Outgoing } from './upstream.js';
+
+/** What one origin, and no other, is to get. */
+export interface Credentials {
+  origin: string;
+  headers: Record<string, string>;
+  cookies: Record<string, string>;
+  localStorage: Record<string, string>;
+}
+
+/** Adds the headers of the request's own origin, and takes out other origins' cookies. */
+export function withCredentials(request: Outgoing, all: readonly Credentials[]): Outgoing {
+  const headers = { ...request.headers };
+  const own = all.filter(({ origin }) => origin === request.url.origin);
+  const cookiesOf = (some: readonly Credentials[]): string[] =>
+    some.flatMap(({ cookies }) => Object.entries(cookies).map(([name, value]) => `${name}=${value}`));
+  // A browser sends a host's cookies to all of its ports.
+  const foreign = cookiesOf(all).filter((cookie) => !cookiesOf(own).includes(cookie));
+  const kept = String(headers.cookie ?? '')
+    .split(/;\s*/)
+    .filter((cookie) => cookie !== '' && !foreign.includes(cookie));
+  if (kept.length > 0) headers.cookie = kept.join('; ');
+  else delete headers.cookie;
+  for (const credentials of own) Object.assign(headers, credentials.headers);
+  return { ...request, headers };
+}
+
+/** Whether requests to a host need the above, so that its connection must be read. */
+export function concernsHost(all: readonly Credentials[], { hostname }: URL): boolean {
+  return all.some(({ origin }) => new URL(origin).hostname === hostname);
+}

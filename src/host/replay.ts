@@ -1,0 +1,53 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { hashOf, sha256 } from '../hash.js';
+import type { Reply } from './send.js';
+import { readBody, type Outgoing } from './upstream.js';
+
+type Stored = Pick<Reply, 'status' | 'headers'> & { body: string };
+
+const KEPT_MS = 30 * 86_400_000;
+// The headers that servers commonly answer differently for.
+const VARYING = ['accept', 'accept-encoding', 'authorization', 'origin', 'range', 'user-agent'];
+
+/** Third parties' replies, each fetched once. */
+export class Replays {
+  constructor(private readonly dir: string) {}
+
+  async find(request: Outgoing): Promise<Reply | null> {
+    try {
+      const { body, ...head } = JSON.parse(await readFile(this.#fileOf(request), 'utf8')) as Stored;
+      return { ...head, body: Buffer.from(body, 'base64'), verbatim: true };
+    } catch {
+      return null;
+    }
+  }
+
+  /** A server's passing trouble is not kept. Returns the reply, read in full. */
+  async keep(request: Outgoing, reply: Reply): Promise<Reply> {
+    const { status, headers } = reply;
+    const body = await readBody(reply.body);
+    if (status < 500 && status !== 429) {
+      const scratch = join(this.dir, randomUUID());
+      await mkdir(this.dir, { recursive: true });
+      await writeFile(scratch, JSON.stringify({ status, headers, body: body.toString('base64') }), {
+        mode: 0o600,
+      });
+      await rename(scratch, this.#fileOf(request));
+    }
+    return { ...reply, body };
+  }
+
+  /** Between runs only, so that both sides of a comparison always get the same bytes. */
+  async expire(now = Date.now()): Promise<void> {
+    for (const name of await readdir(this.dir).catch(() => [])) {
+      const file = join(this.dir, name);
+      if (now - (await stat(file)).mtimeMs > KEPT_MS) await rm(file, { force: true });
+    }
+  }
+
+  #fileOf({ method, url, headers, body }: Outgoing): string {
+    return join(this.dir, hashOf([method, url.href, sha256(body), VARYING.map((name) => headers[name])]));
+  }
+}
