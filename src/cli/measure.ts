@@ -5,7 +5,7 @@ import type { Config } from '../config/load.js';
 import type { Site } from '../config/site.js';
 import { EXIT_CODES, type Report } from '../judge/report.js';
 import type { Outputs } from '../pipeline/context.js';
-import type { Invocation } from './program.js';
+import type { Invocation } from './invocation.js';
 import { renderReport } from './render.js';
 import { siteFrom } from './settings.js';
 import { abortOn } from './signals.js';

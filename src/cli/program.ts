@@ -2,12 +2,7 @@ import { Command } from 'commander';
 import type { Secrets } from '../log/secrets.js';
 import { VERSION } from '../version.js';
 import { FLAGS, type Flags } from './flags.js';
-
-export interface Invocation {
-  args: string[];
-  flags: Flags;
-  secrets: Secrets;
-}
+import type { Invocation } from './invocation.js';
 
 interface CommandSpec {
   usage: string;
@@ -95,6 +90,15 @@ const COMMANDS: readonly CommandSpec[] = [
     flags: ['config', 'dataDir', 'json'],
     examples: ['accept 42'],
     load: () => import('./commands/accept.js'),
+  },
+  {
+    usage: 'login',
+    summary: 'sign in to a protected site with OAuth',
+    description:
+      'Prints an address to sign in at, waits for the answer, and keeps the tokens in the data folder.',
+    flags: ['config', 'dataDir', 'site'],
+    examples: ['login --site intranet'],
+    load: () => import('./commands/login.js'),
   },
   {
     usage: 'doctor',

@@ -4,7 +4,13 @@ import { describeCheck } from '../judge/budgets.js';
 import type { Finding } from '../judge/comparison.js';
 import { leadMetric } from '../judge/findings.js';
 import { formatBytes, formatChange, formatMetric } from '../judge/format.js';
-import { describeBlame, describeCause, describeChange, headline } from '../judge/headline.js';
+import {
+  describeBlame,
+  describeCause,
+  describeChange,
+  describeLeftOut,
+  headline,
+} from '../judge/headline.js';
 import { METRIC_NAMES, METRICS, type MetricName } from '../judge/metrics.js';
 import { breaksBudget, type PageReport, type Report } from '../judge/report.js';
 import { listSome, plural, printable } from '../text.js';
@@ -120,7 +126,8 @@ function acceptHint({ id, scope, findings }: Report): string {
 }
 
 /** Each distinct message once, with the pages that it is about. */
-function notes({ pages, warnings, removedPages }: Report): string {
+function notes({ pages, warnings, removedPages, discovery }: Report): string {
+  const leftOut = discovery && describeLeftOut(discovery);
   const severalProfiles = new Set(pages.map(({ profile }) => profile)).size > 1;
   const section = (mark: string, messagesOf: (page: PageReport) => string[]): string[] => {
     const places = new Map<string, string[]>();
@@ -147,6 +154,7 @@ function notes({ pages, warnings, removedPages }: Report): string {
       ];
     }),
     ...section(colors.yellow('!'), (page) => page.warnings.map(({ message }) => message)),
+    ...(leftOut ? [`- ${leftOut}`] : []),
     ...(removedPages.length > 0 ? [`- Removed: ${printable(listSome(removedPages, 10))}`] : []),
     ...warnings.map(({ message }) => `${colors.yellow('!')} ${printable(message)}`),
   ].join('\n');

@@ -3,7 +3,7 @@ import { createLogger } from '../log/logger.js';
 import type { Outputs } from '../pipeline/context.js';
 import { Events, type RunEvent } from '../pipeline/events.js';
 import { printable } from '../text.js';
-import type { Invocation } from './program.js';
+import type { Invocation } from './invocation.js';
 
 /** Readable logs and a progress bar on a terminal; JSON logs anywhere else. Both go to stderr. */
 export async function withOutputs<T>(

@@ -1,7 +1,7 @@
 import { UsageError } from '../../errors.js';
 import { acceptRun } from '../../pipeline/accept.js';
 import { openStore } from '../../store/store.js';
-import type { Invocation } from '../program.js';
+import type { Invocation } from '../invocation.js';
 import { configFrom } from '../settings.js';
 
 export default function accept({ args: [given = ''], flags }: Invocation): number {

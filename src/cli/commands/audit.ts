@@ -6,7 +6,7 @@ import { UsageError } from '../../errors.js';
 import { withRig } from '../../pipeline/context.js';
 import { auditOnce } from '../../pipeline/one-shot.js';
 import { measure } from '../measure.js';
-import type { Invocation } from '../program.js';
+import type { Invocation } from '../invocation.js';
 import { optionalConfigFrom } from '../settings.js';
 
 export default function audit(invocation: Invocation): Promise<number> {

@@ -3,7 +3,7 @@ import type { Step } from '../../pipeline/bisect.js';
 import { bisectRefs } from '../../pipeline/compare.js';
 import { withContext } from '../../pipeline/context.js';
 import { measure } from '../measure.js';
-import type { Invocation } from '../program.js';
+import type { Invocation } from '../invocation.js';
 import { configFrom } from '../settings.js';
 
 export default function bisect(invocation: Invocation): Promise<number> {

@@ -6,7 +6,7 @@ import { compareFolders, compareRefs } from '../../pipeline/compare.js';
 import { withContext, withRig } from '../../pipeline/context.js';
 import type { Flags } from '../flags.js';
 import { measure } from '../measure.js';
-import type { Invocation } from '../program.js';
+import type { Invocation } from '../invocation.js';
 import { configFrom, optionalConfigFrom } from '../settings.js';
 
 export default function compare(invocation: Invocation): Promise<number> {

@@ -5,7 +5,7 @@ import { EXIT_CODES } from '../../judge/report.js';
 import { checkMachine, type Check } from '../../pipeline/checkup.js';
 import { plural, printable } from '../../text.js';
 import type { Flags } from '../flags.js';
-import type { Invocation } from '../program.js';
+import type { Invocation } from '../invocation.js';
 import { colors } from '../render.js';
 import { configFrom, optionalConfigFrom } from '../settings.js';
 import { abortOn } from '../signals.js';

@@ -6,7 +6,7 @@ import { findRc } from '../../config/lighthouse/rc-file.js';
 import { CONFIG_NAMES } from '../../config/load.js';
 import { UsageError } from '../../errors.js';
 import { printable } from '../../text.js';
-import type { Invocation } from '../program.js';
+import type { Invocation } from '../invocation.js';
 
 const INSTALLED_SCHEMA = './node_modules/vitalsd/config.schema.json';
 

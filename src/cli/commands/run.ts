@@ -1,7 +1,7 @@
 import { withContext } from '../../pipeline/context.js';
 import { runOnce } from '../../pipeline/one-shot.js';
 import { measure } from '../measure.js';
-import type { Invocation } from '../program.js';
+import type { Invocation } from '../invocation.js';
 import { configFrom } from '../settings.js';
 
 export default function run(invocation: Invocation): Promise<number> {

@@ -4,7 +4,7 @@ import { withContext, type Context } from '../../pipeline/context.js';
 import { Daemon } from '../../pipeline/daemon.js';
 import { startServer } from '../../server/server.js';
 import type { Flags } from '../flags.js';
-import type { Invocation } from '../program.js';
+import type { Invocation } from '../invocation.js';
 import { renderReport } from '../render.js';
 import { configFrom } from '../settings.js';
 import { abortOn } from '../signals.js';

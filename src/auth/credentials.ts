@@ -1,0 +1,21 @@
+import { basicToken, type Auth } from '../config/auth-schema.js';
+import type { Credentials } from '../host/credentials.js';
+import type { SiteUrl } from '../host/site-url.js';
+import type { TokenSource } from './tokens.js';
+
+/** What each origin gets in the next load. */
+export async function credentialsOf(
+  auths: readonly Auth[],
+  site: SiteUrl,
+  tokens: TokenSource,
+  signal: AbortSignal,
+): Promise<Credentials[]> {
+  const credentials: Credentials[] = [];
+  for (const { origins = [site.origin], cookies, localStorage, basic, oauth, ...auth } of auths) {
+    const headers = { ...auth.headers };
+    if (basic) headers.authorization = `Basic ${basicToken(basic)}`;
+    if (oauth) headers.authorization = `Bearer ${await tokens.accessToken(oauth, signal)}`;
+    credentials.push(...origins.map((origin) => ({ origin, headers, cookies, localStorage })));
+  }
+  return credentials;
+}

@@ -1,0 +1,118 @@
+import * as oauth from 'oauth4webapi';
+import type { OAuthOptions } from '../config/auth-schema.js';
+import { Failure, messageOf } from '../errors.js';
+
+export interface Grant {
+  accessToken: string;
+  refreshToken: string | null;
+  /** When to get a new access token, in ms since the epoch. */
+  renewAt: number;
+}
+
+const TIMEOUT_MS = 30_000;
+const ASSUMED_LIFETIME_S = 600;
+/** A token must outlast the load that it is fetched for. */
+const MARGIN_S = 120;
+
+/** The requests of OAuth 2 to one provider. */
+export class OAuthClient {
+  readonly #server: oauth.AuthorizationServer;
+  readonly #client: oauth.Client;
+  readonly #proof: oauth.ClientAuth;
+
+  constructor(private readonly options: OAuthOptions) {
+    const { tokenUrl, clientId, clientSecret, clientAuth } = options;
+    this.#server = { issuer: new URL(tokenUrl).origin, token_endpoint: tokenUrl };
+    this.#client = { client_id: clientId };
+    const withSecret = clientAuth === 'basic' ? oauth.ClientSecretBasic : oauth.ClientSecretPost;
+    this.#proof = clientSecret === undefined ? oauth.None() : withSecret(clientSecret);
+  }
+
+  byClientCredentials(): Promise<Grant> {
+    return this.#grant((http) =>
+      oauth.clientCredentialsGrantRequest(this.#server, this.#client, this.#proof, this.#parameters(), http),
+    );
+  }
+
+  async byRefreshToken(token: string): Promise<Grant> {
+    const grant = await this.#grant((http) =>
+      oauth.refreshTokenGrantRequest(this.#server, this.#client, this.#proof, token, http),
+    );
+    return { ...grant, refreshToken: grant.refreshToken ?? token };
+  }
+
+  /** The address for a person to open, and the function that takes the query that they come back with. */
+  async beginSignIn(
+    redirectUri: string,
+  ): Promise<{ url: URL; state: string; finish: (query: URLSearchParams) => Promise<Grant> }> {
+    const [verifier, state] = [oauth.generateRandomCodeVerifier(), oauth.generateRandomState()];
+    const url = new URL(this.options.authorizeUrl ?? '');
+    const parameters = {
+      ...this.#parameters(),
+      response_type: 'code',
+      client_id: this.options.clientId,
+      redirect_uri: redirectUri,
+      state,
+      code_challenge: await oauth.calculatePKCECodeChallenge(verifier),
+      code_challenge_method: 'S256',
+    };
+    for (const [name, value] of Object.entries(parameters)) url.searchParams.set(name, value);
+    const finish = (query: URLSearchParams): Promise<Grant> =>
+      this.#grant((http) => {
+        // The config names endpoints and no issuer, so there is none to compare with.
+        query.delete('iss');
+        const answer = oauth.validateAuthResponse(this.#server, this.#client, query, state);
+        return oauth.authorizationCodeGrantRequest(
+          this.#server,
+          this.#client,
+          this.#proof,
+          answer,
+          redirectUri,
+          verifier,
+          http,
+        );
+      });
+    return { url, state, finish };
+  }
+
+  #parameters(): Record<string, string> {
+    const { params, scope } = this.options;
+    return { ...params, ...(scope && { scope }) };
+  }
+
+  async #grant(ask: (http: oauth.TokenEndpointRequestOptions) => Promise<Response>): Promise<Grant> {
+    const askedAt = Date.now();
+    try {
+      // The config allows plain HTTP on loopback only.
+      const response = await ask({
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+        [oauth.allowInsecureRequests]: true,
+      });
+      const reply = await oauth.processClientCredentialsResponse(
+        this.#server,
+        this.#client,
+        await withoutIdToken(response),
+      );
+      const lifetime = reply.expires_in ?? ASSUMED_LIFETIME_S;
+      return {
+        accessToken: reply.access_token,
+        refreshToken: reply.refresh_token ?? null,
+        renewAt: askedAt + Math.max(lifetime / 2, lifetime - MARGIN_S) * 1000,
+      };
+    } catch (error) {
+      const said =
+        error instanceof oauth.ResponseBodyError || error instanceof oauth.AuthorizationResponseError;
+      const remedy = this.options.authorizeUrl ? 'Sign in with "vitalsd login".' : 'Check "auth.oauth".';
+      throw new Failure(
+        'sign-in-failed',
+        `${this.options.tokenUrl} gave no token (${said ? error.error : messageOf(error)}). ${remedy}`,
+      );
+    }
+  }
+}
+
+/** We have no use for an ID token, and without an issuer no way to check one. All grants' replies are then alike. */
+async function withoutIdToken(response: Response): Promise<Response> {
+  if (!response.ok) return response;
+  return Response.json({ ...((await response.json()) as object), id_token: undefined });
+}

@@ -1,0 +1,77 @@
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { OAuthOptions } from '../config/auth-schema.js';
+import { Failure } from '../errors.js';
+import { hashOf } from '../hash.js';
+import type { Secrets } from '../log/secrets.js';
+import { waitForLock } from '../store/lock.js';
+import { OAuthClient, type Grant } from './oauth.js';
+
+export interface TokenSource {
+  /** An access token that will outlast a load. */
+  accessToken(options: OAuthOptions, signal: AbortSignal): Promise<string>;
+}
+
+/** Gets and renews tokens. Those of a person's sign-in are kept in a folder that only its owner can read. */
+export class Tokens implements TokenSource {
+  readonly #current = new Map<string, Grant>();
+
+  constructor(
+    private readonly dir: string,
+    private readonly secrets: Secrets,
+  ) {}
+
+  async accessToken(options: OAuthOptions, signal: AbortSignal): Promise<string> {
+    const grant = await (options.authorizeUrl ? this.#renewed(options, signal) : this.#ofClient(options));
+    this.secrets.add([grant.accessToken, grant.refreshToken ?? '']);
+    return grant.accessToken;
+  }
+
+  async save(options: OAuthOptions, grant: Grant): Promise<void> {
+    const file = this.#fileOf(options);
+    await mkdir(this.dir, { recursive: true, mode: 0o700 });
+    await writeFile(`${file}.new`, JSON.stringify(grant), { mode: 0o600, flush: true });
+    await rename(`${file}.new`, file);
+  }
+
+  async #ofClient(options: OAuthOptions): Promise<Grant> {
+    const known = this.#current.get(hashOf(options));
+    const grant =
+      known && Date.now() < known.renewAt ? known : await new OAuthClient(options).byClientCredentials();
+    this.#current.set(hashOf(options), grant);
+    return grant;
+  }
+
+  /** A refresh token may work only once, so one process at a time uses it, and stores its successor first. */
+  async #renewed(options: OAuthOptions, signal: AbortSignal): Promise<Grant> {
+    const seen = await this.#read(options);
+    if (Date.now() < seen.renewAt) return seen;
+    const release = await waitForLock(`${this.#fileOf(options)}.lock`, signal, () => undefined);
+    try {
+      const stored = await this.#read(options);
+      if (Date.now() < stored.renewAt) return stored;
+      if (stored.refreshToken === null) throw notSignedIn('The sign-in has expired');
+      const grant = await new OAuthClient(options).byRefreshToken(stored.refreshToken);
+      await this.save(options, grant);
+      return grant;
+    } finally {
+      release();
+    }
+  }
+
+  async #read(options: OAuthOptions): Promise<Grant> {
+    try {
+      return JSON.parse(await readFile(this.#fileOf(options), 'utf8')) as Grant;
+    } catch {
+      throw notSignedIn('Nobody has signed in yet');
+    }
+  }
+
+  #fileOf({ tokenUrl, clientId, scope, params }: OAuthOptions): string {
+    return join(this.dir, `${hashOf([tokenUrl, clientId, scope, params]).slice(0, 16)}.json`);
+  }
+}
+
+function notSignedIn(why: string): Failure {
+  return new Failure('sign-in-failed', `${why}. Run "vitalsd login".`);
+}

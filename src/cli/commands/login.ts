@@ -1,0 +1,41 @@
+import { signIn } from '../../auth/sign-in.js';
+import { selectSite } from '../../config/load.js';
+import { authsOf } from '../../config/site.js';
+import { UsageError } from '../../errors.js';
+import { hashOf } from '../../hash.js';
+import { tokensIn } from '../../pipeline/context.js';
+import { prepareDataFolder } from '../../store/store.js';
+import type { Invocation } from '../invocation.js';
+import { configFrom } from '../settings.js';
+import { abortOn } from '../signals.js';
+
+export default async function login({ flags, secrets }: Invocation): Promise<number> {
+  const config = configFrom(flags);
+  secrets.add(config.secrets);
+  const site = selectSite(config, flags.site);
+  const providers = new Map(
+    authsOf(site).flatMap(({ oauth }) => (oauth?.authorizeUrl ? [[hashOf(oauth), oauth]] : [])),
+  );
+  if (providers.size === 0) {
+    throw new UsageError(
+      `The site "${site.name}" has nothing to sign in to. That takes "auth.oauth" with an "authorizeUrl".`,
+    );
+  }
+  prepareDataFolder(config.dataDir);
+  const signal = abortOn('SIGINT', 'SIGTERM', 'SIGHUP');
+  const say = (text: string): void => void process.stdout.write(`${text}\n`);
+  for (const options of providers.values()) {
+    const grant = await signIn(
+      options,
+      (url) => say(`Open this address in a browser on this machine:\n\n${url}\n`),
+      signal,
+    );
+    await tokensIn(config, secrets).save(options, grant);
+    say(
+      grant.refreshToken === null
+        ? 'Signed in. The provider gave no refresh token, so this will expire; the scope "offline_access" often asks for one.'
+        : 'Signed in. Runs will renew the token by themselves.',
+    );
+  }
+  return 0;
+}

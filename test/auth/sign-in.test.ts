@@ -1,0 +1,101 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { Tokens } from '../../src/auth/tokens.js';
+import { authSchema } from '../../src/config/auth-schema.js';
+import { Secrets } from '../../src/log/secrets.js';
+import { configOf, vitalsd } from '../support/cli.js';
+import { folder } from '../support/files.js';
+import { needs } from '../support/needs.js';
+import { oauthProvider } from '../support/oauth-provider.js';
+import { html } from '../support/pages.js';
+import { listen, never, useRig, warning } from '../support/rig.js';
+
+const sent = ({ seen }) =>
+  seen.map(({ url, headers }) => [url, headers.authorization, headers['x-key'], headers.cookie]);
+
+it('login signs in with PKCE, and each refresh token is used once and kept for its owner alone', async () => {
+  const { state, tokenUrl, authorizeUrl } = await oauthProvider();
+  const auth = { oauth: { tokenUrl, authorizeUrl, clientId: 'client' } };
+  const dir = folder({ 'config.json': configOf({ source: { path: '.' }, auth }) });
+  const tokenFolder = join(dir, '.vitalsd/oauth');
+  const token = () => new Tokens(tokenFolder, new Secrets()).accessToken(authSchema.parse(auth).oauth, never);
+  await expect(token()).rejects.toThrow('Run "vitalsd login"');
+
+  const login = vitalsd(['login'], dir);
+  let printed = '';
+  login.stdout.on('data', (chunk) => (printed += chunk));
+  await expect.poll(() => printed).toContain(authorizeUrl);
+  const address = new URL(/http\S+/.exec(printed)[0]);
+  expect((await fetch(`${address.searchParams.get('redirect_uri')}?code=forged&state=wrong`)).status).toBe(
+    400,
+  );
+  await fetch(address);
+  expect([(await login).exitCode, await token()]).toEqual([0, 'access-1']);
+
+  // A minute before each token would expire, two processes want one at once.
+  const clock = vi.spyOn(Date, 'now');
+  onTestFinished(() => clock.mockRestore());
+  for (const count of [2, 3]) {
+    clock.mockReturnValue(Date.now() + 3540_000);
+    expect(await Promise.all([token(), token()])).toEqual([`access-${count}`, `access-${count}`]);
+  }
+  expect(state.grants).toEqual(['authorization_code', 'refresh_token', 'refresh_token']);
+  const file = readdirSync(tokenFolder).find((name) => name.endsWith('.json'));
+  expect([tokenFolder, join(tokenFolder, file)].map((path) => statSync(path).mode & 0o777)).toEqual([
+    0o700, 0o600,
+  ]);
+});
+
+needs('browser')('credentials', () => {
+  const { page } = useRig();
+
+  it('go to their own origin alone, also across a redirect, and show in no report', async () => {
+    const other = await listen((_, response) => response.end());
+    const site = await listen(({ url }, response) => {
+      if (url !== '/') return response.writeHead(302, { location: `${other.url}/landed` }).end();
+      response.writeHead(200, { 'content-type': 'text/html' });
+      response.end(
+        html(
+          'Hello<script src="/moved.js"></script><script>throw new Error("Stored: " + localStorage.token)</script>',
+        ),
+      );
+    });
+    const auth = {
+      headers: { 'X-Key': 'header-secret' },
+      cookies: { session: 'cookie-secret' },
+      localStorage: { token: 'storage-secret' },
+      basic: { username: 'ada', password: 'pässword' },
+    };
+    const result = await page(null, { url: site.url, auth, thirdParties: 'live' });
+    const basic = `Basic ${Buffer.from('ada:pässword').toString('base64')}`;
+    expect(sent(site).slice(0, 2)).toEqual(
+      ['/', '/moved.js'].map((url) => [url, basic, 'header-secret', 'session=cookie-secret']),
+    );
+    expect(sent(other)[0]).toEqual(['/landed', undefined, undefined, undefined]);
+    expect(warning(result, 'script-error')).toContain('Stored: [secret]');
+  });
+
+  it("of a client are fetched once, and reach a built site's API", async () => {
+    const { state, tokenUrl } = await oauthProvider();
+    const api = await listen((_, response) => response.end());
+    const run = (clientSecret) =>
+      page(
+        { 'index.html': html(`Hello<script src="${api.url}/me"></script>`) },
+        {
+          samples: 2,
+          thirdParties: 'live',
+          auth: { origins: api.url, oauth: { tokenUrl, clientId: 'client', clientSecret } },
+        },
+      );
+    await run('clientsecret');
+    expect([state.grants, api.seen.map(({ headers }) => headers.authorization)]).toEqual([
+      ['client_credentials'],
+      ['Bearer access-1', 'Bearer access-1'],
+    ]);
+    expect((await run('wrong-secret')).error).toEqual({
+      code: 'sign-in-failed',
+      message: expect.stringContaining('invalid_grant'),
+    });
+  });
+});
