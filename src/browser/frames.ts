@@ -23,18 +23,28 @@ export class Frames {
   }
 
   /** null if the frame has no document to run in just now, as during a navigation. */
-  async run<T>(frameId: string, inPage: () => T): Promise<Awaited<T> | null> {
+  run<T, Args extends unknown[]>(
+    frameId: string,
+    inPage: (...args: Args) => T,
+    ...args: Args
+  ): Promise<Awaited<T> | null> {
+    return this.runSource<Awaited<T>>(frameId, inPage.toString(), args);
+  }
+
+  /** The same for a function given as text. One that throws also gives null. */
+  async runSource<T>(frameId: string, functionDeclaration: string, args: unknown[] = []): Promise<T | null> {
     const executionContextId = this.#contexts.get(frameId);
     if (executionContextId === undefined) return null;
     const reply = await this.session
       .send('Runtime.callFunctionOn', {
-        functionDeclaration: inPage.toString(),
+        functionDeclaration,
+        arguments: args.map((value) => ({ value })),
         executionContextId,
         returnByValue: true,
         awaitPromise: true,
       })
       .catch(() => null);
-    return reply && !reply.exceptionDetails ? (reply.result.value as Awaited<T>) : null;
+    return reply && !reply.exceptionDetails ? (reply.result.value as T) : null;
   }
 
   /** The share of the screen that a frame covers, which is the weight of the shifts inside it. */

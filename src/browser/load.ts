@@ -2,18 +2,25 @@ import type { BrowserContext } from 'puppeteer-core';
 import type { Profile } from '../config/profiles.js';
 import { abortable, withChildSignal } from '../deadline.js';
 import { Failure } from '../errors.js';
+import type { Credentials } from '../host/credentials.js';
+import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../text.js';
 import { emulate } from './emulate.js';
+import { collectRemains, PageFailure, screenshot } from './evidence.js';
 import { readResults, type FrameResults } from './in-page/read-results.js';
 import type { ObservedShift } from './in-page/state.js';
 import type { Request } from './network.js';
 import { settle } from './settle.js';
-import { openTab, type Tab } from './tab.js';
+import { runSteps } from './steps.js';
+import { openTab, signIn, type Tab } from './tab.js';
+import { Waiter } from './wait.js';
 
 export interface LoadRequest {
   url: string;
   profile: Profile;
-  timeoutMs: number;
+  settings: LoadSettings;
+  credentials: readonly Credentials[];
+  withScreenshot: boolean;
   browserVersion: string;
   signal: AbortSignal;
 }
@@ -27,20 +34,28 @@ export interface Recording {
   document: Request;
   requests: Request[];
   exceptions: string[];
+  dialogs: string[];
+  inp: number | null;
+  screenshot: Buffer | null;
 }
 
 /** Loads one page in a fresh context. Throws a Failure if it cannot be measured. */
 export function load(context: BrowserContext, request: LoadRequest): Promise<Recording> {
   return withChildSignal(request.signal, async (controller) => {
     const { signal } = controller;
-    let tab: Tab | undefined;
-    const timer = setTimeout(() => controller.abort(timedOut(request, tab)), request.timeoutMs);
+    const { settings } = request;
+    let watched: { tab: Tab; waiter: Waiter } | undefined;
+    const timer = setTimeout(() => controller.abort(timedOut(request, watched)), settings.timeoutMs);
     try {
-      tab = await abortable(openTab(context), signal);
+      const tab = await abortable(openTab(context, settings.dialogs), signal);
+      watched = { tab, waiter: new Waiter(settings.waitFor, tab) };
       tab.page.once('error', () =>
         controller.abort(new Failure('page-crashed', 'The page crashed, most likely for lack of memory.')),
       );
-      return await abortable(record(tab, { ...request, signal }), signal);
+      return await abortable(record(tab, watched.waiter, { ...request, signal }), signal);
+    } catch (error) {
+      if (!watched || request.signal.aborted || !(error instanceof Failure)) throw error;
+      throw new PageFailure(error, await collectRemains(watched.tab, error));
     } finally {
       clearTimeout(timer);
       controller.abort();
@@ -48,8 +63,10 @@ export function load(context: BrowserContext, request: LoadRequest): Promise<Rec
   });
 }
 
-async function record(tab: Tab, { url, profile, browserVersion, signal }: LoadRequest): Promise<Recording> {
+async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<Recording> {
+  const { url, profile, settings, browserVersion, signal } = request;
   const { session, frames, network } = tab;
+  await signIn(tab, request.credentials);
   await emulate(session, profile, browserVersion);
   const { errorText } = await session.send('Page.navigate', { url });
   // A status of 400 or more is told apart below.
@@ -60,9 +77,9 @@ async function record(tab: Tab, { url, profile, browserVersion, signal }: LoadRe
       `${network.mainDocument()?.url ?? url} could not be loaded: ${reason}.`,
     );
   }
-  await settle({ frames, network, signal });
+  await settle({ frames, network, waiter, signal });
 
-  const requests = network.ofLastNavigation().map((request) => ({ ...request }));
+  const requests = network.ofLastNavigation().map((entry) => ({ ...entry }));
   const document = network.mainDocument();
   const main = await frames.run(frames.mainId, readResults);
   if (!main || !document)
@@ -79,18 +96,22 @@ async function record(tab: Tab, { url, profile, browserVersion, signal }: LoadRe
       recording.shifts.push({ time: onMainClock, score: score * share, element: `iframe > ${element}` });
     }
   }
-  return { ...recording, exceptions: [...tab.exceptions] };
+  // The load metrics are final here, so nothing that follows can disturb them.
+  const picture = request.withScreenshot ? await screenshot(tab) : null;
+  const inp = await runSteps(tab, settings.steps, signal);
+  return {
+    ...recording,
+    screenshot: picture,
+    inp,
+    exceptions: [...tab.exceptions],
+    dialogs: [...tab.dialogs],
+  };
 }
 
-function timedOut({ timeoutMs }: LoadRequest, tab: Tab | undefined): Failure {
-  const open = tab?.network.ofLastNavigation().filter((request) => request.end === null) ?? [];
-  const waiting =
-    open.length > 0
-      ? ` It was still waiting for ${listSome(
-          open.map(({ url }) => url),
-          3,
-        )}.`
-      : '';
+function timedOut({ settings: { timeoutMs } }: LoadRequest, watched?: { tab: Tab; waiter: Waiter }): Failure {
+  const open = watched?.tab.network.ofLastNavigation().filter((request) => request.end === null) ?? [];
+  const awaited = [...(watched?.waiter.unmet ?? []), ...open.map(({ url }) => url)];
+  const waiting = awaited.length > 0 ? ` It was still waiting for ${listSome(awaited, 3)}.` : '';
   return new Failure(
     'timeout',
     `The page did not settle in ${timeoutMs / 1000} s.${waiting} If it needs longer, raise "timeout".`,

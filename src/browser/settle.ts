@@ -4,6 +4,7 @@ import { Failure } from '../errors.js';
 import type { Frames } from './frames.js';
 import { awaitFrames, readProgress, type Progress } from './in-page/read-progress.js';
 import type { NetworkRecorder, Request } from './network.js';
+import type { Waiter } from './wait.js';
 
 /** How long nothing must happen before a page counts as settled. */
 const QUIET_MS = 250;
@@ -23,6 +24,7 @@ const LOOK_EVERY_MS = 50;
 export interface Watched {
   frames: Frames;
   network: NetworkRecorder;
+  waiter: Waiter;
   signal: AbortSignal;
 }
 
@@ -41,19 +43,21 @@ export async function settle(watched: Watched): Promise<void> {
   }
 }
 
-async function isSettled({ frames, network }: Watched): Promise<boolean> {
+async function isSettled({ frames, network, waiter }: Watched): Promise<boolean> {
   const requests = network.ofLastNavigation();
   const current = network.mainDocument();
   // While the page's own files are still arriving, it is not asked anything that would cost it time.
   if (!current?.status || requests.some((request) => isArriving(request, current))) return false;
 
   const main = await ask(frames, frames.mainId);
-  if (!main) return false;
+  if (!main || !(await waiter.holds())) return false;
+  // What was waited for may set off more, as the load event does.
+  const readyAt = main.now - (performance.now() - waiter.unmetAt);
   const children = await Promise.all(frames.childIds().map((id) => ask(frames, id)));
   // The network is read again, as the page may have begun a request while it answered.
   if (network.mainDocument() !== current) return false;
   return hasSettled(
-    main,
+    { ...main, loadedAt: main.loadedAt && Math.max(main.loadedAt, readyAt) },
     children.filter((child) => child !== null),
     network.ofLastNavigation(),
     performance.now(),

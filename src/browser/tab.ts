@@ -1,5 +1,8 @@
 import type { BrowserContext, CDPSession, Page } from 'puppeteer-core';
+import type { DialogRule } from '../config/action-schema.js';
+import type { Credentials } from '../host/credentials.js';
 import { Frames } from './frames.js';
+import { fillLocalStorage } from './in-page/interact.js';
 import { observe } from './in-page/observe.js';
 import { trackActivity } from './in-page/track-activity.js';
 import { NetworkRecorder } from './network.js';
@@ -12,11 +15,14 @@ export interface Tab {
   network: NetworkRecorder;
   /** Exceptions that the page's scripts did not catch. */
   exceptions: string[];
+  consoleErrors: string[];
+  /** Each dialog that opened, and how it was answered. */
+  dialogs: string[];
 }
 
 const MOST_MESSAGES = 50;
 
-export async function openTab(context: BrowserContext): Promise<Tab> {
+export async function openTab(context: BrowserContext, dialogRules: readonly DialogRule[]): Promise<Tab> {
   const page = await context.newPage();
   const session = await page.createCDPSession();
   const mainId = (await session.send('Page.getFrameTree')).frameTree.frame.id;
@@ -26,6 +32,8 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
     frames: new Frames(session, mainId),
     network: new NetworkRecorder(mainId),
     exceptions: [],
+    consoleErrors: [],
+    dialogs: [],
   };
 
   tab.network.listenTo(session);
@@ -35,9 +43,24 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
   });
   session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text } }) => {
     const [message = text] = exception?.description?.split('\n') ?? [];
-    if (tab.exceptions.length < MOST_MESSAGES) tab.exceptions.push(message.slice(0, 300));
+    note(tab.exceptions, message);
   });
-  page.on('dialog', (dialog) => void dialog.dismiss().catch(() => undefined));
+  session.on('Runtime.consoleAPICalled', ({ type, args }) => {
+    if (type === 'error')
+      note(tab.consoleErrors, args.map((arg) => arg.description ?? String(arg.value)).join(' '));
+  });
+  page.on('dialog', (dialog) => {
+    const rule = dialogRules.find(
+      ({ type = dialog.type(), message = '' }) =>
+        type === dialog.type() && new RegExp(message).test(dialog.message()),
+    );
+    const accepts = rule?.answer === 'accept';
+    note(
+      tab.dialogs,
+      `${dialog.type()} "${dialog.message().slice(0, 100)}" (${accepts ? 'accepted' : 'dismissed'})`,
+    );
+    (accepts ? dialog.accept(rule.text ?? dialog.defaultValue()) : dialog.dismiss()).catch(() => undefined);
+  });
 
   await Promise.all([
     session.send('Page.enable'),
@@ -50,6 +73,21 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
     ),
   ]);
   return tab;
+}
+
+function note(messages: string[], message: string): void {
+  if (messages.length < MOST_MESSAGES) messages.push(message.slice(0, 300));
+}
+
+/** Gives each origin its cookies and local storage. Headers are added by the proxy. */
+export async function signIn({ session }: Tab, credentials: readonly Credentials[]): Promise<void> {
+  for (const { origin, cookies, localStorage } of credentials) {
+    for (const [name, value] of Object.entries(cookies))
+      await session.send('Network.setCookie', { name, value, url: `${origin}/` });
+    if (Object.keys(localStorage).length === 0) continue;
+    const source = `(${fillLocalStorage.toString()})(...${JSON.stringify([origin, localStorage])})`;
+    await session.send('Page.addScriptToEvaluateOnNewDocument', { source });
+  }
 }
 
 /** A worker's downloads are the page's. A service worker's are not: it fills its cache for a later visit. */

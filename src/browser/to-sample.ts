@@ -1,3 +1,4 @@
+import type { HostLog } from '../host/host.js';
 import { displayUrl, type SiteUrl } from '../host/site-url.js';
 import { METRIC_NAMES, recordOf, roundMetric, type ResourceType } from '../judge/metrics.js';
 import type { Resource, Sample } from '../judge/sample.js';
@@ -12,11 +13,8 @@ import { warningsOf } from './warnings.js';
 export interface HostFacts {
   site: SiteUrl;
   requestedUrl: string;
-  asked: string[];
-  live: boolean;
-  isThirdParty: (url: URL) => boolean;
-  wasBlocked: (url: URL) => boolean;
-  hashOf: (url: URL) => string | null;
+  log: HostLog;
+  isOwn: (url: URL) => boolean;
 }
 
 const TYPES: Partial<Record<Request['kind'], ResourceType>> = {
@@ -48,7 +46,7 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     cls: sum(shifts.map(({ score }) => score)),
     tbt: fcp === null ? null : sum(main.longTasks.map((task) => blockingTime(task, fcp))),
     ttfb,
-    inp: null,
+    inp: recording.inp,
   };
   return {
     metrics: recordOf(METRIC_NAMES, (name) =>
@@ -72,9 +70,9 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
       url: displayUrl(facts.site, script.url.replace(/#.*/, '')),
     })),
     resources,
-    asked: facts.asked,
+    asked: [...facts.log.asked].sort(),
     usedChance: recording.usedChance,
-    live: facts.live,
+    live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),
   };
 }
@@ -86,18 +84,20 @@ function isBrowsersOwn({ kind, url, byScript }: Request): boolean {
 
 function toResource(request: Request, timeOrigin: number, main: FrameResults, facts: HostFacts): Resource {
   const url = new URL(request.url);
+  const { blockedHosts, blockedUrls, hashes } = facts.log;
+  const blocked = blockedHosts.has(url.host) || blockedUrls.has(url.href);
   return {
     url: displayUrl(facts.site, request.url),
     type: TYPES[request.kind] ?? 'other',
-    thirdParty: facts.isThirdParty(url),
+    thirdParty: !facts.isOwn(url),
     status: request.status,
-    outcome: outcomeOf(request, facts.wasBlocked(url), main.rejected.includes(request.url)),
+    outcome: outcomeOf(request, blocked, main.rejected.includes(request.url)),
     transferBytes: request.bytes,
     startMs: Math.max(0, Math.round(request.start - timeOrigin)),
     endMs: request.end === null ? null : Math.round(request.end - timeOrigin),
     renderBlocking: main.renderBlocking.includes(request.url),
     byScript: request.byScript,
-    hash: facts.hashOf(url),
+    hash: hashes.get(url.href) ?? null,
   };
 }
 

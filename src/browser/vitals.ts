@@ -74,3 +74,8 @@ export function lcpParts(
     renderDelay: Math.round(lcp) - loaded,
   };
 }
+
+/** The slowest interaction, leaving out one in every 50. */
+export function interactionToNextPaint(durations: readonly number[]): number | null {
+  return durations.toSorted((a, b) => b - a)[Math.floor(durations.length / 50)] ?? null;
+}

@@ -1,4 +1,5 @@
 import type { Notice } from '../errors.js';
+import type { HostLog } from '../host/host.js';
 import { displayUrl, type SiteUrl } from '../host/site-url.js';
 import type { Resource } from '../judge/sample.js';
 import { listSome } from '../text.js';
@@ -7,9 +8,9 @@ import type { Recording } from './load.js';
 
 /** All that a reader should know before trusting a load's numbers. */
 export function warningsOf(
-  { main, document, exceptions }: Recording,
+  { main, document, exceptions, dialogs }: Recording,
   resources: readonly Resource[],
-  { site, requestedUrl }: { site: SiteUrl; requestedUrl: string },
+  { site, requestedUrl, log }: { site: SiteUrl; requestedUrl: string; log: HostLog },
 ): Notice[] {
   const having = (outcome: Resource['outcome']): Resource[] => resources.filter((r) => r.outcome === outcome);
   const unique = (names: string[]): string[] => [...new Set(names)].sort();
@@ -33,7 +34,8 @@ export function warningsOf(
     ...listed(
       'blocked-hosts',
       'Requests to other hosts were blocked, so their cost is not in the numbers',
-      having('blocked').map(({ url }) => new URL(url, site.origin).host),
+      // A browser also connects to hosts that a page only hints at.
+      having('blocked').length > 0 ? [...log.blockedHosts] : [],
     ),
     ...listed(
       'unfinished-request',
@@ -43,6 +45,7 @@ export function warningsOf(
         .map(withoutQuery),
     ),
     ...listed('script-error', 'Scripts threw errors', exceptions),
+    ...listed('dialog', 'Dialogs opened', dialogs),
   ];
 }
 

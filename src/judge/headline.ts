@@ -2,7 +2,7 @@ import { plural } from '../text.js';
 import type { Cause, Finding, MetricComparison } from './comparison.js';
 import { formatChange } from './format.js';
 import { METRICS, type MetricName } from './metrics.js';
-import { breaksBudget, type PageReport, type Report } from './report.js';
+import { breaksBudget, type Discovery, type PageReport, type Report } from './report.js';
 
 /** The verdict in one sentence. */
 export function headline({ verdict, pages, error, findings: [worst] }: Report): string {
@@ -56,4 +56,21 @@ export function describeBlame({
   if (!range) return null;
   const commits = `${plural(range.commits, 'commit')} in ${range.good.slice(0, 7)}..${range.bad.slice(0, 7)}`;
   return creep ? `added up over the ${commits}` : `one of the ${commits}`;
+}
+
+const REASONS: Record<keyof Discovery['leftOut'], string> = {
+  notSampled: 'outside the sample',
+  excluded: 'excluded',
+  redirects: 'that only redirect',
+  notPages: 'that are no pages',
+  missing: 'that the build lacks',
+};
+
+/** null if discovery left nothing out. */
+export function describeLeftOut({ leftOut }: Discovery): string | null {
+  const counts = Object.entries(REASONS).flatMap(([key, reason]) => {
+    const count = leftOut[key as keyof typeof REASONS];
+    return count > 0 ? [`${count} ${reason}`] : [];
+  });
+  return counts.length > 0 ? `Left out: ${counts.join(', ')}.` : null;
 }

@@ -37,6 +37,8 @@ export interface Report {
   snapshot: { id: string; files: number; bytes: number } | null;
   timings: Partial<Record<Stage, number>>;
   loads: number;
+  /** null where the config lists the pages. */
+  discovery: Discovery | null;
   pages: PageReport[];
   findings: Finding[];
   /** The baseline's discovered pages that no longer exist. */
@@ -44,6 +46,24 @@ export interface Report {
   warnings: Notice[];
   /** Why the run ended before its pages were judged. */
   error: Notice | null;
+}
+
+export interface Discovery {
+  from: 'sitemap' | 'files';
+  /** The pages that could have been audited. */
+  found: number;
+  /** The groups that a large site's sample is spread over; null if all pages are audited. */
+  templates: number | null;
+  leftOut: Record<'excluded' | 'redirects' | 'notPages' | 'missing' | 'notSampled', number>;
+}
+
+/** What is kept of a page that failed. */
+export interface Evidence {
+  /** Hashes of files in the evidence folder. */
+  screenshot: string | null;
+  html: string | null;
+  console: string[];
+  failedRequests: { url: string; reason: string }[];
 }
 
 export interface BuildReport {
@@ -84,6 +104,9 @@ export interface PageReport {
   comparison: Comparison | null;
   warnings: Notice[];
   error: Notice | null;
+  evidence?: Evidence;
+  /** It is outside a large site's sample, and was audited because it changed. */
+  extra?: true;
 }
 
 export function breaksBudget({ budgets }: PageReport): boolean {

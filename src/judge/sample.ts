@@ -31,6 +31,15 @@ export interface LargestPaint {
   parts: Record<LcpPart, number>;
 }
 
+/** Left, top, width and height, as shares of the screen. */
+export type Box = [number, number, number, number];
+
+export interface Screenshot {
+  /** Of a JPEG in the evidence folder. */
+  hash: string;
+  lcpBox: Box | null;
+}
+
 /** One cold load of one page under one profile. */
 export interface Sample {
   metrics: Record<MetricName, number | null>;
@@ -47,6 +56,8 @@ export interface Sample {
   /** Something came from a real server, which may answer otherwise next time. */
   live: boolean;
   warnings: Notice[];
+  /** Taken after the metrics were read, in one load of a page. */
+  screenshot?: Screenshot;
 }
 
 export interface Dependencies {

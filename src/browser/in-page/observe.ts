@@ -23,13 +23,15 @@ export function observe(): void {
     longTasks: [],
     scripts: [],
     rejected: [],
+    interactions: new Map(),
     flush: () => flushes.forEach((flush) => flush()),
   };
   window.__vitalsd = { ...window.__vitalsd, observed };
 
   const on = <T extends PerformanceEntry>(type: string, take: (entry: T) => void): void => {
     const observer = new PerformanceObserver((list) => (list.getEntries() as T[]).forEach(take));
-    observer.observe({ type, buffered: true });
+    // 16 ms is the lowest threshold that the browser allows for events.
+    observer.observe({ type, buffered: true, ...(type === 'event' && { durationThreshold: 16 }) });
     flushes.push(() => (observer.takeRecords() as T[]).forEach(take));
   };
 
@@ -72,8 +74,21 @@ export function observe(): void {
     const impact = ({ previousRect: from, currentRect: to }: ShiftEntry['sources'][number]): number =>
       from.width * from.height * Math.max(1, Math.hypot(to.x - from.x, to.y - from.y));
     const largest = [...sources].sort((a, b) => impact(b) - impact(a))[0];
-    observed.shifts.push({ time: startTime, score: value, element: describe(largest?.node) });
+    // When the body moves at all, the browser names nothing inside it. Its largest child says more.
+    const moved =
+      largest?.node === document.body
+        ? [...document.body.children].sort((a, b) => b.clientHeight - a.clientHeight)[0]
+        : null;
+    observed.shifts.push({ time: startTime, score: value, element: describe(moved ?? largest?.node) });
   });
+  // The first input is reported however quick it is, so a page that is quick to respond still has an INP.
+  for (const type of ['event', 'first-input']) {
+    on<PerformanceEntry & { interactionId: number }>(type, ({ interactionId, duration }) => {
+      const { interactions } = observed;
+      if (interactionId || type === 'first-input')
+        interactions.set(interactionId, Math.max(duration, interactions.get(interactionId) ?? 0));
+    });
+  }
   on('longtask', ({ startTime, duration }) => observed.longTasks.push({ start: startTime, duration }));
   on<FrameEntry>('long-animation-frame', ({ scripts }) => {
     for (const { sourceURL, startTime, duration } of scripts) {

@@ -1,11 +1,14 @@
+import type { Box } from '../../judge/sample.js';
 import type { Observed, ObservedPaint } from './state.js';
 
-export interface FrameResults extends Omit<Observed, 'flush' | 'lcp'> {
+export interface FrameResults extends Omit<Observed, 'flush' | 'lcp' | 'interactions'> {
   url: string;
   timeOrigin: number;
   /** Navigation Timing's first byte, which leaves out the emulated latency. */
   responseStart: number;
   lcp: Omit<ObservedPaint, 'node'> | null;
+  /** Where the LCP element is on the screen. */
+  lcpBox: Box | null;
   /** The addresses of what held up the first paint, or the largest one. */
   renderBlocking: string[];
   /** The page's root is, or was, animated or styled so that it can start out invisible. */
@@ -41,7 +44,15 @@ export function readResults(): FrameResults {
       return opacity === '0' || animationName !== 'none' || eases;
     });
 
+  const box = lcp?.node?.isConnected ? lcp.node.getBoundingClientRect() : null;
+
   return {
+    lcpBox: box && [
+      box.x / innerWidth,
+      box.y / innerHeight,
+      box.width / innerWidth,
+      box.height / innerHeight,
+    ],
     url: navigation?.name ?? location.href,
     timeOrigin: performance.timeOrigin,
     responseStart: navigation?.responseStart ?? 0,

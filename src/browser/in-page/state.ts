@@ -28,6 +28,8 @@ export interface Observed {
   scripts: (Span & { url: string })[];
   /** The files that an element could not use, such as a damaged picture or a script that fails its integrity check. */
   rejected: string[];
+  /** The duration of each interaction, by its id. */
+  interactions: Map<number, number>;
   /** Takes the entries that the observers have not been handed yet. */
   flush: () => void;
 }

@@ -1,0 +1,34 @@
+/** Whether an element that matches is shown; 'invalid' for a selector that is none. null while the page is parsed. */
+export function isShown(selector: string): boolean | 'invalid' | null {
+  if (document.readyState === 'loading') return null;
+  try {
+    return [...document.querySelectorAll(selector)].some((element) => {
+      const { width, height } = element.getBoundingClientRect();
+      return width > 0 && height > 0 && element.checkVisibility({ visibilityProperty: true });
+    });
+  } catch {
+    return 'invalid';
+  }
+}
+
+/** Returns whether the page moved. */
+export function scrollDown(pixels: number | null): boolean {
+  const before = scrollY;
+  scrollBy({ top: pixels ?? innerHeight, behavior: 'instant' });
+  return scrollY !== before;
+}
+
+/** The slowest event of each interaction so far, under a name that no other document of the tab uses. */
+export function readInteractions(): [string, number][] {
+  const { observed } = window.__vitalsd;
+  observed.flush();
+  return [...observed.interactions].map(([id, duration]) => [`${performance.timeOrigin} ${id}`, duration]);
+}
+
+/** Runs in every frame before its first script. What the page has stored since is left alone. */
+export function fillLocalStorage(origin: string, entries: Record<string, string>): void {
+  if (location.origin !== origin) return;
+  for (const [key, value] of Object.entries(entries)) {
+    if (localStorage.getItem(key) === null) localStorage.setItem(key, value);
+  }
+}

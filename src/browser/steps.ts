@@ -1,0 +1,78 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ElementHandle, KeyInput } from 'puppeteer-core';
+import type { Step, Wait } from '../config/action-schema.js';
+import { withDeadline } from '../deadline.js';
+import { Failure, messageOf } from '../errors.js';
+import { readInteractions, scrollDown } from './in-page/interact.js';
+import { awaitFrames } from './in-page/read-progress.js';
+import type { Tab } from './tab.js';
+import { interactionToNextPaint } from './vitals.js';
+import { Waiter } from './wait.js';
+
+const STEP_MS = 10_000;
+/** The browser reports an interaction a little after the frame that ends it. */
+const REPORT_MS = 100;
+/** How long the end of a page may take to bring more content. */
+const MORE_CONTENT_MS = 2000;
+
+/** Acts on a page whose load metrics are final. Returns INP; null if no step was a click or a key. */
+export async function runSteps(
+  tab: Tab,
+  steps: readonly Step[],
+  signal: AbortSignal,
+): Promise<number | null> {
+  const { frames } = tab;
+  const durations = new Map<string, number>();
+  let actedAt = performance.now();
+  for (const [index, step] of steps.entries()) {
+    if (!step.waitFor) actedAt = performance.now();
+    try {
+      await (step.waitFor ? waitFor(tab, step.waitFor, actedAt, signal) : act(tab, step, signal));
+    } catch (error) {
+      signal.throwIfAborted();
+      throw new Failure('step-failed', `Step ${index + 1} failed: ${messageOf(error).replace(/\.$/, '')}.`);
+    }
+    await withDeadline(frames.run(frames.mainId, awaitFrames), STEP_MS, () => new Error()).catch(
+      () => undefined,
+    );
+    await sleep(REPORT_MS, undefined, { signal });
+    // After each step, since the next may leave the page.
+    for (const [id, duration] of (await frames.run(frames.mainId, readInteractions)) ?? [])
+      durations.set(id, duration);
+  }
+  return interactionToNextPaint([...durations.values()]);
+}
+
+async function act(tab: Tab, step: Step, signal: AbortSignal): Promise<void> {
+  const { page, frames } = tab;
+  const find = async (selector: string): Promise<ElementHandle> => {
+    await waitFor(tab, { selector }, 0, signal);
+    for (const element of await page.$$(selector)) if (await element.isVisible()) return element;
+    throw new Error(`"${selector}" showed and went again`);
+  };
+  if (step.click !== undefined) await (await find(step.click)).click();
+  if (step.hover !== undefined) await (await find(step.hover)).hover();
+  if (step.type !== undefined) await (await find(step.type)).type(step.text ?? '', { delay: 30 });
+  if (step.press !== undefined) await page.keyboard.press(step.press as KeyInput);
+  if (typeof step.scroll === 'string') await (await find(step.scroll)).scrollIntoView();
+  if (typeof step.scroll === 'number') await frames.run(frames.mainId, scrollDown, step.scroll);
+  if (step.scrollToEnd !== undefined) await scrollToEnd(tab, step.scrollToEnd, signal);
+}
+
+async function waitFor(tab: Tab, wait: Wait, since: number, signal: AbortSignal): Promise<void> {
+  const waiter = new Waiter(wait, tab, since);
+  const deadline = performance.now() + STEP_MS;
+  while (!(await waiter.holds())) {
+    if (performance.now() > deadline)
+      throw new Error(`it waited ${STEP_MS / 1000} s for ${waiter.unmet.join(' and ')}`);
+    await sleep(50, undefined, { signal });
+  }
+}
+
+async function scrollToEnd({ frames }: Tab, screens: number, signal: AbortSignal): Promise<void> {
+  let movedAt = performance.now();
+  for (let left = screens; left > 0 && performance.now() - movedAt < MORE_CONTENT_MS;) {
+    if (await frames.run(frames.mainId, scrollDown, null)) [left, movedAt] = [left - 1, performance.now()];
+    await sleep(50, undefined, { signal });
+  }
+}
