@@ -55,6 +55,15 @@ export class Blobs {
     if (!existsSync(path)) await this.#write(path, await make(await this.read(hash)));
   }
 
+  async readDerived(
+    hash: string,
+    extension: string,
+    make: (content: Buffer) => Promise<Buffer>,
+  ): Promise<Buffer> {
+    await this.derive(hash, extension, make);
+    return readFile(this.pathOf(hash) + extension);
+  }
+
   /** Removes every blob that is not wanted, with the forms derived from it. Nothing may be writing meanwhile. */
   async sweep(wanted: ReadonlySet<string>): Promise<void> {
     for (const folder of await readdir(this.dir).catch(() => [])) {

@@ -1,7 +1,16 @@
+import type { Blob } from '../build/blobs.js';
 import type { Snapshot } from '../build/snapshot.js';
 import { resolvePath } from '../host/resolve.js';
-import { filePathOf, PLACEHOLDER_ORIGIN } from '../host/site-url.js';
+import { decodePath } from '../host/site-url.js';
 import type { Target } from './target.js';
+
+/** The file that a page's path names, with no fallback and no host rule. */
+export function fileOfPage(snapshot: Snapshot, path: string): Blob | null {
+  const name = decodePath(path.replace(/[?#].*/, ''));
+  const direct = resolvePath(snapshot, name, false);
+  const answer = direct.kind === 'add-slash' ? resolvePath(snapshot, `${name}/`, false) : direct;
+  return answer.kind === 'file' && answer.status === 200 ? answer.blob : null;
+}
 
 /**
  * How a snapshot has a page. For a `route`, which a script draws from the path, query or fragment, the files
@@ -11,12 +20,7 @@ export function servedAs(
   snapshot: Snapshot | null,
   { path, settings }: Pick<Target, 'path' | 'settings'>,
 ): 'file' | 'route' | 'missing' {
-  const file = filePathOf({ origin: PLACEHOLDER_ORIGIN, base: '/' }, path.replace(/[?#].*/, ''));
-  if (!snapshot || file === null) return 'missing';
-  const finds = (spa: boolean): boolean => {
-    const answer = resolvePath(snapshot, file, spa);
-    return answer.kind === 'file' ? answer.status === 200 : answer.kind !== 'missing';
-  };
-  if (finds(false)) return /[?#]/.test(path) ? 'route' : 'file';
-  return finds(settings.spa) ? 'route' : 'missing';
+  if (!snapshot) return 'missing';
+  if (fileOfPage(snapshot, path)) return /[?#]/.test(path) ? 'route' : 'file';
+  return settings.spa || snapshot.files.has('/_redirects') ? 'route' : 'missing';
 }

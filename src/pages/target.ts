@@ -1,5 +1,8 @@
+import type { DialogRule, Step, Wait } from '../config/action-schema.js';
+import type { Auth } from '../config/auth-schema.js';
 import type { PageOptions } from '../config/page-schema.js';
 import type { Profile } from '../config/profiles.js';
+import type { RequestRule, ThirdPartyMode } from '../config/request-schema.js';
 import type { Site } from '../config/site.js';
 import type { Compression } from '../host/compression.js';
 import { canonicalPagePath } from '../host/site-url.js';
@@ -10,9 +13,15 @@ export interface LoadSettings {
   timeoutMs: number;
   spa: boolean;
   compression: Compression;
+  requests: RequestRule[];
+  thirdParties: Record<string, ThirdPartyMode>;
+  auth: Auth[];
+  waitFor: Wait;
+  dialogs: DialogRule[];
+  steps: Step[];
 }
 
-export const DEFAULT_SETTINGS: LoadSettings = { timeoutMs: 60_000, spa: false, compression: 'br' };
+export const DEFAULT_SETTINGS = settingsOf([]);
 
 /** One page under one profile. */
 export interface Target {
@@ -20,6 +29,8 @@ export interface Target {
   profile: Profile;
   samples: number;
   settings: LoadSettings;
+  /** It is outside a large site's sample. */
+  extra?: boolean;
 }
 
 export type PageEntry = { path: string } & PageOptions;
@@ -28,17 +39,28 @@ export type PageEntry = { path: string } & PageOptions;
 export function targetsOf(page: PageEntry, site: Site, profiles: ReadonlyMap<string, Profile>): Target[] {
   const overrides = site.overrides.filter(({ pages }) => pages.some((glob) => matchesPage(glob, page.path)));
   const layers: PageOptions[] = [site, ...overrides, page];
-  const option = <K extends keyof PageOptions>(key: K): PageOptions[K] =>
-    layers.findLast((layer) => layer[key] !== undefined)?.[key];
-
-  const settings: LoadSettings = {
-    timeoutMs: option('timeout') ?? DEFAULT_SETTINGS.timeoutMs,
-    spa: option('spa') ?? DEFAULT_SETTINGS.spa,
-    compression: option('compression') ?? DEFAULT_SETTINGS.compression,
-  };
-  return [...new Set(option('profiles') ?? ['mobile'])]
+  const settings = settingsOf(layers);
+  return [...new Set(optionOf(layers, 'profiles') ?? ['mobile'])]
     .flatMap((name) => profiles.get(name) ?? [])
-    .map((profile) => ({ path: page.path, profile, samples: option('samples') ?? 3, settings }));
+    .map((profile) => ({ path: page.path, profile, samples: optionOf(layers, 'samples') ?? 3, settings }));
+}
+
+function optionOf<K extends keyof PageOptions>(layers: readonly PageOptions[], key: K): PageOptions[K] {
+  return layers.findLast((layer) => layer[key] !== undefined)?.[key];
+}
+
+export function settingsOf(layers: readonly PageOptions[]): LoadSettings {
+  return {
+    timeoutMs: optionOf(layers, 'timeout') ?? 60_000,
+    spa: optionOf(layers, 'spa') ?? false,
+    compression: optionOf(layers, 'compression') ?? 'br',
+    requests: optionOf(layers, 'requests') ?? [],
+    thirdParties: optionOf(layers, 'thirdParties') ?? {},
+    auth: optionOf(layers, 'auth') ?? [],
+    waitFor: optionOf(layers, 'waitFor') ?? {},
+    dialogs: optionOf(layers, 'dialogs') ?? [],
+    steps: optionOf(layers, 'steps') ?? [],
+  };
 }
 
 /** The target that a report names. */

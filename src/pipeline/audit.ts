@@ -4,10 +4,12 @@ import { pageReport } from '../judge/page-report.js';
 import type { PageReport } from '../judge/report.js';
 import { keyOf, type Target } from '../pages/target.js';
 import type { PageRecord, PageRecords } from '../store/measurements.js';
+import type { Edition } from './edition.js';
 import { Examiner, type Memory } from './examine.js';
-import type { Edition, Loader } from './loader.js';
-import type { Work } from './produce.js';
+import { LoadFailure } from './load-failure.js';
+import type { Loader } from './loader.js';
 import { resolveDoubts, type PageState } from './resolve-doubts.js';
+import type { Work } from './work.js';
 
 export interface AuditRequest {
   loader: Loader;
@@ -48,7 +50,7 @@ async function examineAll(
         state.examined = await examiner.examine(state.target);
       } catch (error) {
         if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
-        state.error = toNotice(error, 'load-failed');
+        state.error = error;
       }
       done++;
     }
@@ -58,19 +60,36 @@ async function examineAll(
   return states;
 }
 
-function reportOf(
-  { target: { path, profile }, examined, error }: PageState,
-  { site }: Work,
-  edition: Edition,
-): PageReport {
-  const page = { path, profile: profile.name, url: pageUrl(edition.url, path).href, error };
-  if (!examined || error) return pageReport({ ...page, status: 'error', samples: [], comparison: null }, []);
+function reportOf({ target, examined, error }: PageState, { site }: Work, edition: Edition): PageReport {
+  const { path, profile, extra } = target;
+  const page = { path, profile: profile.name, url: pageUrl(edition.url, path).href };
+  const marks = {
+    ...(extra && { extra }),
+    ...(error instanceof LoadFailure && { evidence: error.evidence }),
+  };
+  if (!examined || error) {
+    const failed = {
+      status: 'error' as const,
+      samples: [],
+      comparison: null,
+      error: toNotice(error, 'load-failed'),
+    };
+    return { ...pageReport({ ...page, ...failed }, []), ...marks };
+  }
   const { status, measurement, comparison } = examined;
-  return pageReport({ ...page, status, samples: measurement.samples, comparison }, site.budgets);
+  return {
+    ...pageReport({ ...page, status, samples: measurement.samples, comparison, error: null }, site.budgets),
+    ...marks,
+  };
 }
 
 function recordOf({ examined, error }: PageState): PageRecord {
-  if (!examined) return { measurement: null, anchor: null, judged: null };
-  const { measurement, anchor, basis, comparison } = examined;
-  return { measurement, anchor, judged: comparison && !error ? { basis, comparison } : null };
+  if (!examined) return { measurement: null, anchor: null, base: null, judged: null };
+  const { measurement, anchor, base, basis, comparison } = examined;
+  return {
+    measurement,
+    anchor,
+    base: comparison?.against === 'anchor' ? anchor : base,
+    judged: comparison && !error ? { basis, comparison } : null,
+  };
 }

@@ -9,11 +9,12 @@ import { History } from '../source/history.js';
 import type { Store } from '../store/store.js';
 import { auditPages } from './audit.js';
 import { blameAmong, type Blame } from './blame.js';
-import { editionAt } from './editions.js';
+import { editionAt } from './edition-at.js';
+import type { Edition } from './edition.js';
 import { NO_MEMORY, type Memory } from './examine.js';
-import type { Edition, Loader } from './loader.js';
-import type { Work } from './produce.js';
+import type { Loader } from './loader.js';
 import { resolveRef, type Repository } from './revision.js';
+import type { Work } from './work.js';
 
 export interface Search {
   store: Store;
@@ -116,7 +117,9 @@ class Prober {
       measurement: await loader.measure(this.#target, await this.#editionAt(bad)),
       result: 'bad',
     });
-    const records = new Map([[keyOf(this.#target), { measurement, anchor: measurement, judged: null }]]);
+    const records = new Map([
+      [keyOf(this.#target), { measurement, anchor: measurement, base: null, judged: null }],
+    ]);
     return { ...NO_MEMORY, baseline: { runId: null, edition, records, creep: false } };
   }
 

@@ -85,7 +85,8 @@ function checkData(dataDir: string): Finding {
   }
 }
 
-async function checkSite({ source, build }: Site, signal: AbortSignal): Promise<Finding> {
+async function checkSite({ source, build, url }: Site, signal: AbortSignal): Promise<Finding> {
+  if (source.kind === 'url') return { status: 'ok', detail: `measures ${url} as it is` };
   if (source.kind === 'git') {
     const { main, heads } = await listBranches(source, signal);
     return { status: 'ok', detail: `${main} is at ${heads.get(main)?.slice(0, 7)}` };

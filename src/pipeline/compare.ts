@@ -8,12 +8,12 @@ import { bisect, type Step } from './bisect.js';
 import { blameAmong } from './blame.js';
 import { withWorkLock, type Context, type Rig } from './context.js';
 import { draftUnrecorded, type Draft } from './draft.js';
-import { editionAt } from './editions.js';
+import { editionAt } from './edition-at.js';
+import type { Edition } from './edition.js';
 import { NO_MEMORY } from './examine.js';
-import type { Edition } from './loader.js';
-import type { Work } from './produce.js';
 import { openRepository, resolveRef, type Repository } from './revision.js';
 import { auditStage, folderStage } from './stages.js';
+import type { Work } from './work.js';
 
 export interface Ends {
   base: string;
@@ -105,13 +105,14 @@ async function compareCommits(
 
 function compareStage(work: Work, draft: Draft, base: Edition, head: Edition): Promise<void> {
   const { loader } = draft;
-  return auditStage(work, draft, head, async (all) => {
+  const baseline = { runId: null, edition: base, records: new Map(), creep: false };
+  return auditStage(work, draft, head, { ...NO_MEMORY, baseline }, async (all) => {
     // Where the base has only a fallback for what is now a file, the page is new.
     const targets = all.filter((target) => {
       const before = servedAs(base.snapshot, target);
       return before === 'file' || (before === 'route' && servedAs(head.snapshot, target) === 'route');
     });
     const { records } = await auditPages(work, { loader, edition: base, targets, memory: NO_MEMORY });
-    return { ...NO_MEMORY, baseline: { runId: null, edition: base, records, creep: false } };
+    return { ...NO_MEMORY, baseline: { ...baseline, records } };
   });
 }

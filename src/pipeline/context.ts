@@ -1,9 +1,11 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Tokens, type TokenSource } from '../auth/tokens.js';
 import { BrowserPool } from '../browser/pool.js';
 import { Blobs } from '../build/blobs.js';
 import type { Config } from '../config/load.js';
+import { Replays } from '../host/replay.js';
 import type { Logger } from '../log/logger.js';
 import type { Secrets } from '../log/secrets.js';
 import { waitForLock } from '../store/lock.js';
@@ -19,7 +21,12 @@ export interface Outputs {
 /** What measuring takes. */
 export interface Rig extends Outputs {
   config: Config;
+  /** The files of snapshots. */
   blobs: Blobs;
+  /** Screenshots, and the HTML of pages that failed. */
+  evidence: Blobs;
+  replays: Replays;
+  tokens: TokenSource;
   browser: BrowserPool;
 }
 
@@ -74,6 +81,18 @@ export async function withWorkLock<T>(
   }
 }
 
+export function tokensIn({ dataDir }: Config, secrets: Secrets): Tokens {
+  return new Tokens(join(dataDir, 'oauth'), secrets);
+}
+
+export function foldersIn(dir: string): Pick<Rig, 'blobs' | 'evidence' | 'replays'> {
+  return {
+    blobs: new Blobs(join(dir, 'blobs')),
+    evidence: new Blobs(join(dir, 'evidence')),
+    replays: new Replays(join(dir, 'replays')),
+  };
+}
+
 async function withBrowser<T>(
   config: Config,
   outputs: Outputs,
@@ -83,7 +102,13 @@ async function withBrowser<T>(
   outputs.secrets.add(config.secrets);
   const browser = new BrowserPool(config.browser, outputs.log);
   try {
-    return await work({ ...outputs, config, browser, blobs: new Blobs(join(dir, 'blobs')) });
+    return await work({
+      ...outputs,
+      config,
+      browser,
+      tokens: tokensIn(config, outputs.secrets),
+      ...foldersIn(dir),
+    });
   } finally {
     await browser.close();
   }

@@ -8,7 +8,7 @@ import type { PageRecords } from '../store/measurements.js';
 import type { Rig } from './context.js';
 import { Journal } from './journal.js';
 import { Loader } from './loader.js';
-import type { Work } from './produce.js';
+import type { Work } from './work.js';
 
 /** A run's results so far. Each stage adds to it, so a run that fails still reports how far it came. */
 export interface Draft {
@@ -41,6 +41,7 @@ export function emptyReport(run: { runId: number | null; site: string }, trigger
     snapshot: null,
     timings: {},
     loads: 0,
+    discovery: null,
     pages: [],
     findings: [],
     removedPages: [],
@@ -112,4 +113,7 @@ const IDENTIFIERS = [
   'metric',
   'startedAt',
   'finishedAt',
+  'screenshot',
+  'html',
+  'verdict',
 ];

@@ -1,16 +1,19 @@
 import type { Snapshot } from '../build/snapshot.js';
-import { Failure, messageOf } from '../errors.js';
+
 import { hashOf } from '../hash.js';
 import { findBreakage } from '../judge/breakage.js';
 import { NEW_PAGE, type Comparison } from '../judge/comparison.js';
+import type { PageReport } from '../judge/report.js';
 import type { Measurement, Sample } from '../judge/sample.js';
 import { screen, unchanged, type Sides, type Suspicion } from '../judge/screen.js';
 import { creepThresholds, type Thresholds } from '../judge/threshold.js';
 import { servedAs } from '../pages/served-as.js';
 import { keyOf, type Target } from '../pages/target.js';
 import type { PageRecord, PageRecords } from '../store/measurements.js';
-import type { Edition, Loader } from './loader.js';
-import type { Work } from './produce.js';
+import type { Edition } from './edition.js';
+import { asBaselineFailure, LoadFailure } from './load-failure.js';
+import type { Loader } from './loader.js';
+import type { Work } from './work.js';
 
 /** What a run is compared with. */
 export interface Baseline {
@@ -26,10 +29,16 @@ export interface Memory {
   baseline: Baseline | null;
   /** Of the run before this one, which may have failed. */
   previous: PageRecords;
+  previousPages: readonly PageReport[];
   snapshot: (id: string) => Snapshot | undefined;
 }
 
-export const NO_MEMORY: Memory = { baseline: null, previous: new Map(), snapshot: () => undefined };
+export const NO_MEMORY: Memory = {
+  baseline: null,
+  previous: new Map(),
+  previousPages: [],
+  snapshot: () => undefined,
+};
 
 /** An older edition that the page seems to differ from. */
 export interface Doubt {
@@ -45,6 +54,8 @@ export interface Examined {
   status: 'measured' | 'reused';
   measurement: Measurement;
   anchor: Measurement;
+  /** The stored or fresh measurement of the baseline's page. */
+  base: Measurement | null;
   comparison: Comparison | null;
   basis: string;
   doubts: Doubt[];
@@ -71,6 +82,7 @@ export class Examiner {
       status: reusable ? 'reused' : 'measured',
       measurement,
       anchor: (baseline?.creep && known?.anchor) || measurement,
+      base: known?.measurement ?? null,
       comparison: null,
       basis: hashOf([
         baseline?.edition.snapshot?.id,
@@ -85,7 +97,12 @@ export class Examiner {
     // The same page against the same past gets the same answer, so a regression keeps failing at no cost.
     const { judged } = measurement.id === last?.measurement?.id ? last : { judged: null };
     if (judged?.basis === page.basis && judged.comparison.result !== 'inconclusive') {
-      return { ...page, anchor: last?.anchor ?? page.anchor, comparison: judged.comparison };
+      return {
+        ...page,
+        anchor: last?.anchor ?? page.anchor,
+        base: last?.base ?? page.base,
+        comparison: judged.comparison,
+      };
     }
     return this.#screen(target, page, baseline, known);
   }
@@ -120,11 +137,19 @@ export class Examiner {
       return { ...page, anchor: anchor.id === stored?.id ? measurement : anchor, comparison };
     }
 
-    const base =
+    const before =
       stored || servedAs(edition.snapshot, target) === 'file'
-        ? await this.#samplesOf(target, edition, stored, true)
-        : [];
-    if (base.length === 0) return { ...page, anchor: measurement, comparison: NEW_PAGE };
+        ? await this.#measured(target, edition, stored)
+        : null;
+    if (!before) return { ...page, anchor: measurement, comparison: NEW_PAGE };
+    page.base = before;
+
+    // Had the machine been busy when the stored samples were taken, they would hide a slowdown now.
+    const isStale = before.takenAt < this.loader.startedAt;
+    const base = [
+      ...before.samples,
+      ...(isStale ? [await this.loader.sample(target, edition).catch(asBaselineFailure)] : []),
+    ];
     const sides = { base, candidate };
     const causes = findBreakage(sides);
     if (causes.length > 0) return { ...page, comparison: { ...NEW_PAGE, result: 'regressed', causes } };
@@ -148,7 +173,7 @@ export class Examiner {
     const edition = this.#editionOf(anchor);
     if (!edition) return [];
     const sides = {
-      base: await this.#samplesOf(target, edition, anchor, false),
+      base: (await this.#measured(target, edition, anchor))?.samples ?? [],
       candidate: measurement.samples,
     };
     const thresholds = creepThresholds(this.work.site.compare);
@@ -164,39 +189,17 @@ export class Examiner {
     ];
   }
 
-  /**
-   * Samples of an older edition to screen against; none if it cannot be loaded. With `refresh`, stored ones
-   * get a fresh one beside them: had the machine been busy back then, they would hide a slowdown now.
-   */
-  async #samplesOf(
-    target: Target,
-    edition: Edition,
-    stored: Measurement | null,
-    refresh: boolean,
-  ): Promise<Sample[]> {
-    const kept = stored?.conditions === (await this.loader.conditionsOf(target)) ? stored : null;
-    if (kept && (!refresh || kept.takenAt >= this.loader.startedAt)) return kept.samples;
-    try {
-      if (!kept) return (await this.loader.measure(target, edition)).samples;
-      return [...kept.samples, await this.loader.sample(target, edition)];
-    } catch (error) {
-      // That the old page was broken makes this one new. That we cannot load it must not pass for that.
-      if (!kept && error instanceof Failure && !OUR_FAULTS.includes(error.code)) return [];
-      throw this.work.signal.aborted ? error : baselineFailure(error);
-    }
+  /** A measurement of an older edition under today's conditions; null if its page cannot be loaded. */
+  async #measured(target: Target, edition: Edition, stored: Measurement | null): Promise<Measurement | null> {
+    if (stored?.conditions === (await this.loader.conditionsOf(target))) return stored;
+    // That the old page was broken makes this one new. That we cannot load it must not pass for that.
+    return this.loader
+      .measure(target, edition)
+      .catch((error: unknown) => (error instanceof LoadFailure ? null : asBaselineFailure(error)));
   }
 
   #editionOf({ snapshotId, url, commit }: Measurement): Edition | null {
     const snapshot = snapshotId === null ? undefined : this.memory.snapshot(snapshotId);
     return snapshot ? { url, snapshot, commit } : null;
   }
-}
-
-const OUR_FAULTS = ['host-failed', 'browser-crashed', 'browser-failed'];
-
-export function baselineFailure(error: unknown): Failure {
-  return new Failure(
-    'baseline-failed',
-    `The baseline could not be loaded: ${messageOf(error)} If this persists, accept this run.`,
-  );
 }

@@ -2,7 +2,7 @@ import type { Site } from '../config/site.js';
 import type { Report } from '../judge/report.js';
 import { withWorkLock, type Context, type Rig } from './context.js';
 import { draftUnrecorded } from './draft.js';
-import { editionOf } from './editions.js';
+import { editionOf } from './edition-at.js';
 import { NO_MEMORY } from './examine.js';
 import { executeRun, type RunRequest } from './run.js';
 import { auditStage, folderStage } from './stages.js';
@@ -30,7 +30,7 @@ export function runOnce(
 /** Measures a built folder, or the live site if there is none, and records nothing. */
 export function auditOnce(rig: Rig, site: Site, dir: string | null, signal: AbortSignal): Promise<Report> {
   return draftUnrecorded(rig, site, signal, async (work, draft) => {
-    const edition = dir === null ? editionOf(site, null, null) : await folderStage(work, draft, dir);
-    await auditStage(work, draft, edition, () => NO_MEMORY);
+    const edition = await (dir === null ? editionOf(work, null, null) : folderStage(work, draft, dir));
+    await auditStage(work, draft, edition, NO_MEMORY);
   });
 }

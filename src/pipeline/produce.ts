@@ -3,20 +3,12 @@ import { build } from '../build/build.js';
 import { freeze, type Frozen } from '../build/snapshot.js';
 import type { OutputFacts } from '../build/stale-output.js';
 import type { BuildPlan } from '../config/build-plan.js';
-import type { Site } from '../config/site.js';
+
 import { isWithin } from '../paths.js';
 import { outputInGit } from '../source/folder.js';
-import type { Rig } from './context.js';
-import type { Journal } from './journal.js';
-import { siteDataDir, type Revision } from './revision.js';
 
-/** One run's tools, passed down through all of its stages. */
-export interface Work {
-  rig: Rig;
-  site: Site;
-  journal: Journal;
-  signal: AbortSignal;
-}
+import { siteDataDir, type Revision } from './revision.js';
+import type { Work } from './work.js';
 
 /** Builds a revision and freezes its output. Throws a Failure if it gives none. */
 export async function produceSnapshot(work: Work, revision: Revision, plan: BuildPlan): Promise<Frozen> {

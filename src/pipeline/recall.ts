@@ -6,10 +6,10 @@ import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../host/site-url.js';
 import type { Report } from '../judge/report.js';
 import { History } from '../source/history.js';
 import type { Store } from '../store/store.js';
-import { editionAt } from './editions.js';
+import { editionAt } from './edition-at.js';
 import type { Baseline, Memory } from './examine.js';
-import type { Work } from './produce.js';
 import { openRepository, resolveRef, type Revision } from './revision.js';
+import type { Work } from './work.js';
 
 export function isPreviewBranch({ previews }: Site, branch: string | null): boolean {
   return branch !== null && previews.length > 0 && picomatch.isMatch(branch, previews, { dot: true });
@@ -49,6 +49,8 @@ export async function recall(
     baseline:
       (isPreview && (await mergeBaseOf(work, store, revision))) || storedBaseline(store, site, snapshot),
     previous: previous ? store.measurements.ofRun(previous.id) : new Map(),
+    previousPages:
+      store.runs.report((previous ?? store.runs.latest(site.name, { audited: true }))?.id ?? 0)?.pages ?? [],
     snapshot,
   };
 }

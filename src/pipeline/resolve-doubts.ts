@@ -1,20 +1,22 @@
-import { toNotice, type Notice } from '../errors.js';
 import { causeKey, rankCauses } from '../judge/causes.js';
 import type { Comparison } from '../judge/comparison.js';
 import { Confirmer, type Suspect } from '../judge/confirm.js';
 import { METRIC_NAMES } from '../judge/metrics.js';
 import { screen } from '../judge/screen.js';
 import type { Target } from '../pages/target.js';
-import { baselineFailure, type Doubt, type Examined } from './examine.js';
-import type { Edition, Loader } from './loader.js';
-import type { Work } from './produce.js';
+import type { Edition } from './edition.js';
+import type { Doubt, Examined } from './examine.js';
+import { asBaselineFailure } from './load-failure.js';
+import type { Loader } from './loader.js';
+import type { Work } from './work.js';
 
 /** One page on its way through an audit. */
 export interface PageState {
   target: Target;
   /** null if it could not be measured. */
   examined: Examined | null;
-  error: Notice | null;
+  /** What loading it threw. */
+  error: unknown;
 }
 
 interface Case extends Suspect {
@@ -56,7 +58,7 @@ export async function resolveDoubts(
         page.anchor = page.measurement;
     } catch (error) {
       signal.throwIfAborted();
-      state.error = toNotice(error, 'load-failed');
+      state.error = error;
     }
   }
 }
@@ -91,9 +93,7 @@ function casesOf(state: PageState, loader: Loader, edition: Edition): Case[] {
       load: (side) =>
         side === 'candidate'
           ? loader.sample(target, edition)
-          : loader
-              .sample(target, doubt.edition)
-              .catch((error: unknown) => Promise.reject(baselineFailure(error))),
+          : loader.sample(target, doubt.edition).catch(asBaselineFailure),
     };
   });
 }

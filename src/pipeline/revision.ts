@@ -69,6 +69,7 @@ export async function prepareRevision(
 
 export async function openRepository(dataDir: string, site: Site, signal: AbortSignal): Promise<Repository> {
   const { source } = site;
+  if (source.kind === 'url') throw new UsageError(`The site "${site.name}" is a live one, and has no refs.`);
   const { remote, dir, branch, head } = await (source.kind === 'git'
     ? ofRemote(source, signal)
     : ofFolder(source, signal));

@@ -9,11 +9,13 @@ import { applyRetention } from '../store/retention.js';
 import { blameFindings } from './blame.js';
 import type { Context } from './context.js';
 import { drafting, type Draft } from './draft.js';
+import { editionOf } from './edition-at.js';
+import { NO_MEMORY } from './examine.js';
 import { Journal } from './journal.js';
-import type { Work } from './produce.js';
 import { isOnMain, recall } from './recall.js';
 import { prepareRevision } from './revision.js';
 import { auditStage, buildStage } from './stages.js';
+import type { Work } from './work.js';
 
 export interface RunRequest {
   runId: number;
@@ -54,8 +56,8 @@ export async function executeRun(
     journal.flush();
   }
   recordRun(context, request, draft, browser.restarts - restartsBefore);
-  await applyRetention(store, context.blobs, context.config.retention).catch((error: unknown) =>
-    journal.log.error(`Old runs could not be removed: ${messageOf(error)}`),
+  await Promise.all([applyRetention(context, context.config.retention), context.replays.expire()]).catch(
+    (error: unknown) => journal.log.error(`Old runs could not be removed: ${messageOf(error)}`),
   );
   return draft.report;
 }
@@ -69,6 +71,12 @@ async function runStages(
   const { site, journal, signal } = work;
   const { ref, preview, partial } = request;
   const { report } = draft;
+  if (site.source.kind === 'url' && ref === undefined) {
+    report.scope = partial ? 'partial' : 'main';
+    const previousPages =
+      store.runs.report(store.runs.latest(site.name, { audited: true })?.id ?? 0)?.pages ?? [];
+    return auditStage(work, draft, await editionOf(work, null, null), { ...NO_MEMORY, previousPages });
+  }
   // A run that fails before its ref is resolved must not be taken for one of the main branch.
   if (ref !== undefined) Object.assign(report, { scope: 'preview', branch: preview ? ref : null });
 
@@ -81,7 +89,7 @@ async function runStages(
 
   const edition = await buildStage(work, store, draft, revision);
   const memory = await recall(work, store, revision, report);
-  await auditStage(work, draft, edition, () => memory);
+  await auditStage(work, draft, edition, memory);
   report.findings = await blameFindings(store, new History(revision.root, signal), draft);
 }
 
@@ -103,6 +111,10 @@ export function recordRun(
     if (snapshot) store.snapshots.save(snapshot);
     store.runs.end(runId, { state, report, configHash: hashOf(site) });
     store.measurements.save(runId, records);
+    store.runs.attach(
+      runId,
+      report.pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
+    );
     if (state === 'finished' && scope === 'main') tallyRun(store.tallies, report, browserRestarts);
     if (verdict === 'pass' && scope !== 'preview' && snapshot) {
       store.baselines.promote(site.name, runId, { partial: scope === 'partial', accepted: false });

@@ -1,19 +1,22 @@
 import { freeze } from '../build/snapshot.js';
 import { planBuild } from '../config/build-plan.js';
-import { formatSiteUrl, pageUrl } from '../host/site-url.js';
-import { unusedBudgets } from '../judge/budgets.js';
+import { formatSiteUrl } from '../host/site-url.js';
+
 import { findingsOf } from '../judge/findings.js';
-import { removedPages, selectPages } from '../pages/select.js';
+import { describeLeftOut } from '../judge/headline.js';
+import type { Report } from '../judge/report.js';
 import type { Target } from '../pages/target.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../text.js';
 import { auditPages } from './audit.js';
+import { choosePages } from './choose-pages.js';
 import type { Draft } from './draft.js';
-import { editionOf, rememberBuild } from './editions.js';
+import { editionOf, rememberBuild } from './edition-at.js';
+import type { Edition } from './edition.js';
 import type { Memory } from './examine.js';
-import type { Edition } from './loader.js';
-import { produceSnapshot, type Work } from './produce.js';
+import { produceSnapshot } from './produce.js';
 import type { Revision } from './revision.js';
+import type { Work } from './work.js';
 
 /** Builds a revision into the draft. */
 export async function buildStage(
@@ -44,54 +47,57 @@ export async function buildStage(
   report.warnings.push(...warnings);
   // The user's folder may hold more than the commit does, or have changed while it was built.
   if (revision.ours && report.commit !== null) rememberBuild(store, site, report.commit, snapshot, plan.url);
-  return editionOf(site, snapshot, report.commit, plan.url);
+  return editionOf(work, snapshot, report.commit, plan.url);
 }
 
 /** Takes a folder that is built already into the draft. */
-export async function folderStage(
-  { rig, site, journal, signal }: Work,
-  draft: Draft,
-  dir: string,
-): Promise<Edition> {
+export async function folderStage(work: Work, draft: Draft, dir: string): Promise<Edition> {
+  const { rig, journal, signal } = work;
   const { snapshot, warnings } = await journal.stage('snapshot', () =>
     freeze(dir, rig.blobs, { exclude: [], signal }),
   );
   draft.snapshot = snapshot;
   draft.report.warnings.push(...warnings);
-  return editionOf(site, snapshot, null);
+  return editionOf(work, snapshot, null);
 }
 
-/** Chooses an edition's pages, and audits them into the draft. `memoryFor` is told which they are. */
+/** Chooses an edition's pages, and audits them into the draft. `complete` may add to the memory once they are known. */
 export function auditStage(
   work: Work,
   draft: Draft,
   edition: Edition,
-  memoryFor: (targets: readonly Target[]) => Memory | Promise<Memory>,
+  known: Memory,
+  complete: (targets: readonly Target[]) => Promise<Memory> = () => Promise.resolve(known),
 ): Promise<void> {
-  const { rig, site, journal } = work;
+  const { journal } = work;
   const { report, loader } = draft;
+  const { baseline, previousPages } = known;
   return journal.stage('audit', async () => {
     report.url = formatSiteUrl(edition.url);
-    const { targets, warnings } = selectPages(site, edition.snapshot, rig.config.profiles);
-    const addressed = targets.map(({ path, profile }) => ({
-      path,
-      profile: profile.name,
-      url: pageUrl(edition.url, path).href,
-    }));
-    report.warnings.push(
-      ...warnings,
-      ...(report.scope === 'partial' ? [] : unusedBudgets(site.budgets, addressed)),
-    );
+    if (edition.inferred) {
+      const message = `The build's links point to ${report.url}, so it is served there. If that is wrong, set "url".`;
+      report.warnings.push({ code: 'url-inferred', message });
+    }
+    const past = { baseline: baseline?.edition.snapshot ?? null, pages: previousPages };
+    const targets = await choosePages(work, edition, past, report);
     report.browser = await loader.browserVersion();
-    journal.say(`Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}`);
-
-    const memory = await memoryFor(targets);
-    const { baseline } = memory;
-    const { pages, records } = await auditPages(work, { loader, edition, targets, memory });
+    journal.say(
+      `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
+    );
+    const { pages, records } = await auditPages(work, {
+      loader,
+      edition,
+      targets,
+      memory: await complete(targets),
+    });
     draft.records = records;
     report.pages = pages;
     report.findings = findingsOf(pages);
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.edition.commit };
-    report.removedPages = removedPages(site, baseline?.edition.snapshot ?? null, edition.snapshot);
   });
+}
+
+function leftOut({ discovery }: Report): string {
+  const description = discovery && describeLeftOut(discovery);
+  return description ? `. ${description}` : '';
 }

@@ -69,12 +69,15 @@ function perPage(
     help,
     labels: ['path', 'profile', ...labels],
     points: (site) =>
-      site.pages.flatMap((page) =>
-        points(page, site).map(([own, value]): Point => [
-          { path: page.path, profile: page.profile, ...own },
-          value,
-        ]),
-      ),
+      // A page outside the sample comes and goes, and so has series only while something is wrong with it.
+      site.pages
+        .filter((page) => !page.extra || verdictOf([page], null) !== 'pass')
+        .flatMap((page) =>
+          points(page, site).map(([own, value]): Point => [
+            { path: page.path, profile: page.profile, ...own },
+            value,
+          ]),
+        ),
   };
 }
 

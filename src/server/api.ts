@@ -13,7 +13,8 @@ const paging = z.object({
 });
 
 export function apiRoutes(app: FastifyInstance, daemon: Daemon): void {
-  const { runs, logs, baselines } = daemon.context.store;
+  const { store, evidence } = daemon.context;
+  const { runs, logs, baselines } = store;
 
   const siteOf = (request: FastifyRequest): Site => {
     const { site: name } = request.params as { site: string };
@@ -65,6 +66,15 @@ export function apiRoutes(app: FastifyInstance, daemon: Daemon): void {
   app.get('/api/runs/:id/log', (request, reply) =>
     reply.type('text/plain; charset=utf-8').send(logs.read(runOf(request).id)),
   );
+
+  app.get('/api/evidence/:hash', async (request, reply) => {
+    const { hash } = request.params as { hash: string };
+    const content = /^[0-9a-f]{64}$/.test(hash) ? await evidence.read(hash).catch(() => null) : null;
+    if (!content) throw new HttpError(404, 'There is no such evidence.');
+    // A page's HTML is shown as text, so that its scripts never run on our origin.
+    const type = content[0] === 0xff && content[1] === 0xd8 ? 'image/jpeg' : 'text/plain; charset=utf-8';
+    return reply.type(type).header('cache-control', 'private, max-age=31536000, immutable').send(content);
+  });
 
   app.post('/api/runs/:id/accept', async (request) => {
     const { id, site } = runOf(request);

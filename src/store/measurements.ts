@@ -8,6 +8,8 @@ export interface PageRecord {
   measurement: Measurement | null;
   /** What small changes are added up from: the page as it was when it was new, accepted or last improved. */
   anchor: Measurement | null;
+  /** What it was compared with. */
+  base: Measurement | null;
   /** The comparison, and the hash of all that it rests on besides the measurement. */
   judged: { basis: string; comparison: Comparison } | null;
 }
@@ -15,21 +17,17 @@ export interface PageRecord {
 /** By profile and path. */
 export type PageRecords = ReadonlyMap<string, PageRecord>;
 
+type Row = { page: string } & Record<'measurement_id' | 'anchor_id' | 'base_id' | 'judged', string | null>;
+
 export class Measurements {
   constructor(private readonly db: Db) {}
 
   save(runId: number, pages: PageRecords): void {
-    for (const [page, { measurement, anchor, judged }] of pages) {
-      const sql =
-        'INSERT INTO run_pages (run_id, page, measurement_id, anchor_id, judged) VALUES (?, ?, ?, ?, ?)';
-      this.db.run(
-        sql,
-        runId,
-        page,
-        this.#saveOnce(measurement),
-        this.#saveOnce(anchor),
-        judged && JSON.stringify(judged),
-      );
+    const sql =
+      'INSERT INTO run_pages (run_id, page, measurement_id, anchor_id, base_id, judged) VALUES (?, ?, ?, ?, ?, ?)';
+    for (const [page, { measurement, anchor, base, judged }] of pages) {
+      const ids = [measurement, anchor, base].map((one) => this.#saveOnce(one));
+      this.db.run(sql, runId, page, ...ids, judged && JSON.stringify(judged));
     }
   }
 
@@ -38,33 +36,33 @@ export class Measurements {
   }
 
   ofBaseline(site: string): PageRecords {
-    return this.#load(`SELECT *, NULL AS judged FROM baseline_pages WHERE site = ?`, site);
+    return this.#load('SELECT *, NULL AS base_id, NULL AS judged FROM baseline_pages WHERE site = ?', site);
   }
 
-  #load(sql: string, owner: string | number): PageRecords {
-    type Row = { page: string } & Record<'measurement_id' | 'anchor_id' | 'judged', string | null>;
+  #load(sql: string, ...values: (string | number)[]): PageRecords {
+    const known = new Map<string | null, Measurement | null>([[null, null]]);
     const read = (id: string | null): Measurement | null => {
-      const row = this.db.get<{ data: string }>('SELECT data FROM measurements WHERE id = ?', id);
-      return row ? (JSON.parse(row.data) as Measurement) : null;
+      if (!known.has(id)) {
+        const row = this.db.get<{ data: string }>('SELECT data FROM measurements WHERE id = ?', id);
+        known.set(id, JSON.parse(row?.data ?? 'null') as Measurement | null);
+      }
+      return known.get(id) ?? null;
     };
-    return new Map(
-      this.db.all<Row>(sql, owner).map((row) => {
-        const measurement = read(row.measurement_id);
-        const anchor = row.anchor_id === row.measurement_id ? measurement : read(row.anchor_id);
-        return [
-          row.page,
-          { measurement, anchor, judged: JSON.parse(row.judged ?? 'null') as PageRecord['judged'] },
-        ];
-      }),
-    );
+    const recordOf = (row: Row): PageRecord => ({
+      measurement: read(row.measurement_id),
+      anchor: read(row.anchor_id),
+      base: read(row.base_id),
+      judged: JSON.parse(row.judged ?? 'null') as PageRecord['judged'],
+    });
+    return new Map(this.db.all<Row>(sql, ...values).map((row) => [row.page, recordOf(row)]));
   }
 
   #saveOnce(measurement: Measurement | null): string | null {
     if (!measurement) return null;
-    const { id, snapshotId } = measurement;
+    const { id, snapshotId, samples } = measurement;
     if (!this.db.get('SELECT 1 FROM measurements WHERE id = ?', id)) {
-      const sql = 'INSERT INTO measurements (id, snapshot_id, data) VALUES (?, ?, ?)';
-      this.db.run(sql, id, snapshotId, JSON.stringify(measurement));
+      const sql = 'INSERT INTO measurements (id, snapshot_id, screenshot, data) VALUES (?, ?, ?, ?)';
+      this.db.run(sql, id, snapshotId, samples[0]?.screenshot?.hash ?? null, JSON.stringify(measurement));
     }
     return id;
   }

@@ -30,6 +30,7 @@ export const MIGRATIONS: readonly string[] = [
   CREATE TABLE measurements (
     id TEXT PRIMARY KEY,
     snapshot_id TEXT REFERENCES snapshots,
+    screenshot TEXT,
     data TEXT NOT NULL
   );
   CREATE INDEX measurements_by_snapshot ON measurements (snapshot_id);
@@ -38,11 +39,19 @@ export const MIGRATIONS: readonly string[] = [
     page TEXT NOT NULL,
     measurement_id TEXT REFERENCES measurements,
     anchor_id TEXT REFERENCES measurements,
+    base_id TEXT REFERENCES measurements,
     judged TEXT,
     PRIMARY KEY (run_id, page)
   ) WITHOUT ROWID;
   CREATE INDEX run_pages_by_measurement ON run_pages (measurement_id);
   CREATE INDEX run_pages_by_anchor ON run_pages (anchor_id);
+  CREATE INDEX run_pages_by_base ON run_pages (base_id);
+
+  CREATE TABLE attachments (
+    run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+    hash TEXT NOT NULL,
+    PRIMARY KEY (run_id, hash)
+  ) WITHOUT ROWID;
   CREATE TABLE baselines (
     site TEXT PRIMARY KEY,
     run_id INTEGER NOT NULL REFERENCES runs

@@ -82,6 +82,12 @@ export class Runs {
     );
   }
 
+  /** Keeps files in the evidence folder for as long as the run. */
+  attach(id: number, hashes: readonly (string | null | undefined)[]): void {
+    for (const hash of hashes)
+      if (hash) this.db.run('INSERT OR IGNORE INTO attachments VALUES (?, ?)', id, hash);
+  }
+
   remove(id: number): void {
     this.db.run('DELETE FROM runs WHERE id = ?', id);
   }

@@ -22,7 +22,7 @@ export interface Store {
 }
 
 export function openStore(dataDir: string): Store {
-  prepareFolder(dataDir);
+  prepareDataFolder(dataDir);
   const db = new Db(join(dataDir, 'vitalsd.db'));
   return {
     db,
@@ -36,7 +36,7 @@ export function openStore(dataDir: string): Store {
   };
 }
 
-function prepareFolder(dataDir: string): void {
+export function prepareDataFolder(dataDir: string): void {
   try {
     if (existsSync(dataDir) && readdirSync(dataDir).length > 0) return;
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });

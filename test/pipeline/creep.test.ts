@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { Loader } from '../../src/pipeline/loader.js';
+import { Sampler } from '../../src/pipeline/sampler.js';
 import { useRig } from '../support/rig.js';
 import { machine, seeded } from '../support/random.js';
 import { sample } from '../support/samples.js';
@@ -11,8 +11,8 @@ const { project } = useRig();
 
 async function history(seed, sizes) {
   const delay = machine(seeded(seed), 2);
-  vi.spyOn(Loader.prototype, 'browserVersion').mockResolvedValue('simulated');
-  vi.spyOn(Loader.prototype, 'sample').mockImplementation(async (_, { snapshot }) =>
+  vi.spyOn(Sampler.prototype, 'browserVersion').mockResolvedValue('simulated');
+  vi.spyOn(Sampler.prototype, 'sample').mockImplementation(async (_, { snapshot }) =>
     sample({ lcp: snapshot.files.get('/site.css').size + delay() }, { asked: ['/', '/site.css'] }),
   );
   const repo = styledRepository();

@@ -3,22 +3,28 @@ import { planBuild } from '../config/build-plan.js';
 import type { Site } from '../config/site.js';
 import { hashOf } from '../hash.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../host/site-url.js';
+import { inferUrl } from '../pages/infer-url.js';
 import type { Commit } from '../source/git.js';
 import type { BuildKey } from '../store/builds.js';
 import type { Store } from '../store/store.js';
+import type { Edition } from './edition.js';
 import { Journal } from './journal.js';
-import type { Edition } from './loader.js';
-import { produceSnapshot, type Work } from './produce.js';
+import { produceSnapshot } from './produce.js';
 import { checkOut, type Repository } from './revision.js';
+import type { Work } from './work.js';
 
-/** A snapshot at the address that the config gives, or else the one that the generator knows. */
-export function editionOf(
-  site: Site,
+/** A snapshot at the address that the config gives, or the generator knows, or else its links point to. */
+export async function editionOf(
+  { site, rig }: Work,
   snapshot: Snapshot | null,
   commit: string | null,
   generatorUrl: string | null = null,
-): Edition {
-  return { url: parseSiteUrl(site.url ?? generatorUrl ?? PLACEHOLDER_ORIGIN), snapshot, commit };
+): Promise<Edition> {
+  const known = site.url ?? generatorUrl;
+  if (known !== null || !snapshot)
+    return { url: parseSiteUrl(known ?? PLACEHOLDER_ORIGIN), snapshot, commit };
+  const url = await inferUrl(snapshot, rig.blobs);
+  return { url, snapshot, commit, inferred: url.origin !== PLACEHOLDER_ORIGIN || url.base !== '/' };
 }
 
 export function rememberBuild(
@@ -44,7 +50,7 @@ export async function editionAt(
   const { site, rig } = work;
   const stored = store.builds.find(buildKey(site, commit.sha));
   const kept = stored && store.snapshots.load(stored.snapshotId);
-  if (kept) return editionOf(site, kept, commit.sha, stored.url);
+  if (kept) return editionOf(work, kept, commit.sha, stored.url);
 
   work.journal.say(`Building ${commit.sha.slice(0, 7)} ${commit.subject}`);
   const revision = await checkOut(repository, commit);
@@ -55,13 +61,13 @@ export async function editionAt(
     journal.flush(),
   );
   rememberBuild(store, site, commit.sha, snapshot, plan.url);
-  return editionOf(site, snapshot, commit.sha, plan.url);
+  return editionOf(work, snapshot, commit.sha, plan.url);
 }
 
 function buildKey(
   { name, source, build: { install, command, output, env } }: Site,
   commit: string,
 ): BuildKey {
-  const dir = source.kind === 'git' ? source.dir : source.path;
+  const dir = source.kind === 'git' ? source.dir : source.kind === 'folder' && source.path;
   return { site: name, commit, recipe: hashOf([dir, install, command, output, env]) };
 }

@@ -1,0 +1,74 @@
+import { Parser } from 'htmlparser2';
+import type { Blob, Blobs } from '../build/blobs.js';
+import { hashOf } from '../hash.js';
+import { stableName } from '../judge/match-resources.js';
+import { decodeLeniently } from '../text.js';
+
+/** What a page's HTML says about it, without a browser. */
+export interface Outline {
+  /** Equal for pages that have the same frame, stylesheets and scripts. */
+  template: string;
+  /** It only sends the visitor elsewhere. */
+  isRedirect: boolean;
+  canonical: string | null;
+  /** The addresses of the files that it loads, and of the pages that it links to. */
+  assets: string[];
+  links: string[];
+}
+
+const READ_BYTES = 256 * 1024;
+const LARGEST_REDIRECT = 4096;
+const FRAME = /^(header|nav|main|aside|footer|article|section|div|form)$/;
+const FRAME_DEPTH = 3;
+
+export async function outlineOf(blobs: Blobs, { hash }: Blob): Promise<Outline> {
+  return outline(await blobs.read(hash));
+}
+
+export async function isRedirectStub(blobs: Blobs, blob: Blob): Promise<boolean> {
+  return blob.size <= LARGEST_REDIRECT && (await outlineOf(blobs, blob)).isRedirect;
+}
+
+/** Kept beside the blob, so that a large site's pages are parsed only when they change. */
+export async function templateOf(blobs: Blobs, { hash }: Blob): Promise<string> {
+  return String(
+    await blobs.readDerived(hash, '.template', (content) =>
+      Promise.resolve(Buffer.from(outline(content).template)),
+    ),
+  );
+}
+
+export function outline(content: Buffer): Outline {
+  const found = { canonical: null as string | null, assets: [] as string[], links: [] as string[] };
+  const frame = new Set<string>();
+  const open: string[] = [];
+  let [refreshes, relocates, loadsCode, textLength] = [false, false, false, 0];
+  const parser = new Parser({
+    onopentag: (tag, { rel = '', href, src, class: classes = '', content: value = '', ...others }) => {
+      const depth = open.push(tag) - open.indexOf('body') - 1;
+      const code =
+        tag === 'script' ? src : tag === 'link' && /stylesheet|modulepreload/i.test(rel) ? href : undefined;
+      const asset = code ?? (tag === 'img' ? src : undefined);
+      if (FRAME.test(tag) && depth <= FRAME_DEPTH)
+        frame.add(`${depth} ${tag} ${classes.split(' ')[0]?.replace(/\d+/g, '')}`);
+      if (code) frame.add(stableName(code).replace(/^.*\//, ''));
+      if (asset) found.assets.push(asset.trim());
+      if (tag === 'a' && href) found.links.push(href.trim());
+      if (tag === 'link' && rel.toLowerCase() === 'canonical') found.canonical = href?.trim() ?? null;
+      loadsCode ||= code !== undefined;
+      refreshes ||=
+        others['http-equiv']?.toLowerCase() === 'refresh' &&
+        /^\s*[0-2]\s*[;,]\s*\S/.test(value) &&
+        !open.includes('noscript');
+    },
+    ontext: (text) => {
+      if (open.at(-1) === 'script')
+        relocates ||= /\blocation(\.href)?\s*=[^=]|\blocation\.(replace|assign)\(/.test(text);
+      else if (open.at(-1) !== 'style') textLength += text.trim().length;
+    },
+    onclosetag: () => void open.pop(),
+  });
+  parser.end(decodeLeniently(content).slice(0, READ_BYTES));
+  const isRedirect = refreshes || (relocates && !loadsCode && textLength < 100);
+  return { ...found, template: hashOf([...frame].sort()).slice(0, 16), isRedirect };
+}

@@ -1,0 +1,133 @@
+import { credentialsOf } from '../auth/credentials.js';
+import { PageFailure } from '../browser/evidence.js';
+import { load } from '../browser/load.js';
+import { toSample } from '../browser/to-sample.js';
+import type { Snapshot } from '../build/snapshot.js';
+import { abortable } from '../deadline.js';
+import { Failure, messageOf } from '../errors.js';
+import { compressAhead, largeAssets, type Compression } from '../host/compression.js';
+import { readHostRules, type HostRules } from '../host/host-rules.js';
+import { Host } from '../host/host.js';
+import { answerFor, type Served } from '../host/serve-snapshot.js';
+import { pageUrl } from '../host/site-url.js';
+import type { Sample } from '../judge/sample.js';
+import type { Target } from '../pages/target.js';
+import type { Rig } from './context.js';
+import type { Edition } from './edition.js';
+import { LoadFailure } from './load-failure.js';
+
+// Values that programs act on, and that no secret can get into.
+const NEVER_SECRET = ['asked', 'hash', 'type', 'outcome', 'code', 'screenshot', 'html'];
+
+/** Takes samples in this process's browser, and counts its loads. */
+export class Sampler {
+  loads = 0;
+  readonly #prepared = new Map<string, Promise<HostRules>>();
+
+  constructor(
+    private readonly rig: Rig,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async browserVersion(): Promise<string> {
+    return (await abortable(this.rig.browser.info(), this.signal)).version;
+  }
+
+  /** One cold load. It is made once more only for reasons that say nothing about the page. */
+  sample(target: Target, edition: Edition, withScreenshot = false): Promise<Sample> {
+    return this.rig.browser.withSlot(async () => {
+      const first = await this.#load(target, edition, withScreenshot).catch((error: unknown) => {
+        if (error instanceof Failure && error.code === 'browser-crashed') return null;
+        throw error;
+      });
+      return (first && !first.recorded ? first : await this.#load(target, edition, withScreenshot)).sample;
+    });
+  }
+
+  async #load(
+    target: Target,
+    edition: Edition,
+    withScreenshot: boolean,
+  ): Promise<{ sample: Sample; recorded: boolean }> {
+    const { browser, secrets, replays, tokens, evidence } = this.rig;
+    const { profile, settings } = target;
+    const site = edition.url;
+    const { served, url } = await this.#prepare(target, edition);
+    const credentials = await credentialsOf(settings.auth, site, tokens, this.signal);
+    const { certificate, version } = await abortable(browser.info(), this.signal);
+    const host = new Host({ ...settings, certificate, site, served, credentials, replays });
+    const request = {
+      url: url.href,
+      profile,
+      settings,
+      credentials,
+      withScreenshot,
+      browserVersion: version,
+    };
+    this.loads++;
+    const outcome = await host
+      .serve((proxyUrl) =>
+        browser.withContext(proxyUrl, this.signal, (context, signal) =>
+          load(context, { ...request, signal }),
+        ),
+      )
+      .catch((error: unknown) => (error instanceof PageFailure ? error : Promise.reject(error as Error)));
+    const [fault] = host.log.faults;
+    if (fault) throw new Failure('host-failed', `The snapshot could not be served: ${messageOf(fault)}.`);
+    if (outcome instanceof PageFailure) throw await this.#kept(outcome);
+    const sample = toSample(outcome, {
+      site,
+      requestedUrl: url.href,
+      log: host.log,
+      isOwn: (address) => host.isOwn(address),
+    });
+    if (outcome.screenshot)
+      sample.screenshot = {
+        hash: (await evidence.put(outcome.screenshot)).hash,
+        lcpBox: outcome.main.lcpBox,
+      };
+    return { sample: secrets.redactAll(sample, NEVER_SECRET), recorded: host.log.recorded };
+  }
+
+  async #kept({ code, message, remains }: PageFailure): Promise<LoadFailure> {
+    const { evidence, secrets } = this.rig;
+    const keep = async (content: Buffer | null): Promise<string | null> =>
+      content && (await evidence.put(content)).hash;
+    const html = remains.html === null ? null : Buffer.from(secrets.redact(remains.html));
+    const kept = { ...remains, screenshot: await keep(remains.screenshot), html: await keep(html) };
+    return new LoadFailure(code, message, secrets.redactAll(kept, NEVER_SECRET));
+  }
+
+  /** Does ahead of a load all that must not be timed as the page's. */
+  async #prepare(
+    { path, settings }: Target,
+    { url: site, snapshot }: Edition,
+  ): Promise<{ served: Served | null; url: URL }> {
+    const { blobs } = this.rig;
+    const url = pageUrl(site, path);
+    if (!snapshot) return { served: null, url };
+    const served = {
+      site,
+      snapshot,
+      blobs,
+      rules: await this.#prepareOnce(snapshot, settings.compression),
+      spa: settings.spa,
+    };
+    // A visitor follows links that have the trailing slash, so the redirect that adds it is not the page's cost.
+    if (answerFor(served, url).kind === 'add-slash') url.pathname += '/';
+    const answer = answerFor(served, url);
+    if (answer.kind === 'file')
+      await compressAhead(blobs, [[answer.name, answer.blob]], settings.compression);
+    return { served, url };
+  }
+
+  #prepareOnce(snapshot: Snapshot, compression: Compression): Promise<HostRules> {
+    const { blobs } = this.rig;
+    const key = `${snapshot.id} ${compression}`;
+    const prepared =
+      this.#prepared.get(key) ??
+      compressAhead(blobs, largeAssets(snapshot), compression).then(() => readHostRules(snapshot, blobs));
+    this.#prepared.set(key, prepared);
+    return prepared;
+  }
+}

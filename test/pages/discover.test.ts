@@ -1,0 +1,188 @@
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { discoverySchema } from '../../src/config/page-schema.js';
+import { formatSiteUrl } from '../../src/host/site-url.js';
+import { discover } from '../../src/pages/discover.js';
+import { inferUrl } from '../../src/pages/infer-url.js';
+import { selectPages } from '../../src/pages/select.js';
+import { parseSitemap, readSitemaps } from '../../src/pages/sitemap.js';
+import { html } from '../support/pages.js';
+import { servedOf } from '../support/snapshots.js';
+
+const urlset = (...urls) => `<urlset>${urls.map((url) => `<url><loc>${url}</loc></url>`).join('')}</urlset>`;
+const index = (...urls) =>
+  `<sitemapindex>${urls.map((url) => `<sitemap><loc>${url}</loc></sitemap>`).join('')}</sitemapindex>`;
+const pathsOf = ({ pages }) => pages.map(({ path }) => path);
+
+describe('a sitemap', () => {
+  const pages = {
+    'index.html': html(),
+    'café/index.html': html(),
+    'a.html': html(),
+    'unlisted.html': html(),
+  };
+  const at = (path) => `https://www.site.example${path}`;
+  const clean = urlset(at('/'), at('/caf%C3%A9/'), at('/a?x=1&amp;y=2'));
+
+  it.each([
+    ['nothing unusual', clean],
+    [
+      'a BOM and a declaration',
+      `\uFEFF<?xml version="1.0"?>\r\n<?xml-stylesheet href="a.xsl"?><!-- <loc>x</loc> -->${clean}`,
+    ],
+    ['UTF-16', Buffer.from(`\uFEFF${clean}`, 'utf16le')],
+    ['UTF-16, big end first', Buffer.from(`\uFEFF${clean}`, 'utf16le').swap16()],
+    ['Latin-1', Buffer.from(clean.replace('%C3%A9', 'é'), 'latin1')],
+    ['CDATA', urlset(...['/', '/café/', '/a?x=1&y=2'].map((path) => `<![CDATA[${at(path)}]]>`))],
+    ['entities', clean.replace('%C3%A9', '&#xE9;').replace('&amp;', '&#38;')],
+    ['namespace prefixes', clean.replace(/<(\/?)/g, '<$1sm:')],
+    ['spaces around URLs', clean.replaceAll('<loc>', '<loc>\n\t ').replaceAll('</loc>', ' \n</loc>')],
+    [
+      'pictures',
+      clean.replaceAll(
+        '</url>',
+        `<image:image><image:loc>${at('/unlisted.html')}</image:loc></image:image></url>`,
+      ),
+    ],
+    ['gzip', gzipSync(clean)],
+    ['plain text', [at('/'), at('/café/'), at('/a?x=1&y=2')].join('\r\n')],
+  ])('with %s gives the same pages', async (_, content) => {
+    const found = await discover(await servedOf({ ...pages, 'sitemap.xml': content }), true);
+    expect([found.from, pathsOf(found)]).toEqual(['sitemap', ['/', '/café/', '/a?x=1&y=2']]);
+  });
+
+  it('is found through robots.txt and an index, mapped onto the snapshot, and cleared of what is no page', async () => {
+    const live = (path) => `https://prod.example/repo${path}`;
+    const listed = ['/', '/a', '/a?x=1', '/#/a', '/a#top', '/manual.pdf', '/old/', '/moved', '/gone/'];
+    const served = await servedOf({
+      ...pages,
+      'robots.txt': `User-agent: *\r\nSITEMAP : ${live('/maps/index.xml')} # all\r\n`,
+      'maps/index.xml': index(live('/maps/index.xml'), live('/maps/1.xml.gz')),
+      'maps/1.xml.gz': gzipSync(urlset(...listed.map(live))),
+      'manual.pdf': '%PDF',
+      'old/index.html': '<meta http-equiv="Refresh" content="0; url=/a">',
+      _redirects: '/moved /a',
+    });
+    const found = await discover(served, true);
+    expect(pathsOf(found)).toEqual(['/', '/a', '/a?x=1', '/#/a']);
+    expect(found.skipped).toEqual({
+      notPages: ['/manual.pdf'],
+      redirects: ['/old/', '/moved'],
+      missing: ['/gone/'],
+    });
+  });
+
+  it('gives way to the HTML files when it is empty', async () => {
+    const stubs = {
+      'js.html': '<script>location.replace("/")</script>Redirecting',
+      'real.html': html('<noscript><meta http-equiv="refresh" content="0; url=/x"></noscript>Hello'),
+    };
+    const found = await discover(
+      await servedOf({ 'index.html': html(), '404.html': html(), ...stubs, 'sitemap.xml': urlset() }),
+      true,
+    );
+    expect([found.from, pathsOf(found)]).toEqual(['files', ['/', '/real.html']]);
+  });
+
+  it('is refused past its limits', async () => {
+    expect(() => parseSitemap(gzipSync(Buffer.alloc(51 * 1024 * 1024)), 'big.gz')).toThrow(
+      'big.gz is larger than 50 MiB',
+    );
+    const endless = async (address) => (address.endsWith('.txt') ? null : Buffer.from(index(`${address}x`)));
+    await expect(readSitemaps(endless)).rejects.toThrow('more than 4 sitemaps deep');
+  });
+
+  it('gives back any addresses that were written into it', () => {
+    const escaped = (url) => url.replace(/[&<>']/g, (mark) => `&#${mark.charCodeAt(0)};`);
+    fc.assert(
+      fc.property(fc.array(fc.webUrl({ withQueryParameters: true }), { maxLength: 4 }), (urls) => {
+        expect(parseSitemap(Buffer.from(urlset(...urls.map(escaped))), 'test').urls).toEqual(urls);
+      }),
+      { numRuns: 50 },
+    );
+  });
+});
+
+describe('a large site', () => {
+  const many = (name, count, frame) =>
+    Object.fromEntries(
+      Array.from({ length: count }, (_, n) => [
+        `${name}${n}.html`,
+        html(`<${frame}><p>Text ${n}</p></${frame}>`),
+      ]),
+    );
+  const site = {
+    'index.html': html(),
+    ...many('post', 40, 'article'),
+    ...many('doc', 8, 'main'),
+    ...many('tag', 2, 'nav'),
+  };
+  const select = async (files, past = { baseline: null, pages: [] }, options = {}) => {
+    const served = await servedOf(files);
+    const selection = await selectPages(
+      await discover(served, true),
+      discoverySchema.parse({ maxPages: 9, maxChanged: 2, ...options }),
+      served.blobs,
+      past,
+    );
+    return {
+      ...selection,
+      past: { baseline: served.snapshot, pages: selection.paths.map((path) => ({ path })) },
+    };
+  };
+
+  it('is sampled by template, and says what was left out', async () => {
+    const { paths, discovery, warnings } = await select(site, undefined, { exclude: '/post1*' });
+    expect(paths.map((path) => path.replace(/\d.*/, '')).join(' ')).toBe(
+      '/ /doc /doc /doc /post /post /post /tag /tag',
+    );
+    expect(discovery).toMatchObject({ found: 40, templates: 4, leftOut: { excluded: 11, notSampled: 31 } });
+    expect(warnings[0].message).toContain('31 of 40 pages were left out');
+  });
+
+  it('keeps its sample as it grows, and adds the pages that changed the most', async () => {
+    const first = await select(site);
+    const [a, b, c] = Object.keys(site).filter(
+      (name) => name.startsWith('post') && !first.paths.includes(`/${name}`),
+    );
+    const edits = { [a]: `${site[a]} `, [b]: site[b] + ' '.repeat(500), [c]: site[c] + ' '.repeat(50) };
+    const next = await select({ ...site, ...many('post', 140, 'article'), ...edits }, first.past);
+    expect([next.paths.filter((path) => !next.extras.has(path)), [...next.extras]]).toEqual([
+      first.paths,
+      [`/${b}`, `/${c}`],
+    ]);
+  });
+});
+
+describe('without a url, the address', () => {
+  const inferred = async (head, body = '') => {
+    const { snapshot, blobs } = await servedOf({
+      'index.html': html(body, head),
+      'app.css': '',
+      'js/app.js': '',
+      'a/index.html': html(),
+    });
+    return formatSiteUrl(await inferUrl(snapshot, blobs));
+  };
+  const css = (href) => `<link rel="stylesheet" href="${href}">`;
+
+  it.each([
+    ['https://site.test/', css('app.css')],
+    ['https://site.test/', `${css('/app.css')}<script src="https://cdn.example/lib/js/app.js"></script>`],
+    ['https://site.test/my/repo/', `${css('/my/repo/app.css')}<script src="/my/repo/js/app.js"></script>`],
+    ['https://www.site.example/repo/', css('https://www.site.example/repo/app.css')],
+    ['https://docs.example/v2/', '<link rel="canonical" href="https://docs.example/v2/">'],
+  ])('is %s for %s', async (url, head) => {
+    expect(await inferred(head)).toBe(url);
+  });
+
+  it('is asked for where the links disagree, but not for one broken link', async () => {
+    await expect(inferred(`${css('/one/app.css')}<script src="/two/js/app.js"></script>`)).rejects.toThrow(
+      'Set "url"',
+    );
+    expect(
+      await inferred(`${css('/old/app.css')}<script src="/js/app.js"></script>`, '<a href="/a/">A</a>'),
+    ).toBe('https://site.test/');
+  });
+});
