@@ -5,6 +5,7 @@ import { Failure } from '../errors.js';
 import type { Credentials } from '../host/credentials.js';
 import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../text.js';
+import type { Course } from './course.js';
 import { emulate } from './emulate.js';
 import { collectRemains, PageFailure, screenshot } from './evidence.js';
 import { readResults, type FrameResults } from './in-page/read-results.js';
@@ -21,6 +22,7 @@ export interface LoadRequest {
   settings: LoadSettings;
   credentials: readonly Credentials[];
   withScreenshot: boolean;
+  known: Course | undefined;
   browserVersion: string;
   signal: AbortSignal;
 }
@@ -36,6 +38,7 @@ export interface Recording {
   exceptions: string[];
   dialogs: string[];
   inp: number | null;
+  course: Course;
   screenshot: Buffer | null;
 }
 
@@ -77,7 +80,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
       `${network.mainDocument()?.url ?? url} could not be loaded: ${reason}.`,
     );
   }
-  await settle({ frames, network, waiter, signal });
+  const course = await settle({ frames, network, waiter, known: request.known, signal });
 
   const requests = network.ofLastNavigation().map((entry) => ({ ...entry }));
   const document = network.mainDocument();
@@ -101,6 +104,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   const inp = await runSteps(tab, settings.steps, signal);
   return {
     ...recording,
+    course,
     screenshot: picture,
     inp,
     exceptions: [...tab.exceptions],

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withDeadline } from '../deadline.js';
 import { Failure } from '../errors.js';
+import { courseOf, hasRun, type Course } from './course.js';
 import type { Frames } from './frames.js';
 import { awaitFrames, readProgress, type Progress } from './in-page/read-progress.js';
 import type { NetworkRecorder, Request } from './network.js';
@@ -18,6 +19,7 @@ const OVERTIME_MS = 10_000;
 const STALL_MS = 5000;
 /** The third request for one path is polling. */
 const POLLING_REPEATS = 3;
+const FRAMES_MS = 50;
 const UNRESPONSIVE_MS = 15_000;
 const LOOK_EVERY_MS = 50;
 
@@ -25,43 +27,47 @@ export interface Watched {
   frames: Frames;
   network: NetworkRecorder;
   waiter: Waiter;
+  /** Of an earlier load of the same page from the same snapshot. */
+  known: Course | undefined;
   signal: AbortSignal;
 }
 
 /** Resolves once the page has nothing more to show. It throws as soon as the document turns out to have failed. */
-export async function settle(watched: Watched): Promise<void> {
-  const { frames, network, signal } = watched;
+export async function settle(watched: Watched): Promise<Course> {
+  const { frames, network, known, signal } = watched;
   for (;;) {
-    await sleep(LOOK_EVERY_MS, undefined, { signal });
+    await sleep(known ? LOOK_EVERY_MS / 2 : LOOK_EVERY_MS, undefined, { signal });
     requireDocument(network.mainDocument());
-    if (!(await isSettled(watched))) continue;
+    if (!(await look(watched))) continue;
     // A page that is never drawn runs no frames.
     await withDeadline(frames.run(frames.mainId, awaitFrames), 1000, () => new Error()).catch(
       () => undefined,
     );
-    if (await isSettled(watched)) return;
+    const course = await look(watched);
+    if (course) return course;
   }
 }
 
-async function isSettled({ frames, network, waiter }: Watched): Promise<boolean> {
+/** null while the page has not settled. */
+async function look({ frames, network, waiter, known }: Watched): Promise<Course | null> {
   const requests = network.ofLastNavigation();
   const current = network.mainDocument();
   // While the page's own files are still arriving, it is not asked anything that would cost it time.
-  if (!current?.status || requests.some((request) => isArriving(request, current))) return false;
+  if (!current?.status || requests.some((request) => isArriving(request, current))) return null;
 
   const main = await ask(frames, frames.mainId);
-  if (!main || !(await waiter.holds())) return false;
+  if (!main || !(await waiter.holds())) return null;
   // What was waited for may set off more, as the load event does.
   const readyAt = main.now - (performance.now() - waiter.unmetAt);
   const children = await Promise.all(frames.childIds().map((id) => ask(frames, id)));
   // The network is read again, as the page may have begun a request while it answered.
-  if (network.mainDocument() !== current) return false;
-  return hasSettled(
-    { ...main, loadedAt: main.loadedAt && Math.max(main.loadedAt, readyAt) },
-    children.filter((child) => child !== null),
-    network.ofLastNavigation(),
-    performance.now(),
-  );
+  if (network.mainDocument() !== current) return null;
+  const [all, now] = [network.ofLastNavigation(), performance.now()];
+  const page = { ...main, loadedAt: main.loadedAt && Math.max(main.loadedAt, readyAt) };
+  const isRepeat = known !== undefined && children.length === 0 && hasRun(known, page, all);
+  const quiet = page.paintedAt === null ? UNPAINTED_QUIET_MS : isRepeat ? 0 : QUIET_MS;
+  const states = [page, ...children.filter((child) => child !== null)] as const;
+  return hasSettled(states, all, now, quiet) ? courseOf(page, all, now) : null;
 }
 
 function isArriving(request: Request, document: Request): boolean {
@@ -83,7 +89,12 @@ function ask(frames: Frames, frameId: string): Promise<Progress | null> {
 }
 
 /** The rule itself. `now` is on the clock of the requests. */
-function hasSettled(main: Progress, children: Progress[], requests: Request[], now: number): boolean {
+function hasSettled(
+  [main, ...children]: readonly [Progress, ...Progress[]],
+  requests: Request[],
+  now: number,
+  quiet: number,
+): boolean {
   const open = requests.filter((request) => request.end === null);
   const stalled = (request: Request): boolean => now - request.progressAt >= STALL_MS;
   if (main.loadedAt === null) {
@@ -94,12 +105,13 @@ function hasSettled(main: Progress, children: Progress[], requests: Request[], n
     return onlyStalled && main.paintedAt !== null && main.now - main.largestPaintAt >= QUIET_MS;
   }
 
-  const quiet = main.paintedAt === null ? UNPAINTED_QUIET_MS : QUIET_MS;
   const untilHorizon = Math.max(main.loadedAt, main.paintedAt ?? 0) + HORIZON_MS - main.now;
   const busy = (request: Request): boolean => request.end === null || now - request.progressAt < quiet;
   if (untilHorizon > 0) {
     const idle = ({ now: at, loadedAt, largestPaintAt, lastActive, nextInMs }: Progress): boolean =>
       at - Math.max(loadedAt ?? at, largestPaintAt, lastActive) >= quiet &&
+      // A page that asks for frame after frame is not at rest.
+      at - lastActive >= FRAMES_MS &&
       (nextInMs ?? Infinity) > untilHorizon;
     return (
       idle(main) && children.every(idle) && !requests.some((request) => mayShow(request) && busy(request))

@@ -1,4 +1,5 @@
 import { credentialsOf } from '../auth/credentials.js';
+import type { Course } from '../browser/course.js';
 import { PageFailure } from '../browser/evidence.js';
 import { load } from '../browser/load.js';
 import { toSample } from '../browser/to-sample.js';
@@ -11,7 +12,7 @@ import { Host } from '../host/host.js';
 import { answerFor, type Served } from '../host/serve-snapshot.js';
 import { pageUrl } from '../host/site-url.js';
 import type { Sample } from '../judge/sample.js';
-import type { Target } from '../pages/target.js';
+import { keyOf, type Target } from '../pages/target.js';
 import type { Rig } from './context.js';
 import type { Edition } from './edition.js';
 import { LoadFailure } from './load-failure.js';
@@ -22,6 +23,7 @@ const NEVER_SECRET = ['asked', 'hash', 'type', 'outcome', 'code', 'screenshot', 
 /** Takes samples in this process's browser, and counts its loads. */
 export class Sampler {
   loads = 0;
+  readonly #courses = new Map<string, Course>();
   readonly #prepared = new Map<string, Promise<HostRules>>();
 
   constructor(
@@ -56,7 +58,9 @@ export class Sampler {
     const credentials = await credentialsOf(settings.auth, site, tokens, this.signal);
     const { certificate, version } = await abortable(browser.info(), this.signal);
     const host = new Host({ ...settings, certificate, site, served, credentials, replays });
+    const key = `${edition.snapshot?.id} ${keyOf(target)}`;
     const request = {
+      known: this.#courses.get(key),
       url: url.href,
       profile,
       settings,
@@ -81,6 +85,8 @@ export class Sampler {
       log: host.log,
       isOwn: (address) => host.isOwn(address),
     });
+    // A real server may give another page next time.
+if (!sample.live && !this.#courses.has(key)) this.#courses.set(key, outcome.course);
     if (outcome.screenshot)
       sample.screenshot = {
         hash: (await evidence.put(outcome.screenshot)).hash,

@@ -93,6 +93,16 @@ needs('browser')('a load', () => {
     expect(result.metrics.lcp.median).toBeGreaterThanOrEqual(2000);
   });
 
+  it('sees in every load what came out of sight just after the load event in the first', async () => {
+    const script = `const worker = new Worker('/w.js'); worker.onmessage = () => document.body.insertAdjacentHTML('afterbegin', '<h1>A late and much larger heading</h1>')`;
+    const files = {
+      'index.html': html(`<p>Small</p><script>${script}</script>`),
+      'w.js': 'setTimeout(() => postMessage(0), 100)',
+    };
+    const { cls } = (await page(files, { samples: 4 })).metrics;
+    expect([cls.median > 0, new Set(cls.samples).size]).toEqual([true, 1]);
+  });
+
   it('does not wait for a timer that was cleared or is far off', async () => {
     const script =
       'clearTimeout(setTimeout(() => {}, 4000)); setTimeout(() => {}, 60000); setInterval(() => {}, 60000);';

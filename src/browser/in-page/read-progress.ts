@@ -5,6 +5,9 @@ export interface Progress {
   loadedAt: number | null;
   paintedAt: number | null;
   largestPaintAt: number;
+  /** Tells the largest paint so far from others. */
+  largest: string;
+  shifts: number;
   /** The last time that anything ran, moved or changed. */
   lastActive: number;
   /** How long until the next thing that is scheduled; null if nothing is. */
@@ -44,6 +47,8 @@ export function readProgress(): Progress {
     loadedAt,
     paintedAt: observed.fcp,
     largestPaintAt: observed.lcp?.time ?? 0,
+    largest: `${observed.lcp?.element} ${observed.lcp?.url.slice(0, 500)}`,
+    shifts: observed.shifts.length,
     lastActive: Math.max(
       activity.lastStir,
       observed.shifts.at(-1)?.time ?? 0,
