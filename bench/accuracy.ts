@@ -1,8 +1,13 @@
 // Our medians beside Lighthouse's with applied throttling, on the same host and browser.
 // Usage: npm run bench:accuracy [-- <part of a page's name>]
+import { fail } from 'node:assert';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { findInstalledBrowser } from '../src/browser/find.js';
+import { launch } from 'puppeteer-core';
+import { findInstalledBrowser, isHeadlessShell } from '../src/browser/find.js';
+import { browserArguments, warmUp } from '../src/browser/launch.js';
+import { worstShiftWindow } from '../src/browser/vitals.js';
 import { Blobs } from '../src/build/blobs.js';
 import { freeze } from '../src/build/snapshot.js';
 import { createCertificate } from '../src/host/certificate.js';
@@ -13,7 +18,7 @@ import { Replays } from '../src/host/replay.js';
 import { pageUrl, parseSiteUrl } from '../src/host/site-url.js';
 import { formatMetric } from '../src/judge/format.js';
 import { METRICS } from '../src/judge/metrics.js';
-import { median } from '../src/judge/statistics.js';
+import { median, sum } from '../src/judge/statistics.js';
 import { DEFAULT_SETTINGS } from '../src/pages/target.js';
 import { landingPage } from './lib/landing-page.js';
 import { peer, realSite, type BuiltSite } from './lib/real-sites.js';
@@ -34,12 +39,15 @@ const COMPARED = [
   { name: 'cls', audit: 'cumulative-layout-shift', share: 0, amount: 0.01 },
   { name: 'tbt', audit: 'total-blocking-time', share: 0.2, amount: 50 },
 ] as const;
-type Audits = Record<string, { numericValue?: number }>;
+interface Run {
+  audits: Record<string, { numericValue?: number }>;
+  /** From every shift in its trace, those that Chromium marks as following an input included. */
+  tracedCls: number;
+}
 
 const scratch = scratchFolder();
 const lighthouse = await peer('lighthouse');
-const browser = findInstalledBrowser(undefined)?.path;
-if (!browser) throw new Error('Both tools need an installed Chromium.');
+const browser = findInstalledBrowser(undefined) ?? fail('Both tools need an installed Chromium.');
 
 const made = (name: string, files: Files): BuiltSite => ({
   output: writeFiles(join(scratch, name), files),
@@ -66,21 +74,28 @@ for (const [name, site, path] of pages.filter(([own]) => own.includes(process.ar
   if (rows.length === 0) printMachine(report.browser);
   const cells = COMPARED.map(({ name: metric, audit, share, amount }) => {
     const ours = report.pages[0]?.metrics[metric]?.median ?? NaN;
-    const reference = median(theirs.map((audits) => audits[audit]?.numericValue ?? NaN));
+    const reference = median(theirs.map(({ audits }) => audits[audit]?.numericValue ?? NaN));
     const agrees = Math.abs(ours - reference) <= Math.max(amount, reference * share);
     if (!agrees) misses.push(`${name} ${path} ${metric}`);
     return `${formatMetric(metric, ours).replace(' ms', '')} / ${formatMetric(metric, reference).replace(' ms', '')}${agrees ? '' : ' (miss)'}`;
   });
-  rows.push([`${name} ${path}`, ...cells]);
+  rows.push([
+    `${name} ${path}`,
+    ...cells,
+    formatMetric('cls', median(theirs.map(({ tracedCls }) => tracedCls))),
+  ]);
   console.error(rows.at(-1)?.join(' | '));
 }
-printTable(['Page', ...COMPARED.map(({ name }) => `${METRICS[name].label}, ours / theirs`)], rows);
+printTable(
+  ['Page', ...COMPARED.map(({ name }) => `${METRICS[name].label}, ours / theirs`), 'CLS in their trace'],
+  rows,
+);
 target(
   `Every median agrees${misses.length > 0 ? `, but for ${misses.join(', ')}` : ''}`,
   misses.length === 0,
 );
 
-async function runLighthouse({ output, url }: BuiltSite, path: string): Promise<Audits[]> {
+async function runLighthouse({ output, url }: BuiltSite, path: string): Promise<Run[]> {
   const blobs = new Blobs(join(scratch, 'blobs'));
   const { snapshot } = await freeze(output, blobs, { exclude: [], signal: new AbortController().signal });
   await compressAhead(blobs, snapshot.files, 'br');
@@ -95,24 +110,48 @@ async function runLighthouse({ output, url }: BuiltSite, path: string): Promise<
     replays: new Replays(scratch),
   });
   return host.serve(async (proxyUrl) => {
-    const flags = `--headless --no-sandbox --proxy-server=${proxyUrl} --ignore-certificate-errors-spki-list=${certificate.spki}`;
-    const options = [
-      '--throttling-method=devtools',
-      `--only-audits=${COMPARED.map(({ audit }) => audit).join(',')}`,
-      '--output=json',
-      '--quiet',
+    const args = [
+      ...browserArguments({ sandbox: false, spki: certificate.spki }),
+      `--proxy-server=${proxyUrl}`,
     ];
-    const results: Audits[] = [];
-    while (results.length < LOADS) {
-      const { stdout } = await execa(
-        lighthouse,
-        [pageUrl(site, path).href, ...options, '--no-enable-error-reporting', `--chrome-flags=${flags}`],
-        {
-          env: { CHROME_PATH: browser },
-        },
-      );
-      results.push((JSON.parse(stdout) as { audits: Audits }).audits);
+    // Like ours, its browser has drawn a page before. A cold one adds its own start to the first paint.
+    const warm = await launch({
+      executablePath: browser.path,
+      headless: isHeadlessShell(browser) ? 'shell' : true,
+      args,
+    });
+    try {
+      await warmUp(warm);
+      const runs: Run[] = [];
+      while (runs.length < LOADS)
+        runs.push(await runOnce(pageUrl(site, path), new URL(warm.wsEndpoint()).port));
+      return runs;
+    } finally {
+      await warm.close();
     }
-    return results;
   });
+}
+
+async function runOnce(url: URL, port: string): Promise<Run> {
+  const audits = `--only-audits=${COMPARED.map(({ audit }) => audit).join(',')}`;
+  const output = [
+    '--output=json',
+    '--output-path=run.json',
+    '--save-assets',
+    '--quiet',
+    '--no-enable-error-reporting',
+  ];
+  await execa(lighthouse, [url.href, `--port=${port}`, '--throttling-method=devtools', audits, ...output], {
+    cwd: scratch,
+  });
+  const read = <T>(name: string): T => JSON.parse(readFileSync(join(scratch, name), 'utf8')) as T;
+  const shifts = read<{
+    traceEvents: { name: string; ts: number; args: { data: { weighted_score_delta: number } } }[];
+  }>('run-0.trace.json')
+    .traceEvents.filter(({ name }) => name === 'LayoutShift')
+    .map(({ ts, args }) => ({ time: ts / 1000, score: args.data.weighted_score_delta, element: '' }));
+  return {
+    audits: read<Run>('run.json').audits,
+    tracedCls: sum(worstShiftWindow(shifts).map(({ score }) => score)),
+  };
 }

@@ -11,7 +11,7 @@ export interface LaunchOptions {
 }
 
 export function browserArguments(
-  { sandbox, spki }: LaunchOptions,
+  { sandbox, spki }: Omit<LaunchOptions, 'executable'>,
   isRoot = process.getuid?.() === 0,
 ): string[] {
   return [
@@ -67,7 +67,7 @@ const SANDBOX_HINT =
   ' If this system forbids its sandbox, as containers often do, set "browser.sandbox" to false or pass --no-sandbox.';
 
 /** The first page that a browser draws pays for loading its code and fonts. That page must not be a sample. */
-async function warmUp(browser: Browser): Promise<void> {
+export async function warmUp(browser: Browser): Promise<void> {
   const page = await browser.newPage();
   const fonts = ['serif', 'sans-serif', 'monospace', 'system-ui'];
   await page.setContent(fonts.map((font) => `<p style="font-family:${font}">Warm <b>up</b></p>`).join(''));

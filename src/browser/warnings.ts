@@ -34,8 +34,9 @@ export function warningsOf(
     ...listed(
       'blocked-hosts',
       'Requests to other hosts were blocked, so their cost is not in the numbers',
-      // A browser also connects to hosts that a page only hints at.
-      having('blocked').length > 0 ? [...log.blockedHosts] : [],
+      having('blocked')
+        .map(({ url }) => new URL(url, site.origin))
+        .flatMap(({ href, host }) => (log.blockedUrls.has(href) ? (log.blockedUrls.get(href) ?? []) : host)),
     ),
     ...listed(
       'unfinished-request',

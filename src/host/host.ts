@@ -30,10 +30,10 @@ export interface HostLog {
   asked: Set<string>;
   /** For each address that the snapshot answered, the hash of the file. */
   hashes: Map<string, string>;
-  /** The hosts that were refused as third parties. */
+  /** The hosts whose connections were refused. A browser also opens some that no request uses. */
   blockedHosts: Set<string>;
-  /** The addresses that were refused, for that reason or by a rule. */
-  blockedUrls: Set<string>;
+  /** The requests that were refused, each with the third party that it led to; null where a rule blocked it. */
+  blockedUrls: Map<string, string | null>;
   /** A real server answered. */
   live: boolean;
   /** A reply was fetched in order to be replayed, which took a real network's time. */
@@ -48,7 +48,7 @@ export class Host {
     asked: new Set(),
     hashes: new Map(),
     blockedHosts: new Set(),
-    blockedUrls: new Set(),
+    blockedUrls: new Map(),
     live: false,
     recorded: false,
     faults: [],
@@ -112,8 +112,8 @@ export class Host {
     const body = method === 'GET' || method === 'HEAD' ? Buffer.alloc(0) : await readBody(exchange.request);
     const { request, answer, edits } = applyRules(this.options.requests, { url, method, headers, body });
     const reply = answer ?? (await this.#fetch(request));
-    if (reply === 'block') {
-      this.log.blockedUrls.add(url.href);
+    if (reply === 'block' || reply instanceof URL) {
+      this.log.blockedUrls.set(url.href, reply === 'block' ? null : reply.host);
       return void exchange.response.destroy();
     }
     const blob = 'blob' in reply.body ? reply.body.blob : null;
@@ -126,7 +126,8 @@ export class Host {
     }
   }
 
-  async #fetch(request: Outgoing): Promise<Reply | 'block'> {
+  /** Gives an address in place of a reply where that is a blocked third party's. */
+  async #fetch(request: Outgoing): Promise<Reply | URL> {
     const mode = this.#modeOf(request.url);
     const { served, credentials, replays } = this.options;
     const { url, method } = request;
@@ -136,10 +137,7 @@ export class Host {
         return method === 'GET' || method === 'HEAD' ? replyOf(served, url, answer) : emptyReply(405);
       return this.isOwn(answer.to) ? emptyReply(404) : this.#fetch(redirected(request, answer.to));
     }
-    if (mode === 'block') {
-      this.log.blockedHosts.add(url.host);
-      return 'block';
-    }
+    if (mode === 'block') return url;
     const stored = mode === 'replay' && (await replays.find(request));
     if (stored) return stored;
     this.log[mode === 'replay' ? 'recorded' : 'live'] = true;

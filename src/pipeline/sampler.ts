@@ -86,7 +86,7 @@ export class Sampler {
       isOwn: (address) => host.isOwn(address),
     });
     // A real server may give another page next time.
-if (!sample.live && !this.#courses.has(key)) this.#courses.set(key, outcome.course);
+    if (!sample.live && !this.#courses.has(key)) this.#courses.set(key, outcome.course);
     if (outcome.screenshot)
       sample.screenshot = {
         hash: (await evidence.put(outcome.screenshot)).hash,
