@@ -1,0 +1,32 @@
+FROM node:24-bookworm-slim AS build
+WORKDIR /app
+COPY package.json package-lock.json .npmrc ./
+RUN npm ci --ignore-scripts
+COPY tsconfig.json tsconfig.build.json ./
+COPY scripts scripts
+COPY src src
+# The image has Debian's Chromium, so it needs no bundled one.
+RUN npm run build && npm prune --omit=dev --ignore-scripts && rm -rf node_modules/@sparticuz
+
+FROM node:24-bookworm-slim
+RUN apt-get update \
+  && apt-get install -y --no-install-recommends \
+    ca-certificates chromium-headless-shell fonts-liberation git openssh-client tini \
+  && rm -rf /var/lib/apt/lists/* \
+  && install -d -o node -g node -m 700 /data /token
+WORKDIR /app
+COPY --from=build /app/package.json ./
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/dist dist
+COPY --chown=node:node examples/site examples/site
+COPY deploy/docker/config.json /etc/vitalsd/config.json
+COPY deploy/docker/entrypoint.sh /usr/local/bin/entrypoint
+RUN chmod +x dist/cli/main.js && ln -s /app/dist/cli/main.js /usr/local/bin/vitalsd
+
+USER node
+VOLUME ["/data", "/token"]
+EXPOSE 9464
+HEALTHCHECK --interval=30s --timeout=10s --start-period=30s \
+  CMD ["node", "--eval", "fetch('http://127.0.0.1:9464/healthz').then((reply) => process.exit(reply.ok ? 0 : 1))"]
+ENTRYPOINT ["tini", "--", "entrypoint"]
+CMD ["vitalsd", "serve", "--config", "/etc/vitalsd/config.json"]
