@@ -10,6 +10,10 @@ export const TEST_TOOLS = {
   ps: 'procps',
   'chromium-headless-shell': 'chromium-headless-shell fonts-liberation',
   promtool: 'prometheus',
+  'redis-server': 'redis-server',
+  pdftotext: 'poppler-utils',
+  'prometheus-alertmanager': 'prometheus-alertmanager',
+  'docker-compose': 'docker-compose',
 };
 
 /** @type {Record<string, string>} */

@@ -21,17 +21,6 @@ function encodingOf([first, second]: Uint8Array): string {
   return 'utf-8';
 }
 
-/** "1 page", "2 pages". */
-export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
-/** The first few items, then how many more there are. */
-export function listSome(items: readonly string[], most = 5): string {
-  const rest = items.length - most;
-  return items.slice(0, most).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
-}
-
 /** Removes escape sequences and control characters, so that text from outside cannot drive a terminal. */
 export function printable(text: string): string {
   return stripVTControlCharacters(text).replace(/[^\P{Cc}\t\n]/gu, '');

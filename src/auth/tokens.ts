@@ -46,7 +46,7 @@ export class Tokens implements TokenSource {
   async #renewed(options: OAuthOptions, signal: AbortSignal): Promise<Grant> {
     const seen = await this.#read(options);
     if (Date.now() < seen.renewAt) return seen;
-    const release = await waitForLock(`${this.#fileOf(options)}.lock`, signal, () => undefined);
+    const release = await waitForLock(`${this.#fileOf(options)}.lock`, signal);
     try {
       const stored = await this.#read(options);
       if (Date.now() < stored.renewAt) return stored;

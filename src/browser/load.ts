@@ -4,7 +4,7 @@ import { abortable, withChildSignal } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Credentials } from '../host/credentials.js';
 import type { LoadSettings } from '../pages/target.js';
-import { listSome } from '../text.js';
+import { listSome } from '../words.js';
 import type { Course } from './course.js';
 import { emulate } from './emulate.js';
 import { collectRemains, PageFailure, screenshot } from './evidence.js';

@@ -1,7 +1,7 @@
 import type { HostLog } from '../host/host.js';
 import { displayUrl, type SiteUrl } from '../host/site-url.js';
 import { METRIC_NAMES, recordOf, roundMetric, type ResourceType } from '../judge/metrics.js';
-import type { Resource, Sample } from '../judge/sample.js';
+import type { Origin, Resource, Sample } from '../judge/sample.js';
 import { sum } from '../judge/statistics.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
@@ -14,6 +14,7 @@ export interface HostFacts {
   site: SiteUrl;
   requestedUrl: string;
   log: HostLog;
+  takenOn: Origin;
   isOwn: (url: URL) => boolean;
 }
 
@@ -71,6 +72,7 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     })),
     resources,
     asked: [...facts.log.asked].sort(),
+    takenOn: facts.takenOn,
     usedChance: recording.usedChance,
     live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
-import { copyFile, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { sha256 } from '../hash.js';
@@ -31,9 +31,20 @@ export class Blobs {
 
   async put(content: Uint8Array): Promise<Blob> {
     const blob = { hash: sha256(content), size: content.length };
-    const stored = await stat(this.pathOf(blob.hash)).catch(() => null);
-    if (stored?.size !== blob.size) await this.#write(this.pathOf(blob.hash), content);
+    // Compared in full, so that a damaged copy is mended.
+    const stored = await this.read(blob.hash).catch(() => null);
+    if (!stored?.equals(content) || !(await this.touch(blob.hash)))
+      await this.#write(this.pathOf(blob.hash), content);
     return blob;
+  }
+
+  /** Marks a blob as in use, and tells whether it is here. */
+  touch(hash: string): Promise<boolean> {
+    const now = new Date();
+    return utimes(this.pathOf(hash), now, now).then(
+      () => true,
+      () => false,
+    );
   }
 
   /** The hash is taken from the bytes that are stored, so a file that changes meanwhile cannot be misfiled. */
@@ -64,11 +75,18 @@ export class Blobs {
     return readFile(this.pathOf(hash) + extension);
   }
 
-  /** Removes every blob that is not wanted, with the forms derived from it. Nothing may be writing meanwhile. */
-  async sweep(wanted: ReadonlySet<string>): Promise<void> {
+  /** Removes every blob that is neither wanted nor used since a given time, with the forms derived from it. */
+  async sweep(wanted: ReadonlySet<string>, since = Infinity): Promise<void> {
+    // A file system's clock may lag behind ours.
+    const isRecent = (path: string): Promise<boolean> =>
+      stat(path).then(
+        ({ mtimeMs }) => mtimeMs > since - 2000,
+        () => true,
+      );
     for (const folder of await readdir(this.dir).catch(() => [])) {
       for (const name of await readdir(join(this.dir, folder)).catch(() => [])) {
-        if (!wanted.has(name.replace(/\..*/, ''))) await rm(join(this.dir, folder, name), { force: true });
+        const path = join(this.dir, folder, name);
+        if (!wanted.has(name.replace(/\..*/, '')) && !(await isRecent(path))) await rm(path, { force: true });
       }
     }
   }

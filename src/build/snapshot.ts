@@ -4,7 +4,7 @@ import pLimit from 'p-limit';
 import { Failure, type Notice } from '../errors.js';
 import { hashOf } from '../hash.js';
 import { isWithin } from '../paths.js';
-import { listSome } from '../text.js';
+import { listSome } from '../words.js';
 import type { Blob, Blobs } from './blobs.js';
 
 /** A build's output, frozen. */

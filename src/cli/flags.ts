@@ -18,6 +18,10 @@ export interface Flags {
   sandbox?: boolean;
   port?: number;
   json?: boolean;
+  html?: string;
+  markdown?: string;
+  junit?: string;
+  pdf?: string;
   force?: boolean;
   logLevel?: LoggerOptions['level'];
 }
@@ -60,6 +64,10 @@ export const FLAGS = {
       wholeNumber(0, 65_535),
     ),
   json: () => new Option('--json', 'print the result alone, as JSON, on stdout'),
+  html: () => new Option('--html <file>', 'write the report as one HTML file that opens offline'),
+  markdown: () => new Option('--markdown <file>', 'write the report as Markdown, for a pull request'),
+  junit: () => new Option('--junit <file>', 'write the report as JUnit XML'),
+  pdf: () => new Option('--pdf <file>', 'write the report as PDF'),
   force: () => new Option('--force', 'replace an existing config file'),
   logLevel: () => new Option('--log-level <level>', 'how much to log on stderr').choices(LOG_LEVELS),
 } satisfies Record<keyof Flags, () => Option>;

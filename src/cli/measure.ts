@@ -4,19 +4,22 @@ import { readBudgetFile } from '../config/lighthouse/budget-file.js';
 import type { Config } from '../config/load.js';
 import type { Site } from '../config/site.js';
 import { EXIT_CODES, type Report } from '../judge/report.js';
-import type { Outputs } from '../pipeline/context.js';
+import type { Rig } from '../pipeline/context.js';
+import type { Results } from '../pipeline/draft.js';
+import type { Outputs } from '../pipeline/events.js';
 import type { Invocation } from './invocation.js';
 import { renderReport } from './render.js';
+import { reportFiles, writeReportFiles } from './report-files.js';
 import { siteFrom } from './settings.js';
 import { abortOn } from './signals.js';
 import { withOutputs } from './terminal.js';
 
 /** What every command that ends in a report does around its own work. Returns the exit code. */
-export async function measure<Tools>(
+export async function measure<Tools extends Rig>(
   invocation: Invocation,
   config: Config,
   withTools: <T>(config: Config, outputs: Outputs, work: (tools: Tools) => Promise<T>) => Promise<T>,
-  work: (tools: Tools, site: Site, signal: AbortSignal) => Promise<Report>,
+  work: (tools: Tools, site: Site, signal: AbortSignal) => Promise<Results>,
   toJson: (report: Report) => object = (report) => report,
 ): Promise<number> {
   const { flags } = invocation;
@@ -28,13 +31,21 @@ export async function measure<Tools>(
     budgets: [...configured.budgets, ...budgets.map((entry) => budgetSchema.parse(entry))],
   };
 
+  const files = reportFiles(flags);
   const signal = abortOn('SIGINT', 'SIGTERM', 'SIGHUP');
-  const report = await withOutputs(invocation, (outputs) =>
-    withTools(config, outputs, (tools) => work(tools, site, signal)),
+  return withOutputs(invocation, (outputs) =>
+    withTools(config, outputs, async (tools) => {
+      const results = await work(tools, site, signal);
+      const { report } = results;
+      outputs.endProgress();
+      report.warnings.push(
+        ...skipped.map((what) => ({ code: 'budget-skipped', message: `Not checked: ${what}` })),
+      );
+      process.stdout.write(
+        flags.json ? `${JSON.stringify(toJson(report), null, 2)}\n` : renderReport(report),
+      );
+      await writeReportFiles(files, tools, results, signal);
+      return EXIT_CODES[report.verdict];
+    }),
   );
-  report.warnings.push(
-    ...skipped.map((what) => ({ code: 'budget-skipped', message: `Not checked: ${what}` })),
-  );
-  process.stdout.write(flags.json ? `${JSON.stringify(toJson(report), null, 2)}\n` : renderReport(report));
-  return EXIT_CODES[report.verdict];
 }

@@ -23,6 +23,10 @@ const MEASURING = [
   'budget',
   'sandbox',
   'json',
+  'html',
+  'markdown',
+  'junit',
+  'pdf',
   'logLevel',
 ] as const;
 
@@ -101,8 +105,16 @@ const COMMANDS: readonly CommandSpec[] = [
     load: () => import('./commands/login.js'),
   },
   {
+    usage: 'worker',
+    summary: 'build and measure for a dispatcher',
+    description: 'Joins the fleet that "queue.redis" names. SIGTERM lets it finish its task first.',
+    flags: ['config', 'dataDir', 'port', 'sandbox', 'logLevel'],
+    examples: ['worker --config /etc/vitalsd/worker.json'],
+    load: () => import('./commands/worker.js'),
+  },
+  {
     usage: 'doctor',
-    summary: 'check the config, the browser, git and the machine',
+    summary: 'check the config, the browser, git, Redis and the machine',
     description: 'Checks all that a run depends on, and measures how noisy this machine is.',
     flags: ['config', 'dataDir', 'sandbox', 'json'],
     examples: ['doctor'],

@@ -1,19 +1,23 @@
 import Table from 'cli-table3';
 import picocolors from 'picocolors';
-import { describeCheck } from '../judge/budgets.js';
+
 import type { Finding } from '../judge/comparison.js';
-import { leadMetric } from '../judge/findings.js';
+import { leadMetric, pagesOf } from '../judge/findings.js';
 import { formatBytes, formatChange, formatMetric } from '../judge/format.js';
 import {
   describeBlame,
   describeCause,
   describeChange,
+  describeCheck,
+  describeFinding,
   describeLeftOut,
+  describeRegressions,
   headline,
 } from '../judge/headline.js';
 import { METRIC_NAMES, METRICS, type MetricName } from '../judge/metrics.js';
 import { breaksBudget, type PageReport, type Report } from '../judge/report.js';
-import { listSome, plural, printable } from '../text.js';
+import { printable } from '../text.js';
+import { listSome, plural } from '../words.js';
 
 // picocolors by itself also colours the output of any process that has CI set.
 export const colors = picocolors.createColors(process.stdout.isTTY === true && picocolors.isColorSupported);
@@ -92,17 +96,13 @@ function resultOf(page: PageReport): string {
 
 const PAGES_OF_A_FINDING = 5;
 
-function renderFinding(finding: Finding, { pages }: Report): string {
-  const affected = finding.pages.flatMap(
-    ({ path, profile }) => pages.find((page) => page.path === path && page.profile === profile) ?? [],
-  );
-  const pageLines = affected.slice(0, PAGES_OF_A_FINDING).map(({ path, profile, comparison }) => {
-    const worse = METRIC_NAMES.flatMap((name) => {
-      const change = comparison?.metrics[name];
-      return change?.result === 'regressed' ? [describeChange(name, change)] : [];
-    });
-    return `${path} on ${profile}${worse.length > 0 ? `: ${worse.join(', ')}` : ''}`;
-  });
+function renderFinding(finding: Finding, report: Report): string {
+  const affected = pagesOf(finding, report);
+  const pageLines = affected
+    .slice(0, PAGES_OF_A_FINDING)
+    .map((page) =>
+      [`${page.path} on ${page.profile}`, describeRegressions(page).join(', ')].filter(Boolean).join(': '),
+    );
   const rest = affected.length - pageLines.length;
   const files = finding.culprit?.files.length ? `, which changed ${listSome(finding.culprit.files, 3)}` : '';
   const blame = describeBlame(finding);
@@ -112,9 +112,8 @@ function renderFinding(finding: Finding, { pages }: Report): string {
     ...(rest > 0 ? [`and ${plural(rest, 'more page')}`] : []),
     ...(affected[0]?.comparison?.causes.slice(1) ?? []).map((cause) => `also: ${describeCause(cause)}`),
   ];
-  const title = `${finding.creep ? 'small changes added up: ' : ''}${finding.cause ? describeCause(finding.cause) : 'slower, for no cause that shows'}`;
   return [
-    `${colors.red('✗')} ${colors.bold(printable(title))}`,
+    `${colors.red('✗')} ${colors.bold(printable(describeFinding(finding)))}`,
     ...details.map((line) => `  ${printable(line)}`),
   ].join('\n');
 }

@@ -1,14 +1,14 @@
 import { MultiBar, Presets, type SingleBar } from 'cli-progress';
 import { createLogger } from '../log/logger.js';
-import type { Outputs } from '../pipeline/context.js';
-import { Events, type RunEvent } from '../pipeline/events.js';
+
+import { Events, type Outputs, type RunEvent } from '../pipeline/events.js';
 import { printable } from '../text.js';
 import type { Invocation } from './invocation.js';
 
 /** Readable logs and a progress bar on a terminal; JSON logs anywhere else. Both go to stderr. */
 export async function withOutputs<T>(
   { flags, secrets }: Invocation,
-  work: (outputs: Outputs) => Promise<T>,
+  work: (outputs: Outputs & { endProgress: () => void }) => Promise<T>,
 ): Promise<T> {
   const events = new Events();
   const level = flags.logLevel ?? 'info';
@@ -16,7 +16,7 @@ export async function withOutputs<T>(
   if (bar) events.subscribe((event) => bar.show(event));
   const log = createLogger({ level, secrets, terminal: bar ? (text) => bar.write(text) : undefined });
   try {
-    return await work({ log, secrets, events });
+    return await work({ log, secrets, events, endProgress: () => bar?.hide() });
   } finally {
     bar?.hide();
   }

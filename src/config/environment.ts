@@ -5,6 +5,7 @@ const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 // Under these keys, whatever comes from the environment is taken to be a secret.
 const SECRET_KEYS = new Set<PropertyKey>([
   'token',
+  'notify',
   'env',
   'git',
   'install',

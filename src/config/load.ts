@@ -5,6 +5,7 @@ import { UsageError } from '../errors.js';
 import { secretsOfAuth } from './auth-schema.js';
 import { expandEnvironment } from './environment.js';
 import { resolveProfiles, type Profile } from './profiles.js';
+import { secretOf } from './publish-schema.js';
 import { readJson } from './read-json.js';
 import { configSchema, type ParsedConfig } from './schema.js';
 import { authsOf, resolveSite, siteMistakes, type Site } from './site.js';
@@ -43,10 +44,12 @@ export function parseConfig(value: unknown, baseDir: string, origin: string): Co
   const profiles = resolveProfiles(parsed.profiles);
   const found = [
     ...repeatedNames(parsed),
+    ...unknownSites(parsed),
     ...parsed.sites.flatMap((site, index) =>
       siteMistakes(site, profiles).map((line) => `sites[${index}].${line}`),
     ),
   ];
+  if (parsed.sites.length === 0 && !parsed.queue.redis) found.push('sites: needs at least one site.');
   if (!isLoopback(parsed.server.host) && !parsed.server.token) {
     found.push(`server.token: is required, because other machines can reach ${parsed.server.host}.`);
   }
@@ -88,12 +91,29 @@ function repeatedNames({ sites }: ParsedConfig): string[] {
   );
 }
 
-function literalSecrets({ server, sites }: ParsedConfig): string[] {
+function unknownSites({ sites, notify }: ParsedConfig): string[] {
+  const names = sites.map((site) => site.name);
+  return notify.flatMap((receiver, index) =>
+    (receiver.sites ?? [])
+      .filter((name) => !names.includes(name))
+      .map((name) => `notify[${index}].sites: there is no site "${name}". ${suggest(name, names)}`),
+  );
+}
+
+function literalSecrets({ server, sites, notify, queue }: ParsedConfig): string[] {
   const inRemotes = sites.flatMap(({ source: { git = '' } }) => {
     if (!/^https?:/.test(git) || !URL.canParse(git)) return [];
     const { username, password } = new URL(git);
     // With no password, the user name is a token.
     return [password || username];
   });
-  return [server.token ?? '', ...inRemotes, ...sites.flatMap(authsOf).flatMap(secretsOfAuth)].filter(Boolean);
+  return [
+    server.token ?? '',
+    ...inRemotes,
+    queue.token ?? '',
+    URL.parse(queue.redis ?? '')?.password ?? '',
+    ...notify.map(secretOf),
+    ...sites.flatMap(({ triggers, gitHost }) => [triggers.webhookSecret ?? '', gitHost?.token ?? '']),
+    ...sites.flatMap(authsOf).flatMap(secretsOfAuth),
+  ].filter(Boolean);
 }

@@ -3,6 +3,7 @@ import { budgetSchema } from './budget-schema.js';
 import { compareSchema, retentionSchema } from './compare-schema.js';
 import { discoverySchema, overrideSchema, pageOptionsShape, pageSchema } from './page-schema.js';
 import { customProfileSchema } from './profiles.js';
+import { gitHostSchema, notifySchema } from './publish-schema.js';
 import { duration, httpUrl, text } from './values.js';
 
 const name = z
@@ -32,6 +33,7 @@ const triggersSchema = z.strictObject({
     .optional()
     .describe('Look for commits. Default: 1m for git'),
   every: duration.optional().describe('Run on a timer, changed or not'),
+  webhookSecret: z.string().optional().describe('Opens /hooks/<site> to a git host that knows it'),
 });
 
 const buildSchema = z.strictObject({
@@ -56,6 +58,7 @@ export const siteSchema = z.strictObject({
   budgets: z.array(budgetSchema).default([]),
   compare: compareSchema.prefault({}),
   previews: z.array(text).default([]).describe('Globs over branches that are compared with their merge base'),
+  gitHost: gitHostSchema.optional().describe('Where to report commit statuses'),
 });
 
 export const configSchema = z.strictObject({
@@ -69,6 +72,8 @@ export const configSchema = z.strictObject({
         .pipe(z.int().min(0).max(65_535))
         .default(9464),
       token: z.string().optional().describe('Required on any address but loopback'),
+      publicUrl: httpUrl.optional().describe('Where people reach the server, for links in messages'),
+      publicBadges: z.boolean().default(false).describe('Badges need no token'),
       allowedHosts: z
         .array(text)
         .default([])
@@ -88,9 +93,22 @@ export const configSchema = z.strictObject({
     })
     .prefault({}),
   metrics: z.strictObject({ gatsbyNames: z.boolean().default(false) }).prefault({}),
+  queue: z
+    .strictObject({
+      redis: z
+        .string()
+        .regex(/^(rediss?:\/\/.+)?$/, 'must be an address such as "redis://127.0.0.1:6379"')
+        .optional()
+        .describe('Absent or empty: all in one process'),
+      name: name.default('vitalsd').describe('Tells apart fleets that share a Redis'),
+      token: z.string().optional().describe('What workers prove themselves with. Default: server.token'),
+      dispatcher: httpUrl.optional().describe('Where a worker reaches the dispatcher'),
+    })
+    .prefault({}),
+  notify: z.array(notifySchema).max(100).default([]),
   retention: retentionSchema.prefault({}),
   profiles: z.record(name, customProfileSchema).default({}),
-  sites: z.array(siteSchema).min(1, 'needs at least one site').max(1000),
+  sites: z.array(siteSchema).max(1000).default([]).describe('A worker needs none'),
 });
 
 export type ParsedConfig = z.output<typeof configSchema>;

@@ -28,6 +28,7 @@ export interface Triggers {
   debounceMs: number;
   pollMs: number | null;
   everyMs: number | null;
+  webhookSecret: string | null;
 }
 
 export interface Site extends Omit<ParsedSite, 'source' | 'triggers'> {
@@ -40,7 +41,7 @@ const DEFAULT_POLL_MS = 60_000;
 /** Makes paths absolute and fills in the defaults that depend on the kind of source. */
 export function resolveSite(site: ParsedSite, baseDir: string): Site {
   const source = resolveSource(site.source, baseDir);
-  const { watch, debounce, poll, every } = site.triggers;
+  const { watch, debounce, poll, every, webhookSecret } = site.triggers;
   return {
     ...withMockFiles(site, baseDir),
     url: site.source.url ?? site.url,
@@ -52,6 +53,7 @@ export function resolveSite(site: ParsedSite, baseDir: string): Site {
       debounceMs: debounce,
       pollMs: (poll ?? (source.kind === 'git' && DEFAULT_POLL_MS)) || null,
       everyMs: every ?? null,
+      webhookSecret: webhookSecret || null,
     },
   };
 }

@@ -1,9 +1,9 @@
 import type { Budget } from '../config/budget-schema.js';
 import type { Notice } from '../errors.js';
 import { bySpecificity, matchesPage } from '../pages/glob.js';
-import { listSome } from '../text.js';
-import { formatBytes, formatMetric } from './format.js';
-import { METRIC_NAMES, METRICS, RESOURCE_GROUPS, type MetricName } from './metrics.js';
+import { listSome } from '../words.js';
+
+import { METRIC_NAMES, RESOURCE_GROUPS } from './metrics.js';
 import type { BudgetCheck } from './report.js';
 import type { Summary } from './summarize.js';
 
@@ -77,20 +77,4 @@ function checksOf(budget: Budget, summary: Summary): BudgetCheck[] {
       ...check(`requests.${group}`, budget.requests?.[group], summary.requests?.[group]),
     ]),
   ];
-}
-
-/** One sentence on a check that is broken or could not be made. */
-export function describeCheck({ metric, limit, value }: BudgetCheck): string {
-  const [kind = '', group] = metric.split('.');
-  const name = group ? `${group} ${kind}` : METRICS[kind as MetricName].label;
-  const format = (amount: number): string =>
-    kind === 'bytes'
-      ? formatBytes(amount)
-      : kind === 'requests'
-        ? String(amount)
-        : formatMetric(kind as MetricName, amount);
-  if (value === null) return `${name} was not reported, so its budget of ${format(limit)} was not checked`;
-  // Rounding must not make the two look equal.
-  const [shown, allowed] = format(value) === format(limit) ? [value, limit] : [format(value), format(limit)];
-  return `${name}: ${shown} is over the budget of ${allowed}`;
 }

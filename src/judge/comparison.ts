@@ -17,19 +17,21 @@ export interface MetricComparison {
   values: [number, number][];
 }
 
-export type CauseKind =
-  | 'failed-resource'
-  | 'blocked-third-party'
-  | 'no-paint'
-  | 'added'
-  | 'grew'
-  | 'now-blocking'
-  | 'changed'
-  | 'lcp-element'
-  | 'lcp-late'
-  | 'lcp-part'
-  | 'script'
-  | 'shift';
+export const CAUSE_KINDS = [
+  'failed-resource',
+  'blocked-third-party',
+  'no-paint',
+  'added',
+  'grew',
+  'now-blocking',
+  'changed',
+  'lcp-element',
+  'lcp-late',
+  'lcp-part',
+  'script',
+  'shift',
+] as const;
+export type CauseKind = (typeof CAUSE_KINDS)[number];
 
 export interface Cause {
   kind: CauseKind;

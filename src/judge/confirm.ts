@@ -1,8 +1,8 @@
 import type { CompareOptions } from '../config/compare-schema.js';
 import type { Comparison, Result } from './comparison.js';
-import { decide, type Decision, type Pair, type Question } from './decide.js';
+import type { Decision, Pair, Question } from './decide.js';
 import { METRIC_NAMES, type MetricName } from './metrics.js';
-import type { Sample } from './sample.js';
+import { decideAll, type Terms } from './pairs.js';
 import { byUrgency, type Suspicion } from './screen.js';
 import type { Thresholds } from './threshold.js';
 
@@ -13,8 +13,8 @@ export interface Suspect {
   thresholds: Thresholds;
   /** Equal for pages that seem to have changed for the same reason; null if no reason shows. */
   causeKey: string | null;
-  /** Takes a fresh sample. */
-  load: (side: keyof Pair) => Promise<Sample>;
+  /** Takes fresh samples on one machine. The terms are asked for when that begins. */
+  loadPairs: (terms: () => Terms) => Promise<Pair[]>;
 }
 
 export interface Confirmation {
@@ -42,7 +42,7 @@ export class Confirmer<S extends Suspect> {
   constructor(
     suspects: readonly S[],
     private readonly options: Pick<CompareOptions, 'falseAlarmRate' | 'maxPairs'>,
-    private readonly hasTime: () => boolean = () => true,
+    private readonly timeLeft: () => number = () => Infinity,
   ) {
     this.suspects = suspects.toSorted(({ suspicions: [a] }, { suspicions: [b] }) =>
       a && b ? byUrgency(a, b) : 0,
@@ -50,19 +50,16 @@ export class Confirmer<S extends Suspect> {
   }
 
   async confirm(suspect: S): Promise<Confirmation> {
-    const pairs: Pair[] = [];
-    let decisions = new Map<MetricName, Decision>();
-    while (pairs.length < this.options.maxPairs && this.hasTime()) {
-      pairs.push(await loadPair(suspect, pairs.length));
-      decisions = this.#decideAll(suspect, pairs);
-      const unanswered = suspect.suspicions.some(({ metric }) => !decisions.has(metric));
-      if (has(decisions, 'regressed') || !(unanswered || [...decisions.values()].some(({ open }) => open)))
-        break;
-    }
-
+    const { maxPairs } = this.options;
+    const pairs = await suspect.loadPairs(() => ({
+      questions: this.#questions(suspect),
+      maxPairs,
+      timeLeftMs: this.timeLeft(),
+    }));
+    let decisions = decideAll(pairs, this.#questions(suspect));
     if (has(decisions, 'regressed') && !this.#hasFailed) {
       this.#hasFailed = true;
-      decisions = this.#decideAll(suspect, pairs);
+      decisions = decideAll(pairs, this.#questions(suspect));
     }
     for (const [metric, { comparison }] of decisions) {
       const key = `${comparison.result} ${metric} ${suspect.causeKey}`;
@@ -80,13 +77,8 @@ export class Confirmer<S extends Suspect> {
     return { result: result ?? 'unchanged', metrics, pairs };
   }
 
-  #decideAll(suspect: S, pairs: readonly Pair[]): Map<MetricName, Decision> {
-    return new Map(
-      METRIC_NAMES.flatMap((metric) => {
-        const decision = decide(pairs, this.#question(suspect, metric));
-        return decision ? [[metric, decision] as const] : [];
-      }),
-    );
+  #questions(suspect: S): Question[] {
+    return METRIC_NAMES.map((metric) => this.#question(suspect, metric));
   }
 
   #question(suspect: S, metric: MetricName): Question {
@@ -111,10 +103,4 @@ export class Confirmer<S extends Suspect> {
 
 function has(decisions: ReadonlyMap<MetricName, Decision>, result: Result): boolean {
   return [...decisions.values()].some(({ comparison }) => comparison.result === result);
-}
-
-/** The order flips with each pair, so a machine that speeds up or slows down favours neither side. */
-async function loadPair({ load }: Suspect, index: number): Promise<Pair> {
-  if (index % 2 === 0) return { base: await load('base'), candidate: await load('candidate') };
-  return { candidate: await load('candidate'), base: await load('base') };
 }

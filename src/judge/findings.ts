@@ -1,7 +1,7 @@
 import { causeKey } from './causes.js';
 import type { Comparison, Finding, MetricComparison } from './comparison.js';
 import { METRIC_NAMES, METRICS, type MetricName } from './metrics.js';
-import type { PageReport } from './report.js';
+import type { PageReport, Report } from './report.js';
 
 /** Groups the regressed pages by their first cause. The worst finding comes first. */
 export function findingsOf(pages: readonly PageReport[]): Finding[] {
@@ -35,4 +35,9 @@ export function leadMetric({ metrics, result }: Comparison): [MetricName, Metric
 /** A page that broke comes before any that is only slower. */
 function severity(lead: [MetricName, MetricComparison] | undefined): number {
   return lead ? lead[1].delta / METRICS[lead[0]].good : Number.MAX_VALUE;
+}
+
+export function pagesOf(finding: Finding, { pages }: Pick<Report, 'pages'>): PageReport[] {
+  const byName = new Map(pages.map((page) => [`${page.profile} ${page.path}`, page]));
+  return finding.pages.flatMap(({ path, profile }) => byName.get(`${profile} ${path}`) ?? []);
 }

@@ -1,8 +1,8 @@
-import { plural } from '../text.js';
+import { plural } from '../words.js';
 import type { Cause, Finding, MetricComparison } from './comparison.js';
-import { formatChange } from './format.js';
-import { METRICS, type MetricName } from './metrics.js';
-import { breaksBudget, type Discovery, type PageReport, type Report } from './report.js';
+import { formatBytes, formatChange, formatMetric } from './format.js';
+import { METRIC_NAMES, METRICS, type MetricName } from './metrics.js';
+import { breaksBudget, type BudgetCheck, type Discovery, type PageReport, type Report } from './report.js';
 
 /** The verdict in one sentence. */
 export function headline({ verdict, pages, error, findings: [worst] }: Report): string {
@@ -73,4 +73,46 @@ export function describeLeftOut({ leftOut }: Discovery): string | null {
     return count > 0 ? [`${count} ${reason}`] : [];
   });
   return counts.length > 0 ? `Left out: ${counts.join(', ')}.` : null;
+}
+
+/** One sentence on a check that is broken or could not be made. */
+export function describeCheck({ metric, limit, value }: BudgetCheck): string {
+  const [kind = '', group] = metric.split('.');
+  const name = group ? `${group} ${kind}` : METRICS[kind as MetricName].label;
+  const format = (amount: number): string =>
+    kind === 'bytes'
+      ? formatBytes(amount)
+      : kind === 'requests'
+        ? String(amount)
+        : formatMetric(kind as MetricName, amount);
+  if (value === null) return `${name} was not reported, so its budget of ${format(limit)} was not checked`;
+  // Rounding must not make the two look equal.
+  const [shown, allowed] = format(value) === format(limit) ? [value, limit] : [format(value), format(limit)];
+  return `${name}: ${shown} is over the budget of ${allowed}`;
+}
+
+/** What went wrong on a page of a finding, such as "LCP +144 ms (…)"; nothing for a page that broke. */
+export function describeRegressions({ comparison }: PageReport): string[] {
+  return METRIC_NAMES.flatMap((name) => {
+    const change = comparison?.metrics[name];
+    return change?.result === 'regressed' ? [describeChange(name, change)] : [];
+  });
+}
+
+export function describeFinding({ cause, creep }: Finding): string {
+  return `${creep ? 'small changes added up: ' : ''}${cause ? describeCause(cause) : 'slower, for no cause that shows'}`;
+}
+
+/** Every reason why a page fails or could not be measured. */
+export function problemsOf(page: PageReport): string[] {
+  const { comparison, budgets, error } = page;
+  const [cause] = comparison?.causes ?? [];
+  const regression = [describeRegressions(page).join(', '), cause && describeCause(cause)]
+    .filter(Boolean)
+    .join(': ');
+  return [
+    ...(comparison?.result === 'regressed' ? [regression] : []),
+    ...budgets.filter(({ broken, level }) => broken && level === 'error').map(describeCheck),
+    ...(error ? [error.message] : []),
+  ];
 }

@@ -1,6 +1,7 @@
 import type { Budget } from '../config/budget-schema.js';
 import type { Notice } from '../errors.js';
-import { checkBudgets, describeCheck } from './budgets.js';
+import { checkBudgets } from './budgets.js';
+import { describeCheck } from './headline.js';
 import type { PageReport } from './report.js';
 import type { Sample } from './sample.js';
 import { summarize } from './summarize.js';
@@ -21,5 +22,15 @@ export function pageReport({ samples, ...page }: PageFacts, budgets: readonly Bu
   });
   const { path, profile, status, comparison, error } = page;
   const warnings = [...summary.warnings, ...budgetWarnings];
-  return { path, profile, status, ...summary, budgets: checks, comparison, warnings, error };
+  return {
+    path,
+    profile,
+    status,
+    ...summary,
+    budgets: checks,
+    takenOn: samples[0]?.takenOn ?? null,
+    comparison,
+    warnings,
+    error,
+  };
 }

@@ -1,7 +1,7 @@
 import type { Notice } from '../errors.js';
 import type { Comparison, Finding } from './comparison.js';
 import type { MetricName, ResourceGroup } from './metrics.js';
-import type { LargestPaint } from './sample.js';
+import type { LargestPaint, Origin } from './sample.js';
 
 export type Verdict = 'pass' | 'fail' | 'error';
 
@@ -100,6 +100,7 @@ export interface PageReport {
   transferBytes: Record<ResourceGroup, number> | null;
   requests: Record<ResourceGroup, number> | null;
   budgets: BudgetCheck[];
+  takenOn: Origin | null;
   /** null without a baseline. */
   comparison: Comparison | null;
   warnings: Notice[];
@@ -123,4 +124,38 @@ export function verdictOf(
   if (pages.some((page) => breaksBudget(page) || failing.includes(page.comparison?.result ?? '')))
     return 'fail';
   return error || pages.some((page) => page.error) ? 'error' : 'pass';
+}
+
+/** The verdict as it stands once a run's regressions are accepted. */
+export function standingVerdict({ verdict, accepted, pages, error }: Report): Verdict {
+  return accepted
+    ? verdictOf(
+        pages.map((page) => ({ ...page, comparison: null })),
+        error,
+      )
+    : verdict;
+}
+
+/** From the most urgent to the least. */
+export const OUTCOMES = [
+  'regressed',
+  'over budget',
+  'error',
+  'inconclusive',
+  'improved',
+  'new',
+  'unchanged',
+  'passed',
+] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** A page's result in a word. */
+export function outcomeOf(page: PageReport): Outcome {
+  const result = page.comparison?.result;
+  if (page.error) return 'error';
+  return result !== 'regressed' && breaksBudget(page) ? 'over budget' : (result ?? 'passed');
+}
+
+export function byUrgency(a: PageReport, b: PageReport): number {
+  return OUTCOMES.indexOf(outcomeOf(a)) - OUTCOMES.indexOf(outcomeOf(b));
 }

@@ -22,7 +22,7 @@ export interface Typical {
 }
 
 // Compressed headers make the same file differ by some bytes from load to load.
-const BYTES_OF_NOISE = 200;
+export const BYTES_OF_NOISE = 200;
 const UNTHROTTLED_BYTES_A_SECOND = 50_000_000;
 
 export function typicalOf(sides: Sides): Typical | null {

@@ -40,6 +40,12 @@ export interface Screenshot {
   lcpBox: Box | null;
 }
 
+export interface Origin {
+  /** A worker's name, or else the host's. */
+  machine: string;
+  browser: string;
+}
+
 /** One cold load of one page under one profile. */
 export interface Sample {
   metrics: Record<MetricName, number | null>;
@@ -56,6 +62,7 @@ export interface Sample {
   /** Something came from a real server, which may answer otherwise next time. */
   live: boolean;
   warnings: Notice[];
+  takenOn: Origin;
   /** Taken after the metrics were read, in one load of a page. */
   screenshot?: Screenshot;
 }

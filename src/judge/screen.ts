@@ -13,6 +13,10 @@ export interface Sides {
   candidate: readonly Sample[];
 }
 
+export function sidesOf(pairs: readonly Record<keyof Sides, Sample>[]): Sides {
+  return { base: pairs.map(({ base }) => base), candidate: pairs.map(({ candidate }) => candidate) };
+}
+
 export interface Suspicion {
   metric: MetricName;
   direction: 'slower' | 'faster';

@@ -3,7 +3,7 @@ import type { Snapshot } from '../build/snapshot.js';
 import { Failure } from '../errors.js';
 import { resolvePath } from '../host/resolve.js';
 import { decodePath, PLACEHOLDER_ORIGIN, type SiteUrl } from '../host/site-url.js';
-import { listSome } from '../text.js';
+import { listSome } from '../words.js';
 import { outlineOf } from './outline.js';
 
 const PAGES_READ = 5;

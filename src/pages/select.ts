@@ -5,7 +5,7 @@ import type { DiscoveryOptions } from '../config/page-schema.js';
 import { Failure, type Notice } from '../errors.js';
 import { sha256 } from '../hash.js';
 import type { Discovery, PageReport } from '../judge/report.js';
-import { listSome, plural } from '../text.js';
+import { listSome, plural } from '../words.js';
 import type { Found, FoundPage } from './discover.js';
 import { matchesPage } from './glob.js';
 import { htmlPages } from './html-files.js';

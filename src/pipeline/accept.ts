@@ -1,8 +1,11 @@
+import type { Config } from '../config/load.js';
 import { UsageError } from '../errors.js';
+import { announceEnd } from '../publish/outbound/announce.js';
 import type { Store } from '../store/store.js';
 
 /** Makes a run its site's baseline, and returns the site's name. */
-export function acceptRun({ db, runs, baselines }: Store, runId: number): string {
+export function acceptRun({ store, config }: { store: Store; config: Config }, runId: number): string {
+  const { db, runs, baselines } = store;
   return db.transaction(() => {
     if (!runs.get(runId))
       throw new UsageError(`There is no run ${runId}. A report gives its run's number as "id".`);
@@ -15,6 +18,8 @@ export function acceptRun({ db, runs, baselines }: Store, runId: number): string
       throw refuse('it is not on the main branch. Accept the run that follows the merge');
     baselines.promote(run.site, runId, { partial: run.scope === 'partial', accepted: true });
     runs.amend(runId, (report) => ({ ...report, accepted: true }));
+    const report = runs.report(runId);
+    if (report) announceEnd(store, config, report);
     return run.site;
   });
 }

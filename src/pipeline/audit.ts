@@ -6,6 +6,7 @@ import { keyOf, type Target } from '../pages/target.js';
 import type { PageRecord, PageRecords } from '../store/measurements.js';
 import type { Edition } from './edition.js';
 import { Examiner, type Memory } from './examine.js';
+import { inTurns } from './in-turns.js';
 import { LoadFailure } from './load-failure.js';
 import type { Loader } from './loader.js';
 import { resolveDoubts, type PageState } from './resolve-doubts.js';
@@ -38,25 +39,18 @@ async function examineAll(
   work: Work,
   { loader, edition, targets, memory }: AuditRequest,
 ): Promise<PageState[]> {
-  const { rig, journal, signal } = work;
+  const { journal, signal } = work;
   const examiner = new Examiner(work, loader, edition, memory);
   const states = targets.map((target): PageState => ({ target, examined: null, error: null }));
-  const waiting = states.values();
-  let done = 0;
-  const takePages = async (): Promise<void> => {
-    for (const state of waiting) {
-      journal.progress({ stage: 'audit', done, total: states.length, label: state.target.path });
-      try {
-        state.examined = await examiner.examine(state.target);
-      } catch (error) {
-        if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
-        state.error = error;
-      }
-      done++;
+  await inTurns(states, loader.lab.width, async (state, done) => {
+    journal.progress({ stage: 'audit', done, total: states.length, label: state.target.path });
+    try {
+      state.examined = await examiner.examine(state.target);
+    } catch (error) {
+      if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
+      state.error = error;
     }
-  };
-  const ends = await Promise.allSettled(Array.from({ length: rig.config.browser.concurrency }, takePages));
-  for (const end of ends) if (end.status === 'rejected') throw end.reason;
+  });
   return states;
 }
 

@@ -15,8 +15,9 @@ import { requireFolder } from '../source/folder.js';
 import { tryGit } from '../source/git.js';
 import { listBranches } from '../source/remote.js';
 import { openStore } from '../store/store.js';
-import { withRig, type Outputs, type Rig } from './context.js';
-import { Loader } from './loader.js';
+import { withRig, type Rig } from './context.js';
+import type { Outputs } from './events.js';
+import { Sampler } from './sampler.js';
 
 export interface Check {
   name: string;
@@ -49,6 +50,8 @@ export async function checkMachine(config: Config, outputs: Outputs, signal: Abo
     await check('data', () => checkData(config.dataDir));
     for (const site of config.sites) await check(`site ${site.name}`, () => checkSite(site, signal));
   }
+  const { redis } = config.queue;
+  if (redis) await check('redis', async () => (await import('../queue/redis.js')).checkRedis(redis));
   let noise: Finding | undefined;
   await check('browser', () =>
     withRig(config, outputs, async (rig) => {
@@ -104,11 +107,8 @@ async function checkNoise(rig: Rig, signal: AbortSignal): Promise<Finding> {
     samples: NOISE_LOADS,
     settings: DEFAULT_SETTINGS,
   };
-  const { samples } = await new Loader(rig, signal).measure(target, {
-    url: parseSiteUrl(PLACEHOLDER_ORIGIN),
-    snapshot,
-    commit: null,
-  });
+  const edition = { url: parseSiteUrl(PLACEHOLDER_ORIGIN), snapshot, commit: null };
+  const samples = await new Sampler(rig, signal).samples(target, edition, NOISE_LOADS, false);
   const values = valuesOf(samples, 'lcp');
   if (values.length < NOISE_LOADS)
     throw new Error('The browser draws no text. Install a font, such as fonts-liberation.');

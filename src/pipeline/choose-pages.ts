@@ -8,7 +8,7 @@ import type { Report } from '../judge/report.js';
 import { discover, discoverLive, type Found } from '../pages/discover.js';
 import { removedPages, selectPages, type Past } from '../pages/select.js';
 import { keyOf, targetsOf, type Target } from '../pages/target.js';
-import { listSome } from '../text.js';
+import { listSome } from '../words.js';
 import type { Edition } from './edition.js';
 import type { Work } from './work.js';
 

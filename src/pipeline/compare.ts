@@ -1,13 +1,13 @@
 import type { Site } from '../config/site.js';
 import { Failure, UsageError } from '../errors.js';
-import type { Report } from '../judge/report.js';
+
 import { servedAs } from '../pages/served-as.js';
 import { History } from '../source/history.js';
 import { auditPages } from './audit.js';
 import { bisect, type Step } from './bisect.js';
 import { blameAmong } from './blame.js';
-import { withWorkLock, type Context, type Rig } from './context.js';
-import { draftUnrecorded, type Draft } from './draft.js';
+import type { Context, Rig } from './context.js';
+import { draftUnrecorded, type Draft, type Results } from './draft.js';
 import { editionAt } from './edition-at.js';
 import type { Edition } from './edition.js';
 import { NO_MEMORY } from './examine.js';
@@ -20,7 +20,7 @@ export interface Ends {
   head: string;
 }
 
-export function compareFolders(rig: Rig, site: Site, ends: Ends, signal: AbortSignal): Promise<Report> {
+export function compareFolders(rig: Rig, site: Site, ends: Ends, signal: AbortSignal): Promise<Results> {
   return draftUnrecorded(rig, site, signal, async (work, draft) => {
     const base = await folderStage(work, draft, ends.base);
     await compareStage(work, draft, base, await folderStage(work, draft, ends.head));
@@ -28,8 +28,8 @@ export function compareFolders(rig: Rig, site: Site, ends: Ends, signal: AbortSi
 }
 
 /** Their snapshots are stored, to be used again; no run is recorded. */
-export function compareRefs(context: Context, site: Site, ends: Ends, signal: AbortSignal): Promise<Report> {
-  return withWorkLock(context, signal, () =>
+export function compareRefs(context: Context, site: Site, ends: Ends, signal: AbortSignal): Promise<Results> {
+  return context.workLock.during(site.name, signal, () =>
     draftUnrecorded(context, site, signal, async (work, draft) => {
       await compareCommits(
         context,
@@ -48,10 +48,10 @@ export function bisectRefs(
   site: Site,
   ends: Ends,
   signal: AbortSignal,
-): Promise<{ report: Report; steps: Step[] }> {
-  return withWorkLock(context, signal, async () => {
+): Promise<Results & { steps: Step[] }> {
+  return context.workLock.during(site.name, signal, async () => {
     const steps: Step[] = [];
-    const report = await draftUnrecorded(context, site, signal, async (work, draft) => {
+    const results = await draftUnrecorded(context, site, signal, async (work, draft) => {
       const repository = await openRepository(context.config.dataDir, site, signal);
       const [good, bad] = [await resolveRef(repository, ends.base), await resolveRef(repository, ends.head)];
       if (await new History(repository.checkout.dir, signal).contains(good.sha, bad.sha)) {
@@ -72,7 +72,7 @@ export function bisectRefs(
       Object.assign(finding, { culprit: found.culprit, range: found.range });
       steps.push(...found.steps);
     });
-    return { report, steps };
+    return { ...results, steps };
   });
 }
 

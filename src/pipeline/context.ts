@@ -1,22 +1,22 @@
 import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Tokens, type TokenSource } from '../auth/tokens.js';
 import { BrowserPool } from '../browser/pool.js';
 import { Blobs } from '../build/blobs.js';
 import type { Config } from '../config/load.js';
+import type { Site } from '../config/site.js';
 import { Replays } from '../host/replay.js';
-import type { Logger } from '../log/logger.js';
-import type { Secrets } from '../log/secrets.js';
-import { waitForLock } from '../store/lock.js';
-import { openStore, type Store } from '../store/store.js';
-import type { Events } from './events.js';
 
-export interface Outputs {
-  log: Logger;
-  secrets: Secrets;
-  events: Events;
-}
+import type { Secrets } from '../log/secrets.js';
+import { Courier } from '../publish/outbound/courier.js';
+import { deliver } from '../publish/outbound/deliver.js';
+
+import { openStore, type Store } from '../store/store.js';
+import type { Outputs } from './events.js';
+import type { Journal } from './journal.js';
+import type { Remote } from './lab.js';
+import { WorkLock } from './work-lock.js';
 
 /** What measuring takes. */
 export interface Rig extends Outputs {
@@ -28,11 +28,16 @@ export interface Rig extends Outputs {
   replays: Replays;
   tokens: TokenSource;
   browser: BrowserPool;
+  /** What samples call the machine that took them. */
+  machine: string;
+  /** Set in a dispatcher, whose builds and loads are done by workers. */
+  remote?: (site: Site, journal: Journal, signal: AbortSignal) => Remote;
 }
 
 /** What a recorded run takes. */
 export interface Context extends Rig {
   store: Store;
+  workLock: WorkLock;
 }
 
 /** Runs `work` with a rig that leaves nothing behind. */
@@ -58,27 +63,11 @@ export function withContext<T>(
   return withBrowser(config, outputs, config.dataDir, async (rig) => {
     const store = openStore(config.dataDir);
     try {
-      return await work({ ...rig, store });
+      return await work({ ...rig, store, workLock: new WorkLock(config.dataDir, outputs.log) });
     } finally {
       store.db.close();
     }
   });
-}
-
-/** One process at a time builds and measures in a data folder, so none disturbs another's checkout or numbers. */
-export async function withWorkLock<T>(
-  context: Context,
-  signal: AbortSignal,
-  work: () => Promise<T>,
-): Promise<T> {
-  const release = await waitForLock(join(context.config.dataDir, 'work.lock'), signal, () =>
-    context.log.info('Waiting for a run of another vitalsd on the same data folder'),
-  );
-  try {
-    return await work();
-  } finally {
-    release();
-  }
 }
 
 export function tokensIn({ dataDir }: Config, secrets: Secrets): Tokens {
@@ -93,7 +82,8 @@ export function foldersIn(dir: string): Pick<Rig, 'blobs' | 'evidence' | 'replay
   };
 }
 
-async function withBrowser<T>(
+/** Runs `work` with a rig whose files lie in `dir`. */
+export async function withBrowser<T>(
   config: Config,
   outputs: Outputs,
   dir: string,
@@ -106,10 +96,19 @@ async function withBrowser<T>(
       ...outputs,
       config,
       browser,
+      machine: hostname(),
       tokens: tokensIn(config, outputs.secrets),
       ...foldersIn(dir),
     });
   } finally {
     await browser.close();
   }
+}
+
+export function courierOf(context: Context): Courier {
+  return new Courier(
+    context.store.outbox,
+    (message, signal) => deliver(context, message, signal),
+    context.log,
+  );
 }

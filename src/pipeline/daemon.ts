@@ -3,11 +3,12 @@ import type { Config } from '../config/load.js';
 import type { Site } from '../config/site.js';
 import { messageOf, UsageError } from '../errors.js';
 import { hashOf } from '../hash.js';
+import type { Courier } from '../publish/outbound/courier.js';
 import { LocalQueue } from '../queue/local.js';
 import { Cancelled, type Job, type RunQueue } from '../queue/queue.js';
 import { tryLock, type Release } from '../store/lock.js';
 import { acceptRun } from './accept.js';
-import { withWorkLock, type Context } from './context.js';
+import { courierOf, type Context } from './context.js';
 import { emptyReport } from './draft.js';
 import type { Progress } from './events.js';
 import { bisectFindings } from './follow-up.js';
@@ -15,16 +16,18 @@ import { executeRun, recordRun } from './run.js';
 import { SiteTriggers } from './triggers.js';
 
 // These are in use from the start, by the lock, the socket and the browser.
-const FIXED_KEYS = ['dataDir', 'server', 'browser'] as const;
+const FIXED_KEYS = ['dataDir', 'server', 'browser', 'queue'] as const;
+const DISPATCHER_RUNS = 32;
 
-/** Turns the triggers of every site into runs, one at a time. */
+/** Turns the triggers of every site into runs. */
 export class Daemon {
   readonly queue: RunQueue;
-  /** How far the run that is under way has come. */
-  activity: ({ runId: number | null; site: string } & Progress) | null = null;
+  /** How far each run that is under way has come. */
+  readonly progress = new Map<number, Progress>();
   state: 'starting' | 'ready' | 'stopping' = 'starting';
   readonly #triggers = new Map<string, SiteTriggers>();
   readonly #release: Release;
+  readonly #courier: Courier;
   #changing: Promise<void> = Promise.resolve();
 
   /** `context.config` is replaced on a reload. */
@@ -36,11 +39,17 @@ export class Daemon {
         `Another vitalsd is serving from ${dataDir}. Stop it, or choose another --data-dir.`,
       );
     this.#release = release;
-    this.queue = new LocalQueue((error, { runId, site }) =>
-      context.log.error({ site, err: error }, `Run ${runId} could not be recorded: ${messageOf(error)}`),
+    this.queue = new LocalQueue(
+      (error, { runId, site }) =>
+        context.log.error({ site, err: error }, `Run ${runId} could not be recorded: ${messageOf(error)}`),
+      context.remote ? DISPATCHER_RUNS : 1,
     );
+    this.#courier = courierOf(context);
     context.events.subscribe((event) => {
-      if (event.type === 'progress') this.activity = event;
+      if (['revision', 'finished', 'amended'].includes(event.type)) this.#courier.wake();
+      if (event.type !== 'progress' || event.runId === null) return;
+      const { stage, done, total, label } = event;
+      this.progress.set(event.runId, { stage, done, total, label });
     });
   }
 
@@ -50,6 +59,7 @@ export class Daemon {
     // Only now, so that what the start asks for joins an interrupted run instead of following it.
     if (this.state !== 'starting') return;
     this.queue.start((job, signal) => this.#handle(job, signal));
+    this.#courier.wake();
     this.state = 'ready';
   }
 
@@ -75,7 +85,7 @@ export class Daemon {
   /** Makes a run the baseline. Later runs were judged against the old one, so they are followed by another. */
   async accept(runId: number): Promise<void> {
     const { store, events } = this.context;
-    const site = acceptRun(store, runId);
+    const site = acceptRun(this.context, runId);
     events.emit({ type: 'amended', runId, site });
     const isNewest =
       store.runs.latest(site)?.id === runId && !store.runs.unfinished().some((run) => run.site === site);
@@ -92,18 +102,20 @@ export class Daemon {
   /** A run that is under way finishes with the config that it started with. */
   async reload(config: Config): Promise<void> {
     const { context } = this;
-    const { dataDir, server, browser } = context.config;
+    const { dataDir, server, browser, queue } = context.config;
+    // Port 0 stands for whichever was taken.
+    config.server.port ||= server.port;
     for (const key of FIXED_KEYS.filter((name) => hashOf(config[name]) !== hashOf(context.config[name]))) {
       context.log.warn(`The change to "${key}" takes effect after a restart`);
     }
     context.secrets.add(config.secrets);
-    context.config = { ...config, dataDir, server, browser };
+    context.config = { ...config, dataDir, server, browser, queue };
     await this.#syncTriggers();
   }
 
   async stop(): Promise<void> {
     this.state = 'stopping';
-    await Promise.all([this.queue.close(), this.#syncTriggers()]);
+    await Promise.all([this.queue.close(), this.#syncTriggers(), this.#courier.stop()]);
     this.#release();
   }
 
@@ -121,18 +133,19 @@ export class Daemon {
       site,
       trigger: runs.get(runId)?.trigger ?? 'start',
       ref: preview,
+      bisects: true,
       preview: preview !== undefined,
     };
     try {
-      await withWorkLock(context, signal, async () =>
-        bisectFindings(context, site, await executeRun(context, request, signal), signal),
+      await context.workLock.during(name, signal, async () =>
+        bisectFindings(context, site, (await executeRun(context, request, signal)).report, signal),
       );
     } catch (error) {
       if (!signal.aborted) throw error;
       if (signal.reason instanceof Cancelled) this.#recordCancelled(runId);
       else runs.setState(runId, 'queued');
     } finally {
-      this.activity = null;
+      this.progress.delete(runId);
     }
   }
 

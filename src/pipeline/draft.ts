@@ -18,6 +18,9 @@ export interface Draft {
   records: PageRecords;
 }
 
+/** A finished report, and the measurements behind it. */
+export type Results = Pick<Draft, 'report' | 'records'>;
+
 export function emptyReport(run: { runId: number | null; site: string }, trigger: string): Report {
   const now = new Date().toISOString();
   return {
@@ -61,7 +64,7 @@ export async function drafting(
 ): Promise<Draft> {
   const { rig, journal, signal } = work;
   const report = emptyReport(journal.run, trigger);
-  const draft: Draft = { report, loader: new Loader(rig, signal), snapshot: null, records: new Map() };
+  const draft: Draft = { report, loader: new Loader(work), snapshot: null, records: new Map() };
   try {
     await stages(draft);
   } catch (error) {
@@ -77,23 +80,20 @@ export async function drafting(
     finishedAt: new Date().toISOString(),
     snapshot: draft.snapshot && { id: draft.snapshot.id, files: sizes.length, bytes: sum(sizes) },
     timings: { ...journal.timings },
-    loads: draft.loader.loads,
+    loads: draft.loader.lab.loads,
   };
   return { ...draft, report: rig.secrets.redactAll(complete, IDENTIFIERS) };
 }
 
 /** The same for a command that records no run. */
-export async function draftUnrecorded(
+export function draftUnrecorded(
   rig: Rig,
   site: Site,
   signal: AbortSignal,
   stages: (work: Work, draft: Draft) => Promise<void>,
-): Promise<Report> {
+): Promise<Results> {
   const work: Work = { rig, site, journal: new Journal(rig, { runId: null, site: site.name }), signal };
-  const { report } = await drafting(work, 'cli', (draft) => stages(work, draft)).finally(() =>
-    work.journal.flush(),
-  );
-  return report;
+  return drafting(work, 'cli', (draft) => stages(work, draft)).finally(() => work.journal.flush());
 }
 
 // Values that programs act on. One that happened to hold a secret's text would be ruined by hiding it.

@@ -1,4 +1,6 @@
 import type { Stage, Verdict } from '../judge/report.js';
+import type { Logger } from '../log/logger.js';
+import type { Secrets } from '../log/secrets.js';
 import type { LogLine } from '../store/logs.js';
 
 export interface Progress {
@@ -30,4 +32,10 @@ export class Events {
   emit(event: RunEvent): void {
     for (const listener of this.#listeners) listener(event);
   }
+}
+
+export interface Outputs {
+  log: Logger;
+  secrets: Secrets;
+  events: Events;
 }

@@ -5,7 +5,7 @@ import { findBreakage } from '../judge/breakage.js';
 import { NEW_PAGE, type Comparison } from '../judge/comparison.js';
 import type { PageReport } from '../judge/report.js';
 import type { Measurement, Sample } from '../judge/sample.js';
-import { screen, unchanged, type Sides, type Suspicion } from '../judge/screen.js';
+import { screen, sidesOf, unchanged, type Sides, type Suspicion } from '../judge/screen.js';
 import { creepThresholds, type Thresholds } from '../judge/threshold.js';
 import { servedAs } from '../pages/served-as.js';
 import { keyOf, type Target } from '../pages/target.js';
@@ -146,15 +146,15 @@ export class Examiner {
 
     // Had the machine been busy when the stored samples were taken, they would hide a slowdown now.
     const isStale = before.takenAt < this.loader.startedAt;
-    const base = [
-      ...before.samples,
-      ...(isStale ? [await this.loader.sample(target, edition).catch(asBaselineFailure)] : []),
-    ];
-    const sides = { base, candidate };
-    const causes = findBreakage(sides);
+    const fresh = isStale
+      ? await this.loader.lab.samples(target, edition, 1, false).catch(asBaselineFailure)
+      : [];
+    const all = { base: [...before.samples, ...fresh], candidate };
+    const causes = findBreakage(all);
     if (causes.length > 0) return { ...page, comparison: { ...NEW_PAGE, result: 'regressed', causes } };
 
     const { compare } = this.work.site;
+    const sides = await this.#onOneMachine(target, edition, all);
     const suspicions = screen(sides, target.profile, compare);
     const doubts: Doubt[] = [
       { against: 'baseline', edition, sides, thresholds: compare, suspicions },
@@ -167,6 +167,14 @@ export class Examiner {
       comparison: unchanged(sides),
       doubts: doubts.filter((doubt) => doubt.suspicions.length > 0),
     };
+  }
+
+  /** A quicker machine for the candidate would hide a slowdown, so the last load of the base must be from its machine. */
+  async #onOneMachine(target: Target, base: Edition, sides: Sides): Promise<Sides> {
+    const isNear = ({ takenOn }: Sample): boolean => takenOn.machine === sides.candidate[0]?.takenOn.machine;
+    if (sides.base.slice(-1).every(isNear)) return { ...sides, base: sides.base.filter(isNear) };
+    const onePair = { questions: [], maxPairs: 1, timeLeftMs: Number.MAX_SAFE_INTEGER };
+    return sidesOf(await this.loader.lab.pairs(target, { base, candidate: this.edition }, () => onePair));
   }
 
   async #creepDoubt(target: Target, { anchor, measurement }: Examined): Promise<Doubt[]> {

@@ -1,7 +1,9 @@
 import type { Site } from '../config/site.js';
 import { messageOf } from '../errors.js';
+import type { Finding } from '../judge/comparison.js';
 import { describeBlame } from '../judge/headline.js';
 import type { Report } from '../judge/report.js';
+import { announceEnd } from '../publish/outbound/announce.js';
 import { bisect } from './bisect.js';
 import type { Context } from './context.js';
 import { Journal } from './journal.js';
@@ -9,6 +11,10 @@ import { Loader } from './loader.js';
 import { openRepository } from './revision.js';
 
 const MOST_BISECTIONS = 3;
+
+export function findingsToBisect({ compare }: Site, { findings }: Report): Finding[] {
+  return findings.filter(({ range, creep }) => compare.bisect && range && !creep).slice(0, MOST_BISECTIONS);
+}
 
 /** Narrows a recorded run's findings to a commit each. The verdict is out already, and does not wait for this. */
 export async function bisectFindings(
@@ -19,8 +25,8 @@ export async function bisectFindings(
 ): Promise<void> {
   const { store, config, events, secrets } = context;
   const { id: runId } = report;
-  const open = report.findings.filter(({ range, creep }) => range && !creep).slice(0, MOST_BISECTIONS);
-  if (runId === null || !site.compare.bisect || open.length === 0) return;
+  const open = findingsToBisect(site, report);
+  if (runId === null || open.length === 0) return;
 
   const journal = new Journal(context, { runId, site: site.name }, store.logs);
   const work = { rig: context, site, journal, signal };
@@ -28,14 +34,14 @@ export async function bisectFindings(
     const repository = await openRepository(config.dataDir, site, signal);
     for (const finding of open) {
       if (!finding.range) continue;
-      const loader = new Loader(context, signal);
+      const loader = new Loader(work);
       const { culprit, range } = await bisect(work, { store, repository, loader, finding, ...finding.range });
       const narrowed = secrets.redactAll({ ...finding, culprit, range }, ['commit', 'good', 'bad']);
       journal.say(`Bisect: ${describeBlame(narrowed)}`);
-      store.tallies.add(site.name, 'loads', loader.loads);
+      store.tallies.add(site.name, 'loads', loader.lab.loads);
       store.runs.amend(runId, (stored) => ({
         ...stored,
-        loads: stored.loads + loader.loads,
+        loads: stored.loads + loader.lab.loads,
         findings: stored.findings.map((other) => (other.key === finding.key ? narrowed : other)),
       }));
     }
@@ -43,6 +49,8 @@ export async function bisectFindings(
     journal.say(`Bisect stopped: ${messageOf(error)}`);
   } finally {
     journal.flush();
+    store.outbox.release(runId);
+    announceEnd(store, config, store.runs.report(runId) ?? report);
     events.emit({ type: 'amended', runId, site: site.name });
   }
 }

@@ -2,8 +2,7 @@ import { messageOf } from '../errors.js';
 import type { Stage } from '../judge/report.js';
 import type { Logger } from '../log/logger.js';
 import { KEPT_LINES, type LogLine, type Logs } from '../store/logs.js';
-import type { Outputs } from './context.js';
-import type { Progress } from './events.js';
+import type { Outputs, Progress } from './events.js';
 
 const FLUSH_MS = 200;
 const TAIL_LINES = 30;
@@ -44,6 +43,12 @@ export class Journal {
   /** The last lines that the current command printed. */
   tail(): string[] {
     return [...this.#tail];
+  }
+
+  /** Takes over from the journal of a worker that has built for this run. */
+  adopt(timings: Journal['timings'], tail: readonly string[]): void {
+    Object.assign(this.timings, timings);
+    this.#tail = tail.map((line) => this.outputs.secrets.redact(line));
   }
 
   progress(progress: Progress): void {

@@ -1,44 +1,35 @@
 import { randomUUID } from 'node:crypto';
 import { hashOf } from '../hash.js';
 import { dependenciesOf, Fingerprinter } from '../host/fingerprint.js';
-import type { Dependencies, Measurement, Sample } from '../judge/sample.js';
+import type { Dependencies, Measurement } from '../judge/sample.js';
 import type { Target } from '../pages/target.js';
 import { VERSION } from '../version.js';
-import type { Rig } from './context.js';
+
 import type { Edition } from './edition.js';
+import type { Lab } from './lab.js';
 import { Sampler } from './sampler.js';
+import type { Work } from './work.js';
 
 /** Makes one run's measurements, and tells when an earlier one still holds. */
 export class Loader {
+  readonly lab: Lab;
   readonly startedAt = Date.now();
   readonly #fingerprinter = new Fingerprinter();
-  readonly #sampler: Sampler;
+  readonly #concurrency: number;
   #version: Promise<string> | undefined;
 
-  constructor(
-    private readonly rig: Rig,
-    signal: AbortSignal,
-  ) {
-    this.#sampler = new Sampler(rig, signal);
-  }
-
-  get loads(): number {
-    return this.#sampler.loads;
+  constructor({ rig, site, journal, signal }: Work) {
+    this.lab = rig.remote?.(site, journal, signal).lab ?? new Sampler(rig, signal);
+    this.#concurrency = rig.config.browser.concurrency;
   }
 
   browserVersion(): Promise<string> {
-    return (this.#version ??= this.#sampler.browserVersion());
+    return (this.#version ??= this.lab.browserVersion());
   }
 
   /** Samples that were taken under other conditions say nothing about a page today. */
-  async conditionsOf({ profile, settings }: Target): Promise<string> {
-    return hashOf([
-      VERSION,
-      await this.browserVersion(),
-      this.rig.config.browser.concurrency,
-      profile,
-      settings,
-    ]);
+  async conditionsOf({ profile, settings }: Target, browser?: string): Promise<string> {
+    return hashOf([VERSION, browser ?? (await this.browserVersion()), this.#concurrency, profile, settings]);
   }
 
   /** Whether an edition gives a page all that it got when it was measured. */
@@ -46,14 +37,8 @@ export class Loader {
     return fingerprint !== null && this.#fingerprint(edition, dependencies, target) === fingerprint;
   }
 
-  sample(target: Target, edition: Edition): Promise<Sample> {
-    return this.#sampler.sample(target, edition);
-  }
-
   async measure(target: Target, edition: Edition): Promise<Measurement> {
-    const samples: Sample[] = [];
-    while (samples.length < target.samples)
-      samples.push(await this.#sampler.sample(target, edition, samples.length === 0));
+    const samples = await this.lab.samples(target, edition, target.samples, true);
     const { url, snapshot, commit } = edition;
     const dependencies = dependenciesOf(samples, url);
     return {
@@ -62,7 +47,7 @@ export class Loader {
       url,
       commit,
       takenAt: Date.now(),
-      conditions: await this.conditionsOf(target),
+      conditions: await this.conditionsOf(target, samples[0]?.takenOn.browser),
       dependencies,
       fingerprint: this.#fingerprint(edition, dependencies, target),
       samples,

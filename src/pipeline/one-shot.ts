@@ -1,7 +1,7 @@
 import type { Site } from '../config/site.js';
-import type { Report } from '../judge/report.js';
-import { withWorkLock, type Context, type Rig } from './context.js';
-import { draftUnrecorded } from './draft.js';
+
+import type { Context, Rig } from './context.js';
+import { draftUnrecorded, type Results } from './draft.js';
 import { editionOf } from './edition-at.js';
 import { NO_MEMORY } from './examine.js';
 import { executeRun, type RunRequest } from './run.js';
@@ -12,8 +12,8 @@ export function runOnce(
   context: Context,
   request: Pick<RunRequest, 'site' | 'ref' | 'partial'>,
   signal: AbortSignal,
-): Promise<Report> {
-  return withWorkLock(context, signal, async () => {
+): Promise<Results> {
+  return context.workLock.during(request.site.name, signal, async () => {
     const { runs } = context.store;
     // We hold the lock, so a command's run that is unfinished belongs to a process that died.
     for (const { id, trigger } of runs.unfinished()) if (trigger === 'cli') runs.remove(id);
@@ -28,7 +28,7 @@ export function runOnce(
 }
 
 /** Measures a built folder, or the live site if there is none, and records nothing. */
-export function auditOnce(rig: Rig, site: Site, dir: string | null, signal: AbortSignal): Promise<Report> {
+export function auditOnce(rig: Rig, site: Site, dir: string | null, signal: AbortSignal): Promise<Results> {
   return draftUnrecorded(rig, site, signal, async (work, draft) => {
     const edition = await (dir === null ? editionOf(work, null, null) : folderStage(work, draft, dir));
     await auditStage(work, draft, edition, NO_MEMORY);

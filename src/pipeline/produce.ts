@@ -13,6 +13,9 @@ import type { Work } from './work.js';
 /** Builds a revision and freezes its output. Throws a Failure if it gives none. */
 export async function produceSnapshot(work: Work, revision: Revision, plan: BuildPlan): Promise<Frozen> {
   const { rig, site, journal, signal } = work;
+  // A folder is on this machine alone.
+  if (rig.remote && site.source.kind === 'git' && revision.commit)
+    return rig.remote(site, journal, signal).build(revision.commit.sha);
   const { dataDir, file } = rig.config;
   await build({
     plan,

@@ -2,11 +2,11 @@ import { causeKey, rankCauses } from '../judge/causes.js';
 import type { Comparison } from '../judge/comparison.js';
 import { Confirmer, type Suspect } from '../judge/confirm.js';
 import { METRIC_NAMES } from '../judge/metrics.js';
-import { screen } from '../judge/screen.js';
+import { screen, sidesOf } from '../judge/screen.js';
 import type { Target } from '../pages/target.js';
 import type { Edition } from './edition.js';
 import type { Doubt, Examined } from './examine.js';
-import { asBaselineFailure } from './load-failure.js';
+import { inTurns } from './in-turns.js';
 import type { Loader } from './loader.js';
 import type { Work } from './work.js';
 
@@ -35,24 +35,19 @@ export async function resolveDoubts(
   const { site, journal, signal } = work;
   const cases = states.flatMap((state) => casesOf(state, loader, edition));
   const deadline = performance.now() + site.compare.maxTime;
-  const confirmer = new Confirmer(cases, site.compare, () => performance.now() < deadline);
-
-  for (const [done, suspect] of confirmer.suspects.entries()) {
+  const confirmer = new Confirmer(cases, site.compare, () => deadline - performance.now());
+  await inTurns(confirmer.suspects, loader.lab.width, async (suspect, done) => {
     const { state, page, doubt } = suspect;
     const { path, profile } = state.target;
     const settled =
       page.comparison?.result === 'regressed' &&
       (doubt.against === 'anchor' || page.comparison.against === 'baseline');
-    if (state.error || settled) continue;
+    if (state.error || settled) return;
     journal.progress({ stage: 'audit', done, total: cases.length, label: `comparing ${path}` });
     try {
       const { result, metrics, pairs } = await confirmer.confirm(suspect);
-      const sides = {
-        base: pairs.map(({ base }) => base),
-        candidate: pairs.map(({ candidate }) => candidate),
-      };
       const worse = METRIC_NAMES.filter((name) => metrics[name]?.result === 'regressed');
-      const causes = worse.length > 0 ? rankCauses(sides, profile, worse) : [];
+      const causes = worse.length > 0 ? rankCauses(sidesOf(pairs), profile, worse) : [];
       adopt(page, { result, against: doubt.against, metrics, causes });
       if (page.comparison?.result === 'improved' && isNoWorseThanAnchor(page, work, state.target))
         page.anchor = page.measurement;
@@ -60,7 +55,7 @@ export async function resolveDoubts(
       signal.throwIfAborted();
       state.error = error;
     }
-  }
+  });
 }
 
 function casesOf(state: PageState, loader: Loader, edition: Edition): Case[] {
@@ -90,10 +85,7 @@ function casesOf(state: PageState, loader: Loader, edition: Edition): Case[] {
       thresholds,
       causeKey:
         cause && cause.kind !== 'lcp-part' ? `${against} ${target.profile.name} ${causeKey(cause)}` : null,
-      load: (side) =>
-        side === 'candidate'
-          ? loader.sample(target, edition)
-          : loader.sample(target, doubt.edition).catch(asBaselineFailure),
+      loadPairs: (terms) => loader.lab.pairs(target, { base: doubt.edition, candidate: edition }, terms),
     };
   });
 }

@@ -1,16 +1,18 @@
 import type { Site } from '../config/site.js';
-import { messageOf, type Notice } from '../errors.js';
+import { Failure, messageOf, type Notice } from '../errors.js';
 import { hashOf } from '../hash.js';
 import { headline } from '../judge/headline.js';
 import type { Report } from '../judge/report.js';
+import { announceEnd, announceStart } from '../publish/outbound/announce.js';
 import { tallyRun } from '../publish/tally.js';
 import { History } from '../source/history.js';
 import { applyRetention } from '../store/retention.js';
 import { blameFindings } from './blame.js';
 import type { Context } from './context.js';
-import { drafting, type Draft } from './draft.js';
+import { drafting, type Draft, type Results } from './draft.js';
 import { editionOf } from './edition-at.js';
 import { NO_MEMORY } from './examine.js';
+import { findingsToBisect } from './follow-up.js';
 import { Journal } from './journal.js';
 import { isOnMain, recall } from './recall.js';
 import { prepareRevision } from './revision.js';
@@ -26,6 +28,8 @@ export interface RunRequest {
   preview?: boolean;
   /** The site's pages or profiles were narrowed down. */
   partial?: boolean;
+  /** A bisection will follow if the findings call for one. */
+  bisects?: boolean;
 }
 
 /**
@@ -36,7 +40,7 @@ export async function executeRun(
   context: Context,
   request: RunRequest,
   signal: AbortSignal,
-): Promise<Report> {
+): Promise<Results> {
   const { store, events, browser } = context;
   const { runId, site, trigger } = request;
   store.logs.clear(runId);
@@ -56,10 +60,12 @@ export async function executeRun(
     journal.flush();
   }
   recordRun(context, request, draft, browser.restarts - restartsBefore);
-  await Promise.all([applyRetention(context, context.config.retention), context.replays.expire()]).catch(
-    (error: unknown) => journal.log.error(`Old runs could not be removed: ${messageOf(error)}`),
-  );
-  return draft.report;
+  const busy = new Map([...context.workLock.working].filter(([name]) => name !== site.name));
+  await Promise.all([
+    applyRetention(context, context.config.retention, { busy }),
+    context.replays.expire(),
+  ]).catch((error: unknown) => journal.log.error(`Old runs could not be removed: ${messageOf(error)}`));
+  return draft;
 }
 
 async function runStages(
@@ -85,6 +91,9 @@ async function runStages(
   const onMain = !preview && (await isOnMain(work, store, revision));
   report.scope = onMain ? (partial ? 'partial' : 'main') : 'preview';
   Object.assign(report, { commit: commit?.sha ?? null, subject: commit?.subject ?? null, branch, dirty });
+  if (preview && branch === null)
+    throw new Failure('unknown-branch', `The repository has no branch "${ref}".`);
+  announceStart(store, site, report);
   events.emit({ type: 'revision', ...journal.run, commit: report.commit });
 
   const edition = await buildStage(work, store, draft, revision);
@@ -100,8 +109,8 @@ function baselineWarning({ id, baseline, verdict, pages, scope, snapshot }: Repo
 }
 
 export function recordRun(
-  { store, events }: Context,
-  { runId, site }: Pick<RunRequest, 'runId' | 'site'>,
+  { store, events, config }: Context,
+  { runId, site, bisects = false }: Pick<RunRequest, 'runId' | 'site' | 'bisects'>,
   { report, snapshot, records }: Omit<Draft, 'loader'>,
   browserRestarts = 0,
 ): void {
@@ -110,7 +119,7 @@ export function recordRun(
   store.db.transaction(() => {
     if (snapshot) store.snapshots.save(snapshot);
     store.runs.end(runId, { state, report, configHash: hashOf(site) });
-    store.measurements.save(runId, records);
+    store.measurements.save(runId, records, report.pages);
     store.runs.attach(
       runId,
       report.pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
@@ -119,6 +128,7 @@ export function recordRun(
     if (verdict === 'pass' && scope !== 'preview' && snapshot) {
       store.baselines.promote(site.name, runId, { partial: scope === 'partial', accepted: false });
     }
+    announceEnd(store, config, report, { willBisect: bisects && findingsToBisect(site, report).length > 0 });
   });
   events.emit({ type: 'finished', runId, site: site.name, verdict, headline: headline(report) });
 }

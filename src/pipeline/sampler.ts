@@ -11,17 +11,20 @@ import { readHostRules, type HostRules } from '../host/host-rules.js';
 import { Host } from '../host/host.js';
 import { answerFor, type Served } from '../host/serve-snapshot.js';
 import { pageUrl } from '../host/site-url.js';
+import type { Pair } from '../judge/decide.js';
+import { loadPairs, type Terms } from '../judge/pairs.js';
 import type { Sample } from '../judge/sample.js';
 import { keyOf, type Target } from '../pages/target.js';
 import type { Rig } from './context.js';
 import type { Edition } from './edition.js';
-import { LoadFailure } from './load-failure.js';
+import type { Lab } from './lab.js';
+import { asBaselineFailure, LoadFailure } from './load-failure.js';
 
 // Values that programs act on, and that no secret can get into.
 const NEVER_SECRET = ['asked', 'hash', 'type', 'outcome', 'code', 'screenshot', 'html'];
 
 /** Takes samples in this process's browser, and counts its loads. */
-export class Sampler {
+export class Sampler implements Lab {
   loads = 0;
   readonly #courses = new Map<string, Course>();
   readonly #prepared = new Map<string, Promise<HostRules>>();
@@ -31,8 +34,29 @@ export class Sampler {
     private readonly signal: AbortSignal,
   ) {}
 
+  get width(): number {
+    return this.rig.config.browser.concurrency;
+  }
+
   async browserVersion(): Promise<string> {
     return (await abortable(this.rig.browser.info(), this.signal)).version;
+  }
+
+  async samples(target: Target, edition: Edition, count: number, withScreenshot: boolean): Promise<Sample[]> {
+    const samples: Sample[] = [];
+    while (samples.length < count)
+      samples.push(await this.sample(target, edition, withScreenshot && samples.length === 0));
+    return samples;
+  }
+
+  pairs(
+    target: Target,
+    { base, candidate }: Record<keyof Pair, Edition>,
+    terms: () => Terms,
+  ): Promise<Pair[]> {
+    return loadPairs(terms(), (side) =>
+      side === 'base' ? this.sample(target, base).catch(asBaselineFailure) : this.sample(target, candidate),
+    );
   }
 
   /** One cold load. It is made once more only for reasons that say nothing about the page. */
@@ -83,6 +107,7 @@ export class Sampler {
       site,
       requestedUrl: url.href,
       log: host.log,
+      takenOn: { machine: this.rig.machine, browser: version },
       isOwn: (address) => host.isOwn(address),
     });
     // A real server may give another page next time.

@@ -7,7 +7,7 @@ import { describeLeftOut } from '../judge/headline.js';
 import type { Report } from '../judge/report.js';
 import type { Target } from '../pages/target.js';
 import type { Store } from '../store/store.js';
-import { plural } from '../text.js';
+import { plural } from '../words.js';
 import { auditPages } from './audit.js';
 import { choosePages } from './choose-pages.js';
 import type { Draft } from './draft.js';

@@ -6,7 +6,7 @@ import {
   RESOURCE_GROUPS,
   type MetricName,
 } from '../judge/metrics.js';
-import { verdictOf, type PageReport, type Report, type Verdict } from '../judge/report.js';
+import { standingVerdict, verdictOf, type PageReport, type Report } from '../judge/report.js';
 import { keyOf } from '../pages/target.js';
 import type { TallyReader } from '../store/tallies.js';
 import { PAGE_ERROR_TYPES } from './tally.js';
@@ -23,6 +23,7 @@ export interface SiteState {
   tally: TallyReader;
   queueDepth: number;
   reachable: boolean | null;
+  everyMs: number | null;
 }
 
 /** A point whose value is unknown is left out. It is never exported as 0. */
@@ -97,16 +98,6 @@ function regressions({ comparison, metrics, error }: PageReport, { accepted }: S
   ];
 }
 
-/** The verdict as it stands once a run's regressions are accepted. */
-function standingVerdict({ verdict, accepted, pages, error }: Report): Verdict {
-  return accepted
-    ? verdictOf(
-        pages.map((page) => ({ ...page, comparison: null })),
-        error,
-      )
-    : verdict;
-}
-
 const buildDuration = single(
   'vitalsd_build_duration_seconds',
   'Duration of the last successful build, without the install.',
@@ -149,6 +140,11 @@ export const FAMILIES: readonly Family[] = [
   ),
   single('vitalsd_last_run_timestamp_seconds', 'When the last run finished.', ({ last }) =>
     seconds(last && Date.parse(last.finishedAt)),
+  ),
+  single(
+    'vitalsd_run_interval_seconds',
+    'The interval of the timer that starts runs, if there is one.',
+    (site) => seconds(site.everyMs),
   ),
   split(
     'vitalsd_stage_duration_seconds',

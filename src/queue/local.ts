@@ -1,12 +1,18 @@
 import { Cancelled, type Handler, type Job, type RunQueue } from './queue.js';
 
-/** The queue of a single process. One job at a time means that it never builds while it measures. */
+/**
+ * Runs wait here, and in the store, which outlasts a restart. A single process takes one at a time, so that it
+ * never builds while it measures. A dispatcher takes more, but never two of one site.
+ */
 export class LocalQueue implements RunQueue {
   readonly #waiting = new Map<string, Job>();
+  readonly #active = new Map<string, { job: Job; controller: AbortController; done: Promise<void> }>();
   #handler: Handler | null = null;
-  #active: { job: Job; controller: AbortController; done: Promise<void> } | null = null;
 
-  constructor(private readonly onError: (error: unknown, job: Job) => void) {}
+  constructor(
+    private readonly onError: (error: unknown, job: Job) => void,
+    private readonly width = 1,
+  ) {}
 
   enqueue(key: string, create: () => Job): Promise<Job> {
     const job = this.#waiting.get(key) ?? create();
@@ -25,8 +31,9 @@ export class LocalQueue implements RunQueue {
   }
 
   cancel(runId: number): Promise<'removed' | 'aborted' | 'unknown'> {
-    if (this.#active?.job.runId === runId) {
-      this.#active.controller.abort(new Cancelled('The run was cancelled.'));
+    const active = [...this.#active.values()].find(({ job }) => job.runId === runId);
+    if (active) {
+      active.controller.abort(new Cancelled('The run was cancelled.'));
       return Promise.resolve('aborted');
     }
     const [key] = [...this.#waiting].find(([, job]) => job.runId === runId) ?? [];
@@ -35,15 +42,16 @@ export class LocalQueue implements RunQueue {
 
   async close(): Promise<void> {
     this.#handler = null;
-    this.#active?.controller.abort(new Error('vitalsd is shutting down.'));
-    await this.#active?.done;
+    for (const { controller } of this.#active.values())
+      controller.abort(new Error('vitalsd is shutting down.'));
+    await Promise.all([...this.#active.values()].map(({ done }) => done));
   }
 
   #next(): void {
     const handler = this.#handler;
-    const waiting = [...this.#waiting];
+    const waiting = [...this.#waiting].filter(([, { site }]) => !this.#active.has(site));
     const first = waiting.find(([, job]) => job.preview === undefined) ?? waiting[0];
-    if (this.#active || !handler || !first) return;
+    if (this.#active.size >= this.width || !handler || !first) return;
     const [key, job] = first;
     this.#waiting.delete(key);
     const controller = new AbortController();
@@ -51,9 +59,10 @@ export class LocalQueue implements RunQueue {
       .then(() => handler(job, controller.signal))
       .catch((error: unknown) => this.onError(error, job))
       .finally(() => {
-        this.#active = null;
+        this.#active.delete(job.site);
         this.#next();
       });
-    this.#active = { job, controller, done };
+    this.#active.set(job.site, { job, controller, done });
+    this.#next();
   }
 }

@@ -17,11 +17,11 @@ export interface RunQueue {
    * A job that is under way does not count, so a trigger during a run always gets a next run.
    */
   enqueue(key: string, create: () => Job): Promise<Job>;
-  /** Hands jobs to `handler`, one at a time: main branches before previews, then the oldest first. */
+  /** Hands jobs to `handler`, a site's one at a time: main branches before previews, then the oldest first. */
   start(handler: Handler): void;
   waiting(): Promise<Job[]>;
   /** Removes a job that waits, or aborts one that is under way. */
   cancel(runId: number): Promise<'removed' | 'aborted' | 'unknown'>;
-  /** Aborts the job that is under way and waits for it to end. */
+  /** Aborts the jobs that are under way and waits for them to end. */
   close(): Promise<void>;
 }

@@ -1,12 +1,12 @@
-import type { FastifyInstance } from 'fastify';
 import type { Events } from '../pipeline/events.js';
+import type { Call, Route } from './route.js';
 
 const HEARTBEAT_MS = 25_000;
 // A client that reads too slowly is dropped, and reconnects, before it can fill the memory.
 const MOST_UNSENT_BYTES = 4 * 1024 * 1024;
 
-export function eventStreamRoute(app: FastifyInstance, events: Events): void {
-  app.get('/api/events', (_request, reply) => {
+export function eventStreamRoute(events: Events): Route {
+  const handle = ({ reply }: Call): void => {
     const { raw } = reply.hijack();
     raw.writeHead(200, {
       'content-type': 'text/event-stream',
@@ -23,5 +23,12 @@ export function eventStreamRoute(app: FastifyInstance, events: Events): void {
       clearInterval(heartbeat);
       unsubscribe();
     });
-  });
+  };
+  return {
+    method: 'GET',
+    path: '/api/events',
+    summary: "Every run's progress and log, as server-sent events",
+    replies: { 200: 'text/event-stream' },
+    handle,
+  };
 }

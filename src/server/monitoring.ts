@@ -1,32 +1,67 @@
-import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import type { Board } from '../fleet/board.js';
 import type { Report } from '../judge/report.js';
 import type { Daemon } from '../pipeline/daemon.js';
 import { METRICS_CONTENT_TYPE, renderMetrics } from '../publish/metrics.js';
 import type { SiteState } from '../publish/series.js';
+import { fleetState, type FleetState } from './replies.js';
+import type { Route } from './route.js';
 
 /** The routes for Prometheus and for health checks. */
-export function monitoringRoutes(app: FastifyInstance, daemon: Daemon): void {
-  const open = { config: { open: true } };
-
-  app.get('/healthz', open, () => ({ status: 'ok' }));
-
-  app.get('/readyz', open, (_request, reply) => {
-    // It throws, and so answers 500, if the database has become unreadable.
-    daemon.context.store.runs.unfinished();
-    return reply.code(daemon.state === 'ready' ? 200 : 503).send({ status: daemon.state });
+export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Route[] {
+  const fleetNow = (): FleetState => ({
+    isFleet: board !== undefined,
+    workers: board?.workers() ?? [],
+    waiting: board?.waiting() ?? 0,
   });
-
-  app.get('/metrics', open, async (_request, reply) => {
-    const text = await renderMetrics(await siteStates(daemon), daemon.context.config.metrics);
-    return reply.type(METRICS_CONTENT_TYPE).send(text);
-  });
+  const [get, status] = [{ method: 'GET', open: true } as const, z.object({ status: z.string() })];
+  return [
+    {
+      ...get,
+      path: '/healthz',
+      summary: 'The process answers',
+      replies: { 200: status },
+      handle: () => ({ status: 'ok' }),
+    },
+    {
+      ...get,
+      path: '/readyz',
+      summary: 'It has started, is not stopping, and can read its database',
+      replies: { 200: status, 503: status },
+      handle: ({ reply }) => {
+        daemon.context.store.runs.unfinished();
+        return reply.code(daemon.state === 'ready' ? 200 : 503).send({ status: daemon.state });
+      },
+    },
+    {
+      ...get,
+      path: '/metrics',
+      summary: 'Prometheus metrics',
+      replies: { 200: METRICS_CONTENT_TYPE },
+      handle: async () => {
+        const { config, store } = daemon.context;
+        return renderMetrics(await siteStates(daemon), {
+          ...config.metrics,
+          undelivered: store.outbox.size(),
+          fleet: fleetNow(),
+        });
+      },
+    },
+    {
+      method: 'GET',
+      path: '/api/workers',
+      summary: "A dispatcher's workers, and the tasks that wait for one",
+      replies: { 200: fleetState },
+      handle: fleetNow,
+    },
+  ];
 }
 
 async function siteStates(daemon: Daemon): Promise<SiteState[]> {
   const { config, store } = daemon.context;
   const waiting = await daemon.queue.waiting();
   const reportOf = (run: { id: number } | undefined): Report | undefined => run && store.runs.report(run.id);
-  return config.sites.map(({ name }) => {
+  return config.sites.map(({ name, triggers }) => {
     const last = reportOf(store.runs.latest(name));
     const audited = last?.pages.length ? last : reportOf(store.runs.latest(name, { audited: true }));
     return {
@@ -36,6 +71,7 @@ async function siteStates(daemon: Daemon): Promise<SiteState[]> {
       accepted: audited?.accepted ?? false,
       tally: store.tallies.of(name),
       queueDepth: waiting.filter(({ site }) => site === name).length,
+      everyMs: triggers.everyMs,
       reachable: daemon.isReachable(name),
     };
   });

@@ -1,19 +1,30 @@
 import type { AddressInfo } from 'node:net';
 import { fastify } from 'fastify';
+import { z } from 'zod';
+import { serverUrl } from '../config/server-url.js';
 import { codeOf, messageOf, UsageError } from '../errors.js';
+import type { Dispatcher } from '../fleet/dispatcher.js';
 import type { Daemon } from '../pipeline/daemon.js';
-import { apiRoutes } from './api.js';
+
 import { eventStreamRoute } from './event-stream.js';
+
+import { fleetRoutes } from './fleet-routes.js';
 import { guard } from './guard.js';
+import { hookRoute } from './hooks.js';
 import { HttpError } from './http-error.js';
 import { monitoringRoutes } from './monitoring.js';
+import { openApi } from './openapi.js';
+import { register, type Route } from './route.js';
+import { runRoutes } from './run-routes.js';
+import { siteRoutes } from './site-routes.js';
+import { uiRoutes } from './ui.js';
 
 export interface Server {
   url: string;
   close: () => Promise<void>;
 }
 
-export async function startServer(daemon: Daemon): Promise<Server> {
+export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null): Promise<Server> {
   const { config, log, events, secrets } = daemon.context;
   const app = fastify({ forceCloseConnections: true, bodyLimit: 64 * 1024 });
 
@@ -21,7 +32,11 @@ export async function startServer(daemon: Daemon): Promise<Server> {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
   app.addHook('onRequest', async (request, reply) => {
-    reply.header('x-content-type-options', 'nosniff');
+    reply.headers({
+      'x-content-type-options': 'nosniff',
+      'cache-control': 'no-cache',
+      'content-security-policy': "default-src 'none'",
+    });
     guard(config.server, request);
   });
   app.setNotFoundHandler((request) => {
@@ -31,13 +46,29 @@ export async function startServer(daemon: Daemon): Promise<Server> {
     const status = error instanceof UsageError ? 400 : ((error as { statusCode?: number }).statusCode ?? 500);
     if (status >= 500) log.error({ err: error }, `A request failed: ${messageOf(error)}`);
     if (status === 401) reply.header('www-authenticate', 'Bearer');
-    return reply.code(status).send({ error: secrets.redact(messageOf(error)) });
+    return reply
+      .code(status)
+      .type('application/json')
+      .send({ error: secrets.redact(messageOf(error)) });
   });
 
-  app.get('/', () => ({ name: 'vitalsd', metrics: '/metrics', sites: '/api/sites', events: '/api/events' }));
-  monitoringRoutes(app, daemon);
-  apiRoutes(app, daemon);
-  eventStreamRoute(app, events);
+  const routes: Route[] = [
+    ...(await uiRoutes(config.server)),
+    ...monitoringRoutes(daemon, dispatcher?.board),
+    ...siteRoutes(daemon),
+    ...runRoutes(daemon),
+    hookRoute(daemon),
+    eventStreamRoute(events),
+    {
+      method: 'GET',
+      path: '/api/openapi.json',
+      summary: 'This description',
+      replies: { 200: z.looseObject({}) },
+      handle: () => openApi(routes),
+    },
+  ];
+  register(app, routes);
+  if (dispatcher) fleetRoutes(app, daemon.context, dispatcher);
 
   const { host, port } = config.server;
   try {
@@ -46,6 +77,7 @@ export async function startServer(daemon: Daemon): Promise<Server> {
     const reason = codeOf(error) === 'EADDRINUSE' ? 'the port is taken' : messageOf(error);
     throw new UsageError(`Cannot listen on ${host}:${port}: ${reason}. Set "server.port", or pass --port.`);
   }
-  const name = ['0.0.0.0', '::'].includes(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
-  return { url: `http://${name}:${(app.server.address() as AddressInfo).port}`, close: () => app.close() };
+  // Links in messages need the port that was really taken.
+  config.server.port = (app.server.address() as AddressInfo).port;
+  return { url: serverUrl({ ...config.server, publicUrl: undefined }), close: () => app.close() };
 }

@@ -20,9 +20,9 @@ export function tryLock(file: string): Release | null {
   };
 }
 
-export async function waitForLock(file: string, signal: AbortSignal, onWait: () => void): Promise<Release> {
+export async function waitForLock(file: string, signal: AbortSignal): Promise<Release> {
   let release = tryLock(file);
-  if (!release) onWait();
+
   while (!release) {
     await sleep(200, undefined, { signal });
     release = tryLock(file);

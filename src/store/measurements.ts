@@ -1,5 +1,8 @@
 import type { Comparison } from '../judge/comparison.js';
+import { pointOf } from '../judge/detail.js';
+import type { PageReport } from '../judge/report.js';
 import type { Measurement } from '../judge/sample.js';
+import { keyOf } from '../pages/target.js';
 import type { Db } from './database.js';
 
 /** What a run keeps of one page under one profile. */
@@ -22,17 +25,22 @@ type Row = { page: string } & Record<'measurement_id' | 'anchor_id' | 'base_id' 
 export class Measurements {
   constructor(private readonly db: Db) {}
 
-  save(runId: number, pages: PageRecords): void {
+  save(runId: number, pages: PageRecords, reports: readonly PageReport[]): void {
+    const points = new Map(reports.map((page) => [keyOf(page), JSON.stringify(pointOf(page))]));
     const sql =
-      'INSERT INTO run_pages (run_id, page, measurement_id, anchor_id, base_id, judged) VALUES (?, ?, ?, ?, ?, ?)';
+      'INSERT INTO run_pages (run_id, page, measurement_id, anchor_id, base_id, judged, point) VALUES (?, ?, ?, ?, ?, ?, ?)';
     for (const [page, { measurement, anchor, base, judged }] of pages) {
       const ids = [measurement, anchor, base].map((one) => this.#saveOnce(one));
-      this.db.run(sql, runId, page, ...ids, judged && JSON.stringify(judged));
+      this.db.run(sql, runId, page, ...ids, judged && JSON.stringify(judged), points.get(page) ?? null);
     }
   }
 
   ofRun(runId: number): PageRecords {
     return this.#load('SELECT * FROM run_pages WHERE run_id = ?', runId);
+  }
+
+  ofPage(runId: number, page: string): PageRecord | undefined {
+    return this.#load('SELECT * FROM run_pages WHERE run_id = ? AND page = ?', runId, page).get(page);
   }
 
   ofBaseline(site: string): PageRecords {

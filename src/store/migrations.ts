@@ -41,6 +41,7 @@ export const MIGRATIONS: readonly string[] = [
     anchor_id TEXT REFERENCES measurements,
     base_id TEXT REFERENCES measurements,
     judged TEXT,
+    point TEXT,
     PRIMARY KEY (run_id, page)
   ) WITHOUT ROWID;
   CREATE INDEX run_pages_by_measurement ON run_pages (measurement_id);
@@ -81,6 +82,32 @@ export const MIGRATIONS: readonly string[] = [
     text TEXT NOT NULL,
     PRIMARY KEY (run_id, number)
   );
+  CREATE TABLE outbox (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    channel TEXT NOT NULL,
+    lane TEXT NOT NULL,
+    run_id INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+    kind TEXT NOT NULL,
+    commit_sha TEXT,
+    created_at INTEGER NOT NULL,
+    due_at INTEGER NOT NULL,
+    attempts INTEGER NOT NULL DEFAULT 0
+  );
+  CREATE INDEX outbox_by_run ON outbox (run_id);
+
+  CREATE TABLE announced (
+    site TEXT NOT NULL,
+    problem TEXT NOT NULL,
+    PRIMARY KEY (site, problem)
+  ) WITHOUT ROWID;
+
+  CREATE TABLE hook_deliveries (
+    site TEXT NOT NULL,
+    id TEXT NOT NULL,
+    seen_at INTEGER NOT NULL,
+    PRIMARY KEY (site, id)
+  ) WITHOUT ROWID;
+
   CREATE TABLE tallies (
     site TEXT NOT NULL,
     name TEXT NOT NULL,

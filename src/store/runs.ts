@@ -1,5 +1,6 @@
+import type { PagePoint } from '../judge/detail.js';
 import { headline } from '../judge/headline.js';
-import type { Report } from '../judge/report.js';
+import { standingVerdict, type Report, type Verdict } from '../judge/report.js';
 import type { Db } from './database.js';
 
 export type RunState = 'queued' | 'running' | 'finished' | 'cancelled';
@@ -21,6 +22,21 @@ export interface RunRow {
 export interface RunSummary extends Omit<Report, 'pages'> {
   headline: string;
   pageCount: number;
+  /** The verdict once accepted regressions are left aside. */
+  standing: Verdict;
+  slowestLcp: number | null;
+}
+
+/** One run of the main branch, for a chart. */
+export interface HistoryPoint {
+  id: number;
+  commit: string | null;
+  subject: string | null;
+  finishedAt: string;
+  verdict: Verdict;
+  buildMs: number | null;
+  slowestLcp: number | null;
+  page: PagePoint | null;
 }
 
 export interface RunEnd {
@@ -73,7 +89,14 @@ export class Runs {
 
   #write(id: number, report: Report): void {
     const { pages, ...rest } = report;
-    const summary: RunSummary = { ...rest, headline: headline(report), pageCount: pages.length };
+    const lcps = pages.flatMap(({ metrics, extra }) => (extra ? [] : (metrics.lcp?.median ?? [])));
+    const summary: RunSummary = {
+      ...rest,
+      headline: headline(report),
+      pageCount: pages.length,
+      standing: standingVerdict(report),
+      slowestLcp: lcps.length > 0 ? lcps.reduce((a, b) => Math.max(a, b)) : null,
+    };
     this.db.run(
       'UPDATE runs SET summary = ?, report = ? WHERE id = ?',
       JSON.stringify(summary),
@@ -126,6 +149,38 @@ export class Runs {
        ORDER BY finished_at DESC, id DESC LIMIT 1`,
       ...[site, scope, branch ?? null, commit ?? null, Number(audited)],
     );
+  }
+
+  /** The last run that judged all pages of just this commit, which may be named by its first digits. */
+  ofCommit(site: string, digits: string): number | undefined {
+    const sql = `SELECT id FROM runs WHERE site = ? AND commit_sha LIKE ? AND state = 'finished' AND scope != 'partial'
+      AND NOT json_extract(summary, '$.dirty') ORDER BY id DESC LIMIT 1`;
+    return this.db.get<{ id: number }>(sql, site, `${digits}%`)?.id;
+  }
+
+  /** The last runs of the main branch, the oldest first, with what they found on one page. */
+  history(site: string, page: string, limit: number): HistoryPoint[] {
+    const sql = `SELECT summary, point FROM runs LEFT JOIN run_pages ON run_id = id AND page = ?
+      WHERE site = ? AND scope = 'main' AND state = 'finished' ORDER BY finished_at DESC, id DESC LIMIT ?`;
+    return this.db
+      .all<{ summary: string; point: string | null }>(sql, page, site, limit)
+      .reverse()
+      .map((row) => {
+        const { id, commit, subject, finishedAt, verdict, build, slowestLcp } = JSON.parse(
+          row.summary,
+        ) as RunSummary;
+        const buildMs = build?.status === 'success' ? build.durationMs : null;
+        return {
+          id: id ?? 0,
+          commit,
+          subject,
+          finishedAt,
+          verdict,
+          buildMs,
+          slowestLcp,
+          page: JSON.parse(row.point ?? 'null') as PagePoint | null,
+        };
+      });
   }
 
   /** The runs that have ended, the newest first. */

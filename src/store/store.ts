@@ -4,8 +4,10 @@ import { messageOf, UsageError } from '../errors.js';
 import { Baselines } from './baselines.js';
 import { Builds } from './builds.js';
 import { Db } from './database.js';
+import { HookDeliveries } from './hook-deliveries.js';
 import { Logs } from './logs.js';
 import { Measurements } from './measurements.js';
+import { Outbox } from './outbox.js';
 import { Runs } from './runs.js';
 import { Snapshots } from './snapshots.js';
 import { Tallies } from './tallies.js';
@@ -19,6 +21,8 @@ export interface Store {
   builds: Builds;
   logs: Logs;
   tallies: Tallies;
+  outbox: Outbox;
+  hookDeliveries: HookDeliveries;
 }
 
 export function openStore(dataDir: string): Store {
@@ -33,6 +37,8 @@ export function openStore(dataDir: string): Store {
     builds: new Builds(db),
     logs: new Logs(db),
     tallies: new Tallies(db),
+    outbox: new Outbox(db),
+    hookDeliveries: new HookDeliveries(db),
   };
 }
 

@@ -12,7 +12,18 @@ describe('usage', () => {
   it('has help for every command, with examples', async () => {
     const { stdout, exitCode } = await vitalsd(['--help'], folder());
     expect([exitCode, stdout]).toEqual([0, expect.stringContaining('Exit codes')]);
-    for (const command of ['init', 'serve', 'run', 'audit', 'doctor']) {
+    for (const command of [
+      'init',
+      'serve',
+      'run',
+      'audit',
+      'compare',
+      'bisect',
+      'accept',
+      'login',
+      'worker',
+      'doctor',
+    ]) {
       expect((await vitalsd([command, '--help'], folder())).stdout).toContain(
         `Examples:\n  vitalsd ${command}`,
       );

@@ -17,7 +17,13 @@ describe('a config', () => {
     expect(config.dataDir).toBe(join(dir, '.vitalsd'));
     expect(config.server).toMatchObject({ host: '127.0.0.1', port: 9464 });
     expect(config.sites[0].source.path).toBe(join(dir, 'site'));
-    expect(config.sites[0].triggers).toEqual({ watch: true, debounceMs: 300, pollMs: null, everyMs: null });
+    expect(config.sites[0].triggers).toEqual({
+      watch: true,
+      debounceMs: 300,
+      pollMs: null,
+      everyMs: null,
+      webhookSecret: null,
+    });
     expect(config.sites[1].source.remote).toBe('git@git.example:team/b.git');
     expect(config.sites[1].triggers).toMatchObject({ watch: false, pollMs: 60_000 });
   });
@@ -83,7 +89,7 @@ describe('a config', () => {
       [withSite({ url: '${NOPE}' }), 'sites[0].url: the variable NOPE is not set'],
       [{ sites: [site, site] }, 'sites[1].name: "docs" is used twice'],
       [{ server: { host: '0.0.0.0' }, sites: [site] }, 'server.token: is required'],
-      [{}, 'sites: is required'],
+      [{}, 'sites: needs at least one site'],
       ['{\n  "sites": [] "x": 1 }', 'line 2, column 15: comma expected'],
       ['{ "sites": [], "sites": [] }', 'the key "sites" is given twice'],
       ['{ “sites”: [] }', 'straight double quotes'],

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { compareSchema } from '../../src/config/compare-schema.js';
 import { BUILT_IN_PROFILES } from '../../src/config/profiles.js';
 import { Confirmer } from '../../src/judge/confirm.js';
+import { loadPairs } from '../../src/judge/pairs.js';
 import { screen } from '../../src/judge/screen.js';
 import { medianInterval } from '../../src/judge/sign-test.js';
 import { machine, seeded } from '../support/random.js';
@@ -26,7 +27,14 @@ async function simulateRun(seed, changes, scale, causeKey = 'shared') {
       options,
     );
     return suspicions.length > 0
-      ? [{ suspicions, thresholds: options, causeKey, load: async (side) => load(side) }]
+      ? [
+          {
+            suspicions,
+            thresholds: options,
+            causeKey,
+            loadPairs: (terms) => loadPairs(terms(), async (side) => load(side)),
+          },
+        ]
       : [];
   });
   order.length = 0;
@@ -118,13 +126,13 @@ it('is inconclusive where noise drowns the change, and where time has run out', 
     suspicions: [{ metric: 'lcp', direction: 'slower', strength: 1 }],
     thresholds: options,
     causeKey: null,
-    load,
+    loadPairs: (terms) => loadPairs(terms(), load),
   };
   expect(await new Confirmer([suspect], options).confirm(suspect)).toMatchObject({
     result: 'inconclusive',
     metrics: { lcp: { pairs: 24 } },
   });
-  expect(await new Confirmer([suspect], options, () => false).confirm(suspect)).toMatchObject({
+  expect(await new Confirmer([suspect], options, () => 0).confirm(suspect)).toMatchObject({
     result: 'inconclusive',
     pairs: [],
   });

@@ -10,7 +10,7 @@ needs('browser')('a run', () => {
 
   it('names the file and the commit of a regression, which fails until it is accepted', async () => {
     const repo = styledRepository({ 'src/a.html': styled('A'), 'src/plain.html': html() });
-    const { run, store } = project(repo.site, NARROW);
+    const { run, contextFor } = project(repo.site, NARROW);
     await run();
     const culprit = repo.commit(SLOW_CSS, 'Add a theme');
     const slow = await run();
@@ -34,7 +34,7 @@ needs('browser')('a run', () => {
     const still = await run();
     expect(still).toMatchObject({ verdict: 'fail', loads: 0, findings: [{ culprit: { commit: culprit } }] });
 
-    acceptRun(store, still.id);
+    acceptRun(contextFor(), still.id);
     expect(await run()).toMatchObject({ verdict: 'pass', loads: 0, baseline: { runId: still.id } });
   });
 
@@ -69,7 +69,7 @@ needs('browser')('a run', () => {
 
   it('compares a preview branch with its merge base, and leaves the baseline alone', async () => {
     const repo = styledRepository();
-    const { run, store } = project({ ...repo.site, previews: ['feature/*'] }, NARROW);
+    const { run, store, contextFor } = project({ ...repo.site, previews: ['feature/*'] }, NARROW);
     repo.git('checkout', '-b', 'feature/text');
     repo.commit({ 'src/other.html': html() });
     repo.git('checkout', 'main');
@@ -87,6 +87,6 @@ needs('browser')('a run', () => {
       store.runs.latest('site').id,
       store.tallies.of('site')('runs.pass'),
     ]).toEqual([main.id, main.id, 1]);
-    expect(() => acceptRun(store, preview.id)).toThrow('not on the main branch');
+    expect(() => acceptRun(contextFor(), preview.id)).toThrow('not on the main branch');
   });
 });

@@ -31,7 +31,7 @@ needs('browser')('retention', () => {
       [true, false, true, true],
     ]);
 
-    await applyRetention(contextFor(), { runs: 2, age: 1000 }, Date.now() + 2000);
+    await applyRetention(contextFor(), { runs: 2, age: 1000 }, { now: Date.now() + 2000 });
     expect([ids(), [1, 2, 3, 4].map(isStored)]).toEqual([
       [4, 1],
       [true, false, false, true],

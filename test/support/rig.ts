@@ -12,6 +12,7 @@ import { Secrets } from '../../src/log/secrets.js';
 import { foldersIn, tokensIn } from '../../src/pipeline/context.js';
 import { Events } from '../../src/pipeline/events.js';
 import { auditOnce, runOnce } from '../../src/pipeline/one-shot.js';
+import { WorkLock } from '../../src/pipeline/work-lock.js';
 import { openStore } from '../../src/store/store.js';
 import { folder } from './files.js';
 
@@ -42,6 +43,7 @@ export function useRig() {
       config,
       browser,
       ...foldersIn(scratch),
+      machine: 'here',
       tokens: tokensIn(config, secrets),
       log: silent,
       secrets,
@@ -53,7 +55,9 @@ export function useRig() {
   const audit = (files, site = {}, top = {}) => {
     const dir = typeof files === 'string' ? files : folder(files ?? {});
     const rig = rigFor(site, dir, top);
-    return auditOnce(rig, rig.config.sites[0], files === null ? null : dir, never);
+    return auditOnce(rig, rig.config.sites[0], files === null ? null : dir, never).then(
+      ({ report }) => report,
+    );
   };
 
   /** A site with a data folder, whose runs are recorded. */
@@ -64,11 +68,14 @@ export function useRig() {
     const contextFor = (changes = {}) => ({
       ...rigFor({ ...site, ...changes }, dataDir, { ...top, dataDir }),
       ...foldersIn(dataDir),
+      workLock: new WorkLock(dataDir, silent),
       store,
     });
     const run = ({ ref, partial, ...changes } = {}) => {
       const context = contextFor(changes);
-      return runOnce(context, { site: context.config.sites[0], ref, partial }, never);
+      return runOnce(context, { site: context.config.sites[0], ref, partial }, never).then(
+        ({ report }) => report,
+      );
     };
     return { run, store, dataDir, contextFor };
   };

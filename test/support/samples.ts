@@ -25,5 +25,6 @@ export const sample = (metrics = {}, changes = {}) => ({
   asked: ['/'],
   usedChance: false,
   warnings: [],
+  takenOn: { machine: 'here', browser: 'simulated' },
   ...changes,
 });

@@ -8,9 +8,10 @@ export default function accept({ args: [given = ''], flags }: Invocation): numbe
   if (!/^\d{1,15}$/.test(given))
     throw new UsageError(`"${given}" is not a run's number. A report gives it as "id".`);
   const id = Number(given);
-  const store = openStore(configFrom(flags).dataDir);
+  const config = configFrom(flags);
+  const store = openStore(config.dataDir);
   try {
-    const site = acceptRun(store, id);
+    const site = acceptRun({ store, config }, id);
     process.stdout.write(
       `${flags.json ? JSON.stringify({ version: 1, id, site }) : `Run ${id} is now the baseline of ${site}.`}\n`,
     );

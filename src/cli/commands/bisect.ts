@@ -16,7 +16,7 @@ export default function bisect(invocation: Invocation): Promise<number> {
     async (context, site, signal) => {
       const found = await bisectRefs(context, { ...site, budgets: [] }, { base, head }, signal);
       steps = found.steps;
-      return found.report;
+      return found;
     },
     (report) => {
       const [finding = null] = report.findings;

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { messageOf } from '../../errors.js';
+import { becomeDispatcher, type Dispatcher } from '../../fleet/dispatcher.js';
 import { withContext, type Context } from '../../pipeline/context.js';
 import { Daemon } from '../../pipeline/daemon.js';
 import { startServer } from '../../server/server.js';
@@ -14,24 +15,35 @@ export default async function serve(invocation: Invocation): Promise<number> {
   const config = configFrom(invocation.flags);
   const signal = abortOn('SIGINT', 'SIGTERM');
   await withOutputs(invocation, (outputs) =>
-    withContext(config, outputs, (context) => serveUntil(signal, context, invocation.flags)),
+    withContext(config, outputs, async (context) => {
+      const dispatcher = await becomeDispatcher(context);
+      await serveUntil(signal, context, dispatcher, invocation.flags).finally(() =>
+        dispatcher?.board.close(),
+      );
+    }),
   );
   return 0;
 }
 
-async function serveUntil(signal: AbortSignal, context: Context, flags: Flags): Promise<void> {
+async function serveUntil(
+  signal: AbortSignal,
+  context: Context,
+  dispatcher: Dispatcher | null,
+  flags: Flags,
+): Promise<void> {
   const { log } = context;
   const daemon = new Daemon(context);
   process.on('SIGHUP', () => void reload(daemon, flags));
   if (process.stdout.isTTY) printReports(context);
   try {
-    const server = await startServer(daemon);
+    const server = await startServer(daemon, dispatcher);
     try {
+      dispatcher?.announce(server.url);
       log.info({ url: server.url }, `Listening on ${server.url}`);
       log.info(`Metrics: ${server.url}/metrics`);
       for (const { name, source, triggers } of context.config.sites) {
         const watching = source.kind === 'folder' && triggers.watch ? `Watching ${source.path}. ` : '';
-        log.info({ site: name }, `${watching}Runs: ${server.url}/api/sites/${name}/runs`);
+        log.info({ site: name }, `${watching}Results: ${server.url}/sites/${name}`);
       }
       await daemon.start();
       if (!signal.aborted) await once(signal, 'abort');

@@ -1,0 +1,49 @@
+import { mkdirSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { UsageError } from '../../errors.js';
+import { Link } from '../../fleet/link.js';
+import { FleetWorker } from '../../fleet/worker.js';
+import { withBrowser } from '../../pipeline/context.js';
+import { startWorkerServer } from '../../server/worker-server.js';
+import { tryLock, type Release } from '../../store/lock.js';
+import { prepareDataFolder } from '../../store/store.js';
+import type { Invocation } from '../invocation.js';
+import { configFrom } from '../settings.js';
+import { abortOn } from '../signals.js';
+import { withOutputs } from '../terminal.js';
+
+const FIRST_PORT = 9465;
+
+export default async function worker(invocation: Invocation): Promise<number> {
+  const { port } = invocation.flags;
+  const config = configFrom({ ...invocation.flags, port: undefined });
+  const { redis, name } = config.queue;
+  if (!redis) throw new UsageError('A worker needs "queue.redis" in its config, as its dispatcher has.');
+  const { slot, dir, release } = takeCache(config.dataDir);
+  const stopping = abortOn('SIGINT', 'SIGTERM');
+  await withOutputs(invocation, (outputs) =>
+    withBrowser({ ...config, dataDir: dir }, outputs, dir, async (rig) => {
+      const member = new FleetWorker({ ...rig, machine: `${hostname()}-${process.pid}` }, new Link(config));
+      const server = await startWorkerServer(
+        member,
+        config,
+        port === undefined ? [FIRST_PORT + slot, 0] : [port],
+      );
+      rig.log.info({ url: server.url }, `Listening on ${server.url}`);
+      await member.run({ redis, name }, stopping).finally(server.close);
+    }),
+  ).finally(release);
+  return 0;
+}
+
+/** Workers on one machine each take the first cache that is free, so a restarted one finds its files again. */
+function takeCache(dataDir: string): { slot: number; dir: string; release: Release } {
+  prepareDataFolder(dataDir);
+  for (let slot = 0; ; slot++) {
+    const dir = join(dataDir, 'workers', String(slot));
+    mkdirSync(dir, { recursive: true });
+    const release = tryLock(join(dir, 'worker.lock'));
+    if (release) return { slot, dir, release };
+  }
+}

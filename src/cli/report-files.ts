@@ -1,0 +1,49 @@
+import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import { printPdf } from '../browser/pdf.js';
+import { messageOf, UsageError } from '../errors.js';
+import type { Rig } from '../pipeline/context.js';
+import type { Results } from '../pipeline/draft.js';
+import { renderHtml } from '../publish/formats/html.js';
+import { renderJunit } from '../publish/formats/junit.js';
+import { renderMarkdown } from '../publish/formats/markdown.js';
+import type { Flags } from './flags.js';
+
+type Render = (rig: Rig, results: Results, signal: AbortSignal) => string | Promise<string | Uint8Array>;
+
+const FORMATS = {
+  html: ({ evidence }, { report, records }) => renderHtml(report, records, evidence),
+  markdown: (_, { report }) => renderMarkdown(report),
+  junit: (_, { report }) => renderJunit(report),
+  pdf: async ({ browser, evidence }, { report, records }, signal) =>
+    printPdf(browser, await renderHtml(report, records, evidence), signal),
+} satisfies Record<string, Render>;
+
+type ReportFile = [format: keyof typeof FORMATS, path: string];
+
+/** The files that the flags ask for. One that cannot be written is refused before anything is measured. */
+export function reportFiles(flags: Flags): ReportFile[] {
+  return (Object.keys(FORMATS) as ReportFile[0][]).flatMap((format): ReportFile[] => {
+    const given = flags[format];
+    if (given === undefined) return [];
+    const path = resolve(given);
+    try {
+      if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw new Error('it is a folder');
+      mkdirSync(dirname(path), { recursive: true });
+      accessSync(dirname(path), constants.W_OK);
+    } catch (error) {
+      throw new UsageError(`--${format}: cannot write ${path} (${messageOf(error)}). Name another file.`);
+    }
+    return [[format, path]];
+  });
+}
+
+export async function writeReportFiles(
+  files: readonly ReportFile[],
+  rig: Rig,
+  results: Results,
+  signal: AbortSignal,
+): Promise<void> {
+  for (const [format, path] of files) await writeFile(path, await FORMATS[format](rig, results, signal));
+}

@@ -1,0 +1,84 @@
+import pLimit from 'p-limit';
+import type { Blobs } from '../build/blobs.js';
+import type { Config } from '../config/load.js';
+import { Failure, messageOf, UsageError } from '../errors.js';
+import { sha256 } from '../hash.js';
+import { accessOf, LARGEST_FILE, type Access, type Folder } from './protocol.js';
+
+/** The dispatcher did not answer. That is no fault of the task's, which it will hand out again. */
+export class Unreachable extends Error {}
+
+const TIMEOUT_MS = 120_000;
+const FILES_AT_ONCE = 8;
+
+/** A worker's line to its dispatcher. */
+export class Link {
+  #access: Access;
+
+  constructor(private readonly config: Config) {
+    this.#access = accessOf(config);
+  }
+
+  async get<T>(path: string): Promise<T> {
+    return JSON.parse(String(await this.#call('GET', path))) as T;
+  }
+
+  async post<T>(path: string, value: unknown): Promise<T> {
+    return JSON.parse(String(await this.#call('POST', path, Buffer.from(JSON.stringify(value))))) as T;
+  }
+
+  /** Fetches the files that are not here yet. */
+  async download(blobs: Blobs, hashes: Iterable<string>): Promise<void> {
+    await pLimit(FILES_AT_ONCE).map(new Set(hashes), async (hash) => {
+      if (await blobs.touch(hash)) return;
+      const content = await this.#call('GET', `files/blobs/${hash}`);
+      if (sha256(content) !== hash)
+        throw new Failure('host-failed', `The dispatcher's copy of the stored file ${hash} is damaged.`);
+      await blobs.put(content);
+    });
+  }
+
+  /** Sends the files that the dispatcher lacks. */
+  async upload(folder: Folder, blobs: Blobs, hashes: readonly string[]): Promise<void> {
+    const lacking =
+      hashes.length > 0 ? await this.post<string[]>(`files/${folder}`, [...new Set(hashes)]) : [];
+    await pLimit(FILES_AT_ONCE).map(lacking, async (hash) => {
+      const content = await blobs.read(hash);
+      if (content.length > LARGEST_FILE)
+        throw new Failure(
+          'output-too-large',
+          'A file of the output is larger than the 512 MB that a fleet can pass on.',
+        );
+      await this.#call('PUT', `files/${folder}/${hash}`, content);
+    });
+  }
+
+  async #call(method: string, path: string, body?: Buffer): Promise<Buffer> {
+    const { url, token } = this.#access;
+    const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/octet-stream' };
+    let status: number, content: Buffer;
+    try {
+      const response = await fetch(`${url}/fleet/${path}`, {
+        method,
+        headers,
+        body: body as BodyInit | undefined,
+        redirect: 'error',
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      [status, content] = [response.status, Buffer.from(await response.arrayBuffer())];
+    } catch (error) {
+      // After a restart it may have left another port or token.
+      this.#access = accessOf(this.config);
+      throw new Unreachable(
+        `The dispatcher at ${url} does not answer (${messageOf((error instanceof Error && error.cause) || error)})`,
+      );
+    }
+    if (status === 200) return content;
+    this.#access = accessOf(this.config);
+    if (status > 500 || this.#access.token !== token)
+      throw new Unreachable(`The dispatcher at ${url} answers with status ${status}`);
+    const reason =
+      content[0] === 0x7b ? (JSON.parse(String(content)) as { error: string }).error : `status ${status}`;
+    throw new UsageError(`The dispatcher at ${url} refuses: ${reason}`);
+  }
+}

@@ -1,0 +1,79 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Blob } from '../build/blobs.js';
+import type { Config } from '../config/load.js';
+import { serverUrl } from '../config/server-url.js';
+import type { Site } from '../config/site.js';
+import type { Notice } from '../errors.js';
+import type { Pair } from '../judge/decide.js';
+import type { Terms } from '../judge/pairs.js';
+import type { Evidence, Report } from '../judge/report.js';
+import type { Sample } from '../judge/sample.js';
+import type { Target } from '../pages/target.js';
+import type { Edition } from '../pipeline/edition.js';
+import type { RunEvent } from '../pipeline/events.js';
+
+// What a dispatcher and its workers tell each other. Both ends are of one version, so none of it is a public format.
+
+export const HEARTBEAT_MS = 1000;
+/** A worker that has been silent for this long is taken to be gone. */
+export const SILENCE_MS = 8000;
+export const LARGEST_FILE = 512 * 1024 * 1024;
+
+export type Manifest = [name: string, blob: Blob][];
+export type Folder = 'blobs' | 'evidence';
+export type EditionRef = Omit<Edition, 'snapshot'> & { snapshot: string | null };
+
+export type Order =
+  | { kind: 'build'; site: Site; commit: string }
+  | { kind: 'samples'; target: Target; edition: EditionRef; count: number; withScreenshot: boolean }
+  | { kind: 'pairs'; target: Target; base: EditionRef; candidate: EditionRef; terms: Terms };
+
+export interface Assignment {
+  order: Order;
+  /** Those that the order holds, to be kept out of the worker's log and evidence. */
+  secrets: string[];
+}
+
+/** Its files have been uploaded before it is sent. */
+export interface Outcome {
+  loads: number;
+  samples?: Sample[];
+  pairs?: Pair[];
+  built?: { manifest: Manifest; warnings: Notice[] };
+  journal?: { timings: Report['timings']; tail: string[] };
+  failure?: Notice & { evidence?: Evidence };
+}
+
+export interface Heartbeat {
+  name: string;
+  version: string;
+  browser: string;
+  task: string | null;
+  /** The log and progress of the task since the last one. */
+  news: RunEvent[];
+}
+
+export interface Access {
+  url: string;
+  token: string;
+}
+
+/** The dispatcher leaves this in its data folder, so that workers on the same machine need no more than its config. */
+export function accessFile({ dataDir }: Pick<Config, 'dataDir'>): string {
+  return join(dataDir, 'fleet.json');
+}
+
+export function accessOf(config: Config): Access {
+  let left: Partial<Access> = {};
+  try {
+    left = JSON.parse(readFileSync(accessFile(config), 'utf8')) as Access;
+  } catch {
+    // The dispatcher is on another machine, or has not started yet.
+  }
+  const { queue, server } = config;
+  return {
+    url: queue.dispatcher?.replace(/\/$/, '') ?? left.url ?? serverUrl(server),
+    token: queue.token || server.token || (left.token ?? ''),
+  };
+}

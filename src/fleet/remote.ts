@@ -1,0 +1,108 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { snapshotOf, type Frozen } from '../build/snapshot.js';
+import type { Site } from '../config/site.js';
+import { Failure } from '../errors.js';
+import type { Pair } from '../judge/decide.js';
+import type { Terms } from '../judge/pairs.js';
+import type { Sample } from '../judge/sample.js';
+import type { Target } from '../pages/target.js';
+import type { Edition } from '../pipeline/edition.js';
+import type { RunEvent } from '../pipeline/events.js';
+import type { Journal } from '../pipeline/journal.js';
+import type { Lab, Remote } from '../pipeline/lab.js';
+import { LoadFailure } from '../pipeline/load-failure.js';
+import type { Board } from './board.js';
+import type { EditionRef, Order, Outcome } from './protocol.js';
+
+const NO_WORKERS = 'No worker is connected. The run waits until "vitalsd worker" is started';
+
+/** Turns one run's builds and loads into tasks for the workers. */
+export class RemoteRun implements Remote, Lab {
+  loads = 0;
+  readonly width = 64;
+  readonly lab = this;
+
+  constructor(
+    private readonly board: Board,
+    private readonly site: Site,
+    private readonly journal: Journal,
+    private readonly signal: AbortSignal,
+  ) {
+    setMaxListeners(0, signal);
+  }
+
+  /** That of most workers. A page that was measured with another is not reused. */
+  async browserVersion(): Promise<string> {
+    await this.#awaitWorker('audit');
+    const versions = this.board
+      .workers()
+      .map(({ browser }) => browser)
+      .sort();
+    const countOf = (version: string): number => versions.filter((other) => other === version).length;
+    return versions.reduce((best, version) => (countOf(version) >= countOf(best) ? version : best));
+  }
+
+  async build(commit: string): Promise<Frozen> {
+    await this.#awaitWorker('build');
+    const { built } = await this.#perform(() => ({ kind: 'build', site: this.site, commit }), []);
+    return { snapshot: snapshotOf(built?.manifest ?? []), warnings: built?.warnings ?? [] };
+  }
+
+  async samples(target: Target, edition: Edition, count: number, withScreenshot: boolean): Promise<Sample[]> {
+    const order: Order = { kind: 'samples', target, edition: refOf(edition), count, withScreenshot };
+    return (await this.#perform(() => order, [edition])).samples ?? [];
+  }
+
+  async pairs(
+    target: Target,
+    { base, candidate }: Record<keyof Pair, Edition>,
+    terms: () => Terms,
+  ): Promise<Pair[]> {
+    const order = (): Order => ({
+      kind: 'pairs',
+      target,
+      base: refOf(base),
+      candidate: refOf(candidate),
+      terms: terms(),
+    });
+    return (await this.#perform(order, [base, candidate])).pairs ?? [];
+  }
+
+  async #awaitWorker(stage: 'build' | 'audit'): Promise<void> {
+    if (this.board.workers().length > 0) return;
+    this.journal.say(NO_WORKERS);
+    this.journal.progress({ stage, label: '(waiting for a worker)' });
+    while (this.board.workers().length === 0) await sleep(200, undefined, { signal: this.signal });
+  }
+
+  async #perform(order: () => Order, editions: readonly Edition[]): Promise<Outcome> {
+    const { journal } = this;
+    const snapshots = editions.flatMap(({ snapshot }) => snapshot ?? []);
+    const request = {
+      site: this.site.name,
+      order,
+      snapshots,
+      onNews: (event: RunEvent) => this.#relay(event),
+      say: (text: string) => journal.say(text),
+    };
+    const outcome = await this.board.submit(request, this.signal);
+    this.loads += outcome.loads;
+    if (outcome.journal) journal.adopt(outcome.journal.timings, outcome.journal.tail);
+    if (!outcome.failure) return outcome;
+    const { code, message, evidence } = outcome.failure;
+    throw evidence ? new LoadFailure(code, message, evidence) : new Failure(code, message);
+  }
+
+  #relay(event: RunEvent): void {
+    if (event.type === 'progress') this.journal.progress({ stage: event.stage });
+    for (const { stream, text } of event.type === 'log' ? event.lines : []) {
+      if (stream === 'vitalsd') this.journal.say(text);
+      else this.journal.output(stream, text);
+    }
+  }
+}
+
+function refOf(edition: Edition): EditionRef {
+  return { ...edition, snapshot: edition.snapshot?.id ?? null };
+}

@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf, UsageError } from '../errors.js';
+import type { Rig } from '../pipeline/context.js';
+import type { RunEvent } from '../pipeline/events.js';
+import { takeJobs, type RedisAddress } from '../queue/redis.js';
+import { VERSION } from '../version.js';
+import type { Link } from './link.js';
+import { Performer } from './perform.js';
+import { HEARTBEAT_MS, type Assignment, type Heartbeat } from './protocol.js';
+
+/** Batches of log lines beyond this many are dropped while the dispatcher is away. */
+const MOST_NEWS = 50;
+
+/** Takes one task at a time, so that it never builds while it measures. */
+export class FleetWorker {
+  /** Whether the last heartbeat was answered. */
+  connected = false;
+  tasksDone = 0;
+  readonly #performer: Performer;
+  #current: { id: string; controller: AbortController; news: RunEvent[] } | null = null;
+  #beating: Promise<void> = Promise.resolve();
+  #browser = '';
+
+  constructor(
+    private readonly rig: Rig,
+    private readonly link: Link,
+  ) {
+    this.#performer = new Performer(rig, link);
+    rig.events.subscribe((event) => {
+      const news = this.#current?.news ?? [];
+      if (news.push(event) > MOST_NEWS) news.shift();
+    });
+  }
+
+  get busy(): boolean {
+    return this.#current !== null;
+  }
+
+  /** Works until `stopping` aborts, and then finishes the task in hand. Throws if the dispatcher refuses it. */
+  async run(address: RedisAddress, stopping: AbortSignal): Promise<void> {
+    const { log, browser, machine } = this.rig;
+    this.#browser = (await browser.info()).version;
+    let stopTaking: (() => Promise<void>) | undefined;
+    let closing: Promise<void> | undefined;
+    let complaint = '';
+    try {
+      for (; !stopping.aborted || this.busy; await sleep(HEARTBEAT_MS)) {
+        try {
+          await this.#beat();
+          if (!this.connected) log.info(`Connected to the dispatcher as ${machine}`);
+          [this.connected, complaint] = [true, ''];
+        } catch (error) {
+          if (error instanceof UsageError) throw error;
+          if (complaint !== messageOf(error)) log.warn((complaint = messageOf(error)));
+          this.connected = false;
+        }
+        if (this.connected && !stopping.aborted)
+          stopTaking ??= takeJobs(address, log, (id) => this.#take(id, stopping));
+        if (stopping.aborted) closing ??= stopTaking?.();
+      }
+    } finally {
+      this.#current?.controller.abort(new Error('The worker was refused.'));
+      await (closing ?? stopTaking?.());
+    }
+  }
+
+  async #take(id: string, stopping: AbortSignal): Promise<void> {
+    const { log, secrets, machine } = this.rig;
+    while (!this.connected && !stopping.aborted) await sleep(HEARTBEAT_MS);
+    // A job that is dropped unclaimed is offered again.
+    if (stopping.aborted) return;
+    const controller = new AbortController();
+    try {
+      const assignment = await this.link.post<Assignment | null>(`tasks/${id}/claim`, { name: machine });
+      if (!assignment) return;
+      const { order } = assignment;
+      this.#current = { id, controller, news: [] };
+      secrets.add(assignment.secrets);
+      log.info(
+        order.kind === 'build'
+          ? `Building ${order.site.name}`
+          : `Loading ${order.target.path} (${order.kind})`,
+      );
+      const outcome = await this.#performer.perform(id, order, controller.signal);
+      // The end of the log has to arrive before the outcome does.
+      if (this.#current.news.length > 0) await this.#beat();
+      await this.#beating;
+      await this.link.post(`tasks/${id}/outcome`, outcome);
+      this.tasksDone++;
+    } catch (error) {
+      log.warn(`The task is dropped: ${messageOf(error)}`);
+    } finally {
+      this.#current = null;
+    }
+  }
+
+  /** One at a time, so that the log arrives in order. */
+  #beat(): Promise<void> {
+    const send = async (): Promise<void> => {
+      const current = this.#current;
+      const beat: Heartbeat = {
+        name: this.rig.machine,
+        version: VERSION,
+        browser: this.#browser,
+        task: current?.id ?? null,
+        news: current?.news.splice(0) ?? [],
+      };
+      const { goOn } = await this.link.post<{ goOn: boolean }>('heartbeat', beat);
+      if (!goOn) current?.controller.abort(new Error('The dispatcher has called it off.'));
+    };
+    const sent = this.#beating.then(send);
+    this.#beating = sent.catch(() => undefined);
+    return sent;
+  }
+}

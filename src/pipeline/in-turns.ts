@@ -1,0 +1,19 @@
+/** Works through items in order, `width` at a time. After one throws, no more are begun, and the rest are waited for. */
+export async function inTurns<T>(
+  items: readonly T[],
+  width: number,
+  work: (item: T, done: number) => Promise<void>,
+): Promise<void> {
+  const errors: unknown[] = [];
+  const waiting = items.values();
+  let done = 0;
+  const take = async (): Promise<void> => {
+    for (const item of waiting) {
+      if (errors.length > 0) return;
+      await work(item, done).catch((error: unknown) => errors.push(error));
+      done++;
+    }
+  };
+  await Promise.all(Array.from({ length: width }, take));
+  if (errors.length > 0) throw errors[0];
+}

@@ -1,0 +1,78 @@
+import { render } from 'preact-render-to-string';
+import type { Blobs } from '../../build/blobs.js';
+import { detailOf, type PageDetail } from '../../judge/detail.js';
+import { byUrgency, outcomeOf, type Report } from '../../judge/report.js';
+import { keyOf } from '../../pages/target.js';
+import type { PageRecord } from '../../store/measurements.js';
+import { Status } from '../../web/parts/basics.js';
+import { PageDetails } from '../../web/parts/page-details.js';
+import { PageTable } from '../../web/parts/page-table.js';
+import { Findings, Notes, RunHeader } from '../../web/parts/run-summary.js';
+import { readBundle } from './bundle.js';
+
+/** Every page is in the table. This many, the most urgent, also get their screenshots and requests. */
+const MOST_DETAILS = 20;
+export const REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
+/** One file with no script, made of the UI's own components. */
+export async function renderHtml(
+  report: Report,
+  records: { get: (key: string) => PageRecord | undefined },
+  evidence: Blobs,
+): Promise<string> {
+  const details = report.pages
+    .toSorted(byUrgency)
+    .slice(0, MOST_DETAILS)
+    .map((page) => detailOf(page, records.get(keyOf(page))));
+  const pictures = await picturesOf(details, evidence);
+  const linkTo = (page: { path: string; profile: string }): string | undefined => {
+    const index = details.findIndex((detail) => keyOf(detail.page) === keyOf(page));
+    return index === -1 ? undefined : `#page-${index}`;
+  };
+  const document = (
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta http-equiv="Content-Security-Policy" content={REPORT_POLICY} />
+        <title>{`${report.site}: ${report.verdict} · vitalsd`}</title>
+        <style dangerouslySetInnerHTML={{ __html: await readBundle('app.css') }} />
+      </head>
+      <body>
+        <main>
+          <RunHeader report={report} />
+          <Findings report={report} linkTo={linkTo} />
+          <Notes report={report} />
+          <PageTable pages={report.pages} linkTo={linkTo} fixed />
+          {details.map((detail, index) => (
+            <details class="page" open={index === 0}>
+              <summary>
+                <h2>
+                  {detail.page.path} <small>{detail.page.profile}</small>{' '}
+                  <Status of={outcomeOf(detail.page)} />
+                </h2>
+              </summary>
+              <div id={`page-${index}`}>
+                <PageDetails detail={detail} pictureOf={(hash) => pictures.get(hash)} level={3} />
+              </div>
+            </details>
+          ))}
+        </main>
+      </body>
+    </html>
+  );
+  return `<!doctype html>\n${render(document)}\n`;
+}
+
+async function picturesOf(details: readonly PageDetail[], evidence: Blobs): Promise<Map<string, string>> {
+  const pictures = new Map<string, string>();
+  for (const hash of details.flatMap(({ page, base, candidate }) => [
+    page.evidence?.screenshot,
+    base?.screenshot?.hash,
+    candidate?.screenshot?.hash,
+  ])) {
+    const content = hash && (await evidence.read(hash).catch(() => null));
+    if (content) pictures.set(hash, `data:image/jpeg;base64,${content.toString('base64')}`);
+  }
+  return pictures;
+}

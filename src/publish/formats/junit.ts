@@ -1,0 +1,69 @@
+import { formatMetric } from '../../judge/format.js';
+import { describeBlame, problemsOf } from '../../judge/headline.js';
+import { METRIC_NAMES, METRICS } from '../../judge/metrics.js';
+import { outcomeOf, verdictOf, type PageReport, type Report } from '../../judge/report.js';
+import { xmlText } from './xml.js';
+
+interface Case {
+  group: string;
+  name: string;
+  problem: { kind: 'failure' | 'error' | 'skipped'; message: string; detail: string } | null;
+  output: string;
+}
+
+/** One test for each page under each profile, and one for a run that did not get as far as its pages. */
+export function renderJunit(report: Report): string {
+  const { site, error, build, pages, startedAt, finishedAt } = report;
+  const stopped = error && {
+    kind: 'error' as const,
+    message: error.message,
+    detail: build?.logTail.join('\n') ?? '',
+  };
+  const cases = [
+    ...(stopped ? [{ group: site, name: 'run', problem: stopped, output: '' }] : []),
+    ...pages.map((page) => caseOf(page, report)),
+  ];
+  const count = (kind: string): number => cases.filter(({ problem }) => problem?.kind === kind).length;
+  const time = (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000;
+  const totals = `tests="${cases.length}" failures="${count('failure')}" errors="${count('error')}" skipped="${count('skipped')}" time="${time}"`;
+  return [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `<testsuites name="vitalsd" ${totals}>`,
+    `  <testsuite name="${xmlText(site)}" timestamp="${startedAt.slice(0, 19)}" ${totals}>`,
+    ...cases.flatMap(({ group, name, problem, output }) => [
+      `    <testcase classname="${xmlText(group)}" name="${xmlText(name)}">`,
+      ...(problem
+        ? [
+            `      <${problem.kind} message="${xmlText(problem.message)}">${xmlText(problem.detail)}</${problem.kind}>`,
+          ]
+        : []),
+      `      <system-out>${xmlText(output)}</system-out>`,
+      '    </testcase>',
+    ]),
+    '  </testsuite>',
+    '</testsuites>\n',
+  ].join('\n');
+}
+
+function caseOf(page: PageReport, { site, findings, pages, verdict }: Report): Case {
+  const { path, profile, metrics, warnings } = page;
+  const problems = problemsOf(page);
+  const finding = findings.find((candidate) =>
+    candidate.pages.some((own) => own.path === path && own.profile === profile),
+  );
+  const detail = [...problems, finding && describeBlame(finding)].filter(Boolean).join('\n');
+  const values = METRIC_NAMES.flatMap((name) =>
+    metrics[name] ? `${METRICS[name].label} ${formatMetric(name, metrics[name].median)}` : [],
+  );
+  const test = {
+    group: `${site}.${profile}`,
+    name: path,
+    output: [values.join(', '), ...warnings.map(({ message }) => message)].join('\n'),
+  };
+  if (problems[0] !== undefined)
+    return { ...test, problem: { kind: page.error ? 'error' : 'failure', message: problems[0], detail } };
+  if (outcomeOf(page) !== 'inconclusive') return { ...test, problem: null };
+  // Where noise is what failed the run, some test has to fail too.
+  const kind = verdict === 'fail' && verdictOf(pages, null) !== 'fail' ? 'failure' : 'skipped';
+  return { ...test, problem: { kind, message: 'Too much noise to tell.', detail: '' } };
+}

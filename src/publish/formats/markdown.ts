@@ -1,0 +1,86 @@
+import { leadMetric, pagesOf } from '../../judge/findings.js';
+import { formatBytes, formatChange, formatMetric } from '../../judge/format.js';
+import {
+  describeBlame,
+  describeFinding,
+  describeRegressions,
+  headline,
+  problemsOf,
+} from '../../judge/headline.js';
+import { METRICS } from '../../judge/metrics.js';
+import { byUrgency, outcomeOf, type PageReport, type Report } from '../../judge/report.js';
+import { plural, shorten } from '../../words.js';
+
+const MARKS = { pass: '✅ Passed', fail: '❌ Failed', error: '⚠️ Could not be measured' } as const;
+const COLUMNS = ['lcp', 'fcp', 'cls', 'tbt'] as const;
+// A pull request's comment holds 65,536 characters.
+const MOST = { rows: 50, findings: 10, pages: 5, notes: 10, text: 400 } as const;
+
+/** A report for a pull request. */
+export function renderMarkdown(report: Report, link: string | null = null): string {
+  const { site, verdict, pages, findings, build, warnings, commit, loads } = report;
+  const list = (lines: readonly string[], most: number): string =>
+    [...lines.slice(0, most), ...(lines.length > most ? [`and ${lines.length - most} more`] : [])]
+      .map((line) => `- ${text(line)}`)
+      .join('\n');
+  const others = pages.flatMap((page) =>
+    problemsOf({ ...page, comparison: null }).map((problem) => `${nameOf(page)}: ${problem}`),
+  );
+  const blocks = [
+    `### ${MARKS[verdict]}: ${text(site)}`,
+    text(headline(report)),
+    ...findings.slice(0, MOST.findings).flatMap((finding) => {
+      const affected = pagesOf(finding, report).map((page) =>
+        [nameOf(page), ...describeRegressions(page)].join(', '),
+      );
+      return [
+        `**${text(describeFinding(finding))}**`,
+        text(describeBlame(finding) ?? ''),
+        list(affected, MOST.pages),
+      ];
+    }),
+    list([...others, ...warnings.map(({ message }) => message)], MOST.notes),
+    (build?.logTail ?? []).map((line) => `> ${text(line)}  `).join('\n'),
+    pages.length > 0 ? table(pages) : '',
+    [commit && `Commit ${commit.slice(0, 7)}`, plural(loads, 'load'), link && `[Full report](<${link}>)`]
+      .filter(Boolean)
+      .join(' · '),
+  ];
+  return `${blocks.filter(Boolean).join('\n\n')}\n`;
+}
+
+function table(pages: readonly PageReport[]): string {
+  const rows = pages
+    .toSorted(byUrgency)
+    .slice(0, MOST.rows)
+    .map((page) => {
+      const [name, change] = (page.comparison && leadMetric(page.comparison)) ?? [];
+      return [
+        text(nameOf(page)),
+        ...COLUMNS.map((metric) =>
+          page.metrics[metric] ? formatMetric(metric, page.metrics[metric].median) : '–',
+        ),
+        page.transferBytes ? formatBytes(page.transferBytes.total) : '–',
+        outcomeOf(page) +
+          (name && change ? `, ${METRICS[name].label} ${formatChange(name, change.delta)}` : ''),
+      ];
+    });
+  const head = [
+    ['Page', ...COLUMNS.map((metric) => METRICS[metric].label), 'Size', 'Result'],
+    ['---', ...COLUMNS.map(() => '--:'), '--:', '---'],
+  ];
+  const rest = pages.length > MOST.rows ? `\n\nand ${plural(pages.length - MOST.rows, 'more page')}` : '';
+  return [...head, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n') + rest;
+}
+
+function nameOf({ path, profile }: PageReport): string {
+  return `${path} (${profile})`;
+}
+
+/** Text that stays text: no markup, no mention of a person or an issue, and no link. */
+function text(raw: string): string {
+  return shorten(raw.replace(/[\s\p{Cc}]+/gu, ' ').trim(), MOST.text)
+    .replace(/[\\`*_[\]|~$#]|^[-+=]|(?<=^\d+)[.)]/g, '\\$&')
+    .replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`)
+    .replace(/@(?=\w)|\\#(?=\d)|:(?=\/\/)|\bwww(?=\.)/g, '$&\u200B');
+}

@@ -1,0 +1,65 @@
+import type { Config } from '../../config/load.js';
+import type { Receiver } from '../../config/publish-schema.js';
+import type { Site } from '../../config/site.js';
+import { breaksBudget, standingVerdict, type Report } from '../../judge/report.js';
+import type { Store } from '../../store/store.js';
+
+/** The longest that news of a regression waits for the bisection that names its commit. */
+const BISECTION_HOLD_MS = 10 * 60_000;
+
+/** Named by type and order, so that messages still arrive after a wrong address has been corrected. */
+export function receiversOf({ notify }: Config): Map<string, Receiver> {
+  return new Map(
+    notify.map((receiver, index) => [
+      `${receiver.type} ${notify.slice(0, index + 1).filter(({ type }) => type === receiver.type).length}`,
+      receiver,
+    ]),
+  );
+}
+
+export function announceStart({ outbox }: Store, site: Site, report: Report): void {
+  const { id: runId, commit } = report;
+  if (runId !== null && commit !== null && hasStatus(site, report)) {
+    outbox.replace({ channel: `git ${site.name}`, lane: commit, runId, kind: 'pending', commit });
+  }
+}
+
+/** Puts what there is to say about a recorded run into the outbox. It may be called again when the run is amended. */
+export function announceEnd(
+  { outbox, runs }: Store,
+  config: Config,
+  report: Report,
+  { willBisect = false } = {},
+): void {
+  const { id: runId, commit, scope, branch } = report;
+  const site = config.sites.find(({ name }) => name === report.site);
+  if (runId === null || !site) return;
+  if (commit !== null && hasStatus(site, report)) {
+    const channel = `git ${site.name}`;
+    outbox.replace({ channel, lane: commit, runId, kind: 'verdict', commit });
+    if (scope === 'preview' && site.gitHost?.type === 'github' && site.gitHost.comment) {
+      outbox.replace({ channel, lane: `comment ${branch}`, runId, kind: 'comment', commit });
+    }
+  }
+  const kind =
+    runs.latest(site.name)?.id === runId ? outbox.noteProblems(site.name, problemsOf(report)) : null;
+  for (const [channel, { sites }] of receiversOf(config)) {
+    if (kind === null || sites?.includes(site.name) === false) continue;
+    outbox.add({ channel, lane: site.name, runId, kind, commit }, willBisect ? BISECTION_HOLD_MS : 0);
+  }
+}
+
+function hasStatus({ gitHost }: Site, { dirty, scope }: Report): boolean {
+  return gitHost !== undefined && !dirty && scope !== 'partial';
+}
+
+function problemsOf(report: Report): string[] {
+  const { pages, findings, accepted, error } = report;
+  if (standingVerdict(report) === 'pass') return [];
+  const problems = [
+    ...(accepted ? [] : findings.map(({ key }) => key)),
+    ...(pages.some(breaksBudget) ? ['budget'] : []),
+    ...(error || pages.some((page) => page.error) ? ['error'] : []),
+  ];
+  return problems.length > 0 ? problems : ['inconclusive'];
+}

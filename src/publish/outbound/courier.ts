@@ -1,0 +1,94 @@
+import { messageOf } from '../../errors.js';
+import type { Logger } from '../../log/logger.js';
+import type { Message, Outbox } from '../../store/outbox.js';
+import { TIMEOUT_MS, Undelivered } from './http.js';
+
+const FIRST_RETRY_MS = 1000;
+const LONGEST_RETRY_MS = 15 * 60_000;
+const GIVE_UP_MS = 3 * 86_400_000;
+/** Another process may have put something into the outbox. */
+const LOOK_EVERY_MS = 5000;
+const SLACK_PAUSE_MS = 1000;
+
+/** Empties the outbox in the background, one message at a time for each receiver. */
+export class Courier {
+  readonly #stopping = new AbortController();
+  readonly #sending = new Map<string, Promise<void>>();
+  readonly #pausedUntil = new Map<string, number>();
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly send: (message: Message, signal: AbortSignal) => Promise<void>,
+    private readonly log: Logger,
+  ) {}
+
+  /** Sends what is due, and goes on doing so until it is stopped. */
+  wake(): void {
+    clearTimeout(this.#timer);
+    if (this.#stopping.signal.aborted) return;
+    let wait = LOOK_EVERY_MS;
+    try {
+      for (const message of this.outbox.heads()) {
+        const { channel, dueAt } = message;
+        const left = Math.max(dueAt, this.#pausedUntil.get(channel) ?? 0) - Date.now();
+        if (left > 0) wait = Math.min(wait, left);
+        else if (
+          !this.#sending.has(channel) &&
+          this.outbox.claim(message, Date.now() + TIMEOUT_MS + FIRST_RETRY_MS)
+        )
+          this.#start(message);
+      }
+    } catch (error) {
+      this.log.error(`The outbox cannot be used: ${messageOf(error)}`);
+    }
+    this.#timer = setTimeout(() => this.wake(), wait).unref();
+  }
+
+  /** For a command that is about to exit: sends what is due now, and stops. The rest waits for the next one. */
+  async flush(): Promise<void> {
+    const deadline = setTimeout(() => void this.stop(), TIMEOUT_MS);
+    this.wake();
+    while (this.#sending.size > 0) await Promise.all(this.#sending.values());
+    clearTimeout(deadline);
+    await this.stop();
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping.abort();
+    clearTimeout(this.#timer);
+    await Promise.all(this.#sending.values());
+  }
+
+  #start(message: Message): void {
+    const done = this.#attempt(message)
+      .catch((error: unknown) => this.log.error(`The outbox cannot be used: ${messageOf(error)}`))
+      .finally(() => {
+        this.#sending.delete(message.channel);
+        this.wake();
+      });
+    this.#sending.set(message.channel, done);
+  }
+
+  async #attempt(message: Message): Promise<void> {
+    const { id, channel, runId, attempts, createdAt } = message;
+    let pause = channel.startsWith('slack') ? SLACK_PAUSE_MS : 0;
+    try {
+      await this.send(message, this.#stopping.signal);
+      this.outbox.remove(id);
+    } catch (error) {
+      const refusal = error instanceof Undelivered ? error : null;
+      const what = `The message about run ${runId} did not reach ${channel} (${messageOf(error)})`;
+      if (refusal?.isFinal || Date.now() - createdAt > GIVE_UP_MS) {
+        this.log.error(`${what}, and is dropped`);
+        return this.outbox.remove(id);
+      }
+      pause = Math.min(GIVE_UP_MS, Math.max(pause, refusal?.retryAfterMs ?? 0));
+      const wait = Math.max(pause, Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** attempts));
+      this.outbox.postpone(id, Date.now() + wait);
+      this.log.warn(`${what}. It is tried again in ${Math.round(wait / 1000)} s`);
+    } finally {
+      this.#pausedUntil.set(channel, Date.now() + pause);
+    }
+  }
+}

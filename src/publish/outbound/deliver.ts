@@ -1,0 +1,41 @@
+import type { Config } from '../../config/load.js';
+import { serverUrl } from '../../config/server-url.js';
+import { headline } from '../../judge/headline.js';
+import { standingVerdict } from '../../judge/report.js';
+import type { Message } from '../../store/outbox.js';
+import type { Store } from '../../store/store.js';
+import { renderMarkdown } from '../formats/markdown.js';
+import { receiversOf } from './announce.js';
+import { sendComment, sendStatus } from './git-host.js';
+import { call, Undelivered } from './http.js';
+import { notification } from './notify.js';
+
+/** Words a message from its run as that is now, and sends it. Throws Undelivered if it is not taken. */
+export async function deliver(
+  { store, config }: { store: Store; config: Config },
+  message: Message,
+  signal: AbortSignal,
+): Promise<void> {
+  const { channel, runId, kind, createdAt } = message;
+  const link = `${serverUrl(config.server)}/runs/${runId}`;
+  const report = store.runs.report(runId);
+  const receiver = receiversOf(config).get(channel);
+  if (receiver && report && (kind === 'broke' || kind === 'recovered')) {
+    return void (await call(
+      notification(receiver, { id: `${createdAt}-${message.id}`, event: kind, report, link }),
+      signal,
+    ));
+  }
+  const site = config.sites.find(({ name }) => channel === `git ${name}`);
+  if (!site?.gitHost || message.commit === null) throw new Undelivered('it is no longer in the config', null);
+  const subject = { site: site.name, commit: message.commit, link };
+  if (!report)
+    return sendStatus(
+      site.gitHost,
+      { ...subject, state: 'pending', description: 'Building and measuring' },
+      signal,
+    );
+  if (kind === 'comment') return sendComment(site.gitHost, subject, renderMarkdown(report, link), signal);
+  const description = `${report.accepted ? 'Accepted: ' : ''}${headline(report)}`;
+  return sendStatus(site.gitHost, { ...subject, state: standingVerdict(report), description }, signal);
+}

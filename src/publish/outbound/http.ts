@@ -1,0 +1,71 @@
+import { withChildSignal } from '../../deadline.js';
+import { messageOf } from '../../errors.js';
+import { VERSION } from '../../version.js';
+
+export const TIMEOUT_MS = 10_000;
+
+/** A receiver did not take a message. */
+export class Undelivered extends Error {
+  constructor(
+    message: string,
+    /** null: there was no answer. */
+    readonly status: number | null,
+    readonly retryAfterMs: number | null = null,
+  ) {
+    super(message);
+  }
+
+  /** The message itself is at fault. A 401 or a 404 may be mended in the config, and so is tried again. */
+  get isFinal(): boolean {
+    return [400, 413, 422].includes(this.status ?? 0);
+  }
+}
+
+export interface Call {
+  method?: 'GET' | 'POST' | 'PATCH';
+  url: string;
+  headers?: Record<string, string>;
+  /** JSON. */
+  body?: string;
+}
+
+/** Returns the reply's text, or throws Undelivered. */
+export function call({ method = 'POST', url, headers, body }: Call, signal: AbortSignal): Promise<string> {
+  return withChildSignal(signal, async (controller) => {
+    const timer = setTimeout(
+      () => controller.abort(new Error(`no answer in ${TIMEOUT_MS / 1000} s`)),
+      TIMEOUT_MS,
+    );
+    try {
+      const all = { 'content-type': 'application/json', 'user-agent': `vitalsd/${VERSION}`, ...headers };
+      // A redirect could take the credentials elsewhere.
+      const response = await fetch(url, {
+        method,
+        headers: all,
+        body,
+        redirect: 'manual',
+        signal: controller.signal,
+      });
+      const text = await response.text();
+      if (response.ok) return text;
+      throw new Undelivered(
+        `status ${response.status}: ${text.slice(0, 200)}`,
+        response.status,
+        waitOf(response.headers),
+      );
+    } catch (error) {
+      if (error instanceof Undelivered) throw error;
+      throw new Undelivered(messageOf((error instanceof Error && error.cause) || error), null);
+    } finally {
+      clearTimeout(timer);
+    }
+  });
+}
+
+function waitOf(headers: Headers): number | null {
+  const given = headers.get('retry-after') ?? '';
+  const reset =
+    headers.get('x-ratelimit-remaining') === '0' ? Number(headers.get('x-ratelimit-reset')) * 1000 : NaN;
+  const wait = /^\d+$/.test(given) ? Number(given) * 1000 : (given ? Date.parse(given) : reset) - Date.now();
+  return Number.isNaN(wait) ? null : Math.max(0, wait);
+}

@@ -1,0 +1,104 @@
+import { createHmac } from 'node:crypto';
+import type { Receiver } from '../../config/publish-schema.js';
+import { describeBlame, headline, problemsOf } from '../../judge/headline.js';
+import type { Report } from '../../judge/report.js';
+import { plural, shorten } from '../../words.js';
+import type { Call } from './http.js';
+
+/** A site broke or recovered. */
+export interface Change {
+  /** The same on every attempt to deliver it. */
+  id: string;
+  event: 'broke' | 'recovered';
+  report: Report;
+  link: string;
+}
+
+const MOST_PAGES = 8;
+
+export function notification(receiver: Receiver, change: Change): Call {
+  const { url } = receiver;
+  if (receiver.type === 'slack') return { url, body: JSON.stringify(forSlack(change)) };
+  if (receiver.type === 'pagerduty')
+    return { url, body: JSON.stringify({ routing_key: receiver.routingKey, ...forPagerDuty(change) }) };
+  const body = JSON.stringify(forWebhook(change));
+  const signature = `sha256=${createHmac('sha256', receiver.secret).update(body).digest('hex')}`;
+  return { url, body, headers: { 'x-vitalsd-signature-256': signature, 'x-vitalsd-delivery': change.id } };
+}
+
+function titleOf({ event, report }: Change): string {
+  return `${report.site} ${event}: ${report.accepted && event === 'recovered' ? 'its regressions were accepted.' : headline(report)}`;
+}
+
+function detailsOf({ event, report }: Change): string[] {
+  const { pages, findings, commit, subject } = report;
+  const problems =
+    event === 'recovered'
+      ? []
+      : pages.flatMap((page) => problemsOf(page).map((text) => `${page.path} on ${page.profile}: ${text}`));
+  const blame =
+    event === 'recovered' ? [] : [...new Set(findings.map(describeBlame))].filter((text) => text !== null);
+  return [
+    ...problems.slice(0, MOST_PAGES),
+    ...(problems.length > MOST_PAGES ? [`and ${plural(problems.length - MOST_PAGES, 'more problem')}`] : []),
+    ...blame.slice(0, 3).map((text) => `Caused by ${text}`),
+    ...(commit && !findings.some(({ culprit }) => culprit?.commit === commit)
+      ? [`At commit ${commit.slice(0, 7)} "${subject}"`]
+      : []),
+  ];
+}
+
+function forSlack(change: Change): object {
+  const escape = (text: string): string =>
+    text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  const fit = (text: string): string => shorten(escape(text), 3000).replace(/&\w*…$/, '…');
+  // As plain text, a commit's subject can neither mention anybody nor format anything.
+  const section = (text: string): object => ({
+    type: 'section',
+    text: { type: 'plain_text', text: fit(text), emoji: false },
+  });
+  const link = { type: 'mrkdwn', text: `<${escape(change.link)}|Open run ${change.report.id}>` };
+  const title = `${change.event === 'broke' ? '🔴' : '✅'} ${titleOf(change)}`;
+  return {
+    text: fit(title),
+    mrkdwn: false,
+    blocks: [...[title, ...detailsOf(change)].map(section), { type: 'context', elements: [link] }],
+  };
+}
+
+function forPagerDuty(change: Change): object {
+  const { event, report, link } = change;
+  const incident = { dedup_key: `vitalsd/${report.site}` };
+  if (event === 'recovered') return { ...incident, event_action: 'resolve' };
+  const details = detailsOf(change).map((line) => shorten(line, 2000));
+  return {
+    ...incident,
+    event_action: 'trigger',
+    payload: {
+      summary: shorten(titleOf(change), 1024),
+      source: report.site,
+      severity: 'error',
+      custom_details: { details },
+    },
+    links: [{ href: link, text: `Run ${report.id}` }],
+  };
+}
+
+function forWebhook(change: Change): object {
+  const { id, event, link, report } = change;
+  const { site, verdict, commit, findings, finishedAt } = report;
+  return {
+    version: 1,
+    id,
+    event,
+    site,
+    runId: report.id,
+    finishedAt,
+    verdict,
+    commit,
+    link,
+    title: titleOf(change),
+    details: detailsOf(change),
+    findings,
+  };
+}

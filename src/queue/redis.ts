@@ -1,0 +1,114 @@
+import { Queue, Worker } from 'bullmq';
+import { Redis, type RedisOptions } from 'ioredis';
+import { withDeadline } from '../deadline.js';
+import { messageOf } from '../errors.js';
+import type { Logger } from '../log/logger.js';
+
+// A job holds a task's id and nothing else. All content goes over HTTP.
+interface JobData {
+  task: string;
+}
+
+export interface RedisAddress {
+  redis: string;
+  name: string;
+}
+
+const ANSWER_MS = 3000;
+
+/** The dispatcher's end. Redis may lose or repeat a job; the dispatcher makes up for both. */
+export class JobOffers {
+  readonly #redis: Redis;
+  readonly #queue: Queue<JobData>;
+
+  constructor({ redis, name }: RedisAddress, log: Logger) {
+    this.#redis = connect(redis, log, { enableOfflineQueue: false });
+    this.#queue = new Queue<JobData>(name, { connection: this.#redis }).on('error', () => undefined);
+  }
+
+  get connected(): boolean {
+    return this.#redis.status === 'ready';
+  }
+
+  /** A lower `priority` is taken sooner. */
+  async offer(jobId: string, task: string, priority: number): Promise<void> {
+    await promptly(
+      this.#queue.add('task', { task }, { jobId, priority, removeOnComplete: true, removeOnFail: true }),
+    );
+  }
+
+  async isWaiting(jobId: string): Promise<boolean> {
+    return ['waiting', 'prioritized'].includes(await promptly(this.#queue.getJobState(jobId)));
+  }
+
+  withdraw(jobId: string): void {
+    // One that stays is refused when a worker claims it.
+    this.#queue.remove(jobId).catch(() => undefined);
+  }
+
+  close(): void {
+    this.#redis.disconnect();
+  }
+}
+
+/** A worker's end: takes jobs one at a time. Returns the function that stops taking them and waits for the last. */
+export function takeJobs(
+  { redis, name }: RedisAddress,
+  log: Logger,
+  perform: (task: string) => Promise<void>,
+): () => Promise<void> {
+  const connection = connect(redis, log, { maxRetriesPerRequest: null });
+  let current = Promise.resolve();
+  const worker = new Worker<JobData>(name, ({ data }) => (current = perform(data.task)), {
+    connection,
+    runRetryDelay: 1000,
+  });
+  worker.on('error', (error) => log.debug(`Redis: ${messageOf(error)}`));
+  return async () => {
+    // Closing waits for Redis as well, which may be away.
+    const closing = worker.close();
+    await current;
+    await promptly(closing).catch(() => void worker.disconnect().catch(() => undefined));
+    connection.disconnect();
+  };
+}
+
+export async function checkRedis(url: string): Promise<{ status: 'ok' | 'warn'; detail: string }> {
+  const redis = new Redis(url, { lazyConnect: true, retryStrategy: () => null });
+  let cause: unknown;
+  redis.on('error', (error) => (cause = error));
+  try {
+    const info = await promptly(redis.connect().then(() => redis.info()));
+    const version = `Redis ${/redis_version:(\S+)/.exec(info)?.[1]}`;
+    if (info.includes('maxmemory_policy:noeviction')) return { status: 'ok', detail: version };
+    return { status: 'warn', detail: `${version} may evict jobs. Set its maxmemory-policy to noeviction.` };
+  } catch (error) {
+    throw new Error(`Redis does not answer (${messageOf(cause ?? error)}). Check "queue.redis".`, {
+      cause: error,
+    });
+  } finally {
+    redis.disconnect();
+  }
+}
+
+function connect(
+  url: string,
+  log: Logger,
+  options: Pick<RedisOptions, 'enableOfflineQueue' | 'maxRetriesPerRequest'>,
+): Redis {
+  const redis = new Redis(url, { ...options, retryStrategy: () => 500 });
+  let isDown = false;
+  redis.on('error', (error) => {
+    if (!isDown) log.error(`Redis cannot be reached (${messageOf(error)}). Work waits until it is back`);
+    isDown = true;
+  });
+  redis.on('ready', () => {
+    if (isDown) log.info('Redis answers again');
+    isDown = false;
+  });
+  return redis;
+}
+
+function promptly<T>(work: Promise<T>): Promise<T> {
+  return withDeadline(work, ANSWER_MS, () => new Error('no answer'));
+}

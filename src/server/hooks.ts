@@ -1,0 +1,98 @@
+import { createHmac } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+
+import { z } from 'zod';
+import type { Site } from '../config/site.js';
+import type { Daemon } from '../pipeline/daemon.js';
+import { isPreviewBranch } from '../pipeline/recall.js';
+import { sameSecret } from './guard.js';
+import { HttpError } from './http-error.js';
+import { runId } from './replies.js';
+import type { Call, Route } from './route.js';
+
+const LARGEST_HOOK = 10 * 1024 * 1024;
+const DELIVERY_HEADERS = ['x-github-delivery', 'x-gitea-delivery', 'idempotency-key', 'x-gitlab-event-uuid'];
+
+const project = z.object({ default_branch: z.string().optional() }).optional();
+const pushSchema = z.object({
+  ref: z.string().startsWith('refs/heads/'),
+  after: z.string().optional(),
+  repository: project,
+  project,
+});
+
+/** A push only says "look now". What is built is still what the configured source holds. */
+export function hookRoute(daemon: Daemon): Route {
+  const handle = async ({ params, request, reply }: Call): Promise<unknown> => {
+    const { headers } = request;
+    const site = daemon.site(params.site ?? '');
+    const secret = site?.triggers.webhookSecret;
+    if (!site || !secret) throw new HttpError(404, 'There is no such site with a "triggers.webhookSecret".');
+    const body = Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
+    if (!isSigned(headers, body, secret))
+      throw new HttpError(401, 'The signature does not match "triggers.webhookSecret".');
+
+    const push = readPush(headers, body);
+    if (!push) return { ignored: 'It is no push to a branch.' };
+    const preview = isMainBranch(site, push) ? undefined : push.branch;
+    if (preview !== undefined && !isPreviewBranch(site, preview))
+      return { ignored: 'The branch is not audited.' };
+    const delivery = DELIVERY_HEADERS.map((name) => headers[name]).find(Boolean);
+    if (delivery && !daemon.context.store.hookDeliveries.isFirst(site.name, String(delivery).slice(0, 200))) {
+      return { ignored: 'It was delivered before.' };
+    }
+    return reply.code(202).send({ id: await daemon.requestRun(site.name, 'webhook', preview) });
+  };
+  const replies = { 200: z.object({ ignored: z.string() }), 202: runId };
+  return {
+    method: 'POST',
+    path: '/hooks/:site',
+    summary: 'A signed push from GitHub, GitLab or Gitea',
+    open: true,
+    bodyLimit: LARGEST_HOOK,
+    replies,
+    handle,
+  };
+}
+
+/** Gitea signs as GitHub does. GitLab sends the secret itself. */
+function isSigned(headers: IncomingHttpHeaders, body: Buffer, secret: string): boolean {
+  const signature = headers['x-hub-signature-256'] ?? headers['x-gitea-signature'];
+  if (signature === undefined) return sameSecret(String(headers['x-gitlab-token'] ?? ''), secret);
+  return sameSecret(
+    String(signature).replace(/^sha256=/, ''),
+    createHmac('sha256', secret).update(body).digest('hex'),
+  );
+}
+
+interface Push {
+  branch: string;
+  defaultBranch: string | undefined;
+}
+
+function readPush(headers: IncomingHttpHeaders, body: Buffer): Push | null {
+  const event = headers['x-github-event'] ?? headers['x-gitea-event'] ?? headers['x-gitlab-event'] ?? 'push';
+  if (!/^push( hook)?$/i.test(String(event))) return null;
+  const text = body.toString();
+  let payload: unknown;
+  try {
+    // GitHub's default is a form with the JSON in one field.
+    payload = JSON.parse(
+      text.startsWith('payload=') ? (new URLSearchParams(text).get('payload') ?? '') : text,
+    );
+  } catch {
+    throw new HttpError(400, 'The body is not JSON.');
+  }
+  const { data } = pushSchema.safeParse(payload);
+  if (!data || /^0+$/.test(data.after ?? '')) return null;
+  return {
+    branch: data.ref.slice('refs/heads/'.length),
+    defaultBranch: data.project?.default_branch ?? data.repository?.default_branch,
+  };
+}
+
+/** Where nobody says which branch is the main one, a needless run is better than a missed one. */
+function isMainBranch(site: Site, { branch, defaultBranch }: Push): boolean {
+  const main = (site.source.kind === 'url' ? null : site.source.branch) ?? defaultBranch;
+  return main === undefined ? !isPreviewBranch(site, branch) : branch === main;
+}

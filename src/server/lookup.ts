@@ -1,0 +1,36 @@
+import type { Site } from '../config/site.js';
+import type { Report } from '../judge/report.js';
+import type { Daemon } from '../pipeline/daemon.js';
+import type { RunRow } from '../store/runs.js';
+import { HttpError } from './http-error.js';
+import type { ActiveRun } from './replies.js';
+import type { Call } from './route.js';
+
+export function siteOf(daemon: Daemon, { site: name = '' }: Call['params']): Site {
+  const site = daemon.site(name);
+  if (!site) throw new HttpError(404, `There is no site "${name}".`);
+  return site;
+}
+
+export function runOf({ context }: Daemon, { id = '' }: Call['params']): RunRow {
+  const run = /^\d{1,15}$/.test(id) ? context.store.runs.get(Number(id)) : undefined;
+  if (!run) throw new HttpError(404, `There is no run "${id}".`);
+  return run;
+}
+
+export function reportOf(daemon: Daemon, params: Call['params']): Report {
+  const report = daemon.context.store.runs.report(runOf(daemon, params).id);
+  if (!report) throw new HttpError(409, `Run ${params.id} has not finished.`);
+  return report;
+}
+
+export function describeActive(daemon: Daemon, { id, site, state, trigger, queuedAt }: RunRow): ActiveRun {
+  return {
+    id,
+    site,
+    state,
+    trigger,
+    queuedAt: new Date(queuedAt).toISOString(),
+    progress: daemon.progress.get(id) ?? null,
+  };
+}

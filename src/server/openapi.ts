@@ -1,0 +1,61 @@
+import { STATUS_CODES } from 'node:http';
+import { z } from 'zod';
+import { VERSION } from '../version.js';
+import type { Route } from './route.js';
+
+const problem = z.object({ error: z.string() });
+
+export function openApi(routes: readonly Route[]): object {
+  const paths: Record<string, Record<string, object>> = {};
+  for (const { method, path, summary, open, query, replies } of routes) {
+    const { properties = {}, required = [] } = schemaOf(query ?? z.object({}), 'input');
+    const parameters = [
+      ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
+        name,
+        in: 'path',
+        required: true,
+        schema: { type: 'string' },
+      })),
+      ...Object.entries(properties).map(([name, schema]) => ({
+        name,
+        in: 'query',
+        required: required.includes(name),
+        schema,
+      })),
+    ];
+    const responses = Object.entries({ ...replies, default: problem }).map(
+      ([status, body]): [string, object] => [
+        status,
+        {
+          description: STATUS_CODES[status] ?? 'An error',
+          content:
+            typeof body === 'string'
+              ? { [body]: {} }
+              : { 'application/json': { schema: schemaOf(body, 'output') } },
+        },
+      ],
+    );
+    const operation = {
+      summary,
+      parameters,
+      responses: Object.fromEntries(responses),
+      ...(open && { security: [] }),
+    };
+    (paths[path.replace(/:(\w+)/g, '{$1}')] ??= {})[method.toLowerCase()] = operation;
+  }
+  return {
+    openapi: '3.1.0',
+    info: { title: 'vitalsd', version: VERSION },
+    components: {
+      securitySchemes: {
+        token: { type: 'http', scheme: 'bearer', description: 'The value of server.token, if it is set' },
+      },
+    },
+    security: [{ token: [] }],
+    paths,
+  };
+}
+
+function schemaOf(schema: z.ZodType, io: 'input' | 'output'): z.core.JSONSchema.BaseSchema {
+  return { ...z.toJSONSchema(schema, { io }), $schema: undefined };
+}

@@ -1,0 +1,106 @@
+import { z } from 'zod';
+import type { Side } from '../judge/detail.js';
+import { RESOURCE_TYPES } from '../judge/metrics.js';
+import { OUTCOMES } from '../judge/report.js';
+import type { HistoryPoint, RunSummary } from '../store/runs.js';
+import { largestPaint, metricName, pageReport, report, stage, verdict } from './report-schema.js';
+
+const [text, number, flag] = [z.string(), z.number(), z.boolean()];
+
+export const runId = z.object({ id: number });
+
+export const runSummary = report.omit({ pages: true }).extend({
+  headline: text,
+  pageCount: number,
+  standing: verdict,
+  slowestLcp: number.nullable(),
+}) satisfies z.ZodType<RunSummary>;
+
+export const activeRun = z.object({
+  id: number,
+  site: text,
+  state: text,
+  trigger: text,
+  queuedAt: z.iso.datetime(),
+  progress: z
+    .object({ stage, done: number.optional(), total: number.optional(), label: text.optional() })
+    .nullable(),
+});
+export type ActiveRun = z.output<typeof activeRun>;
+
+export const siteOverview = z.object({
+  name: text,
+  source: z.enum(['git', 'folder', 'url']),
+  reachable: flag.nullable(),
+  baselineRun: number.nullable(),
+  lastRun: runSummary.nullable(),
+  active: z.array(activeRun),
+  trend: z.array(z.object({ id: number, verdict, slowestLcp: number.nullable() })),
+});
+export type SiteOverview = z.output<typeof siteOverview>;
+
+const historyPoint = z.object({
+  id: number,
+  commit: text.nullable(),
+  subject: text.nullable(),
+  finishedAt: z.iso.datetime(),
+  verdict,
+  buildMs: number.nullable(),
+  slowestLcp: number.nullable(),
+  page: z
+    .object({
+      outcome: z.enum(OUTCOMES),
+      metrics: z.partialRecord(
+        metricName,
+        z.object({ median: number, low: number, high: number, budget: number.nullable(), regressed: flag }),
+      ),
+    })
+    .nullable(),
+}) satisfies z.ZodType<HistoryPoint>;
+
+export const history = z.object({
+  page: z.object({ path: text, profile: text }).nullable(),
+  runs: z.array(historyPoint),
+});
+export type History = z.output<typeof history>;
+
+const side = z.object({
+  commit: text.nullable(),
+  samples: z.record(metricName, z.array(number)),
+  lcp: largestPaint.nullable(),
+  resources: z.array(
+    z.object({
+      url: text,
+      type: z.enum(RESOURCE_TYPES),
+      thirdParty: flag,
+      status: number.nullable(),
+      outcome: z.enum(['ok', 'blocked', 'failed', 'unfinished']),
+      transferBytes: number,
+      startMs: number,
+      endMs: number.nullable(),
+      renderBlocking: flag,
+      byScript: flag,
+      hash: text.nullable(),
+    }),
+  ),
+  screenshot: z
+    .object({ hash: text, lcpBox: z.tuple([number, number, number, number]).nullable() })
+    .nullable(),
+}) satisfies z.ZodType<Side>;
+
+export const pageOfRun = z.object({
+  site: text,
+  page: pageReport,
+  base: side.nullable(),
+  candidate: side.nullable(),
+});
+export type PageOfRun = z.output<typeof pageOfRun>;
+
+export const commitVerdict = z.object({ id: number, commit: text, verdict, headline: text });
+
+export const fleetState = z.object({
+  isFleet: flag,
+  workers: z.array(z.object({ name: text, browser: text, site: text.nullable() })),
+  waiting: number,
+});
+export type FleetState = z.output<typeof fleetState>;

@@ -1,0 +1,134 @@
+import { z } from 'zod';
+import { CAUSE_KINDS, type Cause, type Comparison, type Finding } from '../judge/comparison.js';
+import { LCP_PART_NAMES, METRIC_NAMES, RESOURCE_GROUPS } from '../judge/metrics.js';
+import type { PageReport, Report } from '../judge/report.js';
+import type { LargestPaint } from '../judge/sample.js';
+
+// The types in judge/ say what each field means. `satisfies` keeps these schemas in step with them.
+
+const [text, number] = [z.string(), z.number()];
+const [maybeText, maybeNumber] = [text.nullable(), number.nullable()];
+const notice = z.object({ code: text, message: text });
+const result = z.enum(['regressed', 'improved', 'unchanged', 'inconclusive']);
+const byGroup = z.record(z.enum(RESOURCE_GROUPS), number).nullable();
+
+export const metricName = z.enum(METRIC_NAMES);
+export const verdict = z.enum(['pass', 'fail', 'error']);
+export const largestPaint = z.object({
+  element: text,
+  url: maybeText,
+  lazy: z.boolean(),
+  parts: z.record(z.enum(LCP_PART_NAMES), number),
+}) satisfies z.ZodType<LargestPaint>;
+
+const cause = z.object({
+  kind: z.enum(CAUSE_KINDS),
+  url: maybeText,
+  deltaBytes: maybeNumber,
+  text,
+}) satisfies z.ZodType<Cause>;
+
+const comparison = z.object({
+  result: z.enum([...result.options, 'new']),
+  against: z.enum(['baseline', 'anchor']),
+  metrics: z.partialRecord(
+    metricName,
+    z.object({
+      result,
+      base: number,
+      delta: number,
+      low: maybeNumber,
+      high: maybeNumber,
+      confidence: maybeNumber,
+      pairs: number,
+      values: z.array(z.tuple([number, number])),
+    }),
+  ),
+  causes: z.array(cause),
+}) satisfies z.ZodType<Comparison>;
+
+const finding = z.object({
+  key: text,
+  cause: cause.nullable(),
+  creep: z.boolean(),
+  pages: z.array(z.object({ path: text, profile: text, metric: metricName.nullable(), delta: maybeNumber })),
+  culprit: z.object({ commit: text, subject: text, author: text, files: z.array(text) }).nullable(),
+  range: z.object({ good: text, bad: text, commits: number }).nullable(),
+}) satisfies z.ZodType<Finding>;
+
+export const pageReport = z.object({
+  path: text,
+  profile: text,
+  status: z.enum(['measured', 'reused', 'error']),
+  metrics: z.record(metricName, z.object({ median: number, samples: z.array(number) }).nullable()),
+  lcp: largestPaint.nullable(),
+  transferBytes: byGroup,
+  requests: byGroup,
+  budgets: z.array(
+    z.object({
+      metric: text,
+      limit: number,
+      value: maybeNumber,
+      level: z.enum(['error', 'warn']),
+      broken: z.boolean(),
+    }),
+  ),
+  takenOn: z.object({ machine: text, browser: text }).nullable(),
+  comparison: comparison.nullable(),
+  warnings: z.array(notice),
+  error: notice.nullable(),
+  evidence: z
+    .object({
+      screenshot: maybeText,
+      html: maybeText,
+      console: z.array(text),
+      failedRequests: z.array(z.object({ url: text, reason: text })),
+    })
+    .optional(),
+  extra: z.literal(true).optional(),
+}) satisfies z.ZodType<PageReport>;
+
+export const stage = z.enum(['source', 'install', 'build', 'snapshot', 'audit']);
+
+export const report = z.object({
+  version: z.literal(1),
+  id: maybeNumber,
+  site: text,
+  verdict,
+  trigger: text,
+  commit: maybeText,
+  subject: maybeText,
+  branch: maybeText,
+  dirty: z.boolean(),
+  scope: z.enum(['main', 'partial', 'preview']),
+  baseline: z.object({ runId: maybeNumber, commit: maybeText }).nullable(),
+  accepted: z.boolean(),
+  startedAt: z.iso.datetime(),
+  finishedAt: z.iso.datetime(),
+  url: maybeText,
+  browser: maybeText,
+  build: z
+    .object({
+      status: z.enum(['success', 'failure']),
+      durationMs: number,
+      installMs: maybeNumber,
+      logTail: z.array(text),
+    })
+    .nullable(),
+  snapshot: z.object({ id: text, files: number, bytes: number }).nullable(),
+  timings: z.partialRecord(stage, number),
+  loads: number,
+  discovery: z
+    .object({
+      from: z.enum(['sitemap', 'files']),
+      found: number,
+      templates: maybeNumber,
+      leftOut: z.record(z.enum(['excluded', 'redirects', 'notPages', 'missing', 'notSampled']), number),
+    })
+    .nullable(),
+  pages: z.array(pageReport),
+  findings: z.array(finding),
+  removedPages: z.array(text),
+  warnings: z.array(notice),
+  error: notice.nullable(),
+}) satisfies z.ZodType<Report>;

@@ -1,0 +1,120 @@
+import { z } from 'zod';
+import { UsageError } from '../errors.js';
+import { detailOf } from '../judge/detail.js';
+import type { Report } from '../judge/report.js';
+import { keyOf } from '../pages/target.js';
+import type { Daemon } from '../pipeline/daemon.js';
+import { renderHtml, REPORT_POLICY } from '../publish/formats/html.js';
+import { renderJunit } from '../publish/formats/junit.js';
+import { renderMarkdown } from '../publish/formats/markdown.js';
+import { HttpError } from './http-error.js';
+import { describeActive, reportOf, runOf } from './lookup.js';
+import { activeRun, pageOfRun, runId, type PageOfRun } from './replies.js';
+import { report } from './report-schema.js';
+import { route, type Route } from './route.js';
+
+const TEXT = 'text/plain; charset=utf-8';
+
+export function runRoutes(daemon: Daemon): Route[] {
+  const { runs, logs, measurements } = daemon.context.store;
+  return [
+    route({
+      method: 'GET',
+      path: '/api/runs/:id',
+      summary: "A run's report, or its progress",
+      replies: { 200: report, 202: activeRun },
+      handle: ({ params, reply }) => {
+        const run = runOf(daemon, params);
+        return runs.report(run.id) ?? reply.code(202).send(describeActive(daemon, run));
+      },
+    }),
+    route({
+      method: 'GET',
+      path: '/api/runs/:id/log',
+      summary: "A run's log so far",
+      replies: { 200: TEXT },
+      handle: ({ params }) => logs.read(runOf(daemon, params).id),
+    }),
+    route({
+      method: 'GET',
+      path: '/api/runs/:id/page',
+      summary: 'One page of a run beside its baseline',
+      query: z.object({ path: z.string(), profile: z.string().default('mobile') }),
+      replies: { 200: pageOfRun },
+      handle: ({ params, query }): PageOfRun => {
+        const { id, site, pages } = reportOf(daemon, params);
+        const page = pages.find((candidate) => keyOf(candidate) === keyOf(query));
+        if (!page)
+          throw new HttpError(
+            404,
+            `Run ${id} has no page "${query.path}" under the profile "${query.profile}".`,
+          );
+        return { site, ...detailOf(page, measurements.ofPage(id ?? 0, keyOf(page))) };
+      },
+    }),
+    route({
+      method: 'POST',
+      path: '/api/runs/:id/accept',
+      summary: 'Makes a run the baseline',
+      replies: { 200: runId.extend({ site: z.string() }) },
+      handle: async ({ params }) => {
+        const { id, site } = runOf(daemon, params);
+        await daemon.accept(id).catch((error: unknown) => {
+          throw error instanceof UsageError ? new HttpError(409, error.message) : error;
+        });
+        return { id, site };
+      },
+    }),
+    route({
+      method: 'POST',
+      path: '/api/runs/:id/cancel',
+      summary: 'Calls off a run that waits or is under way',
+      replies: { 202: runId },
+      handle: async ({ params, reply }) => {
+        const { id } = runOf(daemon, params);
+        if (!(await daemon.cancel(id)))
+          throw new HttpError(409, `Run ${id} is not waiting or running in this daemon.`);
+        return reply.code(202).send({ id });
+      },
+    }),
+    ...fileRoutes(daemon),
+  ];
+}
+
+function fileRoutes(daemon: Daemon): Route[] {
+  const { store, evidence } = daemon.context;
+  const asHtml = (run: Report): Promise<string> =>
+    renderHtml(run, { get: (page) => store.measurements.ofPage(run.id ?? 0, page) }, evidence);
+  const formats = [
+    ['html', 'one HTML file', 'text/html; charset=utf-8', asHtml],
+    ['md', 'Markdown', 'text/markdown; charset=utf-8', (run: Report) => renderMarkdown(run)],
+    ['xml', 'JUnit XML', 'application/xml', renderJunit],
+  ] as const;
+  return [
+    ...formats.map(([extension, name, type, render]) =>
+      route({
+        method: 'GET',
+        path: `/api/runs/:id/report.${extension}`,
+        summary: `A run's report as ${name}`,
+        replies: { 200: type },
+        handle: ({ params, reply }) => {
+          reply.header('content-security-policy', REPORT_POLICY);
+          return render(reportOf(daemon, params));
+        },
+      }),
+    ),
+    route({
+      method: 'GET',
+      path: '/api/evidence/:hash',
+      summary: "A screenshot, or a failed page's HTML as plain text",
+      replies: { 200: 'image/jpeg' },
+      handle: async ({ params: { hash = '' }, reply }) => {
+        const content = /^[0-9a-f]{64}$/.test(hash) ? await evidence.read(hash).catch(() => null) : null;
+        if (!content) throw new HttpError(404, 'There is no such evidence.');
+        // As text, a page's scripts never run on our origin.
+        if (content[0] !== 0xff || content[1] !== 0xd8) reply.type(TEXT);
+        return reply.header('cache-control', 'private, max-age=31536000, immutable').send(content);
+      },
+    }),
+  ];
+}

@@ -1,0 +1,140 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { z } from 'zod';
+import { UsageError } from '../errors.js';
+import { byUrgency, type Report } from '../judge/report.js';
+import { keyOf } from '../pages/target.js';
+import type { Daemon } from '../pipeline/daemon.js';
+import { renderBadge } from '../publish/formats/badge.js';
+import { HttpError } from './http-error.js';
+import { describeActive, siteOf } from './lookup.js';
+import {
+  commitVerdict,
+  history,
+  runId,
+  runSummary,
+  siteOverview,
+  type History,
+  type SiteOverview,
+} from './replies.js';
+import { report } from './report-schema.js';
+import { route, type Route } from './route.js';
+
+const TREND_RUNS = 20;
+const limit = z.coerce.number().int().min(1).max(500);
+
+export function siteRoutes(daemon: Daemon): Route[] {
+  const { runs } = daemon.context.store;
+  const lastAudit = (site: string): Report | null =>
+    runs.report(runs.latest(site, { audited: true })?.id ?? 0) ?? null;
+  return [
+    route({
+      method: 'GET',
+      path: '/api/sites',
+      summary: 'Every site, with its last run and those under way',
+      replies: { 200: z.object({ sites: z.array(siteOverview) }) },
+      handle: () => ({ sites: overviews(daemon) }),
+    }),
+    route({
+      method: 'GET',
+      path: '/api/sites/:site/runs',
+      summary: 'The runs that have ended, the newest first',
+      query: z.object({ limit: limit.default(50), before: z.coerce.number().int().min(1).optional() }),
+      replies: { 200: z.object({ runs: z.array(runSummary), nextBefore: z.number().nullable() }) },
+      handle: ({ params, query }) => {
+        const found = runs.list(siteOf(daemon, params).name, { ...query, limit: query.limit + 1 });
+        return {
+          runs: found.slice(0, query.limit),
+          nextBefore: found.length > query.limit ? found[query.limit - 1]?.id : null,
+        };
+      },
+    }),
+    route({
+      method: 'POST',
+      path: '/api/sites/:site/runs',
+      summary: 'Asks for a run of the newest revision',
+      replies: { 202: runId },
+      handle: async ({ params, reply }) => {
+        const id = await daemon.requestRun(siteOf(daemon, params).name, 'api');
+        return reply.code(202).header('location', `/api/runs/${id}`).send({ id });
+      },
+    }),
+    route({
+      method: 'GET',
+      path: '/api/sites/:site/latest',
+      summary: 'The last report of the main branch that has pages',
+      replies: { 200: report.nullable() },
+      handle: ({ params }) => lastAudit(siteOf(daemon, params).name),
+    }),
+    route({
+      method: 'GET',
+      path: '/api/sites/:site/history',
+      summary: "One page's values over the main branch's runs; by default the most urgent page's",
+      query: z.object({
+        path: z.string().optional(),
+        profile: z.string().default('mobile'),
+        limit: limit.default(100),
+      }),
+      replies: { 200: history },
+      handle: ({ params, query: { path, profile, limit: most } }): History => {
+        const { name } = siteOf(daemon, params);
+        const page = path === undefined ? lastAudit(name)?.pages.toSorted(byUrgency)[0] : { path, profile };
+        return {
+          page: page ? { path: page.path, profile: page.profile } : null,
+          runs: runs.history(name, page ? keyOf(page) : '', most),
+        };
+      },
+    }),
+    route({
+      method: 'GET',
+      path: '/api/sites/:site/badge.svg',
+      summary: "A badge with the main branch's verdict",
+      open: daemon.context.config.server.publicBadges,
+      replies: { 200: 'image/svg+xml' },
+      handle: ({ params }) =>
+        renderBadge(runs.summary(runs.latest(siteOf(daemon, params).name)?.id)?.standing),
+    }),
+    gateRoute(daemon),
+  ];
+}
+
+function overviews(daemon: Daemon): SiteOverview[] {
+  const { runs, baselines } = daemon.context.store;
+  const unfinished = runs.unfinished();
+  return daemon.context.config.sites.map(({ name, source }) => ({
+    name,
+    source: source.kind,
+    reachable: daemon.isReachable(name),
+    baselineRun: baselines.runOf(name) ?? null,
+    lastRun: runs.summary(runs.latest(name)?.id) ?? null,
+    active: unfinished.filter((run) => run.site === name).map((run) => describeActive(daemon, run)),
+    trend: runs
+      .history(name, '', TREND_RUNS)
+      .map(({ id, verdict, slowestLcp }) => ({ id, verdict, slowestLcp })),
+  }));
+}
+
+/** Only a pass has a status below 400, so `curl --fail` is a whole deploy gate. */
+function gateRoute(daemon: Daemon): Route {
+  const { runs } = daemon.context.store;
+  return route({
+    method: 'GET',
+    path: '/api/sites/:site/commits/:commit',
+    summary: "A commit's verdict, waited for up to `wait` seconds",
+    query: z.object({ wait: z.coerce.number().min(0).max(3600).default(0) }),
+    replies: { 200: commitVerdict, 412: commitVerdict },
+    handle: async ({ params, query, request, reply }) => {
+      const [{ name }, { commit = '' }] = [siteOf(daemon, params), params];
+      if (!/^[0-9a-f]{7,64}$/i.test(commit))
+        throw new UsageError(`"${commit}" is not a commit hash of at least 7 digits.`);
+      const deadline = performance.now() + query.wait * 1000;
+      const isOver = (): boolean => performance.now() >= deadline || request.socket.destroyed;
+      while (!isOver() && runs.ofCommit(name, commit) === undefined)
+        await sleep(250, undefined, { ref: false });
+      const run = runs.summary(runs.ofCommit(name, commit));
+      if (!run) throw new HttpError(404, `No run has judged ${commit} yet.`);
+      return reply
+        .code(run.standing === 'pass' ? 200 : 412)
+        .send({ id: run.id, commit: run.commit, verdict: run.standing, headline: run.headline });
+    },
+  });
+}

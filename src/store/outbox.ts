@@ -1,0 +1,82 @@
+import type { Db } from './database.js';
+
+/** A message names its run and its receiver. The text and the credentials are looked up when it is sent. */
+export interface Envelope {
+  /** The receiver. */
+  channel: string;
+  /** Messages in one lane of a channel are delivered in order. */
+  lane: string;
+  runId: number;
+  kind: 'broke' | 'recovered' | 'pending' | 'verdict' | 'comment';
+  commit: string | null;
+}
+
+export interface Message extends Envelope {
+  id: number;
+  createdAt: number;
+  dueAt: number;
+  attempts: number;
+}
+
+/** What is still to be told, and what has been. */
+export class Outbox {
+  constructor(private readonly db: Db) {}
+
+  add({ channel, lane, runId, kind, commit }: Envelope, holdMs = 0): void {
+    const sql =
+      'INSERT INTO outbox (channel, lane, run_id, kind, commit_sha, created_at, due_at) VALUES (?, ?, ?, ?, ?, ?, ?)';
+    this.db.run(sql, channel, lane, runId, kind, commit, Date.now(), Date.now() + holdMs);
+  }
+
+  /** For a receiver that only shows the newest message of a lane. */
+  replace(envelope: Envelope): void {
+    this.db.run('DELETE FROM outbox WHERE channel = ? AND lane = ?', envelope.channel, envelope.lane);
+    this.add(envelope);
+  }
+
+  /** Ends the hold on a run's messages. */
+  release(runId: number): void {
+    this.db.run(
+      `UPDATE outbox SET due_at = ? WHERE run_id = ? AND kind = 'broke' AND attempts = 0`,
+      Date.now(),
+      runId,
+    );
+  }
+
+  /** The first message of each lane, the soonest first. */
+  heads(): Message[] {
+    return this.db
+      .all(`SELECT id, channel, lane, run_id AS runId, kind, commit_sha AS "commit", created_at AS createdAt,
+      due_at AS dueAt, attempts FROM outbox WHERE id IN (SELECT min(id) FROM outbox GROUP BY channel, lane) ORDER BY due_at, id`);
+  }
+
+  /** Whether this process may send the message. No other will before `until`. */
+  claim({ id, attempts }: Message, until: number): boolean {
+    const sql =
+      'UPDATE outbox SET due_at = ?, attempts = attempts + 1 WHERE id = ? AND attempts = ? RETURNING id';
+    return this.db.all(sql, until, id, attempts).length > 0;
+  }
+
+  postpone(id: number, until: number): void {
+    this.db.run('UPDATE outbox SET due_at = ? WHERE id = ?', until, id);
+  }
+
+  remove(id: number): void {
+    this.db.run('DELETE FROM outbox WHERE id = ?', id);
+  }
+
+  size(): number {
+    return this.db.get<{ size: number }>('SELECT count(*) AS size FROM outbox')?.size ?? 0;
+  }
+
+  /** Notes a site's problems, and tells whether that is news: one that was not told yet, or the end of them all. */
+  noteProblems(site: string, problems: readonly string[]): 'broke' | 'recovered' | null {
+    if (problems.length === 0) {
+      return this.db.all('DELETE FROM announced WHERE site = ? RETURNING site', site).length > 0
+        ? 'recovered'
+        : null;
+    }
+    const sql = 'INSERT OR IGNORE INTO announced SELECT ?, value FROM json_each(?) RETURNING site';
+    return this.db.all(sql, site, JSON.stringify(problems)).length > 0 ? 'broke' : null;
+  }
+}

@@ -1,0 +1,86 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { messageOf } from '../../errors.js';
+import type { ActiveRun } from '../../server/replies.js';
+import { request } from '../data.js';
+import { Status } from '../parts/basics.js';
+
+/** The bar that says where one is, around a view, or around the reason why there is none. */
+export function Frame({
+  trail,
+  error,
+  children,
+}: {
+  trail: [label: string, href?: string][];
+  error?: string | undefined;
+  children?: ComponentChildren;
+}): VNode {
+  const title = [...trail.map(([label]) => label).reverse(), 'vitalsd'].join(' · ');
+  useEffect(() => void (document.title = title), [title]);
+  return (
+    <>
+      <nav aria-label="Breadcrumb">
+        <ol>
+          <li>
+            <a href="/" class="brand">
+              vitalsd
+            </a>
+          </li>
+          {trail.map(([label, href]) => (
+            <li>{href ? <a href={href}>{label}</a> : <span aria-current="page">{label}</span>}</li>
+          ))}
+        </ol>
+      </nav>
+      <main tabIndex={-1}>
+        {error ? (
+          <div class="banner fair">
+            <h1>{error}</h1>
+          </div>
+        ) : (
+          children
+        )}
+      </main>
+    </>
+  );
+}
+
+/** A button that posts to a route, and says so if that is refused. */
+export function Action({
+  path,
+  onDone,
+  children,
+}: {
+  path: string;
+  onDone?: (reply: { id: number }) => void;
+  children: string;
+}): VNode {
+  const [problem, setProblem] = useState('');
+  const post = (): void =>
+    void request<{ id: number }>(path, { method: 'POST' }).then(onDone, (error) =>
+      setProblem(messageOf(error)),
+    );
+  return (
+    <div class="action">
+      <button onClick={post}>{children}</button>
+      {problem && <p role="alert">{problem}</p>}
+    </div>
+  );
+}
+
+const STAGES = {
+  source: 'Fetching',
+  install: 'Installing',
+  build: 'Building',
+  snapshot: 'Storing the output',
+  audit: 'Measuring',
+};
+
+export function Activity({ run: { state, progress } }: { run: ActiveRun }): VNode {
+  const { stage, done, total, label } = progress ?? {};
+  return (
+    <div class="activity">
+      <Status of={state === 'running' ? 'running' : 'queued'} /> {stage && STAGES[stage]} {label}
+      {total !== undefined && <progress aria-label="Pages done" max={total} value={done} />}
+    </div>
+  );
+}

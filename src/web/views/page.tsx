@@ -1,0 +1,57 @@
+import type { VNode } from 'preact';
+import { describeRegressions } from '../../judge/headline.js';
+import { outcomeOf } from '../../judge/report.js';
+import type { PageOfRun } from '../../server/replies.js';
+import { useApi } from '../data.js';
+import { queryOf } from '../navigation.js';
+import { Commit, Status, toneOf } from '../parts/basics.js';
+import { PageDetails } from '../parts/page-details.js';
+import { Frame } from './frame.js';
+
+export function PageView({ id, query }: { id: number; query: URLSearchParams }): VNode {
+  const { data, error } = useApi<PageOfRun>(`/api/runs/${id}/page?${query}`, () => false);
+  if (!data) return <Frame trail={[[`Run ${id}`, `/runs/${id}`]]} error={error} />;
+  const { site, page, base, candidate } = data;
+  return (
+    <Frame trail={[[site, `/sites/${site}`], [`Run ${id}`, `/runs/${id}`], [page.path]]}>
+      <div class={`banner ${toneOf(outcomeOf(page))}`}>
+        <div>
+          <Status of={outcomeOf(page)} />
+          <h1>
+            {page.path} <small>{page.profile}</small>
+          </h1>
+          <ul class="facts">
+            {describeRegressions(page).map((change) => (
+              <li>{change}</li>
+            ))}
+            {base?.commit && (
+              <li>
+                against <Commit sha={base.commit} />
+              </li>
+            )}
+            {page.status === 'reused' && (
+              <li>
+                Not loaded in this run: its files are as when it was measured
+                {candidate?.commit && (
+                  <>
+                    {' '}
+                    at <Commit sha={candidate.commit} />
+                  </>
+                )}
+              </li>
+            )}
+            {page.takenOn && (
+              <li>
+                {page.takenOn.browser} on {page.takenOn.machine}
+              </li>
+            )}
+            <li>
+              <a href={`/sites/${site}?${queryOf(page)}`}>Its history</a>
+            </li>
+          </ul>
+        </div>
+      </div>
+      <PageDetails detail={data} pictureOf={(hash) => `/api/evidence/${hash}`} level={2} />
+    </Frame>
+  );
+}

@@ -1,0 +1,86 @@
+import type { VNode } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { Report } from '../../judge/report.js';
+import type { ActiveRun } from '../../server/replies.js';
+import { useApi } from '../data.js';
+import { pagesOfRun } from '../navigation.js';
+import { Section } from '../parts/basics.js';
+import { PageTable } from '../parts/page-table.js';
+import { Findings, Notes, RunHeader } from '../parts/run-summary.js';
+import { Action, Activity, Frame } from './frame.js';
+
+const DOWNLOADS = { HTML: 'html', Markdown: 'md', JUnit: 'xml' };
+
+export function RunView({ id }: { id: number }): VNode {
+  const { data: run, error } = useApi<Report | ActiveRun>(
+    `/api/runs/${id}`,
+    ({ runId, type }) => runId === id && type !== 'log',
+  );
+  const log = useApi<string>(`/api/runs/${id}/log`, ({ runId }) => runId === id).data;
+  if (!run) return <Frame trail={[[`Run ${id}`]]} error={error} />;
+  const downloads = Object.entries(DOWNLOADS).map(([label, type]) => (
+    <a href={`/api/runs/${id}/report.${type}`} download>
+      {label}
+    </a>
+  ));
+  return (
+    <Frame trail={[[run.site, `/sites/${run.site}`], [`Run ${id}`]]}>
+      {'verdict' in run ? (
+        <Finished report={run} />
+      ) : (
+        <div class="banner busy">
+          <div>
+            <h1>
+              Run {id} {run.state === 'running' ? 'is under way' : 'waits for its turn'}
+            </h1>
+            <Activity run={run} />
+          </div>
+          <Action path={`/api/runs/${id}/cancel`}>Cancel</Action>
+        </div>
+      )}
+      <Section title="Log">
+        <Log text={log ?? ''} />
+      </Section>
+      {'verdict' in run && <p class="downloads">Download the report: {downloads}</p>}
+    </Frame>
+  );
+}
+
+function Finished({ report }: { report: Report }): VNode {
+  const { id, verdict, accepted, scope, snapshot, pages } = report;
+  const canAccept =
+    verdict !== 'pass' && !accepted && scope !== 'preview' && snapshot !== null && pages.length > 0;
+  return (
+    <>
+      <RunHeader report={report}>
+        {canAccept && <Action path={`/api/runs/${id}/accept`}>Accept as baseline</Action>}
+      </RunHeader>
+      <Findings report={report} linkTo={pagesOfRun(id)} />
+      <Notes report={report} />
+      <PageTable pages={pages} linkTo={pagesOfRun(id)} />
+    </>
+  );
+}
+
+/** Follows the end of the log, unless the reader has scrolled up. */
+function Log({ text }: { text: string }): VNode {
+  const box = useRef<HTMLPreElement>(null);
+  const follows = useRef(true);
+  useLayoutEffect(() => {
+    if (follows.current) box.current?.scrollTo(0, box.current.scrollHeight);
+  }, [text]);
+  const noteScroll = ({ scrollHeight, scrollTop, clientHeight }: HTMLElement): void =>
+    void (follows.current = scrollHeight - scrollTop - clientHeight < 20);
+  return (
+    <pre
+      ref={box}
+      class="log"
+      tabIndex={0}
+      role="group"
+      aria-label="Log"
+      onScroll={(event) => noteScroll(event.currentTarget)}
+    >
+      {text}
+    </pre>
+  );
+}

@@ -1,0 +1,94 @@
+import { expect, it } from 'vitest';
+import { startDaemon } from '../support/cli.js';
+import { folder, repository, write } from '../support/files.js';
+import { startFleet } from '../support/fleet.js';
+import { needs } from '../support/needs.js';
+import { COPY_BUILD, html } from '../support/pages.js';
+import { webhook } from '../support/receivers.js';
+import { listen } from '../support/rig.js';
+
+needs('browser', 'redis-server')('a fleet', () => {
+  /** A run that breaks its budget, and that stays in its build or its first load until `open` is called. */
+  async function heldIn(stage) {
+    const [hook, gate] = [await webhook(), folder(stage === 'build' ? {} : { open: '' })];
+    let isOpen = stage === 'build';
+    const held = [];
+    const server = await listen((_, response) => (isOpen ? response.end() : held.push(response)));
+    const repo = repository({
+      'src/index.html': html(`Hello<script src="${server.url}/a.js"></script>`),
+      'src/b.html': html(),
+    });
+    const site = {
+      source: { git: repo.dir },
+      triggers: { poll: false },
+      build: {
+        ...COPY_BUILD,
+        command: `echo held-$((1+1)); until test -e ${gate}/open; do sleep 0.1; done; ${COPY_BUILD.command}`,
+      },
+      thirdParties: 'live',
+      budgets: [{ requests: { total: 0 } }],
+    };
+    const fleet = await startFleet(site, {
+      notify: [{ type: 'webhook', url: hook.url, secret: 'hook-secret' }],
+    });
+    const worker = await fleet.startWorker();
+    await expect
+      .poll(() => (stage === 'build' ? worker.log().includes('held-2') : held.length > 0))
+      .toBe(true);
+    const open = () => {
+      isOpen = true;
+      write(gate, { open: '' });
+      for (const response of held) response.end();
+    };
+    const endsWell = async (daemon) => {
+      const { verdict, pages } = await daemon.report(1);
+      expect([verdict, pages.map(({ status }) => status)]).toEqual(['fail', ['measured', 'measured']]);
+      await expect.poll(daemon.metrics).toContain('vitalsd_outbox_messages 0');
+      expect([(await daemon.runs()).length, await daemon.active(), hook.taken.length]).toEqual([1, [], 1]);
+    };
+    return { ...fleet, worker, open, endsWell, held };
+  }
+
+  it.each(['build', 'audit'])(
+    'gives one report and one notification when a worker is killed in the %s',
+    async (stage) => {
+      const { daemon, worker, startWorker, open, endsWell } = await heldIn(stage);
+      await worker.stop('SIGKILL');
+      open();
+      await startWorker();
+      await endsWell(daemon);
+    },
+  );
+
+  it('does so when Redis is restarted empty', async () => {
+    const { daemon, redis, startRedis, open, endsWell, redisCli } = await heldIn('audit');
+    expect(await redisCli('zcard', 'bull:vitalsd:prioritized')).toBe('1');
+    await redis.stop();
+    await startRedis();
+    open();
+    await endsWell(daemon);
+  });
+
+  it('does so when the dispatcher is killed and restarted in mid-run', async () => {
+    const { daemon, dir, open, endsWell } = await heldIn('audit');
+    await daemon.stop('SIGKILL');
+    const restarted = await startDaemon(dir);
+    open();
+    await endsWell(restarted);
+  });
+
+  it('makes a page that keeps killing workers an error of that page', async () => {
+    const { daemon, worker, startWorker, held } = await heldIn('audit');
+    await worker.stop('SIGKILL');
+    for (const count of [2, 3]) {
+      const next = await startWorker();
+      await expect.poll(() => held.length).toBe(count);
+      await next.stop('SIGKILL');
+    }
+    await startWorker();
+    expect((await daemon.report(1)).pages.map(({ status, error }) => error?.code ?? status)).toEqual([
+      'worker-lost',
+      'measured',
+    ]);
+  });
+});
