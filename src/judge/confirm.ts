@@ -84,11 +84,13 @@ export class Confirmer<S extends Suspect> {
   #question(suspect: S, metric: MetricName): Question {
     const isShown = (result: Result): boolean =>
       (this.#confirmed.get(`${result} ${metric} ${suspect.causeKey}`) ?? 0) >= FULL_CONFIRMATIONS;
+    const suspicion = suspect.suspicions.find((candidate) => candidate.metric === metric);
     return {
       metric,
       thresholds: suspect.thresholds,
       alpha: this.options.falseAlarmRate * this.#shareOf(suspect, metric),
-      suspected: suspect.suspicions.find((suspicion) => suspicion.metric === metric)?.direction ?? null,
+      suspected: suspicion?.direction ?? null,
+      isFaint: suspicion?.direction === 'slower' && suspicion.strength < 1,
       shownElsewhere: isShown('regressed') ? 'slower' : isShown('improved') ? 'faster' : null,
     };
   }

@@ -20,6 +20,8 @@ export interface Question {
   /** The chance of a false `regressed` that this metric of this page may use up. */
   alpha: number;
   suspected: Suspicion['direction'] | null;
+  /** Neither the screening loads nor the bytes point to a whole threshold. */
+  isFaint: boolean;
   /** The same cause has been shown to change this metric in this direction on other pages. */
   shownElsewhere: Suspicion['direction'] | null;
 }
@@ -32,7 +34,7 @@ export interface Decision {
 
 /** What the pairs so far say about one metric; null if none of them has it on both sides. */
 export function decide(pairs: readonly Pair[], question: Question): Decision | null {
-  const { metric, thresholds, alpha, suspected, shownElsewhere } = question;
+  const { metric, thresholds, alpha, suspected, isFaint, shownElsewhere } = question;
   const values = pairs.flatMap(({ base, candidate }): [number, number][] => {
     const [from, to] = [base.metrics[metric], candidate.metrics[metric]];
     return from === null || to === null ? [] : [[from, to]];
@@ -64,6 +66,8 @@ export function decide(pairs: readonly Pair[], question: Question): Decision | n
   if (!interval && values.length >= 2) {
     if (shownElsewhere === 'slower' && low >= threshold) return decision('regressed');
     if (shownElsewhere === 'faster' && high <= -threshold) return decision('improved');
+    // Dropping a suspicion can raise no false alarm, and most faint ones are only the drift since the stored loads.
+    if (isFaint && high < threshold / 2) return decision('unchanged');
   }
   if (delta >= threshold && exceedsZero(differences, alpha)) return decision('regressed');
   if (interval && delta <= -threshold && high < 0) return decision('improved');
