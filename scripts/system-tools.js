@@ -8,6 +8,7 @@ import { delimiter, join } from 'node:path';
 export const TEST_TOOLS = {
   git: 'git',
   ps: 'procps',
+  prlimit: 'util-linux',
   'chromium-headless-shell': 'chromium-headless-shell fonts-liberation',
   promtool: 'prometheus',
   'redis-server': 'redis-server',

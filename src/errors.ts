@@ -27,5 +27,9 @@ export function codeOf(error: unknown): string | undefined {
 }
 
 export function toNotice(error: unknown, fallbackCode: string): Notice {
+  if (['ENOSPC', 'EDQUOT', 'EFBIG', 'SQLITE_FULL'].includes(codeOf(error) ?? '')) {
+    const message = `The disk is full (${messageOf(error)}). Free some space, or lower "retention".`;
+    return { code: 'disk-full', message };
+  }
   return { code: error instanceof Failure ? error.code : fallbackCode, message: messageOf(error) };
 }

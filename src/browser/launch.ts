@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import type { Browser } from 'puppeteer-core';
 import { withDeadline } from '../deadline.js';
 import { Failure, messageOf } from '../errors.js';
+import { killOnDeath, makeTempFolder } from '../last-will.js';
 import { isHeadlessShell, type Executable } from './find.js';
 
 export interface LaunchOptions {
@@ -30,11 +32,22 @@ export function browserArguments(
   ];
 }
 
-export async function launch(options: LaunchOptions): Promise<Browser> {
+export interface Launched {
+  browser: Browser;
+  /** Ends it, however it is, and removes its files. */
+  shutDown: () => Promise<void>;
+}
+
+export async function launch(options: LaunchOptions): Promise<Launched> {
   const { executable } = options;
   // Loaded here, so that commands that need no browser start quickly.
   const { default: puppeteer } = await import('puppeteer-core');
+  const folder = await makeTempFolder();
   let browser: Browser | undefined;
+  const shutDown = async (): Promise<void> => {
+    if (browser) await close(browser);
+    await folder.remove();
+  };
   try {
     browser = await puppeteer.launch({
       executablePath: executable.path,
@@ -43,7 +56,8 @@ export async function launch(options: LaunchOptions): Promise<Browser> {
       args: browserArguments(options),
       // Popups stay blocked, as they are for a visitor.
       ignoreDefaultArgs: ['--disable-popup-blocking'],
-      env: { ...process.env, ...executable.env },
+      userDataDir: join(folder.path, 'profile'),
+      env: { ...process.env, ...executable.env, TMPDIR: folder.path },
       defaultViewport: null,
       networkEnabled: false,
       issuesEnabled: false,
@@ -51,10 +65,13 @@ export async function launch(options: LaunchOptions): Promise<Browser> {
       handleSIGTERM: false,
       handleSIGHUP: false,
     });
+    // It ends by itself when its pipe closes, but not if it is frozen.
+    const child = browser.process();
+    if (child?.pid !== undefined) child.once('exit', killOnDeath(child.pid));
     await withDeadline(warmUp(browser), 60_000, () => new Error('it did not draw a page in 60 s'));
-    return browser;
+    return { browser, shutDown };
   } catch (error) {
-    if (browser) await shutDown(browser);
+    await shutDown();
     const hint = options.sandbox && process.getuid?.() !== 0 ? SANDBOX_HINT : '';
     throw new Failure(
       'browser-failed',
@@ -75,7 +92,7 @@ export async function warmUp(browser: Browser): Promise<void> {
   await page.close();
 }
 
-export async function shutDown(browser: Browser): Promise<void> {
+async function close(browser: Browser): Promise<void> {
   const closing = browser.close().catch(() => undefined);
   await withDeadline(closing, 3000, () => new Error('still running')).catch(() => kill(browser));
 }

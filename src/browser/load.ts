@@ -1,4 +1,3 @@
-import type { BrowserContext } from 'puppeteer-core';
 import type { Profile } from '../config/profiles.js';
 import { abortable, withChildSignal } from '../deadline.js';
 import { Failure } from '../errors.js';
@@ -13,7 +12,7 @@ import type { ObservedShift } from './in-page/state.js';
 import type { Request } from './network.js';
 import { settle } from './settle.js';
 import { runSteps } from './steps.js';
-import { openTab, signIn, type Tab } from './tab.js';
+import { answerDialogs, signIn, type Tab } from './tab.js';
 import { Waiter } from './wait.js';
 
 export interface LoadRequest {
@@ -42,23 +41,22 @@ export interface Recording {
   screenshot: Buffer | null;
 }
 
-/** Loads one page in a fresh context. Throws a Failure if it cannot be measured. */
-export function load(context: BrowserContext, request: LoadRequest): Promise<Recording> {
+/** Loads one page in a fresh tab. Throws a Failure if it cannot be measured. */
+export function load(tab: Tab, request: LoadRequest): Promise<Recording> {
   return withChildSignal(request.signal, async (controller) => {
     const { signal } = controller;
     const { settings } = request;
-    let watched: { tab: Tab; waiter: Waiter } | undefined;
-    const timer = setTimeout(() => controller.abort(timedOut(request, watched)), settings.timeoutMs);
+    const waiter = new Waiter(settings.waitFor, tab);
+    const timer = setTimeout(() => controller.abort(timedOut(request, tab, waiter)), settings.timeoutMs);
+    answerDialogs(tab, settings.dialogs);
+    tab.page.once('error', () =>
+      controller.abort(new Failure('page-crashed', 'The page crashed, most likely for lack of memory.')),
+    );
     try {
-      const tab = await abortable(openTab(context, settings.dialogs), signal);
-      watched = { tab, waiter: new Waiter(settings.waitFor, tab) };
-      tab.page.once('error', () =>
-        controller.abort(new Failure('page-crashed', 'The page crashed, most likely for lack of memory.')),
-      );
-      return await abortable(record(tab, watched.waiter, { ...request, signal }), signal);
+      return await abortable(record(tab, waiter, { ...request, signal }), signal);
     } catch (error) {
-      if (!watched || request.signal.aborted || !(error instanceof Failure)) throw error;
-      throw new PageFailure(error, await collectRemains(watched.tab, error));
+      if (request.signal.aborted || !(error instanceof Failure)) throw error;
+      throw new PageFailure(error, await collectRemains(tab, error));
     } finally {
       clearTimeout(timer);
       controller.abort();
@@ -112,9 +110,9 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   };
 }
 
-function timedOut({ settings: { timeoutMs } }: LoadRequest, watched?: { tab: Tab; waiter: Waiter }): Failure {
-  const open = watched?.tab.network.ofLastNavigation().filter((request) => request.end === null) ?? [];
-  const awaited = [...(watched?.waiter.unmet ?? []), ...open.map(({ url }) => url)];
+function timedOut({ settings: { timeoutMs } }: LoadRequest, tab: Tab, waiter: Waiter): Failure {
+  const open = tab.network.ofLastNavigation().filter((request) => request.end === null);
+  const awaited = [...waiter.unmet, ...open.map(({ url }) => url)];
   const waiting = awaited.length > 0 ? ` It was still waiting for ${listSome(awaited, 3)}.` : '';
   return new Failure(
     'timeout',

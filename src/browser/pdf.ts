@@ -1,14 +1,10 @@
 import { abortable } from '../deadline.js';
 import type { BrowserPool } from './pool.js';
 
-// Nothing listens on port 0, so the page can reach nothing.
-const NO_NETWORK = 'http://127.0.0.1:0';
-
-/** Prints a self-contained page. */
+/** Prints a self-contained page. Nothing is attached to the booth's proxy, so it can reach nothing. */
 export function printPdf(pool: BrowserPool, html: string, parent: AbortSignal): Promise<Uint8Array> {
   return pool.withSlot(() =>
-    pool.withContext(NO_NETWORK, parent, async (context, signal) => {
-      const page = await context.newPage();
+    pool.withBooth(parent, async ({ tab: { page } }, signal) => {
       // What is folded away on a screen is printed in full.
       await abortable(page.setContent(html.replaceAll('<details', '<details open')), signal);
       const margin = { top: '12mm', bottom: '12mm', left: '10mm', right: '10mm' };

@@ -1,32 +1,39 @@
 import pLimit, { type LimitFunction } from 'p-limit';
-import type { Browser, BrowserContext } from 'puppeteer-core';
+import type { Browser } from 'puppeteer-core';
 import { abortable, withChildSignal, withDeadline } from '../deadline.js';
 import { Failure } from '../errors.js';
 import { createCertificate, type Certificate } from '../host/certificate.js';
 import type { Logger } from '../log/logger.js';
+import { type Booth, openBooth } from './booth.js';
 import { provideBrowser } from './bundled.js';
 import { findInstalledBrowser, type Executable } from './find.js';
-import { kill, launch, shutDown } from './launch.js';
+import { kill, launch, type Launched } from './launch.js';
 
 export interface PoolOptions {
   path?: string | undefined;
   sandbox: boolean;
   concurrency: number;
   idleMs?: number;
+  /** false: nothing at all is done beside a load. */
+  opensAhead?: boolean;
 }
 
 export interface BrowserInfo {
   executable: Executable;
   version: string;
-  certificate: Certificate;
 }
 
-interface Running extends BrowserInfo {
-  browser: Browser;
+interface Running extends BrowserInfo, Launched {
+  certificate: Certificate;
+  /** Opened ahead, for the next load. */
+  spare?: Promise<Booth | null>;
 }
 
 const PROBE_MS = 5000;
 const IDLE_MS = 5 * 60_000;
+const OPENING_MS = 60_000;
+/** The share of a lull that opening a booth may be expected to fill. */
+const LULL_SHARE = 0.6;
 
 /** One warm browser, and a bounded number of fresh contexts in it. It is replaced when it dies or freezes. */
 export class BrowserPool {
@@ -37,6 +44,7 @@ export class BrowserPool {
   #running: Promise<Running> | null = null;
   #certificate: Promise<Certificate> | null = null;
   #idleTimer: NodeJS.Timeout | undefined;
+  #lastOpeningMs = Infinity;
 
   constructor(
     private readonly options: PoolOptions,
@@ -48,9 +56,9 @@ export class BrowserPool {
 
   /** Starts the browser if need be. */
   async info(): Promise<BrowserInfo & { pid: number | undefined }> {
-    const { browser, ...info } = await this.#healthy();
+    const { browser, executable, version } = await this.#healthy();
     this.#closeWhenIdle();
-    return { ...info, pid: browser.process()?.pid };
+    return { executable, version, pid: browser.process()?.pid };
   }
 
   /** Waits for one of the pool's places, and holds it during `work`. */
@@ -59,38 +67,34 @@ export class BrowserPool {
   }
 
   /**
-   * Runs `work` in a fresh context whose traffic goes through a proxy.
+   * Runs `work` in a fresh booth. It may call `useLull` when its page will do nothing for some ms.
    * Throws a `browser-crashed` Failure if the browser itself dies or freezes meanwhile.
    */
-  async withContext<T>(
-    proxyServer: string,
+  async withBooth<T>(
     parent: AbortSignal,
-    work: (context: BrowserContext, signal: AbortSignal) => Promise<T>,
+    work: (booth: Booth, signal: AbortSignal, useLull: (ms: number) => void) => Promise<T>,
   ): Promise<T> {
-    const { browser } = await abortable(this.#healthy(), parent);
+    const running = await abortable(this.#healthy(), parent);
+    const { browser } = running;
     return withChildSignal(parent, async (controller) => {
       const { signal } = controller;
-      const lost = (): void =>
-        controller.abort(new Failure('browser-crashed', 'The browser crashed or froze.'));
+      const lost = (): void => controller.abort(crashed());
       const probing = setInterval(
         () => void answers(browser).then((alive) => alive || kill(browser)),
         PROBE_MS,
       );
       browser.once('disconnected', lost);
-      let context: BrowserContext | undefined;
+      const booth = this.#take(running);
       try {
-        // Without the bypass rule, a page could reach this machine's own services.
-        const opening = browser.createBrowserContext({ proxyServer, proxyBypassList: ['<-loopback>'] });
-        context = await abortable(opening, signal);
-        return await work(context, signal);
+        return await work(await abortable(booth, signal), signal, (ms) => this.#openAhead(running, ms));
       } catch (error) {
         if (!browser.connected) lost();
         throw signal.aborted ? signal.reason : error;
       } finally {
         clearInterval(probing);
         browser.off('disconnected', lost);
-        if (context)
-          await withDeadline(context.close(), PROBE_MS, () => new Error()).catch(() => kill(browser));
+        const closing = booth.then(({ close }) => close());
+        await withDeadline(closing, PROBE_MS, crashed).catch(() => kill(browser));
       }
     });
   }
@@ -99,7 +103,31 @@ export class BrowserPool {
     clearTimeout(this.#idleTimer);
     const running = this.#running;
     this.#running = null;
-    await running?.then(({ browser }) => shutDown(browser)).catch(() => undefined);
+    await running?.then(({ shutDown }) => shutDown()).catch(() => undefined);
+  }
+
+  async #take(running: Running): Promise<Booth> {
+    const { spare } = running;
+    running.spare = undefined;
+    const ready = await spare;
+    if (ready && !ready.crashed) return ready;
+    await ready?.close();
+    return this.#open(running);
+  }
+
+  /** Only where that will be over well before the page goes on, and no other page is being timed. */
+  #openAhead(running: Running, lullMs: number): void {
+    const { concurrency, opensAhead = true } = this.options;
+    if (opensAhead && concurrency === 1 && this.#lastOpeningMs < lullMs * LULL_SHARE) {
+      running.spare ??= this.#open(running).catch(() => null);
+    }
+  }
+
+  async #open({ browser, certificate }: Running): Promise<Booth> {
+    const start = performance.now();
+    const booth = await withDeadline(openBooth(browser, certificate), OPENING_MS, crashed);
+    this.#lastOpeningMs = performance.now() - start;
+    return booth;
   }
 
   async #healthy(): Promise<Running> {
@@ -114,7 +142,7 @@ export class BrowserPool {
       this.log.warn('The browser stopped answering and is being replaced');
       this.restarts++;
       kill(running.browser);
-      this.#running = shutDown(running.browser).then(() => this.#start());
+      this.#running = running.shutDown().then(() => this.#start());
     }
     return this.#running ?? this.#healthy();
   }
@@ -122,10 +150,10 @@ export class BrowserPool {
   async #start(): Promise<Running> {
     const executable = this.#installed ?? (await provideBrowser());
     const certificate = await (this.#certificate ??= createCertificate());
-    const browser = await launch({ executable, sandbox: this.options.sandbox, spki: certificate.spki });
-    const version = await browser.version();
+    const launched = await launch({ executable, sandbox: this.options.sandbox, spki: certificate.spki });
+    const version = await launched.browser.version();
     this.log.debug(`Started ${version} from ${executable.path}`);
-    return { browser, executable, version, certificate };
+    return { ...launched, executable, version, certificate };
   }
 
   #closeWhenIdle(): void {
@@ -133,6 +161,10 @@ export class BrowserPool {
     const closeIfUnused = (): void => void (this.#slots.activeCount === 0 && this.close());
     this.#idleTimer = setTimeout(closeIfUnused, this.options.idleMs ?? IDLE_MS).unref();
   }
+}
+
+function crashed(): Failure {
+  return new Failure('browser-crashed', 'The browser crashed or froze.');
 }
 
 function answers(browser: Browser): Promise<boolean> {

@@ -22,7 +22,7 @@ export interface Tab {
 
 const MOST_MESSAGES = 50;
 
-export async function openTab(context: BrowserContext, dialogRules: readonly DialogRule[]): Promise<Tab> {
+export async function openTab(context: BrowserContext): Promise<Tab> {
   const page = await context.newPage();
   const session = await page.createCDPSession();
   const mainId = (await session.send('Page.getFrameTree')).frameTree.frame.id;
@@ -49,18 +49,6 @@ export async function openTab(context: BrowserContext, dialogRules: readonly Dia
     if (type === 'error')
       note(tab.consoleErrors, args.map((arg) => arg.description ?? String(arg.value)).join(' '));
   });
-  page.on('dialog', (dialog) => {
-    const rule = dialogRules.find(
-      ({ type = dialog.type(), message = '' }) =>
-        type === dialog.type() && new RegExp(message).test(dialog.message()),
-    );
-    const accepts = rule?.answer === 'accept';
-    note(
-      tab.dialogs,
-      `${dialog.type()} "${dialog.message().slice(0, 100)}" (${accepts ? 'accepted' : 'dismissed'})`,
-    );
-    (accepts ? dialog.accept(rule.text ?? dialog.defaultValue()) : dialog.dismiss()).catch(() => undefined);
-  });
 
   await Promise.all([
     session.send('Page.enable'),
@@ -73,6 +61,21 @@ export async function openTab(context: BrowserContext, dialogRules: readonly Dia
     ),
   ]);
   return tab;
+}
+
+export function answerDialogs(tab: Tab, rules: readonly DialogRule[]): void {
+  tab.page.on('dialog', (dialog) => {
+    const rule = rules.find(
+      ({ type = dialog.type(), message = '' }) =>
+        type === dialog.type() && new RegExp(message).test(dialog.message()),
+    );
+    const accepts = rule?.answer === 'accept';
+    note(
+      tab.dialogs,
+      `${dialog.type()} "${dialog.message().slice(0, 100)}" (${accepts ? 'accepted' : 'dismissed'})`,
+    );
+    (accepts ? dialog.accept(rule.text ?? dialog.defaultValue()) : dialog.dismiss()).catch(() => undefined);
+  });
 }
 
 function note(messages: string[], message: string): void {

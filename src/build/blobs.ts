@@ -3,6 +3,7 @@ import { createReadStream, existsSync } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { codeOf, Failure } from '../errors.js';
 import { sha256 } from '../hash.js';
 
 export interface Blob {
@@ -11,6 +12,7 @@ export interface Blob {
 }
 
 const LARGEST_IN_MEMORY = 8 * 1024 * 1024;
+const PARTIAL = 'partial';
 
 /** File contents, each stored once under its hash. */
 export class Blobs {
@@ -25,14 +27,22 @@ export class Blobs {
     return join(this.dir, this.nameOf(hash));
   }
 
-  read(hash: string): Promise<Buffer> {
-    return readFile(this.pathOf(hash));
+  /** Throws a Failure if the blob is damaged or gone. */
+  async read(hash: string): Promise<Buffer> {
+    const content = await readFile(this.pathOf(hash)).catch(unlessMissing);
+    if (content === null || sha256(content) !== hash) throw await this.#discard(hash);
+    return content;
+  }
+
+  /** The same for a blob of any size, whose content is not wanted. */
+  async verify(hash: string): Promise<void> {
+    if ((await hashFile(this.pathOf(hash)).catch(unlessMissing)) !== hash) throw await this.#discard(hash);
   }
 
   async put(content: Uint8Array): Promise<Blob> {
     const blob = { hash: sha256(content), size: content.length };
     // Compared in full, so that a damaged copy is mended.
-    const stored = await this.read(blob.hash).catch(() => null);
+    const stored = await readFile(this.pathOf(blob.hash)).catch(() => null);
     if (!stored?.equals(content) || !(await this.touch(blob.hash)))
       await this.#write(this.pathOf(blob.hash), content);
     return blob;
@@ -52,9 +62,7 @@ export class Blobs {
     if (size <= LARGEST_IN_MEMORY) return this.put(await readFile(file));
     return this.#withScratchFile(async (scratch) => {
       await copyFile(file, scratch);
-      const hasher = createHash('sha256');
-      await pipeline(createReadStream(scratch), hasher);
-      const blob = { hash: hasher.digest('hex'), size: (await stat(scratch)).size };
+      const blob = { hash: await hashFile(scratch), size: (await stat(scratch)).size };
       await moveInto(scratch, this.pathOf(blob.hash));
       return blob;
     });
@@ -77,18 +85,35 @@ export class Blobs {
 
   /** Removes every blob that is neither wanted nor used since a given time, with the forms derived from it. */
   async sweep(wanted: ReadonlySet<string>, since = Infinity): Promise<void> {
+    for (const folder of await readdir(this.dir).catch(() => []))
+      await this.#sweepFolder(folder, wanted, since);
+  }
+
+  /** Removes what a process was writing when it died. */
+  sweepPartial(since = Infinity): Promise<void> {
+    return this.#sweepFolder(PARTIAL, new Set(), since);
+  }
+
+  async #sweepFolder(folder: string, wanted: ReadonlySet<string>, since: number): Promise<void> {
     // A file system's clock may lag behind ours.
     const isRecent = (path: string): Promise<boolean> =>
       stat(path).then(
         ({ mtimeMs }) => mtimeMs > since - 2000,
         () => true,
       );
-    for (const folder of await readdir(this.dir).catch(() => [])) {
-      for (const name of await readdir(join(this.dir, folder)).catch(() => [])) {
-        const path = join(this.dir, folder, name);
-        if (!wanted.has(name.replace(/\..*/, '')) && !(await isRecent(path))) await rm(path, { force: true });
-      }
+    for (const name of await readdir(join(this.dir, folder)).catch(() => [])) {
+      const path = join(this.dir, folder, name);
+      if (!wanted.has(name.replace(/\..*/, '')) && !(await isRecent(path))) await rm(path, { force: true });
     }
+  }
+
+  /** Once it is gone, whoever has the file will store it again. */
+  async #discard(hash: string): Promise<Failure> {
+    await rm(this.pathOf(hash), { force: true });
+    return new Failure(
+      'damaged-file',
+      `The stored file ${hash.slice(0, 12)} is damaged or gone. The next build that has it mends it.`,
+    );
   }
 
   #write(path: string, content: Uint8Array): Promise<void> {
@@ -99,7 +124,7 @@ export class Blobs {
   }
 
   async #withScratchFile<T>(use: (scratch: string) => Promise<T>): Promise<T> {
-    const scratch = join(this.dir, 'partial', randomUUID());
+    const scratch = join(this.dir, PARTIAL, randomUUID());
     await mkdir(dirname(scratch), { recursive: true });
     try {
       return await use(scratch);
@@ -113,4 +138,15 @@ export class Blobs {
 async function moveInto(from: string, to: string): Promise<void> {
   await mkdir(dirname(to), { recursive: true });
   await rename(from, to);
+}
+
+async function hashFile(file: string): Promise<string> {
+  const hasher = createHash('sha256');
+  await pipeline(createReadStream(file), hasher);
+  return hasher.digest('hex');
+}
+
+function unlessMissing(error: unknown): null {
+  if (codeOf(error) === 'ENOENT') return null;
+  throw error;
 }

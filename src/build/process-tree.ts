@@ -29,20 +29,6 @@ export async function endTree(tree: ProcessTree): Promise<void> {
   if (alive) signalTree(tree, 'SIGKILL');
 }
 
-/**
- * Kills the group if this process dies with no chance to: the guard waits on a pipe that the kernel then
- * closes. Returns the function that calls the guard off.
- */
-export function guardTree({ pid }: ProcessTree): () => void {
-  if (process.platform === 'win32') return () => undefined;
-  const guard = execa('/bin/sh', ['-c', `read _ || kill -KILL -${pid}`], {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-    reject: false,
-  });
-  return () => void guard.stdin.end('\n');
-}
-
 /** Whether any process took the signal. */
 function signalTree(tree: ProcessTree, signal: NodeJS.Signals | 0): boolean {
   const targets = process.platform === 'linux' ? membersOf(tree) : [-tree.pid];

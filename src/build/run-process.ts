@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { execa } from 'execa';
 import { abortable, withDeadline } from '../deadline.js';
-import { endTree, guardTree, TREE_VARIABLE } from './process-tree.js';
+import { killOnDeath } from '../last-will.js';
+import { endTree, TREE_VARIABLE } from './process-tree.js';
 
 export type Stream = 'stdout' | 'stderr';
 
@@ -47,7 +48,7 @@ export async function runProcess(options: ProcessOptions): Promise<ProcessOutcom
     return { kind: 'not-started', reason: (await child).originalMessage ?? 'unknown' };
 
   const tree = { pid: child.pid, mark };
-  const callOffGuard = guardTree(tree);
+  const callOffGuard = killOnDeath(tree.pid, `${TREE_VARIABLE}=${mark}`);
   child.stdout.on('data', (chunk: Buffer) => onData('stdout', chunk));
   child.stderr.on('data', (chunk: Buffer) => onData('stderr', chunk));
 

@@ -55,7 +55,8 @@ export class Performer {
         ...(error instanceof LoadFailure && { evidence: error.evidence }),
       };
       // A file in the cache may be what was wrong.
-      if (outcome.failure.code === 'host-failed') this.#snapshots.clear();
+      if (['host-failed', 'damaged-file', 'baseline-failed'].includes(outcome.failure.code))
+        this.#snapshots.clear();
     } finally {
       journal?.flush();
     }

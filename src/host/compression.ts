@@ -1,5 +1,5 @@
 import { promisify } from 'node:util';
-import { brotliCompress, constants, gzip } from 'node:zlib';
+import { brotliCompress, brotliDecompress, constants, gzip, unzip } from 'node:zlib';
 import compressible from 'compressible';
 import { contentType, lookup } from 'mime-types';
 import pLimit from 'p-limit';
@@ -12,7 +12,7 @@ export type Encoding = Exclude<Compression, 'none'>;
 // The level of hosts that compress on the fly. Level 11 would report sizes that most visitors never get.
 const BROTLI_QUALITY = 5;
 const LARGEST_COMPRESSED = 50 * 1024 * 1024;
-const EXTENSIONS: Record<Encoding, string> = { br: '.br', gzip: '.gz' };
+export const EXTENSIONS: Record<Encoding, string> = { br: '.br', gzip: '.gz' };
 
 export function typeOf(name: string): string {
   return contentType(lookup(name) || 'application/octet-stream') || 'application/octet-stream';
@@ -22,6 +22,11 @@ export function compress(content: Buffer, encoding: Encoding): Promise<Buffer> {
   return encoding === 'gzip'
     ? promisify(gzip)(content)
     : promisify(brotliCompress)(content, { params: { [constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY } });
+}
+
+export function decompress(content: Buffer, encoding: Encoding): Promise<Buffer> {
+  const limit = { maxOutputLength: LARGEST_COMPRESSED };
+  return encoding === 'br' ? promisify(brotliDecompress)(content, limit) : promisify(unzip)(content, limit);
 }
 
 /** The encoding to send a body in, given what the host can do and what the browser accepts. */

@@ -1,10 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { RequestRule, ThirdPartyMode } from '../config/request-schema.js';
-import type { Certificate } from './certificate.js';
 import type { Compression } from './compression.js';
 import { concernsHost, withCredentials, type Credentials } from './credentials.js';
 import { matchesHost } from './match-url.js';
-import { openProxy, type Route } from './proxy.js';
+import type { Proxy, Route } from './proxy.js';
 import type { Replays } from './replay.js';
 import { applyRules, editReply, mayMatchHost, redirected } from './request-rules.js';
 import { emptyReply, sendReply, type Exchange, type Reply } from './send.js';
@@ -13,7 +12,6 @@ import type { SiteUrl } from './site-url.js';
 import { askUpstream, readBody, type Outgoing } from './upstream.js';
 
 export interface HostOptions {
-  certificate: Certificate;
   site: SiteUrl;
   /** null: the site is live, and its own requests go to its real server. */
   served: Served | null;
@@ -59,17 +57,20 @@ export class Host {
     setMaxListeners(0, this.#closing.signal);
   }
 
-  /** Runs `work` with the address of a proxy that leads here. */
-  async serve<T>(work: (proxyUrl: string) => Promise<T>): Promise<T> {
-    const { certificate, compression } = this.options;
-    const proxy = await openProxy({
-      certificate,
+  /** Answers a proxy's requests during `work`, and then closes it. */
+  async serve<T>(proxy: Proxy, work: () => Promise<T>, onFirstReply?: () => void): Promise<T> {
+    const { compression } = this.options;
+    let replies = 0;
+    proxy.attach({
       route: (target) => this.#route(target),
       answer: (url, request, response) =>
-        void this.#answer(url, { request, response, compression }).catch(() => response.destroy()),
+        void this.#answer(url, { request, response, compression }).then(
+          () => ++replies === 1 && onFirstReply?.(),
+          () => response.destroy(),
+        ),
     });
     try {
-      return await work(proxy.url);
+      return await work();
     } finally {
       this.#closing.abort();
       proxy.close();
@@ -121,7 +122,7 @@ export class Host {
     try {
       await sendReply(exchange, await editReply(reply, edits));
     } catch (error) {
-      if (blob) this.log.faults.push(error);
+      if (blob && !this.#closing.signal.aborted) this.log.faults.push(error);
       throw error;
     }
   }

@@ -8,26 +8,28 @@ import type { Certificate } from './certificate.js';
 /** What becomes of a connection: we answer its requests, pass it on unread, or refuse it. */
 export type Route = 'answer' | 'tunnel' | 'refuse';
 
-export interface ProxyOptions {
-  certificate: Certificate;
+export interface Network {
   route: (target: URL) => Route;
   answer: (url: URL, request: IncomingMessage, response: ServerResponse) => void;
 }
 
 export interface Proxy {
   url: string;
+  /** Until this is called, every connection is refused. */
+  attach: (network: Network) => void;
   close: () => void;
 }
 
 /** The loopback proxy that is one browser context's only way out. */
-export async function openProxy({ certificate, route, answer }: ProxyOptions): Promise<Proxy> {
+export async function openProxy(certificate: Certificate): Promise<Proxy> {
+  let network: Network | undefined;
   const sockets = new Set<Duplex>();
   const track = (socket: Duplex): void => {
     sockets.add(socket);
     socket.on('error', () => socket.destroy()).once('close', () => sockets.delete(socket));
   };
   const handle = (address: string, request: IncomingMessage, response: ServerResponse): void => {
-    if (URL.canParse(address)) answer(new URL(address), request, response);
+    if (network && URL.canParse(address)) network.answer(new URL(address), request, response);
     else response.destroy();
   };
 
@@ -41,7 +43,7 @@ export async function openProxy({ certificate, route, answer }: ProxyOptions): P
   server.on('connection', track);
   server.on('connect', (request: IncomingMessage, socket: Duplex) => {
     const target = URL.parse(`https://${request.url}`);
-    const way = target ? route(target) : 'refuse';
+    const way = target && network ? network.route(target) : 'refuse';
     if (!target || way === 'refuse') return void socket.end('HTTP/1.1 403 Forbidden\r\n\r\n');
     if (way === 'tunnel') return track(tunnel(target, socket));
     socket.write(ESTABLISHED);
@@ -51,6 +53,7 @@ export async function openProxy({ certificate, route, answer }: ProxyOptions): P
 
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    attach: (given) => void (network = given),
     close: () => {
       server.close();
       for (const socket of sockets) socket.destroy();

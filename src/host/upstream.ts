@@ -1,8 +1,7 @@
 import { request as httpRequest, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { Readable } from 'node:stream';
-import { promisify } from 'node:util';
-import { brotliDecompress, unzip } from 'node:zlib';
+import { decompress } from './compression.js';
 import { endToEnd, type Reply } from './send.js';
 
 /** A request as it leaves the proxy. */
@@ -45,6 +44,5 @@ export async function readBody(body: Reply['body']): Promise<Buffer> {
 export async function readDecoded({ body, headers }: Reply): Promise<Buffer> {
   const [bytes, encoding] = [await readBody(body), headers['content-encoding']];
   if (bytes.length === 0 || encoding === undefined || encoding === 'identity') return bytes;
-  const limit = { maxOutputLength: LARGEST_BODY };
-  return encoding === 'br' ? promisify(brotliDecompress)(bytes, limit) : promisify(unzip)(bytes, limit);
+  return decompress(bytes, encoding === 'br' ? 'br' : 'gzip');
 }

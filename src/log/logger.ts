@@ -7,6 +7,8 @@ export type { Logger };
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 
+const MOST_UNWRITTEN_BYTES = 4 * 1024 * 1024;
+
 export interface LoggerOptions {
   level: (typeof LOG_LEVELS)[number];
   secrets: Secrets;
@@ -23,9 +25,15 @@ export function createLogger({ level, secrets, terminal }: LoggerOptions): Logge
       formatters: { level: (label) => ({ level: label }) },
       hooks: { streamWrite: (line) => secrets.redact(line) },
     },
-    // Synchronous, so a build that prints faster than the log drains is slowed down, not buffered.
-    terminal ? readable(terminal) : destination({ fd: 2, sync: true }),
+    terminal ? readable(terminal) : standardError(),
   );
+}
+
+function standardError(): DestinationStream {
+  // Synchronous, so a build that prints faster than the log drains is slowed down, not buffered.
+  const stream = destination({ fd: 2, sync: true, maxLength: MOST_UNWRITTEN_BYTES });
+  // A log file on a full disk must not end the daemon.
+  return stream.on('error', () => undefined);
 }
 
 function readable(write: (text: string) => void): DestinationStream {

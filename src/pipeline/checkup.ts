@@ -75,17 +75,9 @@ async function checkGit(signal: AbortSignal): Promise<Finding> {
 
 function checkData(dataDir: string): Finding {
   if (!existsSync(dataDir)) return { status: 'ok', detail: `${dataDir} will be made by the first run` };
-  const { db } = openStore(dataDir);
-  try {
-    const result = db.get<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check;
-    if (result === 'ok') return { status: 'ok', detail: dataDir };
-    return {
-      status: 'fail',
-      detail: `The database in ${dataDir} is damaged (${result}). Restore it from a backup.`,
-    };
-  } finally {
-    db.close();
-  }
+  // Opening it checks it.
+  openStore(dataDir).db.close();
+  return { status: 'ok', detail: dataDir };
 }
 
 async function checkSite({ source, build, url }: Site, signal: AbortSignal): Promise<Finding> {

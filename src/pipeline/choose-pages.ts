@@ -13,6 +13,8 @@ import type { Edition } from './edition.js';
 import type { Work } from './work.js';
 
 const LIVE_DISCOVERY_MS = 60_000;
+/** Each has about 35 series. */
+const MOST_TARGETS = 20_000;
 
 /** The pages to audit: those in the config, or else those that are found. What was left out goes into the report. */
 export async function choosePages(
@@ -46,6 +48,12 @@ export async function choosePages(
     })),
   );
   const targets = [...new Map(all.map((target) => [keyOf(target), target])).values()];
+  if (targets.length > MOST_TARGETS) {
+    throw new Failure(
+      'too-many-pages',
+      `The pages times their profiles come to ${targets.length}, and the limit is ${MOST_TARGETS}. Audit fewer, or split the site.`,
+    );
+  }
   const addressed = targets.map(({ path, profile }) => ({
     path,
     profile: profile.name,

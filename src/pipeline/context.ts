@@ -1,5 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { hostname, tmpdir } from 'node:os';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { Tokens, type TokenSource } from '../auth/tokens.js';
 import { BrowserPool } from '../browser/pool.js';
@@ -8,6 +7,7 @@ import type { Config } from '../config/load.js';
 import type { Site } from '../config/site.js';
 import { Replays } from '../host/replay.js';
 
+import { makeTempFolder } from '../last-will.js';
 import type { Secrets } from '../log/secrets.js';
 import { Courier } from '../publish/outbound/courier.js';
 import { deliver } from '../publish/outbound/deliver.js';
@@ -46,12 +46,8 @@ export async function withRig<T>(
   outputs: Outputs,
   work: (rig: Rig) => Promise<T>,
 ): Promise<T> {
-  const dir = await mkdtemp(join(tmpdir(), 'vitalsd-'));
-  try {
-    return await withBrowser(config, outputs, dir, work);
-  } finally {
-    await rm(dir, { recursive: true, force: true });
-  }
+  const folder = await makeTempFolder();
+  return withBrowser(config, outputs, folder.path, work).finally(folder.remove);
 }
 
 /** Runs `work` on the config's data folder. */

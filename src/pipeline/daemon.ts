@@ -7,11 +7,13 @@ import type { Courier } from '../publish/outbound/courier.js';
 import { LocalQueue } from '../queue/local.js';
 import { Cancelled, type Job, type RunQueue } from '../queue/queue.js';
 import { tryLock, type Release } from '../store/lock.js';
+import type { RunRow } from '../store/runs.js';
 import { acceptRun } from './accept.js';
 import { courierOf, type Context } from './context.js';
 import { emptyReport } from './draft.js';
 import type { Progress } from './events.js';
 import { bisectFindings } from './follow-up.js';
+import { Retries } from './retries.js';
 import { executeRun, recordRun } from './run.js';
 import { SiteTriggers } from './triggers.js';
 
@@ -28,6 +30,7 @@ export class Daemon {
   readonly #triggers = new Map<string, SiteTriggers>();
   readonly #release: Release;
   readonly #courier: Courier;
+  readonly #retries = new Retries();
   #changing: Promise<void> = Promise.resolve();
 
   /** `context.config` is replaced on a reload. */
@@ -40,8 +43,7 @@ export class Daemon {
       );
     this.#release = release;
     this.queue = new LocalQueue(
-      (error, { runId, site }) =>
-        context.log.error({ site, err: error }, `Run ${runId} could not be recorded: ${messageOf(error)}`),
+      (error, job) => this.#retryRun(job, error),
       context.remote ? DISPATCHER_RUNS : 1,
     );
     this.#courier = courierOf(context);
@@ -54,7 +56,8 @@ export class Daemon {
   }
 
   async start(): Promise<void> {
-    await this.#requeueInterrupted();
+    for (const run of this.context.store.runs.unfinished())
+      if (run.trigger !== 'cli') await this.#requeue(run);
     await this.#syncTriggers();
     // Only now, so that what the start asks for joins an interrupted run instead of following it.
     if (this.state !== 'starting') return;
@@ -115,6 +118,7 @@ export class Daemon {
 
   async stop(): Promise<void> {
     this.state = 'stopping';
+    this.#retries.stop();
     await Promise.all([this.queue.close(), this.#syncTriggers(), this.#courier.stop()]);
     this.#release();
   }
@@ -140,6 +144,7 @@ export class Daemon {
       await context.workLock.during(name, signal, async () =>
         bisectFindings(context, site, (await executeRun(context, request, signal)).report, signal),
       );
+      this.#retries.forget(`run ${runId}`);
     } catch (error) {
       if (!signal.aborted) throw error;
       if (signal.reason instanceof Cancelled) this.#recordCancelled(runId);
@@ -163,13 +168,24 @@ export class Daemon {
     recordRun(this.context, { runId, site }, { report, snapshot: null, records: new Map() });
   }
 
-  async #requeueInterrupted(): Promise<void> {
+  /** A run that did not get to its end waits again, unless another that covers it already does. */
+  async #requeue({ id, site, branch }: RunRow): Promise<void> {
     const { runs } = this.context.store;
-    for (const { id, site, branch } of runs.unfinished().filter(({ trigger }) => trigger !== 'cli')) {
-      const job = await this.#enqueue({ site, preview: branch ?? undefined }, () => id);
-      if (job.runId === id) runs.setState(id, 'queued');
-      else runs.remove(id);
-    }
+    runs.setState(id, 'queued');
+    const job = await this.#enqueue({ site, preview: branch ?? undefined }, () => id);
+    if (job.runId !== id) runs.remove(id);
+  }
+
+  #retryRun({ runId, site }: Job, error: unknown): void {
+    const { log, store } = this.context;
+    log.error(
+      { site, err: error },
+      `Run ${runId} could not be recorded, and will be done again: ${messageOf(error)}`,
+    );
+    this.#retries.later(`run ${runId}`, async () => {
+      const run = store.runs.unfinished().find(({ id }) => id === runId);
+      if (run) await this.#requeue(run);
+    });
   }
 
   /** Brings the triggers in line with the config. A site that did not change keeps its own. */
@@ -193,8 +209,12 @@ export class Daemon {
   }
 
   #trigger(site: string, trigger: string, preview?: string): void {
-    this.requestRun(site, trigger, preview).catch((error: unknown) =>
-      this.context.log.error({ site }, `A run could not be queued: ${messageOf(error)}`),
-    );
+    const key = `trigger ${site} ${preview}`;
+    const request = (): Promise<void> =>
+      this.requestRun(site, trigger, preview).then(() => this.#retries.forget(key));
+    request().catch((error: unknown) => {
+      this.context.log.error({ site }, `A run could not be queued, and will be later: ${messageOf(error)}`);
+      this.#retries.later(key, request);
+    });
   }
 }

@@ -60,12 +60,18 @@ export async function executeRun(
     journal.flush();
   }
   recordRun(context, request, draft, browser.restarts - restartsBefore);
-  const busy = new Map([...context.workLock.working].filter(([name]) => name !== site.name));
-  await Promise.all([
-    applyRetention(context, context.config.retention, { busy }),
-    context.replays.expire(),
-  ]).catch((error: unknown) => journal.log.error(`Old runs could not be removed: ${messageOf(error)}`));
+  await tidyUp(context, site).catch((error: unknown) =>
+    journal.log.error(`Old runs could not be removed: ${messageOf(error)}`),
+  );
   return draft;
+}
+
+async function tidyUp(context: Context, site: Site): Promise<void> {
+  const others = new Map([...context.workLock.working].filter(([name]) => name !== site.name));
+  // In a dispatcher, another site's run may also begin while files are being removed.
+  const since = Math.min(context.remote ? Date.now() : Infinity, ...others.values());
+  await applyRetention(context, context.config.retention, { busy: new Set(others.keys()), since });
+  await context.replays.expire();
 }
 
 async function runStages(

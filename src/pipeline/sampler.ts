@@ -9,6 +9,7 @@ import { Failure, messageOf } from '../errors.js';
 import { compressAhead, largeAssets, type Compression } from '../host/compression.js';
 import { readHostRules, type HostRules } from '../host/host-rules.js';
 import { Host } from '../host/host.js';
+import { Inspector } from '../host/inspector.js';
 import { answerFor, type Served } from '../host/serve-snapshot.js';
 import { pageUrl } from '../host/site-url.js';
 import type { Pair } from '../judge/decide.js';
@@ -28,11 +29,14 @@ export class Sampler implements Lab {
   loads = 0;
   readonly #courses = new Map<string, Course>();
   readonly #prepared = new Map<string, Promise<HostRules>>();
+  readonly #inspector: Inspector;
 
   constructor(
     private readonly rig: Rig,
     private readonly signal: AbortSignal,
-  ) {}
+  ) {
+    this.#inspector = new Inspector(rig.blobs);
+  }
 
   get width(): number {
     return this.rig.config.browser.concurrency;
@@ -80,8 +84,8 @@ export class Sampler implements Lab {
     const site = edition.url;
     const { served, url } = await this.#prepare(target, edition);
     const credentials = await credentialsOf(settings.auth, site, tokens, this.signal);
-    const { certificate, version } = await abortable(browser.info(), this.signal);
-    const host = new Host({ ...settings, certificate, site, served, credentials, replays });
+    const { version } = await abortable(browser.info(), this.signal);
+    const host = new Host({ ...settings, site, served, credentials, replays });
     const key = `${edition.snapshot?.id} ${keyOf(target)}`;
     const request = {
       known: this.#courses.get(key),
@@ -93,13 +97,17 @@ export class Sampler implements Lab {
       browserVersion: version,
     };
     this.loads++;
-    const outcome = await host
-      .serve((proxyUrl) =>
-        browser.withContext(proxyUrl, this.signal, (context, signal) =>
-          load(context, { ...request, signal }),
-        ),
-      )
+    const outcome = await browser
+      .withBooth(this.signal, ({ proxy, tab }, signal, useLull) => {
+        const start = performance.now();
+        // The emulated network holds the document back for its latency, and until then the page has nothing to do.
+        const onFirstReply = (): void => useLull(profile.latencyMs - (performance.now() - start));
+        return host.serve(proxy, () => load(tab, { ...request, signal }), onFirstReply);
+      })
       .catch((error: unknown) => (error instanceof PageFailure ? error : Promise.reject(error as Error)));
+    // Afterwards, so that checking is not timed as the page's.
+    if (await this.#inspector.mend(host.log.hashes.values()))
+      return this.#load(target, edition, withScreenshot);
     const [fault] = host.log.faults;
     if (fault) throw new Failure('host-failed', `The snapshot could not be served: ${messageOf(fault)}.`);
     if (outcome instanceof PageFailure) throw await this.#kept(outcome);

@@ -15,6 +15,7 @@ export class Db {
       this.#db = new Database(file);
       this.#db.exec('PRAGMA busy_timeout = 10000');
       this.#requireKnownVersion(file, migrations);
+      this.#requireIntact();
       this.#db.exec('PRAGMA journal_mode = WAL; PRAGMA foreign_keys = ON');
     } catch (error) {
       if (error instanceof UsageError) throw error;
@@ -73,6 +74,12 @@ export class Db {
 
   #version(): number {
     return this.get<{ user_version: number }>('PRAGMA user_version')?.user_version ?? 0;
+  }
+
+  /** Writing to a damaged file would spread the damage. */
+  #requireIntact(): void {
+    const result = this.get<{ quick_check: string }>('PRAGMA quick_check(1)')?.quick_check;
+    if (result !== 'ok') throw new Error(`it is damaged: ${result?.replace(/\s+/g, ' ')}`);
   }
 
   #requireKnownVersion(file: string, migrations: readonly string[]): void {

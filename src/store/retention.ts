@@ -1,53 +1,75 @@
 import type { Blobs } from '../build/blobs.js';
 import type { Retention } from '../config/compare-schema.js';
+import { sum } from '../judge/statistics.js';
 import type { Store } from './store.js';
 
-/**
- * Removes what is past the limits, then all that only it referred to. The caller holds the work lock.
- * `busy` has the other sites that it is working on: their runs stay, and so does any file used since they began.
- */
+/** Finding the files in use reads every manifest, so it waits until this share of the snapshots can go. */
+const WORTH_A_SWEEP = 0.05;
+
+export interface Circumstances {
+  now?: number;
+  /** The other sites that are being worked on, whose runs stay. */
+  busy?: ReadonlySet<string>;
+  /** Files that were used since then stay: a run that is under way may need them. */
+  since?: number;
+}
+
+/** Removes what is past the limits, then all that only it referred to. The caller holds the work lock. */
 export async function applyRetention(
   { store, blobs, evidence }: { store: Store; blobs: Blobs; evidence: Blobs },
   limits: Retention,
-  { now = Date.now(), busy = new Map<string, number>() } = {},
+  { now = Date.now(), busy = new Set(), since = Infinity }: Circumstances = {},
 ): Promise<void> {
-  const { db, runs } = store;
+  const { db } = store;
   const freed = db.transaction(() => {
-    let removedRuns = 0;
-    for (const { site } of db.all<{ site: string }>('SELECT site FROM runs UNION SELECT site FROM builds')) {
-      if (busy.has(site)) continue;
-      // The gauges are read from these two.
-      const shown = [runs.latest(site), runs.latest(site, { audited: true })].map((run) => run?.id ?? 0);
-      removedRuns += db.all(
-        `DELETE FROM runs WHERE site = ?1 AND finished_at IS NOT NULL AND id NOT IN (?4, ?5)
-           AND (finished_at < ?2 OR id IN (
-             SELECT id FROM runs WHERE site = ?1 AND finished_at IS NOT NULL ORDER BY id DESC LIMIT -1 OFFSET ?3))
-           AND id NOT IN (SELECT run_id FROM baselines UNION SELECT run_id FROM baseline_pages UNION SELECT run_id FROM outbox) RETURNING id`,
-        ...[site, now - limits.age, limits.runs, ...shown],
-      ).length;
-      db.run(
-        `DELETE FROM builds WHERE site = ?1 AND (built_at < ?2 OR built_at <= (
-           SELECT built_at FROM builds WHERE site = ?1 ORDER BY built_at DESC LIMIT 1 OFFSET ?3))`,
-        ...[site, now - limits.age, limits.runs],
-      );
-    }
+    const sites = db.all<{ site: string }>(
+      'SELECT DISTINCT site FROM runs UNION SELECT DISTINCT site FROM builds',
+    );
+    const runs = sum(sites.map(({ site }) => (busy.has(site) ? 0 : removeOld(store, site, limits, now))));
     // A baseline's measurements and anchors are those of the runs that it keeps alive.
-    if (removedRuns > 0)
-      db.run(`DELETE FROM measurements WHERE
-      NOT EXISTS (SELECT 1 FROM run_pages WHERE base_id = measurements.id) AND
-      NOT EXISTS (SELECT 1 FROM run_pages WHERE measurement_id = measurements.id) AND
-      NOT EXISTS (SELECT 1 FROM run_pages WHERE anchor_id = measurements.id)`);
-    const snapshots = db.all(`DELETE FROM snapshots WHERE
-      NOT EXISTS (SELECT 1 FROM runs WHERE snapshot_id = snapshots.id) AND
-      NOT EXISTS (SELECT 1 FROM builds WHERE snapshot_id = snapshots.id) AND
-      NOT EXISTS (SELECT 1 FROM measurements WHERE snapshot_id = snapshots.id) RETURNING id`).length;
-    return { runs: removedRuns, snapshots };
+    if (runs > 0) {
+      db.run(`DELETE FROM measurements WHERE NOT EXISTS (SELECT 1 FROM run_pages WHERE base_id = measurements.id)
+        AND NOT EXISTS (SELECT 1 FROM run_pages WHERE measurement_id = measurements.id)
+        AND NOT EXISTS (SELECT 1 FROM run_pages WHERE anchor_id = measurements.id)`);
+    }
+    return { runs, snapshots: removeUnusedSnapshots(store) };
   });
-  const since = Math.min(...busy.values());
-  if (freed.snapshots > 0) await blobs.sweep(store.snapshots.blobsInUse(), since);
+  await Promise.all([blobs.sweepPartial(since), evidence.sweepPartial(since)]);
+  if (freed.snapshots > 0) await blobs.sweep(await store.snapshots.blobsInUse(), since);
   if (freed.runs === 0) return;
   const shown = db.all<{ hash: string }>(
     'SELECT hash FROM attachments UNION SELECT screenshot FROM measurements',
   );
   await evidence.sweep(new Set(shown.map(({ hash }) => hash)), since);
+}
+
+/** Returns how many runs went. */
+function removeOld({ db, runs }: Store, site: string, limits: Retention, now: number): number {
+  db.run(
+    `DELETE FROM builds WHERE site = ?1 AND (built_at < ?2 OR built_at <= (
+       SELECT built_at FROM builds WHERE site = ?1 ORDER BY built_at DESC LIMIT 1 OFFSET ?3))`,
+    ...[site, now - limits.age, limits.runs],
+  );
+  // The gauges are read from these two.
+  const shown = [runs.latest(site), runs.latest(site, { audited: true })].map((run) => run?.id ?? 0);
+  return db.all(
+    `DELETE FROM runs WHERE site = ?1 AND finished_at IS NOT NULL AND id NOT IN (?4, ?5)
+       AND (finished_at < ?2 OR id IN (
+         SELECT id FROM runs WHERE site = ?1 AND finished_at IS NOT NULL ORDER BY id DESC LIMIT -1 OFFSET ?3))
+       AND id NOT IN (SELECT run_id FROM baselines UNION SELECT run_id FROM baseline_pages UNION SELECT run_id FROM outbox)
+     RETURNING id`,
+    ...[site, now - limits.age, limits.runs, ...shown],
+  ).length;
+}
+
+function removeUnusedSnapshots({ db }: Store): number {
+  const all = db.all<{ id: string; used: number }>(`SELECT id,
+    EXISTS (SELECT 1 FROM runs WHERE snapshot_id = snapshots.id)
+      OR EXISTS (SELECT 1 FROM builds WHERE snapshot_id = snapshots.id)
+      OR EXISTS (SELECT 1 FROM measurements WHERE snapshot_id = snapshots.id) AS used
+    FROM snapshots`);
+  const unused = all.filter(({ used }) => !used);
+  if (unused.length < all.length * WORTH_A_SWEEP) return 0;
+  for (const { id } of unused) db.run('DELETE FROM snapshots WHERE id = ?', id);
+  return unused.length;
 }

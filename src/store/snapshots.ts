@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Blob } from '../build/blobs.js';
 import type { Snapshot } from '../build/snapshot.js';
 import type { Db } from './database.js';
@@ -13,22 +14,23 @@ export class Snapshots {
     this.db.run('INSERT INTO snapshots (id, manifest) VALUES (?, ?)', id, JSON.stringify(manifest));
   }
 
-  /** The hash of every blob that some snapshot holds. */
-  blobsInUse(): Set<string> {
+  /** The hash of every blob that some snapshot holds. Other work goes on between two snapshots. */
+  async blobsInUse(): Promise<Set<string>> {
     const hashes = new Set<string>();
     for (const { id } of this.db.all<{ id: string }>('SELECT id FROM snapshots')) {
-      for (const { hash } of this.load(id)?.files.values() ?? []) hashes.add(hash);
+      for (const [, hash] of this.#manifest(id) ?? []) hashes.add(hash);
+      await setImmediate();
     }
     return hashes;
   }
 
   load(id: string): Snapshot | undefined {
+    const entries = this.#manifest(id)?.map(([name, hash, size]): [string, Blob] => [name, { hash, size }]);
+    return entries && { id, files: new Map(entries) };
+  }
+
+  #manifest(id: string): Manifest | undefined {
     const row = this.db.get<{ manifest: string }>('SELECT manifest FROM snapshots WHERE id = ?', id);
-    if (!row) return undefined;
-    const entries = (JSON.parse(row.manifest) as Manifest).map(([name, hash, size]): [string, Blob] => [
-      name,
-      { hash, size },
-    ]);
-    return { id, files: new Map(entries) };
+    return row && (JSON.parse(row.manifest) as Manifest);
   }
 }

@@ -7,7 +7,7 @@ import { BrowserPool } from '../../src/browser/pool.js';
 import { folder, isRunning } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
-import { listen, silent, useRig } from '../support/rig.js';
+import { listen, never, silent, useRig } from '../support/rig.js';
 
 const { audit, browser } = useRig();
 
@@ -32,6 +32,33 @@ needs('browser')('the browser', () => {
       expect([browser.restarts - restarts, isRunning(pid)]).toEqual([1, false]);
     },
   );
+
+  it('gives an error for a page that runs out of memory, and a result for the next', async () => {
+    const hog = html('<script>for (const kept = []; ; ) kept.push(new Array(2e7).fill(0.5));</script>');
+    const { pages } = await audit({ 'hog.html': hog, 'index.html': html() }, { pages: ['/hog.html', '/'] });
+    // On a slow machine, the script is stopped for its time before it has filled the heap.
+    expect(pages.map(({ error }) => error?.code)).toEqual([
+      expect.stringMatching(/^(page-crashed|unresponsive)$/),
+      undefined,
+    ]);
+  });
+
+  it('hands out a booth that was opened ahead once, and opens none in a short lull', async () => {
+    const contextsAfter = (lullMs) =>
+      browser.withBooth(never, async ({ tab }, _signal, useLull) => {
+        useLull(lullMs);
+        const count = () => tab.page.browser().browserContexts().length - 1;
+        await expect.poll(count).toBe(lullMs > 0 ? 2 : 1);
+        return tab.page
+          .browser()
+          .browserContexts()
+          .slice(1)
+          .map(({ id }) => id);
+      });
+    const [, ahead] = await contextsAfter(60_000);
+    expect(await contextsAfter(0)).toEqual([ahead]);
+    expect(await contextsAfter(0)).not.toContain(ahead);
+  });
 
   it('closes when it has been idle, and starts again when needed', async () => {
     const pool = new BrowserPool({ sandbox: false, concurrency: 1, idleMs: 200 }, silent);

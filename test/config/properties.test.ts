@@ -1,0 +1,51 @@
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { loadConfig, parseConfig } from '../../src/config/load.js';
+import { configSchema, siteSchema } from '../../src/config/schema.js';
+import { UsageError } from '../../src/errors.js';
+import { folder, write } from '../support/files.js';
+
+const SITE = { name: 'site', source: { path: '.' } };
+
+it('answers any value under any key with a config or a usage error', () => {
+  const anyOf = (schema) =>
+    fc.dictionary(fc.constantFrom(...Object.keys(schema.shape)), fc.jsonValue(), { maxKeys: 2 });
+  const configs = fc.oneof(
+    anyOf(configSchema).map((top) => ({ sites: [SITE], ...top })),
+    anyOf(siteSchema).map((site) => ({ sites: [{ ...SITE, ...site }] })),
+  );
+  const outcomeOf = (value) => {
+    try {
+      return parseConfig(value, '/', 'test').sites.length > 0;
+    } catch (error) {
+      return error instanceof UsageError || error;
+    }
+  };
+  fc.assert(
+    fc.property(configs, (value) => void expect(outcomeOf(value)).toBe(true)),
+    { numRuns: 2000 },
+  );
+});
+
+it('reads the same config from a file, however that was saved', () => {
+  const dir = folder();
+  const encodings = fc.constantFrom(
+    (text) => Buffer.from(text),
+    (text) => Buffer.from(text, 'utf16le'),
+    (text) => Buffer.from(text, 'utf16le').swap16(),
+  );
+  const commands = fc.string({ unit: 'grapheme', minLength: 1 }).filter((text) => !text.includes('$'));
+  const ways = fc.record({
+    encode: encodings,
+    bom: fc.constantFrom('', '\uFEFF'),
+    end: fc.constantFrom('\n', '\r\n', ' // a note\n'),
+  });
+  fc.assert(
+    fc.property(commands, ways, (command, { encode, bom, end }) => {
+      const value = { sites: [{ ...SITE, build: { command } }] };
+      write(dir, { 'config.json': encode(bom + JSON.stringify(value, null, 2).replaceAll('\n', end)) });
+      expect(loadConfig(join(dir, 'config.json')).sites).toEqual(parseConfig(value, dir, 'test').sites);
+    }),
+  );
+});
