@@ -14,6 +14,7 @@ import { createCertificate } from '../src/host/certificate.js';
 import { compressAhead } from '../src/host/compression.js';
 import { readHostRules } from '../src/host/host-rules.js';
 import { Host } from '../src/host/host.js';
+import { openProxy } from '../src/host/proxy.js';
 import { Replays } from '../src/host/replay.js';
 import { pageUrl, parseSiteUrl } from '../src/host/site-url.js';
 import { formatMetric } from '../src/judge/format.js';
@@ -103,16 +104,16 @@ async function runLighthouse({ output, url }: BuiltSite, path: string): Promise<
   const served = { site, snapshot, blobs, rules: await readHostRules(snapshot, blobs), spa: false };
   const host = new Host({
     ...DEFAULT_SETTINGS,
-    certificate,
     site,
     served,
     credentials: [],
     replays: new Replays(scratch),
   });
-  return host.serve(async (proxyUrl) => {
+  const proxy = await openProxy(certificate);
+  return host.serve(proxy, async () => {
     const args = [
       ...browserArguments({ sandbox: false, spki: certificate.spki }),
-      `--proxy-server=${proxyUrl}`,
+      `--proxy-server=${proxy.url}`,
     ];
     // Like ours, its browser has drawn a page before. A cold one adds its own start to the first paint.
     const warm = await launch({

@@ -8,14 +8,12 @@ import { Link } from '../src/fleet/link.js';
 import { HEARTBEAT_MS, type Assignment, type Outcome } from '../src/fleet/protocol.js';
 import type { Sample } from '../src/judge/sample.js';
 import { median } from '../src/judge/statistics.js';
-import { createLogger } from '../src/log/logger.js';
-import { Secrets } from '../src/log/secrets.js';
 import { takeJobs } from '../src/queue/redis.js';
 import { openStore } from '../src/store/store.js';
 import { VERSION } from '../src/version.js';
 import { processFigures, startDaemon, startProcess } from './lib/daemon.js';
 import { landingPage } from './lib/landing-page.js';
-import { printMachine, printTable, scratchFolder, writeFiles } from './lib/workbench.js';
+import { printMachine, printTable, quietOutputs, scratchFolder, writeFiles } from './lib/workbench.js';
 
 const PAGES = 8;
 const SIMULATED = { workers: 100, sites: 10, pages: 300, jobMs: 50 };
@@ -89,7 +87,7 @@ async function simulate(sample: Sample): Promise<void> {
   const daemon = await startDaemon(dir);
   await sleep(5000);
   const link = new Link(parseConfig({ queue }, dir, 'The benchmark'));
-  const log = createLogger({ level: 'silent', secrets: new Secrets() });
+  const { log } = quietOutputs();
   const [before, start] = [await processFigures(daemon), performance.now()];
   const stops = Array.from({ length: SIMULATED.workers }, (_, n) => {
     const name = `simulated-${n}`;

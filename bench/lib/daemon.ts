@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import type { Report } from '../../src/judge/report.js';
@@ -13,6 +14,8 @@ export interface RunningDaemon extends Running {
   /** Waits for a run to end. */
   report: (id: number) => Promise<Report>;
   run: (site: string) => Promise<Report>;
+  /** Asks for a run, and gives its id as soon as the event stream has its verdict. */
+  verdict: (site: string) => Promise<number>;
 }
 
 /** Starts a command that listens, and waits until it does. */
@@ -45,11 +48,26 @@ export async function startDaemon(cwd: string, token = ''): Promise<RunningDaemo
       if (response.status === 200) return body;
     }
   };
-  const run = async (site: string): Promise<Report> => {
+  const request = async (site: string): Promise<number> => {
     const response = await fetch(`${daemon.url}/api/sites/${site}/runs`, { method: 'POST', headers });
-    return report(((await response.json()) as { id: number }).id);
+    return ((await response.json()) as { id: number }).id;
   };
-  return { ...daemon, report, run };
+  const verdict = async (site: string): Promise<number> => {
+    const { body } = await fetch(`${daemon.url}/api/events`, { headers });
+    const id = await request(site);
+    let recent = '';
+    for await (const chunk of body as unknown as AsyncIterable<Uint8Array>) {
+      recent = recent.slice(-100) + Buffer.from(chunk).toString();
+      if (recent.includes(`"type":"finished","runId":${id},`)) break;
+    }
+    return id;
+  };
+  return { ...daemon, report, verdict, run: (site) => verdict(site).then(report) };
+}
+
+/** On Linux alone. */
+export function peakMegabytes({ pid }: Running): number {
+  return Math.round(Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024);
 }
 
 export async function processFigures({ url }: Running): Promise<{ cpuSeconds: number; megabytes: number }> {

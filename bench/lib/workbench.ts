@@ -4,9 +4,14 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import type { Report } from '../../src/judge/report.js';
+import { createLogger } from '../../src/log/logger.js';
+import { Secrets } from '../../src/log/secrets.js';
+import { Events, type Outputs } from '../../src/pipeline/events.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MAIN = join(ROOT, 'dist/cli/main.js');
+
+export const NEVER = new AbortController().signal;
 
 export type Files = Record<string, string | Uint8Array>;
 
@@ -30,6 +35,17 @@ export async function vitalsd(args: readonly string[], cwd: string): Promise<Rep
   const { stdout, stderr } = await execa(process.execPath, [MAIN, ...args, '--json'], { cwd, reject: false });
   if (stdout === '') throw new Error(stderr);
   return JSON.parse(stdout) as Report;
+}
+
+/** A module as it was compiled. tsx adds helpers to functions, which those that are sent to a page cannot reach. */
+export function compiled<Module>(path: string): Promise<Module> {
+  return import(new URL(`../../dist/${path}`, import.meta.url).href) as Promise<Module>;
+}
+
+/** For running the pipeline in this process. */
+export function quietOutputs(): Outputs {
+  const secrets = new Secrets();
+  return { log: createLogger({ level: 'silent', secrets }), secrets, events: new Events() };
 }
 
 export async function timed<T>(work: () => Promise<T>): Promise<{ result: T; ms: number }> {

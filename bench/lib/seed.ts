@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import { loadConfig } from '../../src/config/load.js';
+import type { Sample } from '../../src/judge/sample.js';
+import { withContext } from '../../src/pipeline/context.js';
+import type { Lab } from '../../src/pipeline/lab.js';
+import { runOnce } from '../../src/pipeline/one-shot.js';
+import { recordRun } from '../../src/pipeline/run.js';
+import { NEVER, quietOutputs } from './workbench.js';
+
+/**
+ * Gives a project its history without the hours of loads: one run whose every page gets a copy of a real
+ * sample, and then that run again until there are `runs`.
+ */
+export function seedHistory(dir: string, sample: Sample, runs: number): Promise<void> {
+  const refuse = (): Promise<never> => Promise.reject(new Error('Seeding only takes samples.'));
+  const lab: Lab = {
+    loads: 0,
+    width: 1,
+    browserVersion: () => Promise.resolve(sample.takenOn.browser),
+    samples: ({ path }, _edition, count) =>
+      Promise.resolve(Array.from({ length: count }, () => ({ ...sample, asked: [path, '/site.css'] }))),
+    pairs: refuse,
+  };
+  return withContext(loadConfig(join(dir, 'config.json')), quietOutputs(), async (context) => {
+    const { store, config } = context;
+    for (const site of config.sites) {
+      const { report, records } = await runOnce(
+        { ...context, remote: () => ({ lab, build: refuse }) },
+        { site },
+        NEVER,
+      );
+      const snapshot = store.snapshots.load(report.snapshot?.id ?? '') ?? null;
+      store.db.transaction(() => {
+        for (let count = 1; count < runs; count++) {
+          const id = store.runs.create(site.name, 'cli');
+          recordRun(context, { runId: id, site }, { report: { ...report, id }, snapshot, records });
+        }
+      });
+    }
+  });
+}

@@ -1,0 +1,154 @@
+// Many runs with faults mixed in, on Linux. Memory, handles and disk must level off. Usage: npm run soak [-- <runs>]
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { execa } from 'execa';
+import type { Report } from '../src/judge/report.js';
+import { median, sum } from '../src/judge/statistics.js';
+import { html } from './lib/content.js';
+import { processFigures, startDaemon } from './lib/daemon.js';
+import { printMachine, printTable, scratchFolder, target, writeFiles } from './lib/workbench.js';
+
+const RUNS = Number(process.argv[2] ?? 300);
+const FAULT_EVERY = 6;
+
+const [dir, temp] = [scratchFolder(), scratchFolder()];
+const repository = join(dir, 'repository');
+const site = {
+  name: 'soak',
+  source: { git: repository },
+  triggers: { poll: false },
+  build: { command: 'sh fault.sh && mkdir -p out && cp -R src/. out', output: 'out', timeout: '2s' },
+  profiles: ['unthrottled'],
+  samples: 1,
+  // The faults disturb the timings, which are not what is tested here.
+  compare: { minMs: 5000 },
+};
+writeFiles(dir, {
+  'config.json': JSON.stringify({ server: { port: 0 }, retention: { runs: 20 }, sites: [site] }),
+});
+writeFiles(repository, { 'fault.sh': '', 'src/index.html': html() });
+const git = execa({ cwd: repository });
+await git`git init --initial-branch=main`;
+await commit();
+process.env.TMPDIR = temp;
+const daemon = await startDaemon(dir);
+printMachine((await daemon.report(1)).browser);
+
+/** Each does its damage before a run, and gives the error that the run must then end in, if any. */
+const FAULTS: (() => string | undefined)[] = [
+  () => script('exit 1', 'build-failed'),
+  () => void process.kill(-browserGroup(), 'SIGKILL'),
+  () => script('setsid sleep 300 & sleep 300', 'build-timeout'),
+  () => script('seq 100000', undefined),
+  () => void writeFiles(checkout(), { '.git/index.lock': '' }),
+  () => script('rm src/index.html', 'no-pages'),
+  () => void process.kill(-browserGroup(), 'SIGSTOP'),
+  () => void process.kill(daemon.pid, 'SIGHUP'),
+];
+
+const levels: { megabytes: number; handles: number; diskKb: number; processes: number }[] = [];
+const wrong: string[] = [];
+for (let id = 2; id <= RUNS; id++) {
+  writeFiles(repository, { 'fault.sh': '', 'src/index.html': html(`<h1>Edit ${id}</h1>`) });
+  const expected = id % FAULT_EVERY === 0 ? FAULTS[(id / FAULT_EVERY) % FAULTS.length]?.() : undefined;
+  await commit();
+  const report = await daemon.run(site.name);
+  if (!isAsExpected(report, id, expected))
+    wrong.push(`Run ${id}: ${JSON.stringify(report.error ?? report.pages)}`);
+  levels.push({
+    megabytes: (await processFigures(daemon)).megabytes,
+    handles: readdirSync(`/proc/${daemon.pid}/fd`).length,
+    diskKb: Math.round(bytesIn(join(dir, '.vitalsd')) / 1024),
+    processes: ours().length,
+  });
+}
+await daemon.stop();
+await sleep(2000);
+
+const names = ['megabytes', 'handles', 'diskKb', 'processes'] as const;
+const quarters = [0, 1, 2, 3].map((n) => {
+  const part = levels.slice((levels.length * n) / 4, (levels.length * (n + 1)) / 4);
+  return names.map((name) => Math.round(median(part.map((level) => level[name]))));
+});
+printTable(
+  ['Quarter', 'Memory, MB', 'Open handles', 'Data folder, KB', 'Processes'],
+  quarters.map((row, n) => [n + 1, ...row]),
+);
+target(
+  `Each of ${RUNS} runs ended as it should${wrong.map((line) => `\n${line}`).join('')}`,
+  wrong.length === 0,
+);
+names.forEach((name, n) =>
+  target(
+    `${name}: the last quarter is within 10% of the second`,
+    (quarters[3]?.[n] ?? NaN) <= (quarters[1]?.[n] ?? NaN) * 1.1,
+  ),
+);
+target('No process and no temporary file is left', ours().length + readdirSync(temp).length === 0);
+
+async function commit(): Promise<void> {
+  await git`git add --all`;
+  await git`git -c user.name=Soak -c user.email=soak@example.com commit --message Edit`;
+}
+
+function script(line: string, code: string | undefined): string | undefined {
+  // Whatever the script removes, the output is not empty.
+  writeFiles(repository, { 'fault.sh': line, 'src/robots.txt': '' });
+  return code;
+}
+
+function isAsExpected(
+  { id, error, verdict, pages }: Report,
+  wanted: number,
+  code: string | undefined,
+): boolean {
+  return (
+    id === wanted &&
+    error?.code === code &&
+    (code !== undefined || (verdict === 'pass' && pages[0]?.status === 'measured'))
+  );
+}
+
+function checkout(): string {
+  const folder = join(dir, '.vitalsd/sites', site.name);
+  return join(folder, readdirSync(folder).find((name) => name.startsWith('checkout')) ?? '');
+}
+
+/** Without the checkout's own history, which grows with the repository. */
+function bytesIn(folder: string): number {
+  const sizeOf = (name: string): number => {
+    const stats = statSync(join(folder, name), { throwIfNoEntry: false });
+    return stats?.isDirectory() ? bytesIn(join(folder, name)) : (stats?.size ?? 0);
+  };
+  return sum(
+    readdirSync(folder)
+      .filter((name) => name !== '.git')
+      .map(sizeOf),
+  );
+}
+
+function readOf(pid: string, file: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/${file}`, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+/** The daemon and all that it started, which have its temp folder in their environment or arguments. */
+function ours(): string[] {
+  return readdirSync('/proc').filter(
+    (pid) => /^\d+$/.test(pid) && (readOf(pid, 'environ') + readOf(pid, 'cmdline')).includes(temp),
+  );
+}
+
+function browserGroup(): number {
+  const [pid] = ours().filter((candidate) => readOf(candidate, 'cmdline').includes('--user-data-dir'));
+  if (pid === undefined) throw new Error('The daemon has no browser.');
+  return Number(
+    readOf(pid, 'stat')
+      .replace(/^.*\) /, '')
+      .split(' ')[2],
+  );
+}
