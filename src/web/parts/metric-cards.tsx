@@ -89,8 +89,8 @@ function Dots({
             <strong>{formatChange(name, interval.delta)}</strong>
           </div>
           <p class="quiet">
-            {formatChange(name, interval.low)} to {formatChange(name, interval.high)}, with{' '}
-            {Math.round((interval.confidence ?? 0) * 100)}% confidence, from {plural(interval.pairs, 'pair')}
+            {formatChange(name, interval.low).replace(' ms', '')} to {formatChange(name, interval.high)},{' '}
+            {Math.round((interval.confidence ?? 0) * 100)}% confidence, {plural(interval.pairs, 'pair')}
           </p>
         </>
       )}

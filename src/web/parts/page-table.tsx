@@ -58,7 +58,7 @@ export function PageTable({
   return (
     <Section title={`Pages (${rows.length.toLocaleString('en-US')})`} aside={!fixed && search}>
       <Scroller label="Pages">
-        <table>
+        <table class="folding">
           <thead>
             <tr>
               {columns.map(({ title, numeric = false }) => {
@@ -97,13 +97,13 @@ function Row({ page, metrics, linkTo }: { page: PageReport; metrics: MetricName[
       <td class="name">
         <PageName page={page} linkTo={linkTo} />
       </td>
-      <td>
+      <td class="result">
         <Status of={outcomeOf(page)} />{' '}
         {lead && change && `${METRICS[lead].label} ${formatChange(lead, change.delta)} `}
         {page.status === 'reused' && <small>reused</small>}
       </td>
       {metrics.map((name) => (
-        <td class="number">
+        <td class="number" data-label={METRICS[name].label}>
           <Vital name={name} value={page.metrics[name]?.median} />
         </td>
       ))}

@@ -31,13 +31,13 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
     );
   return (
     <Scroller label="Requests">
-      <table class="waterfall">
+      <table class="waterfall folding">
         <thead>
           <tr>
             <th>Request</th>
             <th class="number">Size</th>
             <th class="number">Done</th>
-            <th>{base && 'Outline: baseline. '}Dashed: LCP.</th>
+            <th class="legend">{base && 'Outline: baseline. '}Dashed: LCP.</th>
           </tr>
         </thead>
         <tbody>
@@ -56,7 +56,9 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
                 </small>
               </td>
               <td class="number">{formatBytes(resource.transferBytes)}</td>
-              <td class="number">{resource.endMs === null ? '–' : formatMs(resource.endMs)}</td>
+              <td class="number" data-label="done at">
+                {resource.endMs === null ? '–' : formatMs(resource.endMs)}
+              </td>
               <td class="track">
                 {bar(matches.get(resource), 'before')}
                 {bar(resource, 'after')}
@@ -90,7 +92,7 @@ export function ResourceDiff({ base, candidate }: { base: Side; candidate: Side 
     resource ? formatBytes(resource.transferBytes) : '–';
   return (
     <Scroller label="Changed files">
-      <table>
+      <table class="folding">
         <thead>
           <tr>
             <th>File</th>
@@ -105,8 +107,12 @@ export function ResourceDiff({ base, candidate }: { base: Side; candidate: Side 
             <tr>
               <td class="name">{url}</td>
               <td>{what}</td>
-              <td class="number">{size(was)}</td>
-              <td class="number">{size(now)}</td>
+              <td class="number" data-label="from">
+                {size(was)}
+              </td>
+              <td class="number" data-label="to">
+                {size(now)}
+              </td>
               <td class="number">
                 <strong>
                   {delta < 0 ? '-' : '+'}

@@ -26,7 +26,7 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
             ))}
             {base?.commit && (
               <li>
-                against <Commit sha={base.commit} />
+                against the page as it was at <Commit sha={base.commit} />
               </li>
             )}
             {page.status === 'reused' && (

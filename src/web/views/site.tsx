@@ -113,7 +113,7 @@ function Charts({
 function Runs({ runs }: { runs: readonly RunSummary[] }): VNode {
   return (
     <Scroller label="Runs">
-      <table>
+      <table class="folding">
         <thead>
           <tr>
             <th>Run</th>
