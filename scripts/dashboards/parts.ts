@@ -169,13 +169,10 @@ function fill<T extends Builder>(
       new dashboard.ThresholdsConfigBuilder().mode(dashboard.ThresholdsMode.Absolute).steps(thresholds),
     )
     .targets(
-      queries.map(([expr, legend], index) =>
-        new prometheus.DataqueryBuilder()
-          .refId('ABCDEF'.charAt(index))
-          .expr(expr)
-          .legendFormat(legend)
-          [kind](),
-      ),
+      queries.map(([expr, legend], index) => {
+        const query = new prometheus.DataqueryBuilder().refId('ABCDEF'.charAt(index)).expr(expr);
+        return query.legendFormat(legend)[kind]();
+      }),
     );
   return builder;
 }

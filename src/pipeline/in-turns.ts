@@ -1,3 +1,5 @@
+import { setImmediate } from 'node:timers/promises';
+
 /** Works through items in order, `width` at a time. After one throws, no more are begun, and the rest are waited for. */
 export async function inTurns<T>(
   items: readonly T[],
@@ -11,7 +13,8 @@ export async function inTurns<T>(
     for (const item of waiting) {
       if (errors.length > 0) return;
       await work(item, done).catch((error: unknown) => errors.push(error));
-      done++;
+      // Work that needs no I/O, such as reusing a page, would otherwise keep the server from answering.
+      if (++done % 100 === 0) await setImmediate();
     }
   };
   await Promise.all(Array.from({ length: width }, take));

@@ -9,10 +9,7 @@ export interface DaemonState {
   fleet: { isFleet: boolean; workers: readonly { site: string | null }[]; waiting: number };
 }
 
-/**
- * Renders every series from the state as it is now. Nothing is kept between scrapes, so a restart loses
- * nothing, and no series outlives its page.
- */
+/** Renders all but the pages' series from the state as it is now, so a restart loses nothing. */
 export function renderMetrics(
   sites: readonly SiteState[],
   { gatsbyNames, undelivered, fleet }: DaemonState,

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Board } from '../fleet/board.js';
-import type { Report } from '../judge/report.js';
 import type { Daemon } from '../pipeline/daemon.js';
 import { METRICS_CONTENT_TYPE, renderMetrics } from '../publish/metrics.js';
+import { type AuditedSite, PageExposition } from '../publish/page-exposition.js';
+import type { Audited } from '../publish/page-series.js';
 import type { SiteState } from '../publish/series.js';
 import { fleetState, type FleetState } from './replies.js';
 import type { Route } from './route.js';
@@ -14,6 +15,7 @@ export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Rout
     workers: board?.workers() ?? [],
     waiting: board?.waiting() ?? 0,
   });
+  const pages = new PageExposition();
   const [get, status] = [{ method: 'GET', open: true } as const, z.object({ status: z.string() })];
   return [
     {
@@ -40,11 +42,15 @@ export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Rout
       replies: { 200: METRICS_CONTENT_TYPE },
       handle: async () => {
         const { config, store } = daemon.context;
-        return renderMetrics(await siteStates(daemon), {
+        const text = await renderMetrics(await siteStates(daemon), {
           ...config.metrics,
           undelivered: store.outbox.size(),
           fleet: fleetNow(),
         });
+        return Buffer.concat([
+          Buffer.from(text),
+          ...pages.render(auditedSites(daemon), config.metrics.gatsbyNames),
+        ]);
       },
     },
     {
@@ -60,19 +66,25 @@ export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Rout
 async function siteStates(daemon: Daemon): Promise<SiteState[]> {
   const { config, store } = daemon.context;
   const waiting = await daemon.queue.waiting();
-  const reportOf = (run: { id: number } | undefined): Report | undefined => run && store.runs.report(run.id);
-  return config.sites.map(({ name, triggers }) => {
-    const last = reportOf(store.runs.latest(name));
-    const audited = last?.pages.length ? last : reportOf(store.runs.latest(name, { audited: true }));
-    return {
-      name,
-      last,
-      pages: audited?.pages ?? [],
-      accepted: audited?.accepted ?? false,
+  return config.sites.map(({ name, triggers }) => ({
+    name,
+    last: store.runs.summary(store.runs.latest(name)?.id),
+    tally: store.tallies.of(name),
+    queueDepth: waiting.filter(({ site }) => site === name).length,
+    everyMs: triggers.everyMs,
+    reachable: daemon.isReachable(name),
+  }));
+}
+
+function auditedSites({ context: { config, store } }: Daemon): AuditedSite[] {
+  return config.sites.map(({ name }) => {
+    const { id = null, accepted = false } =
+      store.runs.summary(store.runs.latest(name, { audited: true })?.id) ?? {};
+    const read = (): Audited => ({
+      pages: store.runs.report(id ?? 0)?.pages ?? [],
+      accepted,
       tally: store.tallies.of(name),
-      queueDepth: waiting.filter(({ site }) => site === name).length,
-      everyMs: triggers.everyMs,
-      reachable: daemon.isReachable(name),
-    };
+    });
+    return { name, version: `${id} ${accepted}`, read };
   });
 }
