@@ -28,7 +28,7 @@ needs('browser')('the browser', () => {
         if (live.seen.length === 1) process.kill(-pid, signal);
         else response.writeHead(200, { 'content-type': 'text/html' }).end(html());
       });
-      expect(await audit(null, { url: live.url })).toMatchObject({ verdict: 'pass', loads: 2 });
+      expect(await audit(null, { url: live.url, pages: ['/'] })).toMatchObject({ verdict: 'pass', loads: 2 });
       expect([browser.restarts - restarts, isRunning(pid)]).toEqual([1, false]);
     },
   );

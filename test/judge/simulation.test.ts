@@ -138,6 +138,27 @@ it('is inconclusive where noise drowns the change, and where time has run out', 
   });
 });
 
+it.each([
+  [0.5, [0, 0], 'unchanged 2'],
+  [0.5, [0, 150], 'regressed 16'],
+  [1, [0, 0], 'regressed 20'],
+])(
+  'drops a suspicion after two quiet pairs only if it was faint: strength %d, pairs %j',
+  async (strength, first, outcome) => {
+    const changes = [...first];
+    const load = async (side) => sample({ lcp: 1400 + (side === 'base' ? 0 : (changes.shift() ?? 150)) });
+    const suspicions = [{ metric: 'lcp', direction: 'slower', strength }];
+    const suspect = {
+      suspicions,
+      thresholds: options,
+      causeKey: null,
+      loadPairs: (terms) => loadPairs(terms(), load),
+    };
+    const { result, pairs } = await new Confirmer([suspect], options).confirm(suspect);
+    expect(`${result} ${pairs.length}`).toBe(outcome);
+  },
+);
+
 it('needs two pairs a page once a shared cause is confirmed on three', async () => {
   const { results } = await simulateRun(1, Array(6).fill(150), 0);
   expect(results.map(({ result, pairs }) => `${result} ${pairs.length}`)).toEqual(
