@@ -1,5 +1,5 @@
 // Our medians beside Lighthouse's with applied throttling, on the same host and browser.
-// Usage: npm run bench:accuracy [-- <part of a page's name>]
+// Usage: npm run bench:accuracy [-- <part of a page's name> <loads>]
 import { fail } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -33,7 +33,7 @@ import {
   type Files,
 } from './lib/workbench.js';
 
-const LOADS = 3;
+const LOADS = Number(process.argv[3] ?? 3);
 const COMPARED = [
   { name: 'lcp', audit: 'largest-contentful-paint', share: 0.05, amount: 60 },
   { name: 'fcp', audit: 'first-contentful-paint', share: 0.05, amount: 60 },
@@ -85,7 +85,12 @@ for (const [name, site, path] of pages.filter(([own]) => own.includes(process.ar
     ...cells,
     formatMetric('cls', median(theirs.map(({ tracedCls }) => tracedCls))),
   ]);
-  console.error(rows.at(-1)?.join(' | '));
+  const lcps = theirs.map(({ audits }) =>
+    Math.round(audits['largest-contentful-paint']?.numericValue ?? NaN),
+  );
+  console.error(
+    `${name} ${path}: LCP ${report.pages[0]?.metrics.lcp?.samples.join(' ')} / ${lcps.join(' ')}`,
+  );
 }
 printTable(
   ['Page', ...COMPARED.map(({ name }) => `${METRICS[name].label}, ours / theirs`), 'CLS in their trace'],

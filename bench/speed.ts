@@ -29,9 +29,11 @@ const notes = paths.map((_, n): [string, string] => [
   `---\ntitle: Note ${n}\n---\n\n${paragraphs(20).replace(/<\/?p>/g, '\n')}`,
 ]);
 const { output, url } = await realSite(generator, `${generator}-${ALL}`, Object.fromEntries(notes));
+// The others are only ever reused, so one load each is enough for their baseline.
+const pages = paths.map((path, n) => ({ path, samples: n < FIRST ? LOADS : 1 }));
 const dir = writeFiles(scratchFolder(), {
   'config.json': JSON.stringify({
-    sites: [{ name: 'bench', source: { path: 'site' }, url, pages: paths, samples: LOADS }],
+    sites: [{ name: 'bench', source: { path: 'site' }, url, pages }],
   }),
 });
 cpSync(output, join(dir, 'site'), { recursive: true });
@@ -79,7 +81,7 @@ async function measure(flags: readonly string[]): Promise<Report> {
 }
 
 /** With the same browser, which can look up no name but its own server's. */
-async function collect(pages: readonly string[]): Promise<void> {
+async function collect(audited: readonly string[]): Promise<void> {
   const base = new URL(url).pathname;
   cpSync(output, join(dir, 'served', base), { recursive: true });
   const settings = {
@@ -89,7 +91,7 @@ async function collect(pages: readonly string[]): Promise<void> {
   };
   const options = {
     staticDistDir: 'served',
-    url: pages.map((path) => `http://localhost${base}${path.slice(1)}`),
+    url: audited.map((path) => `http://localhost${base}${path.slice(1)}`),
     numberOfRuns: LOADS,
     chromePath: findInstalledBrowser(undefined)?.path,
     settings,
