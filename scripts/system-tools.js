@@ -18,7 +18,7 @@ export const TEST_TOOLS = {
 };
 
 /** @type {Record<string, string>} */
-export const GENERATOR_TOOLS = { hugo: 'hugo', mkdocs: 'mkdocs' };
+export const GENERATOR_TOOLS = { hugo: 'hugo', mkdocs: 'mkdocs', chromium: 'chromium' };
 
 /**
  * @param {string} program

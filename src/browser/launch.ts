@@ -12,6 +12,9 @@ export interface LaunchOptions {
   spki: string;
 }
 
+// A full Chromium draws parts of each new window as pages of their own, whose loading would slow ours down.
+const WINDOW_PAGES = ['WebUIOmniboxPopup', 'WebUIOmniboxAimPopup', 'InitialWebUI', 'PreloadTopChromeWebUI'];
+
 export function browserArguments(
   { sandbox, spki }: Omit<LaunchOptions, 'executable'>,
   isRoot = process.getuid?.() === 0,
@@ -27,7 +30,7 @@ export function browserArguments(
     '--disable-domain-reliability',
     // As on most phones, all frames share one process, and so the throttled CPU and our recorders.
     '--disable-site-isolation-trials',
-    '--disable-features=IsolateOrigins,site-per-process,BackForwardCache',
+    `--disable-features=IsolateOrigins,site-per-process,BackForwardCache,${WINDOW_PAGES.join()}`,
     ...(isRoot || !sandbox ? ['--no-sandbox'] : []),
   ];
 }
