@@ -59,6 +59,8 @@ function syntaxProblem(error: ParseError, text: string): string {
   if (/['“”„‘’]/.test(text.charAt(error.offset))) return 'JSON needs straight double quotes (")';
   if (text.charAt(error.offset) === '\u00A0')
     return 'this is a no-break space; replace it with an ordinary one';
+  if (code === 'InvalidSymbol')
+    return `${text.slice(error.offset, error.offset + Math.min(error.length, 30))} is not JSON; remove it, or put it in double quotes`;
   if (code === 'InvalidEscapeCharacter')
     return 'a backslash must be doubled; in a path, "/" works on every system';
   return code.replace(/(?<=.)[A-Z]/g, ' $&').toLowerCase();

@@ -30,6 +30,7 @@ export interface RunSummary extends Omit<Report, 'pages'> {
 /** One run of the main branch, for a chart. */
 export interface HistoryPoint {
   id: number;
+  /** null also where the folder held more than its commit. */
   commit: string | null;
   subject: string | null;
   finishedAt: string;
@@ -166,14 +167,14 @@ export class Runs {
       .all<{ summary: string; point: string | null }>(sql, page, site, limit)
       .reverse()
       .map((row) => {
-        const { id, commit, subject, finishedAt, verdict, build, slowestLcp } = JSON.parse(
+        const { id, commit, subject, dirty, finishedAt, verdict, build, slowestLcp } = JSON.parse(
           row.summary,
         ) as RunSummary;
         const buildMs = build?.status === 'success' ? build.durationMs : null;
         return {
           id: id ?? 0,
-          commit,
-          subject,
+          commit: dirty ? null : commit,
+          subject: dirty ? null : subject,
           finishedAt,
           verdict,
           buildMs,
