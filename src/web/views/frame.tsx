@@ -84,3 +84,15 @@ export function Activity({ run: { state, progress } }: { run: ActiveRun }): VNod
     </div>
   );
 }
+
+export function ActiveRuns({ runs }: { runs: readonly ActiveRun[] }): VNode {
+  return (
+    <>
+      {runs.map((run) => (
+        <a class="plain-link" href={`/runs/${run.id}`}>
+          <Activity run={run} />
+        </a>
+      ))}
+    </>
+  );
+}

@@ -9,7 +9,7 @@ import { navigate, pagesOfRun, queryOf } from '../navigation.js';
 import { Commit, Scroller, seconds, Section, Status, toneOf, When } from '../parts/basics.js';
 import { PageTable } from '../parts/page-table.js';
 import { Chart } from './chart.js';
-import { Action, Activity, Frame } from './frame.js';
+import { Action, ActiveRuns, Frame } from './frame.js';
 import { useSites } from './sites.js';
 
 export function SiteView({ name, query }: { name: string; query: URLSearchParams }): VNode {
@@ -36,11 +36,7 @@ export function SiteView({ name, query }: { name: string; query: URLSearchParams
           <p class="lead">
             {lastRun ? <a href={`/runs/${lastRun.id}`}>{lastRun.headline}</a> : 'No run has finished yet.'}
           </p>
-          {active.map((run) => (
-            <a class="plain-link" href={`/runs/${run.id}`}>
-              <Activity run={run} />
-            </a>
-          ))}
+          <ActiveRuns runs={active} />
         </div>
         <Action path={`/api/sites/${name}/runs`} onDone={({ id }) => navigate(`/runs/${id}`)}>
           Run now

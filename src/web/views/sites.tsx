@@ -3,7 +3,7 @@ import { formatMs } from '../../judge/format.js';
 import type { SiteOverview } from '../../server/replies.js';
 import { useApi } from '../data.js';
 import { Commit, Status, toneOf, When } from '../parts/basics.js';
-import { Activity, Frame } from './frame.js';
+import { ActiveRuns, Frame } from './frame.js';
 import { Workers } from './workers.js';
 
 export function useSites(): ReturnType<typeof useApi<{ sites: SiteOverview[] }>> {
@@ -58,11 +58,7 @@ function SiteCard({ site: { name, lastRun, active, reachable, trend } }: { site:
             <Status of="error" /> The repository cannot be reached.
           </p>
         )}
-        {active.map((run) => (
-          <a class="plain-link" href={`/runs/${run.id}`}>
-            <Activity run={run} />
-          </a>
-        ))}
+        <ActiveRuns runs={active} />
       </div>
       <Trend trend={trend} />
     </article>
