@@ -68,8 +68,10 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
       handleSIGTERM: false,
       handleSIGHUP: false,
     });
-    // It ends by itself when its pipe closes, but not if it is frozen.
     const child = browser.process();
+    // Killing it resets its pipes, at a time when Puppeteer may no longer listen for their errors.
+    for (const pipe of child?.stdio ?? []) pipe?.on('error', () => undefined);
+    // It ends by itself when its pipe closes, but not if it is frozen.
     if (child?.pid !== undefined) child.once('exit', killOnDeath(child.pid));
     await withDeadline(warmUp(browser), 60_000, () => new Error('it did not draw a page in 60 s'));
     return { browser, shutDown };

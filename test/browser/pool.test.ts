@@ -2,7 +2,7 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { findInstalledBrowser, usualPlaces } from '../../src/browser/find.js';
-import { browserArguments } from '../../src/browser/launch.js';
+import { browserArguments, kill, launch } from '../../src/browser/launch.js';
 import { BrowserPool } from '../../src/browser/pool.js';
 import { folder, isRunning } from '../support/files.js';
 import { needs } from '../support/needs.js';
@@ -32,6 +32,20 @@ needs('browser')('the browser', () => {
       expect([browser.restarts - restarts, isRunning(pid)]).toEqual([1, false]);
     },
   );
+
+  it('may die with our words unread after Puppeteer has let go of its pipes', async () => {
+    const options = { executable: findInstalledBrowser(undefined), sandbox: false, spki: '' };
+    const { browser: frozen, shutDown } = await launch(options);
+    onTestFinished(shutDown);
+    const child = frozen.process();
+    process.kill(-child.pid, 'SIGSTOP');
+    void frozen.version().catch(() => {});
+    await frozen.disconnect();
+    const closed = new Promise((resolve) => child.stdio[3].once('close', resolve));
+    kill(frozen);
+    // The pipe ends in a reset, which would be an uncaught exception if nothing listened for it.
+    expect(await closed).toBe(true);
+  });
 
   it('gives an error for a page that runs out of memory, and a result for the next', async () => {
     const hog = html('<script>for (const kept = []; ; ) kept.push(new Array(2e7).fill(0.5));</script>');
