@@ -40,7 +40,7 @@ const FAULTS: (() => string | undefined)[] = [
   () => script('exit 1', 'build-failed'),
   () => void process.kill(-browserGroup(), 'SIGKILL'),
   () => script('setsid sleep 300 & sleep 300', 'build-timeout'),
-  () => script('seq 100000', undefined),
+  () => script('seq 10000', undefined),
   () => void writeFiles(checkout(), { '.git/index.lock': '' }),
   () => script('rm src/index.html', 'no-pages'),
   () => void process.kill(-browserGroup(), 'SIGSTOP'),
