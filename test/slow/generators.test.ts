@@ -24,6 +24,8 @@ needs(
       const config = JSON.parse(read(dir, 'vitalsd.config.json'));
       // Gatsby would otherwise report to its makers.
       config.sites[0].build.env = { GATSBY_TELEMETRY_DISABLED: '1' };
+      // With one load a page, noise would otherwise cost minutes of pairs.
+      config.sites[0].compare = { minMs: 5000 };
       write(dir, { 'vitalsd.config.json': config });
       const run = async () =>
         JSON.parse((await vitalsd(['run', '--json', '--samples', '1', '--no-sandbox'], dir)).stdout);
