@@ -41,7 +41,7 @@ needs('browser')('the UI', () => {
     await press('site');
     await sees(', regressed');
     expect([at(), await barriers()]).toEqual(['/sites/site', []]);
-    const chart = await (await page.$('.u-over')).boundingBox();
+    const chart = await (await page.waitForSelector('.u-over')).boundingBox();
     await page.mouse.click(chart.x + chart.width / 4, chart.y + 20);
     await sees('2 pages passed');
     await page.goBack();

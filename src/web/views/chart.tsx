@@ -41,19 +41,22 @@ export function Chart(props: Props): VNode {
       plot.current = createPlot(element, props, choose);
     };
     const scheme = matchMedia('(prefers-color-scheme: dark)');
-    const resizing = new ResizeObserver(() =>
-      plot.current?.setSize({ width: element.clientWidth, height: HEIGHT }),
-    );
-    draw();
+    const resizing = new ResizeObserver(() => {
+      const width = element.clientWidth;
+      if (plot.current?.width !== width) plot.current?.setSize({ width, height: HEIGHT });
+    });
+    // Each in a task of its own: together, the charts would block a phone for half a second.
+    const drawing = setTimeout(draw);
     resizing.observe(element);
     scheme.addEventListener('change', draw);
     return () => {
+      clearTimeout(drawing);
       resizing.disconnect();
       scheme.removeEventListener('change', draw);
       plot.current?.destroy();
       plot.current = null;
     };
-  }, [runs]);
+  }, [JSON.stringify(runs)]);
 
   const onKeyDown = (event: KeyboardEvent): void => {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
