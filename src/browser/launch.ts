@@ -26,6 +26,9 @@ export function browserArguments(
     '--force-webrtc-ip-handling-policy=disable_non_proxied_udp',
     '--webrtc-ip-handling-policy=disable_non_proxied_udp',
     '--disable-quic',
+    // The browser's guess at the network's quality outlives a context. On a slow guess it holds scripts and pictures
+    // back, so that earlier loads would move a page's LCP by hundreds of ms. This is the guess of a new browser.
+    '--force-effective-connection-type=4G',
     '--disable-component-update',
     '--disable-domain-reliability',
     // As on most phones, all frames share one process, and so the throttled CPU and our recorders.
