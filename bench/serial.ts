@@ -1,15 +1,18 @@
-// Whether doing anything beside a load changes its numbers. Usage: npm run bench:serial
+// Whether the ways to save time change a load's numbers. Usage: npm run bench:serial
 import { join } from 'node:path';
 import type * as Pool from '../src/browser/pool.js';
-import { parseConfig } from '../src/config/load.js';
-import type { PageReport } from '../src/judge/report.js';
-import { median } from '../src/judge/statistics.js';
+import { parseConfig, selectSite } from '../src/config/load.js';
+import { formatMetric } from '../src/judge/format.js';
+import type { Report } from '../src/judge/report.js';
+import { median, sum } from '../src/judge/statistics.js';
 import { withRig } from '../src/pipeline/context.js';
 import type * as OneShot from '../src/pipeline/one-shot.js';
+import { html, paragraphs, picture } from './lib/content.js';
 import { landingPage } from './lib/landing-page.js';
-import { realSite } from './lib/real-sites.js';
+import { type BuiltSite, realSite } from './lib/real-sites.js';
 import {
   compiled,
+  type Files,
   NEVER,
   printTable,
   quietOutputs,
@@ -21,63 +24,86 @@ import {
 const { BrowserPool } = await compiled<typeof Pool>('browser/pool.js');
 const { auditOnce } = await compiled<typeof OneShot>('pipeline/one-shot.js');
 
-const ROUNDS = 2;
-const NAMES = ['lcp', 'fcp', 'tbt'] as const;
-const WAYS = {
-  'strictly serial': { concurrency: 1, opensAhead: false },
-  'the next tab opened ahead': { concurrency: 1 },
-  'two loads at once': { concurrency: 2 },
-} satisfies Record<string, Partial<Pool.PoolOptions>>;
+interface Way {
+  name: string;
+  pool: Pick<Pool.PoolOptions, 'concurrency' | 'opensAhead'>;
+  /** A round's loads are spread over this many addresses. An address's first load learns from no other. */
+  pages: number;
+}
 
-const sites = {
-  landing: {
-    output: writeFiles(join(scratchFolder(), 'site'), landingPage({})),
-    url: 'https://www.example.com/',
-  },
-  mkdocs: await realSite('mkdocs'),
+const [ROUNDS, LOADS] = [2, 6];
+const NAMES = ['lcp', 'fcp', 'cls', 'tbt'] as const;
+const WAYS: readonly Way[] = [
+  { name: 'strictly serial', pool: { concurrency: 1, opensAhead: false }, pages: LOADS },
+  { name: 'the default', pool: { concurrency: 1 }, pages: 1 },
+  { name: 'two loads at once', pool: { concurrency: 2 }, pages: 2 },
+];
+
+const pictures = Array.from({ length: 6 }, (_, n): [string, Buffer] => [`${n}.png`, picture(60_000, n)]);
+const gallery = {
+  ...Object.fromEntries(pictures),
+  'index.html': html(
+    paragraphs(30) + pictures.map(([name]) => `<img src="/${name}" width="380" height="380">`).join(''),
+  ),
 };
+const sites = {
+  landing: { ...written(landingPage({})), path: '/' },
+  gallery: { ...written(gallery), path: '/' },
+  mkdocs: { ...(await realSite('mkdocs')), path: '/about/' },
+};
+
 const rows: (string | number)[][] = [];
-for (const [name, { output, url }] of Object.entries(sites)) {
-  const taken = Object.entries(WAYS).map(([way, options]) => ({
-    way,
-    options,
-    pages: [] as PageReport[],
-    ms: 0,
-    loads: 0,
-  }));
+for (const [name, site] of Object.entries(sites)) {
+  const taken = WAYS.map((way) => ({ way, reports: [] as Report[] }));
   for (let round = 0; round < ROUNDS; round++) {
-    for (const entry of round % 2 === 0 ? taken : taken.toReversed()) {
-      const site = { name, source: { path: '.' }, url, pages: ['/', '/?again'] };
-      const config = parseConfig(
-        { browser: { concurrency: entry.options.concurrency }, sites: [site] },
-        output,
-        name,
-      );
-      const outputs = quietOutputs();
-      const browser = new BrowserPool({ ...config.browser, ...entry.options }, outputs.log);
-      await browser.info();
-      for (const own of config.sites) {
-        const { report } = await withRig(config, outputs, (rig) =>
-          auditOnce({ ...rig, browser }, own, output, NEVER),
-        );
-        entry.pages.push(...report.pages);
-        entry.ms += report.timings.audit ?? NaN;
-        entry.loads += report.loads;
-      }
-      await browser.close();
-    }
+    for (const { way, reports } of round % 2 === 0 ? taken : taken.toReversed())
+      reports.push(await audit(site, way));
   }
-  const medians = taken.map(({ pages }) =>
-    NAMES.map((metric) => median(pages.flatMap(({ metrics }) => metrics[metric]?.samples ?? []))),
-  );
-  rows.push(
-    ...taken.map(({ way, ms, loads }, n) => [name, way, ...(medians[n] ?? []), Math.round(ms / loads)]),
-  );
-  const [serial = [], ahead = []] = medians;
+  const medians = taken.map(({ way, reports }) => {
+    const pages = reports.flatMap((report) => report.pages);
+    const values = NAMES.map((metric) =>
+      median(pages.flatMap(({ metrics }) => metrics[metric]?.samples ?? [])),
+    );
+    const ms = sum(reports.map(({ timings }) => timings.audit ?? NaN)) / (ROUNDS * LOADS);
+    rows.push([
+      name,
+      way.name,
+      ...NAMES.map((metric, n) => formatMetric(metric, values[n] ?? NaN)),
+      Math.round(ms),
+    ]);
+    return values;
+  });
+  const [serial = [], usual = []] = medians;
   const holds = NAMES.every((metric, n) => {
-    const [from = NaN, to = NaN] = [serial[n], ahead[n]];
+    const [from = NaN, to = NaN] = [serial[n], usual[n]];
     return Math.abs(to - from) <= (metric === 'tbt' ? 20 : from * 0.03);
   });
-  target(`${name}: opening ahead stays within 3%, and TBT within 20 ms`, holds);
+  target(`${name}: the default stays within 3%, and TBT within 20 ms`, holds);
 }
-printTable(['Page', 'Way', 'LCP', 'FCP', 'TBT', 'ms a load'], rows);
+printTable(['Page', 'Way', 'LCP', 'FCP', 'CLS', 'TBT', 'ms a sample'], rows);
+
+function written(files: Files): BuiltSite {
+  return { output: writeFiles(join(scratchFolder(), 'site'), files), url: 'https://www.example.com/' };
+}
+
+async function audit(
+  { output, url, path }: BuiltSite & { path: string },
+  { pool, pages }: Way,
+): Promise<Report> {
+  const addresses = Array.from({ length: pages }, (_, n) => `${path}?${n}`);
+  const given = { name: 'bench', source: { path: '.' }, url, pages: addresses, samples: LOADS / pages };
+  const config = parseConfig(
+    { browser: { concurrency: pool.concurrency }, sites: [given] },
+    output,
+    'The benchmark',
+  );
+  const outputs = quietOutputs();
+  const browser = new BrowserPool({ ...config.browser, ...pool }, outputs.log);
+  await browser.info();
+  const site = selectSite(config, undefined);
+  const { report } = await withRig(config, outputs, (rig) =>
+    auditOnce({ ...rig, browser }, site, output, NEVER),
+  );
+  await browser.close();
+  return report;
+}

@@ -10,13 +10,8 @@ export interface Course {
   activeMs: number;
 }
 
-/** `now` is on the clock of the requests. */
-export function courseOf(main: Progress, requests: readonly Request[], now: number): Course {
-  const lastRequest = requests.reduce(
-    (latest, { progressAt }) => Math.max(latest, main.now - (now - progressAt)),
-    0,
-  );
-  const activeMs = Math.max(main.lastActive, main.largestPaintAt, lastRequest) - (main.loadedAt ?? 0);
+export function courseOf(main: Progress, requests: readonly Request[]): Course {
+  const activeMs = Math.max(main.lastActive, main.largestPaintAt) - (main.loadedAt ?? 0);
   return { requests: requests.length, shifts: main.shifts, largest: main.largest, activeMs };
 }
 

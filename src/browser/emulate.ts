@@ -3,8 +3,7 @@ import type { Profile } from '../config/profiles.js';
 
 /** Makes a page behave as on the profile's device and network. */
 export async function emulate(session: CDPSession, profile: Profile, browserVersion: string): Promise<void> {
-  const { width, height, scale, mobile, latencyMs, download, upload, cpuSlowdown } = profile;
-  const throttled = latencyMs > 0 || download !== null || upload !== null;
+  const { width, height, scale, mobile, cpuSlowdown } = profile;
   await Promise.all([
     session.send('Emulation.setDeviceMetricsOverride', { width, height, deviceScaleFactor: scale, mobile }),
     session.send('Emulation.setTouchEmulationEnabled', { enabled: mobile }),
@@ -12,16 +11,27 @@ export async function emulate(session: CDPSession, profile: Profile, browserVers
     session.send('Emulation.setFocusEmulationEnabled', { enabled: true }),
     // Throttling does not reach a service worker, so what it fetched for the page would arrive at full speed.
     session.send('Network.setBypassServiceWorker', { bypass: true }),
-    throttled &&
-      session.send('Network.emulateNetworkConditions', {
-        offline: false,
-        latency: latencyMs,
-        downloadThroughput: download ?? -1,
-        uploadThroughput: upload ?? -1,
-      }),
+    throttlesNetwork(profile) && setNetwork(session, profile),
   ]);
   // Last, so that the steps above are not slowed down.
   if (cpuSlowdown > 1) await session.send('Emulation.setCPUThrottlingRate', { rate: cpuSlowdown });
+}
+
+export function throttlesNetwork({ latencyMs, download, upload }: Profile): boolean {
+  return latencyMs > 0 || download !== null || upload !== null;
+}
+
+/** It also applies to the requests that are under way. */
+export async function setNetwork(
+  session: CDPSession,
+  { latencyMs, download, upload }: Profile,
+): Promise<void> {
+  await session.send('Network.emulateNetworkConditions', {
+    offline: false,
+    latency: latencyMs,
+    downloadThroughput: download ?? -1,
+    uploadThroughput: upload ?? -1,
+  });
 }
 
 /** A visitor's user agent: some sites leave scripts out for one that says "Headless". */

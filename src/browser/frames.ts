@@ -1,4 +1,6 @@
 import type { CDPSession } from 'puppeteer-core';
+import { withDeadline } from '../deadline.js';
+import { awaitFrames } from './in-page/read-progress.js';
 
 /**
  * Runs functions in a page's frames. Puppeteer's own `evaluate` is not used while we measure, because it
@@ -45,6 +47,13 @@ export class Frames {
       })
       .catch(() => null);
     return reply && !reply.exceptionDetails ? (reply.result.value as T) : null;
+  }
+
+  /** Waits until all that is drawn has been reported, but at most `ms`: a page that is never drawn runs no frames. */
+  async drawn(ms: number): Promise<void> {
+    await withDeadline(this.run(this.mainId, awaitFrames), ms, () => new Error('no frame')).catch(
+      () => undefined,
+    );
   }
 
   /** The share of the screen that a frame covers, which is the weight of the shifts inside it. */

@@ -1,12 +1,13 @@
-import type { Profile } from '../config/profiles.js';
+import { BUILT_IN_PROFILES, type Profile } from '../config/profiles.js';
 import { abortable, withChildSignal } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Credentials } from '../host/credentials.js';
 import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../words.js';
 import type { Course } from './course.js';
-import { emulate } from './emulate.js';
+import { emulate, setNetwork, throttlesNetwork } from './emulate.js';
 import { collectRemains, PageFailure, screenshot } from './evidence.js';
+import { Hurry, type Tail, tailOf } from './hurry.js';
 import { readResults, type FrameResults } from './in-page/read-results.js';
 import type { ObservedShift } from './in-page/state.js';
 import type { Request } from './network.js';
@@ -15,13 +16,19 @@ import { runSteps } from './steps.js';
 import { answerDialogs, signIn, type Tab } from './tab.js';
 import { Waiter } from './wait.js';
 
+/** What a page's first load tells its later ones from the same snapshot. */
+export interface Lesson {
+  course: Course;
+  tail: Tail | null;
+}
+
 export interface LoadRequest {
   url: string;
   profile: Profile;
   settings: LoadSettings;
   credentials: readonly Credentials[];
   withScreenshot: boolean;
-  known: Course | undefined;
+  lesson: Lesson | undefined;
   browserVersion: string;
   signal: AbortSignal;
 }
@@ -37,12 +44,17 @@ export interface Recording {
   exceptions: string[];
   dialogs: string[];
   inp: number | null;
-  course: Course;
+  lesson: Lesson;
+  /** When its last byte really came, if its tail was hurried. */
+  hurriedEnd: number | null;
   screenshot: Buffer | null;
 }
 
-/** Loads one page in a fresh tab. Throws a Failure if it cannot be measured. */
-export function load(tab: Tab, request: LoadRequest): Promise<Recording> {
+/**
+ * Loads one page in a fresh tab. Throws a Failure if it cannot be measured.
+ * null: the page changed in what was taken for its tail, and has to be loaded without that lesson.
+ */
+export function load(tab: Tab, request: LoadRequest): Promise<Recording | null> {
   return withChildSignal(request.signal, async (controller) => {
     const { signal } = controller;
     const { settings } = request;
@@ -64,7 +76,7 @@ export function load(tab: Tab, request: LoadRequest): Promise<Recording> {
   });
 }
 
-async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<Recording> {
+async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<Recording | null> {
   const { url, profile, settings, browserVersion, signal } = request;
   const { session, frames, network } = tab;
   await signIn(tab, request.credentials);
@@ -78,13 +90,18 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
       `${network.mainDocument()?.url ?? url} could not be loaded: ${reason}.`,
     );
   }
-  const course = await settle({ frames, network, waiter, known: request.known, signal });
+  const hurry = hurryFor(tab, request);
+  const course = await settle({ frames, network, waiter, known: request.lesson?.course, hurry, signal });
 
-  const requests = network.ofLastNavigation().map((entry) => ({ ...entry }));
+  const seen = network.ofLastNavigation().map((entry) => ({ ...entry }));
   const document = network.mainDocument();
   const main = await frames.run(frames.mainId, readResults);
   if (!main || !document)
     throw new Failure('collection-failed', 'The page loaded, but its metrics could not be read.');
+
+  const settled = { main, hasFrames: frames.childIds().length > 0, requests: seen };
+  const requests = hurry ? hurry.restore(settled) : seen;
+  if (!requests) return null;
 
   const recording = { main, shifts: [...main.shifts], usedChance: main.usedChance, document, requests };
   for (const id of frames.childIds()) {
@@ -102,12 +119,19 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   const inp = await runSteps(tab, settings.steps, signal);
   return {
     ...recording,
-    course,
+    lesson: request.lesson ?? { course, tail: tailOf(settled) },
+    hurriedEnd: hurry?.hasBegun ? Math.max(...seen.map(({ end }) => end ?? 0)) : null,
     screenshot: picture,
     inp,
     exceptions: [...tab.exceptions],
     dialogs: [...tab.dialogs],
   };
+}
+
+/** Steps need the profile's network to the end. */
+function hurryFor({ session }: Tab, { lesson, profile, settings }: LoadRequest): Hurry | null {
+  if (!lesson?.tail || !throttlesNetwork(profile) || settings.steps.length > 0) return null;
+  return new Hurry(lesson.course, lesson.tail, () => setNetwork(session, BUILT_IN_PROFILES.unthrottled));
 }
 
 function timedOut({ settings: { timeoutMs } }: LoadRequest, tab: Tab, waiter: Waiter): Failure {

@@ -3,7 +3,8 @@ import { withDeadline } from '../deadline.js';
 import { Failure } from '../errors.js';
 import { courseOf, hasRun, type Course } from './course.js';
 import type { Frames } from './frames.js';
-import { awaitFrames, readProgress, type Progress } from './in-page/read-progress.js';
+import type { Hurry } from './hurry.js';
+import { readProgress, type Progress } from './in-page/read-progress.js';
 import type { NetworkRecorder, Request } from './network.js';
 import type { Waiter } from './wait.js';
 
@@ -29,20 +30,19 @@ export interface Watched {
   waiter: Waiter;
   /** Of an earlier load of the same page from the same snapshot. */
   known: Course | undefined;
+  hurry: Hurry | null;
   signal: AbortSignal;
 }
 
 /** Resolves once the page has nothing more to show. It throws as soon as the document turns out to have failed. */
 export async function settle(watched: Watched): Promise<Course> {
-  const { frames, network, known, signal } = watched;
+  const { frames, network, known, hurry, signal } = watched;
   for (;;) {
     await sleep(known ? LOOK_EVERY_MS / 2 : LOOK_EVERY_MS, undefined, { signal });
     requireDocument(network.mainDocument());
+    await hurry?.consider(network.ofLastNavigation(), () => ask(frames, frames.mainId));
     if (!(await look(watched))) continue;
-    // A page that is never drawn runs no frames.
-    await withDeadline(frames.run(frames.mainId, awaitFrames), 1000, () => new Error()).catch(
-      () => undefined,
-    );
+    await frames.drawn(1000);
     const course = await look(watched);
     if (course) return course;
   }
@@ -67,7 +67,7 @@ async function look({ frames, network, waiter, known }: Watched): Promise<Course
   const isRepeat = known !== undefined && children.length === 0 && hasRun(known, page, all);
   const quiet = page.paintedAt === null ? UNPAINTED_QUIET_MS : isRepeat ? 0 : QUIET_MS;
   const states = [page, ...children.filter((child) => child !== null)] as const;
-  return hasSettled(states, all, now, quiet) ? courseOf(page, all, now) : null;
+  return hasSettled(states, all, now, quiet) ? courseOf(page, all) : null;
 }
 
 function isArriving(request: Request, document: Request): boolean {

@@ -1,10 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ElementHandle, KeyInput } from 'puppeteer-core';
 import type { Step, Wait } from '../config/action-schema.js';
-import { withDeadline } from '../deadline.js';
 import { Failure, messageOf } from '../errors.js';
 import { readInteractions, scrollDown } from './in-page/interact.js';
-import { awaitFrames } from './in-page/read-progress.js';
 import type { Tab } from './tab.js';
 import { interactionToNextPaint } from './vitals.js';
 import { Waiter } from './wait.js';
@@ -32,9 +30,7 @@ export async function runSteps(
       signal.throwIfAborted();
       throw new Failure('step-failed', `Step ${index + 1} failed: ${messageOf(error).replace(/\.$/, '')}.`);
     }
-    await withDeadline(frames.run(frames.mainId, awaitFrames), STEP_MS, () => new Error()).catch(
-      () => undefined,
-    );
+    await frames.drawn(STEP_MS);
     await sleep(REPORT_MS, undefined, { signal });
     // After each step, since the next may leave the page.
     for (const [id, duration] of (await frames.run(frames.mainId, readInteractions)) ?? [])

@@ -76,6 +76,7 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     usedChance: recording.usedChance,
     live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),
+    ...(recording.hurriedEnd !== null && { hurriedEndMs: Math.round(recording.hurriedEnd - timeOrigin) }),
   };
 }
 

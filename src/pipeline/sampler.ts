@@ -1,7 +1,6 @@
 import { credentialsOf } from '../auth/credentials.js';
-import type { Course } from '../browser/course.js';
 import { PageFailure } from '../browser/evidence.js';
-import { load } from '../browser/load.js';
+import { type Lesson, load } from '../browser/load.js';
 import { toSample } from '../browser/to-sample.js';
 import type { Snapshot } from '../build/snapshot.js';
 import { abortable } from '../deadline.js';
@@ -27,7 +26,7 @@ const NEVER_SECRET = ['asked', 'hash', 'type', 'outcome', 'code', 'screenshot', 
 /** Takes samples in this process's browser, and counts its loads. */
 export class Sampler implements Lab {
   loads = 0;
-  readonly #courses = new Map<string, Course>();
+  readonly #lessons = new Map<string, Lesson>();
   readonly #prepared = new Map<string, Promise<HostRules>>();
   readonly #inspector: Inspector;
 
@@ -87,8 +86,9 @@ export class Sampler implements Lab {
     const { version } = await abortable(browser.info(), this.signal);
     const host = new Host({ ...settings, site, served, credentials, replays });
     const key = `${edition.snapshot?.id} ${keyOf(target)}`;
+    const lesson = this.#lessons.get(key);
     const request = {
-      known: this.#courses.get(key),
+      lesson,
       url: url.href,
       profile,
       settings,
@@ -111,6 +111,10 @@ export class Sampler implements Lab {
     const [fault] = host.log.faults;
     if (fault) throw new Failure('host-failed', `The snapshot could not be served: ${messageOf(fault)}.`);
     if (outcome instanceof PageFailure) throw await this.#kept(outcome);
+    if (outcome === null) {
+      if (lesson) this.#lessons.set(key, { ...lesson, tail: null });
+      return this.#load(target, edition, withScreenshot);
+    }
     const sample = toSample(outcome, {
       site,
       requestedUrl: url.href,
@@ -119,7 +123,7 @@ export class Sampler implements Lab {
       isOwn: (address) => host.isOwn(address),
     });
     // A real server may give another page next time.
-    if (!sample.live && !this.#courses.has(key)) this.#courses.set(key, outcome.course);
+    if (!sample.live && !this.#lessons.has(key)) this.#lessons.set(key, outcome.lesson);
     if (outcome.screenshot)
       sample.screenshot = {
         hash: (await evidence.put(outcome.screenshot)).hash,
