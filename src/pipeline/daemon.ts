@@ -4,8 +4,7 @@ import type { Site } from '../config/site.js';
 import { messageOf, UsageError } from '../errors.js';
 import { hashOf } from '../hash.js';
 import type { Courier } from '../publish/outbound/courier.js';
-import { LocalQueue } from '../queue/local.js';
-import { Cancelled, type Job, type RunQueue } from '../queue/queue.js';
+import { Cancelled, type Job, RunQueue } from '../queue/queue.js';
 import { tryLock, type Release } from '../store/lock.js';
 import type { RunRow } from '../store/runs.js';
 import { acceptRun } from './accept.js';
@@ -42,7 +41,7 @@ export class Daemon {
         `Another vitalsd is serving from ${dataDir}. Stop it, or choose another --data-dir.`,
       );
     this.#release = release;
-    this.queue = new LocalQueue(
+    this.queue = new RunQueue(
       (error, job) => this.#retryRun(job, error),
       context.remote ? DISPATCHER_RUNS : 1,
     );
@@ -56,8 +55,7 @@ export class Daemon {
   }
 
   async start(): Promise<void> {
-    for (const run of this.context.store.runs.unfinished())
-      if (run.trigger !== 'cli') await this.#requeue(run);
+    for (const run of this.context.store.runs.unfinished()) if (run.trigger !== 'cli') this.#requeue(run);
     await this.#syncTriggers();
     // Only now, so that what the start asks for joins an interrupted run instead of following it.
     if (this.state !== 'starting') return;
@@ -75,9 +73,9 @@ export class Daemon {
   }
 
   /** Returns the id of the run that will cover the request. */
-  async requestRun(site: string, trigger: string, preview?: string): Promise<number> {
+  requestRun(site: string, trigger: string, preview?: string): number {
     const { store, events } = this.context;
-    const job = await this.#enqueue({ site, preview }, () => {
+    const job = this.#enqueue({ site, preview }, () => {
       const runId = store.runs.create(site, trigger, preview);
       events.emit({ type: 'queued', runId, site });
       return runId;
@@ -86,18 +84,18 @@ export class Daemon {
   }
 
   /** Makes a run the baseline. Later runs were judged against the old one, so they are followed by another. */
-  async accept(runId: number): Promise<void> {
+  accept(runId: number): void {
     const { store, events } = this.context;
     const site = acceptRun(this.context, runId);
     events.emit({ type: 'amended', runId, site });
     const isNewest =
       store.runs.latest(site)?.id === runId && !store.runs.unfinished().some((run) => run.site === site);
-    if (!isNewest && this.site(site)) await this.requestRun(site, 'accept');
+    if (!isNewest && this.site(site)) this.requestRun(site, 'accept');
   }
 
   /** Whether there was such a run to cancel. */
-  async cancel(runId: number): Promise<boolean> {
-    const outcome = await this.queue.cancel(runId);
+  cancel(runId: number): boolean {
+    const outcome = this.queue.cancel(runId);
     if (outcome === 'removed') this.#recordCancelled(runId);
     return outcome !== 'unknown';
   }
@@ -123,7 +121,7 @@ export class Daemon {
     this.#release();
   }
 
-  #enqueue({ site, preview }: Omit<Job, 'runId'>, createRun: () => number): Promise<Job> {
+  #enqueue({ site, preview }: Omit<Job, 'runId'>, createRun: () => number): Job {
     return this.queue.enqueue(`${site} ${preview ?? ''}`, () => ({ runId: createRun(), site, preview }));
   }
 
@@ -169,10 +167,10 @@ export class Daemon {
   }
 
   /** A run that did not get to its end waits again, unless another that covers it already does. */
-  async #requeue({ id, site, branch }: RunRow): Promise<void> {
+  #requeue({ id, site, branch }: RunRow): void {
     const { runs } = this.context.store;
     runs.setState(id, 'queued');
-    const job = await this.#enqueue({ site, preview: branch ?? undefined }, () => id);
+    const job = this.#enqueue({ site, preview: branch ?? undefined }, () => id);
     if (job.runId !== id) runs.remove(id);
   }
 
@@ -182,9 +180,9 @@ export class Daemon {
       { site, err: error },
       `Run ${runId} could not be recorded, and will be done again: ${messageOf(error)}`,
     );
-    this.#retries.later(`run ${runId}`, async () => {
+    this.#retries.later(`run ${runId}`, () => {
       const run = store.runs.unfinished().find(({ id }) => id === runId);
-      if (run) await this.#requeue(run);
+      if (run) this.#requeue(run);
     });
   }
 
@@ -210,11 +208,15 @@ export class Daemon {
 
   #trigger(site: string, trigger: string, preview?: string): void {
     const key = `trigger ${site} ${preview}`;
-    const request = (): Promise<void> =>
-      this.requestRun(site, trigger, preview).then(() => this.#retries.forget(key));
-    request().catch((error: unknown) => {
+    const request = (): void => {
+      this.requestRun(site, trigger, preview);
+      this.#retries.forget(key);
+    };
+    try {
+      request();
+    } catch (error) {
       this.context.log.error({ site }, `A run could not be queued, and will be later: ${messageOf(error)}`);
       this.#retries.later(key, request);
-    });
+    }
   }
 }

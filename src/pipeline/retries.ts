@@ -7,12 +7,18 @@ export class Retries {
   #stopped = false;
 
   /** Replaces what waits under `key`. If `work` throws, it waits again. */
-  later(key: string, work: () => Promise<unknown>): void {
+  later(key: string, work: () => void): void {
     if (this.#stopped) return;
     const last = this.#pending.get(key);
     clearTimeout(last?.timer);
     const waitMs = last ? Math.min(last.waitMs * 2, LONGEST_MS) : FIRST_MS;
-    const timer = setTimeout(() => void work().catch(() => this.later(key, work)), waitMs);
+    const timer = setTimeout(() => {
+      try {
+        work();
+      } catch {
+        this.later(key, work);
+      }
+    }, waitMs);
     this.#pending.set(key, { timer, waitMs });
   }
 

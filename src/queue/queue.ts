@@ -6,22 +6,81 @@ export interface Job {
   preview?: string | undefined;
 }
 
-export type Handler = (job: Job, signal: AbortSignal) => Promise<void>;
+type Handler = (job: Job, signal: AbortSignal) => Promise<void>;
 
 /** The reason that a job's signal carries when a person called the job off. */
 export class Cancelled extends Error {}
 
-export interface RunQueue {
+/**
+ * Runs wait here, and in the store, which outlasts a restart. A single process takes one at a time, so that it
+ * never builds while it measures. A dispatcher takes more, but never two of one site.
+ */
+export class RunQueue {
+  readonly #waiting = new Map<string, Job>();
+  readonly #active = new Map<string, { job: Job; controller: AbortController; done: Promise<void> }>();
+  #handler: Handler | null = null;
+
+  constructor(
+    private readonly onError: (error: unknown, job: Job) => void,
+    private readonly width = 1,
+  ) {}
+
   /**
    * Has a job wait under `key`. If one already does, that one is returned and `create` is not called.
    * A job that is under way does not count, so a trigger during a run always gets a next run.
    */
-  enqueue(key: string, create: () => Job): Promise<Job>;
+  enqueue(key: string, create: () => Job): Job {
+    const job = this.#waiting.get(key) ?? create();
+    this.#waiting.set(key, job);
+    this.#next();
+    return job;
+  }
+
   /** Hands jobs to `handler`, a site's one at a time: main branches before previews, then the oldest first. */
-  start(handler: Handler): void;
-  waiting(): Promise<Job[]>;
+  start(handler: Handler): void {
+    this.#handler = handler;
+    this.#next();
+  }
+
+  waiting(): Job[] {
+    return [...this.#waiting.values()];
+  }
+
   /** Removes a job that waits, or aborts one that is under way. */
-  cancel(runId: number): Promise<'removed' | 'aborted' | 'unknown'>;
+  cancel(runId: number): 'removed' | 'aborted' | 'unknown' {
+    const active = [...this.#active.values()].find(({ job }) => job.runId === runId);
+    if (active) {
+      active.controller.abort(new Cancelled('The run was cancelled.'));
+      return 'aborted';
+    }
+    const [key] = [...this.#waiting].find(([, job]) => job.runId === runId) ?? [];
+    return key !== undefined && this.#waiting.delete(key) ? 'removed' : 'unknown';
+  }
+
   /** Aborts the jobs that are under way and waits for them to end. */
-  close(): Promise<void>;
+  async close(): Promise<void> {
+    this.#handler = null;
+    for (const { controller } of this.#active.values())
+      controller.abort(new Error('vitalsd is shutting down.'));
+    await Promise.all([...this.#active.values()].map(({ done }) => done));
+  }
+
+  #next(): void {
+    const handler = this.#handler;
+    const waiting = [...this.#waiting].filter(([, { site }]) => !this.#active.has(site));
+    const first = waiting.find(([, job]) => job.preview === undefined) ?? waiting[0];
+    if (this.#active.size >= this.width || !handler || !first) return;
+    const [key, job] = first;
+    this.#waiting.delete(key);
+    const controller = new AbortController();
+    const done = Promise.resolve()
+      .then(() => handler(job, controller.signal))
+      .catch((error: unknown) => this.onError(error, job))
+      .finally(() => {
+        this.#active.delete(job.site);
+        this.#next();
+      });
+    this.#active.set(job.site, { job, controller, done });
+    this.#next();
+  }
 }

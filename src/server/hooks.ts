@@ -23,7 +23,7 @@ const pushSchema = z.object({
 
 /** A push only says "look now". What is built is still what the configured source holds. */
 export function hookRoute(daemon: Daemon): Route {
-  const handle = async ({ params, request, reply }: Call): Promise<unknown> => {
+  const handle = ({ params, request, reply }: Call): unknown => {
     const { headers } = request;
     const site = daemon.site(params.site ?? '');
     const secret = site?.triggers.webhookSecret;
@@ -41,7 +41,7 @@ export function hookRoute(daemon: Daemon): Route {
     if (delivery && !daemon.context.store.hookDeliveries.isFirst(site.name, String(delivery).slice(0, 200))) {
       return { ignored: 'It was delivered before.' };
     }
-    return reply.code(202).send({ id: await daemon.requestRun(site.name, 'webhook', preview) });
+    return reply.code(202).send({ id: daemon.requestRun(site.name, 'webhook', preview) });
   };
   const replies = { 200: z.object({ ignored: z.string() }), 202: runId };
   return {

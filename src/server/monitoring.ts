@@ -42,7 +42,7 @@ export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Rout
       replies: { 200: METRICS_CONTENT_TYPE },
       handle: async () => {
         const { config, store } = daemon.context;
-        const text = await renderMetrics(await siteStates(daemon), {
+        const text = await renderMetrics(siteStates(daemon), {
           ...config.metrics,
           undelivered: store.outbox.size(),
           fleet: fleetNow(),
@@ -63,9 +63,9 @@ export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Rout
   ];
 }
 
-async function siteStates(daemon: Daemon): Promise<SiteState[]> {
+function siteStates(daemon: Daemon): SiteState[] {
   const { config, store } = daemon.context;
-  const waiting = await daemon.queue.waiting();
+  const waiting = daemon.queue.waiting();
   return config.sites.map(({ name, triggers }) => ({
     name,
     last: store.runs.summary(store.runs.latest(name)?.id),

@@ -57,11 +57,13 @@ export function runRoutes(daemon: Daemon): Route[] {
       path: '/api/runs/:id/accept',
       summary: 'Makes a run the baseline',
       replies: { 200: runId.extend({ site: z.string() }) },
-      handle: async ({ params }) => {
+      handle: ({ params }) => {
         const { id, site } = runOf(daemon, params);
-        await daemon.accept(id).catch((error: unknown) => {
+        try {
+          daemon.accept(id);
+        } catch (error) {
           throw error instanceof UsageError ? new HttpError(409, error.message) : error;
-        });
+        }
         return { id, site };
       },
     }),
@@ -70,9 +72,9 @@ export function runRoutes(daemon: Daemon): Route[] {
       path: '/api/runs/:id/cancel',
       summary: 'Calls off a run that waits or is under way',
       replies: { 202: runId },
-      handle: async ({ params, reply }) => {
+      handle: ({ params, reply }) => {
         const { id } = runOf(daemon, params);
-        if (!(await daemon.cancel(id)))
+        if (!daemon.cancel(id))
           throw new HttpError(409, `Run ${id} is not waiting or running in this daemon.`);
         return reply.code(202).send({ id });
       },

@@ -53,8 +53,8 @@ export function siteRoutes(daemon: Daemon): Route[] {
       path: '/api/sites/:site/runs',
       summary: 'Asks for a run of the newest revision',
       replies: { 202: runId },
-      handle: async ({ params, reply }) => {
-        const id = await daemon.requestRun(siteOf(daemon, params).name, 'api');
+      handle: ({ params, reply }) => {
+        const id = daemon.requestRun(siteOf(daemon, params).name, 'api');
         return reply.code(202).header('location', `/api/runs/${id}`).send({ id });
       },
     }),

@@ -1,12 +1,11 @@
 import { setImmediate as tick } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { LocalQueue } from '../../src/queue/local.js';
-import { Cancelled } from '../../src/queue/queue.js';
+import { Cancelled, RunQueue } from '../../src/queue/queue.js';
 
 function harness() {
   const state = { started: [], errors: [], running: 0, finish: () => {}, nextId: 1 };
-  const queue = new LocalQueue((error) => state.errors.push(error));
+  const queue = new RunQueue((error) => state.errors.push(error));
   queue.start(async (job, signal) => {
     state.started.push(job);
     expect(++state.running).toBe(1);
@@ -21,8 +20,9 @@ function harness() {
 
 it('collapses the triggers that arrive during a run into one next run', async () => {
   const { state, trigger } = harness();
-  const jobs = [await trigger('a'), await trigger('a'), await trigger('b'), await trigger('a')];
+  const jobs = [trigger('a'), trigger('a'), trigger('b'), trigger('a')];
   expect(jobs.map(({ runId }) => runId)).toEqual([1, 2, 3, 2]);
+  await tick();
   for (let turn = 0; turn < 4; turn++) await tick(state.finish());
   expect(state.started.map(({ site }) => site)).toEqual(['a', 'a', 'b']);
 });
@@ -36,10 +36,10 @@ it('starts a run after every trigger, one at a time, whatever the order of event
         if (step === 'finish') state.finish();
         else {
           startedBefore.set(step, state.started.length);
-          await trigger(step);
+          trigger(step);
         }
         await tick();
-        expect((await queue.waiting()).length).toBeLessThanOrEqual(3);
+        expect(queue.waiting().length).toBeLessThanOrEqual(3);
       }
       for (let turn = 0; turn < 4; turn++) await tick(state.finish());
       for (const [site, count] of startedBefore)
@@ -50,12 +50,9 @@ it('starts a run after every trigger, one at a time, whatever the order of event
 
 it('cancels waiting and running jobs, and carries on after one that throws', async () => {
   const { state, trigger, queue } = harness();
-  for (const site of ['a', 'b', 'c']) await trigger(site);
-  expect([await queue.cancel(2), await queue.cancel(1), await queue.cancel(9)]).toEqual([
-    'removed',
-    'aborted',
-    'unknown',
-  ]);
+  for (const site of ['a', 'b', 'c']) trigger(site);
+  await tick();
+  expect([queue.cancel(2), queue.cancel(1), queue.cancel(9)]).toEqual(['removed', 'aborted', 'unknown']);
   await tick();
   expect(state.errors).toEqual([expect.any(Cancelled)]);
   expect(state.started.map(({ site }) => site)).toEqual(['a', 'c']);
