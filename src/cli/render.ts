@@ -2,20 +2,21 @@ import Table from 'cli-table3';
 import picocolors from 'picocolors';
 
 import type { Finding } from '../judge/comparison.js';
-import { leadMetric, pagesOf } from '../judge/findings.js';
-import { formatBytes, formatChange, formatMetric } from '../judge/format.js';
 import {
   describeBlame,
+  describeByMessage,
   describeCause,
   describeChange,
   describeCheck,
   describeFinding,
   describeLeftOut,
   describeRegressions,
-  headline,
-} from '../judge/headline.js';
-import { METRIC_NAMES, METRICS, type MetricName } from '../judge/metrics.js';
-import { breaksBudget, type PageReport, type Report } from '../judge/report.js';
+} from '../judge/describe.js';
+import { leadMetric, pagesOf } from '../judge/findings.js';
+import { formatBytes, formatChange, formatMetric, formatSeconds } from '../judge/format.js';
+import { headline } from '../judge/headline.js';
+import { METRICS, type MetricName } from '../judge/metrics.js';
+import { breaksBudget, metricsShown, type PageReport, type Report } from '../judge/report.js';
 import { printable } from '../text.js';
 import { listSome, plural } from '../words.js';
 
@@ -45,7 +46,7 @@ export function renderReport(report: Report): string {
 }
 
 function table(pages: readonly PageReport[]): string {
-  const metrics = METRIC_NAMES.filter((name) => name !== 'inp' || pages.some((page) => page.metrics.inp));
+  const metrics = metricsShown(pages);
   const numbers = [...metrics.map((name) => METRICS[name].label), 'Size'];
   const grid = new Table({
     head: ['Page', 'Profile', ...numbers, 'Result'].map((title) => colors.bold(title)),
@@ -124,18 +125,10 @@ function acceptHint({ id, scope, findings }: Report): string {
     : '';
 }
 
-/** Each distinct message once, with the pages that it is about. */
 function notes({ pages, warnings, removedPages, discovery }: Report): string {
   const leftOut = discovery && describeLeftOut(discovery);
-  const severalProfiles = new Set(pages.map(({ profile }) => profile)).size > 1;
-  const section = (mark: string, messagesOf: (page: PageReport) => string[]): string[] => {
-    const places = new Map<string, string[]>();
-    for (const page of pages) {
-      const place = severalProfiles ? `${page.path} (${page.profile})` : page.path;
-      for (const message of messagesOf(page)) places.set(message, [...(places.get(message) ?? []), place]);
-    }
-    return [...places].map(([message, where]) => `${mark} ${printable(`${listSome(where, 3)}: ${message}`)}`);
-  };
+  const section = (mark: string, messagesOf: (page: PageReport) => string[]): string[] =>
+    describeByMessage(pages, messagesOf).map((line) => `${mark} ${printable(line)}`);
   return [
     ...section(colors.red('✗'), ({ budgets, error }) => [
       ...budgets
@@ -160,14 +153,12 @@ function notes({ pages, warnings, removedPages, discovery }: Report): string {
 }
 
 function footer({ id, commit, dirty, build, loads, timings }: Report): string {
-  const inSeconds = (ms = 0): string => `${(ms / 1000).toFixed(1)} s`;
   return [
     id !== null && `run ${id}`,
     commit && `commit ${commit.slice(0, 7)}${dirty ? ' with uncommitted changes' : ''}`,
-    build?.installMs && `install ${inSeconds(build.installMs)}`,
-    build && `build ${inSeconds(build.durationMs)}`,
-    timings.audit !== undefined &&
-      `${loads} ${loads === 1 ? 'load' : 'loads'} in ${inSeconds(timings.audit)}`,
+    build?.installMs && `install ${formatSeconds(build.installMs)}`,
+    build && `build ${formatSeconds(build.durationMs)}`,
+    timings.audit !== undefined && `${plural(loads, 'load')} in ${formatSeconds(timings.audit)}`,
   ]
     .filter(Boolean)
     .join(' · ');

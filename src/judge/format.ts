@@ -19,3 +19,7 @@ export function formatBytes(value: number): string {
 export function formatChange(name: MetricName, value: number): string {
   return `${value < 0 ? '-' : '+'}${formatMetric(name, Math.abs(value))}`;
 }
+
+export function formatSeconds(ms: number): string {
+  return `${(ms / 1000).toFixed(1)} s`;
+}

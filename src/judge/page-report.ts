@@ -1,7 +1,7 @@
 import type { Budget } from '../config/budget-schema.js';
 import type { Notice } from '../errors.js';
 import { checkBudgets } from './budgets.js';
-import { describeCheck } from './headline.js';
+import { describeCheck } from './describe.js';
 import type { PageReport } from './report.js';
 import type { Sample } from './sample.js';
 import { summarize } from './summarize.js';

@@ -1,7 +1,7 @@
 import type { Site } from '../config/site.js';
 import { messageOf } from '../errors.js';
 import type { Finding } from '../judge/comparison.js';
-import { describeBlame } from '../judge/headline.js';
+import { describeBlame } from '../judge/describe.js';
 import type { Report } from '../judge/report.js';
 import { announceEnd } from '../publish/outbound/announce.js';
 import { bisect } from './bisect.js';

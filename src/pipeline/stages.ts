@@ -2,8 +2,8 @@ import { freeze } from '../build/snapshot.js';
 import { planBuild } from '../config/build-plan.js';
 import { formatSiteUrl } from '../host/site-url.js';
 
+import { describeLeftOut } from '../judge/describe.js';
 import { findingsOf } from '../judge/findings.js';
-import { describeLeftOut } from '../judge/headline.js';
 import type { Report } from '../judge/report.js';
 import type { Target } from '../pages/target.js';
 import type { Store } from '../store/store.js';

@@ -1,5 +1,5 @@
+import { describeBlame, problemsOf } from '../../judge/describe.js';
 import { formatMetric } from '../../judge/format.js';
-import { describeBlame, problemsOf } from '../../judge/headline.js';
 import { METRIC_NAMES, METRICS } from '../../judge/metrics.js';
 import { outcomeOf, verdictOf, type PageReport, type Report } from '../../judge/report.js';
 import { xmlText } from './xml.js';

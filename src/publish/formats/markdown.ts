@@ -1,12 +1,7 @@
+import { describeBlame, describeFinding, describeRegressions, problemsOf } from '../../judge/describe.js';
 import { leadMetric, pagesOf } from '../../judge/findings.js';
 import { formatBytes, formatChange, formatMetric } from '../../judge/format.js';
-import {
-  describeBlame,
-  describeFinding,
-  describeRegressions,
-  headline,
-  problemsOf,
-} from '../../judge/headline.js';
+import { headline } from '../../judge/headline.js';
 import { METRICS } from '../../judge/metrics.js';
 import { byUrgency, outcomeOf, type PageReport, type Report } from '../../judge/report.js';
 import { plural, shorten } from '../../words.js';

@@ -1,6 +1,7 @@
 import { createHmac } from 'node:crypto';
 import type { Receiver } from '../../config/publish-schema.js';
-import { describeBlame, headline, problemsOf } from '../../judge/headline.js';
+import { describeBlame, problemsOf } from '../../judge/describe.js';
+import { headline } from '../../judge/headline.js';
 import type { Report } from '../../judge/report.js';
 import { plural, shorten } from '../../words.js';
 import type { Call } from './http.js';

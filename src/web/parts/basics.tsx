@@ -114,6 +114,31 @@ export function Section({
   );
 }
 
+/** Nothing, if there are no items. */
+export function ListSection({
+  title,
+  level,
+  items,
+  ranked = false,
+}: {
+  title: string;
+  level?: number;
+  items: readonly string[];
+  ranked?: boolean;
+}): VNode | null {
+  if (items.length === 0) return null;
+  const List = ranked ? 'ol' : 'ul';
+  return (
+    <Section title={title} level={level}>
+      <List>
+        {items.map((text) => (
+          <li>{text}</li>
+        ))}
+      </List>
+    </Section>
+  );
+}
+
 /** For what may be wider than a phone. It takes the focus, so that the keyboard can scroll it. */
 export function Scroller({ label, children }: { label: string; children: ComponentChildren }): VNode {
   return (
@@ -125,8 +150,4 @@ export function Scroller({ label, children }: { label: string; children: Compone
 
 export function percent(share: number): string {
   return `${(share * 100).toFixed(2)}%`;
-}
-
-export function seconds(ms: number): string {
-  return `${(ms / 1000).toFixed(1)} s`;
 }

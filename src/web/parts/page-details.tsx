@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
+import { describeCause, problemsOf } from '../../judge/describe.js';
 import type { PageDetail, Side } from '../../judge/detail.js';
 import { formatMs } from '../../judge/format.js';
-import { describeCause, problemsOf } from '../../judge/headline.js';
 import { LCP_PART_NAMES, LCP_PARTS } from '../../judge/metrics.js';
 import type { Evidence } from '../../judge/report.js';
 import type { Screenshot } from '../../judge/sample.js';
 import { sum } from '../../judge/statistics.js';
-import { percent, Scroller, Section } from './basics.js';
+import { ListSection, percent, Scroller, Section } from './basics.js';
 import { MetricCards } from './metric-cards.js';
 import { ResourceDiff, Waterfall } from './requests.js';
 
@@ -34,24 +34,8 @@ export function PageDetails({
   ];
   return (
     <>
-      {causes.length > 0 && (
-        <Section title="Likely causes" level={level}>
-          <ol>
-            {causes.map((text) => (
-              <li>{text}</li>
-            ))}
-          </ol>
-        </Section>
-      )}
-      {notes.length > 0 && (
-        <Section title={page.error ? 'What went wrong' : 'Notes'} level={level}>
-          <ul>
-            {notes.map((text) => (
-              <li>{text}</li>
-            ))}
-          </ul>
-        </Section>
-      )}
+      <ListSection title="Likely causes" level={level} items={causes} ranked />
+      <ListSection title={page.error ? 'What went wrong' : 'Notes'} level={level} items={notes} />
       {page.evidence && (
         <Section title="Evidence" level={level}>
           <Kept evidence={page.evidence} pictureOf={pictureOf} />

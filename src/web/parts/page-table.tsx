@@ -2,8 +2,8 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { leadMetric } from '../../judge/findings.js';
 import { formatBytes, formatChange } from '../../judge/format.js';
-import { METRIC_NAMES, METRICS, type MetricName } from '../../judge/metrics.js';
-import { byUrgency, outcomeOf, type PageReport } from '../../judge/report.js';
+import { METRICS, type MetricName } from '../../judge/metrics.js';
+import { byUrgency, metricsShown, outcomeOf, type PageReport } from '../../judge/report.js';
 import { PageName, Scroller, Section, Status, Vital, type LinkTo } from './basics.js';
 
 const ROWS_AT_ONCE = 50;
@@ -27,7 +27,7 @@ export function PageTable({
   const [filter, setFilter] = useState('');
   const [sort, setSort] = useState({ title: 'Result', reversed: false });
   const [shown, setShown] = useState(fixed ? Infinity : ROWS_AT_ONCE);
-  const metrics = METRIC_NAMES.filter((name) => name !== 'inp' || pages.some((page) => page.metrics.inp));
+  const metrics = metricsShown(pages);
   const columns: { title: string; order: Order; numeric?: boolean }[] = [
     { title: 'Page', order: (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)) },
     { title: 'Result', order: byUrgency },

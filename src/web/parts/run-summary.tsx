@@ -1,19 +1,32 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Finding } from '../../judge/comparison.js';
-import { pagesOf } from '../../judge/findings.js';
 import {
   describeBlame,
+  describeByMessage,
   describeCause,
   describeLeftOut,
   describeRegressions,
-  headline,
   problemsOf,
-} from '../../judge/headline.js';
+} from '../../judge/describe.js';
+import { pagesOf } from '../../judge/findings.js';
+import { formatSeconds } from '../../judge/format.js';
+import { headline } from '../../judge/headline.js';
 import type { PageReport, Report } from '../../judge/report.js';
 import { listSome, plural } from '../../words.js';
-import { Commit, PageName, Scroller, seconds, Section, Status, toneOf, When, type LinkTo } from './basics.js';
+import {
+  Commit,
+  type LinkTo,
+  ListSection,
+  PageName,
+  Scroller,
+  Section,
+  Status,
+  toneOf,
+  When,
+} from './basics.js';
 
 const PAGES_OF_A_FINDING = 8;
+const MOST_MESSAGES = 30;
 
 export function RunHeader({ report, children }: { report: Report; children?: ComponentChildren }): VNode {
   const {
@@ -41,8 +54,8 @@ export function RunHeader({ report, children }: { report: Report; children?: Com
         against <Commit sha={baseline.commit} />
       </span>
     ),
-    build && `build ${seconds(build.durationMs)}`,
-    timings.audit !== undefined && `${plural(loads, 'load')} in ${seconds(timings.audit)}`,
+    build && `build ${formatSeconds(build.durationMs)}`,
+    timings.audit !== undefined && `${plural(loads, 'load')} in ${formatSeconds(timings.audit)}`,
     <When at={finishedAt} />,
   ];
   return (
@@ -124,32 +137,18 @@ function FindingCard({
 /** Broken budgets, errors and warnings: each distinct message once, with the pages that it is about. */
 export function Notes({ report }: { report: Report }): VNode | null {
   const { pages, warnings, removedPages, discovery, build } = report;
-  const grouped = (messagesOf: (page: PageReport) => string[]): string[] => {
-    const places = new Map<string, Set<string>>();
-    for (const page of pages) {
-      for (const message of messagesOf(page))
-        places.set(message, (places.get(message) ?? new Set<string>()).add(page.path));
-    }
-    return [...places].slice(0, 30).map(([message, paths]) => `${listSome([...paths], 3)}: ${message}`);
-  };
+  const grouped = (messagesOf: (page: PageReport) => string[]): string[] =>
+    describeByMessage(pages, messagesOf).slice(0, MOST_MESSAGES);
   const problems = grouped((page) => problemsOf({ ...page, comparison: null }));
   const notes = [
     ...warnings.map(({ message }) => message),
     ...grouped((page) => page.warnings.map(({ message }) => message)),
     removedPages.length > 0 && `Removed: ${listSome(removedPages, 10)}.`,
     discovery && describeLeftOut(discovery),
-  ].filter(Boolean);
+  ].filter((note) => typeof note === 'string');
   return (
     <>
-      {problems.length > 0 && (
-        <Section title="Budgets and errors">
-          <ul>
-            {problems.map((text) => (
-              <li>{text}</li>
-            ))}
-          </ul>
-        </Section>
-      )}
+      <ListSection title="Budgets and errors" items={problems} />
       {Boolean(build?.logTail.length) && (
         <Section title="End of the build's log">
           <Scroller label="End of the log">
@@ -157,15 +156,7 @@ export function Notes({ report }: { report: Report }): VNode | null {
           </Scroller>
         </Section>
       )}
-      {notes.length > 0 && (
-        <Section title="Notes">
-          <ul>
-            {notes.map((text) => (
-              <li>{text}</li>
-            ))}
-          </ul>
-        </Section>
-      )}
+      <ListSection title="Notes" items={notes} />
     </>
   );
 }

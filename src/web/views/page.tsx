@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { describeRegressions } from '../../judge/headline.js';
+import { describeRegressions } from '../../judge/describe.js';
 import { outcomeOf } from '../../judge/report.js';
 import type { PageOfRun } from '../../server/replies.js';
 import { useApi } from '../data.js';

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import { formatMetric } from '../../judge/format.js';
-import { METRIC_NAMES, METRICS } from '../../judge/metrics.js';
-import type { PageReport, Report } from '../../judge/report.js';
+import { formatMetric, formatSeconds } from '../../judge/format.js';
+import { METRICS } from '../../judge/metrics.js';
+import { metricsShown, type PageReport, type Report } from '../../judge/report.js';
 import type { History } from '../../server/replies.js';
 import type { RunSummary } from '../../store/runs.js';
 import { useApi } from '../data.js';
 import { navigate, pagesOfRun, queryOf } from '../navigation.js';
-import { Commit, Scroller, seconds, Section, Status, toneOf, When } from '../parts/basics.js';
+import { Commit, Scroller, Section, Status, toneOf, When } from '../parts/basics.js';
 import { PageTable } from '../parts/page-table.js';
 import { Chart } from './chart.js';
 import { Action, ActiveRuns, Frame } from './frame.js';
@@ -82,22 +82,20 @@ function Charts({
   return (
     <Section title="Over commits" aside={chooser}>
       <div class="charts">
-        {METRIC_NAMES.filter((metric) => metric !== 'inp' || pages.some((page) => page.metrics.inp)).map(
-          (metric) => (
-            <Chart
-              title={METRICS[metric].label}
-              runs={runs}
-              valueOf={({ page }) => page?.metrics[metric]}
-              format={(value) => formatMetric(metric, value)}
-              least={METRICS[metric].good / 2}
-            />
-          ),
-        )}
+        {metricsShown(pages).map((metric) => (
+          <Chart
+            title={METRICS[metric].label}
+            runs={runs}
+            valueOf={({ page }) => page?.metrics[metric]}
+            format={(value) => formatMetric(metric, value)}
+            least={METRICS[metric].good / 2}
+          />
+        ))}
         <Chart
           title="Build"
           runs={runs}
           valueOf={({ buildMs }) => (buildMs === null ? undefined : { median: buildMs })}
-          format={seconds}
+          format={formatSeconds}
           least={1000}
         />
       </div>
