@@ -133,6 +133,7 @@ async function runLighthouse({ output, url }: BuiltSite, path: string): Promise<
         runs.push(await runOnce(pageUrl(site, path), new URL(warm.wsEndpoint()).port));
       return runs;
     } finally {
+      proxy.close();
       await warm.close();
     }
   });

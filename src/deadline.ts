@@ -37,3 +37,16 @@ export async function withChildSignal<T>(
     parent.removeEventListener('abort', follow);
   }
 }
+
+/** Runs `work` with a signal that aborts when `parent` does, or with `late()` once it has taken `ms`. */
+export function withTimeLimit<T>(
+  parent: AbortSignal,
+  ms: number,
+  late: () => Error,
+  work: (child: AbortController) => Promise<T>,
+): Promise<T> {
+  return withChildSignal(parent, (child) => {
+    const timer = setTimeout(() => child.abort(late()), ms);
+    return work(child).finally(() => clearTimeout(timer));
+  });
+}

@@ -8,3 +8,7 @@ export function sha256(data: string | Uint8Array): string {
 export function hashOf(value: unknown): string {
   return sha256(JSON.stringify(value));
 }
+
+export function isHash(text: string): boolean {
+  return /^[0-9a-f]{64}$/.test(text);
+}

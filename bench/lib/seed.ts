@@ -4,7 +4,7 @@ import type { Sample } from '../../src/judge/sample.js';
 import { withContext } from '../../src/pipeline/context.js';
 import type { Lab } from '../../src/pipeline/lab.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
-import { recordRun } from '../../src/pipeline/run.js';
+import { recordRun } from '../../src/pipeline/record.js';
 import { NEVER, quietOutputs } from './workbench.js';
 
 /**

@@ -1,6 +1,6 @@
 import * as oauth from 'oauth4webapi';
 import type { OAuthOptions } from '../config/auth-schema.js';
-import { Failure, messageOf } from '../errors.js';
+import { Failure, reasonOf } from '../errors.js';
 
 export interface Grant {
   accessToken: string;
@@ -105,7 +105,7 @@ export class OAuthClient {
       const remedy = this.options.authorizeUrl ? 'Sign in with "vitalsd login".' : 'Check "auth.oauth".';
       throw new Failure(
         'sign-in-failed',
-        `${this.options.tokenUrl} gave no token (${said ? error.error : messageOf(error)}). ${remedy}`,
+        `${this.options.tokenUrl} gave no token (${said ? error.error : reasonOf(error)}). ${remedy}`,
       );
     }
   }

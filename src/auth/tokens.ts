@@ -4,7 +4,7 @@ import type { OAuthOptions } from '../config/auth-schema.js';
 import { Failure } from '../errors.js';
 import { hashOf } from '../hash.js';
 import type { Secrets } from '../log/secrets.js';
-import { waitForLock } from '../store/lock.js';
+import { tryLock, waitForLock } from '../store/lock.js';
 import { OAuthClient, type Grant } from './oauth.js';
 
 export interface TokenSource {
@@ -46,7 +46,7 @@ export class Tokens implements TokenSource {
   async #renewed(options: OAuthOptions, signal: AbortSignal): Promise<Grant> {
     const seen = await this.#read(options);
     if (Date.now() < seen.renewAt) return seen;
-    const release = await waitForLock(`${this.#fileOf(options)}.lock`, signal);
+    const release = await waitForLock(() => tryLock(`${this.#fileOf(options)}.lock`), signal);
     try {
       const stored = await this.#read(options);
       if (Date.now() < stored.renewAt) return stored;

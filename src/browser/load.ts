@@ -1,5 +1,5 @@
 import { BUILT_IN_PROFILES, type Profile } from '../config/profiles.js';
-import { abortable, withChildSignal } from '../deadline.js';
+import { abortable, withTimeLimit } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Credentials } from '../host/credentials.js';
 import type { LoadSettings } from '../pages/target.js';
@@ -55,11 +55,11 @@ export interface Recording {
  * null: the page changed in what was taken for its tail, and has to be loaded without that lesson.
  */
 export function load(tab: Tab, request: LoadRequest): Promise<Recording | null> {
-  return withChildSignal(request.signal, async (controller) => {
+  const { settings } = request;
+  const waiter = new Waiter(settings.waitFor, tab);
+  const late = (): Failure => timedOut(request, tab, waiter);
+  return withTimeLimit(request.signal, settings.timeoutMs, late, async (controller) => {
     const { signal } = controller;
-    const { settings } = request;
-    const waiter = new Waiter(settings.waitFor, tab);
-    const timer = setTimeout(() => controller.abort(timedOut(request, tab, waiter)), settings.timeoutMs);
     answerDialogs(tab, settings.dialogs);
     tab.page.once('error', () =>
       controller.abort(new Failure('page-crashed', 'The page crashed, most likely for lack of memory.')),
@@ -70,7 +70,6 @@ export function load(tab: Tab, request: LoadRequest): Promise<Recording | null> 
       if (request.signal.aborted || !(error instanceof Failure)) throw error;
       throw new PageFailure(error, await collectRemains(tab, error));
     } finally {
-      clearTimeout(timer);
       controller.abort();
     }
   });

@@ -13,7 +13,7 @@ const QUIET_MS = 250;
 /** A page that has loaded but shows nothing gets longer. */
 const UNPAINTED_QUIET_MS = 1000;
 /** For this long after load and first paint, whatever the page has scheduled is waited for. */
-export const HORIZON_MS = 5000;
+const HORIZON_MS = 5000;
 /** Past the horizon, only downloads that began within this time still are. */
 const OVERTIME_MS = 10_000;
 /** A request with no data for this long may never end. */

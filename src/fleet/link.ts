@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import type { Blobs } from '../build/blobs.js';
 import type { Config } from '../config/load.js';
-import { Failure, messageOf, UsageError } from '../errors.js';
+import { Failure, reasonOf, UsageError } from '../errors.js';
 import { sha256 } from '../hash.js';
 import { accessOf, LARGEST_FILE, type Access, type Folder } from './protocol.js';
 
@@ -69,9 +69,7 @@ export class Link {
     } catch (error) {
       // After a restart it may have left another port or token.
       this.#access = accessOf(this.config);
-      throw new Unreachable(
-        `The dispatcher at ${url} does not answer (${messageOf((error instanceof Error && error.cause) || error)})`,
-      );
+      throw new Unreachable(`The dispatcher at ${url} does not answer (${reasonOf(error)})`);
     }
     if (status === 200) return content;
     this.#access = accessOf(this.config);

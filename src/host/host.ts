@@ -57,7 +57,7 @@ export class Host {
     setMaxListeners(0, this.#closing.signal);
   }
 
-  /** Answers a proxy's requests during `work`, and then closes it. */
+  /** Answers a proxy's requests during `work`. */
   async serve<T>(proxy: Proxy, work: () => Promise<T>, onFirstReply?: () => void): Promise<T> {
     const { compression } = this.options;
     let replies = 0;
@@ -73,7 +73,6 @@ export class Host {
       return await work();
     } finally {
       this.#closing.abort();
-      proxy.close();
     }
   }
 

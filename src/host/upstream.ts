@@ -12,7 +12,7 @@ export interface Outgoing {
   body: Buffer;
 }
 
-export const LARGEST_BODY = 50 * 1024 * 1024;
+const LARGEST_BODY = 50 * 1024 * 1024;
 
 /** Asks the real server. Redirects are left to the caller, so that each hop gets only its own credentials. */
 export function askUpstream({ url, method, headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {

@@ -1,6 +1,6 @@
 import { credentialsOf } from '../auth/credentials.js';
-import { withChildSignal } from '../deadline.js';
-import { Failure, messageOf } from '../errors.js';
+import { withTimeLimit } from '../deadline.js';
+import { Failure, reasonOf } from '../errors.js';
 import { readHostRules } from '../host/host-rules.js';
 import { canonicalPagePath, pageUrl } from '../host/site-url.js';
 import { unusedBudgets } from '../judge/budgets.js';
@@ -65,18 +65,16 @@ export async function choosePages(
 
 async function findLive({ rig, site, signal }: Work, { url }: Edition): Promise<Found> {
   const credentials = await credentialsOf(site.auth ?? [], url, rig.tokens, signal);
-  return withChildSignal(signal, async (controller) => {
-    const timer = setTimeout(() => controller.abort(), LIVE_DISCOVERY_MS);
-    try {
-      return await discoverLive(url, credentials, controller.signal);
-    } catch (error) {
-      if (error instanceof Failure) throw error;
-      throw new Failure(
-        'source-unreachable',
-        `${url.origin} cannot be reached (${messageOf(error)}). Check "source.url".`,
-      );
-    } finally {
-      clearTimeout(timer);
-    }
-  });
+  const late = (): Error => new Error(`no answer in ${LIVE_DISCOVERY_MS / 1000} s`);
+  try {
+    return await withTimeLimit(signal, LIVE_DISCOVERY_MS, late, (child) =>
+      discoverLive(url, credentials, child.signal),
+    );
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    throw new Failure(
+      'source-unreachable',
+      `${url.origin} cannot be reached (${reasonOf(error)}). Check "source.url".`,
+    );
+  }
 }

@@ -12,8 +12,9 @@ import { courierOf, type Context } from './context.js';
 import { emptyReport } from './draft.js';
 import type { Progress } from './events.js';
 import { bisectFindings } from './follow-up.js';
+import { recordRun } from './record.js';
 import { Retries } from './retries.js';
-import { executeRun, recordRun } from './run.js';
+import { executeRun } from './run.js';
 import { SiteTriggers } from './triggers.js';
 
 // These are in use from the start, by the lock, the socket and the browser.

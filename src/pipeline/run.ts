@@ -1,10 +1,8 @@
 import type { Site } from '../config/site.js';
 import { Failure, messageOf, type Notice } from '../errors.js';
-import { hashOf } from '../hash.js';
 import { headline } from '../judge/headline.js';
 import type { Report } from '../judge/report.js';
-import { announceEnd, announceStart } from '../publish/outbound/announce.js';
-import { tallyRun } from '../publish/tally.js';
+import { announceStart } from '../publish/outbound/announce.js';
 import { History } from '../source/history.js';
 import { applyRetention } from '../store/retention.js';
 import { blameFindings } from './blame.js';
@@ -12,9 +10,9 @@ import type { Context } from './context.js';
 import { drafting, type Draft, type Results } from './draft.js';
 import { editionOf } from './edition-at.js';
 import { NO_MEMORY } from './examine.js';
-import { findingsToBisect } from './follow-up.js';
 import { Journal } from './journal.js';
 import { isOnMain, recall } from './recall.js';
+import { recordRun } from './record.js';
 import { prepareRevision } from './revision.js';
 import { auditStage, buildStage } from './stages.js';
 import type { Work } from './work.js';
@@ -112,29 +110,4 @@ function baselineWarning({ id, baseline, verdict, pages, scope, snapshot }: Repo
   if (baseline || verdict === 'pass' || pages.length === 0 || scope === 'preview' || !snapshot) return [];
   const message = `No run has passed yet, so changes are not compared. "vitalsd accept ${id}" makes this one the baseline.`;
   return [{ code: 'no-baseline', message }];
-}
-
-export function recordRun(
-  { store, events, config }: Context,
-  { runId, site, bisects = false }: Pick<RunRequest, 'runId' | 'site' | 'bisects'>,
-  { report, snapshot, records }: Omit<Draft, 'loader'>,
-  browserRestarts = 0,
-): void {
-  const { verdict, scope } = report;
-  const state = report.error?.code === 'cancelled' ? 'cancelled' : 'finished';
-  store.db.transaction(() => {
-    if (snapshot) store.snapshots.save(snapshot);
-    store.runs.end(runId, { state, report, configHash: hashOf(site) });
-    store.measurements.save(runId, records, report.pages);
-    store.runs.attach(
-      runId,
-      report.pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
-    );
-    if (state === 'finished' && scope === 'main') tallyRun(store.tallies, report, browserRestarts);
-    if (verdict === 'pass' && scope !== 'preview' && snapshot) {
-      store.baselines.promote(site.name, runId, { partial: scope === 'partial', accepted: false });
-    }
-    announceEnd(store, config, report, { willBisect: bisects && findingsToBisect(site, report).length > 0 });
-  });
-  events.emit({ type: 'finished', runId, site: site.name, verdict, headline: headline(report) });
 }

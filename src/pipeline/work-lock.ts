@@ -1,7 +1,6 @@
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../log/logger.js';
-import { tryLock, type Release } from '../store/lock.js';
+import { type Release, tryLock, waitForLock } from '../store/lock.js';
 
 /**
  * One process at a time works in a data folder, so none disturbs another's checkout or numbers.
@@ -18,19 +17,29 @@ export class WorkLock {
   ) {}
 
   async during<T>(site: string, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-    for (let tries = 0; !(this.#release ??= tryLock(join(this.dataDir, 'work.lock'))); tries++) {
-      if (tries === 0) this.log.info('Waiting for a run of another vitalsd on the same data folder');
-      await sleep(200, undefined, { signal });
+    const enter = (): Release | null => this.#enter(site);
+    let leave = enter();
+    if (!leave) {
+      this.log.info('Waiting for a run of another vitalsd on the same data folder');
+      leave = await waitForLock(enter, signal);
     }
-    this.working.set(site, Date.now());
     try {
       return await work();
     } finally {
-      this.working.delete(site);
-      if (this.working.size === 0) {
-        this.#release?.();
-        this.#release = null;
-      }
+      leave();
     }
+  }
+
+  /** null while another process has the lock. */
+  #enter(site: string): Release | null {
+    this.#release ??= tryLock(join(this.dataDir, 'work.lock'));
+    if (!this.#release) return null;
+    this.working.set(site, Date.now());
+    return () => {
+      this.working.delete(site);
+      if (this.working.size > 0) return;
+      this.#release?.();
+      this.#release = null;
+    };
   }
 }

@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 import type { Blobs } from '../build/blobs.js';
 import type { Dispatcher } from '../fleet/dispatcher.js';
 import { LARGEST_FILE, type Assignment, type Heartbeat, type Outcome } from '../fleet/protocol.js';
-import { hashOf, sha256 } from '../hash.js';
+import { hashOf, isHash, sha256 } from '../hash.js';
 import { toNotice } from '../errors.js';
 import type { Context } from '../pipeline/context.js';
 import { sameSecret } from './guard.js';
@@ -81,8 +81,4 @@ export function fleetRoutes(app: FastifyInstance, context: Context, { board, tok
     if (sha256(body) !== params.hash) throw new HttpError(400, 'The file does not match its hash.');
     await folderOf(params).put(body);
   });
-}
-
-function isHash(text: string): boolean {
-  return /^[0-9a-f]{64}$/.test(text);
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { UsageError } from '../errors.js';
+import { isHash } from '../hash.js';
 import { detailOf } from '../judge/detail.js';
 import type { Report } from '../judge/report.js';
 import { keyOf } from '../pages/target.js';
@@ -111,7 +112,7 @@ function fileRoutes(daemon: Daemon): Route[] {
       summary: "A screenshot, or a failed page's HTML as plain text",
       replies: { 200: 'image/jpeg' },
       handle: async ({ params: { hash = '' }, reply }) => {
-        const content = /^[0-9a-f]{64}$/.test(hash) ? await evidence.read(hash).catch(() => null) : null;
+        const content = isHash(hash) ? await evidence.read(hash).catch(() => null) : null;
         if (!content) throw new HttpError(404, 'There is no such evidence.');
         // As text, a page's scripts never run on our origin.
         if (content[0] !== 0xff || content[1] !== 0xd8) reply.type(TEXT);

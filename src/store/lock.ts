@@ -20,12 +20,11 @@ export function tryLock(file: string): Release | null {
   };
 }
 
-export async function waitForLock(file: string, signal: AbortSignal): Promise<Release> {
-  let release = tryLock(file);
-
-  while (!release) {
+/** Tries to take a lock until it is free. */
+export async function waitForLock(take: () => Release | null, signal: AbortSignal): Promise<Release> {
+  for (;;) {
+    const release = take();
+    if (release) return release;
     await sleep(200, undefined, { signal });
-    release = tryLock(file);
   }
-  return release;
 }

@@ -1,5 +1,5 @@
-import { withChildSignal } from '../../deadline.js';
-import { messageOf } from '../../errors.js';
+import { withTimeLimit } from '../../deadline.js';
+import { reasonOf } from '../../errors.js';
 import { VERSION } from '../../version.js';
 
 export const TIMEOUT_MS = 10_000;
@@ -31,11 +31,8 @@ export interface Call {
 
 /** Returns the reply's text, or throws Undelivered. */
 export function call({ method = 'POST', url, headers, body }: Call, signal: AbortSignal): Promise<string> {
-  return withChildSignal(signal, async (controller) => {
-    const timer = setTimeout(
-      () => controller.abort(new Error(`no answer in ${TIMEOUT_MS / 1000} s`)),
-      TIMEOUT_MS,
-    );
+  const late = (): Error => new Error(`no answer in ${TIMEOUT_MS / 1000} s`);
+  return withTimeLimit(signal, TIMEOUT_MS, late, async (controller) => {
     try {
       const all = { 'content-type': 'application/json', 'user-agent': `vitalsd/${VERSION}`, ...headers };
       // A redirect could take the credentials elsewhere.
@@ -55,9 +52,7 @@ export function call({ method = 'POST', url, headers, body }: Call, signal: Abor
       );
     } catch (error) {
       if (error instanceof Undelivered) throw error;
-      throw new Undelivered(messageOf((error instanceof Error && error.cause) || error), null);
-    } finally {
-      clearTimeout(timer);
+      throw new Undelivered(reasonOf(error), null);
     }
   });
 }

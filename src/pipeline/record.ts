@@ -1,0 +1,34 @@
+import type { Site } from '../config/site.js';
+import { hashOf } from '../hash.js';
+import { headline } from '../judge/headline.js';
+import { announceEnd } from '../publish/outbound/announce.js';
+import { tallyRun } from '../publish/tally.js';
+import type { Context } from './context.js';
+import type { Draft } from './draft.js';
+import { findingsToBisect } from './follow-up.js';
+
+/** Stores a run that has ended, with all that follows from it, in one transaction. */
+export function recordRun(
+  { store, events, config }: Context,
+  { runId, site, bisects = false }: { runId: number; site: Site; bisects?: boolean },
+  { report, snapshot, records }: Omit<Draft, 'loader'>,
+  browserRestarts = 0,
+): void {
+  const { verdict, scope } = report;
+  const state = report.error?.code === 'cancelled' ? 'cancelled' : 'finished';
+  store.db.transaction(() => {
+    if (snapshot) store.snapshots.save(snapshot);
+    store.runs.end(runId, { state, report, configHash: hashOf(site) });
+    store.measurements.save(runId, records, report.pages);
+    store.runs.attach(
+      runId,
+      report.pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
+    );
+    if (state === 'finished' && scope === 'main') tallyRun(store.tallies, report, browserRestarts);
+    if (verdict === 'pass' && scope !== 'preview' && snapshot) {
+      store.baselines.promote(site.name, runId, { partial: scope === 'partial', accepted: false });
+    }
+    announceEnd(store, config, report, { willBisect: bisects && findingsToBisect(site, report).length > 0 });
+  });
+  events.emit({ type: 'finished', runId, site: site.name, verdict, headline: headline(report) });
+}
