@@ -28,7 +28,7 @@ export interface Frozen {
   warnings: Notice[];
 }
 
-export const MAX_FILES = 500_000;
+const MAX_FILES = 500_000;
 
 // Other dot files stay: VitePress and Nuxt, for two, link to assets in dot folders.
 const NEVER_SERVED = /^(\.git|\.hg|\.svn|\.vitalsd|\.DS_Store|\.env(\..*)?)$/;

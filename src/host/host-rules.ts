@@ -40,7 +40,7 @@ export async function readHostRules({ files }: Snapshot, blobs: Blobs): Promise<
   return parseHostRules(redirects, headers);
 }
 
-export function parseHostRules(redirects: string, headers: string): HostRules {
+function parseHostRules(redirects: string, headers: string): HostRules {
   const rules: HostRules = { redirects: [], headers: [], ignored: [] };
   const eachLine = (file: string, text: string, take: (line: string) => unknown): void =>
     text.split(/\r\n|\r|\n/).forEach((raw, index) => {

@@ -14,10 +14,7 @@ export interface BudgetedPage {
   url?: string | undefined;
 }
 
-export function appliesTo(
-  { pages, profiles, regex }: Budget,
-  { path, profile, url = path }: BudgetedPage,
-): boolean {
+function appliesTo({ pages, profiles, regex }: Budget, { path, profile, url = path }: BudgetedPage): boolean {
   return (
     matchesPage(pages, path) && (profiles?.includes(profile) ?? true) && new RegExp(regex ?? '').test(url)
   );

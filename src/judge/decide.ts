@@ -6,7 +6,7 @@ import { exceedsZero, medianInterval } from './sign-test.js';
 import { median } from './statistics.js';
 import { thresholdOf, type Thresholds } from './threshold.js';
 
-export const CONFIDENCE = 0.95;
+const CONFIDENCE = 0.95;
 
 /** Two loads, one right after the other. */
 export interface Pair {

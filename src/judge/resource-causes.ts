@@ -32,7 +32,7 @@ export function typicalOf(sides: Sides): Typical | null {
     : null;
 }
 
-export function transferMs(bytes: number, { download }: Profile): number {
+function transferMs(bytes: number, { download }: Profile): number {
   return (bytes / (download ?? UNTHROTTLED_BYTES_A_SECOND)) * 1000;
 }
 

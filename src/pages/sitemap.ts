@@ -13,7 +13,7 @@ export interface Sitemap {
 export type ReadFile = (address: string) => Promise<Buffer | null>;
 
 // The protocol allows 50 MiB a file, and no index inside an index.
-export const LIMITS = { bytes: 50 * 1024 * 1024, depth: 4, files: 2000, urls: 1_000_000 } as const;
+const LIMITS = { bytes: 50 * 1024 * 1024, depth: 4, files: 2000, urls: 1_000_000 } as const;
 const USUAL_PLACES = [
   '/sitemap-index.xml',
   '/sitemap_index.xml',

@@ -49,7 +49,7 @@ function optionOf<K extends keyof PageOptions>(layers: readonly PageOptions[], k
   return layers.findLast((layer) => layer[key] !== undefined)?.[key];
 }
 
-export function settingsOf(layers: readonly PageOptions[]): LoadSettings {
+function settingsOf(layers: readonly PageOptions[]): LoadSettings {
   return {
     timeoutMs: optionOf(layers, 'timeout') ?? 60_000,
     spa: optionOf(layers, 'spa') ?? false,

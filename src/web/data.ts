@@ -16,7 +16,7 @@ export const ConnectionContext = createContext<Connection>({
 
 const REFRESH_MS = 300;
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(
     readonly status: number,
     message: string,
@@ -35,7 +35,7 @@ export async function request<T>(path: string, init?: RequestInit): Promise<T> {
   return body as T;
 }
 
-export function isMilestone({ type }: RunEvent): boolean {
+function isMilestone({ type }: RunEvent): boolean {
   return type === 'finished' || type === 'amended';
 }
 
