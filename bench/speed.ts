@@ -1,4 +1,4 @@
-// vitalsd against Lighthouse CI on one real generator's output. Usage: npm run bench [-- hugo | mkdocs]
+// vitalsd against Lighthouse CI on one real generator's output. Usage: npm run bench [-- hugo | mkdocs [first]]
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
@@ -47,6 +47,8 @@ target(
   `Our overhead a load is under 300 ms (${overhead.ms} ms, beside the page's ${overhead.ownMs})`,
   overhead.ms < 300,
 );
+
+if (process.argv[3] === 'first') process.exit();
 
 await measure([]);
 cpSync(changed.output, join(dir, 'site'), { recursive: true });
