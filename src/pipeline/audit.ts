@@ -1,7 +1,9 @@
-import { Failure, toNotice } from '../errors.js';
+import { Failure, type Notice, toNotice } from '../errors.js';
 import { pageUrl } from '../host/site-url.js';
+import { needlessLoads } from '../judge/needless-loads.js';
 import { pageReport } from '../judge/page-report.js';
 import type { PageReport } from '../judge/report.js';
+import type { Sample } from '../judge/sample.js';
 import { keyOf, type Target } from '../pages/target.js';
 import type { PageRecord, PageRecords } from '../store/measurements.js';
 import type { Edition } from './edition.js';
@@ -22,6 +24,7 @@ export interface AuditRequest {
 export interface Audit {
   pages: PageReport[];
   records: PageRecords;
+  warnings: Notice[];
 }
 
 /** Measures, compares and judges pages. One that fails is an error for that page alone. */
@@ -32,6 +35,7 @@ export async function auditPages(work: Work, request: AuditRequest): Promise<Aud
   return {
     pages: states.map((state) => reportOf(state, work, edition)),
     records: new Map(states.map((state) => [keyOf(state.target), recordOf(state)])),
+    warnings: needlessLoads(states.flatMap(loadedInVain)),
   };
 }
 
@@ -86,4 +90,9 @@ function recordOf({ examined, error }: PageState): PageRecord {
     base: comparison?.against === 'anchor' ? anchor : base,
     judged: comparison && !error ? { basis, comparison } : null,
   };
+}
+
+function loadedInVain({ examined }: PageState): { base?: Sample; candidate?: Sample }[] {
+  if (examined?.status !== 'measured' || examined.comparison?.result !== 'unchanged') return [];
+  return [{ base: examined.base?.samples[0], candidate: examined.measurement.samples[0] }];
 }

@@ -84,7 +84,7 @@ export function auditStage(
     journal.say(
       `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
     );
-    const { pages, records } = await auditPages(work, {
+    const { pages, records, warnings } = await auditPages(work, {
       loader,
       edition,
       targets,
@@ -92,6 +92,7 @@ export function auditStage(
     });
     draft.records = records;
     report.pages = pages;
+    report.warnings.push(...warnings);
     report.findings = findingsOf(pages);
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.edition.commit };
   });

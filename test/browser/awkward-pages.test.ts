@@ -1,11 +1,9 @@
 import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
-import { html, noise, padding, paragraphs } from '../support/pages.js';
+import { afterPaint, html, noise, padding, paragraphs } from '../support/pages.js';
 import { codes, listen, useRig, warning } from '../support/rig.js';
 
 const MOBILE = { profiles: ['mobile'] };
-const afterPaint = (ms, code) =>
-  `<script>new PerformanceObserver((list) => list.getEntriesByName('first-contentful-paint').length && setTimeout(() => { ${code} }, ${ms})).observe({ type: 'paint', buffered: true })</script>`;
 const banner = (height) =>
   `document.body.insertAdjacentHTML('afterbegin', '<div style="height:${height}px"></div>')`;
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
-import { html } from '../support/pages.js';
-import { useRig } from '../support/rig.js';
+import { afterPaint, html } from '../support/pages.js';
+import { useRig, warning } from '../support/rig.js';
 import { NARROW, results, styled, styledRepository } from '../support/sites.js';
 
 needs('browser')('a page that did not change', () => {
@@ -46,6 +46,24 @@ needs('browser')('a page that did not change', () => {
     expect(statuses(await run())).toEqual(['measured']);
     commit({ 'src/_headers': '/*\n  X-Frame-Options: DENY' });
     expect(statuses(await run())).toEqual(['measured']);
+  });
+
+  it('is loaded when an index that it fetches changes, and the warning says how to have it reused', async () => {
+    const page = html(`<h1>Hi</h1><script src="/search.js"></script>${afterPaint(50, 'window.search?.()')}`);
+    const { commit, run } = await start({
+      ...Object.fromEntries(['index', 'a', 'b', 'c', 'd'].map((name) => [`src/${name}.html`, page])),
+      'src/search.js': `window.search = () => fetch('/index.json').then((reply) => reply.json())`,
+      'src/index.json': '[]',
+    });
+    commit({ 'src/index.json': '[1]' });
+    expect(warning(await run(), 'shared-file-changed')).toContain(
+      'All that changed for 5 pages is /index.json',
+    );
+
+    const advised = { requests: [{ url: '/search.js', block: true }] };
+    expect(warning(await run(advised), 'shared-file-changed')).toBeUndefined();
+    commit({ 'src/index.json': '[2]' });
+    expect((await run(advised)).loads).toBe(0);
   });
 
   it('is loaded under other settings, under another browser, and past its age', async () => {
