@@ -37,7 +37,7 @@ export function renderReport(report: Report): string {
   const blocks = [
     pages.length > 0 ? table(pages) : '',
     ...report.findings.map((finding) => renderFinding(finding, report)),
-    acceptHint(report),
+    [bisectHint(report), acceptHint(report)].filter(Boolean).join('\n'),
     notes(report),
     (build?.logTail ?? []).map((line) => `  │ ${printable(line)}`).join('\n'),
     `${paint(colors.bold(verdict.toUpperCase()))}  ${printable(headline(report))}\n${colors.dim(footer(report))}`,
@@ -117,6 +117,14 @@ function renderFinding(finding: Finding, report: Report): string {
     `${colors.red('✗')} ${colors.bold(printable(describeFinding(finding)))}`,
     ...details.map((line) => `  ${printable(line)}`),
   ].join('\n');
+}
+
+/** The daemon bisects by itself. */
+function bisectHint({ id, trigger, findings }: Report): string {
+  const range = findings.find(({ range, creep }) => range && !creep)?.range;
+  return range && id !== null && trigger === 'cli'
+    ? `To find the commit: vitalsd bisect ${range.good.slice(0, 7)} ${range.bad.slice(0, 7)}`
+    : '';
 }
 
 function acceptHint({ id, scope, findings }: Report): string {
