@@ -5,7 +5,7 @@ import { sum } from '../judge/statistics.js';
 import type { Course } from './course.js';
 import type { Progress } from './in-page/read-progress.js';
 import type { FrameResults } from './in-page/read-results.js';
-import type { Request } from './network.js';
+import { overNetwork, type Request } from './network.js';
 import { blockingTime } from './vitals.js';
 
 /** The end of a first load, in which files arrived and no metric changed. Times count from the navigation. */
@@ -109,10 +109,6 @@ export class Hurry {
       ([url, { end }]) => end > fromMs || now - (arrivals.get(url) ?? Infinity) >= fromMs - end,
     );
   }
-}
-
-function overNetwork(requests: readonly Request[]): Request[] {
-  return requests.filter(({ fromCache }) => !fromCache);
 }
 
 /** It runs on the main thread, or styles the page. A worker's requests belong to no navigation. */

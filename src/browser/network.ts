@@ -99,6 +99,16 @@ export class NetworkRecorder {
   }
 }
 
+/** The requests that cost the page a transfer. */
+export function overNetwork(requests: readonly Request[]): Request[] {
+  return requests.filter((request) => !request.fromCache && !isBrowsersOwn(request));
+}
+
+/** Some builds of Chromium ask for this icon by themselves, and not in every load, so it is never the page's. */
+function isBrowsersOwn({ kind, url, byScript }: Request): boolean {
+  return kind === 'Other' && !byScript && new URL(url).pathname === '/favicon.ico';
+}
+
 function answered(response: Protocol.Network.Response): Partial<Request> {
   const { status, mimeType, encodedDataLength, timing, fromDiskCache, fromPrefetchCache } = response;
   const at = (offset: number): number => (timing?.requestTime ?? 0) * 1000 + offset;

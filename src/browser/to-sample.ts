@@ -5,7 +5,7 @@ import type { Origin, Resource, Sample } from '../judge/sample.js';
 import { sum } from '../judge/statistics.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
-import type { Request } from './network.js';
+import { overNetwork, type Request } from './network.js';
 import { blockingTime, lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
 
@@ -35,9 +35,9 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
   const timeOrigin = arrived - main.responseStart;
   const ttfb = released - timeOrigin;
 
-  const resources = recording.requests
-    .filter((request) => !request.fromCache && !isBrowsersOwn(request))
-    .map((request) => toResource(request, timeOrigin, main, facts));
+  const resources = overNetwork(recording.requests).map((request) =>
+    toResource(request, timeOrigin, main, facts),
+  );
   const shifts = worstShiftWindow(recording.shifts);
   const lcpUrl = lcp?.url ? displayUrl(facts.site, lcp.url.replace(/#.*/, '')) : null;
 
@@ -78,11 +78,6 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     warnings: warningsOf(recording, resources, facts),
     ...(recording.hurriedEnd !== null && { hurriedEndMs: Math.round(recording.hurriedEnd - timeOrigin) }),
   };
-}
-
-/** Some builds of Chromium ask for this icon by themselves and some do not, so it is never the page's. */
-function isBrowsersOwn({ kind, url, byScript }: Request): boolean {
-  return kind === 'Other' && !byScript && new URL(url).pathname === '/favicon.ico';
 }
 
 function toResource(request: Request, timeOrigin: number, main: FrameResults, facts: HostFacts): Resource {

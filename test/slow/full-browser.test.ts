@@ -1,7 +1,11 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { BrowserPool } from '../../src/browser/pool.js';
+import { configOf, vitalsd } from '../support/cli.js';
+import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
+import { html, noise } from '../support/pages.js';
 import { never, silent } from '../support/rig.js';
+import { NARROW } from '../support/sites.js';
 
 needs('chromium')('a full Chromium', () => {
   it("loads no pages of its window's own beside the one that is measured", async () => {
@@ -13,5 +17,18 @@ needs('chromium')('a full Chromium', () => {
       return (await session.send('Target.getTargets', { filter: [{}] })).targetInfos.map(({ url }) => url);
     });
     expect(new Set(addresses)).toEqual(new Set(['about:blank']));
+  });
+
+  it('needs no extra load because only its first one asks for a missing icon', async () => {
+    const dir = folder({
+      'index.html': html(`<h1>Hi</h1><script>fetch('/data.bin').then((reply) => reply.blob())</script>`),
+      'data.bin': noise(400_000),
+      'config.json': configOf(
+        { source: { path: '.' }, profiles: ['narrow'], samples: 2 },
+        { ...NARROW, browser: { path: 'chromium', sandbox: false } },
+      ),
+    });
+    const { stdout } = await vitalsd(['audit', '.', '--config', 'config.json', '--json'], dir);
+    expect(JSON.parse(stdout)).toMatchObject({ browser: expect.stringMatching(/^Chrome/), loads: 2 });
   });
 });
