@@ -105,7 +105,7 @@ export function overNetwork(requests: readonly Request[]): Request[] {
 }
 
 /** Some builds of Chromium ask for this icon by themselves, and not in every load, so it is never the page's. */
-function isBrowsersOwn({ kind, url, byScript }: Request): boolean {
+export function isBrowsersOwn({ kind, url, byScript }: Request): boolean {
   return kind === 'Other' && !byScript && new URL(url).pathname === '/favicon.ico';
 }
 

@@ -5,7 +5,7 @@ import type { Origin, Resource, Sample } from '../judge/sample.js';
 import { sum } from '../judge/statistics.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
-import { overNetwork, type Request } from './network.js';
+import { isBrowsersOwn, overNetwork, type Request } from './network.js';
 import { blockingTime, lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
 
@@ -71,13 +71,25 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
       url: displayUrl(facts.site, script.url.replace(/#.*/, '')),
     })),
     resources,
-    asked: [...facts.log.asked].sort(),
+    asked: askedByPage(facts.log, recording.requests, resources),
     takenOn: facts.takenOn,
     usedChance: recording.usedChance,
     live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),
     ...(recording.hurriedEnd !== null && { hurriedEndMs: Math.round(recording.hurriedEnd - timeOrigin) }),
   };
+}
+
+/** A browser asks for a missing icon only once, which would pass for a page that picks its files at random. */
+function askedByPage(
+  { asked }: HostLog,
+  requests: readonly Request[],
+  resources: readonly Resource[],
+): string[] {
+  const onlyBrowserMisses =
+    requests.some((request) => isBrowsersOwn(request) && request.status === 404) &&
+    !resources.some(({ outcome }) => outcome === 'failed');
+  return [...asked].filter((path) => !onlyBrowserMisses || path !== '/favicon.ico').sort();
 }
 
 function toResource(request: Request, timeOrigin: number, main: FrameResults, facts: HostFacts): Resource {

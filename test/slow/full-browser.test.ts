@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { BrowserPool } from '../../src/browser/pool.js';
 import { configOf, vitalsd } from '../support/cli.js';
-import { folder } from '../support/files.js';
+import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html, noise } from '../support/pages.js';
 import { never, silent } from '../support/rig.js';
@@ -28,7 +28,9 @@ needs('chromium')('a full Chromium', () => {
         { ...NARROW, browser: { path: 'chromium', sandbox: false } },
       ),
     });
-    const { stdout } = await vitalsd(['audit', '.', '--config', 'config.json', '--json'], dir);
-    expect(JSON.parse(stdout)).toMatchObject({ browser: expect.stringMatching(/^Chrome/), loads: 2 });
+    const run = async () => JSON.parse((await vitalsd(['run', '--json'], dir)).stdout);
+    expect(await run()).toMatchObject({ browser: expect.stringMatching(/^Chrome/), loads: 2 });
+    write(dir, { 'unrelated.txt': 'x' });
+    expect((await run()).loads).toBe(0);
   });
 });
