@@ -50,3 +50,8 @@ export function withTimeLimit<T>(
     return work(child).finally(() => clearTimeout(timer));
   });
 }
+
+/** For work that we can do without: null if it fails, or takes longer than `ms`. */
+export function attempt<T>(work: Promise<T>, ms: number): Promise<T | null> {
+  return withDeadline(work, ms, () => new Error('no answer')).catch(() => null);
+}

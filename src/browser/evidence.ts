@@ -1,4 +1,4 @@
-import { withDeadline } from '../deadline.js';
+import { attempt } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Evidence } from '../judge/report.js';
 import type { Tab } from './tab.js';
@@ -23,14 +23,11 @@ const PATIENCE_MS = 2000;
 const MOST_HTML = 2 * 1024 * 1024;
 const MOST_REQUESTS = 50;
 
-function attempt<T>(work: Promise<T>): Promise<T | null> {
-  return withDeadline(work, PATIENCE_MS, () => new Error('no answer')).catch(() => null);
-}
-
 /** A JPEG of the screen. Only for a page whose metrics have been read, or that has failed. */
 export async function screenshot({ session }: Tab): Promise<Buffer | null> {
   const shot = await attempt(
     session.send('Page.captureScreenshot', { format: 'jpeg', quality: 55, optimizeForSpeed: true }),
+    PATIENCE_MS,
   );
   return shot && Buffer.from(shot.data, 'base64');
 }
@@ -38,14 +35,14 @@ export async function screenshot({ session }: Tab): Promise<Buffer | null> {
 export async function collectRemains(tab: Tab, { code }: Failure): Promise<Remains> {
   const { session, network, exceptions, consoleErrors } = tab;
   // An error page may not have been drawn yet, and a page in an endless loop answers nothing until that is ended.
-  if (code === 'unresponsive') await attempt(session.send('Runtime.terminateExecution'));
+  if (code === 'unresponsive') await attempt(session.send('Runtime.terminateExecution'), PATIENCE_MS);
   const picture = await screenshot(tab);
   const markup = session
     .send('DOM.getDocument', { depth: 0 })
     .then(({ root }) => session.send('DOM.getOuterHTML', { nodeId: root.nodeId }));
   return {
     screenshot: picture,
-    html: (await attempt(markup))?.outerHTML.slice(0, MOST_HTML) ?? null,
+    html: (await attempt(markup, PATIENCE_MS))?.outerHTML.slice(0, MOST_HTML) ?? null,
     console: [...exceptions, ...consoleErrors],
     failedRequests: network.requests
       .filter(({ status, error, end }) => (status ?? 0) >= 400 || error !== null || end === null)

@@ -1,5 +1,5 @@
 import type { CDPSession } from 'puppeteer-core';
-import { withDeadline } from '../deadline.js';
+import { attempt } from '../deadline.js';
 import { awaitFrames } from './in-page/read-progress.js';
 
 /**
@@ -51,9 +51,7 @@ export class Frames {
 
   /** Waits until all that is drawn has been reported, but at most `ms`: a page that is never drawn runs no frames. */
   async drawn(ms: number): Promise<void> {
-    await withDeadline(this.run(this.mainId, awaitFrames), ms, () => new Error('no frame')).catch(
-      () => undefined,
-    );
+    await attempt(this.run(this.mainId, awaitFrames), ms);
   }
 
   /** The share of the screen that a frame covers, which is the weight of the shifts inside it. */

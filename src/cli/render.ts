@@ -12,7 +12,7 @@ import {
   describeLeftOut,
   describeRegressions,
 } from '../judge/describe.js';
-import { leadMetric, pagesOf } from '../judge/findings.js';
+import { isBisectable, leadMetric, pagesOf } from '../judge/findings.js';
 import { formatBytes, formatChange, formatMetric, formatSeconds } from '../judge/format.js';
 import { headline } from '../judge/headline.js';
 import { METRICS, type MetricName } from '../judge/metrics.js';
@@ -121,7 +121,7 @@ function renderFinding(finding: Finding, report: Report): string {
 
 /** The daemon bisects by itself. */
 function bisectHint({ id, trigger, findings }: Report): string {
-  const range = findings.find(({ range, creep }) => range && !creep)?.range;
+  const range = findings.find(isBisectable)?.range;
   return range && id !== null && trigger === 'cli'
     ? `To find the commit: vitalsd bisect ${range.good.slice(0, 7)} ${range.bad.slice(0, 7)}`
     : '';

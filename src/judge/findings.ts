@@ -41,3 +41,8 @@ export function pagesOf(finding: Finding, { pages }: Pick<Report, 'pages'>): Pag
   const byName = new Map(pages.map((page) => [`${page.profile} ${page.path}`, page]));
   return finding.pages.flatMap(({ path, profile }) => byName.get(`${profile} ${path}`) ?? []);
 }
+
+/** Whether a bisection could name its commit. Creep has no single one. */
+export function isBisectable({ range, creep }: Finding): boolean {
+  return range !== null && !creep;
+}

@@ -2,6 +2,7 @@ import type { Site } from '../config/site.js';
 import { messageOf } from '../errors.js';
 import type { Finding } from '../judge/comparison.js';
 import { describeBlame } from '../judge/describe.js';
+import { isBisectable } from '../judge/findings.js';
 import type { Report } from '../judge/report.js';
 import { announceEnd } from '../publish/outbound/announce.js';
 import { bisect } from './bisect.js';
@@ -13,7 +14,7 @@ import { openRepository } from './revision.js';
 const MOST_BISECTIONS = 3;
 
 export function findingsToBisect({ compare }: Site, { findings }: Report): Finding[] {
-  return findings.filter(({ range, creep }) => compare.bisect && range && !creep).slice(0, MOST_BISECTIONS);
+  return compare.bisect ? findings.filter(isBisectable).slice(0, MOST_BISECTIONS) : [];
 }
 
 /** Narrows a recorded run's findings to a commit each. The verdict is out already, and does not wait for this. */
