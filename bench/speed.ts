@@ -3,6 +3,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { findInstalledBrowser } from '../src/browser/find.js';
+import { formatSeconds } from '../src/judge/format.js';
 import type { Report } from '../src/judge/report.js';
 import { sum } from '../src/judge/statistics.js';
 import { openStore } from '../src/store/store.js';
@@ -31,7 +32,7 @@ const built = (name: string, edited?: number): Promise<BuiltSite> => {
   ]);
   return realSite(generator, `${generator}-${name}`, Object.fromEntries(notes));
 };
-const [{ output, url }, changed] = [await built('notes'), await built('notes-edited', 7)];
+const { output, url } = await built('notes');
 const site = { name: 'bench', source: { path: 'site' }, url, pages: paths, samples: LOADS };
 const dir = writeFiles(scratchFolder(), { 'config.json': JSON.stringify({ sites: [site] }) });
 cpSync(output, join(dir, 'site'), { recursive: true });
@@ -51,14 +52,19 @@ target(
 if (process.argv[3] === 'first') process.exit();
 
 await measure([]);
+const changed = await built('notes-edited', 7);
 cpSync(changed.output, join(dir, 'site'), { recursive: true });
 const edit = await timed(() => measure([]));
 const theirsForAll = (theirs.ms * ALL) / FIRST;
 printComparison(`one page of ${ALL} edited; their time is scaled from ${FIRST}`, edit, theirsForAll);
 target('An edit is at least 50x faster', theirsForAll / edit.ms >= 50);
+target(
+  'Only the edited page is loaded',
+  edit.result.pages.filter(({ status }) => status !== 'reused').length === 1,
+);
 
 function printComparison(work: string, { result, ms }: { result: Report; ms: number }, other: number): void {
-  const times = [other, ms].map((time) => `${(time / 1000).toFixed(1)} s`);
+  const times = [other, ms].map(formatSeconds);
   printTable(
     ['Work', 'Lighthouse CI', 'vitalsd', 'Our loads', 'Ratio'],
     [[`${generator}: ${work}`, ...times, result.loads, `${(other / ms).toFixed(1)}x`]],
