@@ -1,43 +1,78 @@
 // Clean-up that happens even when this process is killed. A small shell waits on a pipe from us, which the
-// kernel closes when we die, and then carries the will out.
-import { mkdtemp, rm } from 'node:fs/promises';
+// kernel closes when we die, and then carries the will out. We may die at any instant, so each will is left
+// before the thing that it cleans up exists.
+import { randomBytes, randomUUID } from 'node:crypto';
+import { mkdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { resolve } from 'node:path';
 import { execa } from 'execa';
 
-export type CallOff = () => void;
+export interface Guard {
+  /** For the environment of the program, so that it and its descendants can be told as ours. */
+  env: Record<string, string>;
+  /** The same, as it stands in `/proc/<pid>/environ`. */
+  mark: string;
+  /** Names the program's process group, once it has one. */
+  follow: (group: number) => void;
+  callOff: () => void;
+}
 
 export interface TempFolder {
   path: string;
   remove: () => Promise<void>;
 }
 
-const KILL_GROUP = 'kill -KILL "-$1"';
-const KILL_MARKED =
-  'for file in $(grep -lsF -- "$2" /proc/[0-9]*/environ); do file=${file#/proc/}; kill -KILL "${file%/*}"; done';
+interface Will {
+  /** Sets the script's `$told`. */
+  tell: (line: string) => void;
+  callOff: () => void;
+}
 
-/** Kills a process group when we die, and on Linux all that have `mark` in their environment. */
-export function killOnDeath(group: number, mark?: string): CallOff {
-  return mark === undefined
-    ? leaveWill(KILL_GROUP, String(group))
-    : leaveWill(`${KILL_GROUP}; ${KILL_MARKED}`, String(group), mark);
+const TREE_VARIABLE = 'VITALSD_PROCESS_TREE';
+
+// One search can miss a process that forks, or starts another program, just then.
+const KILL_TREE = `
+  [ -z "$told" ] || kill -KILL "-$told"
+  for search in 1 2 3; do
+    for file in $(grep -lsF -- "$1" /proc/[0-9]*/environ); do
+      pid=\${file#/proc/}; pid=\${pid%/*}
+      kill -KILL "-$pid" || kill -KILL "$pid"
+    done
+  done`;
+
+/** For a program that is about to start. When we die, its group is killed, and on Linux all that have its mark. */
+export function killOnDeath(): Guard {
+  const id = randomUUID();
+  const mark = `${TREE_VARIABLE}=${id}`;
+  const { tell, callOff } = leaveWill(KILL_TREE, mark);
+  return { env: { [TREE_VARIABLE]: id }, mark, follow: (group) => tell(String(group)), callOff };
 }
 
 /** A private folder that does not outlive this process. */
-export async function makeTempFolder(): Promise<TempFolder> {
-  const path = await mkdtemp(join(tmpdir(), 'vitalsd-'));
+export async function makeTempFolder(parent: string = tmpdir()): Promise<TempFolder> {
+  const path = resolve(parent, `vitalsd-${randomBytes(6).toString('base64url')}`);
   // Those that write to it are given a moment to die first.
-  const callOff = leaveWill('sleep 1; rm -rf -- "$1"', path);
+  const { callOff } = leaveWill('sleep 1; rm -rf -- "$1"', path);
+  try {
+    await mkdir(path, { mode: 0o700 });
+  } catch (error) {
+    callOff();
+    throw error;
+  }
   return { path, remove: () => rm(path, { recursive: true, force: true, maxRetries: 5 }).finally(callOff) };
 }
 
-function leaveWill(script: string, ...args: string[]): CallOff {
-  if (process.platform === 'win32') return () => undefined;
-  const executor = execa('/bin/sh', ['-c', `read _ || { ${script}; }`, 'vitalsd-will', ...args], {
+function leaveWill(script: string, argument: string): Will {
+  if (process.platform === 'win32') return { tell: () => undefined, callOff: () => undefined };
+  const wait = 'told=; while read -r line; do [ -n "$line" ] || exit; told=$line; done';
+  const { stdin } = execa('/bin/sh', ['-c', `${wait}; ${script}`, 'vitalsd-will', argument], {
     cwd: '/',
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
     reject: false,
   });
-  return () => void (executor.stdin.writable && executor.stdin.end('\n'));
+  return {
+    tell: (line) => void (stdin.writable && stdin.write(`${line}\n`)),
+    callOff: () => void (stdin.writable && stdin.end('\n')),
+  };
 }

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { Failure, messageOf } from '../errors.js';
+import { killOnDeath, makeTempFolder } from '../last-will.js';
 import type { Executable } from './find.js';
 
 const PACKAGE = '@sparticuz/chromium';
@@ -48,13 +49,14 @@ async function unpacked(entry: string, dir: string): Promise<Executable> {
 
 async function unpack(entry: string, dir: string): Promise<void> {
   await mkdir(dirname(dir), { recursive: true });
-  const scratch = await mkdtemp(`${dir}-partial-`);
+  const { path: scratch, remove } = await makeTempFolder(dirname(dir));
+  const guard = killOnDeath();
   try {
     // The package unpacks into the temp folder and trusts what it finds there, so it gets a private one.
     // It unpacks its system libraries only where it believes itself to be on AWS Lambda.
     const script = 'const loaded = require(process.argv[1]); (loaded.default ?? loaded).executablePath()';
     await execa(process.execPath, ['--eval', script, entry], {
-      env: { TMPDIR: scratch, AWS_EXECUTION_ENV: 'AWS_Lambda_nodejs22.x' },
+      env: { ...guard.env, TMPDIR: scratch, AWS_EXECUTION_ENV: 'AWS_Lambda_nodejs22.x' },
     });
     await rename(join(scratch, 'chromium'), join(scratch, 'chromium-headless-shell'));
     await writeFile(join(scratch, 'fonts.conf'), FONT_CONFIG);
@@ -63,7 +65,8 @@ async function unpack(entry: string, dir: string): Promise<void> {
       existsSync(dir) ? undefined : Promise.reject(error as Error),
     );
   } finally {
-    await rm(scratch, { recursive: true, force: true });
+    guard.callOff();
+    await remove();
   }
 }
 

@@ -49,9 +49,11 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
   // Loaded here, so that commands that need no browser start quickly.
   const { default: puppeteer } = await import('puppeteer-core');
   const folder = await makeTempFolder();
+  const guard = killOnDeath();
   let browser: Browser | undefined;
   const shutDown = async (): Promise<void> => {
     if (browser) await close(browser);
+    guard.callOff();
     await folder.remove();
   };
   try {
@@ -63,7 +65,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
       // Popups stay blocked, as they are for a visitor.
       ignoreDefaultArgs: ['--disable-popup-blocking'],
       userDataDir: join(folder.path, 'profile'),
-      env: { ...process.env, ...executable.env, TMPDIR: folder.path },
+      env: { ...process.env, ...executable.env, ...guard.env, TMPDIR: folder.path },
       defaultViewport: null,
       networkEnabled: false,
       issuesEnabled: false,
@@ -75,7 +77,8 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     // Killing it resets its pipes, at a time when Puppeteer may no longer listen for their errors.
     for (const pipe of child?.stdio ?? []) pipe?.on('error', () => undefined);
     // It ends by itself when its pipe closes, but not if it is frozen.
-    if (child?.pid !== undefined) child.once('exit', killOnDeath(child.pid));
+    if (child?.pid !== undefined) guard.follow(child.pid);
+    child?.once('exit', guard.callOff);
     await withDeadline(warmUp(browser), 60_000, () => new Error('it did not draw a page in 60 s'));
     return { browser, shutDown };
   } catch (error) {

@@ -2,15 +2,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 
-/** Set for a command, so that a descendant that leaves the process group can still be told as ours. */
-export const TREE_VARIABLE = 'VITALSD_PROCESS_TREE';
-
 const GRACE_MS = 3000;
 
 export interface ProcessTree {
   /** The leader of a process group. */
   pid: number;
-  /** The value of TREE_VARIABLE. */
+  /** An entry of their environment, which tells those that have left the group. */
   mark: string;
 }
 
@@ -26,6 +23,8 @@ export async function endTree(tree: ProcessTree): Promise<void> {
     await sleep(25);
     alive = signalTree(tree, 0);
   }
+  // A search can miss a process that forks just then. A signal to the group cannot.
+  send(-tree.pid, 'SIGKILL');
   if (alive) signalTree(tree, 'SIGKILL');
 }
 
@@ -50,9 +49,7 @@ function membersOf({ pid, mark }: ProcessTree): number[] {
       const [state, , group] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
       // In a container without an init process, nobody collects dead orphans.
       if (state === 'Z') return false;
-      return (
-        Number(group) === pid || readFileSync(`/proc/${id}/environ`).includes(`${TREE_VARIABLE}=${mark}`)
-      );
+      return Number(group) === pid || readFileSync(`/proc/${id}/environ`).includes(mark);
     } catch {
       return false;
     }

@@ -1,8 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { execa } from 'execa';
 import { abortable, withDeadline } from '../deadline.js';
-import { killOnDeath } from '../last-will.js';
-import { endTree, TREE_VARIABLE } from './process-tree.js';
+import { type Guard, killOnDeath } from '../last-will.js';
+import { endTree } from './process-tree.js';
 
 export type Stream = 'stdout' | 'stderr';
 
@@ -30,14 +29,18 @@ const DRAIN_MS = 2000;
  * descendants running. Throws only when the signal aborts.
  */
 export async function runProcess(options: ProcessOptions): Promise<ProcessOutcome> {
+  options.signal.throwIfAborted();
+  const guard = killOnDeath();
+  return runGuarded(options, guard).finally(guard.callOff);
+}
+
+async function runGuarded(options: ProcessOptions, guard: Guard): Promise<ProcessOutcome> {
   const { command, cwd, env, timeoutMs, signal, onData } = options;
-  signal.throwIfAborted();
-  const mark = randomUUID();
   const [file, ...args] = typeof command === 'string' ? [command] : command;
   const child = execa(file, args, {
     shell: typeof command === 'string',
     cwd,
-    env: { ...env, [TREE_VARIABLE]: mark },
+    env: { ...env, ...guard.env },
     extendEnv: false,
     detached: process.platform !== 'win32',
     stdin: 'ignore',
@@ -47,8 +50,8 @@ export async function runProcess(options: ProcessOptions): Promise<ProcessOutcom
   if (child.pid === undefined)
     return { kind: 'not-started', reason: (await child).originalMessage ?? 'unknown' };
 
-  const tree = { pid: child.pid, mark };
-  const callOffGuard = killOnDeath(tree.pid, `${TREE_VARIABLE}=${mark}`);
+  const tree = { pid: child.pid, mark: guard.mark };
+  guard.follow(tree.pid);
   child.stdout.on('data', (chunk: Buffer) => onData('stdout', chunk));
   child.stderr.on('data', (chunk: Buffer) => onData('stderr', chunk));
 
@@ -65,7 +68,6 @@ export async function runProcess(options: ProcessOptions): Promise<ProcessOutcom
   } finally {
     clearTimeout(timer);
     await endTree(tree);
-    callOffGuard();
     await withDeadline(child, DRAIN_MS, () => new Error('pipes still open')).catch(() => {
       child.stdout.destroy();
       child.stderr.destroy();

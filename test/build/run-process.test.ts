@@ -1,6 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { runProcess } from '../../src/build/run-process.js';
-import { folder, isRunning } from '../support/files.js';
+import { folder, isRunning, read } from '../support/files.js';
 import { never } from '../support/rig.js';
 
 function start(command, options = {}) {
@@ -49,6 +50,15 @@ it.runIf(process.platform === 'linux')(
     expect(isRunning(pids()[0])).toBe(false);
   },
 );
+
+it('ends a process that keeps moving to a new id', async () => {
+  const cwd = folder({ hop: 'trap "" TERM; echo >> beats; sh hop &' });
+  await start('sh hop; sleep 0.2', { cwd }).done;
+  await sleep(100);
+  const beats = read(cwd, 'beats');
+  await sleep(300);
+  expect(read(cwd, 'beats').length).toBe(beats.length);
+});
 
 it('says so when a program does not exist', async () => {
   expect(await start(['no-such-program-here']).done).toEqual({

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { expect } from 'vitest';
+import { execa } from 'execa';
+import { expect, onTestFinished } from 'vitest';
 import { folder, isRunning } from './files.js';
 
 /** A temp folder of its own for a daemon. All that it starts inherits the folder's name, and so can be found. */
@@ -16,6 +17,8 @@ export function tracked() {
     readdirSync('/proc').filter(
       (pid) => /^\d+$/.test(pid) && (mentions(pid, 'environ') || mentions(pid, 'cmdline')) && isRunning(pid),
     );
+  // A test that fails must not leave them to the next one.
+  onTestFinished(() => execa('kill', ['-KILL', ...processes()], { reject: false }));
   return {
     env: { TMPDIR: dir },
     processes,

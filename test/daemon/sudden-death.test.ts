@@ -1,0 +1,61 @@
+import { readdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import which from 'which';
+import { configOf, vitalsd } from '../support/cli.js';
+import { folder, repository } from '../support/files.js';
+import { tracked } from '../support/leftovers.js';
+import { needs } from '../support/needs.js';
+import { COPY_BUILD, html } from '../support/pages.js';
+
+/** Freezes the first program that has `word` in its command line, and dies before the spawn returns. */
+const onSpawn = (word) => `
+  const { prototype } = require('node:child_process').ChildProcess;
+  const { spawn } = prototype;
+  prototype.spawn = function (options) {
+    const result = spawn.call(this, options);
+    if (!options.args.join(' ').includes(${JSON.stringify(word)})) return result;
+    process.kill(this.pid, 'SIGSTOP');
+    process.kill(process.pid, 'SIGKILL');
+  };`;
+
+const ON_TEMP_FOLDER = `
+  const { promises, readdirSync } = require('node:fs');
+  for (const name of ['mkdir', 'mkdtemp']) {
+    const make = promises[name];
+    promises[name] = (...args) =>
+      make(...args).finally(() => readdirSync(process.env.TMPDIR).length && process.kill(process.pid, 'SIGKILL'));
+  }
+  require('node:module').syncBuiltinESMExports();`;
+
+needs('browser', 'git')('a run that is killed', () => {
+  it.runIf(process.platform === 'linux').each([
+    ['starts git', onSpawn('fetch')],
+    ['starts the build', onSpawn(COPY_BUILD.command)],
+    ['starts the browser', onSpawn('--user-data-dir')],
+    ['makes a temp folder', ON_TEMP_FOLDER],
+  ])('in the instant that it %s leaves nothing behind', async (_moment, preload) => {
+    const site = { source: { git: repository({ 'src/index.html': html() }).dir }, build: COPY_BUILD };
+    const dir = folder({ 'config.json': configOf(site), 'die.cjs': preload });
+    const own = tracked();
+    const env = { ...own.env, NODE_OPTIONS: `--require ${join(dir, 'die.cjs')}` };
+    expect((await vitalsd(['run'], dir, env)).signal).toBe('SIGKILL');
+    await own.gone();
+  });
+});
+
+it.runIf(process.platform === 'linux' && process.arch === 'x64')(
+  'leaves nothing in the cache when it is killed as it unpacks the bundled browser',
+  async () => {
+    const bin = folder();
+    for (const name of ['grep', 'rm', 'sleep']) symlinkSync(which.sync(name), join(bin, name));
+    const dir = folder({ 'index.html': html(), 'die.cjs': onSpawn('--eval') });
+    const cache = folder();
+    const own = tracked();
+    const noBrowser = { PATH: bin, CHROME_PATH: '', PUPPETEER_EXECUTABLE_PATH: '', XDG_CACHE_HOME: cache };
+    const env = { ...own.env, ...noBrowser, NODE_OPTIONS: `--require ${join(dir, 'die.cjs')}` };
+    expect((await vitalsd(['audit', '.'], dir, env)).signal).toBe('SIGKILL');
+    await own.gone();
+    await expect.poll(() => readdirSync(join(cache, 'vitalsd'))).toEqual([]);
+  },
+);
