@@ -1,6 +1,5 @@
 import Table from 'cli-table3';
 import picocolors from 'picocolors';
-
 import type { Finding } from '../judge/comparison.js';
 import {
   describeBlame,

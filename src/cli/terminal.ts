@@ -1,6 +1,5 @@
 import { MultiBar, Presets, type SingleBar } from 'cli-progress';
 import { createLogger } from '../log/logger.js';
-
 import { Events, type Outputs, type RunEvent } from '../pipeline/events.js';
 import { printable } from '../text.js';
 import type { Invocation } from './invocation.js';

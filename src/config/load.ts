@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-
 import { dirname, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
 import { secretsOfAuth } from './auth-schema.js';

@@ -2,7 +2,6 @@ import type { Budget } from '../config/budget-schema.js';
 import type { Notice } from '../errors.js';
 import { bySpecificity, matchesPage } from '../pages/glob.js';
 import { listSome } from '../words.js';
-
 import { METRIC_NAMES, RESOURCE_GROUPS } from './metrics.js';
 import type { BudgetCheck } from './report.js';
 import type { Summary } from './summarize.js';

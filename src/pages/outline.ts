@@ -38,7 +38,7 @@ export async function templateOf(blobs: Blobs, { hash }: Blob): Promise<string> 
   );
 }
 
-export function outline(content: Buffer): Outline {
+function outline(content: Buffer): Outline {
   const found = { canonical: null as string | null, assets: [] as string[], links: [] as string[] };
   const frame = new Set<string>();
   const open: string[] = [];

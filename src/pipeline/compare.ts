@@ -1,6 +1,5 @@
 import type { Site } from '../config/site.js';
 import { Failure, UsageError } from '../errors.js';
-
 import { servedAs } from '../pages/served-as.js';
 import { History } from '../source/history.js';
 import { auditPages } from './audit.js';

@@ -6,12 +6,10 @@ import { Blobs } from '../build/blobs.js';
 import type { Config } from '../config/load.js';
 import type { Site } from '../config/site.js';
 import { Replays } from '../host/replay.js';
-
 import { makeTempFolder } from '../last-will.js';
 import type { Secrets } from '../log/secrets.js';
 import { Courier } from '../publish/outbound/courier.js';
 import { deliver } from '../publish/outbound/deliver.js';
-
 import { openStore, type Store } from '../store/store.js';
 import type { Outputs } from './events.js';
 import type { Journal } from './journal.js';

@@ -1,5 +1,4 @@
 import type { Snapshot } from '../build/snapshot.js';
-
 import { hashOf } from '../hash.js';
 import { findBreakage } from '../judge/breakage.js';
 import { NEW_PAGE, type Comparison } from '../judge/comparison.js';

@@ -4,7 +4,6 @@ import { dependenciesOf, Fingerprinter } from '../host/fingerprint.js';
 import type { Dependencies, Measurement } from '../judge/sample.js';
 import type { Target } from '../pages/target.js';
 import { VERSION } from '../version.js';
-
 import type { Edition } from './edition.js';
 import type { Lab } from './lab.js';
 import { Sampler } from './sampler.js';

@@ -1,5 +1,4 @@
 import type { Site } from '../config/site.js';
-
 import type { Context, Rig } from './context.js';
 import { draftUnrecorded, type Results } from './draft.js';
 import { editionOf } from './edition-at.js';

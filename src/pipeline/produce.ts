@@ -3,10 +3,8 @@ import { build } from '../build/build.js';
 import { freeze, type Frozen } from '../build/snapshot.js';
 import type { OutputFacts } from '../build/stale-output.js';
 import type { BuildPlan } from '../config/build-plan.js';
-
 import { isWithin } from '../paths.js';
 import { outputInGit } from '../source/folder.js';
-
 import { siteDataDir, type Revision } from './revision.js';
 import type { Work } from './work.js';
 

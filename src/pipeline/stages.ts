@@ -1,7 +1,6 @@
 import { freeze } from '../build/snapshot.js';
 import { planBuild } from '../config/build-plan.js';
 import { formatSiteUrl } from '../host/site-url.js';
-
 import { describeLeftOut } from '../judge/describe.js';
 import { findingsOf } from '../judge/findings.js';
 import type { Report } from '../judge/report.js';

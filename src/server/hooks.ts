@@ -1,6 +1,5 @@
 import { createHmac } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-
 import { z } from 'zod';
 import type { Site } from '../config/site.js';
 import type { Daemon } from '../pipeline/daemon.js';

@@ -5,9 +5,7 @@ import { serverUrl } from '../config/server-url.js';
 import { codeOf, messageOf, UsageError } from '../errors.js';
 import type { Dispatcher } from '../fleet/dispatcher.js';
 import type { Daemon } from '../pipeline/daemon.js';
-
 import { eventStreamRoute } from './event-stream.js';
-
 import { fleetRoutes } from './fleet-routes.js';
 import { guard } from './guard.js';
 import { hookRoute } from './hooks.js';

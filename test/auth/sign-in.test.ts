@@ -9,7 +9,9 @@ import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { oauthProvider } from '../support/oauth-provider.js';
 import { html } from '../support/pages.js';
-import { listen, never, useRig, warning } from '../support/rig.js';
+import { warning } from '../support/reports.js';
+import { never, useRig } from '../support/rig.js';
+import { listen } from '../support/servers.js';
 
 const sent = ({ seen }) =>
   seen.map(({ url, headers }) => [url, headers.authorization, headers['x-key'], headers.cookie]);

@@ -1,7 +1,8 @@
 import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
 import { busy, html } from '../support/pages.js';
-import { useRig, warning } from '../support/rig.js';
+import { warning } from '../support/reports.js';
+import { useRig } from '../support/rig.js';
 
 needs('browser')('waiting and acting', () => {
   const { page } = useRig();

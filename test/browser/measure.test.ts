@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
 import { busy, html, padding, paragraphs, picture } from '../support/pages.js';
-import { codes, listen, useRig, warning } from '../support/rig.js';
+import { codes, warning } from '../support/reports.js';
+import { useRig } from '../support/rig.js';
+import { listen } from '../support/servers.js';
 
 const { audit, page } = useRig();
 const MOBILE = { profiles: ['mobile'] };

@@ -4,10 +4,12 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { findInstalledBrowser, usualPlaces } from '../../src/browser/find.js';
 import { browserArguments, kill, launch } from '../../src/browser/launch.js';
 import { BrowserPool } from '../../src/browser/pool.js';
-import { folder, isRunning } from '../support/files.js';
+import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
-import { listen, never, silent, useRig } from '../support/rig.js';
+import { isRunning } from '../support/programs.js';
+import { never, silent, useRig } from '../support/rig.js';
+import { listen } from '../support/servers.js';
 
 const { audit, browser } = useRig();
 

@@ -1,13 +1,16 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { folder, read, repository, write } from '../support/files.js';
+import { COPY_BUILD } from '../support/builds.js';
+import { folder, read, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
-import { COPY_BUILD, html } from '../support/pages.js';
+import { html } from '../support/pages.js';
+import { paths } from '../support/reports.js';
+import { repository } from '../support/repository.js';
 import { useRig } from '../support/rig.js';
 
 const { project } = useRig();
-const paths = (report) => report.pages.map(({ path }) => path);
+
 const TWO_PAGES = { 'src/index.html': html(), 'src/old/index.html': html() };
 
 needs('browser', 'git')('a build', () => {

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { runProcess } from '../../src/build/run-process.js';
-import { folder, isRunning, read } from '../support/files.js';
+import { folder, read } from '../support/files.js';
+import { isRunning } from '../support/programs.js';
 import { never } from '../support/rig.js';
 
 function start(command, options = {}) {

@@ -1,10 +1,10 @@
-import { readdirSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { configOf, vitalsd } from '../support/cli.js';
 import { folder, read, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
+import { withoutBrowser } from '../support/programs.js';
 
 const QUICK_FLAGS = ['--profile', 'unthrottled', '--samples', '1', '--no-sandbox'];
 
@@ -134,15 +134,7 @@ needs('browser')('a command', () => {
   it.runIf(process.platform === 'linux' && process.arch === 'x64')(
     'uses the bundled browser where there is none',
     async () => {
-      const bin = folder();
-      symlinkSync(process.execPath, join(bin, 'node'));
-      const env = {
-        PATH: bin,
-        XDG_CACHE_HOME: folder(),
-        TMPDIR: folder(),
-        CHROME_PATH: '',
-        PUPPETEER_EXECUTABLE_PATH: '',
-      };
+      const env = { ...withoutBrowser('node'), TMPDIR: folder() };
       const { stdout } = await vitalsd(
         ['audit', '.', '--json', ...QUICK_FLAGS],
         folder({ 'index.html': html() }),

@@ -1,22 +1,15 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import path from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { detectGenerator, type Detected } from '../../src/config/detect.js';
 import { GENERATOR_CACHES } from '../../src/config/generators.js';
 import { MANIFEST_FILES } from '../../src/config/package-manager.js';
+import { folder } from '../support/files.js';
 
 type Files = Record<string, string | Buffer>;
 
 function detect(files: Files, subfolder = '.'): Detected | null {
-  const root = mkdtempSync(path.join(tmpdir(), 'vitalsd-detect-'));
-  onTestFinished(() => rmSync(root, { recursive: true }));
-  for (const [name, content] of Object.entries({ '.git/HEAD': '', ...files })) {
-    mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
-    writeFileSync(path.join(root, name), content);
-  }
-  return detectGenerator(path.join(root, subfolder));
+  return detectGenerator(join(folder({ '.git/HEAD': '', ...files }), subfolder));
 }
 
 function manifest(dependencies: string[], scripts: Record<string, string> = {}, rest = {}): string {
@@ -65,8 +58,8 @@ describe('the sites in this repository', () => {
       },
     ],
     ['../../examples/site', { ...eleventy, install: 'npm ci', url: 'https://www.example.com/' }],
-  ])('%s', (folder, expected) => {
-    const found = detectGenerator(fileURLToPath(new URL(folder, import.meta.url)));
+  ])('%s', (dir, expected) => {
+    const found = detectGenerator(fileURLToPath(new URL(dir, import.meta.url)));
     expect(found).toEqual({ install: null, url: null, keepOutput: false, notes: [], ...expected });
   });
 });

@@ -1,13 +1,8 @@
 import { get } from 'node:http';
 import { expect, it } from 'vitest';
+import { failing } from '../support/builds.js';
 import { configOf, startDaemon } from '../support/cli.js';
 import { folder } from '../support/files.js';
-
-// A build that fails needs no browser.
-const failing = (build = {}) => ({
-  source: { path: folder() },
-  build: { command: 'echo hello; false', output: 'out', ...build },
-});
 
 it('lists runs newest first, page by page', async () => {
   const daemon = await startDaemon(folder({ 'config.json': configOf(failing()) }));
@@ -40,7 +35,9 @@ it('lists runs newest first, page by page', async () => {
 });
 
 it('streams the events of a run', async () => {
-  const daemon = await startDaemon(folder({ 'config.json': configOf(failing()) }));
+  const daemon = await startDaemon(
+    folder({ 'config.json': configOf(failing({ command: 'echo hello; false' })) }),
+  );
   await daemon.report(1);
   const { body } = await daemon.request('/api/events');
   await daemon.post('/api/sites/site/runs');

@@ -2,12 +2,14 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, it } from 'vitest';
+import { COPY_BUILD, gated } from '../support/builds.js';
 import { configOf, startDaemon, vitalsd } from '../support/cli.js';
-import { folder, read, repository, write } from '../support/files.js';
+import { folder, read } from '../support/files.js';
 import { tracked } from '../support/leftovers.js';
 import { needs } from '../support/needs.js';
-import { COPY_BUILD, html } from '../support/pages.js';
-import { listen } from '../support/rig.js';
+import { html } from '../support/pages.js';
+import { repository } from '../support/repository.js';
+import { listen } from '../support/servers.js';
 
 const HOME = { 'src/index.html': html() };
 
@@ -95,20 +97,19 @@ needs(
   });
 
   it('loses no run while nothing can be written', async () => {
-    const gate = folder();
+    const gate = gated();
     const repo = repository(HOME);
-    const command = `touch ${gate}/waiting; until [ -e ${gate}/go ]; do sleep 0.05; done; ${COPY_BUILD.command}`;
     const site = {
       source: { git: repo.dir },
       triggers: { poll: '100ms' },
-      build: { ...COPY_BUILD, command },
+      build: gate.build,
     };
     const daemon = await startDaemon(folder({ 'config.json': configOf(site) }));
     const limitFiles = (size) => execa('prlimit', ['--pid', String(daemon.pid), `--fsize=${size}:unlimited`]);
 
-    await expect.poll(() => existsSync(join(gate, 'waiting'))).toBe(true);
+    await gate.reached();
     await limitFiles(0);
-    write(gate, { go: '' });
+    gate.open();
     await expect.poll(daemon.log).toMatch(/The disk is full[^]*Run 1 could not be recorded/);
     expect((await daemon.request('/metrics')).status).toBe(200);
     await limitFiles('unlimited');

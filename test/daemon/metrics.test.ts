@@ -1,9 +1,11 @@
 import { execa } from 'execa';
 import { expect, it } from 'vitest';
+import { COPY_BUILD } from '../support/builds.js';
 import { configOf, startDaemon, valueOf } from '../support/cli.js';
-import { folder, repository } from '../support/files.js';
+import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
-import { COPY_BUILD, html } from '../support/pages.js';
+import { html } from '../support/pages.js';
+import { repository } from '../support/repository.js';
 
 const PAGES = { 'src/index.html': html(), 'src/a "b"/index.html': html() };
 const configFor = (repo, site = {}, top = {}) =>

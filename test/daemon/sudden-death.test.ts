@@ -1,12 +1,14 @@
-import { readdirSync, symlinkSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import which from 'which';
+import { COPY_BUILD } from '../support/builds.js';
 import { configOf, vitalsd } from '../support/cli.js';
-import { folder, repository } from '../support/files.js';
+import { folder } from '../support/files.js';
 import { tracked } from '../support/leftovers.js';
 import { needs } from '../support/needs.js';
-import { COPY_BUILD, html } from '../support/pages.js';
+import { html } from '../support/pages.js';
+import { withoutBrowser } from '../support/programs.js';
+import { repository } from '../support/repository.js';
 
 /** Freezes the first program that has `word` in its command line, and dies before the spawn returns. */
 const onSpawn = (word) => `
@@ -47,15 +49,13 @@ needs('browser', 'git')('a run that is killed', () => {
 it.runIf(process.platform === 'linux' && process.arch === 'x64')(
   'leaves nothing in the cache when it is killed as it unpacks the bundled browser',
   async () => {
-    const bin = folder();
-    for (const name of ['grep', 'rm', 'sleep']) symlinkSync(which.sync(name), join(bin, name));
     const dir = folder({ 'index.html': html(), 'die.cjs': onSpawn('--eval') });
-    const cache = folder();
+
     const own = tracked();
-    const noBrowser = { PATH: bin, CHROME_PATH: '', PUPPETEER_EXECUTABLE_PATH: '', XDG_CACHE_HOME: cache };
+    const noBrowser = withoutBrowser('grep', 'rm', 'sleep');
     const env = { ...own.env, ...noBrowser, NODE_OPTIONS: `--require ${join(dir, 'die.cjs')}` };
     expect((await vitalsd(['audit', '.'], dir, env)).signal).toBe('SIGKILL');
     await own.gone();
-    await expect.poll(() => readdirSync(join(cache, 'vitalsd'))).toEqual([]);
+    await expect.poll(() => readdirSync(join(noBrowser.XDG_CACHE_HOME, 'vitalsd'))).toEqual([]);
   },
 );

@@ -1,24 +1,16 @@
-import { existsSync, renameSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
+import { COPY_BUILD, gated } from '../support/builds.js';
 import { configOf, startDaemon, valueOf, vitalsd } from '../support/cli.js';
-import { folder, isRunning, read, repository, write } from '../support/files.js';
+import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
-import { COPY_BUILD, html } from '../support/pages.js';
+import { html } from '../support/pages.js';
+import { isRunning } from '../support/programs.js';
+import { repository } from '../support/repository.js';
 
 const HOME = { 'src/index.html': html() };
-
-/** A build that notes its process id, then waits until the test lets it go on. */
-function gated() {
-  const dir = folder();
-  const command = `echo $$ > ${dir}/pid; echo waiting; until [ -e ${dir}/go ]; do sleep 0.05; done; ${COPY_BUILD.command}`;
-  const pid = async () => {
-    await expect.poll(() => existsSync(join(dir, 'pid')) && read(dir, 'pid')).toMatch(/\d\n/);
-    return Number(read(dir, 'pid'));
-  };
-  return { build: { ...COPY_BUILD, command }, pid, open: () => write(dir, { go: '' }) };
-}
 
 needs('browser', 'git')('the daemon', () => {
   it('runs once at the start and once for an edit, though its data and output lie in the watched folder', async () => {
@@ -49,8 +41,10 @@ needs('browser', 'git')('the daemon', () => {
         }),
       }),
     );
-    await gate.pid();
-    await expect.poll(async () => (await daemon.request('/api/runs/1/log')).text()).toContain('\nwaiting\n');
+    await gate.reached();
+    await expect
+      .poll(async () => (await daemon.request('/api/runs/1/log')).text())
+      .toContain('\nwaiting-2\n');
     repo.commit();
     await expect.poll(async () => valueOf(await daemon.metrics(), 'vitalsd_queue_depth')).toBe(1);
     repo.commit();
@@ -94,7 +88,7 @@ needs('browser', 'git')('the daemon', () => {
         'config.json': configOf({ source: { git: repository(HOME).dir }, build: gate.build }),
       });
       const first = await startDaemon(dir);
-      const pid = await gate.pid();
+      const pid = await gate.reached();
       expect((await first.stop(signal)).exitCode).toBe(signal === 'SIGTERM' ? 0 : undefined);
       await expect.poll(() => isRunning(pid)).toBe(false);
 
@@ -111,7 +105,7 @@ needs('browser', 'git')('the daemon', () => {
     const daemon = await startDaemon(
       folder({ 'config.json': configOf({ source: { path: folder(HOME) }, build: gate.build }) }),
     );
-    const pid = await gate.pid();
+    const pid = await gate.reached();
     const { id } = await daemon.post('/api/sites/site/runs');
     await daemon.post(`/api/runs/${id}/cancel`);
     await daemon.post('/api/runs/1/cancel');

@@ -2,10 +2,12 @@ import { createHmac } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { COPY_BUILD } from '../support/builds.js';
 import { configOf, startDaemon, vitalsd } from '../support/cli.js';
-import { folder, repository } from '../support/files.js';
+import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
-import { COPY_BUILD, html } from '../support/pages.js';
+import { html } from '../support/pages.js';
+import { repository } from '../support/repository.js';
 
 needs('browser', 'git')('trust', () => {
   it('builds the configured source and branch, whatever a signed hook names', async () => {

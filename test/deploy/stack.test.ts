@@ -4,8 +4,9 @@ import { expect, it } from 'vitest';
 import { configOf, ROOT, startDaemon } from '../support/cli.js';
 import { folder, read } from '../support/files.js';
 import { needs } from '../support/needs.js';
-import { background, freePort } from '../support/programs.js';
+import { background } from '../support/programs.js';
 import { pagerDuty, slack } from '../support/receivers.js';
+import { freePort } from '../support/servers.js';
 import { NARROW, SLOW_CSS, styledRepository } from '../support/sites.js';
 
 const quick = (text) => text.replace(/((?:scrape|evaluation|group)_interval|group_wait): \w+/g, '$1: 1s');

@@ -1,16 +1,18 @@
 import { expect, it } from 'vitest';
+import { gated } from '../support/builds.js';
 import { startDaemon } from '../support/cli.js';
-import { folder, repository, write } from '../support/files.js';
 import { startFleet } from '../support/fleet.js';
 import { needs } from '../support/needs.js';
-import { COPY_BUILD, html } from '../support/pages.js';
+import { html } from '../support/pages.js';
 import { webhook } from '../support/receivers.js';
-import { listen } from '../support/rig.js';
+import { repository } from '../support/repository.js';
+import { listen } from '../support/servers.js';
 
 needs('browser', 'redis-server')('a fleet', () => {
   /** A run that breaks its budget, and that stays in its build or its first load until `open` is called. */
   async function heldIn(stage) {
-    const [hook, gate] = [await webhook(), folder(stage === 'build' ? {} : { open: '' })];
+    const [hook, gate] = [await webhook(), gated()];
+    if (stage !== 'build') gate.open();
     let isOpen = stage === 'build';
     const held = [];
     const server = await listen((_, response) => (isOpen ? response.end() : held.push(response)));
@@ -21,10 +23,7 @@ needs('browser', 'redis-server')('a fleet', () => {
     const site = {
       source: { git: repo.dir },
       triggers: { poll: false },
-      build: {
-        ...COPY_BUILD,
-        command: `echo held-$((1+1)); until test -e ${gate}/open; do sleep 0.1; done; ${COPY_BUILD.command}`,
-      },
+      build: gate.build,
       thirdParties: 'live',
       budgets: [{ requests: { total: 0 } }],
     };
@@ -33,11 +32,11 @@ needs('browser', 'redis-server')('a fleet', () => {
     });
     const worker = await fleet.startWorker();
     await expect
-      .poll(() => (stage === 'build' ? worker.log().includes('held-2') : held.length > 0))
+      .poll(() => (stage === 'build' ? worker.log().includes('waiting-2') : held.length > 0))
       .toBe(true);
     const open = () => {
       isOpen = true;
-      write(gate, { open: '' });
+      gate.open();
       for (const response of held) response.end();
     };
     const endsWell = async (daemon) => {

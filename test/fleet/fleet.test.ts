@@ -3,14 +3,16 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, it } from 'vitest';
 import { checkRedis } from '../../src/queue/redis.js';
+import { gated } from '../support/builds.js';
 import { ROOT, vitalsd } from '../support/cli.js';
-import { folder, isRunning, read, write } from '../support/files.js';
+import { folder, read, write } from '../support/files.js';
 import { startFleet } from '../support/fleet.js';
 import { needs } from '../support/needs.js';
 import { oauthProvider } from '../support/oauth-provider.js';
 import { html } from '../support/pages.js';
-import { background } from '../support/programs.js';
-import { listen, useRig } from '../support/rig.js';
+import { background, isRunning } from '../support/programs.js';
+import { useRig } from '../support/rig.js';
+import { listen } from '../support/servers.js';
 import { NARROW, SLOW_CSS, styled, styledRepository } from '../support/sites.js';
 
 needs('browser', 'redis-server')('a fleet', () => {
@@ -100,23 +102,23 @@ needs('browser', 'redis-server')('a fleet', () => {
   });
 
   it('cancels a build on its worker, and a worker that is told to stop finishes its task first', async () => {
-    const [repo, gate] = [styledRepository(), folder({ pid: '' })];
-    const command = `echo $$ > ${gate}/pid; echo waiting-$((1+1)); until test -e ${gate}/open; do sleep 0.1; done; false`;
+    const [repo, gate] = [styledRepository(), gated('false')];
     const { daemon, startWorker } = await startFleet({
       source: repo.site.source,
       triggers: { poll: false },
-      build: { command, output: 'out' },
+      build: gate.build,
     });
     const worker = await startWorker();
     const logOf = (id) => async () => (await daemon.request(`/api/runs/${id}/log`)).text();
     await expect.poll(logOf(1)).toContain('waiting-2');
+    const pid = await gate.reached();
     await daemon.post('/api/runs/1/cancel');
-    await expect.poll(() => isRunning(read(gate, 'pid').trim())).toBe(false);
+    await expect.poll(() => isRunning(pid)).toBe(false);
 
     await daemon.post('/api/sites/site/runs');
     await expect.poll(logOf(2)).toContain('waiting-2');
     const stopped = worker.stop('SIGTERM');
-    write(gate, { open: '' });
+    gate.open();
     expect([(await stopped).exitCode, (await daemon.report(2)).build.logTail]).toEqual([0, ['waiting-2']]);
   });
 

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { budgetSchema } from '../../src/config/budget-schema.js';
 import { pageReport } from '../../src/judge/page-report.js';
 import { verdictOf } from '../../src/judge/report.js';
-import { codes, warning } from '../support/rig.js';
+import { codes, warning } from '../support/reports.js';
 import { resource, sample } from '../support/samples.js';
 
 const judge = (budgets, path = '/', samples = [sample({ lcp: 2000 })]) =>

@@ -8,12 +8,12 @@ import { inferUrl } from '../../src/pages/infer-url.js';
 import { selectPages } from '../../src/pages/select.js';
 import { parseSitemap, readSitemaps } from '../../src/pages/sitemap.js';
 import { html } from '../support/pages.js';
+import { paths } from '../support/reports.js';
 import { servedOf } from '../support/snapshots.js';
 
 const urlset = (...urls) => `<urlset>${urls.map((url) => `<url><loc>${url}</loc></url>`).join('')}</urlset>`;
 const index = (...urls) =>
   `<sitemapindex>${urls.map((url) => `<sitemap><loc>${url}</loc></sitemap>`).join('')}</sitemapindex>`;
-const pathsOf = ({ pages }) => pages.map(({ path }) => path);
 
 describe('a sitemap', () => {
   const pages = {
@@ -49,7 +49,7 @@ describe('a sitemap', () => {
     ['plain text', [at('/'), at('/café/'), at('/a?x=1&y=2')].join('\r\n')],
   ])('with %s gives the same pages', async (_, content) => {
     const found = await discover(await servedOf({ ...pages, 'sitemap.xml': content }), true);
-    expect([found.from, pathsOf(found)]).toEqual(['sitemap', ['/', '/café/', '/a?x=1&y=2']]);
+    expect([found.from, paths(found)]).toEqual(['sitemap', ['/', '/café/', '/a?x=1&y=2']]);
   });
 
   it('is found through robots.txt and an index, mapped onto the snapshot, and cleared of what is no page', async () => {
@@ -65,7 +65,7 @@ describe('a sitemap', () => {
       _redirects: '/moved /a',
     });
     const found = await discover(served, true);
-    expect(pathsOf(found)).toEqual(['/', '/a', '/a?x=1', '/#/a']);
+    expect(paths(found)).toEqual(['/', '/a', '/a?x=1', '/#/a']);
     expect(found.skipped).toEqual({
       notPages: ['/manual.pdf'],
       redirects: ['/old/', '/moved'],
@@ -82,7 +82,7 @@ describe('a sitemap', () => {
       await servedOf({ 'index.html': html(), '404.html': html(), ...stubs, 'sitemap.xml': urlset() }),
       true,
     );
-    expect([found.from, pathsOf(found)]).toEqual(['files', ['/', '/real.html']]);
+    expect([found.from, paths(found)]).toEqual(['files', ['/', '/real.html']]);
   });
 
   it('is refused past its limits', async () => {
@@ -133,8 +133,8 @@ describe('a large site', () => {
   };
 
   it('is sampled by template, and says what was left out', async () => {
-    const { paths, discovery, warnings } = await select(site, undefined, { exclude: '/post1*' });
-    expect(paths.map((path) => path.replace(/\d.*/, '')).join(' ')).toBe(
+    const { paths: chosen, discovery, warnings } = await select(site, undefined, { exclude: '/post1*' });
+    expect(chosen.map((path) => path.replace(/\d.*/, '')).join(' ')).toBe(
       '/ /doc /doc /doc /post /post /post /tag /tag',
     );
     expect(discovery).toMatchObject({ found: 40, templates: 4, leftOut: { excluded: 11, notSampled: 31 } });

@@ -1,8 +1,9 @@
 import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
 import { afterPaint, html } from '../support/pages.js';
-import { useRig, warning } from '../support/rig.js';
-import { NARROW, results, styled, styledRepository } from '../support/sites.js';
+import { results, warning } from '../support/reports.js';
+import { useRig } from '../support/rig.js';
+import { NARROW, styled, styledRepository } from '../support/sites.js';
 
 needs('browser')('a page that did not change', () => {
   const { project } = useRig();

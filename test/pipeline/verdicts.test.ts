@@ -2,8 +2,9 @@ import { expect, it } from 'vitest';
 import { acceptRun } from '../../src/pipeline/accept.js';
 import { needs } from '../support/needs.js';
 import { html, padding, picture } from '../support/pages.js';
+import { results } from '../support/reports.js';
 import { useRig } from '../support/rig.js';
-import { NARROW, results, SLOW_CSS, styled, styledRepository } from '../support/sites.js';
+import { NARROW, SLOW_CSS, styled, styledRepository } from '../support/sites.js';
 
 needs('browser')('a run', () => {
   const { project } = useRig();

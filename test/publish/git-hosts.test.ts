@@ -1,10 +1,12 @@
 import { createHmac } from 'node:crypto';
 import { expect, it } from 'vitest';
+import { gated } from '../support/builds.js';
 import { configOf, startDaemon } from '../support/cli.js';
-import { folder, repository, write } from '../support/files.js';
+import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
 import { gitHub, gitLab } from '../support/receivers.js';
+import { repository } from '../support/repository.js';
 import { NARROW, styledRepository } from '../support/sites.js';
 
 const triggers = { poll: false, webhookSecret: 'hook-secret' };
@@ -63,8 +65,8 @@ it.each([
 ])(
   '%s is told that a run has begun, and then its verdict, past any trouble',
   async (type, start, states, faults) => {
-    const [host, repo, gate] = [await start(), repository({ a: '' }), folder()];
-    const command = `: 🐢; until test -e ${gate}/open; do sleep 0.1; done; false # ${'long '.repeat(99)}`;
+    const [host, repo, gate] = [await start(), repository({ a: '' }), gated('false')];
+    const command = `: 🐢; ${gate.build.command} # ${'long '.repeat(99)}`;
     const site = {
       source: { git: repo.dir },
       build: { command, output: 'out' },
@@ -74,7 +76,7 @@ it.each([
     const daemon = await startDaemon(folder({ 'config.json': configOf(site) }));
     await expect.poll(() => host.taken.length).toBe(1);
     host.faults.push(...faults);
-    write(gate, { open: '' });
+    gate.open();
     await expect.poll(() => host.taken.map(({ body }) => body.state)).toEqual(states);
     expect([host.refused, host.taken[1].url.endsWith(repo.first), host.taken[1].body.target_url]).toEqual([
       [],

@@ -1,17 +1,12 @@
 import { createHmac } from 'node:crypto';
 import { expect, it } from 'vitest';
+import { failing } from '../support/builds.js';
 import { configOf, startDaemon, vitalsd } from '../support/cli.js';
 import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { pagerDuty, slack, webhook } from '../support/receivers.js';
 import { NARROW, SLOW_CSS, styledRepository } from '../support/sites.js';
 
-// A build that fails needs no browser.
-const failing = (name = 'site', command = 'false') => ({
-  name,
-  source: { path: folder() },
-  build: { command, output: 'out' },
-});
 const outbox = async (daemon) => Number(/^vitalsd_outbox_messages (\d+)/m.exec(await daemon.metrics())[1]);
 
 needs('browser')('a change of state', () => {
@@ -62,14 +57,13 @@ it("keeps within each receiver's limits, and waits as long as it is told to", as
   const [chat, pager] = [await slack(), await pagerDuty()];
   chat.faults.push([429, { 'retry-after': '3' }]);
   pager.faults.push([500], [429]);
-  const long = `false # ${'<&>'.repeat(2000)}`;
+  const command = `false # ${'<&>'.repeat(2000)}`;
+  const sites = ['a', 'b'].map((name) => ({ name, ...failing({ command }) }));
   const notify = [
     { type: 'slack', url: chat.url },
     { type: 'pagerduty', url: `${pager.url}/v2/enqueue`, routingKey: 'routing-key', sites: 'a' },
   ];
-  await startDaemon(
-    folder({ 'config.json': configOf([failing('a', long), failing('b', long)], { notify }) }),
-  );
+  await startDaemon(folder({ 'config.json': configOf(sites, { notify }) }));
   await expect.poll(() => [chat.taken.length, pager.taken.length]).toEqual([2, 1]);
   expect([chat.refused, pager.refused]).toEqual([[], []]);
   expect(chat.seen[1].at - chat.seen[0].at).toBeGreaterThanOrEqual(3000);

@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { ROOT, vitalsd } from '../support/cli.js';
 import { folder, read, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
+import { paths } from '../support/reports.js';
 
 needs(
   'browser',
@@ -36,7 +37,7 @@ needs(
         url,
         build: { status: 'success', installMs: installs ? expect.any(Number) : null },
       });
-      expect(first.pages.map(({ path }) => path)).toEqual(expect.arrayContaining(['/', '/about/']));
+      expect(paths(first)).toEqual(expect.arrayContaining(['/', '/about/']));
       for (const page of first.pages) {
         expect(page.warnings).toEqual([]);
         expect(page.metrics.fcp.median).toBeGreaterThan(562);
@@ -46,9 +47,7 @@ needs(
       write(dir, { [about]: null });
       const second = await run();
       expect(second.build).toMatchObject({ status: 'success', installMs: null });
-      expect(second.pages.map(({ path }) => path)).toEqual(
-        first.pages.map(({ path }) => path).filter((path) => path !== '/about/'),
-      );
+      expect(paths(second)).toEqual(paths(first).filter((path) => path !== '/about/'));
     },
   );
 });

@@ -1,13 +1,17 @@
 import { readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { read, repository, write } from '../support/files.js';
+import { COPY_BUILD } from '../support/builds.js';
+import { read, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
-import { COPY_BUILD, html } from '../support/pages.js';
-import { listen, useRig } from '../support/rig.js';
+import { html } from '../support/pages.js';
+import { paths } from '../support/reports.js';
+import { repository } from '../support/repository.js';
+import { useRig } from '../support/rig.js';
+import { listen } from '../support/servers.js';
 
 const { project } = useRig();
-const paths = (report) => report.pages.map(({ path }) => path);
+
 const HOME = { 'src/index.html': html() };
 const checkoutIn = (dataDir) =>
   join(

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -28,30 +27,4 @@ export function folder(files = {}) {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), 'vitalsd-test-')));
   onTestFinished(() => rmSync(dir, { recursive: true, force: true, maxRetries: 3 }));
   return write(dir, files);
-}
-
-export function repository(files) {
-  const dir = folder();
-  const git = (...args) =>
-    execFileSync('git', ['-c', 'protocol.file.allow=always', ...args], {
-      cwd: dir,
-      encoding: 'utf8',
-      stdio: 'pipe',
-    }).trim();
-  const commit = (changes = {}, message = 'Change') => {
-    write(dir, changes);
-    git('add', '--all');
-    git('commit', '--allow-empty', '--message', message);
-    return git('rev-parse', 'HEAD');
-  };
-  git('init', '--initial-branch=main');
-  return { dir, git, commit, first: commit(files, 'Start') };
-}
-
-export function isRunning(pid) {
-  try {
-    return !execFileSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).startsWith('Z');
-  } catch {
-    return false;
-  }
 }

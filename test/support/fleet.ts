@@ -2,7 +2,8 @@ import { execa } from 'execa';
 import { expect, onTestFinished } from 'vitest';
 import { configOf, startDaemon, vitalsd } from './cli.js';
 import { folder } from './files.js';
-import { background, freePort } from './programs.js';
+import { background } from './programs.js';
+import { freePort } from './servers.js';
 
 /** A Redis that saves nothing, a dispatcher, and the means to start workers, each in a folder of its own. */
 export async function startFleet(sites, top = {}) {

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { expect, onTestFinished } from 'vitest';
-import { folder, isRunning } from './files.js';
+import { folder } from './files.js';
+import { isRunning } from './programs.js';
 
 /** A temp folder of its own for a daemon. All that it starts inherits the folder's name, and so can be found. */
 export function tracked() {

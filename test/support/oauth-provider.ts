@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { listen } from './rig.js';
+import { listen } from './servers.js';
 
 /** An OAuth 2 provider that checks the client, PKCE and the redirect address, and lets a refresh token work once. */
-export async function oauthProvider({ lifetime = 3600 } = {}) {
+export async function oauthProvider() {
   const state = { issued: 0, refreshToken: null, request: null, grants: [] };
   const server = await listen(async (request, response) => {
     const url = new URL(request.url, 'http://provider');
@@ -29,7 +29,7 @@ export async function oauthProvider({ lifetime = 3600 } = {}) {
     if (!valid) return response.end(JSON.stringify({ error: 'invalid_grant' }));
     state.grants.push(form.grant_type);
     state.refreshToken = `refresh-${++state.issued}`;
-    const token = { access_token: `access-${state.issued}`, token_type: 'Bearer', expires_in: lifetime };
+    const token = { access_token: `access-${state.issued}`, token_type: 'Bearer', expires_in: 3600 };
     response.end(JSON.stringify({ ...token, refresh_token: state.refreshToken, id_token: 'unchecked' }));
   });
   return { state, tokenUrl: `${server.url}/token`, authorizeUrl: `${server.url}/authorize` };

@@ -1,15 +1,10 @@
-import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { execFileSync } from 'node:child_process';
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { execa } from 'execa';
 import { onTestFinished } from 'vitest';
-
-export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
+import which from 'which';
+import { folder } from './files.js';
 
 /** Runs a program for the length of a test. */
 export function background(program, args, cwd) {
@@ -22,4 +17,19 @@ export function background(program, args, cwd) {
   };
   onTestFinished(stop);
   return { stop, output: () => output };
+}
+
+export function isRunning(pid) {
+  try {
+    return !execFileSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).startsWith('Z');
+  } catch {
+    return false;
+  }
+}
+
+/** An environment with these programs alone, and so with no browser. */
+export function withoutBrowser(...programs) {
+  const bin = folder();
+  for (const name of programs) symlinkSync(which.sync(name), join(bin, name));
+  return { PATH: bin, XDG_CACHE_HOME: folder(), CHROME_PATH: '', PUPPETEER_EXECUTABLE_PATH: '' };
 }

@@ -1,4 +1,4 @@
-import { listen } from './rig.js';
+import { listen } from './servers.js';
 
 /**
  * A hosted service on loopback. `judge` gives a status and a body for a request that breaks no rule or breaks one;

@@ -1,11 +1,8 @@
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, onTestFinished } from 'vitest';
 import { BrowserPool } from '../../src/browser/pool.js';
-
 import { parseConfig } from '../../src/config/load.js';
 import { createLogger } from '../../src/log/logger.js';
 import { Secrets } from '../../src/log/secrets.js';
@@ -84,22 +81,3 @@ export function useRig() {
     (await audit(files, { pages: ['/'], ...site }, top)).pages[0];
   return { audit, page, project, browser, rigFor, evidence: foldersIn(scratch).evidence };
 }
-
-/** A loopback server for the length of a test. `seen` lists the requests that reached it. */
-export async function listen(handle) {
-  const seen = [];
-  const server = createServer((request, response) => {
-    seen.push(request);
-    handle(request, response);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => {
-    server.close();
-    server.closeAllConnections();
-  });
-  const host = `127.0.0.1:${server.address().port}`;
-  return { host, url: `http://${host}`, seen, server };
-}
-
-export const codes = ({ warnings }) => warnings.map(({ code }) => code);
-export const warning = ({ warnings }, code) => warnings.find((notice) => notice.code === code)?.message;

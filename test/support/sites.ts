@@ -1,5 +1,6 @@
-import { repository } from './files.js';
-import { COPY_BUILD, html, padding } from './pages.js';
+import { COPY_BUILD } from './builds.js';
+import { html, padding } from './pages.js';
+import { repository } from './repository.js';
 
 /** Slow enough that bytes show as time (1 KB is 5 ms), and quick enough for many loads. */
 export const NARROW = {
@@ -19,6 +20,3 @@ export function styledRepository(files = {}) {
   const compare = { minMs: 200, falseAlarmRate: 0.05 };
   return { ...repo, site: { source: { git: repo.dir }, build: COPY_BUILD, profiles: ['narrow'], compare } };
 }
-
-export const results = ({ pages }) =>
-  Object.fromEntries(pages.map((page) => [page.path, `${page.status} ${page.comparison?.result}`]));
