@@ -3,7 +3,7 @@ import type { Blobs } from '../build/blobs.js';
 import type { Config } from '../config/load.js';
 import { Failure, reasonOf, UsageError } from '../errors.js';
 import { sha256 } from '../hash.js';
-import { accessOf, LARGEST_FILE, type Access, type Folder } from './protocol.js';
+import { accessOf, type Access, type Folder } from './protocol.js';
 
 /** The dispatcher did not answer. That is no fault of the task's, which it will hand out again. */
 export class Unreachable extends Error {}
@@ -42,15 +42,9 @@ export class Link {
   async upload(folder: Folder, blobs: Blobs, hashes: readonly string[]): Promise<void> {
     const lacking =
       hashes.length > 0 ? await this.post<string[]>(`files/${folder}`, [...new Set(hashes)]) : [];
-    await pLimit(FILES_AT_ONCE).map(lacking, async (hash) => {
-      const content = await blobs.read(hash);
-      if (content.length > LARGEST_FILE)
-        throw new Failure(
-          'output-too-large',
-          'A file of the output is larger than the 512 MB that a fleet can pass on.',
-        );
-      await this.#call('PUT', `files/${folder}/${hash}`, content);
-    });
+    await pLimit(FILES_AT_ONCE).map(lacking, async (hash) =>
+      this.#call('PUT', `files/${folder}/${hash}`, await blobs.read(hash)),
+    );
   }
 
   async #call(method: string, path: string, body?: Buffer): Promise<Buffer> {

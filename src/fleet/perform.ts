@@ -11,7 +11,7 @@ import { produceSnapshot } from '../pipeline/produce.js';
 import { checkOut, openRepository, resolveRef } from '../pipeline/revision.js';
 import { Sampler } from '../pipeline/sampler.js';
 import { Unreachable, type Link } from './link.js';
-import type { EditionRef, Manifest, Order, Outcome } from './protocol.js';
+import { type EditionRef, LARGEST_FILE, type Manifest, type Order, type Outcome } from './protocol.js';
 
 const CACHED_SNAPSHOTS = 16;
 
@@ -88,6 +88,7 @@ export class Performer {
       revision,
       planBuild(site.build, revision.dir),
     );
+    requirePassable(snapshot);
     this.#remember(snapshot);
     await this.link.upload('blobs', rig.blobs, hashesOf(snapshot));
     return { manifest: [...snapshot.files], warnings };
@@ -100,6 +101,7 @@ export class Performer {
       snapshot = snapshotOf((await this.link.get<Manifest | null>(`tasks/${task}/snapshots/${id}`)) ?? []);
       if (snapshot.id !== id)
         throw new Failure('host-failed', `The list of files of the snapshot ${id} does not match its hash.`);
+      requirePassable(snapshot);
       await this.link.download(this.rig.blobs, hashesOf(snapshot));
     }
     this.#remember(snapshot);
@@ -134,6 +136,16 @@ export class Performer {
       replays.expire(),
     ]);
   }
+}
+
+/** A file is held in memory on its way between a worker and the dispatcher. */
+function requirePassable({ files }: Snapshot): void {
+  const [name] = [...files].find(([, { size }]) => size > LARGEST_FILE) ?? [];
+  if (name === undefined) return;
+  throw new Failure(
+    'output-too-large',
+    `${name} is larger than the 512 MB that a fleet can pass on. Leave it out of the output, or audit this site without a fleet.`,
+  );
 }
 
 function hashesOf({ files }: Snapshot): string[] {

@@ -1,6 +1,9 @@
+import { truncateSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { gated } from '../support/builds.js';
+import { COPY_BUILD, gated } from '../support/builds.js';
 import { startDaemon } from '../support/cli.js';
+import { folder } from '../support/files.js';
 import { startFleet } from '../support/fleet.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
@@ -89,5 +92,28 @@ needs('browser', 'redis-server')('a fleet', () => {
       'worker-lost',
       'measured',
     ]);
+  });
+});
+
+needs('browser', 'redis-server')('a file of more than 512 MB', () => {
+  it('is named and refused, whether a worker built it or has to fetch it', async () => {
+    const command = `${COPY_BUILD.command}; truncate -s 513M out/film.mp4`;
+    const path = folder({ 'index.html': html(), 'film.mp4': '' });
+    truncateSync(join(path, 'film.mp4'), 513 * 1024 * 1024);
+    const { daemon, startWorker } = await startFleet([
+      {
+        name: 'built',
+        source: { git: repository({ 'src/index.html': html() }).dir },
+        build: { ...COPY_BUILD, command },
+      },
+      { name: 'plain', source: { path } },
+    ]);
+    await startWorker();
+    const refusal = {
+      code: 'output-too-large',
+      message: expect.stringContaining('/film.mp4 is larger than'),
+    };
+    expect(await daemon.report(1, 'built')).toMatchObject({ verdict: 'error', error: refusal });
+    expect(await daemon.report(1, 'plain')).toMatchObject({ verdict: 'error', pages: [{ error: refusal }] });
   });
 });
