@@ -43,7 +43,20 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'invalid_type') {
     return issue.input === undefined ? 'is required' : `must be ${typeName(issue.expected)}`;
   }
+  if (issue.code === 'invalid_value') {
+    const values = issue.values.map((value) => JSON.stringify(value));
+    return `must be ${new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(values)}`;
+  }
+  if (issue.code === 'too_big') return bound(issue, issue.inclusive ? 'at most' : 'less than', issue.maximum);
+  if (issue.code === 'too_small')
+    return bound(issue, issue.inclusive ? 'at least' : 'more than', issue.minimum);
   return undefined;
+}
+
+function bound({ input }: z.core.$ZodRawIssue, relation: string, limit: number | bigint): string {
+  const allowed = `${relation} ${limit}`;
+  if (!Array.isArray(input)) return `must be ${allowed}`;
+  return input.length === 0 ? 'must not be empty' : `has ${input.length} entries, and must have ${allowed}`;
 }
 
 function typeName(expected: string): string {

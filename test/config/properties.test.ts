@@ -19,7 +19,8 @@ it('answers any value under any key with a config or a usage error', () => {
     try {
       return parseConfig(value, '/', 'test').sites.length > 0;
     } catch (error) {
-      return error instanceof UsageError || error;
+      // The schema library's own messages name no remedy.
+      return (error instanceof UsageError && !/(: |must be )(Invalid|Too) /.test(error.message)) || error;
     }
   };
   fc.assert(
