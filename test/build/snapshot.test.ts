@@ -1,4 +1,4 @@
-import { symlinkSync } from 'node:fs';
+import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Blobs } from '../../src/build/blobs.js';
@@ -39,4 +39,12 @@ it('follows links inside the folder, and no others', async () => {
   expect(warnings).toEqual([
     { code: 'symlink-skipped', message: expect.stringContaining('/broken, /outside') },
   ]);
+});
+
+it('refuses more than 500,000 files, before it stores any', async () => {
+  const dir = folder(Object.fromEntries(Array.from({ length: 1000 }, (_, n) => [`v0/${n}.html`, 'x'])));
+  for (let copy = 1; copy <= 500; copy++) symlinkSync('v0', join(dir, `v${copy}`));
+  const blobs = new Blobs(folder());
+  await expect(freeze(dir, blobs, options)).rejects.toMatchObject({ code: 'output-too-large' });
+  expect(existsSync(blobs.pathOf(sha256('x')))).toBe(false);
 });

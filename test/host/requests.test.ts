@@ -116,6 +116,19 @@ needs('browser')('requests', () => {
     },
   );
 
+  it('fail where a rule would have to change a body of more than 50 MB', async () => {
+    const server = await listen(({ url }, response) =>
+      response
+        .writeHead(200, { 'access-control-allow-origin': '*' })
+        .end(url === '/small' ? 'old' : Buffer.alloc(51 * 1024 * 1024)),
+    );
+    const result = await page(
+      { 'index.html': reporting([`${server.url}/small`], [`${server.url}/large`]) },
+      { thirdParties: 'live', requests: [{ url: '/{small,large}', replace: { find: 'old', with: 'new' } }] },
+    );
+    expect(seenBy(result)).toEqual(['200 new', 'failed']);
+  });
+
   it("to a rewrite's target count as the page's, so a change to it is seen", async () => {
     const path = folder({ 'index.html': html(), 'app.html': html(), _redirects: '/* /app.html 200' });
     const { run } = project({ source: { path }, pages: ['/route'] });

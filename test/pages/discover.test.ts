@@ -91,6 +91,17 @@ describe('a sitemap', () => {
     );
     const endless = async (address) => (address.endsWith('.txt') ? null : Buffer.from(index(`${address}x`)));
     await expect(readSitemaps(endless)).rejects.toThrow('more than 4 sitemaps deep');
+    const numbered = (count, start) => Array.from({ length: count }, (_, n) => `${start}/${n}`);
+    const wide = (count, pagesEach) => async (address) =>
+      Buffer.from(
+        address === '/robots.txt'
+          ? 'Sitemap: /all'
+          : address === '/all'
+            ? index(...numbered(count, at('')))
+            : numbered(pagesEach, address).join('\n'),
+      );
+    await expect(readSitemaps(wide(2000, 1))).rejects.toThrow('more than 2000 sitemaps');
+    await expect(readSitemaps(wide(21, 50_000))).rejects.toThrow('more than 1000000 pages');
   });
 
   it('gives back any addresses that were written into it', () => {
