@@ -6,7 +6,7 @@ import type { Course } from './course.js';
 import type { Progress } from './in-page/read-progress.js';
 import type { FrameResults } from './in-page/read-results.js';
 import { overNetwork, type Request } from './network.js';
-import { blockingTime } from './vitals.js';
+import { blockingTime, finalTime } from './vitals.js';
 
 /** The end of a first load, in which files arrived and no metric changed. Times count from the navigation. */
 export interface Tail {
@@ -40,9 +40,7 @@ export function tailOf({ main, hasFrames, requests }: Settled): Tail | null {
 
   const endOf = ({ url }: Request): number => times.get(url)?.end ?? 0;
   const fromMs = Math.max(
-    main.lcp.time,
-    main.shifts.at(-1)?.time ?? 0,
-    ...main.longTasks.map(({ start, duration }) => start + duration),
+    finalTime(main.lcp.time, main.shifts, main.longTasks),
     ...sent.filter(isCode).map(endOf),
   );
   return sent.some((request) => endOf(request) - fromMs >= SHORTEST_TAIL_MS) ? { fromMs, times } : null;

@@ -6,7 +6,7 @@ import { sum } from '../judge/statistics.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
 import { isBrowsersOwn, overNetwork, type Request } from './network.js';
-import { blockingTime, lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
+import { blockingTime, finalTime, lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
 
 /** What only the host knows about a load. */
@@ -76,6 +76,7 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     usedChance: recording.usedChance,
     live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),
+    ...(lcp && { finalMs: Math.ceil(finalTime(lcp.time, recording.shifts, main.longTasks)) }),
     ...(recording.hurriedEnd !== null && { hurriedEndMs: Math.round(recording.hurriedEnd - timeOrigin) }),
   };
 }

@@ -63,6 +63,8 @@ export interface Sample {
   live: boolean;
   warnings: Notice[];
   takenOn: Origin;
+  /** When its last paint, shift or long task ended. Absent if it had no largest paint. */
+  finalMs?: number;
   /** When the last byte came, if the last files were not throttled. They then have their times from the first load. */
   hurriedEndMs?: number;
   /** Taken after the metrics were read, in one load of a page. */

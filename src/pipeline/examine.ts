@@ -12,6 +12,7 @@ import type { PageRecord, PageRecords } from '../store/measurements.js';
 import type { Edition } from './edition.js';
 import { asBaselineFailure, LoadFailure } from './load-failure.js';
 import type { Loader } from './loader.js';
+import { recheck } from './recheck.js';
 import type { Work } from './work.js';
 
 /** What a run is compared with. */
@@ -75,8 +76,15 @@ export class Examiner {
   async examine(target: Target): Promise<Examined> {
     const { baseline, previous } = this.memory;
     const [known, last] = [baseline?.records.get(keyOf(target)), previous.get(keyOf(target))];
-    const reusable = await this.#reusable(target, [known?.measurement, last?.measurement]);
-    const measurement = reusable ?? (await this.loader.measure(target, this.edition));
+    const conditions = await this.loader.conditionsOf(target);
+    const [stored, latest] = [known, last].map((record) =>
+      this.#stillValid(record?.measurement, target, conditions),
+    );
+    const reusable = [stored, latest].find(
+      (offer) => offer && this.loader.givesTheSame(this.edition, offer, target),
+    );
+    const renewed = !reusable && stored ? await this.#recheck(target, stored) : null;
+    const measurement = reusable ?? renewed ?? (await this.loader.measure(target, this.edition));
     const page: Examined = {
       status: reusable ? 'reused' : 'measured',
       measurement,
@@ -92,6 +100,7 @@ export class Examiner {
       doubts: [],
     };
     if (!baseline || !this.edition.snapshot) return page;
+    if (renewed) return asBefore(page);
 
     // The same page against the same past gets the same answer, so a regression keeps failing at no cost.
     const { judged } = measurement.id === last?.measurement?.id ? last : { judged: null };
@@ -106,19 +115,19 @@ export class Examiner {
     return this.#screen(target, page, baseline, known);
   }
 
-  async #reusable(
-    target: Target,
-    offers: (Measurement | null | undefined)[],
-  ): Promise<Measurement | undefined> {
-    const conditions = await this.loader.conditionsOf(target);
-    return offers.find(
-      (offer): offer is Measurement =>
-        offer?.conditions === conditions &&
-        offer.samples.length === target.samples &&
-        Date.now() - offer.takenAt < this.work.site.compare.reuseFor &&
-        !offer.samples.some(({ live }) => live) &&
-        this.loader.givesTheSame(this.edition, offer, target),
-    );
+  /** The measurement, if it would hold for a page that has not changed. */
+  #stillValid(offer: Measurement | null | undefined, target: Target, conditions: string): Measurement | null {
+    const isValid =
+      offer?.conditions === conditions &&
+      offer.samples.length === target.samples &&
+      Date.now() - offer.takenAt < this.work.site.compare.reuseFor &&
+      !offer.samples.some(({ live }) => live);
+    return isValid ? offer : null;
+  }
+
+  async #recheck(target: Target, measurement: Measurement): Promise<Measurement | null> {
+    const snapshot = this.#editionOf(measurement)?.snapshot;
+    return snapshot ? recheck(this.loader, target, this.edition, { measurement, snapshot }) : null;
   }
 
   async #screen(
@@ -131,10 +140,8 @@ export class Examiner {
     const candidate = measurement.samples;
     const stored = known?.measurement ?? null;
     const edition = (stored && this.#editionOf(stored)) ?? baseline.edition;
-    if (measurement.id === stored?.id || this.loader.givesTheSame(edition, measurement, target)) {
-      const comparison = unchanged({ base: candidate, candidate });
-      return { ...page, anchor: anchor.id === stored?.id ? measurement : anchor, comparison };
-    }
+    if (measurement.id === stored?.id || this.loader.givesTheSame(edition, measurement, target))
+      return asBefore(page);
 
     const before =
       stored || servedAs(edition.snapshot, target) === 'file'
@@ -209,4 +216,11 @@ export class Examiner {
     const snapshot = snapshotId === null ? undefined : this.memory.snapshot(snapshotId);
     return snapshot ? { url, snapshot, commit } : null;
   }
+}
+
+/** For a page whose timings cannot differ from the baseline's. */
+function asBefore(page: Examined): Examined {
+  const { measurement, anchor, base } = page;
+  const comparison = unchanged({ base: measurement.samples, candidate: measurement.samples });
+  return { ...page, anchor: anchor.id === base?.id ? measurement : anchor, comparison };
 }

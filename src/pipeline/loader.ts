@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hashOf } from '../hash.js';
 import { dependenciesOf, Fingerprinter } from '../host/fingerprint.js';
-import type { Dependencies, Measurement } from '../judge/sample.js';
+import type { Dependencies, Measurement, Sample } from '../judge/sample.js';
 import type { Target } from '../pages/target.js';
 import { VERSION } from '../version.js';
 import type { Edition } from './edition.js';
@@ -37,7 +37,10 @@ export class Loader {
   }
 
   async measure(target: Target, edition: Edition): Promise<Measurement> {
-    const samples = await this.lab.samples(target, edition, target.samples, true);
+    return this.measurementOf(target, edition, await this.lab.samples(target, edition, target.samples, true));
+  }
+
+  async measurementOf(target: Target, edition: Edition, samples: Sample[]): Promise<Measurement> {
     const { url, snapshot, commit } = edition;
     const dependencies = dependenciesOf(samples, url);
     return {
