@@ -3,7 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Resource, Sample } from './sample.js';
 
-export type Change = Record<'was' | 'now', { hash: string }>;
+type Change = Record<'was' | 'now', { hash: string }>;
 
 /** Whether a load asked for this content, and only after its last paint, shift and long task. */
 export function isLate({ resources, finalMs = Infinity }: Sample, hash: string): boolean {
@@ -22,9 +22,10 @@ export function carryOver(
   fresh: Sample,
   changed: readonly Change[],
 ): Sample[] | null {
+  const outline = outlineOf(fresh);
   const isAlike =
     changed.every(({ now }) => isLate(fresh, now.hash)) &&
-    samples.every((sample) => isDeepStrictEqual(outlineOf(sample), outlineOf(fresh)));
+    samples.every((sample) => isDeepStrictEqual(outlineOf(sample), outline));
   if (!isAlike) return null;
 
   const renew = (old: Resource): Resource => {

@@ -30,6 +30,19 @@ const ON_TEMP_FOLDER = `
   }
   require('node:module').syncBuiltinESMExports();`;
 
+/** Runs a command that `preload` kills, and waits until it has left nothing behind. */
+async function diesCleanly(args, files, preload, env = {}) {
+  const dir = folder({ ...files, 'die.cjs': preload });
+  const own = tracked();
+  const { signal } = await vitalsd(args, dir, {
+    ...own.env,
+    ...env,
+    NODE_OPTIONS: `--require ${join(dir, 'die.cjs')}`,
+  });
+  expect(signal).toBe('SIGKILL');
+  await own.gone();
+}
+
 needs('browser', 'git')('a run that is killed', () => {
   it.runIf(process.platform === 'linux').each([
     ['starts git', onSpawn('fetch')],
@@ -38,24 +51,15 @@ needs('browser', 'git')('a run that is killed', () => {
     ['makes a temp folder', ON_TEMP_FOLDER],
   ])('in the instant that it %s leaves nothing behind', async (_moment, preload) => {
     const site = { source: { git: repository({ 'src/index.html': html() }).dir }, build: COPY_BUILD };
-    const dir = folder({ 'config.json': configOf(site), 'die.cjs': preload });
-    const own = tracked();
-    const env = { ...own.env, NODE_OPTIONS: `--require ${join(dir, 'die.cjs')}` };
-    expect((await vitalsd(['run'], dir, env)).signal).toBe('SIGKILL');
-    await own.gone();
+    await diesCleanly(['run'], { 'config.json': configOf(site) }, preload);
   });
 });
 
 it.runIf(process.platform === 'linux' && process.arch === 'x64')(
   'leaves nothing in the cache when it is killed as it unpacks the bundled browser',
   async () => {
-    const dir = folder({ 'index.html': html(), 'die.cjs': onSpawn('--eval') });
-
-    const own = tracked();
     const noBrowser = withoutBrowser('grep', 'rm', 'sleep');
-    const env = { ...own.env, ...noBrowser, NODE_OPTIONS: `--require ${join(dir, 'die.cjs')}` };
-    expect((await vitalsd(['audit', '.'], dir, env)).signal).toBe('SIGKILL');
-    await own.gone();
+    await diesCleanly(['audit', '.'], { 'index.html': html() }, onSpawn('--eval'), noBrowser);
     await expect.poll(() => readdirSync(join(noBrowser.XDG_CACHE_HOME, 'vitalsd'))).toEqual([]);
   },
 );

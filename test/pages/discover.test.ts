@@ -92,14 +92,10 @@ describe('a sitemap', () => {
     const endless = async (address) => (address.endsWith('.txt') ? null : Buffer.from(index(`${address}x`)));
     await expect(readSitemaps(endless)).rejects.toThrow('more than 4 sitemaps deep');
     const numbered = (count, start) => Array.from({ length: count }, (_, n) => `${start}/${n}`);
-    const wide = (count, pagesEach) => async (address) =>
-      Buffer.from(
-        address === '/robots.txt'
-          ? 'Sitemap: /all'
-          : address === '/all'
-            ? index(...numbered(count, at('')))
-            : numbered(pagesEach, address).join('\n'),
-      );
+    const wide = (count, pagesEach) => {
+      const lists = { '/robots.txt': 'Sitemap: /all', '/all': index(...numbered(count, at(''))) };
+      return async (address) => Buffer.from(lists[address] ?? numbered(pagesEach, address).join('\n'));
+    };
     await expect(readSitemaps(wide(2000, 1))).rejects.toThrow('more than 2000 sitemaps');
     await expect(readSitemaps(wide(21, 50_000))).rejects.toThrow('more than 1000000 pages');
   });
