@@ -11,8 +11,8 @@ import { formatMs } from '../judge/format.js';
 import { median } from '../judge/statistics.js';
 import { valuesOf } from '../judge/summarize.js';
 import { DEFAULT_SETTINGS } from '../pages/target.js';
-import { requireFolder } from '../source/folder.js';
-import { tryGit } from '../source/git.js';
+import { inspectFolder } from '../source/folder.js';
+import { git, GitFailure } from '../source/git.js';
 import { listBranches } from '../source/remote.js';
 import { openStore } from '../store/store.js';
 import { withRig, type Rig } from './context.js';
@@ -64,8 +64,11 @@ export async function checkMachine(config: Config, outputs: Outputs, signal: Abo
 }
 
 async function checkGit(signal: AbortSignal): Promise<Finding> {
-  const version = await tryGit(['--version'], { cwd: tmpdir(), signal });
-  if (version === null) return { status: 'warn', detail: 'Not installed. Without it, runs name no commit.' };
+  const version = await git(['--version'], { cwd: tmpdir(), signal }).catch((error: unknown) => {
+    if (error instanceof GitFailure && error.exitCode === null) return null;
+    throw error;
+  });
+  if (version === null) return { status: 'warn', detail: 'Not installed. A site in a repository needs it.' };
   const [major = 0, minor = 0] = (version.match(/\d+/g) ?? []).map(Number);
   const isRecent = major > 2 || minor >= 31;
   return isRecent
@@ -86,7 +89,7 @@ async function checkSite({ source, build, url }: Site, signal: AbortSignal): Pro
     const { main, heads } = await listBranches(source, signal);
     return { status: 'ok', detail: `${main} is at ${heads.get(main)?.slice(0, 7)}` };
   }
-  await requireFolder(source.path, 'source.path');
+  await inspectFolder(source.path, signal);
   const { command, output } = planBuild(build, source.path);
   return { status: 'ok', detail: command === null ? `serves ${output}` : `"${command}" writes ${output}` };
 }

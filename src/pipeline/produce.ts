@@ -4,8 +4,9 @@ import { freeze, type Frozen } from '../build/snapshot.js';
 import type { OutputFacts } from '../build/stale-output.js';
 import type { BuildPlan } from '../config/build-plan.js';
 import { isWithin } from '../paths.js';
-import { outputInGit } from '../source/folder.js';
-import { siteDataDir, type Revision } from './revision.js';
+import { outputInGit } from '../source/output-in-git.js';
+import type { Revision } from './revision.js';
+import { siteDataDir } from './site-folders.js';
 import type { Work } from './work.js';
 
 /** Builds a revision and freezes its output. Throws a Failure if it gives none. */

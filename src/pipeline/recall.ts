@@ -5,6 +5,7 @@ import { Failure, messageOf } from '../errors.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../host/site-url.js';
 import type { Report } from '../judge/report.js';
 import { History } from '../source/history.js';
+import type { RunRow } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { editionAt } from './edition-at.js';
 import type { Baseline, Memory } from './examine.js';
@@ -17,13 +18,26 @@ export function isPreviewBranch({ previews }: Site, branch: string | null): bool
 
 /** Whether a revision may become the baseline: it is on the main branch, and no older than the baseline. */
 export async function isOnMain(work: Work, store: Store, revision: Revision): Promise<boolean> {
-  const { main, commit, root, byRef } = revision;
-  if (main === null || commit === null) return true;
+  const { branch, commit, root, byRef } = revision;
+  if (commit === null) return true;
   const history = new History(root, work.signal);
-  if (revision.branch !== main.branch && revision.branch !== null) return false;
-  if (revision.branch === null && !(await history.contains(main.ref, commit.sha))) return false;
-  const baseline = store.runs.get(store.baselines.runOf(work.site.name) ?? 0)?.commit;
-  return !byRef || !baseline || baseline === commit.sha || !(await history.contains(baseline, commit.sha));
+  const baseline = store.runs.get(store.baselines.runOf(work.site.name) ?? 0);
+  const main = revision.main ?? (await branchOf(baseline, history));
+  if (branch !== null && main && branch !== main.branch) return false;
+  if (branch === null && main && !(main.ref && (await history.contains(main.ref, commit.sha)))) return false;
+  // A branch that was reset to an older commit is still the main branch. A look at an old commit is not.
+  if (branch !== null && !byRef) return true;
+  return (
+    !baseline?.commit ||
+    baseline.commit === commit.sha ||
+    !(await history.contains(baseline.commit, commit.sha))
+  );
+}
+
+/** Where neither the config nor the repository names the main branch, it is the one that the baseline was made on. */
+async function branchOf(run: RunRow | undefined, history: History): Promise<Revision['main']> {
+  const ref = `refs/heads/${run?.branch}`;
+  return run?.branch && (await history.has(ref)) ? { branch: run.branch, ref } : null;
 }
 
 /** What a run is to be compared with: the merge base for a preview branch, else the stored baseline. */
@@ -69,7 +83,7 @@ async function mergeBaseOf(
   { commit, root, main }: Revision,
 ): Promise<Baseline | null> {
   const { rig, site, signal } = work;
-  const sha = commit && main && (await new History(root, signal).mergeBase(main.ref, commit.sha));
+  const sha = commit && main?.ref && (await new History(root, signal).mergeBase(main.ref, commit.sha));
   if (!sha) return null;
   const repository = await openRepository(rig.config.dataDir, site, signal);
   const edition = await editionAt(work, store, repository, await resolveRef(repository, sha)).catch(

@@ -1,11 +1,14 @@
 import { join, relative } from 'node:path';
+import type { Config } from '../config/load.js';
 import type { FolderSource, GitSource, Site } from '../config/site.js';
 import { UsageError } from '../errors.js';
-import { hashOf } from '../hash.js';
 import { Checkout } from '../source/checkout.js';
 import { inspectFolder, requireFolder, tipOf } from '../source/folder.js';
 import type { Commit } from '../source/git.js';
 import { listBranches } from '../source/remote.js';
+import { defaultBranch } from '../source/repository.js';
+import { checkoutDir } from './site-folders.js';
+import { uncommittedChanges } from './uncommitted.js';
 
 /** The files of one state of a site, ready to be built. */
 export interface Revision {
@@ -17,9 +20,10 @@ export interface Revision {
   ours: boolean;
   commit: Commit | null;
   branch: string | null;
-  dirty: boolean;
-  /** The main branch, and a name for its tip in `root`. null: whatever the folder holds is the main line. */
-  main: { branch: string | null; ref: string } | null;
+  /** The files that differ from the commit. */
+  uncommitted: string[];
+  /** The main branch, and a name for its tip in `root` if it is there. null: the main branch is not known. */
+  main: { branch: string | null; ref: string | null } | null;
   /** It was asked for by name, and may be an old one. */
   byRef: boolean;
 }
@@ -35,27 +39,16 @@ export interface Repository {
   head: string;
 }
 
-export function siteDataDir(dataDir: string, site: Site): string {
-  return join(dataDir, 'sites', site.name);
-}
-
 /** The newest revision, or the one that `ref` names. Only a folder without a ref is built where it is. */
 export async function prepareRevision(
-  dataDir: string,
+  config: Config,
   site: Site,
   ref: string | undefined,
   signal: AbortSignal,
 ): Promise<Revision> {
   const { source } = site;
-  if (source.kind === 'folder' && ref === undefined) {
-    const state = await inspectFolder(source.path, signal);
-    const main =
-      source.branch === null
-        ? null
-        : { branch: source.branch, ref: await tipOf(source.branch, source.path, signal) };
-    return { dir: source.path, ours: false, ...state, main, byRef: false };
-  }
-  const repository = await openRepository(dataDir, site, signal);
+  if (source.kind === 'folder' && ref === undefined) return folderRevision(config, site, source, signal);
+  const repository = await openRepository(config.dataDir, site, signal);
   const { checkout, branch, head } = repository;
   const commit = await resolveRef(repository, ref ?? 'HEAD');
   const tip = (await checkout.resolve(branch ?? head, head)) ?? (await resolveRef(repository, head));
@@ -67,15 +60,35 @@ export async function prepareRevision(
   };
 }
 
+async function folderRevision(
+  config: Config,
+  site: Site,
+  source: FolderSource,
+  signal: AbortSignal,
+): Promise<Revision> {
+  const state = {
+    ...(await inspectFolder(source.path, signal)),
+    dir: source.path,
+    ours: false,
+    byRef: false,
+  };
+  if (!state.commit) return { ...state, uncommitted: [], main: null };
+  const options = { cwd: source.path, signal };
+  const branch = source.branch ?? (await defaultBranch(options));
+  return {
+    ...state,
+    uncommitted: await uncommittedChanges(config, site, state, signal),
+    main: branch === null ? null : { branch, ref: await tipOf(branch, options) },
+  };
+}
+
 export async function openRepository(dataDir: string, site: Site, signal: AbortSignal): Promise<Repository> {
   const { source } = site;
   if (source.kind === 'url') throw new UsageError(`The site "${site.name}" is a live one, and has no refs.`);
   const { remote, dir, branch, head } = await (source.kind === 'git'
     ? ofRemote(source, signal)
     : ofFolder(source, signal));
-  // One checkout a repository, so nothing is left over when the config names another. A new token is not another.
-  const name = `checkout-${hashOf(remote.replace(/\/\/[^/]*@/, '//')).slice(0, 8)}`;
-  const checkout = new Checkout(join(siteDataDir(dataDir, site), name), remote, signal);
+  const checkout = new Checkout(await checkoutDir(dataDir, site, remote), remote, signal);
   await checkout.fetch();
   return { checkout, dir: join(checkout.dir, dir), branch, head };
 }
@@ -89,7 +102,16 @@ export async function resolveRef({ checkout, head }: Repository, ref: string): P
 export async function checkOut({ checkout, dir }: Repository, commit: Commit): Promise<Revision> {
   await checkout.switchTo(commit.sha);
   await requireFolder(dir, 'source.dir');
-  return { dir, root: checkout.dir, ours: true, commit, branch: null, dirty: false, main: null, byRef: true };
+  return {
+    dir,
+    root: checkout.dir,
+    ours: true,
+    commit,
+    branch: null,
+    uncommitted: [],
+    main: null,
+    byRef: true,
+  };
 }
 
 type Origin = Pick<Repository, 'dir' | 'branch' | 'head'> & { remote: string };
@@ -106,7 +128,7 @@ async function ofFolder(source: FolderSource, signal: AbortSignal): Promise<Orig
   return {
     remote: root,
     dir: relative(root, source.path),
-    branch: source.branch ?? branch,
+    branch: source.branch ?? (await defaultBranch({ cwd: root, signal })) ?? branch,
     head: commit.sha,
   };
 }

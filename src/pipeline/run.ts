@@ -90,8 +90,9 @@ async function runStages(
   // A run that fails before its ref is resolved must not be taken for one of the main branch.
   if (ref !== undefined) Object.assign(report, { scope: 'preview', branch: preview ? ref : null });
 
-  const revision = await journal.stage('source', () => prepareRevision(config.dataDir, site, ref, signal));
-  const { commit, branch, dirty } = revision;
+  const revision = await journal.stage('source', () => prepareRevision(config, site, ref, signal));
+  const { commit, branch } = revision;
+  const dirty = revision.uncommitted.length > 0;
   const onMain = !preview && (await isOnMain(work, store, revision));
   report.scope = onMain ? (partial ? 'partial' : 'main') : 'preview';
   Object.assign(report, { commit: commit?.sha ?? null, subject: commit?.subject ?? null, branch, dirty });

@@ -1,8 +1,8 @@
-import { planBuild } from '../config/build-plan.js';
 import type { FolderSource, Site } from '../config/site.js';
 import { isWithin } from '../paths.js';
 import { FolderWatch } from '../source/watch.js';
 import type { Context } from './context.js';
+import { outputOf } from './uncommitted.js';
 
 /** Asks for a run when a site's files change. Resolves, once it is watching, to the function that stops it. */
 export async function watchSite(
@@ -38,15 +38,4 @@ export async function watchSite(
     unsubscribe();
     return watch.close();
   };
-}
-
-/** The folder that a site's build writes; none where the files are served as they are. */
-function outputOf(site: Site, dir: string): string[] {
-  try {
-    const { command, output } = planBuild(site.build, dir);
-    return command === null ? [] : [output];
-  } catch {
-    // The run will report what is wrong.
-    return [];
-  }
 }

@@ -1,7 +1,9 @@
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
-import { git, readCommit, tryGit, type Commit, type GitOptions } from './git.js';
+import { askGit, git, GitFailure, readCommit, type Commit, type GitOptions } from './git.js';
 import { unreachable } from './remote.js';
+
+const NO_SUCH_REF = /couldn't find remote ref|not our ref|unadvertised object|no such remote ref/i;
 
 /** The daemon's own clone of a repository. Only the holder of the data folder's work lock may use it. */
 export class Checkout {
@@ -48,14 +50,17 @@ export class Checkout {
       (await readCommit(named, this.#options));
     if (known || !/^([0-9a-f]{40,64}|refs\/[\w./-]+)$/.test(named)) return known;
     // A commit that no branch holds, such as a pull request's merge commit.
-    const fetched = await this.#git('fetch', '--quiet', 'origin', named).catch(() => null);
+    const fetched = await this.#git('fetch', '--quiet', 'origin', named).catch((error: unknown) => {
+      if (error instanceof GitFailure && NO_SUCH_REF.test(error.stderr)) return null;
+      throw unreachable(error);
+    });
     return fetched === null ? null : readCommit('FETCH_HEAD', this.#options);
   }
 
   /** The branch that a ref names; null if it names none. */
   async branchNamed(ref: string): Promise<string | null> {
     const name = ref.replace(/^(refs\/heads|origin)\//, '');
-    const found = await tryGit(
+    const found = await askGit(
       ['show-ref', '--verify', '--quiet', `refs/remotes/origin/${name}`],
       this.#options,
     );

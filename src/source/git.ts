@@ -21,6 +21,19 @@ export interface Commit {
 const LOCATION_VARIABLES =
   /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|PREFIX|QUARANTINE_PATH)$/;
 
+/** git did not answer. It says nothing about the repository. */
+export class GitFailure extends Failure {
+  constructor(
+    code: string,
+    message: string,
+    /** null if git did not start, or did not exit by itself. */
+    readonly exitCode: number | null,
+    readonly stderr: string,
+  ) {
+    super(code, message);
+  }
+}
+
 /** Runs git, which can never prompt, and returns its output. */
 export async function git(args: readonly string[], options: GitOptions): Promise<string> {
   const { cwd, signal, timeoutMs = 15 * 60_000 } = options;
@@ -35,30 +48,41 @@ export async function git(args: readonly string[], options: GitOptions): Promise
   });
   const problem = describeOutcome(outcome, timeoutMs);
   if (problem === null) return Buffer.concat(output.stdout).toString().trimEnd();
-  const said = printable(Buffer.concat(output.stderr).toString())
-    .trim()
-    .replace(/\s*\n\s*/g, ' ');
-  throw new Failure('git-failed', `git ${args[0]} ${problem}${said && `: ${said.slice(-1000)}`}`);
+  const stderr = printable(Buffer.concat(output.stderr).toString()).trim();
+  const exitCode = outcome.kind === 'exited' ? outcome.code : null;
+  const [, untrusted] = /--add safe\.directory (.+)$/m.exec(stderr) ?? [];
+  if (untrusted !== undefined) {
+    const message =
+      `git refuses ${untrusted} for dubious ownership: it belongs to another user. ` +
+      `Run vitalsd as that user, or trust the folder with: git config --global --add safe.directory ${untrusted}`;
+    throw new GitFailure('untrusted-repository', message, exitCode, stderr);
+  }
+  const said = stderr && `: ${stderr.replace(/\s*\n\s*/g, ' ').slice(-1000)}`;
+  const remedy = outcome.kind === 'not-started' ? '. Install git.' : '';
+  throw new GitFailure('git-failed', `git ${args[0]} ${problem}${said}${remedy}`, exitCode, stderr);
 }
 
-/** For questions whose "no" is a failing exit code. */
-export async function tryGit(args: readonly string[], options: GitOptions): Promise<string | null> {
+/** For questions that git answers with "no" by a silent exit code 1, which gives null. Any other failure is thrown. */
+export async function askGit(args: readonly string[], options: GitOptions): Promise<string | null> {
   try {
     return await git(args, options);
   } catch (error) {
-    if (error instanceof Failure) return null;
+    if (error instanceof GitFailure && error.exitCode === 1 && !/^(error|fatal):/m.test(error.stderr))
+      return null;
     throw error;
   }
 }
 
+/** The commit that a ref names; null if it names none. */
 export async function readCommit(ref: string, options: GitOptions): Promise<Commit | null> {
-  const format = '--format=%H%x00%s%x00%an';
-  const line = await tryGit(
-    ['log', '-1', '--no-show-signature', format, '--end-of-options', `${ref}^{commit}`, '--'],
+  const sha = await askGit(
+    ['rev-parse', '--verify', '--quiet', '--end-of-options', `${ref}^{commit}`],
     options,
   );
-  const [sha, subject = '', author = ''] = line?.split('\0') ?? [];
-  return sha ? { sha, subject: printable(subject).slice(0, 500), author: printable(author) } : null;
+  if (sha === null) return null;
+  const line = await git(['log', '-1', '--no-show-signature', '--format=%s%x00%an', sha, '--'], options);
+  const [subject = '', author = ''] = line.split('\0');
+  return { sha, subject: printable(subject).slice(0, 500), author: printable(author) };
 }
 
 function environment({ config = {}, env }: GitOptions): NodeJS.ProcessEnv {
@@ -74,6 +98,8 @@ function environment({ config = {}, env }: GitOptions): NodeJS.ProcessEnv {
     ...result,
     ...env,
     GIT_CONFIG_COUNT: String(count),
+    // Its messages are matched in English.
+    LANGUAGE: 'en',
     GIT_TERMINAL_PROMPT: '0',
     GIT_ASKPASS: '',
     SSH_ASKPASS_REQUIRE: 'never',

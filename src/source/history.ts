@@ -1,6 +1,6 @@
 import type { Culprit } from '../judge/comparison.js';
 import { printable } from '../text.js';
-import { readCommit, tryGit, type GitOptions } from './git.js';
+import { askGit, git, readCommit, type GitOptions } from './git.js';
 
 const MOST_FILES = 20;
 
@@ -12,9 +12,15 @@ export class History {
     this.#options = { cwd: dir, signal };
   }
 
+  /** A shallow clone, or one whose history was rewritten, may lack a commit that an earlier run had. */
+  async has(ref: string): Promise<boolean> {
+    return (await readCommit(ref, this.#options)) !== null;
+  }
+
   /** The commits after `good` up to `bad`, the oldest first. A merge stands for the branch that it brought in. */
   async between(good: string, bad: string): Promise<string[]> {
-    const listing = await tryGit(
+    if (!(await this.has(good))) return [];
+    const listing = await git(
       ['rev-list', '--first-parent', '--reverse', `${good}..${bad}`, '--'],
       this.#options,
     );
@@ -22,18 +28,21 @@ export class History {
   }
 
   mergeBase(a: string, b: string): Promise<string | null> {
-    return tryGit(['merge-base', a, b], this.#options);
+    return askGit(['merge-base', a, b], this.#options);
   }
 
   /** Whether `commit` is `tip` or one of its ancestors. */
   async contains(tip: string, commit: string): Promise<boolean> {
-    return (await tryGit(['merge-base', '--is-ancestor', commit, tip], this.#options)) !== null;
+    if (!(await this.has(tip))) return false;
+    return (await askGit(['merge-base', '--is-ancestor', commit, tip], this.#options)) !== null;
   }
 
   async culprit(sha: string): Promise<Culprit | null> {
     const commit = await readCommit(sha, this.#options);
-    const names = await tryGit(['diff-tree', '-r', '-z', '--name-only', `${sha}^`, sha], this.#options);
-    const files = (names ?? '').split('\0').filter(Boolean).slice(0, MOST_FILES).map(printable);
+    const names = (await this.has(`${sha}^`))
+      ? await git(['diff-tree', '-r', '-z', '--name-only', `${sha}^`, sha], this.#options)
+      : '';
+    const files = names.split('\0').filter(Boolean).slice(0, MOST_FILES).map(printable);
     return commit && { commit: commit.sha, subject: commit.subject, author: commit.author, files };
   }
 }

@@ -36,7 +36,7 @@ export async function listBranches(source: GitSource, signal: AbortSignal): Prom
 }
 
 export function unreachable(error: unknown): unknown {
-  if (!(error instanceof Failure)) return error;
+  if (!(error instanceof Failure) || error.code === 'untrusted-repository') return error;
   return new Failure(
     'source-unreachable',
     `The repository cannot be reached. Check "source.git", the network and the credentials. ${error.message}`,

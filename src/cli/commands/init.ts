@@ -5,8 +5,11 @@ import { importRc, type ImportedRc } from '../../config/lighthouse/import-rc.js'
 import { findRc } from '../../config/lighthouse/rc-file.js';
 import { CONFIG_NAMES } from '../../config/load.js';
 import { UsageError } from '../../errors.js';
+import { inspectFolder } from '../../source/folder.js';
+import { defaultBranch } from '../../source/repository.js';
 import { printable } from '../../text.js';
 import type { Invocation } from '../invocation.js';
+import { abortOn } from '../signals.js';
 
 const INSTALLED_SCHEMA = './node_modules/vitalsd/config.schema.json';
 
@@ -35,12 +38,13 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
     );
   }
   const { generator = 'no known generator', install, command, notes = [] } = found ?? {};
+  const branch = await mainBranchOf(dir);
   const config = {
     ...(existsSync(join(dir, INSTALLED_SCHEMA)) && { $schema: INSTALLED_SCHEMA }),
     sites: [
       {
         name: siteName(dir),
-        source: { path: '.' },
+        source: { path: '.', ...(branch && { branch }) },
         build: { ...(install && { install }), ...(command && { command }), output },
         ...(url && { url }),
         ...imported?.site,
@@ -51,7 +55,7 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
 
   const lines = [
     `Found ${generator}. Wrote ${file}`,
-    ...Object.entries({ install, build: command, output, url }).flatMap(([key, value]) =>
+    ...Object.entries({ branch, install, build: command, output, url }).flatMap(([key, value]) =>
       value ? [`  ${key.padEnd(8)}${value}`] : [],
     ),
     ...notes.map((note) => `! ${note}`),
@@ -60,6 +64,13 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
   ];
   process.stdout.write(`${printable(lines.join('\n'))}\n`);
   return 0;
+}
+
+/** null outside a repository, and before its first commit, after which the branch is often renamed. */
+async function mainBranchOf(dir: string): Promise<string | null> {
+  const signal = abortOn('SIGINT', 'SIGTERM');
+  const { commit, branch } = await inspectFolder(dir, signal);
+  return commit && ((await defaultBranch({ cwd: dir, signal })) ?? branch);
 }
 
 function describeImport(name: string, { site, skipped }: ImportedRc): string[] {

@@ -1,0 +1,58 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { Failure } from '../errors.js';
+import { askGit, git, GitFailure, type GitOptions } from './git.js';
+
+/** The top of the repository that holds a folder; null if there is none. Throws if git cannot read one that is there. */
+export async function repositoryRoot(dir: string, signal: AbortSignal): Promise<string | null> {
+  const options = { cwd: dir, signal };
+  try {
+    return resolve(dir, await git(['rev-parse', '--show-cdup'], options));
+  } catch (error) {
+    if (!(error instanceof GitFailure)) throw error;
+    const gitDir = nearestGitDir(dir);
+    if (gitDir === null) return null;
+    if (!/not a git repository/i.test(error.stderr)) throw error;
+    // git does not search past a mount point or GIT_CEILING_DIRECTORIES. It also passes over a damaged repository.
+    await git(['--git-dir', gitDir, 'rev-parse'], options).catch(() => {
+      signal.throwIfAborted();
+      throw new Failure(
+        'git-failed',
+        `git cannot read the repository ${gitDir}, so the branch is unknown. Repair it, or clone it again.`,
+      );
+    });
+    return null;
+  }
+}
+
+function nearestGitDir(dir: string): string | null {
+  const path = join(dir, '.git');
+  if (existsSync(path) && (statSync(path).isFile() || readdirSync(path).length > 0)) return path;
+  return dirname(dir) === dir ? null : nearestGitDir(dirname(dir));
+}
+
+/** The branch that the remote's HEAD names, or else the only one with a usual name; null where neither tells. */
+export async function defaultBranch(options: GitOptions): Promise<string | null> {
+  const remotes = (await git(['remote'], options)).split('\n').filter(Boolean);
+  const prefix = `refs/remotes/${remotes.length === 1 ? remotes[0] : 'origin'}/`;
+  const listing = await git(
+    ['for-each-ref', '--format=%(refname) %(symref)', 'refs/heads/', prefix],
+    options,
+  );
+  const refs = new Map(
+    listing.split('\n').map((line) => line.trim().split(' ') as [string, string | undefined]),
+  );
+  const named = refs.get(`${prefix}HEAD`);
+  if (named) return named.slice(prefix.length);
+
+  const exists = (name: string): boolean => refs.has(`refs/heads/${name}`) || refs.has(prefix + name);
+  const usual = ['main', 'master', 'trunk'].filter(exists);
+  if (usual.length === 1) return usual[0] ?? null;
+  const configured = await askGit(['config', '--get', 'init.defaultBranch'], options);
+  return configured !== null && exists(configured) ? configured : null;
+}
+
+/** null for a detached HEAD. */
+export async function currentBranch(options: GitOptions): Promise<string | null> {
+  return (await askGit(['symbolic-ref', '--quiet', 'HEAD'], options))?.replace(/^refs\/heads\//, '') ?? null;
+}
