@@ -5,6 +5,7 @@ import { withContext } from '../../src/pipeline/context.js';
 import type { Lab } from '../../src/pipeline/lab.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
 import { recordRun } from '../../src/pipeline/record.js';
+import { ALL_AUDITED } from '../../src/store/baselines.js';
 import { NEVER, quietOutputs } from './workbench.js';
 
 /**
@@ -33,7 +34,11 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
       store.db.transaction(() => {
         for (let count = 1; count < runs; count++) {
           const id = store.runs.create(site.name, 'cli');
-          recordRun(context, { runId: id, site }, { report: { ...report, id }, snapshot, records });
+          recordRun(
+            context,
+            { runId: id, site },
+            { report: { ...report, id }, snapshot, records, unaudited: ALL_AUDITED },
+          );
         }
       });
     }

@@ -18,6 +18,21 @@ tests:
           - labels: 'ALERTS{alertname="VitalsdRegression",alertstate="firing",severity="critical",site="a",path="/",profile="mobile",metric="lcp"}'
             value: 1
 
+  - name: VitalsdInconclusive
+    interval: 1m
+    input_series:
+      - series: 'vitalsd_page_inconclusive{site="a",path="/",profile="mobile"}'
+        values: '1x1500'
+    promql_expr_test:
+      - expr: 'ALERTS{alertname="VitalsdInconclusive",alertstate="firing"}'
+        eval_time: 23h
+        exp_samples: []
+      - expr: 'ALERTS{alertname="VitalsdInconclusive",alertstate="firing"}'
+        eval_time: 25h
+        exp_samples:
+          - labels: 'ALERTS{alertname="VitalsdInconclusive",alertstate="firing",severity="warning",site="a",path="/",profile="mobile"}'
+            value: 1
+
   - name: VitalsdBudgetBroken
     interval: 1m
     input_series:

@@ -9,6 +9,14 @@ groups:
           summary: '{{ $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) regressed: {{ $labels.metric }}'
           runbook: 'Open the last run in vitalsd, which names the file and the commit. Fix or revert that, or accept the run if it is intended.'
 
+      - alert: VitalsdInconclusive
+        expr: 'vitalsd_page_inconclusive == 1'
+        for: 1d
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) may be slower, and could not be judged'
+          runbook: 'Open the page in the last run. Use a quieter machine, raise compare.maxPairs or compare.maxTime, or accept the run.'
+
       - alert: VitalsdBudgetBroken
         expr: 'vitalsd_page_budget_ratio{level="error"} > 1'
         labels: { severity: warning }

@@ -1,6 +1,6 @@
 import Table from 'cli-table3';
 import picocolors from 'picocolors';
-import type { Finding } from '../judge/comparison.js';
+import { isNotComparable, type Finding } from '../judge/comparison.js';
 import {
   describeBlame,
   describeByMessage,
@@ -144,7 +144,7 @@ function notes({ pages, warnings, removedPages, discovery }: Report): string {
       ...(error ? [error.message] : []),
     ]),
     ...section(colors.yellow('?'), ({ comparison }) => {
-      if (comparison?.result !== 'inconclusive') return [];
+      if (comparison?.result !== 'inconclusive' || isNotComparable(comparison)) return [];
       const lead = leadMetric(comparison);
       return [
         lead

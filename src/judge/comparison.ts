@@ -1,3 +1,4 @@
+import type { Notice } from '../errors.js';
 import type { MetricName } from './metrics.js';
 
 export type Result = 'regressed' | 'improved' | 'unchanged' | 'inconclusive';
@@ -48,6 +49,8 @@ export interface Comparison {
   metrics: Partial<Record<MetricName, MetricComparison>>;
   /** Of a regression, the likeliest first. */
   causes: Cause[];
+  /** Why the page was compared under other settings than its own, or could not be compared. */
+  caveat?: Notice;
 }
 
 export interface Culprit {
@@ -70,6 +73,10 @@ export interface Finding {
   culprit: Culprit | null;
   /** Where no single commit is known: one of the `commits` after `good`, up to `bad`, did it. */
   range: { good: string; bad: string; commits: number } | null;
+}
+
+export function isNotComparable(comparison: Comparison | null): boolean {
+  return comparison?.caveat?.code === 'not-comparable';
 }
 
 export const NEW_PAGE: Comparison = { result: 'new', against: 'baseline', metrics: {}, causes: [] };

@@ -17,10 +17,12 @@ export interface Suspect {
   loadPairs: (terms: () => Terms) => Promise<Pair[]>;
 }
 
-export interface Confirmation {
+export interface Confirmation<S> {
   result: Result;
   metrics: Comparison['metrics'];
   pairs: Pair[];
+  /** The other suspects without whose regressions this one might not have counted as one. */
+  supportedBy: S[];
 }
 
 /** The strongest suspicion gets most of the run's allowance for false alarms, so that it is settled quickly. */
@@ -36,8 +38,8 @@ const FULL_CONFIRMATIONS = 3;
 export class Confirmer<S extends Suspect> {
   /** In the order in which to confirm them. */
   readonly suspects: readonly S[];
-  readonly #confirmed = new Map<string, number>();
-  #hasFailed = false;
+  readonly #confirmed = new Map<string, S[]>();
+  #firstToFail: S | null = null;
 
   constructor(
     suspects: readonly S[],
@@ -49,7 +51,7 @@ export class Confirmer<S extends Suspect> {
     );
   }
 
-  async confirm(suspect: S): Promise<Confirmation> {
+  async confirm(suspect: S): Promise<Confirmation<S>> {
     const { maxPairs } = this.options;
     const pairs = await suspect.loadPairs(() => ({
       questions: this.#questions(suspect),
@@ -57,14 +59,18 @@ export class Confirmer<S extends Suspect> {
       timeLeftMs: this.timeLeft(),
     }));
     let decisions = decideAll(pairs, this.#questions(suspect));
-    if (has(decisions, 'regressed') && !this.#hasFailed) {
-      this.#hasFailed = true;
+    if (has(decisions, 'regressed') && !this.#firstToFail) {
+      this.#firstToFail = suspect;
       decisions = decideAll(pairs, this.#questions(suspect));
     }
-    for (const [metric, { comparison }] of decisions) {
+    const supportedBy = new Set(this.#firstToFail && has(decisions, 'regressed') ? [this.#firstToFail] : []);
+    for (const [metric, { comparison }] of suspect.causeKey === null ? [] : decisions) {
       const key = `${comparison.result} ${metric} ${suspect.causeKey}`;
-      if (suspect.causeKey !== null) this.#confirmed.set(key, (this.#confirmed.get(key) ?? 0) + 1);
+      const confirmed = this.#confirmed.get(key) ?? [];
+      if (confirmed.length < FULL_CONFIRMATIONS) this.#confirmed.set(key, [...confirmed, suspect]);
+      else if (comparison.result === 'regressed') for (const other of confirmed) supportedBy.add(other);
     }
+    supportedBy.delete(suspect);
     const unanswered = suspect.suspicions.some(
       ({ metric, direction }) => direction === 'slower' && !decisions.has(metric),
     );
@@ -74,7 +80,7 @@ export class Confirmer<S extends Suspect> {
     const metrics = Object.fromEntries(
       [...decisions].map(([metric, { comparison }]) => [metric, comparison]),
     );
-    return { result: result ?? 'unchanged', metrics, pairs };
+    return { result: result ?? 'unchanged', metrics, pairs, supportedBy: [...supportedBy] };
   }
 
   #questions(suspect: S): Question[] {
@@ -83,7 +89,7 @@ export class Confirmer<S extends Suspect> {
 
   #question(suspect: S, metric: MetricName): Question {
     const isShown = (result: Result): boolean =>
-      (this.#confirmed.get(`${result} ${metric} ${suspect.causeKey}`) ?? 0) >= FULL_CONFIRMATIONS;
+      (this.#confirmed.get(`${result} ${metric} ${suspect.causeKey}`)?.length ?? 0) >= FULL_CONFIRMATIONS;
     const suspicion = suspect.suspicions.find((candidate) => candidate.metric === metric);
     return {
       metric,
@@ -97,7 +103,7 @@ export class Confirmer<S extends Suspect> {
 
   #shareOf(suspect: S, metric: MetricName): number {
     // A run that has failed cannot fail by chance any more.
-    if (this.#hasFailed) return 1;
+    if (this.#firstToFail) return 1;
     if (suspect === this.suspects[0] && metric === suspect.suspicions[0]?.metric) return LEAD_SHARE;
     return (1 - LEAD_SHARE) / (this.suspects.length * METRIC_NAMES.length - 1);
   }

@@ -21,7 +21,11 @@ export function pageReport({ samples, ...page }: PageFacts, budgets: readonly Bu
     return check.broken && check.level === 'warn' ? [{ code: 'budget', message }] : [];
   });
   const { path, profile, status, comparison, error } = page;
-  const warnings = [...summary.warnings, ...budgetWarnings];
+  const warnings = [
+    ...(comparison?.caveat ? [comparison.caveat] : []),
+    ...summary.warnings,
+    ...budgetWarnings,
+  ];
   return {
     path,
     profile,

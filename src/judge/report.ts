@@ -52,6 +52,8 @@ export interface Discovery {
   from: 'sitemap' | 'files';
   /** The pages that could have been audited. */
   found: number;
+  /** Those outside the sample that have changed, and wait for a later run. Absent in reports of format 1. */
+  waiting?: number;
   /** The groups that a large site's sample is spread over; null if all pages are audited. */
   templates: number | null;
   leftOut: Record<'excluded' | 'redirects' | 'notPages' | 'missing' | 'notSampled', number>;

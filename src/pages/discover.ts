@@ -13,7 +13,7 @@ import { readSitemaps } from './sitemap.js';
 export interface FoundPage {
   path: string;
   /** Its HTML; null on a live site. */
-  blob: Blob | null;
+  file: { name: string; blob: Blob } | null;
 }
 
 export interface Found {
@@ -65,7 +65,7 @@ export async function discoverLive(
   const pages = paths.filter(isPage);
   return {
     from: pages.length > 0 ? 'sitemap' : 'files',
-    pages: (pages.length > 0 ? pages : ['/']).map((path) => ({ path, blob: null })),
+    pages: (pages.length > 0 ? pages : ['/']).map((path) => ({ path, file: null })),
     skipped: { redirects: [], notPages: paths.filter((path) => !isPage(path)), missing: [] },
   };
 }
@@ -101,17 +101,22 @@ async function classify(served: Served, from: Found['from'], paths: readonly str
   paths.forEach((path, index) => {
     const kind = kinds[index] ?? 'missing';
     if (typeof kind === 'string') found.skipped[kind].push(path);
-    else found.pages.push({ path, blob: kind });
+    else found.pages.push({ path, file: kind });
   });
   return found;
 }
 
-async function kindOf(served: Served, path: string): Promise<Blob | keyof Found['skipped']> {
+async function kindOf(
+  served: Served,
+  path: string,
+): Promise<NonNullable<FoundPage['file']> | keyof Found['skipped']> {
   const url = pageUrl(served.site, path);
   if (answerFor(served, url).kind === 'add-slash') url.pathname += '/';
   const answer = answerFor(served, url);
   if (answer.kind === 'redirect' || answer.kind === 'proxy') return 'redirects';
   if (answer.kind !== 'file' || answer.status !== 200) return 'missing';
   if (!/\.html?$/.test(answer.name) || /^\/404(\/index)?\.html$/.test(answer.name)) return 'notPages';
-  return (await isRedirectStub(served.blobs, answer.blob)) ? 'redirects' : answer.blob;
+  return (await isRedirectStub(served.blobs, answer.blob))
+    ? 'redirects'
+    : { name: answer.name, blob: answer.blob };
 }

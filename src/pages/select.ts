@@ -3,8 +3,7 @@ import type { Blobs } from '../build/blobs.js';
 import type { Snapshot } from '../build/snapshot.js';
 import type { DiscoveryOptions } from '../config/page-schema.js';
 import { Failure, type Notice } from '../errors.js';
-import { sha256 } from '../hash.js';
-import type { Discovery, PageReport } from '../judge/report.js';
+import { verdictOf, type Discovery, type PageReport } from '../judge/report.js';
 import { listSome, plural } from '../words.js';
 import type { Found, FoundPage } from './discover.js';
 import { matchesPage } from './glob.js';
@@ -24,16 +23,20 @@ export interface Selection {
   paths: string[];
   /** Those among them that are outside the sample. */
   extras: ReadonlySet<string>;
+  /** The pages that are not audited: those that have not changed, and those that wait for a later run. */
+  identical: string[];
+  waiting: string[];
   discovery: Discovery;
   warnings: Notice[];
 }
 
-/** Which of the pages that were found are audited. */
+/** Which of the pages that were found are audited. `findChanged` orders those outside the sample that have changed. */
 export async function selectPages(
   found: Found,
   options: DiscoveryOptions,
   blobs: Blobs,
   past: Past,
+  findChanged: (others: FoundPage[], sample: FoundPage[]) => Promise<string[]>,
 ): Promise<Selection> {
   const { include, exclude, maxPages, maxChanged } = options;
   const matches = (globs: string[], path: string): boolean => globs.some((glob) => matchesPage(glob, path));
@@ -50,21 +53,26 @@ export async function selectPages(
   const grouped =
     pages.length <= maxPages
       ? null
-      : await pLimit(8).map(pages, async ({ path, blob }) => ({
+      : await pLimit(8).map(pages, async ({ path, file }) => ({
           path,
-          template: blob ? await templateOf(blobs, blob) : templateByPath(path),
+          template: file ? await templateOf(blobs, file.blob) : templateByPath(path),
         }));
   const before = new Set(past.pages.filter(({ extra }) => !extra).map(({ path }) => path));
   const sample = grouped ? samplePages(grouped, maxPages, before) : new Set(pages.map(({ path }) => path));
-  const changed = changedPages(
-    pages.filter(({ path }) => !sample.has(path)),
-    past,
+  const others = pages.filter(({ path }) => !sample.has(path));
+  const changed = new Set(
+    await findChanged(
+      others,
+      pages.filter(({ path }) => sample.has(path)),
+    ),
   );
-  const extras = new Set(changed.slice(0, maxChanged));
+  const extras = extraPages([...changed], past.pages, maxChanged);
+  const waiting = [...changed].filter((path) => !extras.has(path));
   const { redirects, notPages, missing } = found.skipped;
   const discovery: Discovery = {
     from: found.from,
     found: pages.length,
+    waiting: waiting.length,
     templates: grouped && new Set(grouped.map(({ template }) => template)).size,
     leftOut: {
       excluded: found.pages.length - pages.length,
@@ -78,7 +86,10 @@ export async function selectPages(
     discovery.leftOut.notSampled > 0 && {
       code: 'pages-left-out',
       message:
-        `${discovery.leftOut.notSampled} of ${plural(pages.length, 'page')} were left out, ${changed.length - extras.size} of them changed. ` +
+        `${discovery.leftOut.notSampled} of ${plural(pages.length, 'page')} were left out, ${waiting.length} of them changed. ` +
+        (waiting.length > 0
+          ? 'Those wait for a later run, which takes "discovery.maxChanged" of them. '
+          : '') +
         `The sample of ${sample.size} is spread over ${plural(discovery.templates ?? 0, 'template')}; "discovery.maxPages" sets its size.`,
     },
     missing.length > 0 && {
@@ -91,26 +102,25 @@ export async function selectPages(
       (a, b) => a.split('/').length - b.split('/').length || (a < b ? -1 : 1),
     ),
     extras,
+    identical: others.map(({ path }) => path).filter((path) => !changed.has(path)),
+    waiting,
     discovery,
     warnings: warnings.filter((warning) => warning !== false),
   };
 }
 
-/** Those that failed last time come first, so that they keep failing; then those whose HTML changed the most. */
-function changedPages(pages: readonly FoundPage[], { baseline, pages: last }: Past): string[] {
-  const failing = new Set(
-    last.filter(({ comparison }) => comparison?.result === 'regressed').map(({ path }) => path),
-  );
-  return pages
-    .flatMap(({ path, blob }) => {
-      const was = baseline && fileOfPage(baseline, path);
-      if (failing.has(path)) return [{ path, weight: Number.MAX_SAFE_INTEGER, tie: path }];
-      if (!baseline || !blob || was?.hash === blob.hash) return [];
-      // A new page has nothing to regress from.
-      return [{ path, weight: was ? Math.abs(blob.size - was.size) : -1, tie: sha256(path) }];
-    })
-    .sort((a, b) => b.weight - a.weight || (a.tie < b.tie ? -1 : 1))
-    .map(({ path }) => path);
+/**
+ * The changed pages to audit. Those that failed last time come first, so that they keep failing. Inconclusive ones
+ * are taken besides `most`, so that they stay visible and still leave room for the others.
+ */
+function extraPages(changed: readonly string[], last: readonly PageReport[], most: number): Set<string> {
+  const having = (test: (page: PageReport) => boolean): Set<string> =>
+    new Set(last.filter(test).map(({ path }) => path));
+  const failing = having((page) => verdictOf([page], null) === 'fail');
+  const undecided = having(({ comparison }) => comparison?.result === 'inconclusive');
+  const others = changed.filter((path) => !undecided.has(path));
+  const urgent = others.toSorted((a, b) => Number(failing.has(b)) - Number(failing.has(a)));
+  return new Set([...changed.filter((path) => undecided.has(path)), ...urgent.slice(0, most)]);
 }
 
 /** The pages that the baseline had and that are gone, or have become redirects. */

@@ -16,10 +16,11 @@ export function acceptRun({ store, config }: { store: Store; config: Config }, r
     if (!run.snapshot || run.pageCount === 0) throw refuse('it measured no built page');
     if (run.scope === 'preview')
       throw refuse('it is not on the main branch. Accept the run that follows the merge');
-    baselines.promote(run.site, runId, { partial: run.scope === 'partial', accepted: true });
     runs.amend(runId, (report) => ({ ...report, accepted: true }));
     const report = runs.report(runId);
-    if (report) announceEnd(store, config, report);
+    if (!report) throw refuse('its report is missing');
+    baselines.accept(runId, report);
+    announceEnd(store, config, report);
     return run.site;
   });
 }

@@ -6,8 +6,9 @@ import type { PageReport } from '../judge/report.js';
 import type { Sample } from '../judge/sample.js';
 import { keyOf, type Target } from '../pages/target.js';
 import type { PageRecord, PageRecords } from '../store/measurements.js';
+import type { Memory } from './baseline.js';
 import type { Edition } from './edition.js';
-import { Examiner, type Memory } from './examine.js';
+import { Examiner } from './examine.js';
 import { inTurns } from './in-turns.js';
 import { LoadFailure } from './load-failure.js';
 import type { Loader } from './loader.js';
@@ -46,15 +47,28 @@ async function examineAll(
   const { journal, signal } = work;
   const examiner = new Examiner(work, loader, edition, memory);
   const states = targets.map((target): PageState => ({ target, examined: null, error: null }));
-  await inTurns(states, loader.lab.width, async (state, done) => {
-    journal.progress({ stage: 'audit', done, total: states.length, label: state.target.path });
-    try {
-      state.examined = await examiner.examine(state.target);
-    } catch (error) {
-      if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
-      state.error = error;
-    }
-  });
+  const examine = (some: readonly PageState[], keepsVerdict: boolean): Promise<void> =>
+    inTurns(some, loader.lab.width, async (state, done) => {
+      journal.progress({ stage: 'audit', done, total: some.length, label: state.target.path });
+      try {
+        state.examined = await examiner.examine(state.target, keepsVerdict);
+      } catch (error) {
+        if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
+        state.error = error;
+      }
+    });
+  await examine(states, true);
+
+  // A kept verdict that leaned on other pages holds only while they still fail as they did.
+  const failing = new Set(
+    states.flatMap(({ examined }) =>
+      examined?.comparison?.result === 'regressed' ? examined.measurement.id : [],
+    ),
+  );
+  await examine(
+    states.filter(({ examined }) => examined?.supportedBy.some((id) => !failing.has(id))),
+    false,
+  );
   return states;
 }
 
@@ -83,12 +97,13 @@ function reportOf({ target, examined, error }: PageState, { site }: Work, editio
 
 function recordOf({ examined, error }: PageState): PageRecord {
   if (!examined) return { measurement: null, anchor: null, base: null, judged: null };
-  const { measurement, anchor, base, basis, comparison } = examined;
+  const { measurement, anchor, base, basis, comparison, supportedBy, attempts } = examined;
+  const startsAfresh = examined.isAnchorOutdated && comparison?.result !== 'regressed';
   return {
     measurement,
-    anchor,
+    anchor: startsAfresh ? measurement : anchor,
     base: comparison?.against === 'anchor' ? anchor : base,
-    judged: comparison && !error ? { basis, comparison } : null,
+    judged: comparison && !error ? { basis, comparison, supportedBy, attempts } : null,
   };
 }
 

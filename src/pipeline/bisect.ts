@@ -11,7 +11,7 @@ import { auditPages } from './audit.js';
 import { blameAmong, type Blame } from './blame.js';
 import { editionAt } from './edition-at.js';
 import type { Edition } from './edition.js';
-import { NO_MEMORY, type Memory } from './examine.js';
+import { baselineAt, NO_MEMORY, type Memory } from './baseline.js';
 import type { Loader } from './loader.js';
 import { resolveRef, type Repository } from './revision.js';
 import type { Work } from './work.js';
@@ -120,7 +120,7 @@ class Prober {
     const records = new Map([
       [keyOf(this.#target), { measurement, anchor: measurement, base: null, judged: null }],
     ]);
-    return { ...NO_MEMORY, baseline: { runId: null, edition, records, creep: false } };
+    return { ...NO_MEMORY, baseline: baselineAt(edition, records) };
   }
 
   async #editionAt(sha: string): Promise<Edition> {

@@ -3,6 +3,7 @@ import type { Report } from '../judge/report.js';
 import { keyOf } from '../pages/target.js';
 import type { History } from '../source/history.js';
 import type { Store } from '../store/store.js';
+import type { Baseline } from './baseline.js';
 import type { Draft } from './draft.js';
 
 export type Blame = Pick<Finding, 'culprit' | 'range'>;
@@ -20,8 +21,9 @@ export async function blameFindings(
   store: Store,
   history: History,
   { report, records }: Draft,
+  baseline: Baseline | null,
 ): Promise<Finding[]> {
-  const { commit, dirty, baseline, site, scope } = report;
+  const { commit, dirty } = report;
   // Changes that are not committed may as well be the cause.
   if (commit === null || dirty) return report.findings;
   const earlier = earlierFindings(store, report);
@@ -29,7 +31,7 @@ export async function blameFindings(
   const findings: Finding[] = [];
   for (const finding of report.findings) {
     const [page = ''] = finding.pages.map(keyOf);
-    const lastPassed = (scope !== 'preview' && store.baselines.commitOf(site, page)) || baseline?.commit;
+    const lastPassed = baseline?.editionOf(page).commit;
     const good = finding.creep ? records.get(page)?.anchor?.commit : lastPassed;
     const commits = good ? await history.between(good, commit) : [];
     const known = earlier.find(

@@ -1,14 +1,21 @@
 import { credentialsOf } from '../auth/credentials.js';
+import type { Snapshot } from '../build/snapshot.js';
 import { withTimeLimit } from '../deadline.js';
 import { Failure, reasonOf } from '../errors.js';
 import { readHostRules } from '../host/host-rules.js';
+import type { Served } from '../host/serve-snapshot.js';
 import { canonicalPagePath, pageUrl } from '../host/site-url.js';
 import { unusedBudgets } from '../judge/budgets.js';
-import type { Report } from '../judge/report.js';
-import { discover, discoverLive, type Found } from '../pages/discover.js';
-import { removedPages, selectPages, type Past } from '../pages/select.js';
-import { keyOf, targetsOf, type Target } from '../pages/target.js';
+import type { PageReport, Report } from '../judge/report.js';
+import { changedPages } from '../pages/changed-pages.js';
+import { discover, discoverLive, type Found, type FoundPage } from '../pages/discover.js';
+import { PageFiles } from '../pages/page-files.js';
+import { pagesWithSameCause } from '../pages/same-cause.js';
+import { removedPages, selectPages } from '../pages/select.js';
+import { keyOf, targetsOf, type PageEntry, type Target } from '../pages/target.js';
+import { ALL_AUDITED, type Unaudited } from '../store/baselines.js';
 import { listSome } from '../words.js';
+import type { Memory } from './baseline.js';
 import type { Edition } from './edition.js';
 import type { Work } from './work.js';
 
@@ -16,13 +23,21 @@ const LIVE_DISCOVERY_MS = 60_000;
 /** Each has about 35 series. */
 const MOST_TARGETS = 20_000;
 
+export interface Chosen {
+  targets: Target[];
+  /** What became of the other pages, given the results of these. */
+  unaudited: (audited: readonly PageReport[]) => Promise<Unaudited>;
+}
+
+type Pages = Omit<Chosen, 'targets'> & { pages: (PageEntry & { extra: boolean })[] };
+
 /** The pages to audit: those in the config, or else those that are found. What was left out goes into the report. */
 export async function choosePages(
   work: Work,
   edition: Edition,
-  past: Past,
+  memory: Memory,
   report: Report,
-): Promise<Target[]> {
+): Promise<Chosen> {
   const { rig, site } = work;
   const { url, snapshot } = edition;
   const rules = snapshot && (await readHostRules(snapshot, rig.blobs));
@@ -30,17 +45,14 @@ export async function choosePages(
     const message = `These host rules are not understood, and do not apply here: ${listSome(rules.ignored)}.`;
     report.warnings.push({ code: 'host-rule-ignored', message });
   }
-  let pages = site.pages?.map((page) => ({ ...page, extra: false }));
-  if (!pages) {
-    const served = snapshot &&
-      rules && { site: url, snapshot, rules, blobs: rig.blobs, spa: site.spa ?? false };
-    const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(work, edition));
-    const { paths, extras, discovery, warnings } = await selectPages(found, site.discovery, rig.blobs, past);
-    report.discovery = discovery;
-    report.removedPages = snapshot ? removedPages(found, snapshot, past) : [];
-    report.warnings.push(...warnings);
-    pages = paths.map((path) => ({ path, extra: extras.has(path) }));
-  }
+  const served = snapshot &&
+    rules && { site: url, snapshot, rules, blobs: rig.blobs, spa: site.spa ?? false };
+  const { pages, unaudited }: Pages = site.pages
+    ? {
+        pages: site.pages.map((page) => ({ ...page, extra: false })),
+        unaudited: () => Promise.resolve(ALL_AUDITED),
+      }
+    : await discoverPages(work, edition, served, memory, report);
   const all = pages.flatMap(({ extra, ...page }) =>
     targetsOf({ ...page, path: canonicalPagePath(page.path) }, site, rig.config.profiles).map((target) => ({
       ...target,
@@ -60,7 +72,46 @@ export async function choosePages(
     url: pageUrl(url, path).href,
   }));
   if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(site.budgets, addressed));
-  return targets;
+  return { targets, unaudited };
+}
+
+async function discoverPages(
+  work: Work,
+  edition: Edition,
+  served: Served | null,
+  { baseline, previousPages }: Memory,
+  report: Report,
+): Promise<Pages> {
+  const { rig, site } = work;
+  const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(work, edition));
+  const files = served && new PageFiles(served);
+  const keysOf = (path: string): string[] => targetsOf({ path }, site, rig.config.profiles).map(keyOf);
+  const findChanged = (pages: FoundPage[], sample: FoundPage[]): Promise<string[]> => {
+    if (!served || !files || !baseline) return Promise.resolve([]);
+    const baselinesOf = (path: string): Snapshot[] =>
+      keysOf(path).flatMap((key) => baseline.editionOf(key).snapshot ?? []);
+    return changedPages({ pages, sample, snapshot: served.snapshot, files, baselinesOf });
+  };
+  const past = { baseline: baseline?.edition.snapshot ?? null, pages: previousPages };
+  const selection = await selectPages(found, site.discovery, rig.blobs, past, findChanged);
+  const { paths, extras, identical, waiting } = selection;
+  report.discovery = selection.discovery;
+  report.removedPages = served ? removedPages(found, served.snapshot, past) : [];
+  report.warnings.push(...selection.warnings);
+  return {
+    pages: paths.map((path) => ({ path, extra: extras.has(path) })),
+    unaudited: async (audited) => {
+      const sameCause =
+        served && files
+          ? await pagesWithSameCause(served, files, found.pages, new Set(waiting), audited)
+          : [];
+      return {
+        identical: identical.flatMap(keysOf),
+        waiting: waiting.flatMap(keysOf),
+        sameCause: [...sameCause].flatMap(keysOf),
+      };
+    },
+  };
 }
 
 async function findLive({ rig, site, signal }: Work, { url }: Edition): Promise<Found> {

@@ -9,7 +9,7 @@ import type { Context, Rig } from './context.js';
 import { draftUnrecorded, type Draft, type Results } from './draft.js';
 import { editionAt } from './edition-at.js';
 import type { Edition } from './edition.js';
-import { NO_MEMORY } from './examine.js';
+import { baselineAt, NO_MEMORY } from './baseline.js';
 import { openRepository, resolveRef, type Repository } from './revision.js';
 import { auditStage, folderStage } from './stages.js';
 import type { Work } from './work.js';
@@ -104,14 +104,13 @@ async function compareCommits(
 
 function compareStage(work: Work, draft: Draft, base: Edition, head: Edition): Promise<void> {
   const { loader } = draft;
-  const baseline = { runId: null, edition: base, records: new Map(), creep: false };
-  return auditStage(work, draft, head, { ...NO_MEMORY, baseline }, async (all) => {
+  return auditStage(work, draft, head, { ...NO_MEMORY, baseline: baselineAt(base) }, async (all) => {
     // Where the base has only a fallback for what is now a file, the page is new.
     const targets = all.filter((target) => {
       const before = servedAs(base.snapshot, target);
       return before === 'file' || (before === 'route' && servedAs(head.snapshot, target) === 'route');
     });
     const { records } = await auditPages(work, { loader, edition: base, targets, memory: NO_MEMORY });
-    return { ...NO_MEMORY, baseline: { ...baseline, records } };
+    return { ...NO_MEMORY, baseline: baselineAt(base, records) };
   });
 }

@@ -5,6 +5,7 @@ import { messageOf, UsageError } from '../errors.js';
 import { hashOf } from '../hash.js';
 import type { Courier } from '../publish/outbound/courier.js';
 import { Cancelled, type Job, RunQueue } from '../queue/queue.js';
+import { ALL_AUDITED } from '../store/baselines.js';
 import { tryLock, type Release } from '../store/lock.js';
 import type { RunRow } from '../store/runs.js';
 import { acceptRun } from './accept.js';
@@ -164,7 +165,11 @@ export class Daemon {
       branch: row.branch,
       error,
     };
-    recordRun(this.context, { runId, site }, { report, snapshot: null, records: new Map() });
+    recordRun(
+      this.context,
+      { runId, site },
+      { report, snapshot: null, records: new Map(), unaudited: ALL_AUDITED },
+    );
   }
 
   /** A run that did not get to its end waits again, unless another that covers it already does. */

@@ -4,6 +4,7 @@ import { toNotice, UsageError } from '../errors.js';
 import { verdictOf, type Report } from '../judge/report.js';
 import { sum } from '../judge/statistics.js';
 import { Cancelled } from '../queue/queue.js';
+import { ALL_AUDITED, type Unaudited } from '../store/baselines.js';
 import type { PageRecords } from '../store/measurements.js';
 import type { Rig } from './context.js';
 import { Journal } from './journal.js';
@@ -16,6 +17,7 @@ export interface Draft {
   loader: Loader;
   snapshot: Snapshot | null;
   records: PageRecords;
+  unaudited: Unaudited;
 }
 
 /** A finished report, and the measurements behind it. */
@@ -64,7 +66,13 @@ export async function drafting(
 ): Promise<Draft> {
   const { rig, journal, signal } = work;
   const report = emptyReport(journal.run, trigger);
-  const draft: Draft = { report, loader: new Loader(work), snapshot: null, records: new Map() };
+  const draft: Draft = {
+    report,
+    loader: new Loader(work),
+    snapshot: null,
+    records: new Map(),
+    unaudited: ALL_AUDITED,
+  };
   try {
     await stages(draft);
   } catch (error) {

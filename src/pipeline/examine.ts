@@ -1,49 +1,28 @@
-import type { Snapshot } from '../build/snapshot.js';
+import type { Notice } from '../errors.js';
 import { hashOf } from '../hash.js';
 import { findBreakage } from '../judge/breakage.js';
-import { NEW_PAGE, type Comparison } from '../judge/comparison.js';
-import type { PageReport } from '../judge/report.js';
+import { isNotComparable, NEW_PAGE, type Comparison } from '../judge/comparison.js';
 import type { Measurement, Sample } from '../judge/sample.js';
 import { screen, sidesOf, unchanged, type Sides, type Suspicion } from '../judge/screen.js';
 import { creepThresholds, type Thresholds } from '../judge/threshold.js';
 import { servedAs } from '../pages/served-as.js';
 import { keyOf, type Target } from '../pages/target.js';
-import type { PageRecord, PageRecords } from '../store/measurements.js';
+import type { Judged } from '../store/measurements.js';
+import type { Baseline, Memory } from './baseline.js';
+import { measureOldPage } from './comparable.js';
 import type { Edition } from './edition.js';
-import { asBaselineFailure, LoadFailure } from './load-failure.js';
+import { asBaselineFailure } from './load-failure.js';
 import type { Loader } from './loader.js';
 import { recheck } from './recheck.js';
 import type { Work } from './work.js';
-
-/** What a run is compared with. */
-export interface Baseline {
-  runId: number | null;
-  edition: Edition;
-  records: PageRecords;
-  /** Whether small changes are added up since each page's anchor. */
-  creep: boolean;
-}
-
-/** What earlier runs can tell this one. */
-export interface Memory {
-  baseline: Baseline | null;
-  /** Of the run before this one, which may have failed. */
-  previous: PageRecords;
-  previousPages: readonly PageReport[];
-  snapshot: (id: string) => Snapshot | undefined;
-}
-
-export const NO_MEMORY: Memory = {
-  baseline: null,
-  previous: new Map(),
-  previousPages: [],
-  snapshot: () => undefined,
-};
 
 /** An older edition that the page seems to differ from. */
 export interface Doubt {
   against: Comparison['against'];
   edition: Edition;
+  /** How both sides are loaded, and why if that is not as the page is. */
+  target: Target;
+  caveat: Notice | undefined;
   sides: Sides;
   thresholds: Thresholds;
   suspicions: Suspicion[];
@@ -58,11 +37,18 @@ export interface Examined {
   base: Measurement | null;
   comparison: Comparison | null;
   basis: string;
+  supportedBy: string[];
+  attempts: number;
+  /** The anchor cannot be loaded as the page now is, so small changes are added up from this measurement on. */
+  isAnchorOutdated: boolean;
   doubts: Doubt[];
 }
 
 // Creep is looked for again with every change, so a near miss costs little, and a needless look costs every time.
 const CREEP_SCREEN_SHARE = 0.75;
+
+/** An inconclusive page is loaded in pairs by this many runs, and then stays as it is until something changes. */
+const MOST_ATTEMPTS = 3;
 
 /** Measures a page unless nothing that it depends on has changed, and screens it against its past. */
 export class Examiner {
@@ -73,9 +59,10 @@ export class Examiner {
     private readonly memory: Memory,
   ) {}
 
-  async examine(target: Target): Promise<Examined> {
+  /** With `keepsVerdict`, the last run's verdict on the same measurement stands. */
+  async examine(target: Target, keepsVerdict: boolean): Promise<Examined> {
     const { baseline, previous } = this.memory;
-    const [known, last] = [baseline?.records.get(keyOf(target)), previous.get(keyOf(target))];
+    const [known, last] = [baseline?.recordOf(keyOf(target)), previous.get(keyOf(target))];
     const conditions = await this.loader.conditionsOf(target);
     const [stored, latest] = [known, last].map((record) =>
       this.#stillValid(record?.measurement, target, conditions),
@@ -92,11 +79,13 @@ export class Examiner {
       base: known?.measurement ?? null,
       comparison: null,
       basis: hashOf([
-        baseline?.edition.snapshot?.id,
-        known?.measurement?.id,
+        known?.measurement?.id ?? baseline?.editionOf(keyOf(target)).snapshot?.id,
         known?.anchor?.id,
         this.work.site.compare,
       ]),
+      supportedBy: [],
+      attempts: 0,
+      isAnchorOutdated: false,
       doubts: [],
     };
     if (!baseline || !this.edition.snapshot) return page;
@@ -104,15 +93,17 @@ export class Examiner {
 
     // The same page against the same past gets the same answer, so a regression keeps failing at no cost.
     const { judged } = measurement.id === last?.measurement?.id ? last : { judged: null };
-    if (judged?.basis === page.basis && judged.comparison.result !== 'inconclusive') {
-      return {
-        ...page,
-        anchor: last?.anchor ?? page.anchor,
-        base: last?.base ?? page.base,
-        comparison: judged.comparison,
-      };
-    }
-    return this.#screen(target, page, baseline, known);
+    if (judged?.basis !== page.basis || !keepsVerdict) return this.#screen(target, page, baseline, known);
+    const { comparison, supportedBy = [], attempts = 0 } = judged;
+    if (!isFinal(judged)) return this.#screen(target, { ...page, attempts }, baseline, known);
+    return {
+      ...page,
+      anchor: last?.anchor ?? page.anchor,
+      base: last?.base ?? page.base,
+      comparison,
+      supportedBy,
+      attempts,
+    };
   }
 
   /** The measurement, if it would hold for a page that has not changed. */
@@ -134,45 +125,57 @@ export class Examiner {
     target: Target,
     page: Examined,
     baseline: Baseline,
-    known: PageRecord | undefined,
+    known: ReturnType<Baseline['recordOf']>,
   ): Promise<Examined> {
-    const { measurement, anchor } = page;
-    const candidate = measurement.samples;
+    const { measurement } = page;
     const stored = known?.measurement ?? null;
-    const edition = (stored && this.#editionOf(stored)) ?? baseline.edition;
+    const edition = (stored && this.#editionOf(stored)) ?? baseline.editionOf(keyOf(target));
     if (measurement.id === stored?.id || this.loader.givesTheSame(edition, measurement, target))
       return asBefore(page);
 
-    const before =
-      stored || servedAs(edition.snapshot, target) === 'file'
-        ? await this.#measured(target, edition, stored)
-        : null;
-    if (!before) return { ...page, anchor: measurement, comparison: NEW_PAGE };
+    const existed = known !== undefined || servedAs(edition.snapshot, target) === 'file';
+    const old = existed ? await measureOldPage(this.loader, target, edition, stored) : null;
+    if (!old || old.kind === 'missing') return { ...page, anchor: measurement, comparison: NEW_PAGE };
+    if (old.kind === 'failed') return { ...page, comparison: notComparable(old.reason) };
+    const before = old.measurement;
+    const isAnchor = !known?.anchor || known.anchor.id === stored?.id;
     page.base = before;
+    if (baseline.creep && isAnchor) page.anchor = before;
+    page.isAnchorOutdated = old.target !== target;
 
     // Had the machine been busy when the stored samples were taken, they would hide a slowdown now.
     const isStale = before.takenAt < this.loader.startedAt;
     const fresh = isStale
-      ? await this.loader.lab.samples(target, edition, 1, false).catch(asBaselineFailure)
+      ? await this.loader.lab.samples(old.target, edition, 1, false).catch(asBaselineFailure)
       : [];
-    const all = { base: [...before.samples, ...fresh], candidate };
+    const all = {
+      base: [...before.samples, ...fresh],
+      candidate: await this.#samplesAs(old.target, target, page),
+    };
+    const caveat = caveatOf(old.target, target);
     const causes = findBreakage(all);
-    if (causes.length > 0) return { ...page, comparison: { ...NEW_PAGE, result: 'regressed', causes } };
+    if (causes.length > 0)
+      return { ...page, comparison: { ...NEW_PAGE, result: 'regressed', causes, ...(caveat && { caveat }) } };
 
     const { compare } = this.work.site;
-    const sides = await this.#onOneMachine(target, edition, all);
+    const sides = await this.#onOneMachine(old.target, edition, all);
     const suspicions = screen(sides, target.profile, compare);
     const doubts: Doubt[] = [
-      { against: 'baseline', edition, sides, thresholds: compare, suspicions },
-      ...(anchor.id === stored?.id || anchor.id === measurement.id
-        ? []
-        : await this.#creepDoubt(target, page)),
+      { against: 'baseline', edition, target: old.target, caveat, sides, thresholds: compare, suspicions },
+      ...(baseline.creep && !isAnchor ? await this.#creepDoubt(target, page) : []),
     ];
     return {
       ...page,
-      comparison: unchanged(sides),
+      comparison: { ...unchanged(sides), ...(caveat && { caveat }) },
       doubts: doubts.filter((doubt) => doubt.suspicions.length > 0),
     };
+  }
+
+  /** The page's samples under the settings with which its old version could be loaded. */
+  async #samplesAs(comparable: Target, target: Target, { measurement }: Examined): Promise<Sample[]> {
+    return comparable === target
+      ? measurement.samples
+      : this.loader.lab.samples(comparable, this.edition, target.samples, false);
   }
 
   /** A quicker machine for the candidate would hide a slowdown, so the last load of the base must be from its machine. */
@@ -183,33 +186,22 @@ export class Examiner {
     return sidesOf(await this.loader.lab.pairs(target, { base, candidate: this.edition }, () => onePair));
   }
 
-  async #creepDoubt(target: Target, { anchor, measurement }: Examined): Promise<Doubt[]> {
-    const edition = this.#editionOf(anchor);
-    if (!edition) return [];
+  async #creepDoubt(target: Target, page: Examined): Promise<Doubt[]> {
+    const edition = this.#editionOf(page.anchor);
+    const old = edition && (await measureOldPage(this.loader, target, edition, page.anchor));
+    page.isAnchorOutdated ||= old?.kind !== 'measured' || old.target !== target;
+    if (!edition || old?.kind !== 'measured') return [];
+    page.anchor = old.measurement;
     const sides = {
-      base: (await this.#measured(target, edition, anchor))?.samples ?? [],
-      candidate: measurement.samples,
+      base: old.measurement.samples,
+      candidate: await this.#samplesAs(old.target, target, page),
     };
     const thresholds = creepThresholds(this.work.site.compare);
-    const suspicions = screen(sides, target.profile, thresholds, CREEP_SCREEN_SHARE);
-    return [
-      {
-        against: 'anchor',
-        edition,
-        sides,
-        thresholds,
-        suspicions: suspicions.filter((s) => s.direction === 'slower'),
-      },
-    ];
-  }
-
-  /** A measurement of an older edition under today's conditions; null if its page cannot be loaded. */
-  async #measured(target: Target, edition: Edition, stored: Measurement | null): Promise<Measurement | null> {
-    if (stored?.conditions === (await this.loader.conditionsOf(target))) return stored;
-    // That the old page was broken makes this one new. That we cannot load it must not pass for that.
-    return this.loader
-      .measure(target, edition)
-      .catch((error: unknown) => (error instanceof LoadFailure ? null : asBaselineFailure(error)));
+    const suspicions = screen(sides, target.profile, thresholds, CREEP_SCREEN_SHARE).filter(
+      (s) => s.direction === 'slower',
+    );
+    const caveat = caveatOf(old.target, target);
+    return [{ against: 'anchor', edition, target: old.target, caveat, sides, thresholds, suspicions }];
   }
 
   #editionOf({ snapshotId, url, commit }: Measurement): Edition | null {
@@ -223,4 +215,20 @@ function asBefore(page: Examined): Examined {
   const { measurement, anchor, base } = page;
   const comparison = unchanged({ base: measurement.samples, candidate: measurement.samples });
   return { ...page, anchor: anchor.id === base?.id ? measurement : anchor, comparison };
+}
+
+function isFinal({ comparison, attempts = 0 }: Judged): boolean {
+  return comparison.result !== 'inconclusive' || isNotComparable(comparison) || attempts >= MOST_ATTEMPTS;
+}
+
+function notComparable(reason: string): Comparison {
+  const message = `It could not be compared, as its baseline does not load: ${reason} Accept the run to compare from this version on.`;
+  return { ...NEW_PAGE, result: 'inconclusive', caveat: { code: 'not-comparable', message } };
+}
+
+function caveatOf(comparable: Target, { settings }: Target): Notice | undefined {
+  const dropped = (['waitFor', 'steps'] as const).filter((key) => comparable.settings[key] !== settings[key]);
+  const names = dropped.map((key) => `"${key}"`).join(' and ');
+  const message = `Its baseline does not load with today's ${names}, so both versions were compared without.`;
+  return dropped.length > 0 ? { code: 'compared-without-wait', message } : undefined;
 }

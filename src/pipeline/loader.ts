@@ -6,6 +6,7 @@ import type { Target } from '../pages/target.js';
 import { VERSION } from '../version.js';
 import type { Edition } from './edition.js';
 import type { Lab } from './lab.js';
+import { LoadFailure } from './load-failure.js';
 import { Sampler } from './sampler.js';
 import type { Work } from './work.js';
 
@@ -14,6 +15,8 @@ export class Loader {
   readonly lab: Lab;
   readonly startedAt = Date.now();
   readonly #fingerprinter = new Fingerprinter();
+  /** A page that timed out is not waited for a second time. */
+  readonly #failures = new Map<string, LoadFailure>();
   readonly #concurrency: number;
   #version: Promise<string> | undefined;
 
@@ -37,7 +40,14 @@ export class Loader {
   }
 
   async measure(target: Target, edition: Edition): Promise<Measurement> {
-    return this.measurementOf(target, edition, await this.lab.samples(target, edition, target.samples, true));
+    const key = hashOf([edition.snapshot?.id, edition.url, target]);
+    const failure = this.#failures.get(key);
+    if (failure) throw failure;
+    const samples = await this.lab.samples(target, edition, target.samples, true).catch((error: unknown) => {
+      if (error instanceof LoadFailure) this.#failures.set(key, error);
+      throw error;
+    });
+    return this.measurementOf(target, edition, samples);
   }
 
   async measurementOf(target: Target, edition: Edition, samples: Sample[]): Promise<Measurement> {

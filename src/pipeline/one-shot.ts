@@ -2,7 +2,7 @@ import type { Site } from '../config/site.js';
 import type { Context, Rig } from './context.js';
 import { draftUnrecorded, type Results } from './draft.js';
 import { editionOf } from './edition-at.js';
-import { NO_MEMORY } from './examine.js';
+import { NO_MEMORY } from './baseline.js';
 import { executeRun, type RunRequest } from './run.js';
 import { auditStage, folderStage } from './stages.js';
 

@@ -8,7 +8,8 @@ import { History } from '../source/history.js';
 import type { RunRow } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { editionAt } from './edition-at.js';
-import type { Baseline, Memory } from './examine.js';
+import { baselineAt, type Baseline, type Memory } from './baseline.js';
+import type { Edition } from './edition.js';
 import { openRepository, resolveRef, type Revision } from './revision.js';
 import type { Work } from './work.js';
 
@@ -21,7 +22,7 @@ export async function isOnMain(work: Work, store: Store, revision: Revision): Pr
   const { branch, commit, root, byRef } = revision;
   if (commit === null) return true;
   const history = new History(root, work.signal);
-  const baseline = store.runs.get(store.baselines.runOf(work.site.name) ?? 0);
+  const baseline = store.runs.get(store.baselines.newestRun(work.site.name) ?? 0);
   const main = revision.main ?? (await branchOf(baseline, history));
   if (branch !== null && main && branch !== main.branch) return false;
   if (branch === null && main && !(main.ref && (await history.contains(main.ref, commit.sha)))) return false;
@@ -41,12 +42,8 @@ async function branchOf(run: RunRow | undefined, history: History): Promise<Revi
 }
 
 /** What a run is to be compared with: the merge base for a preview branch, else the stored baseline. */
-export async function recall(
-  work: Work,
-  store: Store,
-  revision: Revision,
-  { scope, branch }: Report,
-): Promise<Memory> {
+export async function recall(work: Work, store: Store, revision: Revision, report: Report): Promise<Memory> {
+  const { scope, branch } = report;
   const { site } = work;
   const snapshots = new Map<string, Snapshot | undefined>();
   const snapshot = (id: string): Snapshot | undefined => {
@@ -61,7 +58,7 @@ export async function recall(
   const isPreview = scope === 'preview' && isPreviewBranch(site, branch);
   return {
     baseline:
-      (isPreview && (await mergeBaseOf(work, store, revision))) || storedBaseline(store, site, snapshot),
+      (isPreview && (await mergeBaseOf(work, store, revision))) || storedBaseline(store, report, snapshot),
     previous: previous ? store.measurements.ofRun(previous.id) : new Map(),
     previousPages:
       store.runs.report((previous ?? store.runs.latest(site.name, { audited: true }))?.id ?? 0)?.pages ?? [],
@@ -69,12 +66,28 @@ export async function recall(
   };
 }
 
-function storedBaseline(store: Store, site: Site, snapshot: Memory['snapshot']): Baseline | null {
-  const run = store.runs.summary(store.baselines.runOf(site.name));
-  const files = run?.snapshot && snapshot(run.snapshot.id);
-  if (!run || !files) return null;
-  const edition = { url: parseSiteUrl(run.url ?? PLACEHOLDER_ORIGIN), snapshot: files, commit: run.commit };
-  return { runId: run.id, edition, records: store.measurements.ofBaseline(site.name), creep: true };
+function storedBaseline(store: Store, report: Report, snapshot: Memory['snapshot']): Baseline | null {
+  const editions = new Map<number, Edition | null>();
+  const editionOfRun = (id: number): Edition | null => {
+    if (!editions.has(id)) {
+      const run = store.runs.summary(id);
+      const files = run?.snapshot && snapshot(run.snapshot.id);
+      const url = parseSiteUrl(run?.url ?? PLACEHOLDER_ORIGIN);
+      editions.set(id, files ? { url, snapshot: files, commit: run.commit } : null);
+    }
+    return editions.get(id) ?? null;
+  };
+  const runId = store.baselines.runFor(report)?.id;
+  const edition = runId && editionOfRun(runId);
+  if (!edition) return null;
+  const runs = store.baselines.runsOfPages(report.site);
+  return {
+    runId,
+    edition,
+    editionOf: (page) => editionOfRun(runs.get(page) ?? runId) ?? edition,
+    recordOf: (page) => store.measurements.ofBaseline(report.site, page),
+    creep: true,
+  };
 }
 
 async function mergeBaseOf(
@@ -98,5 +111,5 @@ async function mergeBaseOf(
   const run = store.runs.latest(site.name, { commit: sha, audited: true });
   const isSameBuild = run !== undefined && run.snapshotId === edition.snapshot?.id;
   const records = isSameBuild ? store.measurements.ofRun(run.id) : new Map();
-  return { runId: isSameBuild ? run.id : null, edition, records, creep: false };
+  return baselineAt(edition, records, isSameBuild ? run.id : null);
 }

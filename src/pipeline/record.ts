@@ -11,7 +11,7 @@ import { findingsToBisect } from './follow-up.js';
 export function recordRun(
   { store, events, config }: Context,
   { runId, site, bisects = false }: { runId: number; site: Site; bisects?: boolean },
-  { report, snapshot, records }: Omit<Draft, 'loader'>,
+  { report, snapshot, records, unaudited }: Omit<Draft, 'loader'>,
   browserRestarts = 0,
 ): void {
   const { verdict, scope } = report;
@@ -25,9 +25,7 @@ export function recordRun(
       report.pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
     );
     if (state === 'finished' && scope === 'main') tallyRun(store.tallies, report, browserRestarts);
-    if (verdict === 'pass' && scope !== 'preview' && snapshot) {
-      store.baselines.promote(site.name, runId, { partial: scope === 'partial', accepted: false });
-    }
+    store.baselines.update(runId, report, unaudited);
     announceEnd(store, config, report, { willBisect: bisects && findingsToBisect(site, report).length > 0 });
   });
   events.emit({ type: 'finished', runId, site: site.name, verdict, headline: headline(report) });

@@ -36,6 +36,7 @@ export async function resolveDoubts(
   const cases = states.flatMap((state) => casesOf(state, loader, edition));
   const deadline = performance.now() + site.compare.maxTime;
   const confirmer = new Confirmer(cases, site.compare, () => deadline - performance.now());
+  const [paired, unpaired] = [new Set<Examined>(), new Set<Examined>()];
   await inTurns(confirmer.suspects, loader.lab.width, async (suspect, done) => {
     const { state, page, doubt } = suspect;
     const { path, profile } = state.target;
@@ -45,10 +46,21 @@ export async function resolveDoubts(
     if (state.error || settled) return;
     journal.progress({ stage: 'audit', done, total: cases.length, label: `comparing ${path}` });
     try {
-      const { result, metrics, pairs } = await confirmer.confirm(suspect);
+      const { result, metrics, pairs, supportedBy } = await confirmer.confirm(suspect);
+      (pairs.length > 0 ? paired : unpaired).add(page);
       const worse = METRIC_NAMES.filter((name) => metrics[name]?.result === 'regressed');
       const causes = worse.length > 0 ? rankCauses(sidesOf(pairs), profile, worse) : [];
-      adopt(page, { result, against: doubt.against, metrics, causes });
+      const found = {
+        result,
+        against: doubt.against,
+        metrics,
+        causes,
+        ...(doubt.caveat && { caveat: doubt.caveat }),
+      };
+      if (outweighs(found, page.comparison)) {
+        page.comparison = found;
+        page.supportedBy = supportedBy.map((other) => other.page.measurement.id);
+      }
       if (page.comparison?.result === 'improved' && isNoWorseThanAnchor(page, work, state.target))
         page.anchor = page.measurement;
     } catch (error) {
@@ -56,6 +68,8 @@ export async function resolveDoubts(
       state.error = error;
     }
   });
+  // A page for which the others left no time has not had its try.
+  for (const page of paired.size > 0 ? paired : unpaired) page.attempts++;
 }
 
 function casesOf(state: PageState, loader: Loader, edition: Edition): Case[] {
@@ -85,17 +99,18 @@ function casesOf(state: PageState, loader: Loader, edition: Edition): Case[] {
       thresholds,
       causeKey:
         cause && cause.kind !== 'lcp-part' ? `${against} ${target.profile.name} ${causeKey(cause)}` : null,
-      loadPairs: (terms) => loader.lab.pairs(target, { base: doubt.edition, candidate: edition }, terms),
+      loadPairs: (terms) =>
+        loader.lab.pairs(doubt.target, { base: doubt.edition, candidate: edition }, terms),
     };
   });
 }
 
 /** Of a page's two comparisons the worse one is reported; of two alike, the one with the baseline. */
-function adopt(page: Examined, found: Comparison): void {
+function outweighs(found: Comparison, current: Comparison | null): boolean {
   const weight = ({ result }: Comparison): number =>
     result === 'regressed' ? 2 : Number(result === 'inconclusive');
-  const lead = weight(found) - (page.comparison ? weight(page.comparison) : 0);
-  if (lead > 0 || (lead === 0 && found.against === 'baseline')) page.comparison = found;
+  const lead = weight(found) - (current ? weight(current) : 0);
+  return lead > 0 || (lead === 0 && found.against === 'baseline');
 }
 
 /** Otherwise a page could creep up, improve by a little, and so start afresh from higher up. */

@@ -78,7 +78,10 @@ async function folderRevision(
   return {
     ...state,
     uncommitted: await uncommittedChanges(config, site, state, signal),
-    main: branch === null ? null : { branch, ref: await tipOf(branch, options) },
+    main:
+      branch === null
+        ? null
+        : { branch, ref: branch === state.branch ? state.commit.sha : await tipOf(branch, options) },
   };
 }
 

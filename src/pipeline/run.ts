@@ -3,17 +3,19 @@ import { Failure, messageOf, type Notice } from '../errors.js';
 import { headline } from '../judge/headline.js';
 import type { Report } from '../judge/report.js';
 import { announceStart } from '../publish/outbound/announce.js';
+import { readCommit } from '../source/git.js';
 import { History } from '../source/history.js';
 import { applyRetention } from '../store/retention.js';
+import { listSome } from '../words.js';
 import { blameFindings } from './blame.js';
 import type { Context } from './context.js';
 import { drafting, type Draft, type Results } from './draft.js';
 import { editionOf } from './edition-at.js';
-import { NO_MEMORY } from './examine.js';
+import { NO_MEMORY } from './baseline.js';
 import { Journal } from './journal.js';
 import { isOnMain, recall } from './recall.js';
 import { recordRun } from './record.js';
-import { prepareRevision } from './revision.js';
+import { prepareRevision, type Revision } from './revision.js';
 import { auditStage, buildStage } from './stages.js';
 import type { Work } from './work.js';
 
@@ -102,13 +104,29 @@ async function runStages(
   events.emit({ type: 'revision', ...journal.run, commit: report.commit });
 
   const edition = await buildStage(work, store, draft, revision);
+  if (!revision.ours && commit) {
+    // The output is then of neither commit for certain.
+    report.dirty ||= (await readCommit('HEAD', { cwd: revision.dir, signal }))?.sha !== commit.sha;
+  }
   const memory = await recall(work, store, revision, report);
   await auditStage(work, draft, edition, memory);
-  report.findings = await blameFindings(store, new History(revision.root, signal), draft);
+  report.warnings.push(...revisionWarning(report, revision));
+  report.findings = await blameFindings(store, new History(revision.root, signal), draft, memory.baseline);
 }
 
 function baselineWarning({ id, baseline, verdict, pages, scope, snapshot }: Report): Notice[] {
   if (baseline || verdict === 'pass' || pages.length === 0 || scope === 'preview' || !snapshot) return [];
   const message = `No run has passed yet, so changes are not compared. "vitalsd accept ${id}" makes this one the baseline.`;
   return [{ code: 'no-baseline', message }];
+}
+
+/** Says why a run that a user may expect to move the baseline does not. */
+function revisionWarning({ scope, baseline }: Report, { main, uncommitted }: Revision): Notice[] {
+  if (scope === 'preview' && !baseline && main?.branch) {
+    const message = `Only a run of the main branch, "${main.branch}", makes a baseline. If that is the wrong branch, set "source.branch".`;
+    return [{ code: 'not-main-branch', message }];
+  }
+  if (scope === 'preview' || !baseline || uncommitted.length === 0) return [];
+  const message = `Uncommitted changes do not move the baseline: ${listSome(uncommitted)}.`;
+  return [{ code: 'uncommitted-changes', message }];
 }

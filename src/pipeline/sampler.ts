@@ -5,6 +5,7 @@ import { toSample } from '../browser/to-sample.js';
 import type { Snapshot } from '../build/snapshot.js';
 import { abortable } from '../deadline.js';
 import { Failure, messageOf } from '../errors.js';
+import { hashOf } from '../hash.js';
 import { compressAhead, largeAssets, type Compression } from '../host/compression.js';
 import { readHostRules, type HostRules } from '../host/host-rules.js';
 import { Host } from '../host/host.js';
@@ -85,7 +86,7 @@ export class Sampler implements Lab {
     const credentials = await credentialsOf(settings.auth, site, tokens, this.signal);
     const { version } = await abortable(browser.info(), this.signal);
     const host = new Host({ ...settings, site, served, credentials, replays });
-    const key = `${edition.snapshot?.id} ${keyOf(target)}`;
+    const key = `${edition.snapshot?.id} ${keyOf(target)} ${hashOf(settings)}`;
     const lesson = this.#lessons.get(key);
     const request = {
       lesson,

@@ -12,7 +12,7 @@ import { choosePages } from './choose-pages.js';
 import type { Draft } from './draft.js';
 import { editionOf, rememberBuild } from './edition-at.js';
 import type { Edition } from './edition.js';
-import type { Memory } from './examine.js';
+import type { Memory } from './baseline.js';
 import { produceSnapshot } from './produce.js';
 import type { Revision } from './revision.js';
 import type { Work } from './work.js';
@@ -70,15 +70,14 @@ export function auditStage(
 ): Promise<void> {
   const { journal } = work;
   const { report, loader } = draft;
-  const { baseline, previousPages } = known;
+  const { baseline } = known;
   return journal.stage('audit', async () => {
     report.url = formatSiteUrl(edition.url);
     if (edition.inferred) {
       const message = `The build's links point to ${report.url}, so it is served there. If that is wrong, set "url".`;
       report.warnings.push({ code: 'url-inferred', message });
     }
-    const past = { baseline: baseline?.edition.snapshot ?? null, pages: previousPages };
-    const targets = await choosePages(work, edition, past, report);
+    const { targets, unaudited } = await choosePages(work, edition, known, report);
     report.browser = await loader.browserVersion();
     journal.say(
       `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
@@ -89,6 +88,7 @@ export function auditStage(
       targets,
       memory: await complete(targets),
     });
+    draft.unaudited = await unaudited(pages);
     draft.records = records;
     report.pages = pages;
     report.warnings.push(...warnings);

@@ -33,7 +33,7 @@ function perPage(
     points: (site) =>
       // A page outside the sample comes and goes, and so has series only while something is wrong with it.
       site.pages
-        .filter((page) => !page.extra || verdictOf([page], null) !== 'pass')
+        .filter((page) => !page.extra || verdictOf([page], null, 'fail') !== 'pass')
         .flatMap((page) =>
           points(page, site).map(([own, value]): Point => [
             { path: page.path, profile: page.profile, ...own },
@@ -105,6 +105,13 @@ export const PAGE_FAMILIES: readonly Family<Audited>[] = [
     'Whether the metric has a confirmed regression that is neither fixed nor accepted.',
     ['metric'],
     regressions,
+  ),
+  perPage(
+    'vitalsd_page_inconclusive',
+    'Whether the page may be slower, and could not be judged. It keeps its baseline meanwhile.',
+    [],
+    ({ comparison, error }, { accepted }) =>
+      error ? [] : [[{}, Number(comparison?.result === 'inconclusive' && !accepted)]],
   ),
   perPage(
     'vitalsd_page_budget_ratio',

@@ -91,6 +91,11 @@ export const FAMILIES: readonly Family[] = [
     ['stage', ['source', 'install', 'build', 'snapshot', 'audit']],
     ({ last }, stage) => last && seconds(last.timings[stage] ?? 0),
   ),
+  single(
+    'vitalsd_pages_waiting',
+    'Changed pages outside the sample that wait for a later run.',
+    ({ last }) => last?.discovery?.waiting,
+  ),
   single('vitalsd_loads_total', 'Browser loads.', (site) => site.tally('loads') ?? 0),
   single(
     'vitalsd_browser_restarts_total',

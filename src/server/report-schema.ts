@@ -45,6 +45,7 @@ const comparison = z.object({
     }),
   ),
   causes: z.array(cause),
+  caveat: notice.optional(),
 }) satisfies z.ZodType<Comparison>;
 
 const finding = z.object({
@@ -122,6 +123,7 @@ export const report = z.object({
     .object({
       from: z.enum(['sitemap', 'files']),
       found: number,
+      waiting: number.optional(),
       templates: maybeNumber,
       leftOut: z.record(z.enum(['excluded', 'redirects', 'notPages', 'missing', 'notSampled']), number),
     })

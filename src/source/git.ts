@@ -1,4 +1,10 @@
-import { describeOutcome, runProcess } from '../build/run-process.js';
+import { execa } from 'execa';
+import {
+  describeOutcome,
+  runProcess,
+  type ProcessOptions,
+  type ProcessOutcome,
+} from '../build/run-process.js';
 import { Failure } from '../errors.js';
 import { printable } from '../text.js';
 
@@ -21,6 +27,18 @@ export interface Commit {
 const LOCATION_VARIABLES =
   /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|PREFIX|QUARANTINE_PATH)$/;
 
+const QUERIES = new Set([
+  'config',
+  'diff-tree',
+  'for-each-ref',
+  'log',
+  'merge-base',
+  'rev-list',
+  'rev-parse',
+  'show-ref',
+  'symbolic-ref',
+]);
+
 /** git did not answer. It says nothing about the repository. */
 export class GitFailure extends Failure {
   constructor(
@@ -38,7 +56,7 @@ export class GitFailure extends Failure {
 export async function git(args: readonly string[], options: GitOptions): Promise<string> {
   const { cwd, signal, timeoutMs = 15 * 60_000 } = options;
   const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
-  const outcome = await runProcess({
+  const outcome = await (QUERIES.has(args[0] ?? '') ? runQuery : runProcess)({
     command: ['git', ...args],
     cwd,
     env: environment(options),
@@ -62,6 +80,33 @@ export async function git(args: readonly string[], options: GitOptions): Promise
   throw new GitFailure('git-failed', `git ${args[0]} ${problem}${said}${remedy}`, exitCode, stderr);
 }
 
+/** A query starts no other program and soon ends by itself, so it can do without the guard, which doubles its cost. */
+async function runQuery({
+  command,
+  signal,
+  timeoutMs,
+  onData,
+  ...options
+}: ProcessOptions & { command: readonly string[] }): Promise<ProcessOutcome> {
+  const [file = '', ...args] = command;
+  const result = await execa(file, args, {
+    ...options,
+    extendEnv: false,
+    stdin: 'ignore',
+    encoding: 'buffer',
+    cancelSignal: signal,
+    timeout: timeoutMs,
+    reject: false,
+  });
+  signal.throwIfAborted();
+  for (const stream of ['stdout', 'stderr'] as const) onData(stream, Buffer.from(result[stream] ?? []));
+  if (result.timedOut) return { kind: 'timed-out' };
+  if (result.signal) return { kind: 'killed', signal: result.signal };
+  if (result.exitCode === undefined)
+    return { kind: 'not-started', reason: result.originalMessage ?? 'unknown' };
+  return { kind: 'exited', code: result.exitCode };
+}
+
 /** For questions that git answers with "no" by a silent exit code 1, which gives null. Any other failure is thrown. */
 export async function askGit(args: readonly string[], options: GitOptions): Promise<string | null> {
   try {
@@ -75,13 +120,19 @@ export async function askGit(args: readonly string[], options: GitOptions): Prom
 
 /** The commit that a ref names; null if it names none. */
 export async function readCommit(ref: string, options: GitOptions): Promise<Commit | null> {
-  const sha = await askGit(
-    ['rev-parse', '--verify', '--quiet', '--end-of-options', `${ref}^{commit}`],
+  const name = `${ref}^{commit}`;
+  const format = '--format=%H%x00%s%x00%an';
+  const line = await git(
+    ['log', '-1', '--no-show-signature', format, '--end-of-options', name, '--'],
     options,
-  );
-  if (sha === null) return null;
-  const line = await git(['log', '-1', '--no-show-signature', '--format=%s%x00%an', sha, '--'], options);
-  const [subject = '', author = ''] = line.split('\0');
+  ).catch(async (error: unknown) => {
+    // `git log` fails in the same way for an unknown ref and for a fault.
+    if ((await askGit(['rev-parse', '--verify', '--quiet', '--end-of-options', name], options)) === null)
+      return null;
+    throw error;
+  });
+  if (line === null) return null;
+  const [sha = '', subject = '', author = ''] = line.split('\0');
   return { sha, subject: printable(subject).slice(0, 500), author: printable(author) };
 }
 

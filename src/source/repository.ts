@@ -1,18 +1,17 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { Failure } from '../errors.js';
 import { askGit, git, GitFailure, type GitOptions } from './git.js';
 
 /** The top of the repository that holds a folder; null if there is none. Throws if git cannot read one that is there. */
 export async function repositoryRoot(dir: string, signal: AbortSignal): Promise<string | null> {
+  const gitDir = nearestGitDir(realpathSync(dir));
+  if (gitDir === null) return null;
   const options = { cwd: dir, signal };
   try {
     return resolve(dir, await git(['rev-parse', '--show-cdup'], options));
   } catch (error) {
-    if (!(error instanceof GitFailure)) throw error;
-    const gitDir = nearestGitDir(dir);
-    if (gitDir === null) return null;
-    if (!/not a git repository/i.test(error.stderr)) throw error;
+    if (!(error instanceof GitFailure) || !/not a git repository/i.test(error.stderr)) throw error;
     // git does not search past a mount point or GIT_CEILING_DIRECTORIES. It also passes over a damaged repository.
     await git(['--git-dir', gitDir, 'rev-parse'], options).catch(() => {
       signal.throwIfAborted();
@@ -33,15 +32,15 @@ function nearestGitDir(dir: string): string | null {
 
 /** The branch that the remote's HEAD names, or else the only one with a usual name; null where neither tells. */
 export async function defaultBranch(options: GitOptions): Promise<string | null> {
-  const remotes = (await git(['remote'], options)).split('\n').filter(Boolean);
-  const prefix = `refs/remotes/${remotes.length === 1 ? remotes[0] : 'origin'}/`;
   const listing = await git(
-    ['for-each-ref', '--format=%(refname) %(symref)', 'refs/heads/', prefix],
+    ['for-each-ref', '--format=%(refname) %(symref)', 'refs/heads/', 'refs/remotes/'],
     options,
   );
   const refs = new Map(
     listing.split('\n').map((line) => line.trim().split(' ') as [string, string | undefined]),
   );
+  const remotes = [...new Set([...refs.keys()].flatMap((ref) => /^refs\/remotes\/[^/]+\//.exec(ref) ?? []))];
+  const prefix = (remotes.length === 1 && remotes[0]) || 'refs/remotes/origin/';
   const named = refs.get(`${prefix}HEAD`);
   if (named) return named.slice(prefix.length);
 

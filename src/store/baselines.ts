@@ -1,34 +1,154 @@
+import { breaksBudget, type PageReport, type Report } from '../judge/report.js';
+import { keyOf } from '../pages/target.js';
 import type { Db } from './database.js';
+import type { Runs, RunSummary } from './runs.js';
 
-/** Each site's baseline: a run, and for each page the last passed or accepted run that audited it. */
+/** The pages that a run found and did not audit, each by its profile and path. */
+export interface Unaudited {
+  /** None of their files has changed since their baseline. */
+  identical: readonly string[];
+  /** They have changed, and wait for a later run. */
+  waiting: readonly string[];
+  /** The waiting pages that have the same change as a page that regressed. */
+  sameCause: readonly string[];
+}
+
+export const ALL_AUDITED: Unaudited = { identical: [], waiting: [], sameCause: [] };
+
+const KEYS = 'SELECT value FROM json_each(?3)';
+
+/**
+ * What each page is compared with. A page's baseline moves only when that page was judged no worse, or was accepted,
+ * on the main branch. Nothing else writes these tables, so no caller can break that rule.
+ *
+ * A page has a row from the first run that finds it. One without a row is compared with the site's baseline, which is
+ * the last full run that passed or was accepted.
+ */
 export class Baselines {
-  constructor(private readonly db: Db) {}
+  constructor(
+    private readonly db: Db,
+    private readonly runs: Runs,
+  ) {}
 
   runOf(site: string): number | undefined {
     return this.db.get<{ run_id: number }>('SELECT run_id FROM baselines WHERE site = ?', site)?.run_id;
   }
 
-  /** The commit at which a page last passed. */
-  commitOf(site: string, page: string): string | null {
-    const sql =
-      'SELECT commit_sha FROM baseline_pages p JOIN runs ON runs.id = run_id WHERE p.site = ? AND page = ?';
-    return this.db.get<{ commit_sha: string | null }>(sql, site, page)?.commit_sha ?? null;
+  /**
+   * The site's baseline, for a run of this revision. A first baseline may have been made from uncommitted changes;
+   * it no longer counts once they are undone.
+   */
+  runFor({ site, commit, dirty }: Pick<Report, 'site' | 'commit' | 'dirty'>): RunSummary | undefined {
+    const run = this.runs.summary(this.runOf(site));
+    return run?.dirty && !run.accepted && !dirty && run.commit === commit ? undefined : run;
+  }
+
+  /** For each page that has a row, the run at which it last passed. */
+  runsOfPages(site: string): Map<string, number> {
+    const sql = 'SELECT page, run_id AS id FROM baseline_pages WHERE site = ?';
+    return new Map(this.db.all<{ page: string; id: number }>(sql, site).map(({ page, id }) => [page, id]));
+  }
+
+  /** The last run that moved any of a site's baselines. */
+  newestRun(site: string): number | undefined {
+    const sql = 'SELECT max(run_id) AS id FROM baseline_pages WHERE site = ?';
+    return this.db.get<{ id: number | null }>(sql, site)?.id ?? this.runOf(site);
+  }
+
+  /** Takes in a run that has ended, once its pages are saved. */
+  update(runId: number, report: Report, { identical, waiting, sameCause }: Unaudited): void {
+    const { site, scope, verdict, dirty, pages } = report;
+    if (scope === 'preview' || !report.snapshot || pages.length === 0) return;
+    this.db.transaction(() => {
+      const current = this.runFor(report)?.id ?? undefined;
+      if (!report.baseline) {
+        if (current !== undefined || verdict !== 'pass') return;
+        this.db.run('DELETE FROM baseline_pages WHERE site = ?', site);
+      }
+      const found = [...pages.map(keyOf), ...identical, ...waiting];
+      this.#addRows(site, current ?? runId, found);
+      // Uncommitted changes may be undone, so they replace no baseline. They only fill in a missing one.
+      const moves = (page: PageReport): boolean =>
+        isNoWorse(page) && (!dirty || (page.comparison?.result ?? 'new') === 'new');
+      this.#moveAudited(site, runId, pages.filter(moves).map(keyOf), 'anchor_id');
+      if (sameCause.length > 0)
+        this.db.run('UPDATE runs SET accepted_with = ? WHERE id = ?', JSON.stringify(sameCause), runId);
+      if (current === undefined) this.#moveSite(site, runId);
+      if (dirty || scope === 'partial') return;
+
+      this.#onPages(
+        `UPDATE baseline_pages SET run_id = ?2 WHERE site = ?1 AND page IN (${KEYS})`,
+        site,
+        runId,
+        identical,
+      );
+      this.#onPages(
+        `UPDATE baseline_pages SET missing_since = iif(page IN (${KEYS}), NULL, coalesce(missing_since, ?2)) WHERE site = ?1`,
+        site,
+        Date.parse(report.finishedAt),
+        found,
+      );
+      if (verdict === 'pass') this.#moveSite(site, runId);
+    });
   }
 
   /**
-   * A partial run leaves the pages that it did not audit as they were, so that it cannot wave their
-   * regressions through. Accepting a run also makes it its pages' anchor.
+   * Makes a run the baseline and the anchor of the pages that it measured, and of the waiting pages that have the same
+   * change. A page that it could not load, or that waits with a change of its own, stays as it was.
    */
-  promote(site: string, runId: number, { partial, accepted }: { partial: boolean; accepted: boolean }): void {
+  accept(runId: number, { site, scope, pages }: Report): void {
+    if (scope === 'preview') throw new Error('Only a run of the main branch can be accepted');
+    const sql = 'SELECT accepted_with AS pages FROM runs WHERE id = ?';
+    const sameCause = JSON.parse(
+      this.db.get<{ pages: string | null }>(sql, runId)?.pages ?? '[]',
+    ) as string[];
+    const lostBaseline = pages.filter(({ error }) => error?.code === 'baseline-failed').map(keyOf);
     this.db.transaction(() => {
-      this.db.run('INSERT OR REPLACE INTO baselines (site, run_id) VALUES (?, ?)', site, runId);
-      if (!partial) this.db.run('DELETE FROM baseline_pages WHERE site = ?', site);
-      this.db.run(
-        `INSERT OR REPLACE INTO baseline_pages (site, page, run_id, measurement_id, anchor_id)
-         SELECT ?, page, run_id, measurement_id, iif(?, measurement_id, anchor_id) FROM run_pages
-         WHERE run_id = ? AND measurement_id IS NOT NULL`,
-        ...[site, Number(accepted), runId],
+      this.#onPages(
+        `INSERT OR REPLACE INTO baseline_pages (site, page, run_id) SELECT ?1, value, ?2 FROM json_each(?3)`,
+        site,
+        runId,
+        [...sameCause, ...lostBaseline],
       );
+      this.#moveAudited(site, runId, pages.map(keyOf), 'measurement_id');
+      if (scope === 'main' || this.runOf(site) === undefined) this.#moveSite(site, runId);
     });
   }
+
+  /** Forgets the pages that no run has found since `time`. */
+  forgetMissing(site: string, time: number): void {
+    this.db.run('DELETE FROM baseline_pages WHERE site = ? AND missing_since < ?', site, time);
+  }
+
+  #addRows(site: string, runId: number, pages: readonly string[]): void {
+    const sql =
+      'INSERT OR IGNORE INTO baseline_pages (site, page, run_id) SELECT ?1, value, ?2 FROM json_each(?3)';
+    this.#onPages(sql, site, runId, pages);
+  }
+
+  #moveAudited(
+    site: string,
+    runId: number,
+    pages: readonly string[],
+    anchor: 'anchor_id' | 'measurement_id',
+  ): void {
+    const sql = `INSERT OR REPLACE INTO baseline_pages (site, page, run_id, measurement_id, anchor_id)
+      SELECT ?1, page, run_id, measurement_id, ${anchor} FROM run_pages
+      WHERE run_id = ?2 AND measurement_id IS NOT NULL AND page IN (${KEYS})`;
+    this.#onPages(sql, site, runId, pages);
+  }
+
+  #moveSite(site: string, runId: number): void {
+    this.db.run('INSERT OR REPLACE INTO baselines (site, run_id) VALUES (?, ?)', site, runId);
+  }
+
+  #onPages(sql: string, site: string, value: number, pages: readonly string[]): void {
+    if (pages.length > 0) this.db.run(sql, site, value, JSON.stringify(pages));
+  }
+}
+
+/** A page over its budget keeps its baseline too: outside the sample, that is what has it audited again. */
+function isNoWorse(page: PageReport): boolean {
+  const result = page.comparison?.result;
+  return !page.error && !breaksBudget(page) && result !== 'regressed' && result !== 'inconclusive';
 }

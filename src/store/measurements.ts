@@ -13,8 +13,18 @@ export interface PageRecord {
   anchor: Measurement | null;
   /** What it was compared with. */
   base: Measurement | null;
-  /** The comparison, and the hash of all that it rests on besides the measurement. */
-  judged: { basis: string; comparison: Comparison } | null;
+  judged: Judged | null;
+}
+
+/** A comparison that the next run may keep. */
+export interface Judged {
+  /** The hash of the baseline and the settings that it rests on. */
+  basis: string;
+  comparison: Comparison;
+  /** The measurements of other pages whose regressions let this one be decided with fewer pairs. */
+  supportedBy?: string[];
+  /** How many runs have tried to decide it. */
+  attempts?: number;
 }
 
 /** By profile and path. */
@@ -43,8 +53,11 @@ export class Measurements {
     return this.#load('SELECT * FROM run_pages WHERE run_id = ? AND page = ?', runId, page).get(page);
   }
 
-  ofBaseline(site: string): PageRecords {
-    return this.#load('SELECT *, NULL AS base_id, NULL AS judged FROM baseline_pages WHERE site = ?', site);
+  /** undefined for a page whose baseline has not been measured. */
+  ofBaseline(site: string, page: string): PageRecord | undefined {
+    const sql = `SELECT *, NULL AS base_id, NULL AS judged FROM baseline_pages
+      WHERE site = ? AND page = ? AND measurement_id IS NOT NULL`;
+    return this.#load(sql, site, page).get(page);
   }
 
   #load(sql: string, ...values: (string | number)[]): PageRecords {

@@ -116,4 +116,24 @@ export const MIGRATIONS: readonly string[] = [
     PRIMARY KEY (site, name, page)
   ) WITHOUT ROWID;
   `,
+  // A page's baseline needs no measurement, so that pages outside the sample have one too.
+  `
+  ALTER TABLE baseline_pages RENAME TO baseline_pages_1;
+  CREATE TABLE baseline_pages (
+    site TEXT NOT NULL,
+    page TEXT NOT NULL,
+    run_id INTEGER NOT NULL REFERENCES runs,
+    measurement_id TEXT REFERENCES measurements,
+    anchor_id TEXT REFERENCES measurements,
+    missing_since INTEGER,
+    PRIMARY KEY (site, page)
+  ) WITHOUT ROWID;
+  INSERT INTO baseline_pages SELECT *, NULL FROM baseline_pages_1;
+  DROP TABLE baseline_pages_1;
+  CREATE INDEX baseline_pages_by_run ON baseline_pages (run_id);
+  CREATE INDEX baseline_pages_by_measurement ON baseline_pages (measurement_id);
+  CREATE INDEX baseline_pages_by_anchor ON baseline_pages (anchor_id);
+
+  ALTER TABLE runs ADD accepted_with TEXT;
+  `,
 ];

@@ -26,11 +26,12 @@ export async function applyRetention(
       'SELECT DISTINCT site FROM runs UNION SELECT DISTINCT site FROM builds',
     );
     const runs = sum(sites.map(({ site }) => (busy.has(site) ? 0 : removeOld(store, site, limits, now))));
-    // A baseline's measurements and anchors are those of the runs that it keeps alive.
     if (runs > 0) {
       db.run(`DELETE FROM measurements WHERE NOT EXISTS (SELECT 1 FROM run_pages WHERE base_id = measurements.id)
         AND NOT EXISTS (SELECT 1 FROM run_pages WHERE measurement_id = measurements.id)
-        AND NOT EXISTS (SELECT 1 FROM run_pages WHERE anchor_id = measurements.id)`);
+        AND NOT EXISTS (SELECT 1 FROM run_pages WHERE anchor_id = measurements.id)
+        AND NOT EXISTS (SELECT 1 FROM baseline_pages WHERE measurement_id = measurements.id)
+        AND NOT EXISTS (SELECT 1 FROM baseline_pages WHERE anchor_id = measurements.id)`);
     }
     return { runs, snapshots: removeUnusedSnapshots(store) };
   });
@@ -44,7 +45,8 @@ export async function applyRetention(
 }
 
 /** Returns how many runs went. */
-function removeOld({ db, runs }: Store, site: string, limits: Retention, now: number): number {
+function removeOld({ db, runs, baselines }: Store, site: string, limits: Retention, now: number): number {
+  baselines.forgetMissing(site, now - limits.age);
   db.run(
     `DELETE FROM builds WHERE site = ?1 AND (built_at < ?2 OR built_at <= (
        SELECT built_at FROM builds WHERE site = ?1 ORDER BY built_at DESC LIMIT 1 OFFSET ?3))`,

@@ -28,12 +28,13 @@ export interface Store {
 export function openStore(dataDir: string): Store {
   prepareDataFolder(dataDir);
   const db = new Db(join(dataDir, 'vitalsd.db'));
+  const runs = new Runs(db);
   return {
     db,
-    runs: new Runs(db),
+    runs,
     snapshots: new Snapshots(db),
     measurements: new Measurements(db),
-    baselines: new Baselines(db),
+    baselines: new Baselines(db, runs),
     builds: new Builds(db),
     logs: new Logs(db),
     tallies: new Tallies(db),

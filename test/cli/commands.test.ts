@@ -79,7 +79,10 @@ needs('browser')('a command', () => {
     await vitalsd(['init'], dir);
     const { stdout, exitCode } = await vitalsd(['run', ...QUICK_FLAGS], dir);
     expect(stdout).toMatch(/^\/about\.html +unthrottled +[\d,]+ ms +[\d,]+ ms +0\.000 /m);
-    expect([exitCode, stdout]).toEqual([0, expect.stringContaining('PASS  2 pages passed.')]);
+    expect([exitCode, stdout]).toEqual([
+      0,
+      expect.stringContaining('PASS  2 pages measured; nothing was compared'),
+    ]);
   });
 
   it('run exits with 1 for a broken budget and 3 for a failed build', async () => {

@@ -14,7 +14,7 @@ const options = compareSchema.parse({});
 async function simulateRun(seed, changes, scale, causeKey = 'shared') {
   const delay = machine(seeded(seed), scale);
   const order = [];
-  const suspects = changes.flatMap((change) => {
+  const suspects = changes.flatMap((change, page) => {
     const load = (side) => {
       order.push(side);
       const fcp = 1300 + delay() + (side === 'candidate' ? change : 0);
@@ -29,6 +29,7 @@ async function simulateRun(seed, changes, scale, causeKey = 'shared') {
     return suspicions.length > 0
       ? [
           {
+            page,
             suspicions,
             thresholds: options,
             causeKey,
@@ -40,7 +41,8 @@ async function simulateRun(seed, changes, scale, causeKey = 'shared') {
   order.length = 0;
   const confirmer = new Confirmer(suspects, options);
   const results = [];
-  for (const suspect of confirmer.suspects) results.push(await confirmer.confirm(suspect));
+  for (const suspect of confirmer.suspects)
+    results.push({ page: suspect.page, ...(await confirmer.confirm(suspect)) });
   return { results, order };
 }
 
@@ -62,10 +64,16 @@ it.each([
 });
 
 it('finds one page that is 150 ms slower among 20', async () => {
-  let found = 0;
-  for (let seed = 0; seed < 200; seed++)
-    found += Number(failed(await simulateRun(seed, [150, ...Array(19).fill(0)], 4, null)));
+  let [found, wrong] = [0, 0];
+  for (let seed = 0; seed < 200; seed++) {
+    const changes = Array.from({ length: 20 }, (_, page) => (page === seed % 20 ? 150 : 0));
+    const { results } = await simulateRun(seed, changes, 4, null);
+    const regressed = results.filter(({ result }) => result === 'regressed');
+    found += regressed.filter(({ page }) => changes[page] > 0).length;
+    wrong += regressed.filter(({ page }) => changes[page] === 0).length;
+  }
   expect(found).toBeGreaterThanOrEqual(170);
+  expect(wrong).toBe(0);
 });
 
 it('gives intervals that cover the true change as often as they claim, wherever it stopped', async () => {

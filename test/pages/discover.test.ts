@@ -5,6 +5,8 @@ import { discoverySchema } from '../../src/config/page-schema.js';
 import { formatSiteUrl } from '../../src/host/site-url.js';
 import { discover } from '../../src/pages/discover.js';
 import { inferUrl } from '../../src/pages/infer-url.js';
+import { changedPages } from '../../src/pages/changed-pages.js';
+import { PageFiles } from '../../src/pages/page-files.js';
 import { selectPages } from '../../src/pages/select.js';
 import { parseSitemap, readSitemaps } from '../../src/pages/sitemap.js';
 import { html } from '../support/pages.js';
@@ -132,10 +134,18 @@ describe('a large site', () => {
       discoverySchema.parse({ maxPages: 9, maxChanged: 2, ...options }),
       served.blobs,
       past,
+      (pages, sample) =>
+        changedPages({
+          pages,
+          sample,
+          snapshot: served.snapshot,
+          files: new PageFiles(served),
+          baselinesOf: () => [past.baseline].filter(Boolean),
+        }),
     );
     return {
       ...selection,
-      past: { baseline: served.snapshot, pages: selection.paths.map((path) => ({ path })) },
+      past: { baseline: served.snapshot, pages: selection.paths.map((path) => ({ path, budgets: [] })) },
     };
   };
 

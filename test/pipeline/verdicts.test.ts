@@ -1,8 +1,9 @@
 import { expect, it } from 'vitest';
+import { headline } from '../../src/judge/headline.js';
 import { acceptRun } from '../../src/pipeline/accept.js';
 import { needs } from '../support/needs.js';
 import { html, padding, picture } from '../support/pages.js';
-import { results } from '../support/reports.js';
+import { results, warning } from '../support/reports.js';
 import { useRig } from '../support/rig.js';
 import { NARROW, SLOW_CSS, styled, styledRepository } from '../support/sites.js';
 
@@ -66,6 +67,54 @@ needs('browser')('a run', () => {
       'measured regressed',
       kind,
     ]);
+  });
+
+  it('catches 25 KB of CSS and passes a new colour, with the shipped thresholds and profile', async () => {
+    const repo = styledRepository();
+    const { run } = project({
+      source: repo.site.source,
+      build: repo.site.build,
+      profiles: ['mobile'],
+      samples: 3,
+    });
+    await run();
+    repo.commit({ 'src/site.css': 'h1 { color: teal }' });
+    expect((await run()).verdict).toBe('pass');
+    repo.commit({ 'src/site.css': padding(25_000) });
+    expect(await run()).toMatchObject({
+      verdict: 'fail',
+      findings: [{ cause: { kind: 'grew', url: '/site.css' } }],
+    });
+  }, 240_000);
+
+  it.each([
+    ['waitFor', { waitFor: { selector: '#app' }, timeout: '3s' }, SLOW_CSS, 'regressed'],
+    ['waitFor', { waitFor: { selector: '#app' }, timeout: '3s' }, {}, 'unchanged'],
+    ['steps', { steps: [{ click: '#app' }] }, SLOW_CSS, 'regressed'],
+  ])('compares without a new %s that the old build cannot meet', async (key, settings, edits, result) => {
+    const repo = styledRepository();
+    const { run } = project(repo.site, NARROW);
+    await run();
+    repo.commit({ 'src/index.html': styled('<span id="app">Hello there</span>'), ...edits });
+    const report = await run(settings);
+    expect(results(report)).toEqual({ '/': `measured ${result}` });
+    expect(warning(report.pages[0], 'compared-without-wait')).toContain(`"${key}"`);
+    expect((await run(settings)).loads).toBe(0);
+  });
+
+  it('says that a page could not be compared if its old version does not load, until that is accepted', async () => {
+    const repo = styledRepository({ 'src/site.css': padding(600_000) });
+    const { run, contextFor } = project(repo.site, NARROW);
+    await run();
+    repo.commit({ 'src/site.css': '' });
+    const report = await run({ timeout: '2s' });
+    expect([results(report), headline(report)]).toEqual([
+      { '/': 'measured inconclusive' },
+      '1 page could not be compared.',
+    ]);
+    expect(results(await run({ timeout: '2s' }))).toEqual({ '/': 'reused inconclusive' });
+    acceptRun(contextFor(), report.id);
+    expect(results(await run({ timeout: '2s' }))).toEqual({ '/': 'reused unchanged' });
   });
 
   it('compares a preview branch with its merge base, and leaves the baseline alone', async () => {

@@ -43,7 +43,7 @@ needs('browser')('the UI', () => {
     expect([at(), await barriers()]).toEqual(['/sites/site', []]);
     const chart = await (await page.waitForSelector('.u-over')).boundingBox();
     await page.mouse.click(chart.x + chart.width / 4, chart.y + 20);
-    await sees('2 pages passed');
+    await sees('2 pages measured; nothing was compared');
     await page.goBack();
     await sees(', regressed');
     await page.focus('.chart > div');

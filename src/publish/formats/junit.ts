@@ -1,3 +1,4 @@
+import { isNotComparable } from '../../judge/comparison.js';
 import { describeBlame, problemsOf } from '../../judge/describe.js';
 import { formatMetric } from '../../judge/format.js';
 import { METRIC_NAMES, METRICS } from '../../judge/metrics.js';
@@ -63,7 +64,9 @@ function caseOf(page: PageReport, { site, findings, pages, verdict }: Report): C
   if (problems[0] !== undefined)
     return { ...test, problem: { kind: page.error ? 'error' : 'failure', message: problems[0], detail } };
   if (outcomeOf(page) !== 'inconclusive') return { ...test, problem: null };
+  const caveat = isNotComparable(page.comparison) && page.comparison?.caveat;
+  const message = caveat ? caveat.message : 'Too much noise to tell.';
   // Where noise is what failed the run, some test has to fail too.
   const kind = verdict === 'fail' && verdictOf(pages, null) !== 'fail' ? 'failure' : 'skipped';
-  return { ...test, problem: { kind, message: 'Too much noise to tell.', detail: '' } };
+  return { ...test, problem: { kind, message, detail: '' } };
 }

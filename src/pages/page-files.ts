@@ -1,0 +1,91 @@
+import { posix } from 'node:path';
+import type { Served } from '../host/serve-snapshot.js';
+import { RULE_FILES } from '../host/host-rules.js';
+import { filePathOf, escapeFilePath, pageUrl } from '../host/site-url.js';
+import { referencesOf, type References } from './references.js';
+
+/** Which of a snapshot's files each page may load, told from their text. It errs towards too many. */
+export class PageFiles {
+  /** Every file that any of the files read so far loads or links to. */
+  readonly named = new Set<string>();
+  readonly #direct = new Map<string, Promise<Pick<References, 'loads' | 'runsScripts'>>>();
+  readonly #reached = new Map<string, Promise<ReadonlySet<string>>>();
+  #byBasename: Map<string, string[]> | undefined;
+
+  constructor(private readonly served: Pick<Served, 'site' | 'snapshot' | 'blobs'>) {}
+
+  /**
+   * The files of the page whose HTML is `name`, missing ones too. They come in groups, one for each file that the HTML
+   * names, and pages share those groups, so a large site's bundle is not listed once for each page.
+   */
+  async groupsOf(name: string): Promise<ReadonlySet<string>[]> {
+    const { loads } = await this.#read(name);
+    return [
+      new Set([name, ...RULE_FILES]),
+      ...(await Promise.all(loads.map((file) => this.#reachedFrom(file)))),
+    ];
+  }
+
+  async runsScripts(name: string): Promise<boolean> {
+    return (await this.#read(name)).runsScripts;
+  }
+
+  #reachedFrom(start: string): Promise<ReadonlySet<string>> {
+    const follow = async (): Promise<Set<string>> => {
+      const reached = new Set([start]);
+      for (const name of reached) for (const next of (await this.#read(name)).loads) reached.add(next);
+      return reached;
+    };
+    const reached = this.#reached.get(start) ?? follow();
+    this.#reached.set(start, reached);
+    return reached;
+  }
+
+  #read(name: string): Promise<Pick<References, 'loads' | 'runsScripts'>> {
+    const read = async (): Promise<Pick<References, 'loads' | 'runsScripts'>> => {
+      const blob = this.served.snapshot.files.get(name);
+      if (!blob) return { loads: [], runsScripts: false };
+      const found = await referencesOf(this.served.blobs, name, blob);
+      const loads = [...new Set(found.loads.flatMap((address) => this.#resolve(address, name)))];
+      for (const file of [...loads, ...found.links.flatMap((address) => this.#pathOf(address, name) ?? [])])
+        this.named.add(file);
+      return { loads, runsScripts: found.runsScripts };
+    };
+    const direct = this.#direct.get(name) ?? read();
+    this.#direct.set(name, direct);
+    return direct;
+  }
+
+  #resolve(address: string, from: string): string[] {
+    const { files } = this.served.snapshot;
+    const path = this.#pathOf(address, from);
+    const [file] =
+      path === null
+        ? []
+        : [path, `${path}.html`, posix.join(path, 'index.html')].filter((name) => files.has(name));
+    if (file !== undefined) return [file];
+    // A script's address is relative to the page or to a base of its own, and an asset may be named by its CDN's address.
+    return [...(path === null ? [] : [path]), ...this.#filesEndingLike(address)];
+  }
+
+  #pathOf(address: string, from: string): string | null {
+    const { site } = this.served;
+    const url = URL.parse(address, pageUrl(site, escapeFilePath(from)));
+    return url?.origin === site.origin ? filePathOf(site, url.pathname) : null;
+  }
+
+  #filesEndingLike(address: string): string[] {
+    if (!this.#byBasename) {
+      this.#byBasename = new Map();
+      for (const name of this.served.snapshot.files.keys()) {
+        const namesakes = this.#byBasename.get(posix.basename(name)) ?? [];
+        namesakes.push(name);
+        this.#byBasename.set(posix.basename(name), namesakes);
+      }
+    }
+    const end = `/${address.replace(/[?#].*/, '').replace(/^(\.{0,2}\/)+/, '')}`;
+    return (this.#byBasename.get(posix.basename(end)) ?? []).filter(
+      (name) => name.endsWith(end) || end.endsWith(name),
+    );
+  }
+}

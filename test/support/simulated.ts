@@ -1,0 +1,88 @@
+import { onTestFinished } from 'vitest';
+import { parseConfig } from '../../src/config/load.js';
+import { resolvePath } from '../../src/host/resolve.js';
+import { loadPairs } from '../../src/judge/pairs.js';
+import { Secrets } from '../../src/log/secrets.js';
+import { acceptRun } from '../../src/pipeline/accept.js';
+import { foldersIn } from '../../src/pipeline/context.js';
+import { Events } from '../../src/pipeline/events.js';
+import { runOnce } from '../../src/pipeline/one-shot.js';
+import { WorkLock } from '../../src/pipeline/work-lock.js';
+import { openStore } from '../../src/store/store.js';
+import { folder } from './files.js';
+import { never, silent } from './rig.js';
+import { resource, sample } from './samples.js';
+
+/** A page that links to these files. Each byte of `inline` costs it 1 ms. */
+export const linking = (files, inline = 0) =>
+  `<main>${files.map((file) => `<link rel="stylesheet" href="${file}">`).join('')}<style>${weighing(inline)}</style></main>`;
+
+/** A file that costs this many ms. */
+export const weighing = (ms) => ' '.repeat(ms);
+
+/** In place of a browser: a page's LCP is 1,000 ms, plus 1 ms for each byte of its files, plus `delay()`. */
+function simulatedLab(blobs, delay) {
+  const load = async ({ path }, { snapshot }) => {
+    lab.loads++;
+    const asked = [path];
+    const resources = [];
+    for (const url of asked) {
+      const { blob } = resolvePath(snapshot, url, false);
+      const text = String(await blobs.read(blob.hash));
+      asked.push(...[...text.matchAll(/(?:href|src)="(.+?)"|url\((.+?)\)/g)].map(([, a, b]) => a ?? b));
+      const type = url === path ? { type: 'document' } : { renderBlocking: true };
+      resources.push(resource(url, { hash: blob.hash, transferBytes: blob.size, ...type }));
+    }
+    const lcp = Math.round(resources.reduce((ms, { transferBytes }) => ms + transferBytes, 1000 + delay()));
+    return sample({ lcp }, { asked: asked.toSorted(), resources });
+  };
+  const lab = {
+    loads: 0,
+    width: 1,
+    browserVersion: async () => 'simulated',
+    samples: (target, edition, count) =>
+      Promise.all(Array.from({ length: count }, () => load(target, edition))),
+    pairs: (target, editions, terms) => loadPairs(terms(), (side) => load(target, editions[side])),
+  };
+  return lab;
+}
+
+/** A site whose runs are recorded, with everything real but the browser. */
+export function simulatedProject(site, top = {}) {
+  const dataDir = folder();
+  let store = openStore(dataDir);
+  onTestFinished(() => store.db.close());
+  const contextFor = (changes, delay) => {
+    const config = parseConfig(
+      { ...top, dataDir, sites: [{ name: 'site', ...site, ...changes }] },
+      dataDir,
+      'test',
+    );
+    const folders = foldersIn(dataDir);
+    return {
+      ...folders,
+      config,
+      store,
+      browser: { restarts: 0 },
+      log: silent,
+      secrets: new Secrets(),
+      events: new Events(),
+      workLock: new WorkLock(dataDir, silent),
+      remote: () => ({ lab: simulatedLab(folders.blobs, delay) }),
+    };
+  };
+  return {
+    dataDir,
+    store: () => store,
+    async run({ ref, delay = () => 0, ...changes } = {}) {
+      const context = contextFor(changes, delay);
+      const request = { site: context.config.sites[0], ref, partial: changes.pages !== undefined };
+      return (await runOnce(context, request, never)).report;
+    },
+    accept: ({ id }) => acceptRun(contextFor({}), id),
+    restart() {
+      store.db.close();
+      store = openStore(dataDir);
+    },
+  };
+}
