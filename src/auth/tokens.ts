@@ -1,4 +1,4 @@
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { OAuthOptions } from '../config/auth-schema.js';
 import { Failure } from '../errors.js';
@@ -32,6 +32,7 @@ export class Tokens implements TokenSource {
     await mkdir(this.dir, { recursive: true, mode: 0o700 });
     await writeFile(`${file}.new`, JSON.stringify(grant), { mode: 0o600, flush: true });
     await rename(`${file}.new`, file);
+    await rm(`${file}.json`, { force: true });
   }
 
   async #ofClient(options: OAuthOptions): Promise<Grant> {
@@ -60,15 +61,18 @@ export class Tokens implements TokenSource {
   }
 
   async #read(options: OAuthOptions): Promise<Grant> {
+    const file = this.#fileOf(options);
     try {
-      return JSON.parse(await readFile(this.#fileOf(options), 'utf8')) as Grant;
+      // Version 0.1 gave the file an extension.
+      return JSON.parse(await readFile(file, 'utf8').catch(() => readFile(`${file}.json`, 'utf8'))) as Grant;
     } catch {
       throw notSignedIn('Nobody has signed in yet');
     }
   }
 
+  /** It has no extension, so that a generator that copies `*.json` does not publish it. */
   #fileOf({ tokenUrl, clientId, scope, params }: OAuthOptions): string {
-    return join(this.dir, `${hashOf([tokenUrl, clientId, scope, params]).slice(0, 16)}.json`);
+    return join(this.dir, hashOf([tokenUrl, clientId, scope, params]).slice(0, 16));
   }
 }
 

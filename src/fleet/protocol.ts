@@ -61,7 +61,7 @@ export interface Access {
 
 /** The dispatcher leaves this in its data folder, so that workers on the same machine need no more than its config. */
 export function accessFile({ dataDir }: Pick<Config, 'dataDir'>): string {
-  return join(dataDir, 'fleet.json');
+  return join(dataDir, 'fleet');
 }
 
 export function accessOf(config: Config): Access {
