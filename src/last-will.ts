@@ -62,10 +62,19 @@ export async function makeTempFolder(parent: string = tmpdir()): Promise<TempFol
   return { path, remove: () => rm(path, { recursive: true, force: true, maxRetries: 5 }).finally(callOff) };
 }
 
-function leaveWill(script: string, argument: string): Will {
+/**
+ * When we die, and our builds have been killed, touches `timeFile` and runs a Node.js script with its argument.
+ * Returns the function that cancels that.
+ */
+export function runOnDeath(timeFile: string, script: string, argument: string): () => void {
+  const will = 'sleep 0.2 || sleep 1; touch -c -- "$1"; shift; NODE_OPTIONS= exec "$@"';
+  return leaveWill(will, timeFile, process.execPath, script, argument).callOff;
+}
+
+function leaveWill(script: string, ...args: string[]): Will {
   if (process.platform === 'win32') return { tell: () => undefined, callOff: () => undefined };
   const wait = 'told=; while read -r line; do [ -n "$line" ] || exit; told=$line; done';
-  const { stdin } = execa('/bin/sh', ['-c', `${wait}; ${script}`, 'vitalsd-will', argument], {
+  const { stdin } = execa('/bin/sh', ['-c', `${wait}; ${script}`, 'vitalsd-will', ...args], {
     cwd: '/',
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],

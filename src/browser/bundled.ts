@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { Failure, messageOf } from '../errors.js';
 import { killOnDeath, makeTempFolder } from '../last-will.js';
+import { userCacheDir } from '../paths.js';
 import type { Executable } from './find.js';
 
 const PACKAGE = '@sparticuz/chromium';
@@ -13,7 +13,7 @@ const MILESTONE = '147';
 
 /** A browser for a machine that has none: the one in our optional dependency, or else a download. */
 export async function provideBrowser(): Promise<Executable> {
-  const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'vitalsd');
+  const cache = userCacheDir();
   try {
     const entry = bundledEntry();
     return entry ? await unpacked(entry, join(cache, `chromium-${MILESTONE}`)) : await downloaded(cache);

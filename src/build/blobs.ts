@@ -140,7 +140,7 @@ async function moveInto(from: string, to: string): Promise<void> {
   await rename(from, to);
 }
 
-async function hashFile(file: string): Promise<string> {
+export async function hashFile(file: string): Promise<string> {
   const hasher = createHash('sha256');
   await pipeline(createReadStream(file), hasher);
   return hasher.digest('hex');

@@ -1,23 +1,23 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { BuildPlan } from '../config/build-plan.js';
 import { Failure } from '../errors.js';
 import { printable } from '../text.js';
 import { buildEnvironment } from './environment.js';
 import { installKey } from './install-key.js';
 import { LineSplitter } from './lines.js';
+import { protectOutput, withBackupLock } from './protect-output.js';
+import type { Notify } from './restore.js';
 import { describeOutcome, runProcess, type Stream } from './run-process.js';
-import { clearOutput, type Ledger, type OutputFacts } from './stale-output.js';
+import { clearOutput, inspectOutput, newLedger, type Ledger, type OutputRequest } from './stale-output.js';
 
-export interface BuildRequest {
-  plan: BuildPlan;
-  /** The top of the repository, or the site's folder without one. */
-  root: string;
-  output: OutputFacts;
+export interface BuildRequest extends OutputRequest {
+  /** The site's folder in the data folder. */
+  siteDir: string;
   /** Where to keep what one build of this folder tells the next. */
   stateFile: string;
-  signal: AbortSignal;
   onLine: (stream: Stream, text: string) => void;
+  /** Is told when the user's files are restored or put aside. */
+  notify: Notify;
   /** Wraps each command, to announce and time it. */
   step: (name: 'install' | 'build', work: () => Promise<void>) => Promise<void>;
 }
@@ -27,28 +27,52 @@ interface BuildState {
   ledger?: Ledger;
 }
 
-/** Installs if needed, then builds. Throws a Failure when a command fails. */
-export async function build(request: BuildRequest): Promise<void> {
-  const { plan, root, stateFile, step } = request;
-  const { install, command } = plan;
+/**
+ * Installs if needed, builds, and lets `collect` read the output. If any of them throws, an output folder of
+ * the user's is restored.
+ */
+export function build<T>(request: BuildRequest, collect: () => Promise<T>): Promise<T> {
+  return withBackupLock(request, () => installAndBuild(request, collect));
+}
+
+async function installAndBuild<T>(request: BuildRequest, collect: () => Promise<T>): Promise<T> {
+  const { plan, root, siteDir, stateFile, notify, step } = request;
+  const { command } = plan;
   const state = await readState(stateFile);
+  const install = plan.install !== null && state.installed !== installKey(plan, root) ? plan.install : null;
+  const old = command === null ? null : await inspectOutput(request, state.ledger ?? {});
 
-  if (install !== null && state.installed !== installKey(plan, root)) {
-    // An install that is cut short must run again.
-    state.installed = undefined;
-    await writeState(stateFile, state);
-    await step('install', () => runCommand('install', install, request));
-    state.installed = installKey(plan, root);
-    await writeState(stateFile, state);
-  }
-  if (command === null) return;
+  const work = async (): Promise<T> => {
+    if (install !== null) await runInstall(install, request, state);
+    if (command === null) return collect();
+    if (old) await clearOutput(old);
+    const record = async (): Promise<void> =>
+      writeState(stateFile, { ...state, ledger: old ? await newLedger(plan, old) : {} });
+    await step('build', () => runCommand('build', command, request)).catch(async (error: unknown) => {
+      // Our checkout is not restored, so the next build has to know what this one left.
+      if (old?.ours) await record().catch(() => undefined);
+      throw error;
+    });
+    if (old?.ours) return record().then(collect);
+    const result = await collect();
+    await record();
+    return result;
+  };
+  if (!old || old.ours) return work();
 
-  const newLedger = await clearOutput(plan, request.output, state.ledger ?? {});
-  try {
-    await step('build', () => runCommand('build', command, request));
-  } finally {
-    await writeState(stateFile, { ...state, ledger: await newLedger() });
-  }
+  // The old output stays in place for as long as an install runs.
+  const move = install === null ? old.stale : new Set<string>();
+  return protectOutput({ ...old, siteDir, output: plan.output, move, notify }, work);
+}
+
+async function runInstall(command: string, request: BuildRequest, state: BuildState): Promise<void> {
+  const { plan, root, stateFile, step } = request;
+  // An install that is cut short must run again.
+  state.installed = undefined;
+  await writeState(stateFile, state);
+  await step('install', () => runCommand('install', command, request));
+  state.installed = installKey(plan, root);
+  await writeState(stateFile, state);
 }
 
 async function runCommand(

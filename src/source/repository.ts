@@ -24,9 +24,14 @@ export async function repositoryRoot(dir: string, signal: AbortSignal): Promise<
   }
 }
 
-function nearestGitDir(dir: string): string | null {
+/** Whether a folder has a `.git` of its own, be it sound or damaged. */
+export function isWorkTreeRoot(dir: string): boolean {
   const path = join(dir, '.git');
-  if (existsSync(path) && (statSync(path).isFile() || readdirSync(path).length > 0)) return path;
+  return existsSync(path) && (statSync(path).isFile() || readdirSync(path).length > 0);
+}
+
+function nearestGitDir(dir: string): string | null {
+  if (isWorkTreeRoot(dir)) return join(dir, '.git');
   return dirname(dir) === dir ? null : nearestGitDir(dirname(dir));
 }
 

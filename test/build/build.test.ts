@@ -4,6 +4,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { COPY_BUILD } from '../support/builds.js';
 import { folder, read, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
+import { archived } from '../support/output.js';
 import { html } from '../support/pages.js';
 import { paths } from '../support/reports.js';
 import { repository } from '../support/repository.js';
@@ -97,8 +98,15 @@ needs('browser', 'git')('a build', () => {
     const repo = repository({ 'src/index.html': html(), '.gitignore': 'out/' });
     write(repo.dir, { 'out/stale/index.html': 'from last year' });
     const { run, dataDir } = project({ source: { path: repo.dir }, build: COPY_BUILD });
-    expect(paths(await run())).toEqual(['/']);
-    expect(read(dataDir, 'sites/site/previous-output/stale/index.html')).toBe('from last year');
+    const report = await run();
+    expect(paths(report)).toEqual(['/']);
+    expect(report.warnings).toEqual([
+      {
+        code: 'output-put-aside',
+        message: expect.stringContaining(join(dataDir, 'sites/site/previous-output-')),
+      },
+    ]);
+    expect(archived(dataDir)).toEqual([{ 'stale/index.html': 'from last year' }]);
   });
 
   it('never removes tracked files, or anything from a folder that holds the source', async () => {

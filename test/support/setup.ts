@@ -1,6 +1,15 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import fc from 'fast-check';
+import { afterAll } from 'vitest';
 
 fc.configureGlobal({ seed: 20_260_101, numRuns: 200 });
+
+// Checkouts go to the user's cache folder, which tests must leave alone.
+const cache = mkdtempSync(join(tmpdir(), 'vitalsd-test-cache-'));
+process.env.XDG_CACHE_HOME = cache;
+afterAll(() => rmSync(cache, { recursive: true, force: true, maxRetries: 3 }));
 
 // Nobody's own git settings, such as signed commits, may reach the tests.
 Object.assign(process.env, {
