@@ -159,8 +159,10 @@ async function putFileBack(entry: SavedEntry): Promise<void> {
     return setAttributes(entry);
   }
   if (copy === undefined) return;
-  // Before the move, so that the file is never served with other permissions.
-  await setAttributes({ ...entry, path: copy }).catch(unlessForbidden);
+  // A file that was moved still has its attributes. A copy gets them before it can be served.
+  const { mtimeMs, uid, gid } = await stat(copy);
+  if (mtimeMs !== entry.mtimeMs || uid !== entry.uid || gid !== entry.gid)
+    await setAttributes({ ...entry, path: copy }).catch(unlessForbidden);
   await rename(copy, path).catch(async (error: unknown) => {
     if (codeOf(error) !== 'EXDEV') throw error;
     await copyFile(copy, path);
