@@ -43,7 +43,7 @@ it('login signs in with PKCE, and each refresh token is used once and kept for i
     expect(await Promise.all([token(), token()])).toEqual([`access-${count}`, `access-${count}`]);
   }
   expect(state.grants).toEqual(['authorization_code', 'refresh_token', 'refresh_token']);
-  const file = readdirSync(tokenFolder).find((name) => name.endsWith('.json'));
+  const file = readdirSync(tokenFolder).find((name) => !name.includes('.'));
   expect([tokenFolder, join(tokenFolder, file)].map((path) => statSync(path).mode & 0o777)).toEqual([
     0o700, 0o600,
   ]);
