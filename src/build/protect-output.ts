@@ -37,7 +37,16 @@ export async function withBackupLock<T>(
 ): Promise<T> {
   await mkdir(siteDir, { recursive: true });
   const release = await waitForLock(() => tryLock(backupLock(siteDir)), signal);
-  return recoverOutput(siteDir, notify).then(work).finally(release);
+  try {
+    await recoverOutput(siteDir, notify);
+    return await work();
+  } finally {
+    try {
+      release();
+    } catch {
+      // On a full disk the lock is freed with an error, which must not hide how the build ended.
+    }
+  }
 }
 
 /** Runs a build in the user's folder. If it throws or we are killed, the output is restored. */
