@@ -50,7 +50,10 @@ export async function inspectOutput(request: OutputRequest, ledger: Ledger): Pro
   const keep = [...(await Promise.all(request.keep.map(resolveLinks))), ...skipped];
   const entries = await listTree(root, keep);
   const inner = entries.filter(({ path }) => basename(path) === '.git').map(({ path }) => dirname(path));
-  const { tracked, ignored } = await outputInGit({ root: project, output: root, inner }, signal);
+  const { tracked, unreadable, ignored } = await outputInGit(
+    { root: project, output: root, inner, ours },
+    signal,
+  );
   const files = entries.filter((entry) => isFileOrLink(entry) && isRemovable(root, entry));
 
   const everything = !holdsSource && (plan.clean ?? (ignored || ours));
@@ -62,6 +65,7 @@ export async function inspectOutput(request: OutputRequest, ledger: Ledger): Pro
     (file) =>
       plan.clean !== false &&
       !tracked.has(file.path) &&
+      !unreadable.some((folder) => isWithin(folder, file.path)) &&
       (isBuilt(file) || (everything && !isInOtherProject(file.path))),
   );
   return {

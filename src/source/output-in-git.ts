@@ -1,21 +1,31 @@
 import { dirname, resolve } from 'node:path';
 import { ancestorsOf, isWithin, relativePosix } from '../paths.js';
-import { askGit, git, type GitOptions } from './git.js';
+import { askGit, git, GitFailure, type GitOptions } from './git.js';
 import { isWorkTreeRoot } from './repository.js';
 
 export interface OutputInGit {
   /** The absolute paths that any repository above, at or in the output tracks there. */
   tracked: Set<string>;
+  /** Repositories below the output that git cannot read, in which any file may be tracked. */
+  unreadable: string[];
   /** The project ignores the output folder. */
   ignored: boolean;
 }
 
-/**
- * What git knows of an output folder. `inner` names the folders in it that have a `.git`, and no path has links.
- * Throws if git cannot read one of the repositories.
- */
+/** Its paths have no links. */
+export interface OutputLocation {
+  /** The top of the project. */
+  root: string;
+  output: string;
+  /** The folders in the output that have a `.git`. */
+  inner: readonly string[];
+  /** The output lies in our checkout. */
+  ours: boolean;
+}
+
+/** What git knows of an output folder. Throws if git cannot read a repository that holds it. */
 export async function outputInGit(
-  { root, output, inner }: { root: string; output: string; inner: readonly string[] },
+  { root, output, inner, ours }: OutputLocation,
   signal: AbortSignal,
 ): Promise<OutputInGit> {
   // Without the ceiling, git would pass over a damaged repository and answer for the one around it.
@@ -29,21 +39,34 @@ export async function outputInGit(
     .filter((folder, index) => index === 0 || isWithin(root, folder));
 
   const tracked = new Set<string>();
-  let trackedFromAbove = false;
-  for (const repository of [...outer, ...inner.filter(isWorkTreeRoot)]) {
-    const isAbove = outer.includes(repository);
-    const pathspec = isAbove ? `:(literal)${relativePosix(repository, output)}` : '.';
+  const addTracked = async (repository: string): Promise<void> => {
+    const pathspec = isWithin(output, repository) ? '.' : `:(literal)${relativePosix(repository, output)}`;
     const listing = await git(['ls-files', '-z', '--', pathspec], optionsFor(repository));
     for (const name of listing.split('\0').filter(Boolean)) tracked.add(resolve(repository, name));
-    trackedFromAbove ||= isAbove && listing !== '';
+  };
+  for (const repository of outer) await addTracked(repository);
+  const trackedFromAbove = tracked.size > 0;
+
+  const unreadable: string[] = [];
+  for (const repository of inner.filter(isWorkTreeRoot).toSorted()) {
+    // Any other `.git` in our checkout was copied there by a build, along with a submodule's files.
+    if (ours && !tracked.has(repository)) continue;
+    await addTracked(repository).catch((error: unknown) => {
+      if (repository === output || !(error instanceof GitFailure)) throw error;
+      unreadable.push(repository);
+    });
   }
 
   const [nearest] = outer;
   if (nearest === undefined || trackedFromAbove || !isWithin(root, output))
-    return { tracked, ignored: false };
+    return { tracked, unreadable, ignored: false };
   const ignores = async (path: string): Promise<boolean> =>
     (await askGit(['check-ignore', '--quiet', '--no-index', '--', `${path}/`], optionsFor(nearest))) !== null;
   const parent = dirname(output);
   // Where the repository ignores the whole project, that says nothing about the output.
-  return { tracked, ignored: (await ignores(output)) && (parent === nearest || !(await ignores(parent))) };
+  return {
+    tracked,
+    unreadable,
+    ignored: (await ignores(output)) && (parent === nearest || !(await ignores(parent))),
+  };
 }

@@ -57,6 +57,12 @@ needs('git')('old output', () => {
     expect((await buildSite(site.dir, CLEAN)).files).toContain('/demo/draft.txt');
   });
 
+  it('keeps all of an unreadable repository below the output', async () => {
+    const site = repository(SITE);
+    write(site.dir, { 'out/demo/.git': 'gitdir: ../gone', 'out/demo/CNAME': '' });
+    expect((await buildSite(site.dir, CLEAN)).files).toEqual(['/demo/CNAME', '/index.html']);
+  });
+
   it.each(['index', 'HEAD'])("is left alone when its repository's %s is damaged", async (name) => {
     const site = repository(SITE);
     LAYOUTS.clone(site, repository({ CNAME: 'example.com' }));
