@@ -1,7 +1,7 @@
 // Time and memory of an unchanged run as the site and its history grow, and the idle daemon.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Sample } from '../src/judge/sample.js';
+import type { Sample } from '../src/model/sample.js';
 import { openStore } from '../src/store/store.js';
 import { html, padding, paragraphs } from './lib/content.js';
 import { peakMegabytes, processFigures, startDaemon, type RunningDaemon } from './lib/daemon.js';

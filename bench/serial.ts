@@ -1,12 +1,11 @@
 // Whether the ways to save time change a load's numbers. Usage: npm run bench:serial
 import { join } from 'node:path';
-import type * as Pool from '../src/browser/pool.js';
+import type * as Pool from '../src/browser/chromium/pool.js';
 import { parseConfig, selectSite } from '../src/config/load.js';
-import { formatMetric } from '../src/judge/format.js';
-import type { Report } from '../src/judge/report.js';
-import { median, sum } from '../src/judge/statistics.js';
-import { withRig } from '../src/pipeline/context.js';
-import type * as OneShot from '../src/pipeline/one-shot.js';
+import { median, sum } from '../src/math.js';
+import type { Report } from '../src/model/report.js';
+import { formatMetric } from '../src/model/text/format.js';
+import { withRig } from '../src/pipeline/services.js';
 import { html, paragraphs, picture } from './lib/content.js';
 import { landingPage } from './lib/landing-page.js';
 import { type BuiltSite, realSite } from './lib/real-sites.js';
@@ -20,8 +19,9 @@ import {
   target,
   writeFiles,
 } from './lib/workbench.js';
+import type * as OneShot from '../src/pipeline/one-shot.js';
 
-const { BrowserPool } = await compiled<typeof Pool>('browser/pool.js');
+const { BrowserPool } = await compiled<typeof Pool>('browser/chromium/pool.js');
 const { auditOnce } = await compiled<typeof OneShot>('pipeline/one-shot.js');
 
 interface Way {

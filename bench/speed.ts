@@ -2,10 +2,10 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { findInstalledBrowser } from '../src/browser/find.js';
-import { formatSeconds } from '../src/judge/format.js';
-import type { Report } from '../src/judge/report.js';
-import { sum } from '../src/judge/statistics.js';
+import { findInstalledBrowser } from '../src/browser/chromium/find.js';
+import { sum } from '../src/math.js';
+import type { Report } from '../src/model/report.js';
+import { formatSeconds } from '../src/model/text/format.js';
 import { openStore } from '../src/store/store.js';
 import { paragraphs } from './lib/content.js';
 import { type BuiltSite, peer, realSite } from './lib/real-sites.js';

@@ -1,6 +1,6 @@
 // The UI under vitalsd's own mobile audit.
-import { formatBytes, formatMetric } from '../src/judge/format.js';
-import { METRICS } from '../src/judge/metrics.js';
+import { METRICS } from '../src/model/metrics.js';
+import { formatBytes, formatMetric } from '../src/model/text/format.js';
 import { startDemo, VIEWS } from './lib/demo.js';
 import { printMachine, printTable, scratchFolder, target, vitalsd } from './lib/workbench.js';
 

@@ -2,11 +2,11 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import type { CauseKind } from '../src/judge/comparison.js';
-import { formatChange } from '../src/judge/format.js';
-import type { MetricName } from '../src/judge/metrics.js';
-import type { Report } from '../src/judge/report.js';
-import { median } from '../src/judge/statistics.js';
+import { median } from '../src/math.js';
+import type { CauseKind } from '../src/model/comparison.js';
+import type { MetricName } from '../src/model/metrics.js';
+import type { Report } from '../src/model/report.js';
+import { formatChange } from '../src/model/text/format.js';
 import { LANDING, landingPage, type Landing } from './lib/landing-page.js';
 import { printMachine, printTable, scratchFolder, target, vitalsd, writeFiles } from './lib/workbench.js';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { launch } from 'puppeteer-core';
 import { startDemo, VIEWS } from '../bench/lib/demo.js';
 import { ROOT } from '../bench/lib/workbench.js';
-import { findInstalledBrowser } from '../src/browser/find.js';
+import { findInstalledBrowser } from '../src/browser/chromium/find.js';
 import { renderReport } from '../src/cli/render.js';
 
 const daemon = await startDemo();

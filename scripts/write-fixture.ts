@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { html, padding } from '../bench/lib/content.js';
 import { compiled, NEVER, quietOutputs, ROOT, scratchFolder, writeFiles } from '../bench/lib/workbench.js';
 import { parseConfig } from '../src/config/load.js';
-import type * as Contexts from '../src/pipeline/context.js';
-import type * as OneShot from '../src/pipeline/one-shot.js';
 import { MIGRATIONS } from '../src/store/migrations.js';
+import type * as Contexts from '../src/pipeline/services.js';
+import type * as OneShot from '../src/pipeline/one-shot.js';
 
-const { withContext } = await compiled<typeof Contexts>('pipeline/context.js');
+const { withContext } = await compiled<typeof Contexts>('pipeline/services.js');
 const { runOnce } = await compiled<typeof OneShot>('pipeline/one-shot.js');
 
 const fixture = join(ROOT, `test/store/fixtures/format-${MIGRATIONS.length}`);

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { jsonSchema } from '../src/config/schema.js';
+import { jsonSchema } from '../src/config/schema/config.js';
 
 writeFileSync(
   new URL('../config.schema.json', import.meta.url),

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
-import type { Report } from '../../src/judge/report.js';
+import type { Report } from '../../src/model/report.js';
 import { MAIN } from './workbench.js';
 
 export interface Running {

@@ -1,7 +1,7 @@
 import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { planBuild } from '../../src/config/build-plan.js';
+import { planBuild } from '../../src/generators/build-plan.js';
 import { ROOT, writeFiles, type Files } from './workbench.js';
 
 export interface BuiltSite {

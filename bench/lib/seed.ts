@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { loadConfig } from '../../src/config/load.js';
-import type { Sample } from '../../src/judge/sample.js';
-import { withContext } from '../../src/pipeline/context.js';
-import type { Lab } from '../../src/pipeline/lab.js';
+import type { Sample } from '../../src/model/sample.js';
+import type { Lab } from '../../src/pipeline/measure/lab.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
 import { recordRun } from '../../src/pipeline/record.js';
+import { withContext } from '../../src/pipeline/services.js';
 import { ALL_AUDITED } from '../../src/store/baselines.js';
 import { NEVER, quietOutputs } from './workbench.js';
 

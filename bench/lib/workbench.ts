@@ -3,9 +3,9 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import type { Report } from '../../src/judge/report.js';
 import { createLogger } from '../../src/log/logger.js';
 import { Secrets } from '../../src/log/secrets.js';
+import type { Report } from '../../src/model/report.js';
 import { Events, type Outputs } from '../../src/pipeline/events.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));

@@ -1,6 +1,6 @@
 import { MappingType, type Dashboard } from '@grafana/grafana-foundation-sdk/dashboard';
-import { METRIC_NAMES, METRICS, type MetricName } from '../../src/judge/metrics.js';
-import { vitalName } from '../../src/publish/page-series.js';
+import { METRIC_NAMES, METRICS, type MetricName } from '../../src/model/metrics.js';
+import { vitalName } from '../../src/publish/prometheus/page-series.js';
 import { bars, board, BY_PAGE, figure, lines, PAGES, scaleOf, SITES, toPage, type Panel } from './parts.js';
 
 const BAD_FROM_ONE: Panel['steps'] = [

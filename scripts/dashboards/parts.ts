@@ -4,7 +4,7 @@ import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
 import * as prometheus from '@grafana/grafana-foundation-sdk/prometheus';
 import * as stat from '@grafana/grafana-foundation-sdk/stat';
 import * as timeseries from '@grafana/grafana-foundation-sdk/timeseries';
-import { METRICS, type MetricName } from '../../src/judge/metrics.js';
+import { METRICS, type MetricName } from '../../src/model/metrics.js';
 
 export const SITES = 'site=~"$site"';
 export const PAGES = `${SITES}, profile=~"$profile", path=~"$page"`;

@@ -1,6 +1,6 @@
-import { basicToken, type Auth } from '../config/auth-schema.js';
+import { basicToken, type Auth } from '../config/schema/auth.js';
 import type { Credentials } from '../host/credentials.js';
-import type { SiteUrl } from '../host/site-url.js';
+import type { SiteUrl } from '../model/site-url.js';
 import type { TokenSource } from './tokens.js';
 
 /** What each origin gets in the next load. */

@@ -1,5 +1,5 @@
 import * as oauth from 'oauth4webapi';
-import type { OAuthOptions } from '../config/auth-schema.js';
+import type { OAuthOptions } from '../config/schema/auth.js';
 import { Failure, reasonOf } from '../errors.js';
 
 export interface Grant {

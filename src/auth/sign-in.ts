@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { OAuthOptions } from '../config/auth-schema.js';
+import type { OAuthOptions } from '../config/schema/auth.js';
 import { abortable, withDeadline } from '../deadline.js';
 import { Failure, messageOf, UsageError } from '../errors.js';
 import { OAuthClient, type Grant } from './oauth.js';

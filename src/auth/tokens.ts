@@ -1,6 +1,6 @@
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { OAuthOptions } from '../config/auth-schema.js';
+import type { OAuthOptions } from '../config/schema/auth.js';
 import { Failure } from '../errors.js';
 import { hashOf } from '../hash.js';
 import type { Secrets } from '../log/secrets.js';

@@ -1,6 +1,6 @@
 import { attempt } from '../deadline.js';
 import { Failure } from '../errors.js';
-import type { Evidence } from '../judge/report.js';
+import type { Evidence } from '../model/report.js';
 import type { Tab } from './tab.js';
 
 /** What a failed page looked like, before it is stored. */

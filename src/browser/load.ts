@@ -1,19 +1,19 @@
-import { BUILT_IN_PROFILES, type Profile } from '../config/profiles.js';
+import { BUILT_IN_PROFILES, type Profile } from '../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Credentials } from '../host/credentials.js';
 import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../words.js';
-import type { Course } from './course.js';
 import { emulate, setNetwork, throttlesNetwork } from './emulate.js';
 import { collectRemains, PageFailure, screenshot } from './evidence.js';
-import { Hurry, type Tail, tailOf } from './hurry.js';
 import { readResults, type FrameResults } from './in-page/read-results.js';
 import type { ObservedShift } from './in-page/state.js';
 import type { Request } from './network.js';
 import { settle } from './settle.js';
+import type { Course } from './settled-state.js';
 import { runSteps } from './steps.js';
 import { answerDialogs, signIn, type Tab } from './tab.js';
+import { Hurry, type Tail, tailOf } from './unthrottled-tail.js';
 import { Waiter } from './wait.js';
 
 /** What a page's first load tells its later ones from the same snapshot. */

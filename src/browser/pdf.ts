@@ -1,5 +1,5 @@
 import { abortable } from '../deadline.js';
-import type { BrowserPool } from './pool.js';
+import type { BrowserPool } from './chromium/pool.js';
 
 /** Prints a self-contained page. Nothing is attached to the booth's proxy, so it can reach nothing. */
 export function printPdf(pool: BrowserPool, html: string, parent: AbortSignal): Promise<Uint8Array> {

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withDeadline } from '../deadline.js';
 import { Failure } from '../errors.js';
-import { courseOf, hasRun, type Course } from './course.js';
 import type { Frames } from './frames.js';
-import type { Hurry } from './hurry.js';
 import { readProgress, type Progress } from './in-page/read-progress.js';
 import type { NetworkRecorder, Request } from './network.js';
+import { courseOf, hasRun, type Course } from './settled-state.js';
+import type { Hurry } from './unthrottled-tail.js';
 import type { Waiter } from './wait.js';
 
 /** How long nothing must happen before a page counts as settled. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ElementHandle, KeyInput } from 'puppeteer-core';
-import type { Step, Wait } from '../config/action-schema.js';
+import type { Step, Wait } from '../config/schema/actions.js';
 import { Failure, messageOf } from '../errors.js';
 import { readInteractions, scrollDown } from './in-page/interact.js';
 import type { Tab } from './tab.js';

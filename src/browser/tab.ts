@@ -1,5 +1,5 @@
 import type { BrowserContext, CDPSession, Page } from 'puppeteer-core';
-import type { DialogRule } from '../config/action-schema.js';
+import type { DialogRule } from '../config/schema/actions.js';
 import type { Credentials } from '../host/credentials.js';
 import { Frames } from './frames.js';
 import { fillLocalStorage } from './in-page/interact.js';

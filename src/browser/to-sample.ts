@@ -1,8 +1,8 @@
 import type { HostLog } from '../host/host.js';
-import { displayUrl, type SiteUrl } from '../host/site-url.js';
-import { METRIC_NAMES, recordOf, roundMetric, type ResourceType } from '../judge/metrics.js';
-import type { Origin, Resource, Sample } from '../judge/sample.js';
-import { sum } from '../judge/statistics.js';
+import { sum } from '../math.js';
+import { METRIC_NAMES, recordOf, roundMetric, type ResourceType } from '../model/metrics.js';
+import type { Origin, Resource, Sample } from '../model/sample.js';
+import { displayUrl, type SiteUrl } from '../model/site-url.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
 import { isBrowsersOwn, overNetwork, type Request } from './network.js';

@@ -1,6 +1,6 @@
-import type { LcpPart } from '../judge/metrics.js';
-import type { Sample } from '../judge/sample.js';
-import { sum } from '../judge/statistics.js';
+import { sum } from '../math.js';
+import type { LcpPart } from '../model/metrics.js';
+import type { Sample } from '../model/sample.js';
 import type { Observed, ObservedShift, Span } from './in-page/state.js';
 
 const SHIFT_GAP_MS = 1000;

@@ -1,4 +1,4 @@
-import type { Wait } from '../config/action-schema.js';
+import type { Wait } from '../config/schema/actions.js';
 import { Failure } from '../errors.js';
 import { matchesUrl } from '../host/match-url.js';
 import type { Frames } from './frames.js';

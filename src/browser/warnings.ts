@@ -1,7 +1,7 @@
 import type { Notice } from '../errors.js';
 import type { HostLog } from '../host/host.js';
-import { displayUrl, type SiteUrl } from '../host/site-url.js';
-import type { Resource } from '../judge/sample.js';
+import type { Resource } from '../model/sample.js';
+import { displayUrl, type SiteUrl } from '../model/site-url.js';
 import { listSome } from '../words.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';

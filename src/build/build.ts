@@ -5,10 +5,10 @@ import { printable } from '../text.js';
 import { buildEnvironment } from './environment.js';
 import { installKey } from './install-key.js';
 import { LineSplitter } from './lines.js';
-import { protectOutput, withBackupLock } from './protect-output.js';
-import type { Notify } from './restore.js';
+import { clearOutput, inspectOutput, newLedger, type Ledger, type OutputRequest } from './output/clear.js';
+import { protectOutput, withBackupLock } from './output/protect.js';
+import type { Notify } from './output/restore.js';
 import { describeOutcome, runProcess, type Stream } from './run-process.js';
-import { clearOutput, inspectOutput, newLedger, type Ledger, type OutputRequest } from './stale-output.js';
 
 export interface BuildRequest extends OutputRequest {
   /** The site's folder in the data folder. */

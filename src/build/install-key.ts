@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { BuildPlan } from '../config/build-plan.js';
-import { MANIFEST_FILES } from '../config/package-manager.js';
+import type { BuildPlan } from '../generators/build-plan.js';
+import { MANIFEST_FILES } from '../generators/package-manager.js';
 import { hashOf, sha256 } from '../hash.js';
 import { isWithin } from '../paths.js';
 

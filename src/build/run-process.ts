@@ -1,6 +1,6 @@
 import { execa } from 'execa';
 import { abortable, withDeadline } from '../deadline.js';
-import { type Guard, killOnDeath } from '../last-will.js';
+import { type Guard, killOnDeath } from '../exit-cleanup.js';
 import { endTree } from './process-tree.js';
 
 export type Stream = 'stdout' | 'stderr';

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { isHttpUrl } from '../config/values.js';
+import { isHttpUrl } from '../config/schema/values.js';
 import { LOG_LEVELS, type LoggerOptions } from '../log/logger.js';
 
 /** Every flag, as the commands receive it. Each command has only some. */

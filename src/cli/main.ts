@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { Failure, UsageError } from '../errors.js';
-import { EXIT_CODES } from '../judge/report.js';
 import { Secrets } from '../log/secrets.js';
+import { EXIT_CODES } from '../model/report.js';
 import { printable } from '../text.js';
-import { Interrupted } from './signals.js';
 import { createProgram } from './program.js';
+import { Interrupted } from './signals.js';
 
 const secrets = new Secrets();
 

@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
-import { budgetSchema } from '../config/budget-schema.js';
 import { readBudgetFile } from '../config/lighthouse/budget-file.js';
 import type { Config } from '../config/load.js';
+import { budgetSchema } from '../config/schema/budget.js';
 import type { Site } from '../config/site.js';
-import { EXIT_CODES, type Report } from '../judge/report.js';
-import type { Rig } from '../pipeline/context.js';
+import { EXIT_CODES, type Report } from '../model/report.js';
 import type { Results } from '../pipeline/draft.js';
 import type { Outputs } from '../pipeline/events.js';
+import type { Rig } from '../pipeline/services.js';
 import type { Invocation } from './invocation.js';
 import { renderReport } from './render.js';
 import { reportFiles, writeReportFiles } from './report-files.js';

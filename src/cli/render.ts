@@ -1,6 +1,9 @@
 import Table from 'cli-table3';
 import picocolors from 'picocolors';
-import { isNotComparable, type Finding } from '../judge/comparison.js';
+import { isBisectable, leadMetric, pagesOf } from '../judge/findings.js';
+import { isNotComparable, type Finding } from '../model/comparison.js';
+import { METRICS, type MetricName } from '../model/metrics.js';
+import { breaksBudget, metricsShown, type PageReport, type Report } from '../model/report.js';
 import {
   describeBlame,
   describeByMessage,
@@ -10,12 +13,9 @@ import {
   describeFinding,
   describeLeftOut,
   describeRegressions,
-} from '../judge/describe.js';
-import { isBisectable, leadMetric, pagesOf } from '../judge/findings.js';
-import { formatBytes, formatChange, formatMetric, formatSeconds } from '../judge/format.js';
-import { headline } from '../judge/headline.js';
-import { METRICS, type MetricName } from '../judge/metrics.js';
-import { breaksBudget, metricsShown, type PageReport, type Report } from '../judge/report.js';
+} from '../model/text/describe.js';
+import { formatBytes, formatChange, formatMetric, formatSeconds } from '../model/text/format.js';
+import { headline } from '../model/text/headline.js';
 import { printable } from '../text.js';
 import { listSome, plural } from '../words.js';
 

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { findConfig, loadConfig, parseConfig, selectSite, type Config } from '../config/load.js';
+import { pagePath } from '../config/schema/values.js';
 import type { Site } from '../config/site.js';
 import { suggest, validate } from '../config/validate.js';
-import { pagePath } from '../config/values.js';
 import { UsageError } from '../errors.js';
-import { canonicalPagePath } from '../host/site-url.js';
+import { canonicalPagePath } from '../model/site-url.js';
 import type { Flags } from './flags.js';
 
 /** The config file, with the flags that override it. */

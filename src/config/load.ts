@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
-import { secretsOfAuth } from './auth-schema.js';
 import { expandEnvironment } from './environment.js';
-import { resolveProfiles, type Profile } from './profiles.js';
-import { secretOf } from './publish-schema.js';
 import { readJson } from './read-json.js';
-import { configSchema, type ParsedConfig } from './schema.js';
+import { secretsOfAuth } from './schema/auth.js';
+import { configSchema, type ParsedConfig } from './schema/config.js';
+import { resolveProfiles, type Profile } from './schema/profiles.js';
+import { secretOf } from './schema/publish.js';
+import { isLoopback } from './schema/values.js';
 import { authsOf, resolveSite, siteMistakes, type Site } from './site.js';
 import { mistakes, suggest, validate } from './validate.js';
-import { isLoopback } from './values.js';
 
 export const CONFIG_NAMES = ['vitalsd.config.json', 'config.json'] as const;
 

@@ -1,10 +1,10 @@
 import { isAbsolute, normalize, resolve } from 'node:path';
-import type { Auth } from './auth-schema.js';
-import type { PageOptions } from './page-schema.js';
-import type { Profile } from './profiles.js';
 import { readUserBytes } from './read-json.js';
-import type { RequestRule } from './request-schema.js';
-import type { ParsedSite } from './schema.js';
+import type { Auth } from './schema/auth.js';
+import type { ParsedSite } from './schema/config.js';
+import type { PageOptions } from './schema/page.js';
+import type { Profile } from './schema/profiles.js';
+import type { RequestRule } from './schema/requests.js';
 import { suggest } from './validate.js';
 
 export interface GitSource {

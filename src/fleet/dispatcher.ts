@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
-import type { Context } from '../pipeline/context.js';
-import { Board } from './board.js';
+import type { Context } from '../pipeline/services.js';
 import { accessFile, accessOf } from './protocol.js';
 import { RemoteRun } from './remote.js';
+import { Board } from './task-board.js';
 
 export interface Dispatcher {
   board: Board;

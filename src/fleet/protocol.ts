@@ -5,12 +5,12 @@ import type { Config } from '../config/load.js';
 import { serverUrl } from '../config/server-url.js';
 import type { Site } from '../config/site.js';
 import type { Notice } from '../errors.js';
-import type { Pair } from '../judge/decide.js';
-import type { Terms } from '../judge/pairs.js';
-import type { Evidence, Report } from '../judge/report.js';
-import type { Sample } from '../judge/sample.js';
+import type { Pair } from '../judge/stats/decide.js';
+import type { Terms } from '../judge/stats/pairs.js';
+import type { Evidence, Report } from '../model/report.js';
+import type { Sample } from '../model/sample.js';
+import type { Edition } from '../model/site-version.js';
 import type { Target } from '../pages/target.js';
-import type { Edition } from '../pipeline/edition.js';
 import type { RunEvent } from '../pipeline/events.js';
 
 // What a dispatcher and its workers tell each other. Both ends are of one version, so none of it is a public format.

@@ -3,17 +3,17 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { snapshotOf, type Frozen } from '../build/snapshot.js';
 import type { Site } from '../config/site.js';
 import { Failure } from '../errors.js';
-import type { Pair } from '../judge/decide.js';
-import type { Terms } from '../judge/pairs.js';
-import type { Sample } from '../judge/sample.js';
+import type { Pair } from '../judge/stats/decide.js';
+import type { Terms } from '../judge/stats/pairs.js';
+import type { Sample } from '../model/sample.js';
+import type { Edition } from '../model/site-version.js';
 import type { Target } from '../pages/target.js';
-import type { Edition } from '../pipeline/edition.js';
 import type { RunEvent } from '../pipeline/events.js';
-import type { Journal } from '../pipeline/journal.js';
-import type { Lab, Remote } from '../pipeline/lab.js';
-import { LoadFailure } from '../pipeline/load-failure.js';
-import type { Board } from './board.js';
+import type { Lab, Remote } from '../pipeline/measure/lab.js';
+import { LoadFailure } from '../pipeline/measure/load-failure.js';
+import type { Journal } from '../pipeline/run-log.js';
 import type { EditionRef, Order, Outcome } from './protocol.js';
+import type { Board } from './task-board.js';
 
 const NO_WORKERS = 'No worker is connected. The run waits until "vitalsd worker" is started';
 

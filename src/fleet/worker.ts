@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, UsageError } from '../errors.js';
-import type { Rig } from '../pipeline/context.js';
 import type { RunEvent } from '../pipeline/events.js';
+import type { Rig } from '../pipeline/services.js';
 import { takeJobs, type RedisAddress } from '../queue/redis.js';
 import { VERSION } from '../version.js';
-import type { Link } from './link.js';
-import { Performer } from './perform.js';
+import type { Link } from './dispatcher-client.js';
 import { HEARTBEAT_MS, type Assignment, type Heartbeat } from './protocol.js';
+import { Performer } from './task-runner.js';
 
 /** Batches of log lines beyond this many are dropped while the dispatcher is away. */
 const MOST_NEWS = 50;

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import type { Snapshot } from '../build/snapshot.js';
 import { hashOf } from '../hash.js';
-import type { Dependencies, Sample } from '../judge/sample.js';
-import { RULE_FILES } from './host-rules.js';
+import type { Dependencies, Sample } from '../model/sample.js';
+import { filePathOf, type SiteUrl } from '../model/site-url.js';
+import { RULE_FILES } from './platforms/netlify.js';
 import { resolvePath } from './resolve.js';
-import { filePathOf, type SiteUrl } from './site-url.js';
 
 const ASSET = /\.(css|m?js|wasm|png|jpe?g|gif|webp|avif|jxl|svg|woff2?|ttf|otf|mp[34]|webm|ogg)$/i;
 

@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import type { RequestRule, ThirdPartyMode } from '../config/request-schema.js';
+import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
+import type { SiteUrl } from '../model/site-url.js';
 import type { Compression } from './compression.js';
 import { concernsHost, withCredentials, type Credentials } from './credentials.js';
 import { matchesHost } from './match-url.js';
@@ -8,7 +9,6 @@ import type { Replays } from './replay.js';
 import { applyRules, editReply, mayMatchHost, redirected } from './request-rules.js';
 import { emptyReply, sendReply, type Exchange, type Reply } from './send.js';
 import { answerFor, replyOf, type Served } from './serve-snapshot.js';
-import type { SiteUrl } from './site-url.js';
 import { askUpstream, readBody, type Outgoing } from './upstream.js';
 
 export interface HostOptions {

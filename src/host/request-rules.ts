@@ -1,5 +1,5 @@
 import type { OutgoingHttpHeaders } from 'node:http';
-import type { RequestRule } from '../config/request-schema.js';
+import type { RequestRule } from '../config/schema/requests.js';
 import { typeOf } from './compression.js';
 import { matchesHost, matchesUrl } from './match-url.js';
 import { emptyReply, type Reply } from './send.js';

@@ -1,11 +1,11 @@
 import type { Blobs } from '../build/blobs.js';
 import type { Snapshot } from '../build/snapshot.js';
+import { escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
 import { typeOf } from './compression.js';
-import type { HostRules, Redirect } from './host-rules.js';
-import type { Captures } from './path-pattern.js';
+import type { HostRules, Redirect } from './platforms/netlify.js';
+import type { Captures } from './platforms/path-pattern.js';
 import { resolvePath, type Answer } from './resolve.js';
 import { emptyReply, type Reply } from './send.js';
-import { escapeFilePath, filePathOf, pageUrl, type SiteUrl } from './site-url.js';
 
 export interface Served {
   site: SiteUrl;

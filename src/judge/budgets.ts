@@ -1,9 +1,9 @@
-import type { Budget } from '../config/budget-schema.js';
+import type { Budget } from '../config/schema/budget.js';
 import type { Notice } from '../errors.js';
+import { METRIC_NAMES, RESOURCE_GROUPS } from '../model/metrics.js';
+import type { BudgetCheck } from '../model/report.js';
 import { bySpecificity, matchesPage } from '../pages/glob.js';
 import { listSome } from '../words.js';
-import { METRIC_NAMES, RESOURCE_GROUPS } from './metrics.js';
-import type { BudgetCheck } from './report.js';
 import type { Summary } from './summarize.js';
 
 export interface BudgetedPage {

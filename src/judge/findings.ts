@@ -1,7 +1,7 @@
-import { causeKey } from './causes.js';
-import type { Comparison, Finding, MetricComparison } from './comparison.js';
-import { METRIC_NAMES, METRICS, type MetricName } from './metrics.js';
-import type { PageReport, Report } from './report.js';
+import type { Comparison, Finding, MetricComparison } from '../model/comparison.js';
+import { METRIC_NAMES, METRICS, type MetricName } from '../model/metrics.js';
+import type { PageReport, Report } from '../model/report.js';
+import { causeKey } from './causes/rank.js';
 
 /** Groups the regressed pages by their first cause. The worst finding comes first. */
 export function findingsOf(pages: readonly PageReport[]): Finding[] {

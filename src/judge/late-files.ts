@@ -1,7 +1,7 @@
 // A file that a page asks for once its metrics are final cannot have changed them. If that holds for the file's old
 // content and for its new one, the page is as fast as it was, and no statistics are needed to say so.
 import { isDeepStrictEqual } from 'node:util';
-import type { Resource, Sample } from './sample.js';
+import type { Resource, Sample } from '../model/sample.js';
 
 type Change = Record<'was' | 'now', { hash: string }>;
 

@@ -1,6 +1,6 @@
 import type { Notice } from '../errors.js';
+import type { Sample } from '../model/sample.js';
 import { plural } from '../words.js';
-import type { Sample } from './sample.js';
 
 const FEWEST_PAGES = 5;
 

@@ -1,9 +1,9 @@
-import type { Budget } from '../config/budget-schema.js';
+import type { Budget } from '../config/schema/budget.js';
 import type { Notice } from '../errors.js';
+import type { PageReport } from '../model/report.js';
+import type { Sample } from '../model/sample.js';
+import { describeCheck } from '../model/text/describe.js';
 import { checkBudgets } from './budgets.js';
-import { describeCheck } from './describe.js';
-import type { PageReport } from './report.js';
-import type { Sample } from './sample.js';
 import { summarize } from './summarize.js';
 
 export interface PageFacts extends Pick<PageReport, 'path' | 'profile' | 'status' | 'comparison' | 'error'> {

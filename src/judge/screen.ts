@@ -1,9 +1,9 @@
-import type { Profile } from '../config/profiles.js';
-import type { Comparison } from './comparison.js';
-import { METRIC_NAMES, roundMetric, type MetricName } from './metrics.js';
-import { criticalGrowthMs } from './resource-causes.js';
-import type { Sample } from './sample.js';
-import { median } from './statistics.js';
+import type { Profile } from '../config/schema/profiles.js';
+import { median } from '../math.js';
+import type { Comparison } from '../model/comparison.js';
+import { METRIC_NAMES, roundMetric, type MetricName } from '../model/metrics.js';
+import type { Sample } from '../model/sample.js';
+import { criticalGrowthMs } from './causes/resource-causes.js';
 import { valuesOf } from './summarize.js';
 import { thresholdOf, type Thresholds } from './threshold.js';
 

@@ -1,4 +1,5 @@
 import type { Notice } from '../errors.js';
+import { median, sum } from '../math.js';
 import {
   METRIC_NAMES,
   METRICS,
@@ -7,10 +8,9 @@ import {
   roundMetric,
   type MetricName,
   type ResourceGroup,
-} from './metrics.js';
-import type { MetricSummary, PageReport } from './report.js';
-import type { Resource, Sample } from './sample.js';
-import { median, sum } from './statistics.js';
+} from '../model/metrics.js';
+import type { MetricSummary, PageReport } from '../model/report.js';
+import type { Resource, Sample } from '../model/sample.js';
 
 export type Summary = Pick<PageReport, 'metrics' | 'lcp' | 'transferBytes' | 'requests' | 'warnings'>;
 

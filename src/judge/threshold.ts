@@ -1,5 +1,5 @@
-import type { CompareOptions } from '../config/compare-schema.js';
-import { METRICS, type MetricName } from './metrics.js';
+import type { CompareOptions } from '../config/schema/compare.js';
+import { METRICS, type MetricName } from '../model/metrics.js';
 
 export type Thresholds = Pick<CompareOptions, 'minPercent' | 'minMs' | 'minCls'>;
 

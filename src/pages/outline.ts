@@ -1,7 +1,7 @@
 import { Parser } from 'htmlparser2';
 import type { Blob, Blobs } from '../build/blobs.js';
 import { hashOf } from '../hash.js';
-import { stableName } from '../judge/match-resources.js';
+import { stableName } from '../judge/causes/match-resources.js';
 import { decodeLeniently } from '../text.js';
 
 /** What a page's HTML says about it, without a browser. */

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
+import { RULE_FILES } from '../host/platforms/netlify.js';
 import type { Served } from '../host/serve-snapshot.js';
-import { RULE_FILES } from '../host/host-rules.js';
-import { filePathOf, escapeFilePath, pageUrl } from '../host/site-url.js';
+import { filePathOf, escapeFilePath, pageUrl } from '../model/site-url.js';
 import { referencesOf, type References } from './references.js';
 
 /** Which of a snapshot's files each page may load, told from their text. It errs towards too many. */

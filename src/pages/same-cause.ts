@@ -1,6 +1,6 @@
 import type { Served } from '../host/serve-snapshot.js';
-import { filePathOf } from '../host/site-url.js';
-import type { PageReport } from '../judge/report.js';
+import type { PageReport } from '../model/report.js';
+import { filePathOf } from '../model/site-url.js';
 import type { FoundPage } from './discover.js';
 import { templateOf } from './outline.js';
 import type { PageFiles } from './page-files.js';

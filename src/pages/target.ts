@@ -1,11 +1,11 @@
-import type { DialogRule, Step, Wait } from '../config/action-schema.js';
-import type { Auth } from '../config/auth-schema.js';
-import type { PageOptions } from '../config/page-schema.js';
-import type { Profile } from '../config/profiles.js';
-import type { RequestRule, ThirdPartyMode } from '../config/request-schema.js';
+import type { DialogRule, Step, Wait } from '../config/schema/actions.js';
+import type { Auth } from '../config/schema/auth.js';
+import type { PageOptions } from '../config/schema/page.js';
+import type { Profile } from '../config/schema/profiles.js';
+import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
 import type { Site } from '../config/site.js';
 import type { Compression } from '../host/compression.js';
-import { canonicalPagePath } from '../host/site-url.js';
+import { canonicalPagePath } from '../model/site-url.js';
 import { matchesPage } from './glob.js';
 
 /** All that decides how a page is loaded, apart from the profile. */

@@ -1,18 +1,18 @@
 import type { Site } from '../config/site.js';
 import { Failure, UsageError } from '../errors.js';
+import type { Edition } from '../model/site-version.js';
 import { servedAs } from '../pages/served-as.js';
 import { History } from '../source/history.js';
-import { auditPages } from './audit.js';
-import { bisect, type Step } from './bisect.js';
-import { blameAmong } from './blame.js';
-import type { Context, Rig } from './context.js';
+import { auditPages } from './audit/audit.js';
+import { baselineAt, NO_MEMORY } from './audit/baseline.js';
+import { bisect, type Step } from './bisect/bisect.js';
+import { blameAmong } from './bisect/blame.js';
 import { draftUnrecorded, type Draft, type Results } from './draft.js';
-import { editionAt } from './edition-at.js';
-import type { Edition } from './edition.js';
-import { baselineAt, NO_MEMORY } from './baseline.js';
-import { openRepository, resolveRef, type Repository } from './revision.js';
+import { openRepository, resolveRef, type Repository } from './revision/revision.js';
+import { editionAt } from './revision/site-version-at.js';
+import type { Work } from './run-context.js';
+import type { Context, Rig } from './services.js';
 import { auditStage, folderStage } from './stages.js';
-import type { Work } from './work.js';
 
 export interface Ends {
   base: string;

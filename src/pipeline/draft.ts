@@ -1,15 +1,15 @@
 import type { Snapshot } from '../build/snapshot.js';
 import type { Site } from '../config/site.js';
 import { toNotice, UsageError } from '../errors.js';
-import { verdictOf, type Report } from '../judge/report.js';
-import { sum } from '../judge/statistics.js';
+import { sum } from '../math.js';
+import { verdictOf, type Report } from '../model/report.js';
 import { Cancelled } from '../queue/queue.js';
 import { ALL_AUDITED, type Unaudited } from '../store/baselines.js';
 import type { PageRecords } from '../store/measurements.js';
-import type { Rig } from './context.js';
-import { Journal } from './journal.js';
-import { Loader } from './loader.js';
-import type { Work } from './work.js';
+import { Loader } from './measure/measurer.js';
+import type { Work } from './run-context.js';
+import { Journal } from './run-log.js';
+import type { Rig } from './services.js';
 
 /** A run's results so far. Each stage adds to it, so a run that fails still reports how far it came. */
 export interface Draft {

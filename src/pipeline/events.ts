@@ -1,6 +1,6 @@
-import type { Stage, Verdict } from '../judge/report.js';
 import type { Logger } from '../log/logger.js';
 import type { Secrets } from '../log/secrets.js';
+import type { Stage, Verdict } from '../model/report.js';
 import type { LogLine } from '../store/logs.js';
 
 export interface Progress {

@@ -1,9 +1,9 @@
 import type { Site } from '../config/site.js';
-import type { Context, Rig } from './context.js';
+import { NO_MEMORY } from './audit/baseline.js';
 import { draftUnrecorded, type Results } from './draft.js';
-import { editionOf } from './edition-at.js';
-import { NO_MEMORY } from './baseline.js';
+import { editionOf } from './revision/site-version-at.js';
 import { executeRun, type RunRequest } from './run.js';
+import type { Context, Rig } from './services.js';
 import { auditStage, folderStage } from './stages.js';
 
 /** One recorded run, outside the daemon. */

@@ -1,11 +1,11 @@
 import type { Site } from '../config/site.js';
 import { hashOf } from '../hash.js';
-import { headline } from '../judge/headline.js';
+import { headline } from '../model/text/headline.js';
 import { announceEnd } from '../publish/outbound/announce.js';
-import { tallyRun } from '../publish/tally.js';
-import type { Context } from './context.js';
+import { tallyRun } from '../publish/prometheus/count-run.js';
+import { findingsToBisect } from './bisect/bisect-findings.js';
 import type { Draft } from './draft.js';
-import { findingsToBisect } from './follow-up.js';
+import type { Context } from './services.js';
 
 /** Stores a run that has ended, with all that follows from it, in one transaction. */
 export function recordRun(

@@ -1,23 +1,23 @@
 import type { Site } from '../config/site.js';
 import { Failure, messageOf, type Notice } from '../errors.js';
-import { headline } from '../judge/headline.js';
-import type { Report } from '../judge/report.js';
+import type { Report } from '../model/report.js';
+import { headline } from '../model/text/headline.js';
 import { announceStart } from '../publish/outbound/announce.js';
 import { readCommit } from '../source/git.js';
 import { History } from '../source/history.js';
 import { applyRetention } from '../store/retention.js';
 import { listSome } from '../words.js';
-import { blameFindings } from './blame.js';
-import type { Context } from './context.js';
+import { NO_MEMORY } from './audit/baseline.js';
+import { isOnMain, recall } from './audit/load-history.js';
+import { blameFindings } from './bisect/blame.js';
 import { drafting, type Draft, type Results } from './draft.js';
-import { editionOf } from './edition-at.js';
-import { NO_MEMORY } from './baseline.js';
-import { Journal } from './journal.js';
-import { isOnMain, recall } from './recall.js';
 import { recordRun } from './record.js';
-import { prepareRevision, type Revision } from './revision.js';
+import { prepareRevision, type Revision } from './revision/revision.js';
+import { editionOf } from './revision/site-version-at.js';
+import type { Work } from './run-context.js';
+import { Journal } from './run-log.js';
+import type { Context } from './services.js';
 import { auditStage, buildStage } from './stages.js';
-import type { Work } from './work.js';
 
 export interface RunRequest {
   runId: number;

@@ -1,21 +1,21 @@
 import { freeze } from '../build/snapshot.js';
-import { planBuild } from '../config/build-plan.js';
-import { formatSiteUrl } from '../host/site-url.js';
-import { describeLeftOut } from '../judge/describe.js';
+import { planBuild } from '../generators/build-plan.js';
 import { findingsOf } from '../judge/findings.js';
-import type { Report } from '../judge/report.js';
+import type { Report } from '../model/report.js';
+import { formatSiteUrl } from '../model/site-url.js';
+import type { Edition } from '../model/site-version.js';
+import { describeLeftOut } from '../model/text/describe.js';
 import type { Target } from '../pages/target.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../words.js';
-import { auditPages } from './audit.js';
-import { choosePages } from './choose-pages.js';
+import { auditPages } from './audit/audit.js';
+import type { Memory } from './audit/baseline.js';
+import { choosePages } from './audit/choose-pages.js';
 import type { Draft } from './draft.js';
-import { editionOf, rememberBuild } from './edition-at.js';
-import type { Edition } from './edition.js';
-import type { Memory } from './baseline.js';
-import { produceSnapshot } from './produce.js';
-import type { Revision } from './revision.js';
-import type { Work } from './work.js';
+import { produceSnapshot } from './revision/build-snapshot.js';
+import type { Revision } from './revision/revision.js';
+import { editionOf, rememberBuild } from './revision/site-version-at.js';
+import type { Work } from './run-context.js';
 
 /** Builds a revision into the draft. */
 export async function buildStage(

@@ -1,11 +1,11 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import pLimit from 'p-limit';
 import type { Blobs } from '../build/blobs.js';
+import { toNotice } from '../errors.js';
 import type { Dispatcher } from '../fleet/dispatcher.js';
 import { LARGEST_FILE, type Assignment, type Heartbeat, type Outcome } from '../fleet/protocol.js';
 import { hashOf, isHash, sha256 } from '../hash.js';
-import { toNotice } from '../errors.js';
-import type { Context } from '../pipeline/context.js';
+import type { Context } from '../pipeline/services.js';
 import { sameSecret } from './guard.js';
 import { HttpError } from './http-error.js';
 

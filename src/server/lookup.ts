@@ -1,6 +1,6 @@
 import type { Site } from '../config/site.js';
-import type { Report } from '../judge/report.js';
-import type { Daemon } from '../pipeline/daemon.js';
+import type { Daemon } from '../daemon/daemon.js';
+import type { Report } from '../model/report.js';
 import type { RunRow } from '../store/runs.js';
 import { HttpError } from './http-error.js';
 import type { ActiveRun } from './replies.js';

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import type { Board } from '../fleet/board.js';
-import type { Daemon } from '../pipeline/daemon.js';
-import { METRICS_CONTENT_TYPE, renderMetrics } from '../publish/metrics.js';
-import { type AuditedSite, PageExposition } from '../publish/page-exposition.js';
-import type { Audited } from '../publish/page-series.js';
-import type { SiteState } from '../publish/series.js';
+import type { Daemon } from '../daemon/daemon.js';
+import type { Board } from '../fleet/task-board.js';
+import { METRICS_CONTENT_TYPE, renderMetrics } from '../publish/prometheus/exposition.js';
+import { type AuditedSite, PageExposition } from '../publish/prometheus/page-exposition.js';
+import type { Audited } from '../publish/prometheus/page-series.js';
+import type { SiteState } from '../publish/prometheus/site-series.js';
 import { fleetState, type FleetState } from './replies.js';
 import type { Route } from './route.js';
 

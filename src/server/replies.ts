@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import type { Side } from '../judge/detail.js';
-import { RESOURCE_TYPES } from '../judge/metrics.js';
-import { OUTCOMES } from '../judge/report.js';
+import type { Side } from '../model/detail.js';
+import { RESOURCE_TYPES } from '../model/metrics.js';
+import { OUTCOMES } from '../model/report.js';
 import type { HistoryPoint, RunSummary } from '../store/runs.js';
 import { largestPaint, metricName, pageReport, report, stage, verdict } from './report-schema.js';
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { CAUSE_KINDS, type Cause, type Comparison, type Finding } from '../judge/comparison.js';
-import { LCP_PART_NAMES, METRIC_NAMES, RESOURCE_GROUPS } from '../judge/metrics.js';
-import type { PageReport, Report } from '../judge/report.js';
-import type { LargestPaint } from '../judge/sample.js';
+import { CAUSE_KINDS, type Cause, type Comparison, type Finding } from '../model/comparison.js';
+import { LCP_PART_NAMES, METRIC_NAMES, RESOURCE_GROUPS } from '../model/metrics.js';
+import type { PageReport, Report } from '../model/report.js';
+import type { LargestPaint } from '../model/sample.js';
 
 // The types in judge/ say what each field means. `satisfies` keeps these schemas in step with them.
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import type { Daemon } from '../daemon/daemon.js';
 import { UsageError } from '../errors.js';
 import { isHash } from '../hash.js';
-import { detailOf } from '../judge/detail.js';
-import type { Report } from '../judge/report.js';
+import { detailOf } from '../model/detail.js';
+import type { Report } from '../model/report.js';
 import { keyOf } from '../pages/target.js';
-import type { Daemon } from '../pipeline/daemon.js';
 import { renderHtml, REPORT_POLICY } from '../publish/formats/html.js';
 import { renderJunit } from '../publish/formats/junit.js';
 import { renderMarkdown } from '../publish/formats/markdown.js';

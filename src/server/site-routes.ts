@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
+import type { Daemon } from '../daemon/daemon.js';
 import { UsageError } from '../errors.js';
-import { byUrgency, type Report } from '../judge/report.js';
+import { byUrgency, type Report } from '../model/report.js';
 import { keyOf } from '../pages/target.js';
-import type { Daemon } from '../pipeline/daemon.js';
 import { renderBadge } from '../publish/formats/badge.js';
 import { HttpError } from './http-error.js';
 import { describeActive, siteOf } from './lookup.js';

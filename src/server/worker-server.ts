@@ -4,7 +4,7 @@ import type { Config } from '../config/load.js';
 import { serverUrl } from '../config/server-url.js';
 import { messageOf, UsageError } from '../errors.js';
 import type { FleetWorker } from '../fleet/worker.js';
-import { METRICS_CONTENT_TYPE, renderWorkerMetrics } from '../publish/metrics.js';
+import { METRICS_CONTENT_TYPE, renderWorkerMetrics } from '../publish/prometheus/exposition.js';
 import type { Server } from './server.js';
 
 /** A worker's health routes and metrics. It listens on the first of `ports` that is free. */

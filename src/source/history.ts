@@ -1,4 +1,4 @@
-import type { Culprit } from '../judge/comparison.js';
+import type { Culprit } from '../model/comparison.js';
 import { printable } from '../text.js';
 import { askGit, git, readCommit, type GitOptions } from './git.js';
 

@@ -1,8 +1,8 @@
 import type { Stats } from 'node:fs';
 import { basename } from 'node:path';
 import { watch, type FSWatcher } from 'chokidar';
-import { GENERATOR_CACHES } from '../config/generators.js';
 import { messageOf } from '../errors.js';
+import { GENERATOR_CACHES } from '../generators/generators.js';
 import type { Logger } from '../log/logger.js';
 import { isWithin, relativePosix } from '../paths.js';
 import { BuildWrites } from './build-writes.js';

@@ -1,4 +1,4 @@
-import { breaksBudget, type PageReport, type Report } from '../judge/report.js';
+import { breaksBudget, type PageReport, type Report } from '../model/report.js';
 import { keyOf } from '../pages/target.js';
 import type { Db } from './database.js';
 import type { Runs, RunSummary } from './runs.js';

@@ -1,7 +1,7 @@
-import type { Comparison } from '../judge/comparison.js';
-import { pointOf } from '../judge/detail.js';
-import type { PageReport } from '../judge/report.js';
-import type { Measurement } from '../judge/sample.js';
+import type { Comparison } from '../model/comparison.js';
+import { pointOf } from '../model/detail.js';
+import type { PageReport } from '../model/report.js';
+import type { Measurement } from '../model/sample.js';
 import { keyOf } from '../pages/target.js';
 import type { Db } from './database.js';
 

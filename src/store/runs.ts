@@ -1,6 +1,6 @@
-import type { PagePoint } from '../judge/detail.js';
-import { headline } from '../judge/headline.js';
-import { standingVerdict, type Report, type Verdict } from '../judge/report.js';
+import type { PagePoint } from '../model/detail.js';
+import { standingVerdict, type Report, type Verdict } from '../model/report.js';
+import { headline } from '../model/text/headline.js';
 import type { Db } from './database.js';
 
 export type RunState = 'queued' | 'running' | 'finished' | 'cancelled';

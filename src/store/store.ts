@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { messageOf, UsageError } from '../errors.js';
 import { Baselines } from './baselines.js';
 import { Builds } from './builds.js';
+import { Tallies } from './counters.js';
 import { Db } from './database.js';
 import { HookDeliveries } from './hook-deliveries.js';
 import { Logs } from './logs.js';
@@ -10,7 +11,6 @@ import { Measurements } from './measurements.js';
 import { Outbox } from './outbox.js';
 import { Runs } from './runs.js';
 import { Snapshots } from './snapshots.js';
-import { Tallies } from './tallies.js';
 
 export interface Store {
   db: Db;

@@ -1,4 +1,4 @@
-import type { LinkTo } from './parts/basics.js';
+import type { LinkTo } from '../publish/components/basics.js';
 
 export function navigate(address: string, { replace = false } = {}): void {
   history[replace ? 'replaceState' : 'pushState'](null, '', address);

@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { Tokens } from '../../src/auth/tokens.js';
-import { authSchema } from '../../src/config/auth-schema.js';
+import { authSchema } from '../../src/config/schema/auth.js';
 import { Secrets } from '../../src/log/secrets.js';
 import { configOf, vitalsd } from '../support/cli.js';
 import { folder } from '../support/files.js';
@@ -10,8 +10,8 @@ import { needs } from '../support/needs.js';
 import { oauthProvider } from '../support/oauth-provider.js';
 import { html } from '../support/pages.js';
 import { warning } from '../support/reports.js';
-import { never, useRig } from '../support/rig.js';
 import { listen } from '../support/servers.js';
+import { never, useRig } from '../support/services.js';
 
 const sent = ({ seen }) =>
   seen.map(({ url, headers }) => [url, headers.authorization, headers['x-key'], headers.cookie]);

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
 import { busy, html } from '../support/pages.js';
 import { warning } from '../support/reports.js';
-import { useRig } from '../support/rig.js';
+import { useRig } from '../support/services.js';
 
 needs('browser')('waiting and acting', () => {
   const { page } = useRig();

@@ -2,8 +2,8 @@ import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
 import { afterPaint, html, noise, padding, paragraphs } from '../support/pages.js';
 import { codes, warning } from '../support/reports.js';
-import { useRig } from '../support/rig.js';
 import { listen } from '../support/servers.js';
+import { useRig } from '../support/services.js';
 
 const MOBILE = { profiles: ['mobile'] };
 const banner = (height) =>

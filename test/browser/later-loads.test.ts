@@ -3,7 +3,7 @@ import { auditOnce } from '../../src/pipeline/one-shot.js';
 import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { busy, html, noise, padding, paragraphs, picture } from '../support/pages.js';
-import { never, useRig } from '../support/rig.js';
+import { never, useRig } from '../support/services.js';
 import { NARROW } from '../support/sites.js';
 
 const profiles = { ...NARROW.profiles, distant: { ...NARROW.profiles.narrow, latencyMs: 400 } };

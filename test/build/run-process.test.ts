@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { runProcess } from '../../src/build/run-process.js';
 import { folder, read } from '../support/files.js';
 import { isRunning } from '../support/programs.js';
-import { never } from '../support/rig.js';
+import { never } from '../support/services.js';
 
 function start(command, options = {}) {
   const output = { stdout: '', stderr: '' };

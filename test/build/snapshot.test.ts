@@ -6,7 +6,7 @@ import { freeze } from '../../src/build/snapshot.js';
 import { sha256 } from '../../src/hash.js';
 import { folder, write } from '../support/files.js';
 import { noise } from '../support/pages.js';
-import { never } from '../support/rig.js';
+import { never } from '../support/services.js';
 
 const options = { exclude: [], signal: never };
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { budgetSchema } from '../../src/config/budget-schema.js';
 import { importBudgets } from '../../src/config/lighthouse/budget-file.js';
 import { importRc } from '../../src/config/lighthouse/import-rc.js';
+import { budgetSchema } from '../../src/config/schema/budget.js';
 import { checkBudgets } from '../../src/judge/budgets.js';
 import { summarize } from '../../src/judge/summarize.js';
 import { vitalsd } from '../support/cli.js';

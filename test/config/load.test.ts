@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { findConfig, loadConfig } from '../../src/config/load.js';
-import { jsonSchema } from '../../src/config/schema.js';
+import { jsonSchema } from '../../src/config/schema/config.js';
 import { UsageError } from '../../src/errors.js';
 import { ROOT } from '../support/cli.js';
 import { folder, read, write } from '../support/files.js';

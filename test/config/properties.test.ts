@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { loadConfig, parseConfig } from '../../src/config/load.js';
-import { configSchema, siteSchema } from '../../src/config/schema.js';
+import { configSchema, siteSchema } from '../../src/config/schema/config.js';
 import { UsageError } from '../../src/errors.js';
 import { folder, write } from '../support/files.js';
 

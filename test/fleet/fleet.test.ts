@@ -11,8 +11,8 @@ import { needs } from '../support/needs.js';
 import { oauthProvider } from '../support/oauth-provider.js';
 import { html } from '../support/pages.js';
 import { background, isRunning } from '../support/programs.js';
-import { useRig } from '../support/rig.js';
 import { listen } from '../support/servers.js';
+import { useRig } from '../support/services.js';
 import { NARROW, SLOW_CSS, styled, styledRepository } from '../support/sites.js';
 
 needs('browser', 'redis-server')('a fleet', () => {

@@ -4,8 +4,8 @@ import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
 import { codes, warning } from '../support/reports.js';
-import { useRig } from '../support/rig.js';
 import { listen } from '../support/servers.js';
+import { useRig } from '../support/services.js';
 
 /** A page that makes requests, and reports what each gave as a script error. */
 const reporting = (...calls) =>

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { matchesUrl } from '../../src/host/match-url.js';
 import { answerFor, replyOf } from '../../src/host/serve-snapshot.js';
-import { canonicalPagePath, escapeFilePath, pageUrl } from '../../src/host/site-url.js';
+import { canonicalPagePath, escapeFilePath, pageUrl } from '../../src/model/site-url.js';
 import { folder } from '../support/files.js';
 import { servedOf } from '../support/snapshots.js';
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { budgetSchema } from '../../src/config/budget-schema.js';
+import { budgetSchema } from '../../src/config/schema/budget.js';
 import { pageReport } from '../../src/judge/page-report.js';
-import { verdictOf } from '../../src/judge/report.js';
+import { verdictOf } from '../../src/model/report.js';
 import { codes, warning } from '../support/reports.js';
 import { resource, sample } from '../support/samples.js';
 

@@ -1,11 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { discoverySchema } from '../../src/config/page-schema.js';
-import { formatSiteUrl } from '../../src/host/site-url.js';
+import { discoverySchema } from '../../src/config/schema/page.js';
+import { formatSiteUrl } from '../../src/model/site-url.js';
+import { changedPages } from '../../src/pages/changed-pages.js';
 import { discover } from '../../src/pages/discover.js';
 import { inferUrl } from '../../src/pages/infer-url.js';
-import { changedPages } from '../../src/pages/changed-pages.js';
 import { PageFiles } from '../../src/pages/page-files.js';
 import { selectPages } from '../../src/pages/select.js';
 import { parseSitemap, readSitemaps } from '../../src/pages/sitemap.js';

@@ -1,10 +1,10 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { BrowserPool } from '../../src/browser/pool.js';
+import { BrowserPool } from '../../src/browser/chromium/pool.js';
 import { configOf, vitalsd } from '../support/cli.js';
 import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html, noise } from '../support/pages.js';
-import { never, silent } from '../support/rig.js';
+import { never, silent } from '../support/services.js';
 import { NARROW } from '../support/sites.js';
 
 needs('chromium')('a full Chromium', () => {

@@ -7,8 +7,8 @@ import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
 import { paths } from '../support/reports.js';
 import { repository } from '../support/repository.js';
-import { useRig } from '../support/rig.js';
 import { listen } from '../support/servers.js';
+import { useRig } from '../support/services.js';
 
 const { project } = useRig();
 

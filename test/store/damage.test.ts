@@ -7,7 +7,7 @@ import { configOf, vitalsd } from '../support/cli.js';
 import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { noise, padding } from '../support/pages.js';
-import { useRig } from '../support/rig.js';
+import { useRig } from '../support/services.js';
 import { styled } from '../support/sites.js';
 
 const CSS = padding(5000);

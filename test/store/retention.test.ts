@@ -6,7 +6,7 @@ import { applyRetention } from '../../src/store/retention.js';
 import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
-import { useRig } from '../support/rig.js';
+import { useRig } from '../support/services.js';
 
 needs('browser')('retention', () => {
   const { project } = useRig();

@@ -1,6 +1,6 @@
 import { describe } from 'vitest';
 import { installCommand, isInstalled } from '../../scripts/system-tools.js';
-import { findInstalledBrowser } from '../../src/browser/find.js';
+import { findInstalledBrowser } from '../../src/browser/chromium/find.js';
 
 /** `describe`, or a loud skip where a system tool is missing. In CI a missing tool fails. */
 export function needs(...tools) {

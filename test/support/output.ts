@@ -2,16 +2,16 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, lstatSync, readdirSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseConfig } from '../../src/config/load.js';
-import { planBuild } from '../../src/config/build-plan.js';
+import { planBuild } from '../../src/generators/build-plan.js';
 import { Secrets } from '../../src/log/secrets.js';
-import { foldersIn } from '../../src/pipeline/context.js';
 import { Events } from '../../src/pipeline/events.js';
-import { Journal } from '../../src/pipeline/journal.js';
-import { produceSnapshot } from '../../src/pipeline/produce.js';
-import { prepareRevision } from '../../src/pipeline/revision.js';
+import { produceSnapshot } from '../../src/pipeline/revision/build-snapshot.js';
+import { prepareRevision } from '../../src/pipeline/revision/revision.js';
+import { Journal } from '../../src/pipeline/run-log.js';
+import { foldersIn } from '../../src/pipeline/services.js';
 import { prepareDataFolder } from '../../src/store/store.js';
 import { folder, read } from './files.js';
-import { never, silent } from './rig.js';
+import { never, silent } from './services.js';
 
 /** Builds a folder, or a ref of it, as a run does, but with no browser. */
 export async function buildSite(

@@ -1,17 +1,17 @@
 import { onTestFinished } from 'vitest';
 import { parseConfig } from '../../src/config/load.js';
 import { resolvePath } from '../../src/host/resolve.js';
-import { loadPairs } from '../../src/judge/pairs.js';
+import { loadPairs } from '../../src/judge/stats/pairs.js';
 import { Secrets } from '../../src/log/secrets.js';
 import { acceptRun } from '../../src/pipeline/accept.js';
-import { foldersIn } from '../../src/pipeline/context.js';
 import { Events } from '../../src/pipeline/events.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
+import { foldersIn } from '../../src/pipeline/services.js';
 import { WorkLock } from '../../src/pipeline/work-lock.js';
 import { openStore } from '../../src/store/store.js';
 import { folder } from './files.js';
-import { never, silent } from './rig.js';
 import { resource, sample } from './samples.js';
+import { never, silent } from './services.js';
 
 /** A page that links to these files. Each byte of `inline` costs it 1 ms. */
 export const linking = (files, inline = 0) =>

@@ -1,7 +1,7 @@
 import { Blobs } from '../../src/build/blobs.js';
 import { freeze } from '../../src/build/snapshot.js';
-import { readHostRules } from '../../src/host/host-rules.js';
-import { parseSiteUrl } from '../../src/host/site-url.js';
+import { readHostRules } from '../../src/host/platforms/netlify.js';
+import { parseSiteUrl } from '../../src/model/site-url.js';
 import { folder } from './files.js';
 
 /** Files as the host has them. */

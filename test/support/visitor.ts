@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { launch } from 'puppeteer-core';
 import { expect, onTestFinished } from 'vitest';
-import { findInstalledBrowser, isHeadlessShell } from '../../src/browser/find.js';
+import { findInstalledBrowser, isHeadlessShell } from '../../src/browser/chromium/find.js';
 import { read } from './files.js';
 
 /** Text that would show, or run, if it were taken for markup. */

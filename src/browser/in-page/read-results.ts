@@ -1,4 +1,4 @@
-import type { Box } from '../../judge/sample.js';
+import type { Box } from '../../model/sample.js';
 import type { Observed, ObservedPaint } from './state.js';
 
 export interface FrameResults extends Omit<Observed, 'flush' | 'lcp' | 'interactions'> {

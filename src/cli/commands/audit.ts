@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { isHttpUrl } from '../../config/schema/values.js';
 import type { Site } from '../../config/site.js';
-import { isHttpUrl } from '../../config/values.js';
 import { UsageError } from '../../errors.js';
-import { withRig } from '../../pipeline/context.js';
 import { auditOnce } from '../../pipeline/one-shot.js';
-import { measure } from '../measure.js';
+import { withRig } from '../../pipeline/services.js';
 import type { Invocation } from '../invocation.js';
+import { measure } from '../measure.js';
 import { optionalConfigFrom } from '../settings.js';
 
 export default function audit(invocation: Invocation): Promise<number> {

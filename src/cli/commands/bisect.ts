@@ -1,9 +1,9 @@
-import { headline } from '../../judge/headline.js';
-import type { Step } from '../../pipeline/bisect.js';
+import { headline } from '../../model/text/headline.js';
+import type { Step } from '../../pipeline/bisect/bisect.js';
 import { bisectRefs } from '../../pipeline/compare.js';
-import { withContext } from '../../pipeline/context.js';
-import { measure } from '../measure.js';
+import { withContext } from '../../pipeline/services.js';
 import type { Invocation } from '../invocation.js';
+import { measure } from '../measure.js';
 import { configFrom } from '../settings.js';
 
 export default function bisect(invocation: Invocation): Promise<number> {

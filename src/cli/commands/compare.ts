@@ -3,10 +3,10 @@ import { resolve } from 'node:path';
 import type { Config } from '../../config/load.js';
 import { messageOf, UsageError } from '../../errors.js';
 import { compareFolders, compareRefs } from '../../pipeline/compare.js';
-import { withContext, withRig } from '../../pipeline/context.js';
+import { withContext, withRig } from '../../pipeline/services.js';
 import type { Flags } from '../flags.js';
-import { measure } from '../measure.js';
 import type { Invocation } from '../invocation.js';
+import { measure } from '../measure.js';
 import { configFrom, optionalConfigFrom } from '../settings.js';
 
 export default function compare(invocation: Invocation): Promise<number> {

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { CONFIG_NAMES, type Config } from '../../config/load.js';
 import { messageOf } from '../../errors.js';
-import { EXIT_CODES } from '../../judge/report.js';
-import { checkMachine, type Check } from '../../pipeline/checkup.js';
+import { EXIT_CODES } from '../../model/report.js';
+import { checkMachine, type Check } from '../../pipeline/doctor.js';
 import { printable } from '../../text.js';
 import { plural } from '../../words.js';
 import type { Flags } from '../flags.js';

@@ -1,10 +1,10 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { detectGenerator } from '../../config/detect.js';
 import { importRc, type ImportedRc } from '../../config/lighthouse/import-rc.js';
 import { findRc } from '../../config/lighthouse/rc-file.js';
 import { CONFIG_NAMES } from '../../config/load.js';
 import { UsageError } from '../../errors.js';
+import { detectGenerator } from '../../generators/detect.js';
 import { inspectFolder } from '../../source/folder.js';
 import { defaultBranch } from '../../source/repository.js';
 import { printable } from '../../text.js';

@@ -3,7 +3,7 @@ import { selectSite } from '../../config/load.js';
 import { authsOf } from '../../config/site.js';
 import { UsageError } from '../../errors.js';
 import { hashOf } from '../../hash.js';
-import { tokensIn } from '../../pipeline/context.js';
+import { tokensIn } from '../../pipeline/services.js';
 import { prepareDataFolder } from '../../store/store.js';
 import type { Invocation } from '../invocation.js';
 import { configFrom } from '../settings.js';

@@ -1,7 +1,7 @@
-import { courierOf, withContext } from '../../pipeline/context.js';
 import { runOnce } from '../../pipeline/one-shot.js';
-import { measure } from '../measure.js';
+import { courierOf, withContext } from '../../pipeline/services.js';
 import type { Invocation } from '../invocation.js';
+import { measure } from '../measure.js';
 import { configFrom } from '../settings.js';
 
 export default function run(invocation: Invocation): Promise<number> {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
+import { Daemon } from '../../daemon/daemon.js';
 import { messageOf } from '../../errors.js';
 import { becomeDispatcher, type Dispatcher } from '../../fleet/dispatcher.js';
-import { withContext, type Context } from '../../pipeline/context.js';
-import { Daemon } from '../../pipeline/daemon.js';
+import { withContext, type Context } from '../../pipeline/services.js';
 import { startServer } from '../../server/server.js';
 import type { Flags } from '../flags.js';
 import type { Invocation } from '../invocation.js';

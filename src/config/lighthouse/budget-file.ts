@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { BudgetEntry } from '../budget-schema.js';
 import { readJson } from '../read-json.js';
+import type { BudgetEntry } from '../schema/budget.js';
 import { validate } from '../validate.js';
 import { hasLimits, resourceLimit, setLimit, timingLimit, type Imported, type Limit } from './limits.js';
 

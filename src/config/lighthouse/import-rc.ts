@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import type { BudgetEntry } from '../budget-schema.js';
+import type { BudgetEntry } from '../schema/budget.js';
 import { importBudgets, readBudgetFile } from './budget-file.js';
 import { hasLimits, resourceLimit, setLimit, timingLimit, type Imported, type Limit } from './limits.js';
 import { readRc, type AssertOptions, type LighthouseRc } from './rc-file.js';

@@ -1,5 +1,5 @@
-import { RESOURCE_GROUPS, type MetricName, type ResourceGroup } from '../../judge/metrics.js';
-import type { BudgetEntry } from '../budget-schema.js';
+import { RESOURCE_GROUPS, type MetricName, type ResourceGroup } from '../../model/metrics.js';
+import type { BudgetEntry } from '../schema/budget.js';
 
 /** What could be carried over from Lighthouse's files, and a line for each thing that could not. */
 export interface Imported {

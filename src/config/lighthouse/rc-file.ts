@@ -5,8 +5,8 @@ import { parse as parseYaml } from 'yaml';
 import { z } from 'zod';
 import { messageOf, UsageError } from '../../errors.js';
 import { readJson, readUserFile } from '../read-json.js';
+import { oneOrMany, regex } from '../schema/values.js';
 import { validate } from '../validate.js';
-import { oneOrMany, regex } from '../values.js';
 
 // In the order in which Lighthouse CI looks for them.
 const NAMES = ['cjs', 'js', 'json', 'yml', 'yaml'].flatMap((type) => [

@@ -1,4 +1,4 @@
-import type { Verdict } from '../../judge/report.js';
+import type { Verdict } from '../../model/report.js';
 
 const LOOKS = {
   pass: ['passing', '#1a7f37'],

@@ -1,13 +1,13 @@
 import { render } from 'preact-render-to-string';
 import type { Blobs } from '../../build/blobs.js';
-import { detailOf, type PageDetail } from '../../judge/detail.js';
-import { byUrgency, outcomeOf, type Report } from '../../judge/report.js';
+import { detailOf, type PageDetail } from '../../model/detail.js';
+import { byUrgency, outcomeOf, type Report } from '../../model/report.js';
 import { keyOf } from '../../pages/target.js';
 import type { PageRecord } from '../../store/measurements.js';
-import { Status } from '../../web/parts/basics.js';
-import { PageDetails } from '../../web/parts/page-details.js';
-import { PageTable } from '../../web/parts/page-table.js';
-import { Findings, Notes, RunHeader } from '../../web/parts/run-summary.js';
+import { Status } from '../components/basics.js';
+import { PageDetails } from '../components/page-details.js';
+import { PageTable } from '../components/page-table.js';
+import { Findings, Notes, RunHeader } from '../components/run-summary.js';
 import { readBundle } from './bundle.js';
 
 /** Every page is in the table. This many, the most urgent, also get their screenshots and requests. */

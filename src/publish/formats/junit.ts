@@ -1,8 +1,8 @@
-import { isNotComparable } from '../../judge/comparison.js';
-import { describeBlame, problemsOf } from '../../judge/describe.js';
-import { formatMetric } from '../../judge/format.js';
-import { METRIC_NAMES, METRICS } from '../../judge/metrics.js';
-import { outcomeOf, verdictOf, type PageReport, type Report } from '../../judge/report.js';
+import { isNotComparable } from '../../model/comparison.js';
+import { METRIC_NAMES, METRICS } from '../../model/metrics.js';
+import { outcomeOf, verdictOf, type PageReport, type Report } from '../../model/report.js';
+import { describeBlame, problemsOf } from '../../model/text/describe.js';
+import { formatMetric } from '../../model/text/format.js';
 import { xmlText } from './xml.js';
 
 interface Case {

@@ -1,9 +1,14 @@
-import { describeBlame, describeFinding, describeRegressions, problemsOf } from '../../judge/describe.js';
 import { leadMetric, pagesOf } from '../../judge/findings.js';
-import { formatBytes, formatChange, formatMetric } from '../../judge/format.js';
-import { headline } from '../../judge/headline.js';
-import { METRICS } from '../../judge/metrics.js';
-import { byUrgency, outcomeOf, type PageReport, type Report } from '../../judge/report.js';
+import { METRICS } from '../../model/metrics.js';
+import { byUrgency, outcomeOf, type PageReport, type Report } from '../../model/report.js';
+import {
+  describeBlame,
+  describeFinding,
+  describeRegressions,
+  problemsOf,
+} from '../../model/text/describe.js';
+import { formatBytes, formatChange, formatMetric } from '../../model/text/format.js';
+import { headline } from '../../model/text/headline.js';
 import { plural, shorten } from '../../words.js';
 
 const MARKS = { pass: '✅ Passed', fail: '❌ Failed', error: '⚠️ Could not be measured' } as const;

@@ -1,7 +1,7 @@
 import type { Config } from '../../config/load.js';
-import type { Receiver } from '../../config/publish-schema.js';
+import type { Receiver } from '../../config/schema/publish.js';
 import type { Site } from '../../config/site.js';
-import { breaksBudget, standingVerdict, type Report } from '../../judge/report.js';
+import { breaksBudget, standingVerdict, type Report } from '../../model/report.js';
 import type { Store } from '../../store/store.js';
 
 /** The longest that news of a regression waits for the bisection that names its commit. */

@@ -1,7 +1,7 @@
 import type { Config } from '../../config/load.js';
 import { serverUrl } from '../../config/server-url.js';
-import { headline } from '../../judge/headline.js';
-import { standingVerdict } from '../../judge/report.js';
+import { standingVerdict } from '../../model/report.js';
+import { headline } from '../../model/text/headline.js';
 import type { Message } from '../../store/outbox.js';
 import type { Store } from '../../store/store.js';
 import { renderMarkdown } from '../formats/markdown.js';

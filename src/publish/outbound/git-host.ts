@@ -1,5 +1,5 @@
-import type { GitHost } from '../../config/publish-schema.js';
-import type { Verdict } from '../../judge/report.js';
+import type { GitHost } from '../../config/schema/publish.js';
+import type { Verdict } from '../../model/report.js';
 import { shorten } from '../../words.js';
 import { call, Undelivered, type Call } from './http.js';
 

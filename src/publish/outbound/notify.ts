@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
-import type { Receiver } from '../../config/publish-schema.js';
-import { describeBlame, problemsOf } from '../../judge/describe.js';
-import { headline } from '../../judge/headline.js';
-import type { Report } from '../../judge/report.js';
+import type { Receiver } from '../../config/schema/publish.js';
+import type { Report } from '../../model/report.js';
+import { describeBlame, problemsOf } from '../../model/text/describe.js';
+import { headline } from '../../model/text/headline.js';
 import { plural, shorten } from '../../words.js';
 import type { Call } from './http.js';
 

@@ -1,9 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../../errors.js';
+import { Status } from '../../publish/components/basics.js';
 import type { ActiveRun } from '../../server/replies.js';
 import { request } from '../data.js';
-import { Status } from '../parts/basics.js';
 
 /** The bar that says where one is, around a view, or around the reason why there is none. */
 export function Frame({

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import { describeRegressions } from '../../judge/describe.js';
-import { outcomeOf } from '../../judge/report.js';
+import { outcomeOf } from '../../model/report.js';
+import { describeRegressions } from '../../model/text/describe.js';
+import { Commit, Status, toneOf } from '../../publish/components/basics.js';
+import { PageDetails } from '../../publish/components/page-details.js';
 import type { PageOfRun } from '../../server/replies.js';
 import { useApi } from '../data.js';
 import { queryOf } from '../navigation.js';
-import { Commit, Status, toneOf } from '../parts/basics.js';
-import { PageDetails } from '../parts/page-details.js';
 import { Frame } from './frame.js';
 
 export function PageView({ id, query }: { id: number; query: URLSearchParams }): VNode {

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { Report } from '../../judge/report.js';
+import type { Report } from '../../model/report.js';
+import { Section } from '../../publish/components/basics.js';
+import { PageTable } from '../../publish/components/page-table.js';
+import { Findings, Notes, RunHeader } from '../../publish/components/run-summary.js';
 import type { ActiveRun } from '../../server/replies.js';
 import { useApi } from '../data.js';
 import { pagesOfRun } from '../navigation.js';
-import { Section } from '../parts/basics.js';
-import { PageTable } from '../parts/page-table.js';
-import { Findings, Notes, RunHeader } from '../parts/run-summary.js';
 import { Action, Activity, Frame } from './frame.js';
 
 const DOWNLOADS = { HTML: 'html', Markdown: 'md', JUnit: 'xml' };

@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
-import { formatMetric, formatSeconds } from '../../judge/format.js';
-import { METRICS } from '../../judge/metrics.js';
-import { metricsShown, type PageReport, type Report } from '../../judge/report.js';
+import { METRICS } from '../../model/metrics.js';
+import { metricsShown, type PageReport, type Report } from '../../model/report.js';
+import { formatMetric, formatSeconds } from '../../model/text/format.js';
+import { Commit, Scroller, Section, Status, toneOf, When } from '../../publish/components/basics.js';
+import { PageTable } from '../../publish/components/page-table.js';
 import type { History } from '../../server/replies.js';
 import type { RunSummary } from '../../store/runs.js';
 import { useApi } from '../data.js';
 import { navigate, pagesOfRun, queryOf } from '../navigation.js';
-import { Commit, Scroller, Section, Status, toneOf, When } from '../parts/basics.js';
-import { PageTable } from '../parts/page-table.js';
 import { Chart } from './chart.js';
 import { Action, ActiveRuns, Frame } from './frame.js';
 import { useSites } from './sites.js';

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import { formatMs } from '../../judge/format.js';
+import { formatMs } from '../../model/text/format.js';
+import { Commit, Status, toneOf, When } from '../../publish/components/basics.js';
 import type { SiteOverview } from '../../server/replies.js';
 import { useApi } from '../data.js';
-import { Commit, Status, toneOf, When } from '../parts/basics.js';
 import { ActiveRuns, Frame } from './frame.js';
 import { Workers } from './workers.js';
 

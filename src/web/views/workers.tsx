@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
+import { Section, Status } from '../../publish/components/basics.js';
 import type { FleetState } from '../../server/replies.js';
 import { plural } from '../../words.js';
 import { useApi } from '../data.js';
-import { Section, Status } from '../parts/basics.js';
 
 const LOOK_EVERY_MS = 3000;
 

@@ -1,0 +1,39 @@
+import type { Browser } from 'puppeteer-core';
+import type { Certificate } from '../../host/certificate.js';
+import { openProxy, type Proxy } from '../../host/proxy.js';
+import { openTab, type Tab } from '../tab.js';
+
+/** All that one load uses up: a fresh context with a blank tab, and the proxy that is its only way out. */
+export interface Booth {
+  proxy: Proxy;
+  tab: Tab;
+  /** Its renderer died. */
+  crashed: boolean;
+  close: () => Promise<void>;
+}
+
+export async function openBooth(browser: Browser, certificate: Certificate): Promise<Booth> {
+  const proxy = await openProxy(certificate);
+  const closeProxy = (): void => {
+    browser.off('disconnected', closeProxy);
+    proxy.close();
+  };
+  browser.on('disconnected', closeProxy);
+  try {
+    // Without the bypass rule, a page could reach this machine's own services.
+    const context = await browser.createBrowserContext({
+      proxyServer: proxy.url,
+      proxyBypassList: ['<-loopback>'],
+    });
+    const close = (): Promise<void> => {
+      closeProxy();
+      return context.close();
+    };
+    const booth = { proxy, tab: await openTab(context), crashed: false, close };
+    booth.tab.page.once('error', () => (booth.crashed = true));
+    return booth;
+  } catch (error) {
+    closeProxy();
+    throw error;
+  }
+}

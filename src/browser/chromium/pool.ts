@@ -1,0 +1,175 @@
+import pLimit, { type LimitFunction } from 'p-limit';
+import type { Browser } from 'puppeteer-core';
+import { abortable, withChildSignal, withDeadline } from '../../deadline.js';
+import { Failure } from '../../errors.js';
+import { createCertificate, type Certificate } from '../../host/certificate.js';
+import type { Logger } from '../../log/logger.js';
+import { provideBrowser } from './bundled.js';
+import { findInstalledBrowser, type Executable } from './find.js';
+import { type Booth, openBooth } from './isolated-context.js';
+import { kill, launch, type Launched } from './launch.js';
+
+export interface PoolOptions {
+  path?: string | undefined;
+  sandbox: boolean;
+  concurrency: number;
+  idleMs?: number;
+  /** false: nothing at all is done beside a load. */
+  opensAhead?: boolean;
+}
+
+export interface BrowserInfo {
+  executable: Executable;
+  version: string;
+}
+
+interface Running extends BrowserInfo, Launched {
+  certificate: Certificate;
+  /** Opened ahead, for the next load. */
+  spare?: Promise<Booth | null>;
+}
+
+const PROBE_MS = 5000;
+const IDLE_MS = 5 * 60_000;
+const OPENING_MS = 60_000;
+/** The share of a lull that opening a booth may be expected to fill. */
+const LULL_SHARE = 0.6;
+
+/** One warm browser, and a bounded number of fresh contexts in it. It is replaced when it dies or freezes. */
+export class BrowserPool {
+  /** How often the browser had to be replaced. */
+  restarts = 0;
+  readonly #slots: LimitFunction;
+  readonly #installed: Executable | null;
+  #running: Promise<Running> | null = null;
+  #certificate: Promise<Certificate> | null = null;
+  #idleTimer: NodeJS.Timeout | undefined;
+  #lastOpeningMs = Infinity;
+
+  constructor(
+    private readonly options: PoolOptions,
+    private readonly log: Logger,
+  ) {
+    this.#slots = pLimit(options.concurrency);
+    this.#installed = findInstalledBrowser(options.path);
+  }
+
+  /** Starts the browser if need be. */
+  async info(): Promise<BrowserInfo & { pid: number | undefined }> {
+    const { browser, executable, version } = await this.#healthy();
+    this.#closeWhenIdle();
+    return { executable, version, pid: browser.process()?.pid };
+  }
+
+  /** Waits for one of the pool's places, and holds it during `work`. */
+  withSlot<T>(work: () => Promise<T>): Promise<T> {
+    return this.#slots(work).finally(() => this.#closeWhenIdle());
+  }
+
+  /**
+   * Runs `work` in a fresh booth. It may call `useLull` when its page will do nothing for some ms.
+   * Throws a `browser-crashed` Failure if the browser itself dies or freezes meanwhile.
+   */
+  async withBooth<T>(
+    parent: AbortSignal,
+    work: (booth: Booth, signal: AbortSignal, useLull: (ms: number) => void) => Promise<T>,
+  ): Promise<T> {
+    const running = await abortable(this.#healthy(), parent);
+    const { browser } = running;
+    return withChildSignal(parent, async (controller) => {
+      const { signal } = controller;
+      const lost = (): void => controller.abort(crashed());
+      const probing = setInterval(
+        () => void answers(browser).then((alive) => alive || kill(browser)),
+        PROBE_MS,
+      );
+      browser.once('disconnected', lost);
+      const booth = this.#take(running);
+      try {
+        return await work(await abortable(booth, signal), signal, (ms) => this.#openAhead(running, ms));
+      } catch (error) {
+        if (!browser.connected) lost();
+        throw signal.aborted ? signal.reason : error;
+      } finally {
+        clearInterval(probing);
+        browser.off('disconnected', lost);
+        const closing = booth.then(({ close }) => close());
+        await withDeadline(closing, PROBE_MS, crashed).catch(() => kill(browser));
+      }
+    });
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.#idleTimer);
+    const running = this.#running;
+    this.#running = null;
+    await running?.then(({ shutDown }) => shutDown()).catch(() => undefined);
+  }
+
+  async #take(running: Running): Promise<Booth> {
+    const { spare } = running;
+    running.spare = undefined;
+    const ready = await spare;
+    if (ready && !ready.crashed) return ready;
+    await ready?.close();
+    return this.#open(running);
+  }
+
+  /** Only where that will be over well before the page goes on, and no other page is being timed. */
+  #openAhead(running: Running, lullMs: number): void {
+    const { concurrency, opensAhead = true } = this.options;
+    if (opensAhead && concurrency === 1 && this.#lastOpeningMs < lullMs * LULL_SHARE) {
+      running.spare ??= this.#open(running).catch(() => null);
+    }
+  }
+
+  async #open({ browser, certificate }: Running): Promise<Booth> {
+    const start = performance.now();
+    const booth = await withDeadline(openBooth(browser, certificate), OPENING_MS, crashed);
+    this.#lastOpeningMs = performance.now() - start;
+    return booth;
+  }
+
+  async #healthy(): Promise<Running> {
+    const attempt = (this.#running ??= this.#start());
+    const running = await attempt.catch((error: unknown) => {
+      if (this.#running === attempt) this.#running = null;
+      throw error;
+    });
+    if (await answers(running.browser)) return running;
+    // Of several loads that find it dead, the first replaces it.
+    if (this.#running === attempt) {
+      this.log.warn('The browser stopped answering and is being replaced');
+      this.restarts++;
+      kill(running.browser);
+      this.#running = running.shutDown().then(() => this.#start());
+    }
+    return this.#running ?? this.#healthy();
+  }
+
+  async #start(): Promise<Running> {
+    const executable = this.#installed ?? (await provideBrowser());
+    const certificate = await (this.#certificate ??= createCertificate());
+    const launched = await launch({ executable, sandbox: this.options.sandbox, spki: certificate.spki });
+    const version = await launched.browser.version();
+    this.log.debug(`Started ${version} from ${executable.path}`);
+    return { ...launched, executable, version, certificate };
+  }
+
+  #closeWhenIdle(): void {
+    clearTimeout(this.#idleTimer);
+    const closeIfUnused = (): void => void (this.#slots.activeCount === 0 && this.close());
+    this.#idleTimer = setTimeout(closeIfUnused, this.options.idleMs ?? IDLE_MS).unref();
+  }
+}
+
+function crashed(): Failure {
+  return new Failure('browser-crashed', 'The browser crashed or froze.');
+}
+
+function answers(browser: Browser): Promise<boolean> {
+  return withDeadline(browser.version(), PROBE_MS, () => new Error('no answer')).then(
+    () => true,
+    () => false,
+  );
+}

@@ -1,0 +1,34 @@
+import { z } from 'zod';
+import { METRIC_NAMES, METRICS, recordOf, RESOURCE_GROUPS } from '../../model/metrics.js';
+import { byteSize, oneOrMany, regex, text } from './values.js';
+
+const limits = recordOf(METRIC_NAMES, (name) =>
+  z
+    .number()
+    .nonnegative()
+    .optional()
+    .describe(`The highest median ${METRICS[name].title}${METRICS[name].unit === 'ms' ? ', in ms' : ''}`),
+);
+
+export const budgetSchema = z.strictObject({
+  pages: text
+    .default('/**')
+    .describe('A glob over page paths. A more specific entry overrides a general one'),
+  regex: regex
+    .optional()
+    .describe('Over the full address. Such an entry neither overrides nor is overridden'),
+  profiles: oneOrMany(text).optional().describe('The profiles that this entry is for; absent: all'),
+  level: z.enum(['error', 'warn']).default('error'),
+  ...limits,
+  bytes: z
+    .strictObject(recordOf(RESOURCE_GROUPS, () => byteSize.optional()))
+    .optional()
+    .describe('The most bytes transferred, by type'),
+  requests: z
+    .strictObject(recordOf(RESOURCE_GROUPS, () => z.int().nonnegative().optional()))
+    .optional()
+    .describe('The most requests, by type'),
+});
+
+export type Budget = z.output<typeof budgetSchema>;
+export type BudgetEntry = z.input<typeof budgetSchema>;

@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { dialogRuleSchema, stepSchema, waitSchema } from './actions.js';
+import { authSchema } from './auth.js';
+import { requestRuleSchema, thirdPartiesSchema } from './requests.js';
+import { duration, oneOrMany, pagePath, text } from './values.js';
+
+/** What a site sets for all of its pages, and a page may set for itself. */
+export const pageOptionsShape = {
+  profiles: z.array(text).min(1).optional().describe('Default: ["mobile"]'),
+  samples: z.int().min(1).max(50).optional().describe('Loads a page; the median is reported. Default: 3'),
+  timeout: duration.optional().describe('The longest that one load may take. Default: 60s'),
+  spa: z.boolean().optional().describe('Answer unknown paths with index.html'),
+  compression: z.enum(['br', 'gzip', 'none']).optional().describe('As the production host does. Default: br'),
+  requests: z
+    .array(requestRuleSchema)
+    .max(1000)
+    .optional()
+    .describe('Rules that block, mock or change requests'),
+  thirdParties: thirdPartiesSchema
+    .optional()
+    .describe('For all other hosts, or by host glob. Default: block'),
+  auth: oneOrMany(authSchema).optional().describe('Credentials; [] for none'),
+  waitFor: waitSchema.optional().describe('What must hold, all at once, before a load ends'),
+  dialogs: z
+    .array(dialogRuleSchema)
+    .optional()
+    .describe('The first rule that matches answers. Default: dismiss'),
+  steps: z.array(stepSchema).max(100).optional().describe('Run after the load; they give INP'),
+};
+
+export type PageOptions = z.output<z.ZodObject<typeof pageOptionsShape>>;
+
+export const pageSchema = z.union([
+  pagePath.transform((path): { path: string } & PageOptions => ({ path })),
+  z.strictObject({ path: pagePath, ...pageOptionsShape }),
+]);
+
+export const overrideSchema = z.strictObject({
+  pages: oneOrMany(text).describe('Globs over page paths'),
+  ...pageOptionsShape,
+});
+
+export const discoverySchema = z.strictObject({
+  include: oneOrMany(text).optional().describe('Globs over page paths; absent: all'),
+  exclude: oneOrMany(text).default([]),
+  maxPages: z.int().min(1).max(10_000).default(50).describe('A larger site is sampled'),
+  maxChanged: z
+    .int()
+    .min(0)
+    .max(1000)
+    .default(10)
+    .describe('Changed pages that are audited besides the sample'),
+  sitemaps: z.boolean().default(true).describe('false: find pages from the HTML files alone'),
+});
+
+export type DiscoveryOptions = z.output<typeof discoverySchema>;

@@ -1,0 +1,228 @@
+import { join } from 'node:path';
+import type { Config } from '../config/load.js';
+import type { Site } from '../config/site.js';
+import { messageOf, UsageError } from '../errors.js';
+import { hashOf } from '../hash.js';
+import { acceptRun } from '../pipeline/accept.js';
+import { bisectFindings } from '../pipeline/bisect/bisect-findings.js';
+import { emptyReport } from '../pipeline/draft.js';
+import type { Progress } from '../pipeline/events.js';
+import { recordRun } from '../pipeline/record.js';
+import { executeRun } from '../pipeline/run.js';
+import { courierOf, type Context } from '../pipeline/services.js';
+import type { Courier } from '../publish/outbound/outbox-sender.js';
+import { Cancelled, type Job, RunQueue } from '../queue/queue.js';
+import { ALL_AUDITED } from '../store/baselines.js';
+import { tryLock, type Release } from '../store/lock.js';
+import type { RunRow } from '../store/runs.js';
+import { Retries } from './retries.js';
+import { SiteTriggers } from './triggers.js';
+
+// These are in use from the start, by the lock, the socket and the browser.
+const FIXED_KEYS = ['dataDir', 'server', 'browser', 'queue'] as const;
+const DISPATCHER_RUNS = 32;
+
+/** Turns the triggers of every site into runs. */
+export class Daemon {
+  readonly queue: RunQueue;
+  /** How far each run that is under way has come. */
+  readonly progress = new Map<number, Progress>();
+  state: 'starting' | 'ready' | 'stopping' = 'starting';
+  readonly #triggers = new Map<string, SiteTriggers>();
+  readonly #release: Release;
+  readonly #courier: Courier;
+  readonly #retries = new Retries();
+  #changing: Promise<void> = Promise.resolve();
+
+  /** `context.config` is replaced on a reload. */
+  constructor(readonly context: Context) {
+    const { dataDir } = context.config;
+    const release = tryLock(join(dataDir, 'daemon.lock'));
+    if (!release)
+      throw new UsageError(
+        `Another vitalsd is serving from ${dataDir}. Stop it, or choose another --data-dir.`,
+      );
+    this.#release = release;
+    this.queue = new RunQueue(
+      (error, job) => this.#retryRun(job, error),
+      context.remote ? DISPATCHER_RUNS : 1,
+    );
+    this.#courier = courierOf(context);
+    context.events.subscribe((event) => {
+      if (['revision', 'finished', 'amended'].includes(event.type)) this.#courier.wake();
+      if (event.type !== 'progress' || event.runId === null) return;
+      const { stage, done, total, label } = event;
+      this.progress.set(event.runId, { stage, done, total, label });
+    });
+  }
+
+  async start(): Promise<void> {
+    for (const run of this.context.store.runs.unfinished()) if (run.trigger !== 'cli') this.#requeue(run);
+    await this.#syncTriggers();
+    // Only now, so that what the start asks for joins an interrupted run instead of following it.
+    if (this.state !== 'starting') return;
+    this.queue.start((job, signal) => this.#handle(job, signal));
+    this.#courier.wake();
+    this.state = 'ready';
+  }
+
+  site(name: string): Site | undefined {
+    return this.context.config.sites.find((site) => site.name === name);
+  }
+
+  isReachable(site: string): boolean | null {
+    return this.#triggers.get(site)?.reachable ?? null;
+  }
+
+  /** Returns the id of the run that will cover the request. */
+  requestRun(site: string, trigger: string, preview?: string): number {
+    const { store, events } = this.context;
+    const job = this.#enqueue({ site, preview }, () => {
+      const runId = store.runs.create(site, trigger, preview);
+      events.emit({ type: 'queued', runId, site });
+      return runId;
+    });
+    return job.runId;
+  }
+
+  /** Makes a run the baseline. Later runs were judged against the old one, so they are followed by another. */
+  accept(runId: number): void {
+    const { store, events } = this.context;
+    const site = acceptRun(this.context, runId);
+    events.emit({ type: 'amended', runId, site });
+    const isNewest =
+      store.runs.latest(site)?.id === runId && !store.runs.unfinished().some((run) => run.site === site);
+    if (!isNewest && this.site(site)) this.requestRun(site, 'accept');
+  }
+
+  /** Whether there was such a run to cancel. */
+  cancel(runId: number): boolean {
+    const outcome = this.queue.cancel(runId);
+    if (outcome === 'removed') this.#recordCancelled(runId);
+    return outcome !== 'unknown';
+  }
+
+  /** A run that is under way finishes with the config that it started with. */
+  async reload(config: Config): Promise<void> {
+    const { context } = this;
+    const { dataDir, server, browser, queue } = context.config;
+    // Port 0 stands for whichever was taken.
+    config.server.port ||= server.port;
+    for (const key of FIXED_KEYS.filter((name) => hashOf(config[name]) !== hashOf(context.config[name]))) {
+      context.log.warn(`The change to "${key}" takes effect after a restart`);
+    }
+    context.secrets.add(config.secrets);
+    context.config = { ...config, dataDir, server, browser, queue };
+    await this.#syncTriggers();
+  }
+
+  async stop(): Promise<void> {
+    this.state = 'stopping';
+    this.#retries.stop();
+    await Promise.all([this.queue.close(), this.#syncTriggers(), this.#courier.stop()]);
+    this.#release();
+  }
+
+  #enqueue({ site, preview }: Omit<Job, 'runId'>, createRun: () => number): Job {
+    return this.queue.enqueue(`${site} ${preview ?? ''}`, () => ({ runId: createRun(), site, preview }));
+  }
+
+  async #handle({ runId, site: name, preview }: Job, signal: AbortSignal): Promise<void> {
+    const { runs } = this.context.store;
+    const site = this.site(name);
+    if (!site) return runs.remove(runId);
+    const context = { ...this.context };
+    const request = {
+      runId,
+      site,
+      trigger: runs.get(runId)?.trigger ?? 'start',
+      ref: preview,
+      bisects: true,
+      preview: preview !== undefined,
+    };
+    try {
+      await context.workLock.during(name, signal, async () =>
+        bisectFindings(context, site, (await executeRun(context, request, signal)).report, signal),
+      );
+      this.#retries.forget(`run ${runId}`);
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      if (signal.reason instanceof Cancelled) this.#recordCancelled(runId);
+      else runs.setState(runId, 'queued');
+    } finally {
+      this.progress.delete(runId);
+    }
+  }
+
+  #recordCancelled(runId: number): void {
+    const row = this.context.store.runs.get(runId);
+    const site = row && this.site(row.site);
+    if (!row || !site) return this.context.store.runs.remove(runId);
+    const error = { code: 'cancelled', message: 'The run was cancelled.' };
+    const report = {
+      ...emptyReport({ runId, site: site.name }, row.trigger),
+      scope: row.scope,
+      branch: row.branch,
+      error,
+    };
+    recordRun(
+      this.context,
+      { runId, site },
+      { report, snapshot: null, records: new Map(), unaudited: ALL_AUDITED },
+    );
+  }
+
+  /** A run that did not get to its end waits again, unless another that covers it already does. */
+  #requeue({ id, site, branch }: RunRow): void {
+    const { runs } = this.context.store;
+    runs.setState(id, 'queued');
+    const job = this.#enqueue({ site, preview: branch ?? undefined }, () => id);
+    if (job.runId !== id) runs.remove(id);
+  }
+
+  #retryRun({ runId, site }: Job, error: unknown): void {
+    const { log, store } = this.context;
+    log.error(
+      { site, err: error },
+      `Run ${runId} could not be recorded, and will be done again: ${messageOf(error)}`,
+    );
+    this.#retries.later(`run ${runId}`, () => {
+      const run = store.runs.unfinished().find(({ id }) => id === runId);
+      if (run) this.#requeue(run);
+    });
+  }
+
+  /** Brings the triggers in line with the config. A site that did not change keeps its own. */
+  #syncTriggers(): Promise<void> {
+    const sync = async (): Promise<void> => {
+      const wanted = this.state === 'stopping' ? [] : this.context.config.sites;
+      for (const [name, triggers] of this.#triggers) {
+        if (wanted.some((site) => hashOf(site) === hashOf(triggers.site))) continue;
+        this.#triggers.delete(name);
+        await triggers.stop();
+      }
+      for (const site of wanted.filter(({ name }) => !this.#triggers.has(name))) {
+        const triggers = new SiteTriggers(this.context, site, (trigger, preview) =>
+          this.#trigger(site.name, trigger, preview),
+        );
+        this.#triggers.set(site.name, triggers);
+        await triggers.start();
+      }
+    };
+    return (this.#changing = this.#changing.then(sync, sync));
+  }
+
+  #trigger(site: string, trigger: string, preview?: string): void {
+    const key = `trigger ${site} ${preview}`;
+    const request = (): void => {
+      this.requestRun(site, trigger, preview);
+      this.#retries.forget(key);
+    };
+    try {
+      request();
+    } catch (error) {
+      this.context.log.error({ site }, `A run could not be queued, and will be later: ${messageOf(error)}`);
+      this.#retries.later(key, request);
+    }
+  }
+}

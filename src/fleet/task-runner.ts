@@ -1,0 +1,153 @@
+import type { TokenSource } from '../auth/tokens.js';
+import { snapshotOf, type Snapshot } from '../build/snapshot.js';
+import { Failure, toNotice, type Notice } from '../errors.js';
+import { planBuild } from '../generators/build-plan.js';
+import { hashOf } from '../hash.js';
+import type { Edition } from '../model/site-version.js';
+import { LoadFailure } from '../pipeline/measure/load-failure.js';
+import { Sampler } from '../pipeline/measure/sampler.js';
+import { produceSnapshot } from '../pipeline/revision/build-snapshot.js';
+import { checkOut, openRepository, resolveRef } from '../pipeline/revision/revision.js';
+import { Journal } from '../pipeline/run-log.js';
+import type { Rig } from '../pipeline/services.js';
+import { Unreachable, type Link } from './dispatcher-client.js';
+import { type EditionRef, LARGEST_FILE, type Manifest, type Order, type Outcome } from './protocol.js';
+
+const CACHED_SNAPSHOTS = 16;
+
+/** Carries out orders with the same stages that a single process uses. All that it keeps is a cache. */
+export class Performer {
+  /** The most recently used comes last. */
+  readonly #snapshots = new Map<string, Snapshot>();
+
+  constructor(
+    private readonly rig: Rig,
+    private readonly link: Link,
+  ) {}
+
+  /** Throws only if the outcome would say nothing about the order itself. */
+  async perform(task: string, order: Order, signal: AbortSignal): Promise<Outcome> {
+    const rig = { ...this.rig, tokens: this.#tokensFor(task) };
+    const sampler = new Sampler(rig, signal);
+    const journal = order.kind === 'build' ? new Journal(rig, { runId: null, site: order.site.name }) : null;
+    const outcome: Outcome = { loads: 0 };
+    try {
+      if (order.kind === 'build' && journal) outcome.built = await this.#build(order, journal, signal);
+      if (order.kind === 'samples') {
+        outcome.samples = await sampler.samples(
+          order.target,
+          await this.#editionOf(task, order.edition),
+          order.count,
+          order.withScreenshot,
+        );
+      }
+      if (order.kind === 'pairs') {
+        const editions = {
+          base: await this.#editionOf(task, order.base),
+          candidate: await this.#editionOf(task, order.candidate),
+        };
+        outcome.pairs = await sampler.pairs(order.target, editions, () => order.terms);
+      }
+    } catch (error) {
+      if (signal.aborted || error instanceof Unreachable) throw error;
+      outcome.failure = {
+        ...toNotice(error, 'worker-failed'),
+        ...(error instanceof LoadFailure && { evidence: error.evidence }),
+      };
+      // A file in the cache may be what was wrong.
+      if (['host-failed', 'damaged-file', 'baseline-failed'].includes(outcome.failure.code))
+        this.#snapshots.clear();
+    } finally {
+      journal?.flush();
+    }
+    const { screenshot, html } = outcome.failure?.evidence ?? {};
+    await this.link.upload(
+      'evidence',
+      rig.evidence,
+      [screenshot, html, outcome.samples?.[0]?.screenshot?.hash].filter((hash) => typeof hash === 'string'),
+    );
+    await this.#tidy();
+    return {
+      ...outcome,
+      loads: sampler.loads,
+      ...(journal && { journal: { timings: journal.timings, tail: journal.tail() } }),
+    };
+  }
+
+  async #build(
+    { site, commit }: Extract<Order, { kind: 'build' }>,
+    journal: Journal,
+    signal: AbortSignal,
+  ): Promise<Outcome['built']> {
+    const { rig } = this;
+    journal.say(`Building on ${rig.machine}`);
+    const repository = await openRepository(rig.config.dataDir, site, signal);
+    const revision = await checkOut(repository, await resolveRef(repository, commit));
+    const { snapshot, warnings } = await produceSnapshot(
+      { rig, site, journal, signal },
+      revision,
+      planBuild(site.build, revision.dir),
+    );
+    requirePassable(snapshot);
+    this.#remember(snapshot);
+    await this.link.upload('blobs', rig.blobs, hashesOf(snapshot));
+    return { manifest: [...snapshot.files], warnings };
+  }
+
+  async #editionOf(task: string, { snapshot: id, ...edition }: EditionRef): Promise<Edition> {
+    if (id === null) return { ...edition, snapshot: null };
+    let snapshot = this.#snapshots.get(id);
+    if (!snapshot) {
+      snapshot = snapshotOf((await this.link.get<Manifest | null>(`tasks/${task}/snapshots/${id}`)) ?? []);
+      if (snapshot.id !== id)
+        throw new Failure('host-failed', `The list of files of the snapshot ${id} does not match its hash.`);
+      requirePassable(snapshot);
+      await this.link.download(this.rig.blobs, hashesOf(snapshot));
+    }
+    this.#remember(snapshot);
+    return { ...edition, snapshot };
+  }
+
+  #tokensFor(task: string): TokenSource {
+    return {
+      accessToken: async (options) => {
+        const reply = await this.link.get<{ accessToken: string } | { failure: Notice }>(
+          `tasks/${task}/tokens/${hashOf(options)}`,
+        );
+        if ('failure' in reply) throw new Failure(reply.failure.code, reply.failure.message);
+        this.rig.secrets.add([reply.accessToken]);
+        return reply.accessToken;
+      },
+    };
+  }
+
+  #remember(snapshot: Snapshot): void {
+    this.#snapshots.delete(snapshot.id);
+    this.#snapshots.set(snapshot.id, snapshot);
+  }
+
+  async #tidy(): Promise<void> {
+    const { blobs, evidence, replays } = this.rig;
+    if (this.#snapshots.size <= CACHED_SNAPSHOTS) return;
+    for (const id of [...this.#snapshots.keys()].slice(0, CACHED_SNAPSHOTS / 2)) this.#snapshots.delete(id);
+    await Promise.all([
+      blobs.sweep(new Set([...this.#snapshots.values()].flatMap(hashesOf))),
+      evidence.sweep(new Set()),
+      replays.expire(),
+    ]);
+  }
+}
+
+/** A file is held in memory on its way between a worker and the dispatcher. */
+function requirePassable({ files }: Snapshot): void {
+  const [name] = [...files].find(([, { size }]) => size > LARGEST_FILE) ?? [];
+  if (name === undefined) return;
+  throw new Failure(
+    'output-too-large',
+    `${name} is larger than the 512 MB that a fleet can pass on. Leave it out of the output, or audit this site without a fleet.`,
+  );
+}
+
+function hashesOf({ files }: Snapshot): string[] {
+  return [...files.values()].map(({ hash }) => hash);
+}

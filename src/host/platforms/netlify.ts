@@ -1,0 +1,81 @@
+import type { Blobs } from '../../build/blobs.js';
+import type { Snapshot } from '../../build/snapshot.js';
+import { decodeLeniently } from '../../text.js';
+import { pathMatcher, type Captures } from './path-pattern.js';
+
+export interface Redirect {
+  /** null: any. */
+  origin: string | null;
+  match: (path: string) => Captures | null;
+  /** Each parameter that must be there, with its value or a `:name` for it. */
+  query: [string, string][];
+  to: string;
+  status: number;
+  /** It applies even where a file has the path. */
+  forced: boolean;
+}
+
+export interface HeaderRule {
+  match: (path: string) => Captures | null;
+  headers: [string, string][];
+}
+
+/** What a snapshot's Netlify-style `_redirects` and `_headers` say. */
+export interface HostRules {
+  redirects: Redirect[];
+  headers: HeaderRule[];
+  /** The lines that were not understood. */
+  ignored: string[];
+}
+
+export const RULE_FILES = ['/_redirects', '/_headers'] as const;
+
+export async function readHostRules({ files }: Snapshot, blobs: Blobs): Promise<HostRules> {
+  const [redirects = '', headers = ''] = await Promise.all(
+    RULE_FILES.map(async (name) => {
+      const blob = files.get(name);
+      return blob ? decodeLeniently(await blobs.read(blob.hash)) : '';
+    }),
+  );
+  return parseHostRules(redirects, headers);
+}
+
+function parseHostRules(redirects: string, headers: string): HostRules {
+  const rules: HostRules = { redirects: [], headers: [], ignored: [] };
+  const eachLine = (file: string, text: string, take: (line: string) => unknown): void =>
+    text.split(/\r\n|\r|\n/).forEach((raw, index) => {
+      const line = raw.trim();
+      if (line !== '' && !line.startsWith('#') && !take(line))
+        rules.ignored.push(`${file}, line ${index + 1}`);
+    });
+  eachLine('_redirects', redirects, (line) => {
+    const redirect = parseRedirect(line);
+    return redirect && rules.redirects.push(redirect);
+  });
+  eachLine('_headers', headers, (line) => {
+    if (/^(\/|https?:\/\/)/.test(line)) {
+      return rules.headers.push({ match: pathMatcher(line.replace(/^https?:\/\/[^/]*/, '')), headers: [] });
+    }
+    const [, name, value = ''] = /^([\w!$%&'*+.^`|~-]+)\s*:\s*([\t\x20-\x7e]*)$/.exec(line) ?? [];
+    return name && rules.headers.at(-1)?.headers.push([name.toLowerCase(), value]);
+  });
+  return rules;
+}
+
+/** A rule with a condition, such as `Country=nz`, is not understood: there is no visitor to test it on. */
+function parseRedirect(line: string): Redirect | null {
+  const parts =
+    /^(https?:\/\/[^/\s]+)?(\/\S*)((?:\s+[^/\s=]+=\S*)*)\s+((?:\/|https?:\/\/)\S*)(?:\s+([2-5]\d\d)(!)?)?(?:\s+#.*)?$/.exec(
+      line,
+    );
+  if (!parts) return null;
+  const [, origin = null, from = '', query = '', to = '', status = '301', forced] = parts;
+  return {
+    origin,
+    match: pathMatcher(from),
+    query: [...new URLSearchParams(query.trim().replace(/\s+/g, '&'))],
+    to,
+    status: Number(status),
+    forced: forced !== undefined,
+  };
+}

@@ -1,0 +1,52 @@
+import type { Resource } from '../../model/sample.js';
+
+/** A URL without the parts that change from build to build: `/app.3f9a1c.js?v=2` is `/app.*.js`. */
+export function stableName(url: string): string {
+  return url
+    .replace(/[?#].*/, '')
+    .replace(/(?<=[-.])[\w-]{8}(?=(\.min)?\.\w+$)/, (token) => (/\d|.[A-Z]/.test(token) ? '*' : token))
+    .replace(/[A-Za-z0-9]{6,}/g, (token) => (looksLikeHash(token) ? '*' : token));
+}
+
+function looksLikeHash(token: string): boolean {
+  if (/^[0-9a-f]+$/.test(token)) return token.length >= 8 || /\d/.test(token);
+  return token.length >= 8 && /\d.*[A-Za-z].*\d|[A-Z].*\d.*[A-Z]/.test(token);
+}
+
+// From the surest sign that two requests are the same file to the weakest.
+const KEYS: readonly ((resource: Resource) => string | null)[] = [
+  ({ url }) => url,
+  ({ hash, outcome }) => (outcome === 'ok' ? hash : null),
+  ({ url }) => stableName(url),
+  // The same folder, extension and words before the last part of the name: a hash that looks like a word.
+  ({ url }) => /^(.*\/[^/]+)[-.][\w-]{6,}(\.\w+)$/.exec(url.replace(/\?.*/, ''))?.slice(1).join(' ') ?? null,
+];
+
+/** For each of the candidate's resources that the base had too, perhaps under another name, the base's. */
+export function matchResources(
+  base: readonly Resource[],
+  candidate: readonly Resource[],
+): Map<Resource, Resource> {
+  const matches = new Map<Resource, Resource>();
+  const unmatched = new Set(base);
+  for (const keyOf of KEYS) {
+    const byKey = new Map<string | null, Resource[]>();
+    for (const resource of unmatched)
+      byKey.set(keyOf(resource), [...(byKey.get(keyOf(resource)) ?? []), resource]);
+    // Where several share a key, as files named by hash alone do, the closest sizes go together.
+    const options = candidate
+      .filter((now) => !matches.has(now) && keyOf(now) !== null)
+      .flatMap((now) =>
+        (byKey.get(keyOf(now)) ?? []).map((was) => ({
+          now,
+          was,
+          gap: Math.abs(now.transferBytes - was.transferBytes),
+        })),
+      )
+      .sort((a, b) => a.gap - b.gap);
+    for (const { now, was } of options) {
+      if (!matches.has(now) && unmatched.delete(was)) matches.set(now, was);
+    }
+  }
+  return matches;
+}

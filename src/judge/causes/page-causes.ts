@@ -1,0 +1,114 @@
+import { median, sum } from '../../math.js';
+import { LCP_PART_NAMES, LCP_PARTS, type LcpPart } from '../../model/metrics.js';
+import type { Resource, Sample } from '../../model/sample.js';
+import { formatBytes, formatMs } from '../../model/text/format.js';
+import type { Sides } from '../screen.js';
+import { stableName } from './match-resources.js';
+import type { Suspected, Typical } from './resource-causes.js';
+
+// Below this, a script's or a part's change is within the noise of a load.
+const NOTABLE_MS = 20;
+
+function growthOf({ base, candidate }: Sides, measure: (sample: Sample) => number): number {
+  return median(candidate.map(measure)) - median(base.map(measure));
+}
+
+function partGrowth(sides: Sides, part: LcpPart): number {
+  return growthOf(sides, ({ lcp }) => lcp?.parts[part] ?? 0);
+}
+
+/** Another element is the largest, or the same picture is asked for later. */
+export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): Suspected[] {
+  if (!base.lcp || !candidate.lcp) return [];
+  const fileOf = ({ resources, lcp }: Sample): Resource | undefined =>
+    resources.find(({ url }) => url === lcp?.url);
+  const [was, now] = [fileOf(base), fileOf(candidate)];
+  const { element, url, lazy } = candidate.lcp;
+  const sameFile = now && was && matches.get(now) === was;
+
+  if (!sameFile && (url !== null || base.lcp.url !== null || element !== base.lcp.element)) {
+    const deltaBytes = now ? now.transferBytes - (was?.transferBytes ?? 0) : null;
+    const what = now
+      ? `${element}, ${lazy ? 'a lazy-loaded' : 'an'} image of ${formatBytes(now.transferBytes)}`
+      : element;
+    const before = was ? `${was.url} (${formatBytes(was.transferBytes)})` : base.lcp.element;
+    // What it adds after the first paint; the delay before that has other causes.
+    const cost = growthOf(sides, ({ metrics }) => (metrics.lcp ?? 0) - (metrics.fcp ?? 0));
+    const text = `the LCP element is now ${what}; it was ${before}`;
+    return [{ cause: { kind: 'lcp-element', url, deltaBytes, text }, cost: { lcp: cost * 1.2 } }];
+  }
+
+  const later = partGrowth(sides, 'loadDelay');
+  if (!now || later < NOTABLE_MS) return [];
+  // The browser does not always say that a script asked for a picture, but the order of the requests does.
+  const script = scriptBefore(now, candidate);
+  const isBehindScript = script !== undefined && was !== undefined && !scriptBefore(was, base);
+  const how = isBehindScript
+    ? `lazy-loaded behind ${script.url}`
+    : lazy && !base.lcp.lazy
+      ? 'lazy-loaded'
+      : null;
+  const text = `LCP image is ${how ? `now ${how}, and ` : ''}requested ${formatMs(later)} later`;
+  // Without a change to the image itself, its lateness is more likely the effect of another cause.
+  return [
+    { cause: { kind: 'lcp-late', url, deltaBytes: null, text }, cost: { lcp: later * (how ? 1.5 : 0.5) } },
+  ];
+}
+
+/** The last script that had arrived when a file was asked for. */
+function scriptBefore({ startMs }: Resource, { resources }: Sample): Resource | undefined {
+  return resources.findLast(({ type, endMs }) => type === 'script' && endMs !== null && endMs <= startMs);
+}
+
+/** Which of LCP's four parts grew the most. It says where to look, not what did it. */
+export function lcpPartCause(sides: Sides): Suspected[] {
+  const [worst] = LCP_PART_NAMES.map((part) => ({ part, ms: partGrowth(sides, part) })).sort(
+    (a, b) => b.ms - a.ms,
+  );
+  if (!worst || worst.ms < NOTABLE_MS) return [];
+  const text = `LCP's ${LCP_PARTS[worst.part]} grew by ${formatMs(worst.ms)}`;
+  return [{ cause: { kind: 'lcp-part', url: null, deltaBytes: null, text }, cost: {} }];
+}
+
+/** The scripts that keep the main thread busy for longer. */
+export function scriptCauses(sides: Sides, { candidate, matches }: Typical): Suspected[] {
+  return candidate.scripts.flatMap(({ url }): Suspected[] => {
+    const now = candidate.resources.find((resource) => resource.url === url);
+    const was = now && matches.get(now);
+    const growth = (key: 'earlyMs' | 'blockingMs'): number => {
+      const timeIn = (samples: readonly Sample[], name: string): number =>
+        median(samples.map(({ scripts }) => scripts.find((script) => script.url === name)?.[key] ?? 0));
+      return timeIn(sides.candidate, url) - timeIn(sides.base, was?.url ?? url);
+    };
+    const [early, blocking] = [growth('earlyMs'), growth('blockingMs')];
+    if (Math.max(early, blocking) < NOTABLE_MS) return [];
+    const name = now?.type === 'document' ? 'an inline script' : `${now && !was ? 'new ' : ''}script`;
+    const text =
+      blocking >= early
+        ? `${name} blocks the main thread for ${formatMs(blocking)} more`
+        : `${name} runs ${formatMs(early)} longer before LCP`;
+    const deltaBytes = now ? now.transferBytes - (was?.transferBytes ?? 0) : null;
+    return [
+      {
+        cause: { kind: 'script', url, deltaBytes, text },
+        cost: { tbt: blocking, inp: blocking / 2, lcp: early, fcp: early },
+      },
+    ];
+  });
+}
+
+/** The elements that move further than they did. */
+export function shiftCauses(sides: Sides): Suspected[] {
+  const elements = new Map(
+    sides.candidate.flatMap(({ shifts }) => shifts.map(({ element }) => [stableName(element), element])),
+  );
+  return [...elements].flatMap(([name, element]): Suspected[] => {
+    const cls = growthOf(sides, ({ shifts }) =>
+      sum(shifts.filter((shift) => stableName(shift.element) === name).map(({ score }) => score)),
+    );
+    const text = `${element} shifts, which adds ${cls.toFixed(3)} to CLS`;
+    return cls >= 0.001
+      ? [{ cause: { kind: 'shift', url: null, deltaBytes: null, text }, cost: { cls } }]
+      : [];
+  });
+}

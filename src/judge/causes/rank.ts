@@ -1,0 +1,52 @@
+import type { Profile } from '../../config/schema/profiles.js';
+import { median } from '../../math.js';
+import type { Cause } from '../../model/comparison.js';
+import type { MetricName } from '../../model/metrics.js';
+import type { Sides } from '../screen.js';
+import { valuesOf } from '../summarize.js';
+import { stableName } from './match-resources.js';
+import { lcpCauses, lcpPartCause, scriptCauses, shiftCauses } from './page-causes.js';
+import { resourceCauses, typicalOf } from './resource-causes.js';
+
+const MOST_CAUSES = 5;
+
+/** What changed between two sides, ranked by how much of the worsening of `metrics` it can explain. */
+export function rankCauses(sides: Sides, profile: Profile, metrics: readonly MetricName[]): Cause[] {
+  const typical = typicalOf(sides);
+  if (!typical) return [];
+  const changeOf = (name: MetricName): number =>
+    Math.abs(median(valuesOf(sides.candidate, name)) - median(valuesOf(sides.base, name))) || 1;
+  const ranked = [
+    ...resourceCauses(typical, profile),
+    ...lcpCauses(sides, typical),
+    ...scriptCauses(sides, typical),
+    ...shiftCauses(sides),
+  ]
+    .map(({ cause, cost }) => ({
+      cause,
+      share: Math.max(0, ...metrics.map((name) => (cost[name] ?? 0) / changeOf(name))),
+    }))
+    // Where the guesses cannot tell, a shared file is a likelier cause than the page that links to its new name.
+    .sort((a, b) => b.share - a.share || Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)));
+
+  const best = ranked[0]?.share ?? 0;
+  const likely = ranked.filter(({ share }) => share > 0 && share >= best / 10);
+  // When nothing named so far is a file, or explains much, the files that changed are the lead to follow.
+  const isWeak = best < 0.25 || likely.every(({ cause }) => cause.url === null);
+  const others = isWeak ? ranked.filter((entry) => !likely.includes(entry) && entry.cause.url !== null) : [];
+  const part = metrics.includes('lcp') ? lcpPartCause(sides) : [];
+  return [...[...likely, ...others].slice(0, MOST_CAUSES), ...part].map(({ cause }) => cause);
+}
+
+/** Equal for the same cause on another page or in another build. */
+export function causeKey(cause: Cause): string {
+  if (isOwnPage(cause)) return `${cause.kind} html`;
+  if (cause.kind === 'lcp-part' || cause.kind === 'no-paint') return cause.kind;
+  const subject = cause.url ?? cause.text.replace(/, which adds.*/, '');
+  // Only a hash is dropped from the name: two files named by hash alone in one folder count as one cause.
+  return `${cause.kind} ${stableName(subject)}`;
+}
+
+function isOwnPage({ text }: Cause): boolean {
+  return /^(new )?page's HTML|^an inline script/.test(text);
+}

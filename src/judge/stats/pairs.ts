@@ -1,0 +1,40 @@
+import type { MetricName } from '../../model/metrics.js';
+import type { Sample } from '../../model/sample.js';
+import { decide, type Decision, type Pair, type Question } from './decide.js';
+
+/** All that it takes to know when a page has had enough pairs. It is plain data, so it can go to a worker. */
+export interface Terms {
+  questions: Question[];
+  maxPairs: number;
+  timeLeftMs: number;
+}
+
+/** Loads pairs until the answer is clear or a cap is reached. */
+export async function loadPairs(
+  { questions, maxPairs, timeLeftMs }: Terms,
+  load: (side: keyof Pair) => Promise<Sample>,
+): Promise<Pair[]> {
+  const deadline = performance.now() + timeLeftMs;
+  const pairs: Pair[] = [];
+  while (pairs.length < maxPairs && performance.now() < deadline) {
+    // The order flips with each pair, so a machine that speeds up or slows down favours neither side.
+    pairs.push(
+      pairs.length % 2 === 0
+        ? { base: await load('base'), candidate: await load('candidate') }
+        : { candidate: await load('candidate'), base: await load('base') },
+    );
+    const decisions = decideAll(pairs, questions);
+    if ([...decisions.values()].some(({ comparison }) => comparison.result === 'regressed')) break;
+    if (!questions.some(({ metric, suspected }) => decisions.get(metric)?.open ?? suspected !== null)) break;
+  }
+  return pairs;
+}
+
+export function decideAll(pairs: readonly Pair[], questions: readonly Question[]): Map<MetricName, Decision> {
+  return new Map(
+    questions.flatMap((question) => {
+      const decision = decide(pairs, question);
+      return decision ? [[question.metric, decision] as const] : [];
+    }),
+  );
+}

@@ -1,0 +1,70 @@
+import { typicalSample, valuesOf } from '../judge/summarize.js';
+import { METRIC_NAMES, recordOf, type MetricName } from './metrics.js';
+import { outcomeOf, type Outcome, type PageReport } from './report.js';
+import type { LargestPaint, Measurement, Resource, Screenshot } from './sample.js';
+
+/** One side of a page's comparison: all of its values, and the details of its middle load. */
+export interface Side {
+  commit: string | null;
+  samples: Record<MetricName, number[]>;
+  lcp: LargestPaint | null;
+  resources: Resource[];
+  screenshot: Screenshot | null;
+}
+
+export interface PageDetail {
+  page: PageReport;
+  base: Side | null;
+  candidate: Side | null;
+}
+
+export function detailOf(
+  page: PageReport,
+  record?: { measurement: Measurement | null; base: Measurement | null },
+): PageDetail {
+  const { measurement = null, base = null } = record ?? {};
+  const isCompared =
+    page.comparison !== null && page.comparison.result !== 'new' && base?.id !== measurement?.id;
+  return { page, base: isCompared ? sideOf(base) : null, candidate: page.error ? null : sideOf(measurement) };
+}
+
+function sideOf(measurement: Measurement | null): Side | null {
+  const typical = measurement && typicalSample(measurement.samples, 'lcp');
+  if (!typical) return null;
+  const { commit, samples } = measurement;
+  return {
+    commit,
+    samples: recordOf(METRIC_NAMES, (name) => valuesOf(samples, name)),
+    lcp: typical.lcp,
+    resources: typical.resources,
+    screenshot: samples[0]?.screenshot ?? null,
+  };
+}
+
+/** What a chart over commits needs of one page in one run. */
+export interface PagePoint {
+  outcome: Outcome;
+  metrics: Partial<
+    Record<
+      MetricName,
+      { median: number; low: number; high: number; budget: number | null; regressed: boolean }
+    >
+  >;
+}
+
+export function pointOf(page: PageReport): PagePoint {
+  const metrics: PagePoint['metrics'] = {};
+  for (const name of METRIC_NAMES) {
+    const summary = page.metrics[name];
+    if (!summary) continue;
+    const limits = page.budgets.filter(({ metric }) => metric === name).map(({ limit }) => limit);
+    metrics[name] = {
+      median: summary.median,
+      low: Math.min(...summary.samples),
+      high: Math.max(...summary.samples),
+      budget: limits.length > 0 ? Math.min(...limits) : null,
+      regressed: page.comparison?.metrics[name]?.result === 'regressed',
+    };
+  }
+  return { outcome: outcomeOf(page), metrics };
+}

@@ -1,0 +1,96 @@
+import type { Notice } from '../errors.js';
+import type { LcpPart, MetricName, ResourceType } from './metrics.js';
+import type { SiteUrl } from './site-url.js';
+
+/** One request of a load. Times count from the start of the navigation. */
+export interface Resource {
+  /** A path for the site's own origin, else the full address. */
+  url: string;
+  type: ResourceType;
+  thirdParty: boolean;
+  status: number | null;
+  /** `blocked` by us, `failed` with an error or a status of 400 or more, or `unfinished` when the load ended. */
+  outcome: 'ok' | 'blocked' | 'failed' | 'unfinished';
+  transferBytes: number;
+  startMs: number;
+  endMs: number | null;
+  /** The main content could not be painted before it arrived. */
+  renderBlocking: boolean;
+  /** A script asked for it, not the markup or a stylesheet. */
+  byScript: boolean;
+  /** The content served, where it came from the snapshot. */
+  hash: string | null;
+}
+
+export interface LargestPaint {
+  /** A CSS selector for a person to read. */
+  element: string;
+  /** Of the picture; null for text. */
+  url: string | null;
+  lazy: boolean;
+  parts: Record<LcpPart, number>;
+}
+
+/** Left, top, width and height, as shares of the screen. */
+export type Box = [number, number, number, number];
+
+export interface Screenshot {
+  /** Of a JPEG in the evidence folder. */
+  hash: string;
+  lcpBox: Box | null;
+}
+
+export interface Origin {
+  /** A worker's name, or else the host's. */
+  machine: string;
+  browser: string;
+}
+
+/** One cold load of one page under one profile. */
+export interface Sample {
+  metrics: Record<MetricName, number | null>;
+  lcp: LargestPaint | null;
+  /** What moved in the window of shifts that gave CLS, the worst first. */
+  shifts: { element: string; score: number }[];
+  /** The scripts that ran in long frames: for how long before LCP, and their share of TBT. */
+  scripts: { url: string; earlyMs: number; blockingMs: number }[];
+  resources: Resource[];
+  /** The snapshot paths that the load asked for, found or not. */
+  asked: string[];
+  /** The page drew a random number or read the date, so another load may ask for other files. */
+  usedChance: boolean;
+  /** Something came from a real server, which may answer otherwise next time. */
+  live: boolean;
+  warnings: Notice[];
+  takenOn: Origin;
+  /** When its last paint, shift or long task ended. Absent if it had no largest paint. */
+  finalMs?: number;
+  /** When the last byte came, if the last files were not throttled. They then have their times from the first load. */
+  hurriedEndMs?: number;
+  /** Taken after the metrics were read, in one load of a page. */
+  screenshot?: Screenshot;
+}
+
+export interface Dependencies {
+  /** The snapshot paths that any load asked for. */
+  paths: string[];
+  /** Whether the page depends on those alone, on every asset and the files in `folders` too, or on all files. */
+  reach: 'asked' | 'assets' | 'all';
+  folders: string[];
+}
+
+/** The samples that were taken of one page of one snapshot. */
+export interface Measurement {
+  id: string;
+  /** null for a live site. */
+  snapshotId: string | null;
+  url: SiteUrl;
+  commit: string | null;
+  takenAt: number;
+  /** The hash of all besides the site that shapes a sample: profile, settings, browser and vitalsd's version. */
+  conditions: string;
+  dependencies: Dependencies;
+  /** Of what the snapshot gave the page; null for a live site. */
+  fingerprint: string | null;
+  samples: Sample[];
+}

@@ -1,0 +1,11 @@
+import type { Snapshot } from '../build/snapshot.js';
+import type { SiteUrl } from './site-url.js';
+
+/** One version of a site at its address. Without a snapshot, it is the live site. */
+export interface Edition {
+  url: SiteUrl;
+  snapshot: Snapshot | null;
+  commit: string | null;
+  /** The address was worked out from the build's links. */
+  inferred?: boolean;
+}

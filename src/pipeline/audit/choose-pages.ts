@@ -1,0 +1,131 @@
+import { credentialsOf } from '../../auth/credentials.js';
+import type { Snapshot } from '../../build/snapshot.js';
+import { withTimeLimit } from '../../deadline.js';
+import { Failure, reasonOf } from '../../errors.js';
+import { readHostRules } from '../../host/platforms/netlify.js';
+import type { Served } from '../../host/serve-snapshot.js';
+import { unusedBudgets } from '../../judge/budgets.js';
+import type { PageReport, Report } from '../../model/report.js';
+import { canonicalPagePath, pageUrl } from '../../model/site-url.js';
+import type { Edition } from '../../model/site-version.js';
+import { changedPages } from '../../pages/changed-pages.js';
+import { discover, discoverLive, type Found, type FoundPage } from '../../pages/discover.js';
+import { PageFiles } from '../../pages/page-files.js';
+import { pagesWithSameCause } from '../../pages/same-cause.js';
+import { removedPages, selectPages } from '../../pages/select.js';
+import { keyOf, targetsOf, type PageEntry, type Target } from '../../pages/target.js';
+import { ALL_AUDITED, type Unaudited } from '../../store/baselines.js';
+import { listSome } from '../../words.js';
+import type { Work } from '../run-context.js';
+import type { Memory } from './baseline.js';
+
+const LIVE_DISCOVERY_MS = 60_000;
+/** Each has about 35 series. */
+const MOST_TARGETS = 20_000;
+
+export interface Chosen {
+  targets: Target[];
+  /** What became of the other pages, given the results of these. */
+  unaudited: (audited: readonly PageReport[]) => Promise<Unaudited>;
+}
+
+type Pages = Omit<Chosen, 'targets'> & { pages: (PageEntry & { extra: boolean })[] };
+
+/** The pages to audit: those in the config, or else those that are found. What was left out goes into the report. */
+export async function choosePages(
+  work: Work,
+  edition: Edition,
+  memory: Memory,
+  report: Report,
+): Promise<Chosen> {
+  const { rig, site } = work;
+  const { url, snapshot } = edition;
+  const rules = snapshot && (await readHostRules(snapshot, rig.blobs));
+  if (rules?.ignored.length) {
+    const message = `These host rules are not understood, and do not apply here: ${listSome(rules.ignored)}.`;
+    report.warnings.push({ code: 'host-rule-ignored', message });
+  }
+  const served = snapshot &&
+    rules && { site: url, snapshot, rules, blobs: rig.blobs, spa: site.spa ?? false };
+  const { pages, unaudited }: Pages = site.pages
+    ? {
+        pages: site.pages.map((page) => ({ ...page, extra: false })),
+        unaudited: () => Promise.resolve(ALL_AUDITED),
+      }
+    : await discoverPages(work, edition, served, memory, report);
+  const all = pages.flatMap(({ extra, ...page }) =>
+    targetsOf({ ...page, path: canonicalPagePath(page.path) }, site, rig.config.profiles).map((target) => ({
+      ...target,
+      extra,
+    })),
+  );
+  const targets = [...new Map(all.map((target) => [keyOf(target), target])).values()];
+  if (targets.length > MOST_TARGETS) {
+    throw new Failure(
+      'too-many-pages',
+      `The pages times their profiles come to ${targets.length}, and the limit is ${MOST_TARGETS}. Audit fewer, or split the site.`,
+    );
+  }
+  const addressed = targets.map(({ path, profile }) => ({
+    path,
+    profile: profile.name,
+    url: pageUrl(url, path).href,
+  }));
+  if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(site.budgets, addressed));
+  return { targets, unaudited };
+}
+
+async function discoverPages(
+  work: Work,
+  edition: Edition,
+  served: Served | null,
+  { baseline, previousPages }: Memory,
+  report: Report,
+): Promise<Pages> {
+  const { rig, site } = work;
+  const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(work, edition));
+  const files = served && new PageFiles(served);
+  const keysOf = (path: string): string[] => targetsOf({ path }, site, rig.config.profiles).map(keyOf);
+  const findChanged = (pages: FoundPage[], sample: FoundPage[]): Promise<string[]> => {
+    if (!served || !files || !baseline) return Promise.resolve([]);
+    const baselinesOf = (path: string): Snapshot[] =>
+      keysOf(path).flatMap((key) => baseline.editionOf(key).snapshot ?? []);
+    return changedPages({ pages, sample, snapshot: served.snapshot, files, baselinesOf });
+  };
+  const past = { baseline: baseline?.edition.snapshot ?? null, pages: previousPages };
+  const selection = await selectPages(found, site.discovery, rig.blobs, past, findChanged);
+  const { paths, extras, identical, waiting } = selection;
+  report.discovery = selection.discovery;
+  report.removedPages = served ? removedPages(found, served.snapshot, past) : [];
+  report.warnings.push(...selection.warnings);
+  return {
+    pages: paths.map((path) => ({ path, extra: extras.has(path) })),
+    unaudited: async (audited) => {
+      const sameCause =
+        served && files
+          ? await pagesWithSameCause(served, files, found.pages, new Set(waiting), audited)
+          : [];
+      return {
+        identical: identical.flatMap(keysOf),
+        waiting: waiting.flatMap(keysOf),
+        sameCause: [...sameCause].flatMap(keysOf),
+      };
+    },
+  };
+}
+
+async function findLive({ rig, site, signal }: Work, { url }: Edition): Promise<Found> {
+  const credentials = await credentialsOf(site.auth ?? [], url, rig.tokens, signal);
+  const late = (): Error => new Error(`no answer in ${LIVE_DISCOVERY_MS / 1000} s`);
+  try {
+    return await withTimeLimit(signal, LIVE_DISCOVERY_MS, late, (child) =>
+      discoverLive(url, credentials, child.signal),
+    );
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    throw new Failure(
+      'source-unreachable',
+      `${url.origin} cannot be reached (${reasonOf(error)}). Check "source.url".`,
+    );
+  }
+}

@@ -1,0 +1,57 @@
+import type { Site } from '../../config/site.js';
+import { messageOf } from '../../errors.js';
+import { isBisectable } from '../../judge/findings.js';
+import type { Finding } from '../../model/comparison.js';
+import type { Report } from '../../model/report.js';
+import { describeBlame } from '../../model/text/describe.js';
+import { announceEnd } from '../../publish/outbound/announce.js';
+import { Loader } from '../measure/measurer.js';
+import { openRepository } from '../revision/revision.js';
+import { Journal } from '../run-log.js';
+import type { Context } from '../services.js';
+import { bisect } from './bisect.js';
+
+const MOST_BISECTIONS = 3;
+
+export function findingsToBisect({ compare }: Site, { findings }: Report): Finding[] {
+  return compare.bisect ? findings.filter(isBisectable).slice(0, MOST_BISECTIONS) : [];
+}
+
+/** Narrows a recorded run's findings to a commit each. The verdict is out already, and does not wait for this. */
+export async function bisectFindings(
+  context: Context,
+  site: Site,
+  report: Report,
+  signal: AbortSignal,
+): Promise<void> {
+  const { store, config, events, secrets } = context;
+  const { id: runId } = report;
+  const open = findingsToBisect(site, report);
+  if (runId === null || open.length === 0) return;
+
+  const journal = new Journal(context, { runId, site: site.name }, store.logs);
+  const work = { rig: context, site, journal, signal };
+  try {
+    const repository = await openRepository(config.dataDir, site, signal);
+    for (const finding of open) {
+      if (!finding.range) continue;
+      const loader = new Loader(work);
+      const { culprit, range } = await bisect(work, { store, repository, loader, finding, ...finding.range });
+      const narrowed = secrets.redactAll({ ...finding, culprit, range }, ['commit', 'good', 'bad']);
+      journal.say(`Bisect: ${describeBlame(narrowed)}`);
+      store.tallies.add(site.name, 'loads', loader.lab.loads);
+      store.runs.amend(runId, (stored) => ({
+        ...stored,
+        loads: stored.loads + loader.lab.loads,
+        findings: stored.findings.map((other) => (other.key === finding.key ? narrowed : other)),
+      }));
+    }
+  } catch (error) {
+    journal.say(`Bisect stopped: ${messageOf(error)}`);
+  } finally {
+    journal.flush();
+    store.outbox.release(runId);
+    announceEnd(store, config, store.runs.report(runId) ?? report);
+    events.emit({ type: 'amended', runId, site: site.name });
+  }
+}

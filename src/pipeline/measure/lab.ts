@@ -1,0 +1,25 @@
+import type { Frozen } from '../../build/snapshot.js';
+import type { Pair } from '../../judge/stats/decide.js';
+import type { Terms } from '../../judge/stats/pairs.js';
+import type { Sample } from '../../model/sample.js';
+import type { Edition } from '../../model/site-version.js';
+import type { Target } from '../../pages/target.js';
+
+/** Where one run's loads are made: in this process, or on workers. Each call stays on one machine. */
+export interface Lab {
+  /** How many have been made. */
+  readonly loads: number;
+  /** How many calls are worth having under way at once. */
+  readonly width: number;
+  browserVersion(): Promise<string>;
+  /** With `withScreenshot`, the first of them has one. */
+  samples(target: Target, edition: Edition, count: number, withScreenshot: boolean): Promise<Sample[]>;
+  pairs(target: Target, editions: Record<keyof Pair, Edition>, terms: () => Terms): Promise<Pair[]>;
+}
+
+/** The workers, as one run sees them. */
+export interface Remote {
+  lab: Lab;
+  /** Builds a commit of the site's git source, and brings the output here. */
+  build(commit: string): Promise<Frozen>;
+}

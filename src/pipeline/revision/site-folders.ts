@@ -1,0 +1,19 @@
+import { join } from 'node:path';
+import type { Site } from '../../config/site.js';
+import { hashOf } from '../../hash.js';
+import { checkoutsRoot } from './checkout-cache.js';
+
+export function siteDataDir(dataDir: string, site: Site): string {
+  return join(dataDir, 'sites', site.name);
+}
+
+/** It has no extension, so that formatters and linters pass over it. */
+export function buildStateFile(siteDir: string): string {
+  return join(siteDir, 'build-state');
+}
+
+/** One checkout a repository, so nothing is left over when the config names another. A new token is not another. */
+export async function checkoutDir(dataDir: string, site: Site, remote: string): Promise<string> {
+  const name = `checkout-${hashOf(remote.replace(/\/\/[^/]*@/, '//')).slice(0, 8)}`;
+  return join(siteDataDir(await checkoutsRoot(dataDir, site), site), name);
+}

@@ -1,0 +1,73 @@
+import type { Snapshot } from '../../build/snapshot.js';
+import type { Site } from '../../config/site.js';
+import { planBuild } from '../../generators/build-plan.js';
+import { hashOf } from '../../hash.js';
+import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
+import type { Edition } from '../../model/site-version.js';
+import { inferUrl } from '../../pages/infer-url.js';
+import type { Commit } from '../../source/git.js';
+import type { BuildKey } from '../../store/builds.js';
+import type { Store } from '../../store/store.js';
+import type { Work } from '../run-context.js';
+import { Journal } from '../run-log.js';
+import { produceSnapshot } from './build-snapshot.js';
+import { checkOut, type Repository } from './revision.js';
+
+/** A snapshot at the address that the config gives, or the generator knows, or else its links point to. */
+export async function editionOf(
+  { site, rig }: Work,
+  snapshot: Snapshot | null,
+  commit: string | null,
+  generatorUrl: string | null = null,
+): Promise<Edition> {
+  const known = site.url ?? generatorUrl;
+  if (known !== null || !snapshot)
+    return { url: parseSiteUrl(known ?? PLACEHOLDER_ORIGIN), snapshot, commit };
+  const url = await inferUrl(snapshot, rig.blobs);
+  return { url, snapshot, commit, inferred: url.origin !== PLACEHOLDER_ORIGIN || url.base !== '/' };
+}
+
+export function rememberBuild(
+  store: Store,
+  site: Site,
+  commit: string,
+  snapshot: Snapshot,
+  url: string | null,
+): void {
+  store.db.transaction(() => {
+    store.snapshots.save(snapshot);
+    store.builds.save(buildKey(site, commit), { snapshotId: snapshot.id, url });
+  });
+}
+
+/** A commit's output, built only if it is not stored. Throws a Failure if it does not build. */
+export async function editionAt(
+  work: Work,
+  store: Store,
+  repository: Repository,
+  commit: Commit,
+): Promise<Edition> {
+  const { site, rig } = work;
+  const stored = store.builds.find(buildKey(site, commit.sha));
+  const kept = stored && store.snapshots.load(stored.snapshotId);
+  if (kept) return editionOf(work, kept, commit.sha, stored.url);
+
+  work.journal.say(`Building ${commit.sha.slice(0, 7)} ${commit.subject}`);
+  const revision = await checkOut(repository, commit);
+  const plan = planBuild(site.build, revision.dir);
+  // This build's log and times are not the run's own.
+  const journal = new Journal(rig, { runId: null, site: site.name });
+  const { snapshot } = await produceSnapshot({ ...work, journal }, revision, plan).finally(() =>
+    journal.flush(),
+  );
+  rememberBuild(store, site, commit.sha, snapshot, plan.url);
+  return editionOf(work, snapshot, commit.sha, plan.url);
+}
+
+function buildKey(
+  { name, source, build: { install, command, output, env } }: Site,
+  commit: string,
+): BuildKey {
+  const dir = source.kind === 'git' ? source.dir : source.kind === 'folder' && source.path;
+  return { site: name, commit, recipe: hashOf([dir, install, command, output, env]) };
+}

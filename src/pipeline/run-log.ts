@@ -1,0 +1,91 @@
+import { messageOf } from '../errors.js';
+import type { Logger } from '../log/logger.js';
+import type { Stage } from '../model/report.js';
+import { KEPT_LINES, type LogLine, type Logs } from '../store/logs.js';
+import type { Outputs, Progress } from './events.js';
+
+const FLUSH_MS = 200;
+const TAIL_LINES = 30;
+
+/** Takes down one run's log, progress and stage times, and passes them on, in bounded memory. */
+export class Journal {
+  readonly log: Logger;
+  readonly timings: Partial<Record<Stage, number>> = {};
+  #count: number;
+  #pending: LogLine[] = [];
+  #tail: string[] = [];
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly outputs: Outputs,
+    readonly run: { runId: number | null; site: string },
+    private readonly logs?: Logs,
+  ) {
+    // A bisection goes on with the log of the run that it follows.
+    this.#count = run.runId === null ? 0 : (logs?.length(run.runId) ?? 0);
+    this.log = outputs.log.child({ site: run.site, run: run.runId ?? undefined });
+  }
+
+  /** A line of our own. */
+  say(text: string): void {
+    this.log.info(text);
+    this.#keep('vitalsd', this.outputs.secrets.redact(text));
+  }
+
+  /** A line that a build printed. */
+  output(stream: 'stdout' | 'stderr', raw: string): void {
+    const text = this.outputs.secrets.redact(raw);
+    this.log.info({ stream }, text);
+    this.#keep(stream, text);
+    if (text.trim() !== '' && this.#tail.push(text) > TAIL_LINES) this.#tail.shift();
+  }
+
+  /** The last lines that the current command printed. */
+  tail(): string[] {
+    return [...this.#tail];
+  }
+
+  /** Takes over from the journal of a worker that has built for this run. */
+  adopt(timings: Journal['timings'], tail: readonly string[]): void {
+    Object.assign(this.timings, timings);
+    this.#tail = tail.map((line) => this.outputs.secrets.redact(line));
+  }
+
+  progress(progress: Progress): void {
+    this.outputs.events.emit({ type: 'progress', ...this.run, ...progress });
+  }
+
+  async stage<T>(stage: Stage, work: () => Promise<T>): Promise<T> {
+    if (stage === 'install' || stage === 'build') this.#tail = [];
+    this.progress({ stage });
+    const start = performance.now();
+    try {
+      return await work();
+    } finally {
+      this.timings[stage] = Math.round(performance.now() - start);
+    }
+  }
+
+  flush(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const lines = this.#pending;
+    this.#pending = [];
+    if (lines.length === 0) return;
+    try {
+      if (this.run.runId !== null) this.logs?.append(this.run.runId, lines);
+    } catch (error) {
+      this.log.error(`Part of the log could not be stored: ${messageOf(error)}`);
+    }
+    this.outputs.events.emit({ type: 'log', ...this.run, lines });
+  }
+
+  #keep(stream: LogLine['stream'], text: string): void {
+    const { head, tail } = KEPT_LINES;
+    this.#pending.push({ number: ++this.#count, stream, text });
+    if (this.#pending.length > head + 2 * tail) {
+      this.#pending = this.#pending.filter(({ number }) => number <= head || number > this.#count - tail);
+    }
+    this.#timer ??= setTimeout(() => this.flush(), FLUSH_MS);
+  }
+}

@@ -1,0 +1,108 @@
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { Tokens, type TokenSource } from '../auth/tokens.js';
+import { BrowserPool } from '../browser/chromium/pool.js';
+import { Blobs } from '../build/blobs.js';
+import type { Config } from '../config/load.js';
+import type { Site } from '../config/site.js';
+import { makeTempFolder } from '../exit-cleanup.js';
+import { Replays } from '../host/replay.js';
+import type { Secrets } from '../log/secrets.js';
+import { deliver } from '../publish/outbound/deliver.js';
+import { Courier } from '../publish/outbound/outbox-sender.js';
+import { openStore, type Store } from '../store/store.js';
+import type { Outputs } from './events.js';
+import type { Remote } from './measure/lab.js';
+import type { Journal } from './run-log.js';
+import { WorkLock } from './work-lock.js';
+
+/** What measuring takes. */
+export interface Rig extends Outputs {
+  config: Config;
+  /** The files of snapshots. */
+  blobs: Blobs;
+  /** Screenshots, and the HTML of pages that failed. */
+  evidence: Blobs;
+  replays: Replays;
+  tokens: TokenSource;
+  browser: BrowserPool;
+  /** What samples call the machine that took them. */
+  machine: string;
+  /** Set in a dispatcher, whose builds and loads are done by workers. */
+  remote?: (site: Site, journal: Journal, signal: AbortSignal) => Remote;
+}
+
+/** What a recorded run takes. */
+export interface Context extends Rig {
+  store: Store;
+  workLock: WorkLock;
+}
+
+/** Runs `work` with a rig that leaves nothing behind. */
+export async function withRig<T>(
+  config: Config,
+  outputs: Outputs,
+  work: (rig: Rig) => Promise<T>,
+): Promise<T> {
+  const folder = await makeTempFolder();
+  return withBrowser(config, outputs, folder.path, work).finally(folder.remove);
+}
+
+/** Runs `work` on the config's data folder. */
+export function withContext<T>(
+  config: Config,
+  outputs: Outputs,
+  work: (context: Context) => Promise<T>,
+): Promise<T> {
+  return withBrowser(config, outputs, config.dataDir, async (rig) => {
+    const store = openStore(config.dataDir);
+    try {
+      return await work({ ...rig, store, workLock: new WorkLock(config.dataDir, outputs.log) });
+    } finally {
+      store.db.close();
+    }
+  });
+}
+
+export function tokensIn({ dataDir }: Config, secrets: Secrets): Tokens {
+  return new Tokens(join(dataDir, 'oauth'), secrets);
+}
+
+export function foldersIn(dir: string): Pick<Rig, 'blobs' | 'evidence' | 'replays'> {
+  return {
+    blobs: new Blobs(join(dir, 'blobs')),
+    evidence: new Blobs(join(dir, 'evidence')),
+    replays: new Replays(join(dir, 'replays')),
+  };
+}
+
+/** Runs `work` with a rig whose files lie in `dir`. */
+export async function withBrowser<T>(
+  config: Config,
+  outputs: Outputs,
+  dir: string,
+  work: (rig: Rig) => Promise<T>,
+): Promise<T> {
+  outputs.secrets.add(config.secrets);
+  const browser = new BrowserPool(config.browser, outputs.log);
+  try {
+    return await work({
+      ...outputs,
+      config,
+      browser,
+      machine: hostname(),
+      tokens: tokensIn(config, outputs.secrets),
+      ...foldersIn(dir),
+    });
+  } finally {
+    await browser.close();
+  }
+}
+
+export function courierOf(context: Context): Courier {
+  return new Courier(
+    context.store.outbox,
+    (message, signal) => deliver(context, message, signal),
+    context.log,
+  );
+}

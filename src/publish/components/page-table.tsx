@@ -1,0 +1,113 @@
+import type { VNode } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { leadMetric } from '../../judge/findings.js';
+import { METRICS, type MetricName } from '../../model/metrics.js';
+import { byUrgency, metricsShown, outcomeOf, type PageReport } from '../../model/report.js';
+import { formatBytes, formatChange } from '../../model/text/format.js';
+import { PageName, Scroller, Section, Status, Vital, type LinkTo } from './basics.js';
+
+const ROWS_AT_ONCE = 50;
+
+type Order = (a: PageReport, b: PageReport) => number;
+const highestFirst =
+  (valueOf: (page: PageReport) => number | undefined): Order =>
+  (a, b) =>
+    (valueOf(b) ?? -1) - (valueOf(a) ?? -1);
+
+/** `fixed`: every row and no controls, for a file without scripts. */
+export function PageTable({
+  pages,
+  linkTo,
+  fixed = false,
+}: {
+  pages: readonly PageReport[];
+  linkTo: LinkTo;
+  fixed?: boolean;
+}): VNode | null {
+  const [filter, setFilter] = useState('');
+  const [sort, setSort] = useState({ title: 'Result', reversed: false });
+  const [shown, setShown] = useState(fixed ? Infinity : ROWS_AT_ONCE);
+  const metrics = metricsShown(pages);
+  const columns: { title: string; order: Order; numeric?: boolean }[] = [
+    { title: 'Page', order: (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)) },
+    { title: 'Result', order: byUrgency },
+    ...metrics.map((name) => ({
+      title: METRICS[name].label,
+      numeric: true,
+      order: highestFirst((page) => page.metrics[name]?.median),
+    })),
+    { title: 'Size', numeric: true, order: highestFirst((page) => page.transferBytes?.total) },
+  ];
+  const rows = useMemo(() => {
+    const order = columns.find(({ title }) => title === sort.title)?.order ?? byUrgency;
+    const matching = pages.filter((page) =>
+      `${page.path} ${page.profile} ${outcomeOf(page)}`.toLowerCase().includes(filter.toLowerCase()),
+    );
+    return matching.sort((a, b) => (sort.reversed ? order(b, a) : order(a, b)));
+  }, [pages, filter, sort]);
+  if (pages.length === 0) return null;
+
+  const search = (
+    <input
+      type="search"
+      aria-label="Filter the pages"
+      placeholder="Filter"
+      onInput={(event) => setFilter(event.currentTarget.value)}
+    />
+  );
+  return (
+    <Section title={`Pages (${rows.length.toLocaleString('en-US')})`} aside={!fixed && search}>
+      <Scroller label="Pages">
+        <table class="folding">
+          <thead>
+            <tr>
+              {columns.map(({ title, numeric = false }) => {
+                const direction =
+                  title !== sort.title ? undefined : numeric !== sort.reversed ? 'descending' : 'ascending';
+                const choose = (): void =>
+                  setSort({ title, reversed: title === sort.title && !sort.reversed });
+                return (
+                  <th class={numeric ? 'number' : ''} aria-sort={fixed ? undefined : direction}>
+                    {fixed ? title : <button onClick={choose}>{title}</button>}
+                  </th>
+                );
+              })}
+            </tr>
+          </thead>
+          <tbody>
+            {rows.slice(0, shown).map((page) => (
+              <Row key={`${page.profile} ${page.path}`} page={page} metrics={metrics} linkTo={linkTo} />
+            ))}
+          </tbody>
+        </table>
+      </Scroller>
+      {rows.length > shown && (
+        <p>
+          <button onClick={() => setShown(shown + 4 * ROWS_AT_ONCE)}>Show more</button>
+        </p>
+      )}
+    </Section>
+  );
+}
+
+function Row({ page, metrics, linkTo }: { page: PageReport; metrics: MetricName[]; linkTo: LinkTo }): VNode {
+  const [lead, change] = (page.comparison && leadMetric(page.comparison)) ?? [];
+  return (
+    <tr>
+      <td class="name">
+        <PageName page={page} linkTo={linkTo} />
+      </td>
+      <td class="result">
+        <Status of={outcomeOf(page)} />{' '}
+        {lead && change && `${METRICS[lead].label} ${formatChange(lead, change.delta)} `}
+        {page.status === 'reused' && <small>reused</small>}
+      </td>
+      {metrics.map((name) => (
+        <td class="number" data-label={METRICS[name].label}>
+          <Vital name={name} value={page.metrics[name]?.median} />
+        </td>
+      ))}
+      <td class="number">{page.transferBytes ? formatBytes(page.transferBytes.total) : '–'}</td>
+    </tr>
+  );
+}

@@ -1,0 +1,121 @@
+import type { TallyReader } from '../../store/counters.js';
+import type { RunSummary } from '../../store/runs.js';
+
+/** All that one site's series are read from. */
+export interface SiteState {
+  name: string;
+  /** The last run on the main branch. */
+  last: RunSummary | undefined;
+  tally: TallyReader;
+  queueDepth: number;
+  reachable: boolean | null;
+  everyMs: number | null;
+}
+
+/** A point whose value is unknown is left out. It is never exported as 0. */
+export type Point = readonly [labels: Record<string, string>, value: number | null | undefined];
+
+export interface Family<State = SiteState> {
+  name: string;
+  help: string;
+  /** Besides `site`. */
+  labels: readonly string[];
+  points: (site: State) => Point[];
+}
+
+const VERDICTS = ['pass', 'fail', 'error'] as const;
+export const seconds = (ms: number | null | undefined): number | undefined =>
+  typeof ms === 'number' ? ms / 1000 : undefined;
+
+function single(name: string, help: string, value: (site: SiteState) => Point[1]): Family {
+  return { name, help, labels: [], points: (site) => [[{}, value(site)]] };
+}
+
+function split<K extends string>(
+  name: string,
+  help: string,
+  [label, keys]: readonly [string, readonly K[]],
+  value: (site: SiteState, key: K) => Point[1],
+): Family {
+  return {
+    name,
+    help,
+    labels: [label],
+    points: (site) => keys.map((key) => [{ [label]: key }, value(site, key)]),
+  };
+}
+
+const buildDuration = single(
+  'vitalsd_build_duration_seconds',
+  'Duration of the last successful build, without the install.',
+  (site) => seconds(site.tally('buildMs')),
+);
+const builds = split(
+  'vitalsd_builds_total',
+  'Builds, by outcome.',
+  ['status', ['success', 'failure']],
+  (site, status) => site.tally(`builds.${status}`) ?? 0,
+);
+/** The series about a site as a whole. A name that ends in `_total` is a counter; all others are gauges. */
+export const FAMILIES: readonly Family[] = [
+  buildDuration,
+  builds,
+  single('vitalsd_build_success', 'Whether the last build succeeded.', (site) =>
+    site.tally('lastBuildSucceeded'),
+  ),
+  single('vitalsd_output_bytes', 'Size of the last output.', (site) => site.tally('outputBytes')),
+  single('vitalsd_output_files', 'Files in the last output.', (site) => site.tally('outputFiles')),
+  split(
+    'vitalsd_runs_total',
+    'Finished runs, by verdict.',
+    ['verdict', VERDICTS],
+    (site, verdict) => site.tally(`runs.${verdict}`) ?? 0,
+  ),
+  split(
+    'vitalsd_last_run_verdict',
+    '1 for the verdict of the last run, 0 for the others.',
+    ['verdict', VERDICTS],
+    ({ last }, verdict) => last && Number(last.standing === verdict),
+  ),
+  single('vitalsd_last_run_timestamp_seconds', 'When the last run finished.', ({ last }) =>
+    seconds(last && Date.parse(last.finishedAt)),
+  ),
+  single(
+    'vitalsd_run_interval_seconds',
+    'The interval of the timer that starts runs, if there is one.',
+    (site) => seconds(site.everyMs),
+  ),
+  split(
+    'vitalsd_stage_duration_seconds',
+    'Time that the last run spent in each stage.',
+    ['stage', ['source', 'install', 'build', 'snapshot', 'audit']],
+    ({ last }, stage) => last && seconds(last.timings[stage] ?? 0),
+  ),
+  single(
+    'vitalsd_pages_waiting',
+    'Changed pages outside the sample that wait for a later run.',
+    ({ last }) => last?.discovery?.waiting,
+  ),
+  single('vitalsd_loads_total', 'Browser loads.', (site) => site.tally('loads') ?? 0),
+  single(
+    'vitalsd_browser_restarts_total',
+    "Browsers replaced during the site's runs.",
+    (site) => site.tally('browserRestarts') ?? 0,
+  ),
+  single('vitalsd_queue_depth', 'Runs that wait.', (site) => site.queueDepth),
+  single('vitalsd_source_up', 'Whether the last poll reached the repository.', ({ reachable }) =>
+    reachable === null ? null : Number(reachable),
+  ),
+  {
+    name: 'vitalsd_revision_info',
+    help: 'The revision of the last run.',
+    labels: ['commit', 'branch'],
+    points: ({ last }) => (last?.commit ? [[{ commit: last.commit, branch: last.branch ?? '' }, 1]] : []),
+  },
+];
+
+/** The names that existing Gatsby pipeline dashboards query. */
+export const GATSBY_FAMILIES: readonly Family[] = [
+  { ...buildDuration, name: 'gatsby_build_duration_seconds' },
+  { ...builds, name: 'gatsby_builds_total' },
+];
