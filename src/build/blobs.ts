@@ -6,11 +6,6 @@ import { pipeline } from 'node:stream/promises';
 import { codeOf, Failure } from '../errors.js';
 import { sha256 } from '../hash.js';
 
-export interface Blob {
-  hash: string;
-  size: number;
-}
-
 const LARGEST_IN_MEMORY = 8 * 1024 * 1024;
 const PARTIAL = 'partial';
 

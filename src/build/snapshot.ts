@@ -3,17 +3,10 @@ import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { Failure, type Notice } from '../errors.js';
 import { hashOf } from '../hash.js';
+import type { Blob, Snapshot } from '../model/snapshot.js';
 import { isWithin } from '../paths.js';
 import { listSome } from '../words.js';
-import type { Blob, Blobs } from './blobs.js';
-
-/** A build's output, frozen. */
-export interface Snapshot {
-  /** The hash of the manifest: equal outputs have equal ids. */
-  id: string;
-  /** By path from the output folder, with a leading slash, in Unicode form NFC. */
-  files: ReadonlyMap<string, Blob>;
-}
+import type { Blobs } from './blobs.js';
 
 export interface FreezeOptions {
   /** Absolute paths that are no part of the site, such as the data folder. */

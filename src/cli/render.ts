@@ -1,9 +1,8 @@
 import Table from 'cli-table3';
 import picocolors from 'picocolors';
-import { isBisectable, leadMetric, pagesOf } from '../judge/findings.js';
-import { isNotComparable, type Finding } from '../model/comparison.js';
+import { isBisectable, leadMetric, isNotComparable, type Finding } from '../model/comparison.js';
 import { METRICS, type MetricName } from '../model/metrics.js';
-import { breaksBudget, metricsShown, type PageReport, type Report } from '../model/report.js';
+import { pagesOf, breaksBudget, metricsShown, type PageReport, type Report } from '../model/report.js';
 import {
   describeBlame,
   describeByMessage,

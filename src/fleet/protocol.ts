@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Blob } from '../build/blobs.js';
 import type { Config } from '../config/load.js';
 import { serverUrl } from '../config/server-url.js';
 import type { Site } from '../config/site.js';
@@ -10,6 +9,7 @@ import type { Terms } from '../judge/stats/pairs.js';
 import type { Evidence, Report } from '../model/report.js';
 import type { Sample } from '../model/sample.js';
 import type { Edition } from '../model/site-version.js';
+import type { Blob } from '../model/snapshot.js';
 import type { Target } from '../pages/target.js';
 import type { RunEvent } from '../pipeline/events.js';
 

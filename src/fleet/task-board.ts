@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Snapshot } from '../build/snapshot.js';
 import { abortable } from '../deadline.js';
 import { UsageError } from '../errors.js';
+import type { Snapshot } from '../model/snapshot.js';
 import type { RunEvent } from '../pipeline/events.js';
 import type { JobOffers } from '../queue/redis.js';
 import { VERSION } from '../version.js';

@@ -1,9 +1,10 @@
 import type { TokenSource } from '../auth/tokens.js';
-import { snapshotOf, type Snapshot } from '../build/snapshot.js';
+import { snapshotOf } from '../build/snapshot.js';
 import { Failure, toNotice, type Notice } from '../errors.js';
 import { planBuild } from '../generators/build-plan.js';
 import { hashOf } from '../hash.js';
 import type { Edition } from '../model/site-version.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
 import { Sampler } from '../pipeline/measure/sampler.js';
 import { produceSnapshot } from '../pipeline/revision/build-snapshot.js';

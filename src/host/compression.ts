@@ -3,8 +3,8 @@ import { brotliCompress, brotliDecompress, constants, gzip, unzip } from 'node:z
 import compressible from 'compressible';
 import { contentType, lookup } from 'mime-types';
 import pLimit from 'p-limit';
-import type { Blob, Blobs } from '../build/blobs.js';
-import type { Snapshot } from '../build/snapshot.js';
+import type { Blobs } from '../build/blobs.js';
+import type { Blob, Snapshot } from '../model/snapshot.js';
 
 export type Compression = 'br' | 'gzip' | 'none';
 export type Encoding = Exclude<Compression, 'none'>;

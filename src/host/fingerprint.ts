@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
-import type { Snapshot } from '../build/snapshot.js';
 import { hashOf } from '../hash.js';
 import type { Dependencies, Sample } from '../model/sample.js';
 import { filePathOf, type SiteUrl } from '../model/site-url.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { RULE_FILES } from './platforms/netlify.js';
 import { resolvePath } from './resolve.js';
 

@@ -1,5 +1,4 @@
-import type { Blob } from '../build/blobs.js';
-import type { Snapshot } from '../build/snapshot.js';
+import type { Blob, Snapshot } from '../model/snapshot.js';
 
 export type Answer =
   | { kind: 'file'; status: number; name: string; blob: Blob }

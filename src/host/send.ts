@@ -3,7 +3,8 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import parseRange from 'range-parser';
 import sirv from 'sirv';
-import type { Blob, Blobs } from '../build/blobs.js';
+import type { Blobs } from '../build/blobs.js';
+import type { Blob } from '../model/snapshot.js';
 import { chooseEncoding, compress, storeCompressed, type Compression } from './compression.js';
 
 /** One request and its response. HTTP/2's compatibility objects have the same shape. */

@@ -1,6 +1,6 @@
 import type { Blobs } from '../build/blobs.js';
-import type { Snapshot } from '../build/snapshot.js';
 import { escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { typeOf } from './compression.js';
 import type { HostRules, Redirect } from './platforms/netlify.js';
 import type { Captures } from './platforms/path-pattern.js';

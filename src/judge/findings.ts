@@ -1,6 +1,6 @@
-import type { Comparison, Finding, MetricComparison } from '../model/comparison.js';
-import { METRIC_NAMES, METRICS, type MetricName } from '../model/metrics.js';
-import type { PageReport, Report } from '../model/report.js';
+import { type Finding, type MetricComparison, leadMetric } from '../model/comparison.js';
+import { METRICS, type MetricName } from '../model/metrics.js';
+import type { PageReport } from '../model/report.js';
 import { causeKey } from './causes/rank.js';
 
 /** Groups the regressed pages by their first cause. The worst finding comes first. */
@@ -23,26 +23,7 @@ export function findingsOf(pages: readonly PageReport[]): Finding[] {
   return [...findings.values()];
 }
 
-/** The metric that best stands for a comparison's result. */
-export function leadMetric({ metrics, result }: Comparison): [MetricName, MetricComparison] | undefined {
-  if (result === 'unchanged') return undefined;
-  // The table's order puts LCP before FCP, which often moves with it.
-  return METRIC_NAMES.flatMap((name): [MetricName, MetricComparison][] =>
-    metrics[name]?.result === result ? [[name, metrics[name]]] : [],
-  )[0];
-}
-
 /** A page that broke comes before any that is only slower. */
 function severity(lead: [MetricName, MetricComparison] | undefined): number {
   return lead ? lead[1].delta / METRICS[lead[0]].good : Number.MAX_VALUE;
-}
-
-export function pagesOf(finding: Finding, { pages }: Pick<Report, 'pages'>): PageReport[] {
-  const byName = new Map(pages.map((page) => [`${page.profile} ${page.path}`, page]));
-  return finding.pages.flatMap(({ path, profile }) => byName.get(`${profile} ${path}`) ?? []);
-}
-
-/** Whether a bisection could name its commit. Creep has no single one. */
-export function isBisectable({ range, creep }: Finding): boolean {
-  return range !== null && !creep;
 }

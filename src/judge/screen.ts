@@ -2,20 +2,9 @@ import type { Profile } from '../config/schema/profiles.js';
 import { median } from '../math.js';
 import type { Comparison } from '../model/comparison.js';
 import { METRIC_NAMES, roundMetric, type MetricName } from '../model/metrics.js';
-import type { Sample } from '../model/sample.js';
+import { valuesOf, type Sides } from '../model/sample.js';
 import { criticalGrowthMs } from './causes/resource-causes.js';
-import { valuesOf } from './summarize.js';
 import { thresholdOf, type Thresholds } from './threshold.js';
-
-/** The samples of both sides. */
-export interface Sides {
-  base: readonly Sample[];
-  candidate: readonly Sample[];
-}
-
-export function sidesOf(pairs: readonly Record<keyof Sides, Sample>[]): Sides {
-  return { base: pairs.map(({ base }) => base), candidate: pairs.map(({ candidate }) => candidate) };
-}
 
 export interface Suspicion {
   metric: MetricName;

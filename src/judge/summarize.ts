@@ -10,7 +10,7 @@ import {
   type ResourceGroup,
 } from '../model/metrics.js';
 import type { MetricSummary, PageReport } from '../model/report.js';
-import type { Resource, Sample } from '../model/sample.js';
+import { type Resource, type Sample, typicalSample, valuesOf } from '../model/sample.js';
 
 export type Summary = Pick<PageReport, 'metrics' | 'lcp' | 'transferBytes' | 'requests' | 'warnings'>;
 
@@ -31,17 +31,6 @@ export function summarize(samples: readonly Sample[]): Summary {
     requests: byGroup((resources) => resources.length),
     warnings: [...firstOfEachKind(samples.flatMap(({ warnings }) => warnings)), ...partlyReported(samples)],
   };
-}
-
-export function valuesOf(samples: readonly Sample[], name: MetricName): number[] {
-  return samples.map(({ metrics }) => metrics[name]).filter((value) => value !== null);
-}
-
-/** The sample in the middle by one metric, whose details stand for all. */
-export function typicalSample(samples: readonly Sample[], name: MetricName): Sample | undefined {
-  const reporting = samples.filter(({ metrics }) => metrics[name] !== null);
-  const sorted = reporting.toSorted((a, b) => (a.metrics[name] ?? 0) - (b.metrics[name] ?? 0));
-  return sorted[Math.floor((sorted.length - 1) / 2)] ?? samples[0];
 }
 
 function summarizeMetric(name: MetricName, samples: readonly Sample[]): MetricSummary | null {

@@ -1,5 +1,5 @@
 import type { Notice } from '../errors.js';
-import type { MetricName } from './metrics.js';
+import { type MetricName, METRIC_NAMES } from './metrics.js';
 
 export type Result = 'regressed' | 'improved' | 'unchanged' | 'inconclusive';
 
@@ -80,3 +80,17 @@ export function isNotComparable(comparison: Comparison | null): boolean {
 }
 
 export const NEW_PAGE: Comparison = { result: 'new', against: 'baseline', metrics: {}, causes: [] };
+
+/** The metric that best stands for a comparison's result. */
+export function leadMetric({ metrics, result }: Comparison): [MetricName, MetricComparison] | undefined {
+  if (result === 'unchanged') return undefined;
+  // The table's order puts LCP before FCP, which often moves with it.
+  return METRIC_NAMES.flatMap((name): [MetricName, MetricComparison][] =>
+    metrics[name]?.result === result ? [[name, metrics[name]]] : [],
+  )[0];
+}
+
+/** Whether a bisection could name its commit. Creep has no single one. */
+export function isBisectable({ range, creep }: Finding): boolean {
+  return range !== null && !creep;
+}

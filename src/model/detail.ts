@@ -1,7 +1,13 @@
-import { typicalSample, valuesOf } from '../judge/summarize.js';
 import { METRIC_NAMES, recordOf, type MetricName } from './metrics.js';
 import { outcomeOf, type Outcome, type PageReport } from './report.js';
-import type { LargestPaint, Measurement, Resource, Screenshot } from './sample.js';
+import {
+  typicalSample,
+  valuesOf,
+  type LargestPaint,
+  type Measurement,
+  type Resource,
+  type Screenshot,
+} from './sample.js';
 
 /** One side of a page's comparison: all of its values, and the details of its middle load. */
 export interface Side {

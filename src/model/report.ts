@@ -166,3 +166,13 @@ export function byUrgency(a: PageReport, b: PageReport): number {
 export function metricsShown(pages: readonly PageReport[]): MetricName[] {
   return METRIC_NAMES.filter((name) => name !== 'inp' || pages.some(({ metrics }) => metrics.inp));
 }
+
+export function pagesOf(finding: Finding, { pages }: Pick<Report, 'pages'>): PageReport[] {
+  const byName = new Map(pages.map((page) => [`${page.profile} ${page.path}`, page]));
+  return finding.pages.flatMap(({ path, profile }) => byName.get(`${profile} ${path}`) ?? []);
+}
+
+/** Tells a page under a profile from all others. A profile's name holds no space. */
+export function keyOf({ path, profile }: { path: string; profile: string | { name: string } }): string {
+  return `${typeof profile === 'string' ? profile : profile.name} ${path}`;
+}

@@ -94,3 +94,24 @@ export interface Measurement {
   fingerprint: string | null;
   samples: Sample[];
 }
+
+export function valuesOf(samples: readonly Sample[], name: MetricName): number[] {
+  return samples.map(({ metrics }) => metrics[name]).filter((value) => value !== null);
+}
+
+/** The sample in the middle by one metric, whose details stand for all. */
+export function typicalSample(samples: readonly Sample[], name: MetricName): Sample | undefined {
+  const reporting = samples.filter(({ metrics }) => metrics[name] !== null);
+  const sorted = reporting.toSorted((a, b) => (a.metrics[name] ?? 0) - (b.metrics[name] ?? 0));
+  return sorted[Math.floor((sorted.length - 1) / 2)] ?? samples[0];
+}
+
+/** The samples of both sides. */
+export interface Sides {
+  base: readonly Sample[];
+  candidate: readonly Sample[];
+}
+
+export function sidesOf(pairs: readonly Record<keyof Sides, Sample>[]): Sides {
+  return { base: pairs.map(({ base }) => base), candidate: pairs.map(({ candidate }) => candidate) };
+}

@@ -1,5 +1,5 @@
-import type { Snapshot } from '../build/snapshot.js';
 import type { SiteUrl } from './site-url.js';
+import type { Snapshot } from './snapshot.js';
 
 /** One version of a site at its address. Without a snapshot, it is the live site. */
 export interface Edition {

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
-import type { Snapshot } from '../build/snapshot.js';
 import { sha256 } from '../hash.js';
 import { sum } from '../math.js';
+import type { Snapshot } from '../model/snapshot.js';
 import type { FoundPage } from './discover.js';
 import type { PageFiles } from './page-files.js';
 import { isAsset } from './references.js';

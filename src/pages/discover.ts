@@ -1,10 +1,10 @@
 import pLimit from 'p-limit';
-import type { Blob } from '../build/blobs.js';
 import { withCredentials, type Credentials } from '../host/credentials.js';
 import { answerFor, type Served } from '../host/serve-snapshot.js';
 import { askUpstream, readDecoded } from '../host/upstream.js';
 import type { Discovery } from '../model/report.js';
 import { canonicalPagePath, escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
+import type { Blob } from '../model/snapshot.js';
 import { htmlPages } from './html-files.js';
 import { baseOf } from './infer-url.js';
 import { isRedirectStub } from './outline.js';

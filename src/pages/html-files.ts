@@ -1,5 +1,5 @@
-import type { Snapshot } from '../build/snapshot.js';
 import { escapeFilePath } from '../model/site-url.js';
+import type { Snapshot } from '../model/snapshot.js';
 
 // Error pages, fallback shells, and the fragments that generators keep beside their pages.
 const NOT_A_PAGE =

@@ -1,8 +1,8 @@
 import type { Blobs } from '../build/blobs.js';
-import type { Snapshot } from '../build/snapshot.js';
 import { Failure } from '../errors.js';
 import { resolvePath } from '../host/resolve.js';
 import { decodePath, PLACEHOLDER_ORIGIN, type SiteUrl } from '../model/site-url.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { listSome } from '../words.js';
 import { outlineOf } from './outline.js';
 

@@ -1,7 +1,8 @@
 import { Parser } from 'htmlparser2';
-import type { Blob, Blobs } from '../build/blobs.js';
+import type { Blobs } from '../build/blobs.js';
 import { hashOf } from '../hash.js';
-import { stableName } from '../judge/causes/match-resources.js';
+import type { Blob } from '../model/snapshot.js';
+import { stableName } from '../model/stable-name.js';
 import { decodeLeniently } from '../text.js';
 
 /** What a page's HTML says about it, without a browser. */

@@ -1,5 +1,6 @@
 import { Parser } from 'htmlparser2';
-import type { Blob, Blobs } from '../build/blobs.js';
+import type { Blobs } from '../build/blobs.js';
+import type { Blob } from '../model/snapshot.js';
 import { decodeLeniently } from '../text.js';
 
 /** The addresses that a text file holds, as they are written. */

@@ -1,9 +1,9 @@
 import pLimit from 'p-limit';
 import type { Blobs } from '../build/blobs.js';
-import type { Snapshot } from '../build/snapshot.js';
 import type { DiscoveryOptions } from '../config/schema/page.js';
 import { Failure, type Notice } from '../errors.js';
 import { verdictOf, type Discovery, type PageReport } from '../model/report.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { listSome, plural } from '../words.js';
 import type { Found, FoundPage } from './discover.js';
 import { matchesPage } from './glob.js';

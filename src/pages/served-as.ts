@@ -1,7 +1,6 @@
-import type { Blob } from '../build/blobs.js';
-import type { Snapshot } from '../build/snapshot.js';
 import { resolvePath } from '../host/resolve.js';
 import { decodePath } from '../model/site-url.js';
+import type { Blob, Snapshot } from '../model/snapshot.js';
 import type { Target } from './target.js';
 
 /** The file that a page's path names, with no fallback and no host rule. */

@@ -72,8 +72,3 @@ export function targetAt(
   const configured = site.pages?.find((page) => canonicalPagePath(page.path) === path);
   return targetsOf({ ...configured, path, profiles: [profile] }, site, profiles)[0];
 }
-
-/** Tells a page under a profile from all others. A profile's name holds no space. */
-export function keyOf({ path, profile }: { path: string; profile: string | Profile }): string {
-  return `${typeof profile === 'string' ? profile : profile.name} ${path}`;
-}

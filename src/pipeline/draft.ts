@@ -1,8 +1,8 @@
-import type { Snapshot } from '../build/snapshot.js';
 import type { Site } from '../config/site.js';
 import { toNotice, UsageError } from '../errors.js';
 import { sum } from '../math.js';
 import { verdictOf, type Report } from '../model/report.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { Cancelled } from '../queue/queue.js';
 import { ALL_AUDITED, type Unaudited } from '../store/baselines.js';
 import type { PageRecords } from '../store/measurements.js';

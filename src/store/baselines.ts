@@ -1,5 +1,4 @@
-import { breaksBudget, type PageReport, type Report } from '../model/report.js';
-import { keyOf } from '../pages/target.js';
+import { breaksBudget, type PageReport, type Report, keyOf } from '../model/report.js';
 import type { Db } from './database.js';
 import type { Runs, RunSummary } from './runs.js';
 

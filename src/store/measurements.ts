@@ -1,8 +1,7 @@
 import type { Comparison } from '../model/comparison.js';
 import { pointOf } from '../model/detail.js';
-import type { PageReport } from '../model/report.js';
+import { type PageReport, keyOf } from '../model/report.js';
 import type { Measurement } from '../model/sample.js';
-import { keyOf } from '../pages/target.js';
 import type { Db } from './database.js';
 
 /** What a run keeps of one page under one profile. */

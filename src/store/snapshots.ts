@@ -1,6 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Blob } from '../build/blobs.js';
-import type { Snapshot } from '../build/snapshot.js';
+import type { Blob, Snapshot } from '../model/snapshot.js';
 import type { Db } from './database.js';
 
 type Manifest = [name: string, hash: string, size: number][];

@@ -1,5 +1,5 @@
 import type { Blobs } from '../../build/blobs.js';
-import type { Snapshot } from '../../build/snapshot.js';
+import type { Snapshot } from '../../model/snapshot.js';
 import { decodeLeniently } from '../../text.js';
 import { pathMatcher, type Captures } from './path-pattern.js';
 

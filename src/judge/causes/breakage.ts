@@ -1,8 +1,7 @@
 import type { Cause } from '../../model/comparison.js';
 import { METRICS } from '../../model/metrics.js';
-import type { Resource, Sample } from '../../model/sample.js';
-import type { Sides } from '../screen.js';
-import { stableName } from './match-resources.js';
+import type { Resource, Sample, Sides } from '../../model/sample.js';
+import { stableName } from '../../model/stable-name.js';
 import { typicalOf } from './resource-causes.js';
 
 /**

@@ -1,9 +1,8 @@
 import { median, sum } from '../../math.js';
 import { LCP_PART_NAMES, LCP_PARTS, type LcpPart } from '../../model/metrics.js';
-import type { Resource, Sample } from '../../model/sample.js';
+import type { Resource, Sample, Sides } from '../../model/sample.js';
+import { stableName } from '../../model/stable-name.js';
 import { formatBytes, formatMs } from '../../model/text/format.js';
-import type { Sides } from '../screen.js';
-import { stableName } from './match-resources.js';
 import type { Suspected, Typical } from './resource-causes.js';
 
 // Below this, a script's or a part's change is within the noise of a load.

@@ -2,9 +2,8 @@ import type { Profile } from '../../config/schema/profiles.js';
 import { median } from '../../math.js';
 import type { Cause } from '../../model/comparison.js';
 import type { MetricName } from '../../model/metrics.js';
-import type { Sides } from '../screen.js';
-import { valuesOf } from '../summarize.js';
-import { stableName } from './match-resources.js';
+import { type Sides, valuesOf } from '../../model/sample.js';
+import { stableName } from '../../model/stable-name.js';
 import { lcpCauses, lcpPartCause, scriptCauses, shiftCauses } from './page-causes.js';
 import { resourceCauses, typicalOf } from './resource-causes.js';
 

@@ -2,10 +2,8 @@ import type { Profile } from '../../config/schema/profiles.js';
 import { sum } from '../../math.js';
 import type { Cause } from '../../model/comparison.js';
 import type { MetricName } from '../../model/metrics.js';
-import type { Resource, Sample } from '../../model/sample.js';
+import { type Resource, type Sample, type Sides, typicalSample } from '../../model/sample.js';
 import { formatBytes } from '../../model/text/format.js';
-import type { Sides } from '../screen.js';
-import { typicalSample } from '../summarize.js';
 import { matchResources } from './match-resources.js';
 
 /** A possible cause, with a rough guess at what it adds to each metric. The guess only ranks causes. */

@@ -1,6 +1,6 @@
-import type { Snapshot } from '../../build/snapshot.js';
 import type { PageReport } from '../../model/report.js';
 import type { Edition } from '../../model/site-version.js';
+import type { Snapshot } from '../../model/snapshot.js';
 import type { PageRecord, PageRecords } from '../../store/measurements.js';
 
 /** What a run is compared with. Pages are named by profile and path. */

@@ -1,9 +1,10 @@
 import { inTurns } from '../../for-each-limited.js';
 import { causeKey, rankCauses } from '../../judge/causes/rank.js';
-import { screen, sidesOf } from '../../judge/screen.js';
+import { screen } from '../../judge/screen.js';
 import { Confirmer, type Suspect } from '../../judge/stats/confirm.js';
 import type { Comparison } from '../../model/comparison.js';
 import { METRIC_NAMES } from '../../model/metrics.js';
+import { sidesOf } from '../../model/sample.js';
 import type { Edition } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
 import type { Loader } from '../measure/measurer.js';

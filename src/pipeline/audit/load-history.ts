@@ -1,10 +1,10 @@
 import picomatch from 'picomatch';
-import type { Snapshot } from '../../build/snapshot.js';
 import type { Site } from '../../config/site.js';
 import { Failure, messageOf } from '../../errors.js';
 import type { Report } from '../../model/report.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { Edition } from '../../model/site-version.js';
+import type { Snapshot } from '../../model/snapshot.js';
 import { History } from '../../source/history.js';
 import type { RunRow } from '../../store/runs.js';
 import type { Store } from '../../store/store.js';

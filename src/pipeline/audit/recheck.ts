@@ -1,8 +1,8 @@
-import type { Blob } from '../../build/blobs.js';
-import { snapshotOf, type Snapshot } from '../../build/snapshot.js';
+import { snapshotOf } from '../../build/snapshot.js';
 import { carryOver, isLate } from '../../judge/late-files.js';
 import type { Measurement } from '../../model/sample.js';
 import type { Edition } from '../../model/site-version.js';
+import type { Blob, Snapshot } from '../../model/snapshot.js';
 import type { Target } from '../../pages/target.js';
 import type { Loader } from '../measure/measurer.js';
 

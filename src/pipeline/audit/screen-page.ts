@@ -1,13 +1,14 @@
 import type { Notice } from '../../errors.js';
 import { hashOf } from '../../hash.js';
 import { findBreakage } from '../../judge/causes/breakage.js';
-import { screen, sidesOf, unchanged, type Sides, type Suspicion } from '../../judge/screen.js';
+import { screen, unchanged, type Suspicion } from '../../judge/screen.js';
 import { creepThresholds, type Thresholds } from '../../judge/threshold.js';
 import { isNotComparable, NEW_PAGE, type Comparison } from '../../model/comparison.js';
-import type { Measurement, Sample } from '../../model/sample.js';
+import { keyOf } from '../../model/report.js';
+import { sidesOf, type Sides, type Measurement, type Sample } from '../../model/sample.js';
 import type { Edition } from '../../model/site-version.js';
 import { servedAs } from '../../pages/served-as.js';
-import { keyOf, type Target } from '../../pages/target.js';
+import type { Target } from '../../pages/target.js';
 import type { Judged } from '../../store/measurements.js';
 import { asBaselineFailure } from '../measure/load-failure.js';
 import type { Loader } from '../measure/measurer.js';

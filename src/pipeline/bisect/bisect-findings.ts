@@ -1,7 +1,6 @@
 import type { Site } from '../../config/site.js';
 import { messageOf } from '../../errors.js';
-import { isBisectable } from '../../judge/findings.js';
-import type { Finding } from '../../model/comparison.js';
+import { isBisectable, type Finding } from '../../model/comparison.js';
 import type { Report } from '../../model/report.js';
 import { describeBlame } from '../../model/text/describe.js';
 import { announceEnd } from '../../publish/outbound/announce.js';

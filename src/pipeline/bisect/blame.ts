@@ -1,6 +1,5 @@
 import type { Finding } from '../../model/comparison.js';
-import type { Report } from '../../model/report.js';
-import { keyOf } from '../../pages/target.js';
+import { type Report, keyOf } from '../../model/report.js';
 import type { History } from '../../source/history.js';
 import type { Store } from '../../store/store.js';
 import type { Baseline } from '../audit/baseline.js';

@@ -1,9 +1,9 @@
-import type { Snapshot } from '../../build/snapshot.js';
 import type { Site } from '../../config/site.js';
 import { planBuild } from '../../generators/build-plan.js';
 import { hashOf } from '../../hash.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { Edition } from '../../model/site-version.js';
+import type { Snapshot } from '../../model/snapshot.js';
 import { inferUrl } from '../../pages/infer-url.js';
 import type { Commit } from '../../source/git.js';
 import type { BuildKey } from '../../store/builds.js';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { leadMetric } from '../../judge/findings.js';
+import { leadMetric } from '../../model/comparison.js';
 import { METRICS, type MetricName } from '../../model/metrics.js';
 import { byUrgency, metricsShown, outcomeOf, type PageReport } from '../../model/report.js';
 import { formatBytes, formatChange } from '../../model/text/format.js';

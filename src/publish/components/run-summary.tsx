@@ -1,7 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { pagesOf } from '../../judge/findings.js';
 import type { Finding } from '../../model/comparison.js';
-import type { PageReport, Report } from '../../model/report.js';
+import { pagesOf, type PageReport, type Report } from '../../model/report.js';
 import {
   describeBlame,
   describeByMessage,

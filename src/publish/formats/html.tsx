@@ -1,8 +1,7 @@
 import { render } from 'preact-render-to-string';
 import type { Blobs } from '../../build/blobs.js';
 import { detailOf, type PageDetail } from '../../model/detail.js';
-import { byUrgency, outcomeOf, type Report } from '../../model/report.js';
-import { keyOf } from '../../pages/target.js';
+import { byUrgency, outcomeOf, type Report, keyOf } from '../../model/report.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { Status } from '../components/basics.js';
 import { PageDetails } from '../components/page-details.js';

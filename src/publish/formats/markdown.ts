@@ -1,6 +1,6 @@
-import { leadMetric, pagesOf } from '../../judge/findings.js';
+import { leadMetric } from '../../model/comparison.js';
 import { METRICS } from '../../model/metrics.js';
-import { byUrgency, outcomeOf, type PageReport, type Report } from '../../model/report.js';
+import { pagesOf, byUrgency, outcomeOf, type PageReport, type Report } from '../../model/report.js';
 import {
   describeBlame,
   describeFinding,

@@ -1,5 +1,4 @@
-import type { PageReport, Report } from '../../model/report.js';
-import { keyOf } from '../../pages/target.js';
+import { type PageReport, type Report, keyOf } from '../../model/report.js';
 import type { Tallies } from '../../store/counters.js';
 
 export const PAGE_ERROR_TYPES = ['load_failure', 'metric_collection_failure'] as const;

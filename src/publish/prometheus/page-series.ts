@@ -6,8 +6,7 @@ import {
   RESOURCE_GROUPS,
   type MetricName,
 } from '../../model/metrics.js';
-import { verdictOf, type PageReport } from '../../model/report.js';
-import { keyOf } from '../../pages/target.js';
+import { verdictOf, type PageReport, keyOf } from '../../model/report.js';
 import type { TallyReader } from '../../store/counters.js';
 import { PAGE_ERROR_TYPES } from './count-run.js';
 import { type Family, type Point, seconds } from './site-series.js';
