@@ -5,6 +5,20 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+// The folders of src from the top down. Each may import from its own layer and from those below.
+const LAYERS = [
+  ['cli'],
+  ['server', 'web'],
+  ['daemon', 'fleet'],
+  ['pipeline'],
+  ['auth', 'browser', 'build', 'host', 'pages', 'publish', 'queue', 'source', 'store'],
+  ['judge', 'generators'],
+  ['config', 'log'],
+  ['model'],
+  ['*.ts'],
+];
+const paths = (folders) => folders.map((name) => `./src/${name}`);
+
 export default defineConfig(
   globalIgnores(['dist', '**/.vitalsd', '**/_site', 'bench/.cache']),
   js.configs.recommended,
@@ -24,6 +38,16 @@ export default defineConfig(
       'import-x/extensions': ['.ts', '.tsx'],
     },
     rules: {
+      'import-x/no-restricted-paths': [
+        'error',
+        {
+          zones: LAYERS.slice(1).map((layer, index) => ({
+            target: paths(layer),
+            from: paths(LAYERS.slice(0, index + 1).flat()),
+            message: 'Imports point down the layers in eslint.config.js.',
+          })),
+        },
+      ],
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/switch-exhaustiveness-check': [

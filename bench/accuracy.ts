@@ -9,7 +9,7 @@ import { findInstalledBrowser, isHeadlessShell } from '../src/browser/chromium/f
 import { browserArguments, warmUp } from '../src/browser/chromium/launch.js';
 import { worstShiftWindow } from '../src/browser/vitals.js';
 import { Blobs } from '../src/build/blobs.js';
-import { freeze } from '../src/build/snapshot.js';
+import { takeSnapshot } from '../src/build/snapshot.js';
 import { createCertificate } from '../src/host/certificate.js';
 import { compressAhead } from '../src/host/compression.js';
 import { Host } from '../src/host/host.js';
@@ -103,7 +103,10 @@ target(
 
 async function runLighthouse({ output, url }: BuiltSite, path: string): Promise<Run[]> {
   const blobs = new Blobs(join(scratch, 'blobs'));
-  const { snapshot } = await freeze(output, blobs, { exclude: [], signal: new AbortController().signal });
+  const { snapshot } = await takeSnapshot(output, blobs, {
+    exclude: [],
+    signal: new AbortController().signal,
+  });
   await compressAhead(blobs, snapshot.files, 'br');
   const [site, certificate] = [parseSiteUrl(url), await createCertificate()];
   const served = { site, snapshot, blobs, rules: await readHostRules(snapshot, blobs), spa: false };

@@ -4,7 +4,7 @@ import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { parseConfig } from '../src/config/load.js';
-import { Link } from '../src/fleet/dispatcher-client.js';
+import { DispatcherClient } from '../src/fleet/dispatcher-client.js';
 import { HEARTBEAT_MS, type Assignment, type Outcome } from '../src/fleet/protocol.js';
 import { median } from '../src/math.js';
 import type { Sample } from '../src/model/sample.js';
@@ -86,13 +86,13 @@ async function simulate(sample: Sample): Promise<void> {
   const dir = fleetFolder(SIMULATED.sites, SIMULATED.pages);
   const daemon = await startDaemon(dir);
   await sleep(5000);
-  const link = new Link(parseConfig({ queue }, dir, 'The benchmark'));
+  const client = new DispatcherClient(parseConfig({ queue }, dir, 'The benchmark'));
   const { log } = quietOutputs();
   const [before, start] = [await processFigures(daemon), performance.now()];
   const stops = Array.from({ length: SIMULATED.workers }, (_, n) => {
     const name = `simulated-${n}`;
     const beat = (): void =>
-      void link.post('heartbeat', {
+      void client.post('heartbeat', {
         name,
         version: VERSION,
         browser: sample.takenOn.browser,
@@ -102,9 +102,9 @@ async function simulate(sample: Sample): Promise<void> {
     const timer = setInterval(beat, HEARTBEAT_MS);
     beat();
     const stop = takeJobs(queue, log, async (task) => {
-      if (!(await link.post<Assignment | null>(`tasks/${task}/claim`, { name }))) return;
+      if (!(await client.post<Assignment | null>(`tasks/${task}/claim`, { name }))) return;
       await sleep(SIMULATED.jobMs);
-      await link.post(`tasks/${task}/outcome`, {
+      await client.post(`tasks/${task}/outcome`, {
         loads: 3,
         samples: [sample, sample, sample],
       } satisfies Outcome);

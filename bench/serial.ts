@@ -5,8 +5,8 @@ import { parseConfig, selectSite } from '../src/config/load.js';
 import { median, sum } from '../src/math.js';
 import type { Report } from '../src/model/report.js';
 import { formatMetric } from '../src/model/text/format.js';
-import { withRig } from '../src/pipeline/services.js';
-import { html, paragraphs, picture } from './lib/content.js';
+import { withTempServices } from '../src/pipeline/services.js';
+import { html, paragraphs, pngImage } from './lib/content.js';
 import { landingPage } from './lib/landing-page.js';
 import { type BuiltSite, realSite } from './lib/real-sites.js';
 import {
@@ -39,7 +39,7 @@ const WAYS: readonly Way[] = [
   { name: 'two loads at once', pool: { concurrency: 2 }, pages: 2 },
 ];
 
-const pictures = Array.from({ length: 6 }, (_, n): [string, Buffer] => [`${n}.png`, picture(60_000, n)]);
+const pictures = Array.from({ length: 6 }, (_, n): [string, Buffer] => [`${n}.png`, pngImage(60_000, n)]);
 const gallery = {
   ...Object.fromEntries(pictures),
   'index.html': html(
@@ -101,8 +101,8 @@ async function audit(
   const browser = new BrowserPool({ ...config.browser, ...pool }, outputs.log);
   await browser.info();
   const site = selectSite(config, undefined);
-  const { report } = await withRig(config, outputs, (rig) =>
-    auditOnce({ ...rig, browser }, site, output, NEVER),
+  const { report } = await withTempServices(config, outputs, (services) =>
+    auditOnce({ ...services, browser }, site, output, NEVER),
   );
   await browser.close();
   return report;

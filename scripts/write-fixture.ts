@@ -8,7 +8,7 @@ import { MIGRATIONS } from '../src/store/migrations.js';
 import type * as Contexts from '../src/pipeline/services.js';
 import type * as OneShot from '../src/pipeline/one-shot.js';
 
-const { withContext } = await compiled<typeof Contexts>('pipeline/services.js');
+const { withStore } = await compiled<typeof Contexts>('pipeline/services.js');
 const { runOnce } = await compiled<typeof OneShot>('pipeline/one-shot.js');
 
 const fixture = join(ROOT, `test/store/fixtures/format-${MIGRATIONS.length}`);
@@ -30,13 +30,13 @@ const site = {
 const profiles = { narrow: { extends: 'unthrottled', width: 600, height: 600, download: 50_000 } };
 const config = parseConfig({ profiles, sites: [site] }, dir, 'The fixture');
 
-await withContext(config, quietOutputs(), async (context) => {
+await withStore(config, quietOutputs(), async (services) => {
   // A pass, a regression and a failed build.
   for (const css of ['h1 { color: navy }', padding(15_000), '']) {
     writeFiles(dir, { 'src/site.css': css });
-    for (const own of config.sites) await runOnce({ ...context, machine: 'fixture' }, { site: own }, NEVER);
+    for (const own of config.sites) await runOnce({ ...services, machine: 'fixture' }, { site: own }, NEVER);
   }
-  context.store.db.all('PRAGMA wal_checkpoint(TRUNCATE)');
+  services.store.db.all('PRAGMA wal_checkpoint(TRUNCATE)');
 });
 mkdirSync(fixture, { recursive: true });
 for (const name of ['vitalsd.db', 'blobs', 'evidence']) {

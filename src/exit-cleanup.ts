@@ -7,14 +7,14 @@ import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { execa } from 'execa';
 
-export interface Guard {
+export interface ProcessGuard {
   /** For the environment of the program, so that it and its descendants can be told as ours. */
   env: Record<string, string>;
   /** The same, as it stands in `/proc/<pid>/environ`. */
   mark: string;
   /** Names the program's process group, once it has one. */
   follow: (group: number) => void;
-  callOff: () => void;
+  cancel: () => void;
 }
 
 export interface TempFolder {
@@ -22,10 +22,10 @@ export interface TempFolder {
   remove: () => Promise<void>;
 }
 
-interface Will {
+interface ExitCleanup {
   /** Sets the script's `$told`. */
   tell: (line: string) => void;
-  callOff: () => void;
+  cancel: () => void;
 }
 
 const TREE_VARIABLE = 'VITALSD_PROCESS_TREE';
@@ -41,25 +41,25 @@ const KILL_TREE = `
   done`;
 
 /** For a program that is about to start. When we die, its group is killed, and on Linux all that have its mark. */
-export function killOnDeath(): Guard {
+export function killOnExit(): ProcessGuard {
   const id = randomUUID();
   const mark = `${TREE_VARIABLE}=${id}`;
-  const { tell, callOff } = leaveWill(KILL_TREE, mark);
-  return { env: { [TREE_VARIABLE]: id }, mark, follow: (group) => tell(String(group)), callOff };
+  const { tell, cancel } = registerCleanup(KILL_TREE, mark);
+  return { env: { [TREE_VARIABLE]: id }, mark, follow: (group) => tell(String(group)), cancel };
 }
 
 /** A private folder that does not outlive this process. */
 export async function makeTempFolder(parent: string = tmpdir()): Promise<TempFolder> {
   const path = resolve(parent, `vitalsd-${randomBytes(6).toString('base64url')}`);
   // Those that write to it are given a moment to die first.
-  const { callOff } = leaveWill('sleep 1; rm -rf -- "$1"', path);
+  const { cancel } = registerCleanup('sleep 1; rm -rf -- "$1"', path);
   try {
     await mkdir(path, { mode: 0o700 });
   } catch (error) {
-    callOff();
+    cancel();
     throw error;
   }
-  return { path, remove: () => rm(path, { recursive: true, force: true, maxRetries: 5 }).finally(callOff) };
+  return { path, remove: () => rm(path, { recursive: true, force: true, maxRetries: 5 }).finally(cancel) };
 }
 
 /**
@@ -68,11 +68,11 @@ export async function makeTempFolder(parent: string = tmpdir()): Promise<TempFol
  */
 export function runOnDeath(timeFile: string, script: string, argument: string): () => void {
   const will = 'sleep 0.2 || sleep 1; touch -c -- "$1"; shift; NODE_OPTIONS= exec "$@"';
-  return leaveWill(will, timeFile, process.execPath, script, argument).callOff;
+  return registerCleanup(will, timeFile, process.execPath, script, argument).cancel;
 }
 
-function leaveWill(script: string, ...args: string[]): Will {
-  if (process.platform === 'win32') return { tell: () => undefined, callOff: () => undefined };
+function registerCleanup(script: string, ...args: string[]): ExitCleanup {
+  if (process.platform === 'win32') return { tell: () => undefined, cancel: () => undefined };
   const wait = 'told=; while read -r line; do [ -n "$line" ] || exit; told=$line; done';
   const { stdin } = execa('/bin/sh', ['-c', `${wait}; ${script}`, 'vitalsd-will', ...args], {
     cwd: '/',
@@ -82,6 +82,6 @@ function leaveWill(script: string, ...args: string[]): Will {
   });
   return {
     tell: (line) => void (stdin.writable && stdin.write(`${line}\n`)),
-    callOff: () => void (stdin.writable && stdin.end('\n')),
+    cancel: () => void (stdin.writable && stdin.end('\n')),
   };
 }

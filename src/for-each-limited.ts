@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 
 /** Works through items in order, `width` at a time. After one throws, no more are begun, and the rest are waited for. */
-export async function inTurns<T>(
+export async function forEachLimited<T>(
   items: readonly T[],
   width: number,
   work: (item: T, done: number) => Promise<void>,

@@ -16,7 +16,7 @@ export function padding(size: number, seed = 0): string {
 }
 
 /** A PNG of about `size` bytes, detailed enough to count for LCP. */
-export function picture(size: number, seed = 0): Buffer {
+export function pngImage(size: number, seed = 0): Buffer {
   const side = Math.round(Math.sqrt(size));
   const rows = noise((side + 1) * side, seed);
   for (let row = 0; row < side; row++) rows[row * (side + 1)] = 0;

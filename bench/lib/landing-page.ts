@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { busy, html, padding, paragraphs, picture } from './content.js';
+import { busy, html, padding, paragraphs, pngImage } from './content.js';
 import type { Files } from './workbench.js';
 
 export interface Landing {
@@ -42,7 +42,7 @@ export function landingPage(changes: Partial<Landing>): Files {
     'site.css',
     `body { margin: 16px; font-family: sans-serif } ${padding(page.cssBytes, page.cssSeed)}`,
   );
-  const hero = add('hero.png', picture(page.heroBytes, page.heroSeed));
+  const hero = add('hero.png', pngImage(page.heroBytes, page.heroSeed));
   const script = [
     page.lazyHero && `const hero = document.querySelector('.hero'); hero.src = hero.dataset.src;`,
     page.banner &&

@@ -4,7 +4,7 @@ import type { Sample } from '../../src/model/sample.js';
 import type { Lab } from '../../src/pipeline/measure/lab.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
 import { recordRun } from '../../src/pipeline/record.js';
-import { withContext } from '../../src/pipeline/services.js';
+import { withStore } from '../../src/pipeline/services.js';
 import { ALL_AUDITED } from '../../src/store/baselines.js';
 import { NEVER, quietOutputs } from './workbench.js';
 
@@ -22,11 +22,11 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
       Promise.resolve(Array.from({ length: count }, () => ({ ...sample, asked: [path, '/site.css'] }))),
     pairs: refuse,
   };
-  return withContext(loadConfig(join(dir, 'config.json')), quietOutputs(), async (context) => {
-    const { store, config } = context;
+  return withStore(loadConfig(join(dir, 'config.json')), quietOutputs(), async (services) => {
+    const { store, config } = services;
     for (const site of config.sites) {
       const { report, records } = await runOnce(
-        { ...context, remote: () => ({ lab, build: refuse }) },
+        { ...services, remote: () => ({ lab, build: refuse }) },
         { site },
         NEVER,
       );
@@ -35,7 +35,7 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
         for (let count = 1; count < runs; count++) {
           const id = store.runs.create(site.name, 'cli');
           recordRun(
-            context,
+            services,
             { runId: id, site },
             { report: { ...report, id }, snapshot, records, unaudited: ALL_AUDITED },
           );

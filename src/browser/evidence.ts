@@ -4,7 +4,7 @@ import type { Evidence } from '../model/report.js';
 import type { Tab } from './tab.js';
 
 /** What a failed page looked like, before it is stored. */
-export interface Remains extends Pick<Evidence, 'console' | 'failedRequests'> {
+export interface PageEvidence extends Pick<Evidence, 'console' | 'failedRequests'> {
   screenshot: Buffer | null;
   html: string | null;
 }
@@ -13,7 +13,7 @@ export interface Remains extends Pick<Evidence, 'console' | 'failedRequests'> {
 export class PageFailure extends Failure {
   constructor(
     { code, message }: Failure,
-    readonly remains: Remains,
+    readonly captured: PageEvidence,
   ) {
     super(code, message);
   }
@@ -32,16 +32,16 @@ export async function screenshot({ session }: Tab): Promise<Buffer | null> {
   return shot && Buffer.from(shot.data, 'base64');
 }
 
-export async function collectRemains(tab: Tab, { code }: Failure): Promise<Remains> {
+export async function captureEvidence(tab: Tab, { code }: Failure): Promise<PageEvidence> {
   const { session, network, exceptions, consoleErrors } = tab;
   // An error page may not have been drawn yet, and a page in an endless loop answers nothing until that is ended.
   if (code === 'unresponsive') await attempt(session.send('Runtime.terminateExecution'), PATIENCE_MS);
-  const picture = await screenshot(tab);
+  const screenshotData = await screenshot(tab);
   const markup = session
     .send('DOM.getDocument', { depth: 0 })
     .then(({ root }) => session.send('DOM.getOuterHTML', { nodeId: root.nodeId }));
   return {
-    screenshot: picture,
+    screenshot: screenshotData,
     html: (await attempt(markup, PATIENCE_MS))?.outerHTML.slice(0, MOST_HTML) ?? null,
     console: [...exceptions, ...consoleErrors],
     failedRequests: network.requests

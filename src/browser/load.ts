@@ -5,20 +5,20 @@ import type { Credentials } from '../host/credentials.js';
 import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../words.js';
 import { emulate, setNetwork, throttlesNetwork } from './emulate.js';
-import { collectRemains, PageFailure, screenshot } from './evidence.js';
+import { captureEvidence, PageFailure, screenshot } from './evidence.js';
 import { readResults, type FrameResults } from './in-page/read-results.js';
 import type { ObservedShift } from './in-page/state.js';
 import type { Request } from './network.js';
 import { settle } from './settle.js';
-import type { Course } from './settled-state.js';
+import type { SettledState } from './settled-state.js';
 import { runSteps } from './steps.js';
 import { answerDialogs, signIn, type Tab } from './tab.js';
-import { Hurry, type Tail, tailOf } from './unthrottled-tail.js';
+import { UnthrottledTail, type Tail, tailOf } from './unthrottled-tail.js';
 import { Waiter } from './wait.js';
 
 /** What a page's first load tells its later ones from the same snapshot. */
-export interface Lesson {
-  course: Course;
+export interface FirstLoadHints {
+  settledState: SettledState;
   tail: Tail | null;
 }
 
@@ -28,7 +28,7 @@ export interface LoadRequest {
   settings: LoadSettings;
   credentials: readonly Credentials[];
   withScreenshot: boolean;
-  lesson: Lesson | undefined;
+  hints: FirstLoadHints | undefined;
   browserVersion: string;
   signal: AbortSignal;
 }
@@ -44,15 +44,15 @@ export interface Recording {
   exceptions: string[];
   dialogs: string[];
   inp: number | null;
-  lesson: Lesson;
+  hints: FirstLoadHints;
   /** When its last byte really came, if its tail was hurried. */
-  hurriedEnd: number | null;
+  unthrottledEnd: number | null;
   screenshot: Buffer | null;
 }
 
 /**
  * Loads one page in a fresh tab. Throws a Failure if it cannot be measured.
- * null: the page changed in what was taken for its tail, and has to be loaded without that lesson.
+ * null: the page changed in what was taken for its tail, and has to be loaded without that first-load hints.
  */
 export function load(tab: Tab, request: LoadRequest): Promise<Recording | null> {
   const { settings } = request;
@@ -68,7 +68,7 @@ export function load(tab: Tab, request: LoadRequest): Promise<Recording | null> 
       return await abortable(record(tab, waiter, { ...request, signal }), signal);
     } catch (error) {
       if (request.signal.aborted || !(error instanceof Failure)) throw error;
-      throw new PageFailure(error, await collectRemains(tab, error));
+      throw new PageFailure(error, await captureEvidence(tab, error));
     } finally {
       controller.abort();
     }
@@ -89,8 +89,15 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
       `${network.mainDocument()?.url ?? url} could not be loaded: ${reason}.`,
     );
   }
-  const hurry = hurryFor(tab, request);
-  const course = await settle({ frames, network, waiter, known: request.lesson?.course, hurry, signal });
+  const unthrottledTail = unthrottledTailFor(tab, request);
+  const settledState = await settle({
+    frames,
+    network,
+    waiter,
+    known: request.hints?.settledState,
+    unthrottledTail,
+    signal,
+  });
 
   const seen = network.ofLastNavigation().map((entry) => ({ ...entry }));
   const document = network.mainDocument();
@@ -99,7 +106,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
     throw new Failure('collection-failed', 'The page loaded, but its metrics could not be read.');
 
   const settled = { main, hasFrames: frames.childIds().length > 0, requests: seen };
-  const requests = hurry ? hurry.restore(settled) : seen;
+  const requests = unthrottledTail ? unthrottledTail.restore(settled) : seen;
   if (!requests) return null;
 
   const recording = { main, shifts: [...main.shifts], usedChance: main.usedChance, document, requests };
@@ -114,13 +121,13 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
     }
   }
   // The load metrics are final here, so nothing that follows can disturb them.
-  const picture = request.withScreenshot ? await screenshot(tab) : null;
+  const screenshotData = request.withScreenshot ? await screenshot(tab) : null;
   const inp = await runSteps(tab, settings.steps, signal);
   return {
     ...recording,
-    lesson: request.lesson ?? { course, tail: tailOf(settled) },
-    hurriedEnd: hurry?.hasBegun ? Math.max(...seen.map(({ end }) => end ?? 0)) : null,
-    screenshot: picture,
+    hints: request.hints ?? { settledState, tail: tailOf(settled) },
+    unthrottledEnd: unthrottledTail?.hasBegun ? Math.max(...seen.map(({ end }) => end ?? 0)) : null,
+    screenshot: screenshotData,
     inp,
     exceptions: [...tab.exceptions],
     dialogs: [...tab.dialogs],
@@ -128,9 +135,14 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
 }
 
 /** Steps need the profile's network to the end. */
-function hurryFor({ session }: Tab, { lesson, profile, settings }: LoadRequest): Hurry | null {
-  if (!lesson?.tail || !throttlesNetwork(profile) || settings.steps.length > 0) return null;
-  return new Hurry(lesson.course, lesson.tail, () => setNetwork(session, BUILT_IN_PROFILES.unthrottled));
+function unthrottledTailFor(
+  { session }: Tab,
+  { hints, profile, settings }: LoadRequest,
+): UnthrottledTail | null {
+  if (!hints?.tail || !throttlesNetwork(profile) || settings.steps.length > 0) return null;
+  return new UnthrottledTail(hints.settledState, hints.tail, () =>
+    setNetwork(session, BUILT_IN_PROFILES.unthrottled),
+  );
 }
 
 function timedOut({ settings: { timeoutMs } }: LoadRequest, tab: Tab, waiter: Waiter): Failure {

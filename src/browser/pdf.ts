@@ -1,10 +1,10 @@
 import { abortable } from '../deadline.js';
 import type { BrowserPool } from './chromium/pool.js';
 
-/** Prints a self-contained page. Nothing is attached to the booth's proxy, so it can reach nothing. */
+/** Prints a self-contained page. Nothing is attached to the isolated context's proxy, so it can reach nothing. */
 export function printPdf(pool: BrowserPool, html: string, parent: AbortSignal): Promise<Uint8Array> {
   return pool.withSlot(() =>
-    pool.withBooth(parent, async ({ tab: { page } }, signal) => {
+    pool.withIsolatedContext(parent, async ({ tab: { page } }, signal) => {
       // What is folded away on a screen is printed in full.
       await abortable(page.setContent(html.replaceAll('<details', '<details open')), signal);
       const margin = { top: '12mm', bottom: '12mm', left: '10mm', right: '10mm' };

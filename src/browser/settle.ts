@@ -4,8 +4,8 @@ import { Failure } from '../errors.js';
 import type { Frames } from './frames.js';
 import { readProgress, type Progress } from './in-page/read-progress.js';
 import type { NetworkRecorder, Request } from './network.js';
-import { courseOf, hasRun, type Course } from './settled-state.js';
-import type { Hurry } from './unthrottled-tail.js';
+import { settledStateOf, hasReached, type SettledState } from './settled-state.js';
+import type { UnthrottledTail } from './unthrottled-tail.js';
 import type { Waiter } from './wait.js';
 
 /** How long nothing must happen before a page counts as settled. */
@@ -29,27 +29,27 @@ export interface Watched {
   network: NetworkRecorder;
   waiter: Waiter;
   /** Of an earlier load of the same page from the same snapshot. */
-  known: Course | undefined;
-  hurry: Hurry | null;
+  known: SettledState | undefined;
+  unthrottledTail: UnthrottledTail | null;
   signal: AbortSignal;
 }
 
 /** Resolves once the page has nothing more to show. It throws as soon as the document turns out to have failed. */
-export async function settle(watched: Watched): Promise<Course> {
-  const { frames, network, known, hurry, signal } = watched;
+export async function settle(watched: Watched): Promise<SettledState> {
+  const { frames, network, known, unthrottledTail, signal } = watched;
   for (;;) {
     await sleep(known ? LOOK_EVERY_MS / 2 : LOOK_EVERY_MS, undefined, { signal });
     requireDocument(network.mainDocument());
-    await hurry?.consider(network.ofLastNavigation(), () => ask(frames, frames.mainId));
+    await unthrottledTail?.consider(network.ofLastNavigation(), () => ask(frames, frames.mainId));
     if (!(await look(watched))) continue;
     await frames.drawn(1000);
-    const course = await look(watched);
-    if (course) return course;
+    const settledState = await look(watched);
+    if (settledState) return settledState;
   }
 }
 
 /** null while the page has not settled. */
-async function look({ frames, network, waiter, known }: Watched): Promise<Course | null> {
+async function look({ frames, network, waiter, known }: Watched): Promise<SettledState | null> {
   const requests = network.ofLastNavigation();
   const current = network.mainDocument();
   // While the page's own files are still arriving, it is not asked anything that would cost it time.
@@ -64,10 +64,10 @@ async function look({ frames, network, waiter, known }: Watched): Promise<Course
   if (network.mainDocument() !== current) return null;
   const [all, now] = [network.ofLastNavigation(), performance.now()];
   const page = { ...main, loadedAt: main.loadedAt && Math.max(main.loadedAt, readyAt) };
-  const isRepeat = known !== undefined && children.length === 0 && hasRun(known, page, all);
+  const isRepeat = known !== undefined && children.length === 0 && hasReached(known, page, all);
   const quiet = page.paintedAt === null ? UNPAINTED_QUIET_MS : isRepeat ? 0 : QUIET_MS;
   const states = [page, ...children.filter((child) => child !== null)] as const;
-  return hasSettled(states, all, now, quiet) ? courseOf(page, all) : null;
+  return hasSettled(states, all, now, quiet) ? settledStateOf(page, all) : null;
 }
 
 function isArriving(request: Request, document: Request): boolean {
@@ -98,7 +98,7 @@ function hasSettled(
   const open = requests.filter((request) => request.end === null);
   const stalled = (request: Request): boolean => now - request.progressAt >= STALL_MS;
   if (main.loadedAt === null) {
-    // A picture that never ends holds back the load event, but not the page.
+    // An image that never ends holds back the load event, but not the page.
     const held = open.filter(isContent);
     const onlyStalled =
       held.length > 0 && held.every((r) => stalled(r) && r.kind !== 'Script' && r.kind !== 'Stylesheet');
@@ -146,7 +146,7 @@ function pollingTest(requests: readonly Request[]): (request: Request) => boolea
   const pathOf = ({ url }: Request): string => url.replace(/\?.*/, '');
   const counts = new Map<string, number>();
   for (const request of requests) counts.set(pathOf(request), (counts.get(pathOf(request)) ?? 0) + 1);
-  // A picture service takes every picture's name in the query.
+  // An image service takes every image's name in the query.
   return (request) => !isContent(request) && (counts.get(pathOf(request)) ?? 0) >= POLLING_REPEATS;
 }
 

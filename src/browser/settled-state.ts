@@ -2,7 +2,7 @@ import type { Progress } from './in-page/read-progress.js';
 import type { Request } from './network.js';
 
 /** How far a page got before it came to rest. A later load that has got as far need not wait to see it rest. */
-export interface Course {
+export interface SettledState {
   requests: number;
   shifts: number;
   largest: string;
@@ -10,18 +10,22 @@ export interface Course {
   activeMs: number;
 }
 
-export function courseOf(main: Progress, requests: readonly Request[]): Course {
+export function settledStateOf(main: Progress, requests: readonly Request[]): SettledState {
   const activeMs = Math.max(main.lastActive, main.largestPaintAt) - (main.loadedAt ?? 0);
   return { requests: requests.length, shifts: main.shifts, largest: main.largest, activeMs };
 }
 
-export function hasRun(course: Course, main: Progress, requests: readonly Request[]): boolean {
+export function hasReached(
+  settledState: SettledState,
+  main: Progress,
+  requests: readonly Request[],
+): boolean {
   return (
     main.loadedAt !== null &&
     main.paintedAt !== null &&
-    main.now - main.loadedAt >= course.activeMs &&
-    main.largest === course.largest &&
-    main.shifts === course.shifts &&
-    requests.length === course.requests
+    main.now - main.loadedAt >= settledState.activeMs &&
+    main.largest === settledState.largest &&
+    main.shifts === settledState.shifts &&
+    requests.length === settledState.requests
   );
 }

@@ -77,7 +77,9 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),
     ...(lcp && { finalMs: Math.ceil(finalTime(lcp.time, recording.shifts, main.longTasks)) }),
-    ...(recording.hurriedEnd !== null && { hurriedEndMs: Math.round(recording.hurriedEnd - timeOrigin) }),
+    ...(recording.unthrottledEnd !== null && {
+      hurriedEndMs: Math.round(recording.unthrottledEnd - timeOrigin),
+    }),
   };
 }
 

@@ -1,11 +1,11 @@
-// Many pages go on downloading long after their metrics are final: pictures below the screen, fonts, a search
+// Many pages go on downloading long after their metrics are final: images below the screen, fonts, a search
 // index. Once a first load has shown that, later loads get those files without throttling. Every request is
 // still made and every script still runs, so a load in which the page does change afterwards is noticed.
 import { sum } from '../math.js';
 import type { Progress } from './in-page/read-progress.js';
 import type { FrameResults } from './in-page/read-results.js';
 import { overNetwork, type Request } from './network.js';
-import type { Course } from './settled-state.js';
+import type { SettledState } from './settled-state.js';
 import { blockingTime, finalTime } from './vitals.js';
 
 /** The end of a first load, in which files arrived and no metric changed. Times count from the navigation. */
@@ -47,11 +47,11 @@ export function tailOf({ main, hasFrames, requests }: Settled): Tail | null {
 }
 
 /** Hurries the tail of one later load. */
-export class Hurry {
+export class UnthrottledTail {
   #began: { atMs: number; arrived: ReadonlySet<string> } | null = null;
 
   constructor(
-    private readonly course: Course,
+    private readonly settledState: SettledState,
     private readonly tail: Tail,
     private readonly unthrottle: () => Promise<unknown>,
   ) {}
@@ -64,7 +64,7 @@ export class Hurry {
   async consider(requests: readonly Request[], ask: () => Promise<Progress | null>): Promise<void> {
     if (this.#began || !this.#awaitsOnlyTheTail(overNetwork(requests))) return;
     const page = await ask();
-    const { largest, shifts } = this.course;
+    const { largest, shifts } = this.settledState;
     if (!page || page.now < this.tail.fromMs || page.largest !== largest || page.shifts !== shifts) return;
     const arrived = new Set(requests.filter(({ end }) => end !== null).map(({ url }) => url));
     this.#began = { atMs: page.now, arrived };
@@ -80,7 +80,7 @@ export class Hurry {
     const isAsBefore =
       !hasFrames &&
       (main.lcp?.time ?? Infinity) <= atMs &&
-      main.shifts.length === this.course.shifts &&
+      main.shifts.length === this.settledState.shifts &&
       sum(main.longTasks.map((task) => blockingTime(task, atMs))) <= TOLERATED_BLOCKING_MS &&
       sent.length === times.size &&
       sent.every(({ url, end }) => end !== null && times.has(url));

@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, Failure } from '../errors.js';
 import { sha256 } from '../hash.js';
+import type { Blob } from '../model/snapshot.js';
 
 const LARGEST_IN_MEMORY = 8 * 1024 * 1024;
 const PARTIAL = 'partial';
@@ -36,7 +37,7 @@ export class Blobs {
 
   async put(content: Uint8Array): Promise<Blob> {
     const blob = { hash: sha256(content), size: content.length };
-    // Compared in full, so that a damaged copy is mended.
+    // Compared in full, so that a damaged copy is repaired.
     const stored = await readFile(this.pathOf(blob.hash)).catch(() => null);
     if (!stored?.equals(content) || !(await this.touch(blob.hash)))
       await this.#write(this.pathOf(blob.hash), content);

@@ -1,6 +1,6 @@
 import { execa } from 'execa';
 import { abortable, withDeadline } from '../deadline.js';
-import { type Guard, killOnDeath } from '../exit-cleanup.js';
+import { type ProcessGuard, killOnExit } from '../exit-cleanup.js';
 import { endTree } from './process-tree.js';
 
 export type Stream = 'stdout' | 'stderr';
@@ -30,11 +30,11 @@ const DRAIN_MS = 2000;
  */
 export async function runProcess(options: ProcessOptions): Promise<ProcessOutcome> {
   options.signal.throwIfAborted();
-  const guard = killOnDeath();
-  return runGuarded(options, guard).finally(guard.callOff);
+  const guard = killOnExit();
+  return runGuarded(options, guard).finally(guard.cancel);
 }
 
-async function runGuarded(options: ProcessOptions, guard: Guard): Promise<ProcessOutcome> {
+async function runGuarded(options: ProcessOptions, guard: ProcessGuard): Promise<ProcessOutcome> {
   const { command, cwd, env, timeoutMs, signal, onData } = options;
   const [file, ...args] = typeof command === 'string' ? [command] : command;
   const child = execa(file, args, {

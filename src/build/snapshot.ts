@@ -8,7 +8,7 @@ import { isWithin } from '../paths.js';
 import { listSome } from '../words.js';
 import type { Blobs } from './blobs.js';
 
-export interface FreezeOptions {
+export interface SnapshotOptions {
   /** Absolute paths that are no part of the site, such as the data folder. */
   exclude: readonly string[];
   /** The folder is also the source, so `node_modules` holds tools, not pages. */
@@ -16,7 +16,7 @@ export interface FreezeOptions {
   signal: AbortSignal;
 }
 
-export interface Frozen {
+export interface SnapshotResult {
   snapshot: Snapshot;
   warnings: Notice[];
 }
@@ -26,7 +26,11 @@ const MAX_FILES = 500_000;
 // Other dot files stay: VitePress and Nuxt, for two, link to assets in dot folders.
 const NEVER_SERVED = /^(\.git|\.hg|\.svn|\.vitalsd|\.DS_Store|\.env(\..*)?)$/;
 
-export async function freeze(dir: string, blobs: Blobs, options: FreezeOptions): Promise<Frozen> {
+export async function takeSnapshot(
+  dir: string,
+  blobs: Blobs,
+  options: SnapshotOptions,
+): Promise<SnapshotResult> {
   const { found, escaping } = await listFiles(await outputRoot(dir), options);
   if (found.length === 0) {
     throw new Failure(
@@ -63,7 +67,7 @@ interface Listing {
   escaping: string[];
 }
 
-async function listFiles(root: string, { exclude, isSource, signal }: FreezeOptions): Promise<Listing> {
+async function listFiles(root: string, { exclude, isSource, signal }: SnapshotOptions): Promise<Listing> {
   const excluded = new Set(await Promise.all(exclude.map((path) => realpath(path).catch(() => path))));
   const listing: Listing = { found: [], escaping: [] };
 

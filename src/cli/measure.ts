@@ -6,7 +6,7 @@ import type { Site } from '../config/site.js';
 import { EXIT_CODES, type Report } from '../model/report.js';
 import type { Results } from '../pipeline/draft.js';
 import type { Outputs } from '../pipeline/events.js';
-import type { Rig } from '../pipeline/services.js';
+import type { Services } from '../pipeline/services.js';
 import type { Invocation } from './invocation.js';
 import { renderReport } from './render.js';
 import { reportFiles, writeReportFiles } from './report-files.js';
@@ -15,7 +15,7 @@ import { abortOn } from './signals.js';
 import { withOutputs } from './terminal.js';
 
 /** What every command that ends in a report does around its own work. Returns the exit code. */
-export async function measure<Tools extends Rig>(
+export async function measure<Tools extends Services>(
   invocation: Invocation,
   config: Config,
   withTools: <T>(config: Config, outputs: Outputs, work: (tools: Tools) => Promise<T>) => Promise<T>,

@@ -4,13 +4,17 @@ import { dirname, resolve } from 'node:path';
 import { printPdf } from '../browser/pdf.js';
 import { messageOf, UsageError } from '../errors.js';
 import type { Results } from '../pipeline/draft.js';
-import type { Rig } from '../pipeline/services.js';
+import type { Services } from '../pipeline/services.js';
 import { renderHtml } from '../publish/formats/html.js';
 import { renderJunit } from '../publish/formats/junit.js';
 import { renderMarkdown } from '../publish/formats/markdown.js';
 import type { Flags } from './flags.js';
 
-type Render = (rig: Rig, results: Results, signal: AbortSignal) => string | Promise<string | Uint8Array>;
+type Render = (
+  services: Services,
+  results: Results,
+  signal: AbortSignal,
+) => string | Promise<string | Uint8Array>;
 
 const FORMATS = {
   html: ({ evidence }, { report, records }) => renderHtml(report, records, evidence),
@@ -41,9 +45,9 @@ export function reportFiles(flags: Flags): ReportFile[] {
 
 export async function writeReportFiles(
   files: readonly ReportFile[],
-  rig: Rig,
+  services: Services,
   results: Results,
   signal: AbortSignal,
 ): Promise<void> {
-  for (const [format, path] of files) await writeFile(path, await FORMATS[format](rig, results, signal));
+  for (const [format, path] of files) await writeFile(path, await FORMATS[format](services, results, signal));
 }

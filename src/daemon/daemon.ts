@@ -9,8 +9,8 @@ import { emptyReport } from '../pipeline/draft.js';
 import type { Progress } from '../pipeline/events.js';
 import { recordRun } from '../pipeline/record.js';
 import { executeRun } from '../pipeline/run.js';
-import { courierOf, type Context } from '../pipeline/services.js';
-import type { Courier } from '../publish/outbound/outbox-sender.js';
+import { outboxSenderOf, type StoreServices } from '../pipeline/services.js';
+import type { OutboxSender } from '../publish/outbound/outbox-sender.js';
 import { Cancelled, type Job, RunQueue } from '../queue/queue.js';
 import { ALL_AUDITED } from '../store/baselines.js';
 import { tryLock, type Release } from '../store/lock.js';
@@ -30,13 +30,13 @@ export class Daemon {
   state: 'starting' | 'ready' | 'stopping' = 'starting';
   readonly #triggers = new Map<string, SiteTriggers>();
   readonly #release: Release;
-  readonly #courier: Courier;
+  readonly #sender: OutboxSender;
   readonly #retries = new Retries();
   #changing: Promise<void> = Promise.resolve();
 
-  /** `context.config` is replaced on a reload. */
-  constructor(readonly context: Context) {
-    const { dataDir } = context.config;
+  /** `services.config` is replaced on a reload. */
+  constructor(readonly services: StoreServices) {
+    const { dataDir } = services.config;
     const release = tryLock(join(dataDir, 'daemon.lock'));
     if (!release)
       throw new UsageError(
@@ -45,11 +45,11 @@ export class Daemon {
     this.#release = release;
     this.queue = new RunQueue(
       (error, job) => this.#retryRun(job, error),
-      context.remote ? DISPATCHER_RUNS : 1,
+      services.remote ? DISPATCHER_RUNS : 1,
     );
-    this.#courier = courierOf(context);
-    context.events.subscribe((event) => {
-      if (['revision', 'finished', 'amended'].includes(event.type)) this.#courier.wake();
+    this.#sender = outboxSenderOf(services);
+    services.events.subscribe((event) => {
+      if (['revision', 'finished', 'amended'].includes(event.type)) this.#sender.wake();
       if (event.type !== 'progress' || event.runId === null) return;
       const { stage, done, total, label } = event;
       this.progress.set(event.runId, { stage, done, total, label });
@@ -57,17 +57,17 @@ export class Daemon {
   }
 
   async start(): Promise<void> {
-    for (const run of this.context.store.runs.unfinished()) if (run.trigger !== 'cli') this.#requeue(run);
+    for (const run of this.services.store.runs.unfinished()) if (run.trigger !== 'cli') this.#requeue(run);
     await this.#syncTriggers();
     // Only now, so that what the start asks for joins an interrupted run instead of following it.
     if (this.state !== 'starting') return;
     this.queue.start((job, signal) => this.#handle(job, signal));
-    this.#courier.wake();
+    this.#sender.wake();
     this.state = 'ready';
   }
 
   site(name: string): Site | undefined {
-    return this.context.config.sites.find((site) => site.name === name);
+    return this.services.config.sites.find((site) => site.name === name);
   }
 
   isReachable(site: string): boolean | null {
@@ -76,7 +76,7 @@ export class Daemon {
 
   /** Returns the id of the run that will cover the request. */
   requestRun(site: string, trigger: string, preview?: string): number {
-    const { store, events } = this.context;
+    const { store, events } = this.services;
     const job = this.#enqueue({ site, preview }, () => {
       const runId = store.runs.create(site, trigger, preview);
       events.emit({ type: 'queued', runId, site });
@@ -87,8 +87,8 @@ export class Daemon {
 
   /** Makes a run the baseline. Later runs were judged against the old one, so they are followed by another. */
   accept(runId: number): void {
-    const { store, events } = this.context;
-    const site = acceptRun(this.context, runId);
+    const { store, events } = this.services;
+    const site = acceptRun(this.services, runId);
     events.emit({ type: 'amended', runId, site });
     const isNewest =
       store.runs.latest(site)?.id === runId && !store.runs.unfinished().some((run) => run.site === site);
@@ -104,22 +104,22 @@ export class Daemon {
 
   /** A run that is under way finishes with the config that it started with. */
   async reload(config: Config): Promise<void> {
-    const { context } = this;
-    const { dataDir, server, browser, queue } = context.config;
+    const { services } = this;
+    const { dataDir, server, browser, queue } = services.config;
     // Port 0 stands for whichever was taken.
     config.server.port ||= server.port;
-    for (const key of FIXED_KEYS.filter((name) => hashOf(config[name]) !== hashOf(context.config[name]))) {
-      context.log.warn(`The change to "${key}" takes effect after a restart`);
+    for (const key of FIXED_KEYS.filter((name) => hashOf(config[name]) !== hashOf(services.config[name]))) {
+      services.log.warn(`The change to "${key}" takes effect after a restart`);
     }
-    context.secrets.add(config.secrets);
-    context.config = { ...config, dataDir, server, browser, queue };
+    services.secrets.add(config.secrets);
+    services.config = { ...config, dataDir, server, browser, queue };
     await this.#syncTriggers();
   }
 
   async stop(): Promise<void> {
     this.state = 'stopping';
     this.#retries.stop();
-    await Promise.all([this.queue.close(), this.#syncTriggers(), this.#courier.stop()]);
+    await Promise.all([this.queue.close(), this.#syncTriggers(), this.#sender.stop()]);
     this.#release();
   }
 
@@ -128,10 +128,10 @@ export class Daemon {
   }
 
   async #handle({ runId, site: name, preview }: Job, signal: AbortSignal): Promise<void> {
-    const { runs } = this.context.store;
+    const { runs } = this.services.store;
     const site = this.site(name);
     if (!site) return runs.remove(runId);
-    const context = { ...this.context };
+    const services = { ...this.services };
     const request = {
       runId,
       site,
@@ -141,8 +141,8 @@ export class Daemon {
       preview: preview !== undefined,
     };
     try {
-      await context.workLock.during(name, signal, async () =>
-        bisectFindings(context, site, (await executeRun(context, request, signal)).report, signal),
+      await services.workLock.during(name, signal, async () =>
+        bisectFindings(services, site, (await executeRun(services, request, signal)).report, signal),
       );
       this.#retries.forget(`run ${runId}`);
     } catch (error) {
@@ -155,9 +155,9 @@ export class Daemon {
   }
 
   #recordCancelled(runId: number): void {
-    const row = this.context.store.runs.get(runId);
+    const row = this.services.store.runs.get(runId);
     const site = row && this.site(row.site);
-    if (!row || !site) return this.context.store.runs.remove(runId);
+    if (!row || !site) return this.services.store.runs.remove(runId);
     const error = { code: 'cancelled', message: 'The run was cancelled.' };
     const report = {
       ...emptyReport({ runId, site: site.name }, row.trigger),
@@ -166,7 +166,7 @@ export class Daemon {
       error,
     };
     recordRun(
-      this.context,
+      this.services,
       { runId, site },
       { report, snapshot: null, records: new Map(), unaudited: ALL_AUDITED },
     );
@@ -174,14 +174,14 @@ export class Daemon {
 
   /** A run that did not get to its end waits again, unless another that covers it already does. */
   #requeue({ id, site, branch }: RunRow): void {
-    const { runs } = this.context.store;
+    const { runs } = this.services.store;
     runs.setState(id, 'queued');
     const job = this.#enqueue({ site, preview: branch ?? undefined }, () => id);
     if (job.runId !== id) runs.remove(id);
   }
 
   #retryRun({ runId, site }: Job, error: unknown): void {
-    const { log, store } = this.context;
+    const { log, store } = this.services;
     log.error(
       { site, err: error },
       `Run ${runId} could not be recorded, and will be done again: ${messageOf(error)}`,
@@ -195,14 +195,14 @@ export class Daemon {
   /** Brings the triggers in line with the config. A site that did not change keeps its own. */
   #syncTriggers(): Promise<void> {
     const sync = async (): Promise<void> => {
-      const wanted = this.state === 'stopping' ? [] : this.context.config.sites;
+      const wanted = this.state === 'stopping' ? [] : this.services.config.sites;
       for (const [name, triggers] of this.#triggers) {
         if (wanted.some((site) => hashOf(site) === hashOf(triggers.site))) continue;
         this.#triggers.delete(name);
         await triggers.stop();
       }
       for (const site of wanted.filter(({ name }) => !this.#triggers.has(name))) {
-        const triggers = new SiteTriggers(this.context, site, (trigger, preview) =>
+        const triggers = new SiteTriggers(this.services, site, (trigger, preview) =>
           this.#trigger(site.name, trigger, preview),
         );
         this.#triggers.set(site.name, triggers);
@@ -221,7 +221,7 @@ export class Daemon {
     try {
       request();
     } catch (error) {
-      this.context.log.error({ site }, `A run could not be queued, and will be later: ${messageOf(error)}`);
+      this.services.log.error({ site }, `A run could not be queued, and will be later: ${messageOf(error)}`);
       this.#retries.later(key, request);
     }
   }

@@ -1,5 +1,5 @@
 import type { GitSource, Site } from '../config/site.js';
-import type { Context } from '../pipeline/services.js';
+import type { StoreServices } from '../pipeline/services.js';
 import { poll } from '../source/poll.js';
 import { HeadTracker } from './head-tracker.js';
 import { watchSite } from './watch-trigger.js';
@@ -11,7 +11,7 @@ export class SiteTriggers {
   readonly #stops: (() => void | Promise<void>)[] = [];
 
   constructor(
-    private readonly context: Context,
+    private readonly services: StoreServices,
     readonly site: Site,
     private readonly request: (trigger: string, preview?: string) => void,
   ) {}
@@ -23,7 +23,7 @@ export class SiteTriggers {
       this.#stops.push(() => clearInterval(timer));
     }
     if (source.kind === 'folder' && triggers.watch) {
-      this.#stops.push(await watchSite(this.context, this.site, source, () => this.request('watch')));
+      this.#stops.push(await watchSite(this.services, this.site, source, () => this.request('watch')));
     }
     if (source.kind === 'git' && triggers.pollMs !== null) this.#startPolling(source, triggers.pollMs);
     // Only a poll can tell whether anything changed while we were not running.
@@ -35,8 +35,8 @@ export class SiteTriggers {
   }
 
   #startPolling(source: GitSource, intervalMs: number): void {
-    const { store, events } = this.context;
-    const log = this.context.log.child({ site: this.site.name });
+    const { store, events } = this.services;
+    const log = this.services.log.child({ site: this.site.name });
     const tracker = new HeadTracker(store.runs, this.site);
     const stopping = new AbortController();
     const polling = poll({

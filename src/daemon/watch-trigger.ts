@@ -1,12 +1,12 @@
 import type { FolderSource, Site } from '../config/site.js';
 import { isWithin } from '../paths.js';
 import { outputOf } from '../pipeline/revision/uncommitted.js';
-import type { Context } from '../pipeline/services.js';
+import type { StoreServices } from '../pipeline/services.js';
 import { FolderWatch } from '../source/watch.js';
 
 /** Asks for a run when a site's files change. Resolves, once it is watching, to the function that stops it. */
 export async function watchSite(
-  context: Context,
+  services: StoreServices,
   site: Site,
   { path }: FolderSource,
   onChange: () => void,
@@ -14,13 +14,13 @@ export async function watchSite(
   const watch = new FolderWatch({
     dir: path,
     excluded: () =>
-      [context.config.dataDir, ...outputOf(site, path)].filter((folder) => !isWithin(folder, path)),
+      [services.config.dataDir, ...outputOf(site, path)].filter((folder) => !isWithin(folder, path)),
     debounceMs: site.triggers.debounceMs,
-    log: context.log.child({ site: site.name }),
+    log: services.log.child({ site: site.name }),
     onChange,
   });
   let building = false;
-  const unsubscribe = context.events.subscribe((event) => {
+  const unsubscribe = services.events.subscribe((event) => {
     if (event.site !== site.name) return;
     if (event.type === 'started') {
       building = true;

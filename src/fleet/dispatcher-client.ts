@@ -12,7 +12,7 @@ const TIMEOUT_MS = 120_000;
 const FILES_AT_ONCE = 8;
 
 /** A worker's line to its dispatcher. */
-export class Link {
+export class DispatcherClient {
   #access: Access;
 
   constructor(private readonly config: Config) {

@@ -5,10 +5,10 @@ import { serverUrl } from '../config/server-url.js';
 import type { Site } from '../config/site.js';
 import type { Notice } from '../errors.js';
 import type { Pair } from '../judge/stats/decide.js';
-import type { Terms } from '../judge/stats/pairs.js';
+import type { StoppingRule } from '../judge/stats/pairs.js';
 import type { Evidence, Report } from '../model/report.js';
 import type { Sample } from '../model/sample.js';
-import type { Edition } from '../model/site-version.js';
+import type { SiteVersion } from '../model/site-version.js';
 import type { Blob } from '../model/snapshot.js';
 import type { Target } from '../pages/target.js';
 import type { RunEvent } from '../pipeline/events.js';
@@ -22,12 +22,18 @@ export const LARGEST_FILE = 512 * 1024 * 1024;
 
 export type Manifest = [name: string, blob: Blob][];
 export type Folder = 'blobs' | 'evidence';
-export type EditionRef = Omit<Edition, 'snapshot'> & { snapshot: string | null };
+export type SiteVersionRef = Omit<SiteVersion, 'snapshot'> & { snapshot: string | null };
 
 export type Order =
   | { kind: 'build'; site: Site; commit: string }
-  | { kind: 'samples'; target: Target; edition: EditionRef; count: number; withScreenshot: boolean }
-  | { kind: 'pairs'; target: Target; base: EditionRef; candidate: EditionRef; terms: Terms };
+  | { kind: 'samples'; target: Target; siteVersion: SiteVersionRef; count: number; withScreenshot: boolean }
+  | {
+      kind: 'pairs';
+      target: Target;
+      base: SiteVersionRef;
+      candidate: SiteVersionRef;
+      stoppingRule: StoppingRule;
+    };
 
 export interface Assignment {
   order: Order;
@@ -41,7 +47,7 @@ export interface Outcome {
   samples?: Sample[];
   pairs?: Pair[];
   built?: { manifest: Manifest; warnings: Notice[] };
-  journal?: { timings: Report['timings']; tail: string[] };
+  runLog?: { timings: Report['timings']; tail: string[] };
   failure?: Notice & { evidence?: Evidence };
 }
 

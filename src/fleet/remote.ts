@@ -1,19 +1,19 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { snapshotOf, type Frozen } from '../build/snapshot.js';
+import { snapshotOf, type SnapshotResult } from '../build/snapshot.js';
 import type { Site } from '../config/site.js';
 import { Failure } from '../errors.js';
 import type { Pair } from '../judge/stats/decide.js';
-import type { Terms } from '../judge/stats/pairs.js';
+import type { StoppingRule } from '../judge/stats/pairs.js';
 import type { Sample } from '../model/sample.js';
-import type { Edition } from '../model/site-version.js';
+import type { SiteVersion } from '../model/site-version.js';
 import type { Target } from '../pages/target.js';
 import type { RunEvent } from '../pipeline/events.js';
 import type { Lab, Remote } from '../pipeline/measure/lab.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
-import type { Journal } from '../pipeline/run-log.js';
-import type { EditionRef, Order, Outcome } from './protocol.js';
-import type { Board } from './task-board.js';
+import type { RunLog } from '../pipeline/run-log.js';
+import type { SiteVersionRef, Order, Outcome } from './protocol.js';
+import type { TaskBoard } from './task-board.js';
 
 const NO_WORKERS = 'No worker is connected. The run waits until "vitalsd worker" is started';
 
@@ -24,9 +24,9 @@ export class RemoteRun implements Remote, Lab {
   readonly lab = this;
 
   constructor(
-    private readonly board: Board,
+    private readonly taskBoard: TaskBoard,
     private readonly site: Site,
-    private readonly journal: Journal,
+    private readonly runLog: RunLog,
     private readonly signal: AbortSignal,
   ) {
     setMaxListeners(0, signal);
@@ -35,7 +35,7 @@ export class RemoteRun implements Remote, Lab {
   /** That of most workers. A page that was measured with another is not reused. */
   async browserVersion(): Promise<string> {
     await this.#awaitWorker('audit');
-    const versions = this.board
+    const versions = this.taskBoard
       .workers()
       .map(({ browser }) => browser)
       .sort();
@@ -43,66 +43,71 @@ export class RemoteRun implements Remote, Lab {
     return versions.reduce((best, version) => (countOf(version) >= countOf(best) ? version : best));
   }
 
-  async build(commit: string): Promise<Frozen> {
+  async build(commit: string): Promise<SnapshotResult> {
     await this.#awaitWorker('build');
     const { built } = await this.#perform(() => ({ kind: 'build', site: this.site, commit }), []);
     return { snapshot: snapshotOf(built?.manifest ?? []), warnings: built?.warnings ?? [] };
   }
 
-  async samples(target: Target, edition: Edition, count: number, withScreenshot: boolean): Promise<Sample[]> {
-    const order: Order = { kind: 'samples', target, edition: refOf(edition), count, withScreenshot };
-    return (await this.#perform(() => order, [edition])).samples ?? [];
+  async samples(
+    target: Target,
+    siteVersion: SiteVersion,
+    count: number,
+    withScreenshot: boolean,
+  ): Promise<Sample[]> {
+    const order: Order = { kind: 'samples', target, siteVersion: refOf(siteVersion), count, withScreenshot };
+    return (await this.#perform(() => order, [siteVersion])).samples ?? [];
   }
 
   async pairs(
     target: Target,
-    { base, candidate }: Record<keyof Pair, Edition>,
-    terms: () => Terms,
+    { base, candidate }: Record<keyof Pair, SiteVersion>,
+    stoppingRule: () => StoppingRule,
   ): Promise<Pair[]> {
     const order = (): Order => ({
       kind: 'pairs',
       target,
       base: refOf(base),
       candidate: refOf(candidate),
-      terms: terms(),
+      stoppingRule: stoppingRule(),
     });
     return (await this.#perform(order, [base, candidate])).pairs ?? [];
   }
 
   async #awaitWorker(stage: 'build' | 'audit'): Promise<void> {
-    if (this.board.workers().length > 0) return;
-    this.journal.say(NO_WORKERS);
-    this.journal.progress({ stage, label: '(waiting for a worker)' });
-    while (this.board.workers().length === 0) await sleep(200, undefined, { signal: this.signal });
+    if (this.taskBoard.workers().length > 0) return;
+    this.runLog.say(NO_WORKERS);
+    this.runLog.progress({ stage, label: '(waiting for a worker)' });
+    while (this.taskBoard.workers().length === 0) await sleep(200, undefined, { signal: this.signal });
   }
 
-  async #perform(order: () => Order, editions: readonly Edition[]): Promise<Outcome> {
-    const { journal } = this;
-    const snapshots = editions.flatMap(({ snapshot }) => snapshot ?? []);
+  async #perform(order: () => Order, siteVersions: readonly SiteVersion[]): Promise<Outcome> {
+    const { runLog } = this;
+    const snapshots = siteVersions.flatMap(({ snapshot }) => snapshot ?? []);
     const request = {
       site: this.site.name,
       order,
       snapshots,
       onNews: (event: RunEvent) => this.#relay(event),
-      say: (text: string) => journal.say(text),
+      say: (text: string) => runLog.say(text),
     };
-    const outcome = await this.board.submit(request, this.signal);
+    const outcome = await this.taskBoard.submit(request, this.signal);
     this.loads += outcome.loads;
-    if (outcome.journal) journal.adopt(outcome.journal.timings, outcome.journal.tail);
+    if (outcome.runLog) runLog.adopt(outcome.runLog.timings, outcome.runLog.tail);
     if (!outcome.failure) return outcome;
     const { code, message, evidence } = outcome.failure;
     throw evidence ? new LoadFailure(code, message, evidence) : new Failure(code, message);
   }
 
   #relay(event: RunEvent): void {
-    if (event.type === 'progress') this.journal.progress({ stage: event.stage });
+    if (event.type === 'progress') this.runLog.progress({ stage: event.stage });
     for (const { stream, text } of event.type === 'log' ? event.lines : []) {
-      if (stream === 'vitalsd') this.journal.say(text);
-      else this.journal.output(stream, text);
+      if (stream === 'vitalsd') this.runLog.say(text);
+      else this.runLog.output(stream, text);
     }
   }
 }
 
-function refOf(edition: Edition): EditionRef {
-  return { ...edition, snapshot: edition.snapshot?.id ?? null };
+function refOf(siteVersion: SiteVersion): SiteVersionRef {
+  return { ...siteVersion, snapshot: siteVersion.snapshot?.id ?? null };
 }

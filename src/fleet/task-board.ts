@@ -39,7 +39,7 @@ const MOST_LOSSES = 3;
 const HANDOVER_MS = 2000;
 
 /** The dispatcher's record of who does what. Redis only hands out the turns, so it may lose everything. */
-export class Board {
+export class TaskBoard {
   readonly #tasks = new Map<string, Task>();
   readonly #workers = new Map<string, Heartbeat & { heardAt: number }>();
   #timer: NodeJS.Timeout | undefined;

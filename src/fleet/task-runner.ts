@@ -3,51 +3,52 @@ import { snapshotOf } from '../build/snapshot.js';
 import { Failure, toNotice, type Notice } from '../errors.js';
 import { planBuild } from '../generators/build-plan.js';
 import { hashOf } from '../hash.js';
-import type { Edition } from '../model/site-version.js';
+import type { SiteVersion } from '../model/site-version.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
 import { Sampler } from '../pipeline/measure/sampler.js';
-import { produceSnapshot } from '../pipeline/revision/build-snapshot.js';
+import { buildSnapshot } from '../pipeline/revision/build-snapshot.js';
 import { checkOut, openRepository, resolveRef } from '../pipeline/revision/revision.js';
-import { Journal } from '../pipeline/run-log.js';
-import type { Rig } from '../pipeline/services.js';
-import { Unreachable, type Link } from './dispatcher-client.js';
-import { type EditionRef, LARGEST_FILE, type Manifest, type Order, type Outcome } from './protocol.js';
+import { RunLog } from '../pipeline/run-log.js';
+import type { Services } from '../pipeline/services.js';
+import { Unreachable, type DispatcherClient } from './dispatcher-client.js';
+import { type SiteVersionRef, LARGEST_FILE, type Manifest, type Order, type Outcome } from './protocol.js';
 
 const CACHED_SNAPSHOTS = 16;
 
 /** Carries out orders with the same stages that a single process uses. All that it keeps is a cache. */
-export class Performer {
+export class TaskRunner {
   /** The most recently used comes last. */
   readonly #snapshots = new Map<string, Snapshot>();
 
   constructor(
-    private readonly rig: Rig,
-    private readonly link: Link,
+    private readonly services: Services,
+    private readonly client: DispatcherClient,
   ) {}
 
   /** Throws only if the outcome would say nothing about the order itself. */
   async perform(task: string, order: Order, signal: AbortSignal): Promise<Outcome> {
-    const rig = { ...this.rig, tokens: this.#tokensFor(task) };
-    const sampler = new Sampler(rig, signal);
-    const journal = order.kind === 'build' ? new Journal(rig, { runId: null, site: order.site.name }) : null;
+    const services = { ...this.services, tokens: this.#tokensFor(task) };
+    const sampler = new Sampler(services, signal);
+    const runLog =
+      order.kind === 'build' ? new RunLog(services, { runId: null, site: order.site.name }) : null;
     const outcome: Outcome = { loads: 0 };
     try {
-      if (order.kind === 'build' && journal) outcome.built = await this.#build(order, journal, signal);
+      if (order.kind === 'build' && runLog) outcome.built = await this.#build(order, runLog, signal);
       if (order.kind === 'samples') {
         outcome.samples = await sampler.samples(
           order.target,
-          await this.#editionOf(task, order.edition),
+          await this.#siteVersionOf(task, order.siteVersion),
           order.count,
           order.withScreenshot,
         );
       }
       if (order.kind === 'pairs') {
-        const editions = {
-          base: await this.#editionOf(task, order.base),
-          candidate: await this.#editionOf(task, order.candidate),
+        const siteVersions = {
+          base: await this.#siteVersionOf(task, order.base),
+          candidate: await this.#siteVersionOf(task, order.candidate),
         };
-        outcome.pairs = await sampler.pairs(order.target, editions, () => order.terms);
+        outcome.pairs = await sampler.pairs(order.target, siteVersions, () => order.stoppingRule);
       }
     } catch (error) {
       if (signal.aborted || error instanceof Unreachable) throw error;
@@ -59,64 +60,64 @@ export class Performer {
       if (['host-failed', 'damaged-file', 'baseline-failed'].includes(outcome.failure.code))
         this.#snapshots.clear();
     } finally {
-      journal?.flush();
+      runLog?.flush();
     }
     const { screenshot, html } = outcome.failure?.evidence ?? {};
-    await this.link.upload(
+    await this.client.upload(
       'evidence',
-      rig.evidence,
+      services.evidence,
       [screenshot, html, outcome.samples?.[0]?.screenshot?.hash].filter((hash) => typeof hash === 'string'),
     );
     await this.#tidy();
     return {
       ...outcome,
       loads: sampler.loads,
-      ...(journal && { journal: { timings: journal.timings, tail: journal.tail() } }),
+      ...(runLog && { runLog: { timings: runLog.timings, tail: runLog.tail() } }),
     };
   }
 
   async #build(
     { site, commit }: Extract<Order, { kind: 'build' }>,
-    journal: Journal,
+    runLog: RunLog,
     signal: AbortSignal,
   ): Promise<Outcome['built']> {
-    const { rig } = this;
-    journal.say(`Building on ${rig.machine}`);
-    const repository = await openRepository(rig.config.dataDir, site, signal);
+    const { services } = this;
+    runLog.say(`Building on ${services.machine}`);
+    const repository = await openRepository(services.config.dataDir, site, signal);
     const revision = await checkOut(repository, await resolveRef(repository, commit));
-    const { snapshot, warnings } = await produceSnapshot(
-      { rig, site, journal, signal },
+    const { snapshot, warnings } = await buildSnapshot(
+      { services, site, runLog, signal },
       revision,
       planBuild(site.build, revision.dir),
     );
     requirePassable(snapshot);
     this.#remember(snapshot);
-    await this.link.upload('blobs', rig.blobs, hashesOf(snapshot));
+    await this.client.upload('blobs', services.blobs, hashesOf(snapshot));
     return { manifest: [...snapshot.files], warnings };
   }
 
-  async #editionOf(task: string, { snapshot: id, ...edition }: EditionRef): Promise<Edition> {
-    if (id === null) return { ...edition, snapshot: null };
+  async #siteVersionOf(task: string, { snapshot: id, ...siteVersion }: SiteVersionRef): Promise<SiteVersion> {
+    if (id === null) return { ...siteVersion, snapshot: null };
     let snapshot = this.#snapshots.get(id);
     if (!snapshot) {
-      snapshot = snapshotOf((await this.link.get<Manifest | null>(`tasks/${task}/snapshots/${id}`)) ?? []);
+      snapshot = snapshotOf((await this.client.get<Manifest | null>(`tasks/${task}/snapshots/${id}`)) ?? []);
       if (snapshot.id !== id)
         throw new Failure('host-failed', `The list of files of the snapshot ${id} does not match its hash.`);
       requirePassable(snapshot);
-      await this.link.download(this.rig.blobs, hashesOf(snapshot));
+      await this.client.download(this.services.blobs, hashesOf(snapshot));
     }
     this.#remember(snapshot);
-    return { ...edition, snapshot };
+    return { ...siteVersion, snapshot };
   }
 
   #tokensFor(task: string): TokenSource {
     return {
       accessToken: async (options) => {
-        const reply = await this.link.get<{ accessToken: string } | { failure: Notice }>(
+        const reply = await this.client.get<{ accessToken: string } | { failure: Notice }>(
           `tasks/${task}/tokens/${hashOf(options)}`,
         );
         if ('failure' in reply) throw new Failure(reply.failure.code, reply.failure.message);
-        this.rig.secrets.add([reply.accessToken]);
+        this.services.secrets.add([reply.accessToken]);
         return reply.accessToken;
       },
     };
@@ -128,7 +129,7 @@ export class Performer {
   }
 
   async #tidy(): Promise<void> {
-    const { blobs, evidence, replays } = this.rig;
+    const { blobs, evidence, replays } = this.services;
     if (this.#snapshots.size <= CACHED_SNAPSHOTS) return;
     for (const id of [...this.#snapshots.keys()].slice(0, CACHED_SNAPSHOTS / 2)) this.#snapshots.delete(id);
     await Promise.all([

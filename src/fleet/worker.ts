@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, UsageError } from '../errors.js';
 import type { RunEvent } from '../pipeline/events.js';
-import type { Rig } from '../pipeline/services.js';
+import type { Services } from '../pipeline/services.js';
 import { takeJobs, type RedisAddress } from '../queue/redis.js';
 import { VERSION } from '../version.js';
-import type { Link } from './dispatcher-client.js';
+import type { DispatcherClient } from './dispatcher-client.js';
 import { HEARTBEAT_MS, type Assignment, type Heartbeat } from './protocol.js';
-import { Performer } from './task-runner.js';
+import { TaskRunner } from './task-runner.js';
 
 /** Batches of log lines beyond this many are dropped while the dispatcher is away. */
 const MOST_NEWS = 50;
@@ -16,17 +16,17 @@ export class FleetWorker {
   /** Whether the last heartbeat was answered. */
   connected = false;
   tasksDone = 0;
-  readonly #performer: Performer;
+  readonly #taskRunner: TaskRunner;
   #current: { id: string; controller: AbortController; news: RunEvent[] } | null = null;
   #beating: Promise<void> = Promise.resolve();
   #browser = '';
 
   constructor(
-    private readonly rig: Rig,
-    private readonly link: Link,
+    private readonly services: Services,
+    private readonly client: DispatcherClient,
   ) {
-    this.#performer = new Performer(rig, link);
-    rig.events.subscribe((event) => {
+    this.#taskRunner = new TaskRunner(services, client);
+    services.events.subscribe((event) => {
       const news = this.#current?.news ?? [];
       if (news.push(event) > MOST_NEWS) news.shift();
     });
@@ -38,7 +38,7 @@ export class FleetWorker {
 
   /** Works until `stopping` aborts, and then finishes the task in hand. Throws if the dispatcher refuses it. */
   async run(address: RedisAddress, stopping: AbortSignal): Promise<void> {
-    const { log, browser, machine } = this.rig;
+    const { log, browser, machine } = this.services;
     this.#browser = (await browser.info()).version;
     let stopTaking: (() => Promise<void>) | undefined;
     let closing: Promise<void> | undefined;
@@ -65,13 +65,13 @@ export class FleetWorker {
   }
 
   async #take(id: string, stopping: AbortSignal): Promise<void> {
-    const { log, secrets, machine } = this.rig;
+    const { log, secrets, machine } = this.services;
     while (!this.connected && !stopping.aborted) await sleep(HEARTBEAT_MS);
     // A job that is dropped unclaimed is offered again.
     if (stopping.aborted) return;
     const controller = new AbortController();
     try {
-      const assignment = await this.link.post<Assignment | null>(`tasks/${id}/claim`, { name: machine });
+      const assignment = await this.client.post<Assignment | null>(`tasks/${id}/claim`, { name: machine });
       if (!assignment) return;
       const { order } = assignment;
       this.#current = { id, controller, news: [] };
@@ -81,11 +81,11 @@ export class FleetWorker {
           ? `Building ${order.site.name}`
           : `Loading ${order.target.path} (${order.kind})`,
       );
-      const outcome = await this.#performer.perform(id, order, controller.signal);
+      const outcome = await this.#taskRunner.perform(id, order, controller.signal);
       // The end of the log has to arrive before the outcome does.
       if (this.#current.news.length > 0) await this.#beat();
       await this.#beating;
-      await this.link.post(`tasks/${id}/outcome`, outcome);
+      await this.client.post(`tasks/${id}/outcome`, outcome);
       this.tasksDone++;
     } catch (error) {
       log.warn(`The task is dropped: ${messageOf(error)}`);
@@ -99,13 +99,13 @@ export class FleetWorker {
     const send = async (): Promise<void> => {
       const current = this.#current;
       const beat: Heartbeat = {
-        name: this.rig.machine,
+        name: this.services.machine,
         version: VERSION,
         browser: this.#browser,
         task: current?.id ?? null,
         news: current?.news.splice(0) ?? [],
       };
-      const { goOn } = await this.link.post<{ goOn: boolean }>('heartbeat', beat);
+      const { goOn } = await this.client.post<{ goOn: boolean }>('heartbeat', beat);
       if (!goOn) current?.controller.abort(new Error('The dispatcher has called it off.'));
     };
     const sent = this.#beating.then(send);

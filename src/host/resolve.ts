@@ -26,7 +26,7 @@ export function resolvePath({ files }: Snapshot, path: string, spa: boolean): An
   return fallback ?? first(404, '/404.html') ?? { kind: 'missing' };
 }
 
-/** A fallback page in place of a missing script or picture would hide that it is missing. */
+/** A fallback page in place of a missing script or image would hide that it is missing. */
 function looksLikeAsset(path: string): boolean {
   return /\.(m?js|css|json|map|wasm|xml|txt|png|jpe?g|gif|webp|avif|svg|ico|woff2?|ttf|otf|mp[34]|webm)$/i.test(
     path,

@@ -1,8 +1,8 @@
 import type { Budget } from '../config/schema/budget.js';
 import type { Notice } from '../errors.js';
 import { METRIC_NAMES, RESOURCE_GROUPS } from '../model/metrics.js';
+import { bySpecificity, matchesPage } from '../model/page-glob.js';
 import type { BudgetCheck } from '../model/report.js';
-import { bySpecificity, matchesPage } from '../pages/glob.js';
 import { listSome } from '../words.js';
 import type { Summary } from './summarize.js';
 

@@ -6,7 +6,7 @@ import { valuesOf, type Sides } from '../model/sample.js';
 import { criticalGrowthMs } from './causes/resource-causes.js';
 import { thresholdOf, type Thresholds } from './threshold.js';
 
-export interface Suspicion {
+export interface SuspectMetric {
   metric: MetricName;
   direction: 'slower' | 'faster';
   /** The apparent change, in thresholds. */
@@ -17,8 +17,8 @@ export interface Suspicion {
  * The metrics that are worth loading in pairs, the strongest first. Unpaired numbers decide nothing else.
  * `share` is the part of a threshold from which a slowdown is looked into.
  */
-export function screen(sides: Sides, profile: Profile, thresholds: Thresholds, share = 0.5): Suspicion[] {
-  const suspicions = METRIC_NAMES.flatMap((metric): Suspicion[] => {
+export function screen(sides: Sides, profile: Profile, thresholds: Thresholds, share = 0.5): SuspectMetric[] {
+  const suspectMetrics = METRIC_NAMES.flatMap((metric): SuspectMetric[] => {
     const [base, candidate] = [valuesOf(sides.base, metric), valuesOf(sides.candidate, metric)];
     if (base.length === 0 || candidate.length === 0) return [];
     const threshold = thresholdOf(metric, median(base), thresholds);
@@ -32,14 +32,14 @@ export function screen(sides: Sides, profile: Profile, thresholds: Thresholds, s
     }
     return most <= -threshold ? [{ metric, direction: 'faster', strength: -most / threshold }] : [];
   });
-  return suspicions.sort(byUrgency);
+  return suspectMetrics.sort(byUrgency);
 }
 
-export function byUrgency(a: Suspicion, b: Suspicion): number {
+export function byUrgency(a: SuspectMetric, b: SuspectMetric): number {
   return Number(b.direction === 'slower') - Number(a.direction === 'slower') || b.strength - a.strength;
 }
 
-/** The comparison of a page that gave no cause for suspicion. */
+/** The comparison of a page that gave no cause for suspect metric. */
 export function unchanged(sides: Sides): Comparison {
   const metrics: Comparison['metrics'] = {};
   for (const name of METRIC_NAMES) {

@@ -25,7 +25,7 @@ export interface Resource {
 export interface LargestPaint {
   /** A CSS selector for a person to read. */
   element: string;
-  /** Of the picture; null for text. */
+  /** Of the image; null for text. */
   url: string | null;
   lazy: boolean;
   parts: Record<LcpPart, number>;

@@ -2,7 +2,7 @@ import type { SiteUrl } from './site-url.js';
 import type { Snapshot } from './snapshot.js';
 
 /** One version of a site at its address. Without a snapshot, it is the live site. */
-export interface Edition {
+export interface SiteVersion {
   url: SiteUrl;
   snapshot: Snapshot | null;
   commit: string | null;

@@ -69,7 +69,7 @@ export function parseSitemap(bytes: Buffer, name: string): Sitemap {
       },
       ontext: (piece) => void (content += piece),
       onclosetag: () => {
-        // One level deeper, a `loc` is that of a page's picture or video.
+        // One level deeper, a `loc` is that of a page's image or video.
         if (open.pop() === 'loc' && open.length === 2 && content.trim() !== '')
           sitemap.urls.push(content.trim());
       },

@@ -5,8 +5,8 @@ import type { Profile } from '../config/schema/profiles.js';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
 import type { Site } from '../config/site.js';
 import type { Compression } from '../host/compression.js';
+import { matchesPage } from '../model/page-glob.js';
 import { canonicalPagePath } from '../model/site-url.js';
-import { matchesPage } from './glob.js';
 
 /** All that decides how a page is loaded, apart from the profile. */
 export interface LoadSettings {

@@ -1,17 +1,17 @@
 import type { Site } from '../config/site.js';
 import { Failure, UsageError } from '../errors.js';
-import type { Edition } from '../model/site-version.js';
+import type { SiteVersion } from '../model/site-version.js';
 import { servedAs } from '../pages/served-as.js';
-import { History } from '../source/history.js';
+import { GitHistory } from '../source/history.js';
 import { auditPages } from './audit/audit.js';
-import { baselineAt, NO_MEMORY } from './audit/baseline.js';
+import { baselineAt, NO_HISTORY } from './audit/baseline.js';
 import { bisect, type Step } from './bisect/bisect.js';
 import { blameAmong } from './bisect/blame.js';
 import { draftUnrecorded, type Draft, type Results } from './draft.js';
 import { openRepository, resolveRef, type Repository } from './revision/revision.js';
-import { editionAt } from './revision/site-version-at.js';
-import type { Work } from './run-context.js';
-import type { Context, Rig } from './services.js';
+import { siteVersionAt } from './revision/site-version-at.js';
+import type { RunContext } from './run-context.js';
+import type { StoreServices, Services } from './services.js';
 import { auditStage, folderStage } from './stages.js';
 
 export interface Ends {
@@ -19,22 +19,32 @@ export interface Ends {
   head: string;
 }
 
-export function compareFolders(rig: Rig, site: Site, ends: Ends, signal: AbortSignal): Promise<Results> {
-  return draftUnrecorded(rig, site, signal, async (work, draft) => {
-    const base = await folderStage(work, draft, ends.base);
-    await compareStage(work, draft, base, await folderStage(work, draft, ends.head));
+export function compareFolders(
+  services: Services,
+  site: Site,
+  ends: Ends,
+  signal: AbortSignal,
+): Promise<Results> {
+  return draftUnrecorded(services, site, signal, async (context, draft) => {
+    const base = await folderStage(context, draft, ends.base);
+    await compareStage(context, draft, base, await folderStage(context, draft, ends.head));
   });
 }
 
 /** Their snapshots are stored, to be used again; no run is recorded. */
-export function compareRefs(context: Context, site: Site, ends: Ends, signal: AbortSignal): Promise<Results> {
-  return context.workLock.during(site.name, signal, () =>
-    draftUnrecorded(context, site, signal, async (work, draft) => {
+export function compareRefs(
+  services: StoreServices,
+  site: Site,
+  ends: Ends,
+  signal: AbortSignal,
+): Promise<Results> {
+  return services.workLock.during(site.name, signal, () =>
+    draftUnrecorded(services, site, signal, async (context, draft) => {
       await compareCommits(
+        services,
         context,
-        work,
         draft,
-        await openRepository(context.config.dataDir, site, signal),
+        await openRepository(services.config.dataDir, site, signal),
         ends,
       );
     }),
@@ -43,28 +53,28 @@ export function compareRefs(context: Context, site: Site, ends: Ends, signal: Ab
 
 /** Compares two refs, and narrows the worst finding down to a commit. */
 export function bisectRefs(
-  context: Context,
+  services: StoreServices,
   site: Site,
   ends: Ends,
   signal: AbortSignal,
 ): Promise<Results & { steps: Step[] }> {
-  return context.workLock.during(site.name, signal, async () => {
+  return services.workLock.during(site.name, signal, async () => {
     const steps: Step[] = [];
-    const results = await draftUnrecorded(context, site, signal, async (work, draft) => {
-      const repository = await openRepository(context.config.dataDir, site, signal);
+    const results = await draftUnrecorded(services, site, signal, async (context, draft) => {
+      const repository = await openRepository(services.config.dataDir, site, signal);
       const [good, bad] = [await resolveRef(repository, ends.base), await resolveRef(repository, ends.head)];
-      if (await new History(repository.checkout.dir, signal).contains(good.sha, bad.sha)) {
+      if (await new GitHistory(repository.checkout.dir, signal).contains(good.sha, bad.sha)) {
         throw new UsageError(
           `"${ends.head}" does not come after "${ends.base}". Name the good, older commit first.`,
         );
       }
-      await compareCommits(context, work, draft, repository, ends);
+      await compareCommits(services, context, draft, repository, ends);
       const [finding] = draft.report.findings;
       if (!finding?.range) return;
-      const found = await bisect(work, {
-        store: context.store,
+      const found = await bisect(context, {
+        store: services.store,
         repository,
-        loader: draft.loader,
+        measurer: draft.measurer,
         finding,
         ...finding.range,
       });
@@ -76,8 +86,8 @@ export function bisectRefs(
 }
 
 async function compareCommits(
-  { store }: Context,
-  work: Work,
+  { store }: StoreServices,
+  context: RunContext,
   draft: Draft,
   repository: Repository,
   ends: Ends,
@@ -85,32 +95,42 @@ async function compareCommits(
   const [from, to] = [await resolveRef(repository, ends.base), await resolveRef(repository, ends.head)];
   const { report } = draft;
   Object.assign(report, { commit: to.sha, subject: to.subject });
-  const build = (commit: typeof from): Promise<Edition> =>
-    editionAt(work, store, repository, commit).catch((error: unknown) => {
+  const build = (commit: typeof from): Promise<SiteVersion> =>
+    siteVersionAt(context, store, repository, commit).catch((error: unknown) => {
       throw error instanceof Failure
         ? new Failure(error.code, `${commit.sha.slice(0, 7)}: ${error.message}`)
         : error;
     });
   const [base, head] = [await build(from), await build(to)];
   draft.snapshot = head.snapshot;
-  await compareStage(work, draft, base, head);
+  await compareStage(context, draft, base, head);
 
-  const history = new History(repository.checkout.dir, work.signal);
+  const gitHistory = new GitHistory(repository.checkout.dir, context.signal);
   // Where the two have diverged, what only the base has may be the difference, and no commit of the head's.
-  if (!(await history.contains(to.sha, from.sha))) return;
-  const blame = await blameAmong(history, from.sha, await history.between(from.sha, to.sha));
+  if (!(await gitHistory.contains(to.sha, from.sha))) return;
+  const blame = await blameAmong(gitHistory, from.sha, await gitHistory.between(from.sha, to.sha));
   report.findings = report.findings.map((finding) => ({ ...finding, ...blame }));
 }
 
-function compareStage(work: Work, draft: Draft, base: Edition, head: Edition): Promise<void> {
-  const { loader } = draft;
-  return auditStage(work, draft, head, { ...NO_MEMORY, baseline: baselineAt(base) }, async (all) => {
+function compareStage(
+  context: RunContext,
+  draft: Draft,
+  base: SiteVersion,
+  head: SiteVersion,
+): Promise<void> {
+  const { measurer } = draft;
+  return auditStage(context, draft, head, { ...NO_HISTORY, baseline: baselineAt(base) }, async (all) => {
     // Where the base has only a fallback for what is now a file, the page is new.
     const targets = all.filter((target) => {
       const before = servedAs(base.snapshot, target);
       return before === 'file' || (before === 'route' && servedAs(head.snapshot, target) === 'route');
     });
-    const { records } = await auditPages(work, { loader, edition: base, targets, memory: NO_MEMORY });
-    return { ...NO_MEMORY, baseline: baselineAt(base, records) };
+    const { records } = await auditPages(context, {
+      measurer,
+      siteVersion: base,
+      targets,
+      history: NO_HISTORY,
+    });
+    return { ...NO_HISTORY, baseline: baselineAt(base, records) };
   });
 }

@@ -17,7 +17,7 @@ import { listBranches } from '../source/remote.js';
 import { openStore } from '../store/store.js';
 import type { Outputs } from './events.js';
 import { Sampler } from './measure/sampler.js';
-import { withRig, type Rig } from './services.js';
+import { withTempServices, type Services } from './services.js';
 
 export interface Check {
   name: string;
@@ -54,9 +54,9 @@ export async function checkMachine(config: Config, outputs: Outputs, signal: Abo
   if (redis) await check('redis', async () => (await import('../queue/redis.js')).checkRedis(redis));
   let noise: Finding | undefined;
   await check('browser', () =>
-    withRig(config, outputs, async (rig) => {
-      const { version, executable } = await rig.browser.info();
-      noise = await checkNoise(rig, signal);
+    withTempServices(config, outputs, async (services) => {
+      const { version, executable } = await services.browser.info();
+      noise = await checkNoise(services, signal);
       return { status: 'ok', detail: `${version} at ${executable.path}, from ${executable.foundBy}` };
     }),
   );
@@ -94,16 +94,16 @@ async function checkSite({ source, build, url }: Site, signal: AbortSignal): Pro
   return { status: 'ok', detail: command === null ? `serves ${output}` : `"${command}" writes ${output}` };
 }
 
-async function checkNoise(rig: Rig, signal: AbortSignal): Promise<Finding> {
-  const snapshot = snapshotOf([['/index.html', await rig.blobs.put(Buffer.from(NOISE_PAGE))]]);
+async function checkNoise(services: Services, signal: AbortSignal): Promise<Finding> {
+  const snapshot = snapshotOf([['/index.html', await services.blobs.put(Buffer.from(NOISE_PAGE))]]);
   const target = {
     path: '/',
     profile: BUILT_IN_PROFILES.mobile,
     samples: NOISE_LOADS,
     settings: DEFAULT_SETTINGS,
   };
-  const edition = { url: parseSiteUrl(PLACEHOLDER_ORIGIN), snapshot, commit: null };
-  const samples = await new Sampler(rig, signal).samples(target, edition, NOISE_LOADS, false);
+  const siteVersion = { url: parseSiteUrl(PLACEHOLDER_ORIGIN), snapshot, commit: null };
+  const samples = await new Sampler(services, signal).samples(target, siteVersion, NOISE_LOADS, false);
   const values = valuesOf(samples, 'lcp');
   if (values.length < NOISE_LOADS)
     throw new Error('The browser draws no text. Install a font, such as fonts-liberation.');

@@ -6,15 +6,15 @@ import type { Snapshot } from '../model/snapshot.js';
 import { Cancelled } from '../queue/queue.js';
 import { ALL_AUDITED, type Unaudited } from '../store/baselines.js';
 import type { PageRecords } from '../store/measurements.js';
-import { Loader } from './measure/measurer.js';
-import type { Work } from './run-context.js';
-import { Journal } from './run-log.js';
-import type { Rig } from './services.js';
+import { Measurer } from './measure/measurer.js';
+import type { RunContext } from './run-context.js';
+import { RunLog } from './run-log.js';
+import type { Services } from './services.js';
 
 /** A run's results so far. Each stage adds to it, so a run that fails still reports how far it came. */
 export interface Draft {
   report: Report;
-  loader: Loader;
+  measurer: Measurer;
   snapshot: Snapshot | null;
   records: PageRecords;
   unaudited: Unaudited;
@@ -59,16 +59,16 @@ export function emptyReport(run: { runId: number | null; site: string }, trigger
  * Runs the stages and completes the report, whatever goes wrong in them.
  * Only a usage mistake or a shutdown is thrown on.
  */
-export async function drafting(
-  work: Work,
+export async function runStagesIntoReport(
+  context: RunContext,
   trigger: string,
   stages: (draft: Draft) => Promise<void>,
 ): Promise<Draft> {
-  const { rig, journal, signal } = work;
-  const report = emptyReport(journal.run, trigger);
+  const { services, runLog, signal } = context;
+  const report = emptyReport(runLog.run, trigger);
   const draft: Draft = {
     report,
-    loader: new Loader(work),
+    measurer: new Measurer(context),
     snapshot: null,
     records: new Map(),
     unaudited: ALL_AUDITED,
@@ -79,29 +79,36 @@ export async function drafting(
     if (signal.reason instanceof Cancelled) report.error = toNotice(signal.reason, 'cancelled');
     else if (signal.aborted || (error instanceof UsageError && trigger === 'cli')) throw error;
     else report.error = toNotice(error, 'internal');
-    if (report.error.code === 'internal') journal.log.error({ err: error }, 'The run failed unexpectedly');
+    if (report.error.code === 'internal') runLog.log.error({ err: error }, 'The run failed unexpectedly');
   }
   const sizes = [...(draft.snapshot?.files.values() ?? [])].map(({ size }) => size);
   const complete: Report = {
     ...report,
-    verdict: verdictOf(report.pages, report.error, work.site.compare.inconclusive),
+    verdict: verdictOf(report.pages, report.error, context.site.compare.inconclusive),
     finishedAt: new Date().toISOString(),
     snapshot: draft.snapshot && { id: draft.snapshot.id, files: sizes.length, bytes: sum(sizes) },
-    timings: { ...journal.timings },
-    loads: draft.loader.lab.loads,
+    timings: { ...runLog.timings },
+    loads: draft.measurer.lab.loads,
   };
-  return { ...draft, report: rig.secrets.redactAll(complete, IDENTIFIERS) };
+  return { ...draft, report: services.secrets.redactAll(complete, IDENTIFIERS) };
 }
 
 /** The same for a command that records no run. */
 export function draftUnrecorded(
-  rig: Rig,
+  services: Services,
   site: Site,
   signal: AbortSignal,
-  stages: (work: Work, draft: Draft) => Promise<void>,
+  stages: (context: RunContext, draft: Draft) => Promise<void>,
 ): Promise<Results> {
-  const work: Work = { rig, site, journal: new Journal(rig, { runId: null, site: site.name }), signal };
-  return drafting(work, 'cli', (draft) => stages(work, draft)).finally(() => work.journal.flush());
+  const context: RunContext = {
+    services,
+    site,
+    runLog: new RunLog(services, { runId: null, site: site.name }),
+    signal,
+  };
+  return runStagesIntoReport(context, 'cli', (draft) => stages(context, draft)).finally(() =>
+    context.runLog.flush(),
+  );
 }
 
 // Values that programs act on. One that happened to hold a secret's text would be ruined by hiding it.

@@ -2,16 +2,16 @@ import type { Site } from '../config/site.js';
 import { hashOf } from '../hash.js';
 import { headline } from '../model/text/headline.js';
 import { announceEnd } from '../publish/outbound/announce.js';
-import { tallyRun } from '../publish/prometheus/count-run.js';
+import { countRun } from '../publish/prometheus/count-run.js';
 import { findingsToBisect } from './bisect/bisect-findings.js';
 import type { Draft } from './draft.js';
-import type { Context } from './services.js';
+import type { StoreServices } from './services.js';
 
 /** Stores a run that has ended, with all that follows from it, in one transaction. */
 export function recordRun(
-  { store, events, config }: Context,
+  { store, events, config }: StoreServices,
   { runId, site, bisects = false }: { runId: number; site: Site; bisects?: boolean },
-  { report, snapshot, records, unaudited }: Omit<Draft, 'loader'>,
+  { report, snapshot, records, unaudited }: Omit<Draft, 'measurer'>,
   browserRestarts = 0,
 ): void {
   const { verdict, scope } = report;
@@ -24,7 +24,7 @@ export function recordRun(
       runId,
       report.pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
     );
-    if (state === 'finished' && scope === 'main') tallyRun(store.tallies, report, browserRestarts);
+    if (state === 'finished' && scope === 'main') countRun(store.counters, report, browserRestarts);
     store.baselines.update(runId, report, unaudited);
     announceEnd(store, config, report, { willBisect: bisects && findingsToBisect(site, report).length > 0 });
   });

@@ -1,11 +1,11 @@
 import type { Site } from '../config/site.js';
-import type { Journal } from './run-log.js';
-import type { Rig } from './services.js';
+import type { RunLog } from './run-log.js';
+import type { Services } from './services.js';
 
 /** One run's tools, passed down through all of its stages. */
-export interface Work {
-  rig: Rig;
+export interface RunContext {
+  services: Services;
   site: Site;
-  journal: Journal;
+  runLog: RunLog;
   signal: AbortSignal;
 }

@@ -8,7 +8,7 @@ const FLUSH_MS = 200;
 const TAIL_LINES = 30;
 
 /** Takes down one run's log, progress and stage times, and passes them on, in bounded memory. */
-export class Journal {
+export class RunLog {
   readonly log: Logger;
   readonly timings: Partial<Record<Stage, number>> = {};
   #count: number;
@@ -45,8 +45,8 @@ export class Journal {
     return [...this.#tail];
   }
 
-  /** Takes over from the journal of a worker that has built for this run. */
-  adopt(timings: Journal['timings'], tail: readonly string[]): void {
+  /** Takes over from the run log of a worker that has built for this run. */
+  adopt(timings: RunLog['timings'], tail: readonly string[]): void {
     Object.assign(this.timings, timings);
     this.#tail = tail.map((line) => this.outputs.secrets.redact(line));
   }

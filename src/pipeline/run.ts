@@ -4,19 +4,19 @@ import type { Report } from '../model/report.js';
 import { headline } from '../model/text/headline.js';
 import { announceStart } from '../publish/outbound/announce.js';
 import { readCommit } from '../source/git.js';
-import { History } from '../source/history.js';
+import { GitHistory } from '../source/history.js';
 import { applyRetention } from '../store/retention.js';
 import { listSome } from '../words.js';
-import { NO_MEMORY } from './audit/baseline.js';
-import { isOnMain, recall } from './audit/load-history.js';
+import { NO_HISTORY } from './audit/baseline.js';
+import { isOnMain, loadHistory } from './audit/load-history.js';
 import { blameFindings } from './bisect/blame.js';
-import { drafting, type Draft, type Results } from './draft.js';
+import { runStagesIntoReport, type Draft, type Results } from './draft.js';
 import { recordRun } from './record.js';
 import { prepareRevision, type Revision } from './revision/revision.js';
-import { editionOf } from './revision/site-version-at.js';
-import type { Work } from './run-context.js';
-import { Journal } from './run-log.js';
-import type { Context } from './services.js';
+import { siteVersionOf } from './revision/site-version-at.js';
+import type { RunContext } from './run-context.js';
+import { RunLog } from './run-log.js';
+import type { StoreServices } from './services.js';
 import { auditStage, buildStage } from './stages.js';
 
 export interface RunRequest {
@@ -37,81 +37,91 @@ export interface RunRequest {
  * After a shutdown, which is thrown on, the run is still unfinished in the store.
  */
 export async function executeRun(
-  context: Context,
+  services: StoreServices,
   request: RunRequest,
   signal: AbortSignal,
 ): Promise<Results> {
-  const { store, events, browser } = context;
+  const { store, events, browser } = services;
   const { runId, site, trigger } = request;
   store.logs.clear(runId);
   store.runs.setState(runId, 'running');
-  const journal = new Journal(context, { runId, site: site.name }, store.logs);
-  const work: Work = { rig: context, site, journal, signal };
+  const runLog = new RunLog(services, { runId, site: site.name }, store.logs);
+  const context: RunContext = { services: services, site, runLog, signal };
   const restartsBefore = browser.restarts;
 
-  events.emit({ type: 'started', ...journal.run });
+  events.emit({ type: 'started', ...runLog.run });
   let draft: Draft;
   try {
-    journal.say(`Run ${runId} started (${trigger})`);
-    draft = await drafting(work, trigger, (growing) => runStages(context, work, request, growing));
+    runLog.say(`Run ${runId} started (${trigger})`);
+    draft = await runStagesIntoReport(context, trigger, (growing) =>
+      runStages(services, context, request, growing),
+    );
     draft.report.warnings.push(...baselineWarning(draft.report));
-    journal.say(`Run ${runId}: ${draft.report.verdict}. ${headline(draft.report)}`);
+    runLog.say(`Run ${runId}: ${draft.report.verdict}. ${headline(draft.report)}`);
   } finally {
-    journal.flush();
+    runLog.flush();
   }
-  recordRun(context, request, draft, browser.restarts - restartsBefore);
-  await tidyUp(context, site).catch((error: unknown) =>
-    journal.log.error(`Old runs could not be removed: ${messageOf(error)}`),
+  recordRun(services, request, draft, browser.restarts - restartsBefore);
+  await tidyUp(services, site).catch((error: unknown) =>
+    runLog.log.error(`Old runs could not be removed: ${messageOf(error)}`),
   );
   return draft;
 }
 
-async function tidyUp(context: Context, site: Site): Promise<void> {
-  const others = new Map([...context.workLock.working].filter(([name]) => name !== site.name));
+async function tidyUp(services: StoreServices, site: Site): Promise<void> {
+  const others = new Map([...services.workLock.working].filter(([name]) => name !== site.name));
   // In a dispatcher, another site's run may also begin while files are being removed.
-  const since = Math.min(context.remote ? Date.now() : Infinity, ...others.values());
-  await applyRetention(context, context.config.retention, { busy: new Set(others.keys()), since });
-  await context.replays.expire();
+  const since = Math.min(services.remote ? Date.now() : Infinity, ...others.values());
+  await applyRetention(services, services.config.retention, { busy: new Set(others.keys()), since });
+  await services.replays.expire();
 }
 
 async function runStages(
-  { store, events, config }: Context,
-  work: Work,
+  { store, events, config }: StoreServices,
+  context: RunContext,
   request: RunRequest,
   draft: Draft,
 ): Promise<void> {
-  const { site, journal, signal } = work;
+  const { site, runLog, signal } = context;
   const { ref, preview, partial } = request;
   const { report } = draft;
   if (site.source.kind === 'url' && ref === undefined) {
     report.scope = partial ? 'partial' : 'main';
     const previousPages =
       store.runs.report(store.runs.latest(site.name, { audited: true })?.id ?? 0)?.pages ?? [];
-    return auditStage(work, draft, await editionOf(work, null, null), { ...NO_MEMORY, previousPages });
+    return auditStage(context, draft, await siteVersionOf(context, null, null), {
+      ...NO_HISTORY,
+      previousPages,
+    });
   }
   // A run that fails before its ref is resolved must not be taken for one of the main branch.
   if (ref !== undefined) Object.assign(report, { scope: 'preview', branch: preview ? ref : null });
 
-  const revision = await journal.stage('source', () => prepareRevision(config, site, ref, signal));
+  const revision = await runLog.stage('source', () => prepareRevision(config, site, ref, signal));
   const { commit, branch } = revision;
   const dirty = revision.uncommitted.length > 0;
-  const onMain = !preview && (await isOnMain(work, store, revision));
+  const onMain = !preview && (await isOnMain(context, store, revision));
   report.scope = onMain ? (partial ? 'partial' : 'main') : 'preview';
   Object.assign(report, { commit: commit?.sha ?? null, subject: commit?.subject ?? null, branch, dirty });
   if (preview && branch === null)
     throw new Failure('unknown-branch', `The repository has no branch "${ref}".`);
   announceStart(store, site, report);
-  events.emit({ type: 'revision', ...journal.run, commit: report.commit });
+  events.emit({ type: 'revision', ...runLog.run, commit: report.commit });
 
-  const edition = await buildStage(work, store, draft, revision);
+  const siteVersion = await buildStage(context, store, draft, revision);
   if (!revision.ours && commit) {
     // The output is then of neither commit for certain.
     report.dirty ||= (await readCommit('HEAD', { cwd: revision.dir, signal }))?.sha !== commit.sha;
   }
-  const memory = await recall(work, store, revision, report);
-  await auditStage(work, draft, edition, memory);
+  const history = await loadHistory(context, store, revision, report);
+  await auditStage(context, draft, siteVersion, history);
   report.warnings.push(...revisionWarning(report, revision));
-  report.findings = await blameFindings(store, new History(revision.root, signal), draft, memory.baseline);
+  report.findings = await blameFindings(
+    store,
+    new GitHistory(revision.root, signal),
+    draft,
+    history.baseline,
+  );
 }
 
 function baselineWarning({ id, baseline, verdict, pages, scope, snapshot }: Report): Notice[] {

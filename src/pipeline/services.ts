@@ -9,15 +9,15 @@ import { makeTempFolder } from '../exit-cleanup.js';
 import { Replays } from '../host/replay.js';
 import type { Secrets } from '../log/secrets.js';
 import { deliver } from '../publish/outbound/deliver.js';
-import { Courier } from '../publish/outbound/outbox-sender.js';
+import { OutboxSender } from '../publish/outbound/outbox-sender.js';
 import { openStore, type Store } from '../store/store.js';
 import type { Outputs } from './events.js';
 import type { Remote } from './measure/lab.js';
-import type { Journal } from './run-log.js';
+import type { RunLog } from './run-log.js';
 import { WorkLock } from './work-lock.js';
 
 /** What measuring takes. */
-export interface Rig extends Outputs {
+export interface Services extends Outputs {
   config: Config;
   /** The files of snapshots. */
   blobs: Blobs;
@@ -29,35 +29,35 @@ export interface Rig extends Outputs {
   /** What samples call the machine that took them. */
   machine: string;
   /** Set in a dispatcher, whose builds and loads are done by workers. */
-  remote?: (site: Site, journal: Journal, signal: AbortSignal) => Remote;
+  remote?: (site: Site, runLog: RunLog, signal: AbortSignal) => Remote;
 }
 
 /** What a recorded run takes. */
-export interface Context extends Rig {
+export interface StoreServices extends Services {
   store: Store;
   workLock: WorkLock;
 }
 
-/** Runs `work` with a rig that leaves nothing behind. */
-export async function withRig<T>(
+/** Runs `work` with a services that leaves nothing behind. */
+export async function withTempServices<T>(
   config: Config,
   outputs: Outputs,
-  work: (rig: Rig) => Promise<T>,
+  work: (services: Services) => Promise<T>,
 ): Promise<T> {
   const folder = await makeTempFolder();
   return withBrowser(config, outputs, folder.path, work).finally(folder.remove);
 }
 
 /** Runs `work` on the config's data folder. */
-export function withContext<T>(
+export function withStore<T>(
   config: Config,
   outputs: Outputs,
-  work: (context: Context) => Promise<T>,
+  work: (services: StoreServices) => Promise<T>,
 ): Promise<T> {
-  return withBrowser(config, outputs, config.dataDir, async (rig) => {
+  return withBrowser(config, outputs, config.dataDir, async (services) => {
     const store = openStore(config.dataDir);
     try {
-      return await work({ ...rig, store, workLock: new WorkLock(config.dataDir, outputs.log) });
+      return await work({ ...services, store, workLock: new WorkLock(config.dataDir, outputs.log) });
     } finally {
       store.db.close();
     }
@@ -68,7 +68,7 @@ export function tokensIn({ dataDir }: Config, secrets: Secrets): Tokens {
   return new Tokens(join(dataDir, 'oauth'), secrets);
 }
 
-export function foldersIn(dir: string): Pick<Rig, 'blobs' | 'evidence' | 'replays'> {
+export function foldersIn(dir: string): Pick<Services, 'blobs' | 'evidence' | 'replays'> {
   return {
     blobs: new Blobs(join(dir, 'blobs')),
     evidence: new Blobs(join(dir, 'evidence')),
@@ -76,12 +76,12 @@ export function foldersIn(dir: string): Pick<Rig, 'blobs' | 'evidence' | 'replay
   };
 }
 
-/** Runs `work` with a rig whose files lie in `dir`. */
+/** Runs `work` with a services whose files lie in `dir`. */
 export async function withBrowser<T>(
   config: Config,
   outputs: Outputs,
   dir: string,
-  work: (rig: Rig) => Promise<T>,
+  work: (services: Services) => Promise<T>,
 ): Promise<T> {
   outputs.secrets.add(config.secrets);
   const browser = new BrowserPool(config.browser, outputs.log);
@@ -99,10 +99,10 @@ export async function withBrowser<T>(
   }
 }
 
-export function courierOf(context: Context): Courier {
-  return new Courier(
-    context.store.outbox,
-    (message, signal) => deliver(context, message, signal),
-    context.log,
+export function outboxSenderOf(services: StoreServices): OutboxSender {
+  return new OutboxSender(
+    services.store.outbox,
+    (message, signal) => deliver(services, message, signal),
+    services.log,
   );
 }

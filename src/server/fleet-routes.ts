@@ -5,14 +5,18 @@ import { toNotice } from '../errors.js';
 import type { Dispatcher } from '../fleet/dispatcher.js';
 import { LARGEST_FILE, type Assignment, type Heartbeat, type Outcome } from '../fleet/protocol.js';
 import { hashOf, isHash, sha256 } from '../hash.js';
-import type { Context } from '../pipeline/services.js';
+import type { StoreServices } from '../pipeline/services.js';
 import { sameSecret } from './guard.js';
 import { HttpError } from './http-error.js';
 
 type Params = Partial<Record<'id' | 'folder' | 'hash', string>>;
 
 /** What workers call. It is no part of the public API, and takes the fleet's token alone: orders hold secrets. */
-export function fleetRoutes(app: FastifyInstance, context: Context, { board, token }: Dispatcher): void {
+export function fleetRoutes(
+  app: FastifyInstance,
+  services: StoreServices,
+  { taskBoard, token }: Dispatcher,
+): void {
   const on = (
     method: 'GET' | 'POST' | 'PUT',
     path: string,
@@ -36,36 +40,36 @@ export function fleetRoutes(app: FastifyInstance, context: Context, { board, tok
   const folderOf = ({ folder, hash = '0'.repeat(64) }: Params): Blobs => {
     if ((folder !== 'blobs' && folder !== 'evidence') || !isHash(hash))
       throw new HttpError(404, 'There is no such file.');
-    return context[folder];
+    return services[folder];
   };
 
-  on('POST', 'heartbeat', (_, body) => ({ goOn: board.hear(json<Heartbeat>(body)) }));
+  on('POST', 'heartbeat', (_, body) => ({ goOn: taskBoard.hear(json<Heartbeat>(body)) }));
   on('POST', 'tasks/:id/claim', ({ id = '' }, body): Assignment | null => {
-    const order = board.claim(id, json<{ name: string }>(body).name);
+    const order = taskBoard.claim(id, json<{ name: string }>(body).name);
     const text = JSON.stringify(order);
     return (
       order && {
         order,
-        secrets: context.config.secrets.filter((secret) =>
+        secrets: services.config.secrets.filter((secret) =>
           text.includes(JSON.stringify(secret).slice(1, -1)),
         ),
       }
     );
   });
-  on('POST', 'tasks/:id/outcome', ({ id = '' }, body) => board.finish(id, json<Outcome>(body)));
+  on('POST', 'tasks/:id/outcome', ({ id = '' }, body) => taskBoard.finish(id, json<Outcome>(body)));
   on('GET', 'tasks/:id/snapshots/:hash', ({ id = '', hash }) => {
-    const snapshot = board.task(id)?.snapshots.find((candidate) => candidate.id === hash);
+    const snapshot = taskBoard.task(id)?.snapshots.find((candidate) => candidate.id === hash);
     return snapshot && [...snapshot.files];
   });
   // Only the dispatcher renews tokens, since a refresh token may work only once.
   on('GET', 'tasks/:id/tokens/:hash', async ({ id = '', hash }) => {
-    const order = board.task(id)?.order();
+    const order = taskBoard.task(id)?.order();
     const options =
       order && 'target' in order
         ? order.target.settings.auth.find(({ oauth }) => oauth && hashOf(oauth) === hash)?.oauth
         : undefined;
     if (!options) throw new HttpError(404, 'The task has no such sign-in.');
-    return context.tokens.accessToken(options, AbortSignal.timeout(60_000)).then(
+    return services.tokens.accessToken(options, AbortSignal.timeout(60_000)).then(
       (accessToken) => ({ accessToken }),
       (error: unknown) => ({ failure: toNotice(error, 'sign-in-failed') }),
     );

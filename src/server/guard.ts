@@ -39,7 +39,7 @@ export function guard(
   }
 }
 
-/** A browser cannot send the header with a picture or an event stream, so the UI trades it for a cookie. */
+/** A browser cannot send the header with an image or an event stream, so the UI trades it for a cookie. */
 export function hasToken(
   { headers: { authorization, cookie = '' } }: FastifyRequest,
   token: string,

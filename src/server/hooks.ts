@@ -37,7 +37,10 @@ export function hookRoute(daemon: Daemon): Route {
     if (preview !== undefined && !isPreviewBranch(site, preview))
       return { ignored: 'The branch is not audited.' };
     const delivery = DELIVERY_HEADERS.map((name) => headers[name]).find(Boolean);
-    if (delivery && !daemon.context.store.hookDeliveries.isFirst(site.name, String(delivery).slice(0, 200))) {
+    if (
+      delivery &&
+      !daemon.services.store.hookDeliveries.isFirst(site.name, String(delivery).slice(0, 200))
+    ) {
       return { ignored: 'It was delivered before.' };
     }
     return reply.code(202).send({ id: daemon.requestRun(site.name, 'webhook', preview) });

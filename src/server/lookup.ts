@@ -12,14 +12,14 @@ export function siteOf(daemon: Daemon, { site: name = '' }: Call['params']): Sit
   return site;
 }
 
-export function runOf({ context }: Daemon, { id = '' }: Call['params']): RunRow {
-  const run = /^\d{1,15}$/.test(id) ? context.store.runs.get(Number(id)) : undefined;
+export function runOf({ services }: Daemon, { id = '' }: Call['params']): RunRow {
+  const run = /^\d{1,15}$/.test(id) ? services.store.runs.get(Number(id)) : undefined;
   if (!run) throw new HttpError(404, `There is no run "${id}".`);
   return run;
 }
 
 export function reportOf(daemon: Daemon, params: Call['params']): Report {
-  const report = daemon.context.store.runs.report(runOf(daemon, params).id);
+  const report = daemon.services.store.runs.report(runOf(daemon, params).id);
   if (!report) throw new HttpError(409, `Run ${params.id} has not finished.`);
   return report;
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Daemon } from '../daemon/daemon.js';
-import type { Board } from '../fleet/task-board.js';
+import type { TaskBoard } from '../fleet/task-board.js';
 import { METRICS_CONTENT_TYPE, renderMetrics } from '../publish/prometheus/exposition.js';
 import { type AuditedSite, PageExposition } from '../publish/prometheus/page-exposition.js';
 import type { Audited } from '../publish/prometheus/page-series.js';
@@ -9,11 +9,11 @@ import { fleetState, type FleetState } from './replies.js';
 import type { Route } from './route.js';
 
 /** The routes for Prometheus and for health checks. */
-export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Route[] {
+export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefined): Route[] {
   const fleetNow = (): FleetState => ({
-    isFleet: board !== undefined,
-    workers: board?.workers() ?? [],
-    waiting: board?.waiting() ?? 0,
+    isFleet: taskBoard !== undefined,
+    workers: taskBoard?.workers() ?? [],
+    waiting: taskBoard?.waiting() ?? 0,
   });
   const pages = new PageExposition();
   const [get, status] = [{ method: 'GET', open: true } as const, z.object({ status: z.string() })];
@@ -31,7 +31,7 @@ export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Rout
       summary: 'It has started, is not stopping, and can read its database',
       replies: { 200: status, 503: status },
       handle: ({ reply }) => {
-        daemon.context.store.runs.unfinished();
+        daemon.services.store.runs.unfinished();
         return reply.code(daemon.state === 'ready' ? 200 : 503).send({ status: daemon.state });
       },
     },
@@ -41,7 +41,7 @@ export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Rout
       summary: 'Prometheus metrics',
       replies: { 200: METRICS_CONTENT_TYPE },
       handle: async () => {
-        const { config, store } = daemon.context;
+        const { config, store } = daemon.services;
         const text = await renderMetrics(siteStates(daemon), {
           ...config.metrics,
           undelivered: store.outbox.size(),
@@ -64,26 +64,26 @@ export function monitoringRoutes(daemon: Daemon, board: Board | undefined): Rout
 }
 
 function siteStates(daemon: Daemon): SiteState[] {
-  const { config, store } = daemon.context;
+  const { config, store } = daemon.services;
   const waiting = daemon.queue.waiting();
   return config.sites.map(({ name, triggers }) => ({
     name,
     last: store.runs.summary(store.runs.latest(name)?.id),
-    tally: store.tallies.of(name),
+    counter: store.counters.of(name),
     queueDepth: waiting.filter(({ site }) => site === name).length,
     everyMs: triggers.everyMs,
     reachable: daemon.isReachable(name),
   }));
 }
 
-function auditedSites({ context: { config, store } }: Daemon): AuditedSite[] {
+function auditedSites({ services: { config, store } }: Daemon): AuditedSite[] {
   return config.sites.map(({ name }) => {
     const { id = null, accepted = false } =
       store.runs.summary(store.runs.latest(name, { audited: true })?.id) ?? {};
     const read = (): Audited => ({
       pages: store.runs.report(id ?? 0)?.pages ?? [],
       accepted,
-      tally: store.tallies.of(name),
+      counter: store.counters.of(name),
     });
     return { name, version: `${id} ${accepted}`, read };
   });

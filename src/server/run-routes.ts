@@ -16,7 +16,7 @@ import { route, type Route } from './route.js';
 const TEXT = 'text/plain; charset=utf-8';
 
 export function runRoutes(daemon: Daemon): Route[] {
-  const { runs, logs, measurements } = daemon.context.store;
+  const { runs, logs, measurements } = daemon.services.store;
   return [
     route({
       method: 'GET',
@@ -84,7 +84,7 @@ export function runRoutes(daemon: Daemon): Route[] {
 }
 
 function fileRoutes(daemon: Daemon): Route[] {
-  const { store, evidence } = daemon.context;
+  const { store, evidence } = daemon.services;
   const asHtml = (run: Report): Promise<string> =>
     renderHtml(run, { get: (page) => store.measurements.ofPage(run.id ?? 0, page) }, evidence);
   const formats = [

@@ -23,7 +23,7 @@ export interface Server {
 }
 
 export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null): Promise<Server> {
-  const { config, log, events, secrets } = daemon.context;
+  const { config, log, events, secrets } = daemon.services;
   const app = fastify({ forceCloseConnections: true, bodyLimit: 64 * 1024 });
 
   // No route reads a body as anything but bytes, and `curl -X POST` should work with any content type or none.
@@ -52,7 +52,7 @@ export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null)
 
   const routes: Route[] = [
     ...(await uiRoutes(config.server)),
-    ...monitoringRoutes(daemon, dispatcher?.board),
+    ...monitoringRoutes(daemon, dispatcher?.taskBoard),
     ...siteRoutes(daemon),
     ...runRoutes(daemon),
     hookRoute(daemon),
@@ -66,7 +66,7 @@ export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null)
     },
   ];
   register(app, routes);
-  if (dispatcher) fleetRoutes(app, daemon.context, dispatcher);
+  if (dispatcher) fleetRoutes(app, daemon.services, dispatcher);
 
   const { host, port } = config.server;
   try {

@@ -22,7 +22,7 @@ const TREND_RUNS = 20;
 const limit = z.coerce.number().int().min(1).max(500);
 
 export function siteRoutes(daemon: Daemon): Route[] {
-  const { runs } = daemon.context.store;
+  const { runs } = daemon.services.store;
   const lastAudit = (site: string): Report | null =>
     runs.report(runs.latest(site, { audited: true })?.id ?? 0) ?? null;
   return [
@@ -87,7 +87,7 @@ export function siteRoutes(daemon: Daemon): Route[] {
       method: 'GET',
       path: '/api/sites/:site/badge.svg',
       summary: "A badge with the main branch's verdict",
-      open: daemon.context.config.server.publicBadges,
+      open: daemon.services.config.server.publicBadges,
       replies: { 200: 'image/svg+xml' },
       handle: ({ params }) =>
         renderBadge(runs.summary(runs.latest(siteOf(daemon, params).name)?.id)?.standing),
@@ -97,9 +97,9 @@ export function siteRoutes(daemon: Daemon): Route[] {
 }
 
 function overviews(daemon: Daemon): SiteOverview[] {
-  const { runs, baselines } = daemon.context.store;
+  const { runs, baselines } = daemon.services.store;
   const unfinished = runs.unfinished();
-  return daemon.context.config.sites.map(({ name, source }) => ({
+  return daemon.services.config.sites.map(({ name, source }) => ({
     name,
     source: source.kind,
     reachable: daemon.isReachable(name),
@@ -114,7 +114,7 @@ function overviews(daemon: Daemon): SiteOverview[] {
 
 /** Only a pass has a status below 400, so `curl --fail` is a whole deploy gate. */
 function gateRoute(daemon: Daemon): Route {
-  const { runs } = daemon.context.store;
+  const { runs } = daemon.services.store;
   return route({
     method: 'GET',
     path: '/api/sites/:site/commits/:commit',

@@ -5,7 +5,7 @@ import { askGit, git, readCommit, type GitOptions } from './git.js';
 const MOST_FILES = 20;
 
 /** Questions about a repository's commits. It changes nothing, so it may be the user's own. */
-export class History {
+export class GitHistory {
   readonly #options: GitOptions;
 
   constructor(dir: string, signal: AbortSignal) {

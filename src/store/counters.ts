@@ -1,10 +1,10 @@
 import type { Db } from './database.js';
 
 /** Reads a tally of the site, or of one of its pages. */
-export type TallyReader = (name: string, page?: string) => number | undefined;
+export type CounterReader = (name: string, page?: string) => number | undefined;
 
 /** Counts and last values that outlive both the process and the runs that made them. */
-export class Tallies {
+export class Counters {
   constructor(private readonly db: Db) {}
 
   add(site: string, name: string, amount: number, page = ''): void {
@@ -23,7 +23,7 @@ export class Tallies {
     this.db.run(sql, site, JSON.stringify(pages));
   }
 
-  of(site: string): TallyReader {
+  of(site: string): CounterReader {
     const rows = this.db.all<{ name: string; page: string; value: number }>(
       'SELECT * FROM tallies WHERE site = ?',
       site,

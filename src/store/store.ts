@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { messageOf, UsageError } from '../errors.js';
 import { Baselines } from './baselines.js';
 import { Builds } from './builds.js';
-import { Tallies } from './counters.js';
+import { Counters } from './counters.js';
 import { Db } from './database.js';
 import { HookDeliveries } from './hook-deliveries.js';
 import { Logs } from './logs.js';
@@ -20,7 +20,7 @@ export interface Store {
   baselines: Baselines;
   builds: Builds;
   logs: Logs;
-  tallies: Tallies;
+  counters: Counters;
   outbox: Outbox;
   hookDeliveries: HookDeliveries;
 }
@@ -37,7 +37,7 @@ export function openStore(dataDir: string): Store {
     baselines: new Baselines(db, runs),
     builds: new Builds(db),
     logs: new Logs(db),
-    tallies: new Tallies(db),
+    counters: new Counters(db),
     outbox: new Outbox(db),
     hookDeliveries: new HookDeliveries(db),
   };

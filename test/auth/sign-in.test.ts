@@ -11,7 +11,7 @@ import { oauthProvider } from '../support/oauth-provider.js';
 import { html } from '../support/pages.js';
 import { warning } from '../support/reports.js';
 import { listen } from '../support/servers.js';
-import { never, useRig } from '../support/services.js';
+import { never, useServices } from '../support/services.js';
 
 const sent = ({ seen }) =>
   seen.map(({ url, headers }) => [url, headers.authorization, headers['x-key'], headers.cookie]);
@@ -50,7 +50,7 @@ it('login signs in with PKCE, and each refresh token is used once and kept for i
 });
 
 needs('browser')('credentials', () => {
-  const { page } = useRig();
+  const { page } = useServices();
 
   it('go to their own origin alone, also across a redirect, and show in no report', async () => {
     const other = await listen((_, response) => response.end());

@@ -2,10 +2,10 @@ import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
 import { busy, html } from '../support/pages.js';
 import { warning } from '../support/reports.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 
 needs('browser')('waiting and acting', () => {
-  const { page } = useRig();
+  const { page } = useServices();
   // A worker's timer is out of sight, so only a condition can keep the load open for this.
   const late = html(`<p class="spinner">Wait</p><script>
     new Worker(URL.createObjectURL(new Blob(['setTimeout(() => postMessage(0), 1500)']))).onmessage = async () => {

@@ -3,14 +3,14 @@ import { needs } from '../support/needs.js';
 import { afterPaint, html, noise, padding, paragraphs } from '../support/pages.js';
 import { codes, warning } from '../support/reports.js';
 import { listen } from '../support/servers.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 
 const MOBILE = { profiles: ['mobile'] };
 const banner = (height) =>
   `document.body.insertAdjacentHTML('afterbegin', '<div style="height:${height}px"></div>')`;
 
 needs('browser')('an awkward page', () => {
-  const { audit, page, evidence } = useRig();
+  const { audit, page, evidence } = useServices();
 
   it('that fades in has no LCP, and says why', async () => {
     const style = '<style>body { animation: in .3s both } @keyframes in { from { opacity: 0 } }</style>';

@@ -2,8 +2,8 @@ import { expect, it } from 'vitest';
 import { auditOnce } from '../../src/pipeline/one-shot.js';
 import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
-import { busy, html, noise, padding, paragraphs, picture } from '../support/pages.js';
-import { never, useRig } from '../support/services.js';
+import { busy, html, noise, padding, paragraphs, pngImage } from '../support/pages.js';
+import { never, useServices } from '../support/services.js';
 import { NARROW } from '../support/sites.js';
 
 const profiles = { ...NARROW.profiles, distant: { ...NARROW.profiles.narrow, latencyMs: 400 } };
@@ -17,11 +17,13 @@ const downloading = (then = '') =>
   </script>`);
 
 needs('browser')("a page's later loads", () => {
-  const { rigFor } = useRig();
+  const { servicesFor } = useServices();
   const measure = async (files, site = {}) => {
     const dir = folder(files);
-    const rig = rigFor({ pages: ['/'], profiles: ['narrow'], samples: 2, ...site }, dir, { profiles });
-    const { report, records } = await auditOnce(rig, rig.config.sites[0], dir, never);
+    const services = servicesFor({ pages: ['/'], profiles: ['narrow'], samples: 2, ...site }, dir, {
+      profiles,
+    });
+    const { report, records } = await auditOnce(services, services.config.sites[0], dir, never);
     const { samples } = [...records.values()][0].measurement;
     return { loads: report.loads, samples, hurried: samples.map((sample) => 'hurriedEndMs' in sample) };
   };
@@ -41,7 +43,7 @@ needs('browser')("a page's later loads", () => {
   it.each([
     [
       'the largest paint',
-      { 'index.html': html('Hi<img src="/a.png" width="500" height="500">'), 'a.png': picture(300_000) },
+      { 'index.html': html('Hi<img src="/a.png" width="500" height="500">'), 'a.png': pngImage(300_000) },
     ],
     ['a shift', { 'index.html': downloading(banner), ...DOWNLOAD }],
     ['a long task', { 'index.html': downloading(busy(100)), ...DOWNLOAD }],

@@ -1,11 +1,11 @@
 import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
-import { busy, html, padding, paragraphs, picture } from '../support/pages.js';
+import { busy, html, padding, paragraphs, pngImage } from '../support/pages.js';
 import { codes, warning } from '../support/reports.js';
 import { listen } from '../support/servers.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 
-const { audit, page } = useRig();
+const { audit, page } = useServices();
 const MOBILE = { profiles: ['mobile'] };
 const HERO = '<img id="hero" src="/hero.png" width="400" height="400">';
 
@@ -13,7 +13,7 @@ const HERO = '<img id="hero" src="/hero.png" width="400" height="400">';
 needs('browser')('a load', () => {
   it('is throttled, first byte included, and splits LCP into its parts', async () => {
     const result = await page(
-      { 'index.html': html(`<h1>Title</h1>${HERO}`), 'hero.png': picture(200_000) },
+      { 'index.html': html(`<h1>Title</h1>${HERO}`), 'hero.png': pngImage(200_000) },
       MOBILE,
     );
     const { lcp, fcp, ttfb, cls, inp } = result.metrics;
@@ -38,7 +38,7 @@ needs('browser')('a load', () => {
       'index.html': html(HERO + HERO, head),
       'a.css': padding(10_000),
       'a.js': padding(20_000),
-      'hero.png': picture(40_000),
+      'hero.png': pngImage(40_000),
     };
     const report = await audit(files, { samples: 3 });
     const [{ requests, transferBytes, metrics }] = report.pages;
@@ -89,7 +89,7 @@ needs('browser')('a load', () => {
     const script = `const show = () => document.body.insertAdjacentHTML('beforeend', '${HERO}'); onload = () => { ${code} };`;
     const result = await page({
       'index.html': html(`<p>Soon</p><script>${script}</script>`),
-      'hero.png': picture(20_000),
+      'hero.png': pngImage(20_000),
     });
     expect(result.lcp.element).toBe('img#hero');
     expect(result.metrics.lcp.median).toBeGreaterThanOrEqual(2000);

@@ -8,9 +8,9 @@ import { archived } from '../support/output.js';
 import { html } from '../support/pages.js';
 import { paths } from '../support/reports.js';
 import { repository } from '../support/repository.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 
-const { project } = useRig();
+const { project } = useServices();
 
 const TWO_PAGES = { 'src/index.html': html(), 'src/old/index.html': html() };
 

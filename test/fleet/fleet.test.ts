@@ -12,11 +12,11 @@ import { oauthProvider } from '../support/oauth-provider.js';
 import { html } from '../support/pages.js';
 import { background, isRunning } from '../support/programs.js';
 import { listen } from '../support/servers.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 import { NARROW, SLOW_CSS, styled, styledRepository } from '../support/sites.js';
 
 needs('browser', 'redis-server')('a fleet', () => {
-  const { project } = useRig();
+  const { project } = useServices();
 
   it('gives the verdict and the causes of a single process, and passes no secret through Redis', async () => {
     const repo = styledRepository({ 'src/a.html': html(), 'src/b.html': styled('B') });

@@ -5,7 +5,7 @@ import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
 import { codes, warning } from '../support/reports.js';
 import { listen } from '../support/servers.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 
 /** A page that makes requests, and reports what each gave as a script error. */
 const reporting = (...calls) =>
@@ -25,7 +25,7 @@ const echo = () =>
   });
 
 needs('browser')('requests', () => {
-  const { page, project } = useRig();
+  const { page, project } = useServices();
 
   it('are blocked, mocked, rewritten and changed by rule', async () => {
     const json = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{}' };

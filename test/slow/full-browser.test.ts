@@ -11,7 +11,7 @@ needs('chromium')('a full Chromium', () => {
   it("loads no pages of its window's own beside the one that is measured", async () => {
     const pool = new BrowserPool({ path: 'chromium', sandbox: false, concurrency: 1 }, silent);
     onTestFinished(() => pool.close());
-    const addresses = await pool.withBooth(never, async ({ tab: { page } }) => {
+    const addresses = await pool.withIsolatedContext(never, async ({ tab: { page } }) => {
       await page.screenshot();
       const session = await page.browser().target().createCDPSession();
       return (await session.send('Target.getTargets', { filter: [{}] })).targetInfos.map(({ url }) => url);

@@ -8,9 +8,9 @@ import { html } from '../support/pages.js';
 import { paths } from '../support/reports.js';
 import { repository } from '../support/repository.js';
 import { listen } from '../support/servers.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 
-const { project } = useRig();
+const { project } = useServices();
 
 const HOME = { 'src/index.html': html() };
 const checkoutIn = (dataDir) =>

@@ -7,18 +7,18 @@ import { configOf, vitalsd } from '../support/cli.js';
 import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { noise, padding } from '../support/pages.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 import { styled } from '../support/sites.js';
 
 const CSS = padding(5000);
 
 needs('browser')('a damaged stored file', () => {
-  const { project } = useRig();
+  const { project } = useServices();
   const start = async () => {
     const path = folder({ 'index.html': styled(), 'site.css': CSS });
     const site = project({ source: { path }, compare: { reuseFor: '0s', minMs: 2000 } });
     const [first] = (await site.run()).pages;
-    return { ...site, path, first, stored: site.contextFor().blobs.pathOf(sha256(CSS)) };
+    return { ...site, path, first, stored: site.storeServicesFor().blobs.pathOf(sha256(CSS)) };
   };
 
   it('is mended by the next build that has it', async () => {

@@ -6,14 +6,14 @@ import { applyRetention } from '../../src/store/retention.js';
 import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
-import { useRig } from '../support/services.js';
+import { useServices } from '../support/services.js';
 
 needs('browser')('retention', () => {
-  const { project } = useRig();
+  const { project } = useServices();
 
   it('removes runs by count and by age with their blobs, but never the baseline', async () => {
     const path = folder({ 'index.html': html() });
-    const { run, store, dataDir, contextFor } = project(
+    const { run, store, dataDir, storeServicesFor } = project(
       { source: { path }, pages: ['/'] },
       { retention: { runs: 2 } },
     );
@@ -31,7 +31,7 @@ needs('browser')('retention', () => {
       [true, false, true, true],
     ]);
 
-    await applyRetention(contextFor(), { runs: 2, age: 1000 }, { now: Date.now() + 2000 });
+    await applyRetention(storeServicesFor(), { runs: 2, age: 1000 }, { now: Date.now() + 2000 });
     expect([ids(), [1, 2, 3, 4].map(isStored)]).toEqual([
       [4, 1],
       [true, false, false, true],

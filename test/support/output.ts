@@ -5,9 +5,9 @@ import { parseConfig } from '../../src/config/load.js';
 import { planBuild } from '../../src/generators/build-plan.js';
 import { Secrets } from '../../src/log/secrets.js';
 import { Events } from '../../src/pipeline/events.js';
-import { produceSnapshot } from '../../src/pipeline/revision/build-snapshot.js';
+import { buildSnapshot } from '../../src/pipeline/revision/build-snapshot.js';
 import { prepareRevision } from '../../src/pipeline/revision/revision.js';
-import { Journal } from '../../src/pipeline/run-log.js';
+import { RunLog } from '../../src/pipeline/run-log.js';
 import { foldersIn } from '../../src/pipeline/services.js';
 import { prepareDataFolder } from '../../src/store/store.js';
 import { folder, read } from './files.js';
@@ -27,10 +27,10 @@ export async function buildSite(
   const [site] = config.sites;
   prepareDataFolder(dataDir);
   const outputs = { log: silent, secrets: new Secrets(), events: new Events() };
-  const journal = new Journal(outputs, { runId: null, site: 'site' });
+  const runLog = new RunLog(outputs, { runId: null, site: 'site' });
   const revision = await prepareRevision(config, site, ref, signal);
-  const work = { rig: { config, ...foldersIn(dataDir) }, site, journal, signal };
-  const { snapshot, warnings } = await produceSnapshot(
+  const work = { services: { config, ...foldersIn(dataDir) }, site, runLog, signal };
+  const { snapshot, warnings } = await buildSnapshot(
     work as never,
     revision,
     planBuild(site.build, revision.dir),

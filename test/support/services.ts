@@ -20,7 +20,7 @@ export const silent = createLogger({ level: 'silent', secrets: new Secrets() });
 export const QUICK = { profiles: ['unthrottled'], samples: 1 };
 
 /** Runs the pipeline in this process, with one browser for all tests of a file. */
-export function useRig() {
+export function useServices() {
   const scratch = mkdtempSync(join(tmpdir(), 'vitalsd-test-'));
   const browser = new BrowserPool({ sandbox: false, concurrency: 1 }, silent);
   afterAll(async () => {
@@ -28,7 +28,7 @@ export function useRig() {
     rmSync(scratch, { recursive: true, force: true });
   });
 
-  const rigFor = (site, baseDir, top = {}) => {
+  const servicesFor = (site, baseDir, top = {}) => {
     const config = parseConfig(
       { ...top, sites: [{ name: 'site', source: { path: '.' }, ...QUICK, ...site }] },
       baseDir,
@@ -51,8 +51,8 @@ export function useRig() {
   /** Audits files as a built folder; with null, the live site at `site.url`. */
   const audit = (files, site = {}, top = {}) => {
     const dir = typeof files === 'string' ? files : folder(files ?? {});
-    const rig = rigFor(site, dir, top);
-    return auditOnce(rig, rig.config.sites[0], files === null ? null : dir, never).then(
+    const services = servicesFor(site, dir, top);
+    return auditOnce(services, services.config.sites[0], files === null ? null : dir, never).then(
       ({ report }) => report,
     );
   };
@@ -62,22 +62,22 @@ export function useRig() {
     const dataDir = folder();
     const store = openStore(dataDir);
     onTestFinished(() => store.db.close());
-    const contextFor = (changes = {}) => ({
-      ...rigFor({ ...site, ...changes }, dataDir, { ...top, dataDir }),
+    const storeServicesFor = (changes = {}) => ({
+      ...servicesFor({ ...site, ...changes }, dataDir, { ...top, dataDir }),
       ...foldersIn(dataDir),
       workLock: new WorkLock(dataDir, silent),
       store,
     });
     const run = ({ ref, partial, ...changes } = {}) => {
-      const context = contextFor(changes);
-      return runOnce(context, { site: context.config.sites[0], ref, partial }, never).then(
+      const services = storeServicesFor(changes);
+      return runOnce(services, { site: services.config.sites[0], ref, partial }, never).then(
         ({ report }) => report,
       );
     };
-    return { run, store, dataDir, contextFor };
+    return { run, store, dataDir, storeServicesFor };
   };
 
   const page = async (files, site = {}, top = {}) =>
     (await audit(files, { pages: ['/'], ...site }, top)).pages[0];
-  return { audit, page, project, browser, rigFor, evidence: foldersIn(scratch).evidence };
+  return { audit, page, project, browser, servicesFor, evidence: foldersIn(scratch).evidence };
 }

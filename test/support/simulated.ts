@@ -40,9 +40,10 @@ function simulatedLab(blobs, delay) {
     loads: 0,
     width: 1,
     browserVersion: async () => 'simulated',
-    samples: (target, edition, count) =>
-      Promise.all(Array.from({ length: count }, () => load(target, edition))),
-    pairs: (target, editions, terms) => loadPairs(terms(), (side) => load(target, editions[side])),
+    samples: (target, siteVersion, count) =>
+      Promise.all(Array.from({ length: count }, () => load(target, siteVersion))),
+    pairs: (target, siteVersions, stoppingRule) =>
+      loadPairs(stoppingRule(), (side) => load(target, siteVersions[side])),
   };
   return lab;
 }
@@ -52,7 +53,7 @@ export function simulatedProject(site, top = {}) {
   const dataDir = folder();
   let store = openStore(dataDir);
   onTestFinished(() => store.db.close());
-  const contextFor = (changes, delay) => {
+  const storeServicesFor = (changes, delay) => {
     const config = parseConfig(
       { ...top, dataDir, sites: [{ name: 'site', ...site, ...changes }] },
       dataDir,
@@ -75,11 +76,11 @@ export function simulatedProject(site, top = {}) {
     dataDir,
     store: () => store,
     async run({ ref, delay = () => 0, ...changes } = {}) {
-      const context = contextFor(changes, delay);
-      const request = { site: context.config.sites[0], ref, partial: changes.pages !== undefined };
-      return (await runOnce(context, request, never)).report;
+      const services = storeServicesFor(changes, delay);
+      const request = { site: services.config.sites[0], ref, partial: changes.pages !== undefined };
+      return (await runOnce(services, request, never)).report;
     },
-    accept: ({ id }) => acceptRun(contextFor({}), id),
+    accept: ({ id }) => acceptRun(storeServicesFor({}), id),
     restart() {
       store.db.close();
       store = openStore(dataDir);

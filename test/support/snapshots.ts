@@ -1,5 +1,5 @@
 import { Blobs } from '../../src/build/blobs.js';
-import { freeze } from '../../src/build/snapshot.js';
+import { takeSnapshot } from '../../src/build/snapshot.js';
 import { readHostRules } from '../../src/host/platforms/netlify.js';
 import { parseSiteUrl } from '../../src/model/site-url.js';
 import { folder } from './files.js';
@@ -8,6 +8,6 @@ import { folder } from './files.js';
 export async function servedOf(files, { url = 'https://www.site.example/', spa = false } = {}) {
   const blobs = new Blobs(folder());
   const dir = typeof files === 'string' ? files : folder(files);
-  const { snapshot } = await freeze(dir, blobs, { exclude: [], signal: new AbortController().signal });
+  const { snapshot } = await takeSnapshot(dir, blobs, { exclude: [], signal: new AbortController().signal });
   return { site: parseSiteUrl(url), snapshot, blobs, rules: await readHostRules(snapshot, blobs), spa };
 }

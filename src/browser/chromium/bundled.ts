@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { Failure, messageOf } from '../../errors.js';
-import { killOnDeath, makeTempFolder } from '../../exit-cleanup.js';
+import { killOnExit, makeTempFolder } from '../../exit-cleanup.js';
 import { userCacheDir } from '../../paths.js';
 import type { Executable } from './find.js';
 
@@ -50,7 +50,7 @@ async function unpacked(entry: string, dir: string): Promise<Executable> {
 async function unpack(entry: string, dir: string): Promise<void> {
   await mkdir(dirname(dir), { recursive: true });
   const { path: scratch, remove } = await makeTempFolder(dirname(dir));
-  const guard = killOnDeath();
+  const guard = killOnExit();
   try {
     // The package unpacks into the temp folder and trusts what it finds there, so it gets a private one.
     // It unpacks its system libraries only where it believes itself to be on AWS Lambda.
@@ -65,7 +65,7 @@ async function unpack(entry: string, dir: string): Promise<void> {
       existsSync(dir) ? undefined : Promise.reject(error as Error),
     );
   } finally {
-    guard.callOff();
+    guard.cancel();
     await remove();
   }
 }

@@ -4,7 +4,7 @@ import { openProxy, type Proxy } from '../../host/proxy.js';
 import { openTab, type Tab } from '../tab.js';
 
 /** All that one load uses up: a fresh context with a blank tab, and the proxy that is its only way out. */
-export interface Booth {
+export interface IsolatedContext {
   proxy: Proxy;
   tab: Tab;
   /** Its renderer died. */
@@ -12,7 +12,10 @@ export interface Booth {
   close: () => Promise<void>;
 }
 
-export async function openBooth(browser: Browser, certificate: Certificate): Promise<Booth> {
+export async function openIsolatedContext(
+  browser: Browser,
+  certificate: Certificate,
+): Promise<IsolatedContext> {
   const proxy = await openProxy(certificate);
   const closeProxy = (): void => {
     browser.off('disconnected', closeProxy);
@@ -29,9 +32,9 @@ export async function openBooth(browser: Browser, certificate: Certificate): Pro
       closeProxy();
       return context.close();
     };
-    const booth = { proxy, tab: await openTab(context), crashed: false, close };
-    booth.tab.page.once('error', () => (booth.crashed = true));
-    return booth;
+    const isolated = { proxy, tab: await openTab(context), crashed: false, close };
+    isolated.tab.page.once('error', () => (isolated.crashed = true));
+    return isolated;
   } catch (error) {
     closeProxy();
     throw error;

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Browser } from 'puppeteer-core';
 import { withDeadline } from '../../deadline.js';
 import { Failure, messageOf } from '../../errors.js';
-import { killOnDeath, makeTempFolder } from '../../exit-cleanup.js';
+import { killOnExit, makeTempFolder } from '../../exit-cleanup.js';
 import { isHeadlessShell, type Executable } from './find.js';
 
 export interface LaunchOptions {
@@ -26,7 +26,7 @@ export function browserArguments(
     '--force-webrtc-ip-handling-policy=disable_non_proxied_udp',
     '--webrtc-ip-handling-policy=disable_non_proxied_udp',
     '--disable-quic',
-    // The browser's guess at the network's quality outlives a context. On a slow guess it holds scripts and pictures
+    // The browser's guess at the network's quality outlives a context. On a slow guess it holds scripts and images
     // back, so that earlier loads would move a page's LCP by hundreds of ms. This is the guess of a new browser.
     '--force-effective-connection-type=4G',
     '--disable-component-update',
@@ -49,11 +49,11 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
   // Loaded here, so that commands that need no browser start quickly.
   const { default: puppeteer } = await import('puppeteer-core');
   const folder = await makeTempFolder();
-  const guard = killOnDeath();
+  const guard = killOnExit();
   let browser: Browser | undefined;
   const shutDown = async (): Promise<void> => {
     if (browser) await close(browser);
-    guard.callOff();
+    guard.cancel();
     await folder.remove();
   };
   try {
@@ -78,7 +78,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     for (const pipe of child?.stdio ?? []) pipe?.on('error', () => undefined);
     // It ends by itself when its pipe closes, but not if it is frozen.
     if (child?.pid !== undefined) guard.follow(child.pid);
-    child?.once('exit', guard.callOff);
+    child?.once('exit', guard.cancel);
     await withDeadline(warmUp(browser), 60_000, () => new Error('it did not draw a page in 60 s'));
     return { browser, shutDown };
   } catch (error) {

@@ -6,7 +6,7 @@ import { createCertificate, type Certificate } from '../../host/certificate.js';
 import type { Logger } from '../../log/logger.js';
 import { provideBrowser } from './bundled.js';
 import { findInstalledBrowser, type Executable } from './find.js';
-import { type Booth, openBooth } from './isolated-context.js';
+import { type IsolatedContext, openIsolatedContext } from './isolated-context.js';
 import { kill, launch, type Launched } from './launch.js';
 
 export interface PoolOptions {
@@ -26,14 +26,14 @@ export interface BrowserInfo {
 interface Running extends BrowserInfo, Launched {
   certificate: Certificate;
   /** Opened ahead, for the next load. */
-  spare?: Promise<Booth | null>;
+  spare?: Promise<IsolatedContext | null>;
 }
 
-const PROBE_MS = 5000;
+const PING_MS = 5000;
 const IDLE_MS = 5 * 60_000;
 const OPENING_MS = 60_000;
-/** The share of a lull that opening a booth may be expected to fill. */
-const LULL_SHARE = 0.6;
+/** The share of a lull that opening an isolated context may be expected to fill. */
+const IDLE_SHARE = 0.6;
 
 /** One warm browser, and a bounded number of fresh contexts in it. It is replaced when it dies or freezes. */
 export class BrowserPool {
@@ -67,34 +67,34 @@ export class BrowserPool {
   }
 
   /**
-   * Runs `work` in a fresh booth. It may call `useLull` when its page will do nothing for some ms.
+   * Runs `work` in a fresh isolated context. It may call `onIdle` when its page will do nothing for some ms.
    * Throws a `browser-crashed` Failure if the browser itself dies or freezes meanwhile.
    */
-  async withBooth<T>(
+  async withIsolatedContext<T>(
     parent: AbortSignal,
-    work: (booth: Booth, signal: AbortSignal, useLull: (ms: number) => void) => Promise<T>,
+    work: (isolated: IsolatedContext, signal: AbortSignal, onIdle: (ms: number) => void) => Promise<T>,
   ): Promise<T> {
     const running = await abortable(this.#healthy(), parent);
     const { browser } = running;
     return withChildSignal(parent, async (controller) => {
       const { signal } = controller;
       const lost = (): void => controller.abort(crashed());
-      const probing = setInterval(
+      const pinging = setInterval(
         () => void answers(browser).then((alive) => alive || kill(browser)),
-        PROBE_MS,
+        PING_MS,
       );
       browser.once('disconnected', lost);
-      const booth = this.#take(running);
+      const isolated = this.#take(running);
       try {
-        return await work(await abortable(booth, signal), signal, (ms) => this.#openAhead(running, ms));
+        return await work(await abortable(isolated, signal), signal, (ms) => this.#openAhead(running, ms));
       } catch (error) {
         if (!browser.connected) lost();
         throw signal.aborted ? signal.reason : error;
       } finally {
-        clearInterval(probing);
+        clearInterval(pinging);
         browser.off('disconnected', lost);
-        const closing = booth.then(({ close }) => close());
-        await withDeadline(closing, PROBE_MS, crashed).catch(() => kill(browser));
+        const closing = isolated.then(({ close }) => close());
+        await withDeadline(closing, PING_MS, crashed).catch(() => kill(browser));
       }
     });
   }
@@ -106,7 +106,7 @@ export class BrowserPool {
     await running?.then(({ shutDown }) => shutDown()).catch(() => undefined);
   }
 
-  async #take(running: Running): Promise<Booth> {
+  async #take(running: Running): Promise<IsolatedContext> {
     const { spare } = running;
     running.spare = undefined;
     const ready = await spare;
@@ -116,18 +116,18 @@ export class BrowserPool {
   }
 
   /** Only where that will be over well before the page goes on, and no other page is being timed. */
-  #openAhead(running: Running, lullMs: number): void {
+  #openAhead(running: Running, idleMs: number): void {
     const { concurrency, opensAhead = true } = this.options;
-    if (opensAhead && concurrency === 1 && this.#lastOpeningMs < lullMs * LULL_SHARE) {
+    if (opensAhead && concurrency === 1 && this.#lastOpeningMs < idleMs * IDLE_SHARE) {
       running.spare ??= this.#open(running).catch(() => null);
     }
   }
 
-  async #open({ browser, certificate }: Running): Promise<Booth> {
+  async #open({ browser, certificate }: Running): Promise<IsolatedContext> {
     const start = performance.now();
-    const booth = await withDeadline(openBooth(browser, certificate), OPENING_MS, crashed);
+    const isolated = await withDeadline(openIsolatedContext(browser, certificate), OPENING_MS, crashed);
     this.#lastOpeningMs = performance.now() - start;
-    return booth;
+    return isolated;
   }
 
   async #healthy(): Promise<Running> {
@@ -168,7 +168,7 @@ function crashed(): Failure {
 }
 
 function answers(browser: Browser): Promise<boolean> {
-  return withDeadline(browser.version(), PROBE_MS, () => new Error('no answer')).then(
+  return withDeadline(browser.version(), PING_MS, () => new Error('no answer')).then(
     () => true,
     () => false,
   );

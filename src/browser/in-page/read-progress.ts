@@ -26,7 +26,7 @@ export function readProgress(): Progress {
     if (repeats || due > now) upcoming.push(Math.max(0, due - now));
     else {
       activity.timers.delete(id);
-      activity.lastStir = Math.max(activity.lastStir, due);
+      activity.lastActivity = Math.max(activity.lastActivity, due);
     }
   }
   // An animation that ends may end by showing something. One that never ends is decoration.
@@ -50,7 +50,7 @@ export function readProgress(): Progress {
     largest: `${observed.lcp?.element} ${observed.lcp?.url.slice(0, 500)}`,
     shifts: observed.shifts.length,
     lastActive: Math.max(
-      activity.lastStir,
+      activity.lastActivity,
       observed.shifts.at(-1)?.time ?? 0,
       task ? task.start + task.duration : 0,
     ),
@@ -64,10 +64,10 @@ export async function awaitFrames(): Promise<void> {
   // The compositor runs at most two frames behind.
   for (let frame = 0; frame < 3; frame++) {
     await new Promise((resolve) => {
-      const { lastStir } = activity;
+      const { lastActivity } = activity;
       requestAnimationFrame(resolve);
       // This request is ours, not the page's.
-      activity.lastStir = lastStir;
+      activity.lastActivity = lastActivity;
     });
   }
 }

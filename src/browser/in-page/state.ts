@@ -26,7 +26,7 @@ export interface Observed {
   shifts: ObservedShift[];
   longTasks: Span[];
   scripts: (Span & { url: string })[];
-  /** The files that an element could not use, such as a damaged picture or a script that fails its integrity check. */
+  /** The files that an element could not use, such as a damaged image or a script that fails its integrity check. */
   rejected: string[];
   /** The duration of each interaction, by its id. */
   interactions: Map<number, number>;
@@ -38,7 +38,7 @@ export interface Activity {
   /** When each pending timer first fires, and whether it goes on after that. */
   timers: Map<unknown, { due: number; repeats: boolean }>;
   /** The last time that the page changed its DOM or asked to be called back soon. */
-  lastStir: number;
+  lastActivity: number;
   usedChance: boolean;
 }
 

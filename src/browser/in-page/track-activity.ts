@@ -6,7 +6,7 @@ import type { Activity } from './state.js';
  * long task look like ours.
  */
 export function trackActivity(): void {
-  const activity: Activity = { timers: new Map(), lastStir: 0, usedChance: false };
+  const activity: Activity = { timers: new Map(), lastActivity: 0, usedChance: false };
   window.__vitalsd = { ...window.__vitalsd, activity };
   const now = performance.now.bind(performance);
 
@@ -29,8 +29,8 @@ export function trackActivity(): void {
   const schedule = (id: unknown, delay: unknown, repeats: boolean): void => {
     activity.timers.set(id, { due: now() + (Number(delay) || 0), repeats });
   };
-  const stir = (): void => {
-    activity.lastStir = now();
+  const noteActivity = (): void => {
+    activity.lastActivity = now();
   };
 
   after(window, 'setTimeout', ([, delay], id) => schedule(id, delay, false));
@@ -40,16 +40,16 @@ export function trackActivity(): void {
   );
   for (const name of ['clearTimeout', 'clearInterval'])
     after(window, name, ([id]) => activity.timers.delete(id));
-  for (const name of ['requestAnimationFrame', 'requestIdleCallback']) after(window, name, stir);
+  for (const name of ['requestAnimationFrame', 'requestIdleCallback']) after(window, name, noteActivity);
 
   // Only from the load event on: while the page is parsed, it would slow down what we measure.
   addEventListener('load', () => {
     const everything = { subtree: true, childList: true, attributes: true, characterData: true };
-    new MutationObserver(stir).observe(document, everything);
+    new MutationObserver(noteActivity).observe(document, everything);
   });
 
   // One use is all that we need to know of, so the original is put back, and a tight loop runs at full speed.
-  const sourcesOfChance: [object, string[]][] = [
+  const nondeterministicSources: [object, string[]][] = [
     [Math, ['random']],
     [Crypto.prototype, ['getRandomValues', 'randomUUID']],
     [Date, ['now']],
@@ -58,7 +58,7 @@ export function trackActivity(): void {
       ['getTime', 'valueOf', 'getMilliseconds', 'getSeconds', 'getMinutes', 'getHours', 'getDay', 'getDate'],
     ],
   ];
-  for (const [owner, names] of sourcesOfChance) {
+  for (const [owner, names] of nondeterministicSources) {
     for (const name of names) {
       const original: unknown = Reflect.get(owner, name);
       after(owner, name, () => {

@@ -52,7 +52,7 @@ export async function withBackupLock<T>(
 /** Runs a build in the user's folder. If it throws or we are killed, the output is restored. */
 export async function protectOutput<T>(protection: Protection, work: () => Promise<T>): Promise<T> {
   const { siteDir, stale, foreign, notify, ...request } = protection;
-  const callOff = runOnDeath(manifestFile(siteDir), RESTORE_SCRIPT, siteDir);
+  const cancel = runOnDeath(manifestFile(siteDir), RESTORE_SCRIPT, siteDir);
   // After a power cut, this tells the next run which changes are the build's and which are the user's.
   const heartbeat = setInterval(() => void markBuildRunning(siteDir), HEARTBEAT_MS);
   try {
@@ -69,7 +69,7 @@ export async function protectOutput<T>(protection: Protection, work: () => Promi
     throw error;
   } finally {
     clearInterval(heartbeat);
-    callOff();
+    cancel();
   }
 }
 

@@ -4,7 +4,7 @@ import { isHttpUrl } from '../../config/schema/values.js';
 import type { Site } from '../../config/site.js';
 import { UsageError } from '../../errors.js';
 import { auditOnce } from '../../pipeline/one-shot.js';
-import { withRig } from '../../pipeline/services.js';
+import { withTempServices } from '../../pipeline/services.js';
 import type { Invocation } from '../invocation.js';
 import { measure } from '../measure.js';
 import { optionalConfigFrom } from '../settings.js';
@@ -18,8 +18,8 @@ export default function audit(invocation: Invocation): Promise<number> {
       `"${subject}" is not a folder. Name a built site's folder, or an address that starts with https://.`,
     );
   }
-  return measure(invocation, optionalConfigFrom(flags), withRig, (rig, site, signal) =>
-    auditOnce(rig, dir === null ? liveSite(site, new URL(subject)) : site, dir, signal),
+  return measure(invocation, optionalConfigFrom(flags), withTempServices, (services, site, signal) =>
+    auditOnce(services, dir === null ? liveSite(site, new URL(subject)) : site, dir, signal),
   );
 }
 

@@ -1,7 +1,7 @@
 import { headline } from '../../model/text/headline.js';
 import type { Step } from '../../pipeline/bisect/bisect.js';
 import { bisectRefs } from '../../pipeline/compare.js';
-import { withContext } from '../../pipeline/services.js';
+import { withStore } from '../../pipeline/services.js';
 import type { Invocation } from '../invocation.js';
 import { measure } from '../measure.js';
 import { configFrom } from '../settings.js';
@@ -12,9 +12,9 @@ export default function bisect(invocation: Invocation): Promise<number> {
   return measure(
     invocation,
     configFrom(invocation.flags),
-    withContext,
-    async (context, site, signal) => {
-      const found = await bisectRefs(context, { ...site, budgets: [] }, { base, head }, signal);
+    withStore,
+    async (services, site, signal) => {
+      const found = await bisectRefs(services, { ...site, budgets: [] }, { base, head }, signal);
       steps = found.steps;
       return found;
     },

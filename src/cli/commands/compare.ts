@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { Config } from '../../config/load.js';
 import { messageOf, UsageError } from '../../errors.js';
 import { compareFolders, compareRefs } from '../../pipeline/compare.js';
-import { withContext, withRig } from '../../pipeline/services.js';
+import { withStore, withTempServices } from '../../pipeline/services.js';
 import type { Flags } from '../flags.js';
 import type { Invocation } from '../invocation.js';
 import { measure } from '../measure.js';
@@ -15,15 +15,15 @@ export default function compare(invocation: Invocation): Promise<number> {
   const folders = [base, head].filter((name) => statSync(name, { throwIfNoEntry: false })?.isDirectory());
   if (folders.length === 2) {
     const ends = { base: resolve(base), head: resolve(head) };
-    return measure(invocation, optionalConfigFrom(flags), withRig, (rig, site, signal) =>
-      compareFolders(rig, site, ends, signal),
+    return measure(invocation, optionalConfigFrom(flags), withTempServices, (services, site, signal) =>
+      compareFolders(services, site, ends, signal),
     );
   }
   return measure(
     invocation,
     configForRefs(flags, folders.includes(base) ? head : base),
-    withContext,
-    (context, site, signal) => compareRefs(context, site, { base, head }, signal),
+    withStore,
+    (services, site, signal) => compareRefs(services, site, { base, head }, signal),
   );
 }
 

@@ -1,5 +1,5 @@
 import { runOnce } from '../../pipeline/one-shot.js';
-import { courierOf, withContext } from '../../pipeline/services.js';
+import { outboxSenderOf, withStore } from '../../pipeline/services.js';
 import type { Invocation } from '../invocation.js';
 import { measure } from '../measure.js';
 import { configFrom } from '../settings.js';
@@ -7,9 +7,9 @@ import { configFrom } from '../settings.js';
 export default function run(invocation: Invocation): Promise<number> {
   const { ref, page, profile } = invocation.flags;
   const partial = page !== undefined || profile !== undefined;
-  return measure(invocation, configFrom(invocation.flags), withContext, (context, site, signal) => {
-    const courier = courierOf(context);
-    context.events.subscribe(({ type }) => type === 'revision' && courier.wake());
-    return runOnce(context, { site, ref, partial }, signal).finally(() => courier.flush());
+  return measure(invocation, configFrom(invocation.flags), withStore, (services, site, signal) => {
+    const sender = outboxSenderOf(services);
+    services.events.subscribe(({ type }) => type === 'revision' && sender.wake());
+    return runOnce(services, { site, ref, partial }, signal).finally(() => sender.flush());
   });
 }

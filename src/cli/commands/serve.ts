@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Daemon } from '../../daemon/daemon.js';
 import { messageOf } from '../../errors.js';
 import { becomeDispatcher, type Dispatcher } from '../../fleet/dispatcher.js';
-import { withContext, type Context } from '../../pipeline/services.js';
+import { withStore, type StoreServices } from '../../pipeline/services.js';
 import { startServer } from '../../server/server.js';
 import type { Flags } from '../flags.js';
 import type { Invocation } from '../invocation.js';
@@ -15,10 +15,10 @@ export default async function serve(invocation: Invocation): Promise<number> {
   const config = configFrom(invocation.flags);
   const signal = abortOn('SIGINT', 'SIGTERM');
   await withOutputs(invocation, (outputs) =>
-    withContext(config, outputs, async (context) => {
-      const dispatcher = await becomeDispatcher(context);
-      await serveUntil(signal, context, dispatcher, invocation.flags).finally(() =>
-        dispatcher?.board.close(),
+    withStore(config, outputs, async (services) => {
+      const dispatcher = await becomeDispatcher(services);
+      await serveUntil(signal, services, dispatcher, invocation.flags).finally(() =>
+        dispatcher?.taskBoard.close(),
       );
     }),
   );
@@ -27,21 +27,21 @@ export default async function serve(invocation: Invocation): Promise<number> {
 
 async function serveUntil(
   signal: AbortSignal,
-  context: Context,
+  services: StoreServices,
   dispatcher: Dispatcher | null,
   flags: Flags,
 ): Promise<void> {
-  const { log } = context;
-  const daemon = new Daemon(context);
+  const { log } = services;
+  const daemon = new Daemon(services);
   process.on('SIGHUP', () => void reload(daemon, flags));
-  if (process.stdout.isTTY) printReports(context);
+  if (process.stdout.isTTY) printReports(services);
   try {
     const server = await startServer(daemon, dispatcher);
     try {
       dispatcher?.announce(server.url);
       log.info({ url: server.url }, `Listening on ${server.url}`);
       log.info(`Metrics: ${server.url}/metrics`);
-      for (const { name, source, triggers } of context.config.sites) {
+      for (const { name, source, triggers } of services.config.sites) {
         const watching = source.kind === 'folder' && triggers.watch ? `Watching ${source.path}. ` : '';
         log.info({ site: name }, `${watching}Results: ${server.url}/sites/${name}`);
       }
@@ -57,7 +57,7 @@ async function serveUntil(
 }
 
 async function reload(daemon: Daemon, flags: Flags): Promise<void> {
-  const { log, config } = daemon.context;
+  const { log, config } = daemon.services;
   try {
     await daemon.reload(configFrom({ ...flags, config: config.file ?? undefined }));
     log.info('Reloaded the config');
@@ -66,7 +66,7 @@ async function reload(daemon: Daemon, flags: Flags): Promise<void> {
   }
 }
 
-function printReports({ events, store }: Context): void {
+function printReports({ events, store }: StoreServices): void {
   events.subscribe((event) => {
     const report =
       (event.type === 'finished' || event.type === 'amended') &&

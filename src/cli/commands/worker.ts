@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { UsageError } from '../../errors.js';
-import { Link } from '../../fleet/dispatcher-client.js';
+import { DispatcherClient } from '../../fleet/dispatcher-client.js';
 import { FleetWorker } from '../../fleet/worker.js';
 import { withBrowser } from '../../pipeline/services.js';
 import { startWorkerServer } from '../../server/worker-server.js';
@@ -23,14 +23,17 @@ export default async function worker(invocation: Invocation): Promise<number> {
   const { slot, dir, release } = takeCache(config.dataDir);
   const stopping = abortOn('SIGINT', 'SIGTERM');
   await withOutputs(invocation, (outputs) =>
-    withBrowser({ ...config, dataDir: dir }, outputs, dir, async (rig) => {
-      const member = new FleetWorker({ ...rig, machine: `${hostname()}-${process.pid}` }, new Link(config));
+    withBrowser({ ...config, dataDir: dir }, outputs, dir, async (services) => {
+      const member = new FleetWorker(
+        { ...services, machine: `${hostname()}-${process.pid}` },
+        new DispatcherClient(config),
+      );
       const server = await startWorkerServer(
         member,
         config,
         port === undefined ? [FIRST_PORT + slot, 0] : [port],
       );
-      rig.log.info({ url: server.url }, `Listening on ${server.url}`);
+      services.log.info({ url: server.url }, `Listening on ${server.url}`);
       await member.run({ redis, name }, stopping).finally(server.close);
     }),
   ).finally(release);

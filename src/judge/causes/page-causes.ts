@@ -3,7 +3,7 @@ import { LCP_PART_NAMES, LCP_PARTS, type LcpPart } from '../../model/metrics.js'
 import type { Resource, Sample, Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
 import { formatBytes, formatMs } from '../../model/text/format.js';
-import type { Suspected, Typical } from './resource-causes.js';
+import type { PossibleCause, Typical } from './resource-causes.js';
 
 // Below this, a script's or a part's change is within the noise of a load.
 const NOTABLE_MS = 20;
@@ -16,8 +16,8 @@ function partGrowth(sides: Sides, part: LcpPart): number {
   return growthOf(sides, ({ lcp }) => lcp?.parts[part] ?? 0);
 }
 
-/** Another element is the largest, or the same picture is asked for later. */
-export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): Suspected[] {
+/** Another element is the largest, or the same image is asked for later. */
+export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): PossibleCause[] {
   if (!base.lcp || !candidate.lcp) return [];
   const fileOf = ({ resources, lcp }: Sample): Resource | undefined =>
     resources.find(({ url }) => url === lcp?.url);
@@ -39,7 +39,7 @@ export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): 
 
   const later = partGrowth(sides, 'loadDelay');
   if (!now || later < NOTABLE_MS) return [];
-  // The browser does not always say that a script asked for a picture, but the order of the requests does.
+  // The browser does not always say that a script asked for an image, but the order of the requests does.
   const script = scriptBefore(now, candidate);
   const isBehindScript = script !== undefined && was !== undefined && !scriptBefore(was, base);
   const how = isBehindScript
@@ -60,7 +60,7 @@ function scriptBefore({ startMs }: Resource, { resources }: Sample): Resource | 
 }
 
 /** Which of LCP's four parts grew the most. It says where to look, not what did it. */
-export function lcpPartCause(sides: Sides): Suspected[] {
+export function lcpPartCause(sides: Sides): PossibleCause[] {
   const [worst] = LCP_PART_NAMES.map((part) => ({ part, ms: partGrowth(sides, part) })).sort(
     (a, b) => b.ms - a.ms,
   );
@@ -70,8 +70,8 @@ export function lcpPartCause(sides: Sides): Suspected[] {
 }
 
 /** The scripts that keep the main thread busy for longer. */
-export function scriptCauses(sides: Sides, { candidate, matches }: Typical): Suspected[] {
-  return candidate.scripts.flatMap(({ url }): Suspected[] => {
+export function scriptCauses(sides: Sides, { candidate, matches }: Typical): PossibleCause[] {
+  return candidate.scripts.flatMap(({ url }): PossibleCause[] => {
     const now = candidate.resources.find((resource) => resource.url === url);
     const was = now && matches.get(now);
     const growth = (key: 'earlyMs' | 'blockingMs'): number => {
@@ -97,11 +97,11 @@ export function scriptCauses(sides: Sides, { candidate, matches }: Typical): Sus
 }
 
 /** The elements that move further than they did. */
-export function shiftCauses(sides: Sides): Suspected[] {
+export function shiftCauses(sides: Sides): PossibleCause[] {
   const elements = new Map(
     sides.candidate.flatMap(({ shifts }) => shifts.map(({ element }) => [stableName(element), element])),
   );
-  return [...elements].flatMap(([name, element]): Suspected[] => {
+  return [...elements].flatMap(([name, element]): PossibleCause[] => {
     const cls = growthOf(sides, ({ shifts }) =>
       sum(shifts.filter((shift) => stableName(shift.element) === name).map(({ score }) => score)),
     );

@@ -7,7 +7,7 @@ import { formatBytes } from '../../model/text/format.js';
 import { matchResources } from './match-resources.js';
 
 /** A possible cause, with a rough guess at what it adds to each metric. The guess only ranks causes. */
-export interface Suspected {
+export interface PossibleCause {
   cause: Cause;
   cost: Partial<Record<MetricName, number>>;
 }
@@ -47,7 +47,7 @@ export function criticalGrowthMs(sides: Sides, profile: Profile): number {
 }
 
 /** The files that were added, grew, changed or began to block rendering. */
-export function resourceCauses(typical: Typical, profile: Profile): Suspected[] {
+export function resourceCauses(typical: Typical, profile: Profile): PossibleCause[] {
   const { base, candidate, matches } = typical;
   const endOf = ({ endMs, startMs }: Resource): number => endMs ?? startMs;
   const blockedUntil = Math.max(
@@ -55,11 +55,11 @@ export function resourceCauses(typical: Typical, profile: Profile): Suspected[] 
     ...base.resources.filter((resource) => blocksPaint(resource, base)).map(endOf),
   );
 
-  return candidate.resources.flatMap((now): Suspected[] => {
+  return candidate.resources.flatMap((now): PossibleCause[] => {
     const was = matches.get(now);
     const deltaBytes = now.transferBytes - (was?.transferBytes ?? 0);
     const name = describe(now, candidate);
-    const found = (kind: Cause['kind'], text: string, ms: number): Suspected[] => [
+    const found = (kind: Cause['kind'], text: string, ms: number): PossibleCause[] => [
       { cause: { kind, url: now.url, deltaBytes, text }, cost: costOf(now, candidate, ms) },
     ];
     const size = formatBytes(now.transferBytes);
@@ -93,7 +93,7 @@ function describe(resource: Resource, sample: Sample): string {
   return resource.renderBlocking ? `render-blocking ${type}` : type;
 }
 
-function costOf(resource: Resource, sample: Sample, ms: number): Suspected['cost'] {
+function costOf(resource: Resource, sample: Sample, ms: number): PossibleCause['cost'] {
   // A file that a paint does not wait for still takes bandwidth from those that it does.
   const shareBefore = (paint: number | null): number => (resource.startMs < (paint ?? 0) ? 0.4 : 0);
   const { lcp, fcp } = sample.metrics;

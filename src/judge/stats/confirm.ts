@@ -1,20 +1,20 @@
 import type { CompareOptions } from '../../config/schema/compare.js';
 import type { Comparison, Result } from '../../model/comparison.js';
 import { METRIC_NAMES, type MetricName } from '../../model/metrics.js';
-import { byUrgency, type Suspicion } from '../screen.js';
+import { byUrgency, type SuspectMetric } from '../screen.js';
 import type { Thresholds } from '../threshold.js';
-import type { Decision, Pair, Question } from './decide.js';
-import { decideAll, type Terms } from './pairs.js';
+import type { Decision, Pair, MetricTest } from './decide.js';
+import { decideAll, type StoppingRule } from './pairs.js';
 
 /** A page that screening wants loaded in pairs. */
 export interface Suspect {
   /** At least one, the strongest first. */
-  suspicions: readonly Suspicion[];
+  suspectMetrics: readonly SuspectMetric[];
   thresholds: Thresholds;
   /** Equal for pages that seem to have changed for the same reason; null if no reason shows. */
   causeKey: string | null;
   /** Takes fresh samples on one machine. The terms are asked for when that begins. */
-  loadPairs: (terms: () => Terms) => Promise<Pair[]>;
+  loadPairs: (stoppingRule: () => StoppingRule) => Promise<Pair[]>;
 }
 
 export interface Confirmation<S> {
@@ -25,7 +25,7 @@ export interface Confirmation<S> {
   supportedBy: S[];
 }
 
-/** The strongest suspicion gets most of the run's allowance for false alarms, so that it is settled quickly. */
+/** The strongest suspect metric gets most of the run's allowance for false alarms, so that it is settled quickly. */
 const LEAD_SHARE = 0.9;
 
 /** Once a cause is confirmed in full on this many pages, two pairs are enough for each further page. */
@@ -46,7 +46,7 @@ export class Confirmer<S extends Suspect> {
     private readonly options: Pick<CompareOptions, 'falseAlarmRate' | 'maxPairs'>,
     private readonly timeLeft: () => number = () => Infinity,
   ) {
-    this.suspects = suspects.toSorted(({ suspicions: [a] }, { suspicions: [b] }) =>
+    this.suspects = suspects.toSorted(({ suspectMetrics: [a] }, { suspectMetrics: [b] }) =>
       a && b ? byUrgency(a, b) : 0,
     );
   }
@@ -54,14 +54,14 @@ export class Confirmer<S extends Suspect> {
   async confirm(suspect: S): Promise<Confirmation<S>> {
     const { maxPairs } = this.options;
     const pairs = await suspect.loadPairs(() => ({
-      questions: this.#questions(suspect),
+      tests: this.#tests(suspect),
       maxPairs,
       timeLeftMs: this.timeLeft(),
     }));
-    let decisions = decideAll(pairs, this.#questions(suspect));
+    let decisions = decideAll(pairs, this.#tests(suspect));
     if (has(decisions, 'regressed') && !this.#firstToFail) {
       this.#firstToFail = suspect;
-      decisions = decideAll(pairs, this.#questions(suspect));
+      decisions = decideAll(pairs, this.#tests(suspect));
     }
     const supportedBy = new Set(this.#firstToFail && has(decisions, 'regressed') ? [this.#firstToFail] : []);
     for (const [metric, { comparison }] of suspect.causeKey === null ? [] : decisions) {
@@ -71,7 +71,7 @@ export class Confirmer<S extends Suspect> {
       else if (comparison.result === 'regressed') for (const other of confirmed) supportedBy.add(other);
     }
     supportedBy.delete(suspect);
-    const unanswered = suspect.suspicions.some(
+    const unanswered = suspect.suspectMetrics.some(
       ({ metric, direction }) => direction === 'slower' && !decisions.has(metric),
     );
     const result = (['regressed', 'inconclusive', 'improved'] as const).find(
@@ -83,20 +83,20 @@ export class Confirmer<S extends Suspect> {
     return { result: result ?? 'unchanged', metrics, pairs, supportedBy: [...supportedBy] };
   }
 
-  #questions(suspect: S): Question[] {
-    return METRIC_NAMES.map((metric) => this.#question(suspect, metric));
+  #tests(suspect: S): MetricTest[] {
+    return METRIC_NAMES.map((metric) => this.#test(suspect, metric));
   }
 
-  #question(suspect: S, metric: MetricName): Question {
+  #test(suspect: S, metric: MetricName): MetricTest {
     const isShown = (result: Result): boolean =>
       (this.#confirmed.get(`${result} ${metric} ${suspect.causeKey}`)?.length ?? 0) >= FULL_CONFIRMATIONS;
-    const suspicion = suspect.suspicions.find((candidate) => candidate.metric === metric);
+    const suspectMetric = suspect.suspectMetrics.find((candidate) => candidate.metric === metric);
     return {
       metric,
       thresholds: suspect.thresholds,
       alpha: this.options.falseAlarmRate * this.#shareOf(suspect, metric),
-      suspected: suspicion?.direction ?? null,
-      isFaint: suspicion?.direction === 'slower' && suspicion.strength < 1,
+      suspected: suspectMetric?.direction ?? null,
+      isFaint: suspectMetric?.direction === 'slower' && suspectMetric.strength < 1,
       shownElsewhere: isShown('regressed') ? 'slower' : isShown('improved') ? 'faster' : null,
     };
   }
@@ -104,7 +104,7 @@ export class Confirmer<S extends Suspect> {
   #shareOf(suspect: S, metric: MetricName): number {
     // A run that has failed cannot fail by chance any more.
     if (this.#firstToFail) return 1;
-    if (suspect === this.suspects[0] && metric === suspect.suspicions[0]?.metric) return LEAD_SHARE;
+    if (suspect === this.suspects[0] && metric === suspect.suspectMetrics[0]?.metric) return LEAD_SHARE;
     return (1 - LEAD_SHARE) / (this.suspects.length * METRIC_NAMES.length - 1);
   }
 }

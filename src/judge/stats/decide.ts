@@ -2,7 +2,7 @@ import { median } from '../../math.js';
 import type { MetricComparison, Result } from '../../model/comparison.js';
 import { roundMetric, type MetricName } from '../../model/metrics.js';
 import type { Sample } from '../../model/sample.js';
-import type { Suspicion } from '../screen.js';
+import type { SuspectMetric } from '../screen.js';
 import { thresholdOf, type Thresholds } from '../threshold.js';
 import { exceedsZero, medianInterval } from './sign-test.js';
 
@@ -14,16 +14,16 @@ export interface Pair {
   candidate: Sample;
 }
 
-export interface Question {
+export interface MetricTest {
   metric: MetricName;
   thresholds: Thresholds;
   /** The chance of a false `regressed` that this metric of this page may use up. */
   alpha: number;
-  suspected: Suspicion['direction'] | null;
+  suspected: SuspectMetric['direction'] | null;
   /** Neither the screening loads nor the bytes point to a whole threshold. */
   isFaint: boolean;
   /** The same cause has been shown to change this metric in this direction on other pages. */
-  shownElsewhere: Suspicion['direction'] | null;
+  shownElsewhere: SuspectMetric['direction'] | null;
 }
 
 export interface Decision {
@@ -33,8 +33,8 @@ export interface Decision {
 }
 
 /** What the pairs so far say about one metric; null if none of them has it on both sides. */
-export function decide(pairs: readonly Pair[], question: Question): Decision | null {
-  const { metric, thresholds, alpha, suspected, isFaint, shownElsewhere } = question;
+export function decide(pairs: readonly Pair[], test: MetricTest): Decision | null {
+  const { metric, thresholds, alpha, suspected, isFaint, shownElsewhere } = test;
   const values = pairs.flatMap(({ base, candidate }): [number, number][] => {
     const [from, to] = [base.metrics[metric], candidate.metrics[metric]];
     return from === null || to === null ? [] : [[from, to]];
@@ -66,7 +66,7 @@ export function decide(pairs: readonly Pair[], question: Question): Decision | n
   if (!interval && values.length >= 2) {
     if (shownElsewhere === 'slower' && low >= threshold) return decision('regressed');
     if (shownElsewhere === 'faster' && high <= -threshold) return decision('improved');
-    // Dropping a suspicion can raise no false alarm, and most faint ones are only the drift since the stored loads.
+    // Dropping a suspect metric can raise no false alarm, and most faint ones are only the drift since the stored loads.
     if (isFaint && high < threshold / 2) return decision('unchanged');
   }
   if (delta >= threshold && exceedsZero(differences, alpha)) return decision('regressed');

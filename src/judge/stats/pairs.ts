@@ -1,17 +1,17 @@
 import type { MetricName } from '../../model/metrics.js';
 import type { Sample } from '../../model/sample.js';
-import { decide, type Decision, type Pair, type Question } from './decide.js';
+import { decide, type Decision, type Pair, type MetricTest } from './decide.js';
 
 /** All that it takes to know when a page has had enough pairs. It is plain data, so it can go to a worker. */
-export interface Terms {
-  questions: Question[];
+export interface StoppingRule {
+  tests: MetricTest[];
   maxPairs: number;
   timeLeftMs: number;
 }
 
 /** Loads pairs until the answer is clear or a cap is reached. */
 export async function loadPairs(
-  { questions, maxPairs, timeLeftMs }: Terms,
+  { tests, maxPairs, timeLeftMs }: StoppingRule,
   load: (side: keyof Pair) => Promise<Sample>,
 ): Promise<Pair[]> {
   const deadline = performance.now() + timeLeftMs;
@@ -23,18 +23,18 @@ export async function loadPairs(
         ? { base: await load('base'), candidate: await load('candidate') }
         : { candidate: await load('candidate'), base: await load('base') },
     );
-    const decisions = decideAll(pairs, questions);
+    const decisions = decideAll(pairs, tests);
     if ([...decisions.values()].some(({ comparison }) => comparison.result === 'regressed')) break;
-    if (!questions.some(({ metric, suspected }) => decisions.get(metric)?.open ?? suspected !== null)) break;
+    if (!tests.some(({ metric, suspected }) => decisions.get(metric)?.open ?? suspected !== null)) break;
   }
   return pairs;
 }
 
-export function decideAll(pairs: readonly Pair[], questions: readonly Question[]): Map<MetricName, Decision> {
+export function decideAll(pairs: readonly Pair[], tests: readonly MetricTest[]): Map<MetricName, Decision> {
   return new Map(
-    questions.flatMap((question) => {
-      const decision = decide(pairs, question);
-      return decision ? [[question.metric, decision] as const] : [];
+    tests.flatMap((test) => {
+      const decision = decide(pairs, test);
+      return decision ? [[test.metric, decision] as const] : [];
     }),
   );
 }

@@ -6,7 +6,7 @@ import type { Served } from '../../host/serve-snapshot.js';
 import { unusedBudgets } from '../../judge/budgets.js';
 import { type PageReport, type Report, keyOf } from '../../model/report.js';
 import { canonicalPagePath, pageUrl } from '../../model/site-url.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import { changedPages } from '../../pages/changed-pages.js';
 import { discover, discoverLive, type Found, type FoundPage } from '../../pages/discover.js';
@@ -16,8 +16,8 @@ import { removedPages, selectPages } from '../../pages/select.js';
 import { targetsOf, type PageEntry, type Target } from '../../pages/target.js';
 import { ALL_AUDITED, type Unaudited } from '../../store/baselines.js';
 import { listSome } from '../../words.js';
-import type { Work } from '../run-context.js';
-import type { Memory } from './baseline.js';
+import type { RunContext } from '../run-context.js';
+import type { RunHistory } from './baseline.js';
 
 const LIVE_DISCOVERY_MS = 60_000;
 /** Each has about 35 series. */
@@ -33,31 +33,33 @@ type Pages = Omit<Chosen, 'targets'> & { pages: (PageEntry & { extra: boolean })
 
 /** The pages to audit: those in the config, or else those that are found. What was left out goes into the report. */
 export async function choosePages(
-  work: Work,
-  edition: Edition,
-  memory: Memory,
+  context: RunContext,
+  siteVersion: SiteVersion,
+  history: RunHistory,
   report: Report,
 ): Promise<Chosen> {
-  const { rig, site } = work;
-  const { url, snapshot } = edition;
-  const rules = snapshot && (await readHostRules(snapshot, rig.blobs));
+  const { services, site } = context;
+  const { url, snapshot } = siteVersion;
+  const rules = snapshot && (await readHostRules(snapshot, services.blobs));
   if (rules?.ignored.length) {
     const message = `These host rules are not understood, and do not apply here: ${listSome(rules.ignored)}.`;
     report.warnings.push({ code: 'host-rule-ignored', message });
   }
   const served = snapshot &&
-    rules && { site: url, snapshot, rules, blobs: rig.blobs, spa: site.spa ?? false };
+    rules && { site: url, snapshot, rules, blobs: services.blobs, spa: site.spa ?? false };
   const { pages, unaudited }: Pages = site.pages
     ? {
         pages: site.pages.map((page) => ({ ...page, extra: false })),
         unaudited: () => Promise.resolve(ALL_AUDITED),
       }
-    : await discoverPages(work, edition, served, memory, report);
+    : await discoverPages(context, siteVersion, served, history, report);
   const all = pages.flatMap(({ extra, ...page }) =>
-    targetsOf({ ...page, path: canonicalPagePath(page.path) }, site, rig.config.profiles).map((target) => ({
-      ...target,
-      extra,
-    })),
+    targetsOf({ ...page, path: canonicalPagePath(page.path) }, site, services.config.profiles).map(
+      (target) => ({
+        ...target,
+        extra,
+      }),
+    ),
   );
   const targets = [...new Map(all.map((target) => [keyOf(target), target])).values()];
   if (targets.length > MOST_TARGETS) {
@@ -76,24 +78,24 @@ export async function choosePages(
 }
 
 async function discoverPages(
-  work: Work,
-  edition: Edition,
+  context: RunContext,
+  siteVersion: SiteVersion,
   served: Served | null,
-  { baseline, previousPages }: Memory,
+  { baseline, previousPages }: RunHistory,
   report: Report,
 ): Promise<Pages> {
-  const { rig, site } = work;
-  const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(work, edition));
+  const { services, site } = context;
+  const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(context, siteVersion));
   const files = served && new PageFiles(served);
-  const keysOf = (path: string): string[] => targetsOf({ path }, site, rig.config.profiles).map(keyOf);
+  const keysOf = (path: string): string[] => targetsOf({ path }, site, services.config.profiles).map(keyOf);
   const findChanged = (pages: FoundPage[], sample: FoundPage[]): Promise<string[]> => {
     if (!served || !files || !baseline) return Promise.resolve([]);
     const baselinesOf = (path: string): Snapshot[] =>
-      keysOf(path).flatMap((key) => baseline.editionOf(key).snapshot ?? []);
+      keysOf(path).flatMap((key) => baseline.siteVersionOf(key).snapshot ?? []);
     return changedPages({ pages, sample, snapshot: served.snapshot, files, baselinesOf });
   };
-  const past = { baseline: baseline?.edition.snapshot ?? null, pages: previousPages };
-  const selection = await selectPages(found, site.discovery, rig.blobs, past, findChanged);
+  const past = { baseline: baseline?.siteVersion.snapshot ?? null, pages: previousPages };
+  const selection = await selectPages(found, site.discovery, services.blobs, past, findChanged);
   const { paths, extras, identical, waiting } = selection;
   report.discovery = selection.discovery;
   report.removedPages = served ? removedPages(found, served.snapshot, past) : [];
@@ -114,8 +116,8 @@ async function discoverPages(
   };
 }
 
-async function findLive({ rig, site, signal }: Work, { url }: Edition): Promise<Found> {
-  const credentials = await credentialsOf(site.auth ?? [], url, rig.tokens, signal);
+async function findLive({ services, site, signal }: RunContext, { url }: SiteVersion): Promise<Found> {
+  const credentials = await credentialsOf(site.auth ?? [], url, services.tokens, signal);
   const late = (): Error => new Error(`no answer in ${LIVE_DISCOVERY_MS / 1000} s`);
   try {
     return await withTimeLimit(signal, LIVE_DISCOVERY_MS, late, (child) =>

@@ -1,51 +1,51 @@
-import { inTurns } from '../../for-each-limited.js';
+import { forEachLimited } from '../../for-each-limited.js';
 import { causeKey, rankCauses } from '../../judge/causes/rank.js';
 import { screen } from '../../judge/screen.js';
 import { Confirmer, type Suspect } from '../../judge/stats/confirm.js';
 import type { Comparison } from '../../model/comparison.js';
 import { METRIC_NAMES } from '../../model/metrics.js';
 import { sidesOf } from '../../model/sample.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
-import type { Loader } from '../measure/measurer.js';
-import type { Work } from '../run-context.js';
-import type { Doubt, Examined } from './screen-page.js';
+import type { Measurer } from '../measure/measurer.js';
+import type { RunContext } from '../run-context.js';
+import type { SuspectComparison, ScreenedPage } from './screen-page.js';
 
 /** One page on its way through an audit. */
 export interface PageState {
   target: Target;
   /** null if it could not be measured. */
-  examined: Examined | null;
+  screened: ScreenedPage | null;
   /** What loading it threw. */
   error: unknown;
 }
 
-interface Case extends Suspect {
+interface SuspectPage extends Suspect {
   state: PageState;
-  page: Examined;
-  doubt: Doubt;
+  page: ScreenedPage;
+  suspected: SuspectComparison;
 }
 
 /** Loads the suspect pages in pairs, and writes what that shows into their comparisons. */
-export async function resolveDoubts(
-  work: Work,
-  loader: Loader,
-  edition: Edition,
+export async function confirmSuspects(
+  context: RunContext,
+  measurer: Measurer,
+  siteVersion: SiteVersion,
   states: readonly PageState[],
 ): Promise<void> {
-  const { site, journal, signal } = work;
-  const cases = states.flatMap((state) => casesOf(state, loader, edition));
+  const { site, runLog, signal } = context;
+  const suspectPages = states.flatMap((state) => suspectPagesOf(state, measurer, siteVersion));
   const deadline = performance.now() + site.compare.maxTime;
-  const confirmer = new Confirmer(cases, site.compare, () => deadline - performance.now());
-  const [paired, unpaired] = [new Set<Examined>(), new Set<Examined>()];
-  await inTurns(confirmer.suspects, loader.lab.width, async (suspect, done) => {
-    const { state, page, doubt } = suspect;
+  const confirmer = new Confirmer(suspectPages, site.compare, () => deadline - performance.now());
+  const [paired, unpaired] = [new Set<ScreenedPage>(), new Set<ScreenedPage>()];
+  await forEachLimited(confirmer.suspects, measurer.lab.width, async (suspect, done) => {
+    const { state, page, suspected } = suspect;
     const { path, profile } = state.target;
     const settled =
       page.comparison?.result === 'regressed' &&
-      (doubt.against === 'anchor' || page.comparison.against === 'baseline');
+      (suspected.against === 'anchor' || page.comparison.against === 'baseline');
     if (state.error || settled) return;
-    journal.progress({ stage: 'audit', done, total: cases.length, label: `comparing ${path}` });
+    runLog.progress({ stage: 'audit', done, total: suspectPages.length, label: `comparing ${path}` });
     try {
       const { result, metrics, pairs, supportedBy } = await confirmer.confirm(suspect);
       (pairs.length > 0 ? paired : unpaired).add(page);
@@ -53,16 +53,16 @@ export async function resolveDoubts(
       const causes = worse.length > 0 ? rankCauses(sidesOf(pairs), profile, worse) : [];
       const found = {
         result,
-        against: doubt.against,
+        against: suspected.against,
         metrics,
         causes,
-        ...(doubt.caveat && { caveat: doubt.caveat }),
+        ...(suspected.caveat && { caveat: suspected.caveat }),
       };
       if (outweighs(found, page.comparison)) {
         page.comparison = found;
         page.supportedBy = supportedBy.map((other) => other.page.measurement.id);
       }
-      if (page.comparison?.result === 'improved' && isNoWorseThanAnchor(page, work, state.target))
+      if (page.comparison?.result === 'improved' && isNoWorseThanAnchor(page, context, state.target))
         page.anchor = page.measurement;
     } catch (error) {
       signal.throwIfAborted();
@@ -73,35 +73,39 @@ export async function resolveDoubts(
   for (const page of paired.size > 0 ? paired : unpaired) page.attempts++;
 }
 
-function casesOf(state: PageState, loader: Loader, edition: Edition): Case[] {
-  const { target, examined: page } = state;
+function suspectPagesOf(state: PageState, measurer: Measurer, siteVersion: SiteVersion): SuspectPage[] {
+  const { target, screened: page } = state;
   if (!page) return [];
-  const slowedAtOnce = page.doubts.some(
-    ({ against, suspicions: [lead] }) =>
+  const slowedAtOnce = page.suspects.some(
+    ({ against, suspectMetrics: [lead] }) =>
       against === 'baseline' && lead?.direction === 'slower' && lead.strength >= 1,
   );
-  return page.doubts.map((doubt) => {
-    const { sides, thresholds, against } = doubt;
+  return page.suspects.map((suspected) => {
+    const { sides, thresholds, against } = suspected;
     // A step that is large by itself also shows against the anchor. It is tested first, and as what it is.
-    const suspicions = doubt.suspicions.map((s) =>
+    const suspectMetrics = suspected.suspectMetrics.map((s) =>
       against === 'anchor' && slowedAtOnce ? { ...s, strength: 0 } : s,
     );
-    const direction = suspicions[0]?.direction;
-    const metrics = suspicions
-      .filter((suspicion) => suspicion.direction === direction)
+    const direction = suspectMetrics[0]?.direction;
+    const metrics = suspectMetrics
+      .filter((suspectMetric) => suspectMetric.direction === direction)
       .map(({ metric }) => metric);
     const forward = direction === 'slower' ? sides : { base: sides.candidate, candidate: sides.base };
     const [cause] = rankCauses(forward, target.profile, metrics);
     return {
       state,
       page,
-      doubt,
-      suspicions,
+      suspected,
+      suspectMetrics,
       thresholds,
       causeKey:
         cause && cause.kind !== 'lcp-part' ? `${against} ${target.profile.name} ${causeKey(cause)}` : null,
-      loadPairs: (terms) =>
-        loader.lab.pairs(doubt.target, { base: doubt.edition, candidate: edition }, terms),
+      loadPairs: (stoppingRule) =>
+        measurer.lab.pairs(
+          suspected.target,
+          { base: suspected.siteVersion, candidate: siteVersion },
+          stoppingRule,
+        ),
     };
   });
 }
@@ -116,8 +120,8 @@ function outweighs(found: Comparison, current: Comparison | null): boolean {
 
 /** Otherwise a page could creep up, improve by a little, and so start afresh from higher up. */
 function isNoWorseThanAnchor(
-  { anchor, measurement }: Examined,
-  { site }: Work,
+  { anchor, measurement }: ScreenedPage,
+  { site }: RunContext,
   { profile }: Target,
 ): boolean {
   const sides = { base: anchor.samples, candidate: measurement.samples };

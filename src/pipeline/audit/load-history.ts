@@ -3,48 +3,54 @@ import type { Site } from '../../config/site.js';
 import { Failure, messageOf } from '../../errors.js';
 import type { Report } from '../../model/report.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
-import { History } from '../../source/history.js';
+import { GitHistory } from '../../source/history.js';
 import type { RunRow } from '../../store/runs.js';
 import type { Store } from '../../store/store.js';
 import { openRepository, resolveRef, type Revision } from '../revision/revision.js';
-import { editionAt } from '../revision/site-version-at.js';
-import type { Work } from '../run-context.js';
-import { baselineAt, type Baseline, type Memory } from './baseline.js';
+import { siteVersionAt } from '../revision/site-version-at.js';
+import type { RunContext } from '../run-context.js';
+import { baselineAt, type Baseline, type RunHistory } from './baseline.js';
 
 export function isPreviewBranch({ previews }: Site, branch: string | null): boolean {
   return branch !== null && previews.length > 0 && picomatch.isMatch(branch, previews, { dot: true });
 }
 
 /** Whether a revision may become the baseline: it is on the main branch, and no older than the baseline. */
-export async function isOnMain(work: Work, store: Store, revision: Revision): Promise<boolean> {
+export async function isOnMain(context: RunContext, store: Store, revision: Revision): Promise<boolean> {
   const { branch, commit, root, byRef } = revision;
   if (commit === null) return true;
-  const history = new History(root, work.signal);
-  const baseline = store.runs.get(store.baselines.newestRun(work.site.name) ?? 0);
-  const main = revision.main ?? (await branchOf(baseline, history));
+  const gitHistory = new GitHistory(root, context.signal);
+  const baseline = store.runs.get(store.baselines.newestRun(context.site.name) ?? 0);
+  const main = revision.main ?? (await branchOf(baseline, gitHistory));
   if (branch !== null && main && branch !== main.branch) return false;
-  if (branch === null && main && !(main.ref && (await history.contains(main.ref, commit.sha)))) return false;
+  if (branch === null && main && !(main.ref && (await gitHistory.contains(main.ref, commit.sha))))
+    return false;
   // A branch that was reset to an older commit is still the main branch. A look at an old commit is not.
   if (branch !== null && !byRef) return true;
   return (
     !baseline?.commit ||
     baseline.commit === commit.sha ||
-    !(await history.contains(baseline.commit, commit.sha))
+    !(await gitHistory.contains(baseline.commit, commit.sha))
   );
 }
 
 /** Where neither the config nor the repository names the main branch, it is the one that the baseline was made on. */
-async function branchOf(run: RunRow | undefined, history: History): Promise<Revision['main']> {
+async function branchOf(run: RunRow | undefined, gitHistory: GitHistory): Promise<Revision['main']> {
   const ref = `refs/heads/${run?.branch}`;
-  return run?.branch && (await history.has(ref)) ? { branch: run.branch, ref } : null;
+  return run?.branch && (await gitHistory.has(ref)) ? { branch: run.branch, ref } : null;
 }
 
 /** What a run is to be compared with: the merge base for a preview branch, else the stored baseline. */
-export async function recall(work: Work, store: Store, revision: Revision, report: Report): Promise<Memory> {
+export async function loadHistory(
+  context: RunContext,
+  store: Store,
+  revision: Revision,
+  report: Report,
+): Promise<RunHistory> {
   const { scope, branch } = report;
-  const { site } = work;
+  const { site } = context;
   const snapshots = new Map<string, Snapshot | undefined>();
   const snapshot = (id: string): Snapshot | undefined => {
     if (!snapshots.has(id)) snapshots.set(id, store.snapshots.load(id));
@@ -58,7 +64,7 @@ export async function recall(work: Work, store: Store, revision: Revision, repor
   const isPreview = scope === 'preview' && isPreviewBranch(site, branch);
   return {
     baseline:
-      (isPreview && (await mergeBaseOf(work, store, revision))) || storedBaseline(store, report, snapshot),
+      (isPreview && (await mergeBaseOf(context, store, revision))) || storedBaseline(store, report, snapshot),
     previous: previous ? store.measurements.ofRun(previous.id) : new Map(),
     previousPages:
       store.runs.report((previous ?? store.runs.latest(site.name, { audited: true }))?.id ?? 0)?.pages ?? [],
@@ -66,50 +72,53 @@ export async function recall(work: Work, store: Store, revision: Revision, repor
   };
 }
 
-function storedBaseline(store: Store, report: Report, snapshot: Memory['snapshot']): Baseline | null {
-  const editions = new Map<number, Edition | null>();
-  const editionOfRun = (id: number): Edition | null => {
-    if (!editions.has(id)) {
+function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snapshot']): Baseline | null {
+  const siteVersions = new Map<number, SiteVersion | null>();
+  const siteVersionOfRun = (id: number): SiteVersion | null => {
+    if (!siteVersions.has(id)) {
       const run = store.runs.summary(id);
       const files = run?.snapshot && snapshot(run.snapshot.id);
       const url = parseSiteUrl(run?.url ?? PLACEHOLDER_ORIGIN);
-      editions.set(id, files ? { url, snapshot: files, commit: run.commit } : null);
+      siteVersions.set(id, files ? { url, snapshot: files, commit: run.commit } : null);
     }
-    return editions.get(id) ?? null;
+    return siteVersions.get(id) ?? null;
   };
   const runId = store.baselines.runFor(report)?.id;
-  const edition = runId && editionOfRun(runId);
-  if (!edition) return null;
+  const siteVersion = runId && siteVersionOfRun(runId);
+  if (!siteVersion) return null;
   const runs = store.baselines.runsOfPages(report.site);
   return {
     runId,
-    edition,
-    editionOf: (page) => editionOfRun(runs.get(page) ?? runId) ?? edition,
+    siteVersion,
+    siteVersionOf: (page) => siteVersionOfRun(runs.get(page) ?? runId) ?? siteVersion,
     recordOf: (page) => store.measurements.ofBaseline(report.site, page),
     creep: true,
   };
 }
 
 async function mergeBaseOf(
-  work: Work,
+  context: RunContext,
   store: Store,
   { commit, root, main }: Revision,
 ): Promise<Baseline | null> {
-  const { rig, site, signal } = work;
-  const sha = commit && main?.ref && (await new History(root, signal).mergeBase(main.ref, commit.sha));
+  const { services, site, signal } = context;
+  const sha = commit && main?.ref && (await new GitHistory(root, signal).mergeBase(main.ref, commit.sha));
   if (!sha) return null;
-  const repository = await openRepository(rig.config.dataDir, site, signal);
-  const edition = await editionAt(work, store, repository, await resolveRef(repository, sha)).catch(
-    (error: unknown) => {
-      if (!(error instanceof Failure)) throw error;
-      throw new Failure(
-        'base-build-failed',
-        `The merge base ${sha.slice(0, 7)} does not build; rebase the branch. ${messageOf(error)}`,
-      );
-    },
-  );
+  const repository = await openRepository(services.config.dataDir, site, signal);
+  const siteVersion = await siteVersionAt(
+    context,
+    store,
+    repository,
+    await resolveRef(repository, sha),
+  ).catch((error: unknown) => {
+    if (!(error instanceof Failure)) throw error;
+    throw new Failure(
+      'base-build-failed',
+      `The merge base ${sha.slice(0, 7)} does not build; rebase the branch. ${messageOf(error)}`,
+    );
+  });
   const run = store.runs.latest(site.name, { commit: sha, audited: true });
-  const isSameBuild = run !== undefined && run.snapshotId === edition.snapshot?.id;
+  const isSameBuild = run !== undefined && run.snapshotId === siteVersion.snapshot?.id;
   const records = isSameBuild ? store.measurements.ofRun(run.id) : new Map();
-  return baselineAt(edition, records, isSameBuild ? run.id : null);
+  return baselineAt(siteVersion, records, isSameBuild ? run.id : null);
 }

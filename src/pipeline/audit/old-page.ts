@@ -1,8 +1,8 @@
 import type { Measurement } from '../../model/sample.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
 import { asBaselineFailure, LoadFailure } from '../measure/load-failure.js';
-import type { Loader } from '../measure/measurer.js';
+import type { Measurer } from '../measure/measurer.js';
 
 export type OldPage =
   /** `target` lacks the wait or the steps if the old page could be loaded only without them. */
@@ -10,19 +10,19 @@ export type OldPage =
   | { kind: 'missing' }
   | { kind: 'failed'; reason: string };
 
-/** A page of an older edition under today's conditions. An error of ours is thrown, so that it cannot pass for the page's. */
+/** A page of an older site version under today's conditions. An error of ours is thrown, so that it cannot pass for the page's. */
 export async function measureOldPage(
-  loader: Loader,
+  measurer: Measurer,
   target: Target,
-  edition: Edition,
+  siteVersion: SiteVersion,
   stored: Measurement | null,
 ): Promise<OldPage> {
   try {
-    const isCurrent = stored?.conditions === (await loader.conditionsOf(target));
+    const isCurrent = stored?.conditions === (await measurer.conditionsOf(target));
     return {
       kind: 'measured',
       target,
-      measurement: isCurrent ? stored : await loader.measure(target, edition),
+      measurement: isCurrent ? stored : await measurer.measure(target, siteVersion),
     };
   } catch (error) {
     if (!(error instanceof LoadFailure)) return asBaselineFailure(error);
@@ -37,6 +37,11 @@ export async function measureOldPage(
           ? { steps: [] }
           : null;
     if (!dropped) return { kind: 'failed', reason: error.message };
-    return measureOldPage(loader, { ...target, settings: { ...settings, ...dropped } }, edition, stored);
+    return measureOldPage(
+      measurer,
+      { ...target, settings: { ...settings, ...dropped } },
+      siteVersion,
+      stored,
+    );
   }
 }

@@ -1,10 +1,10 @@
 import { snapshotOf } from '../../build/snapshot.js';
 import { carryOver, isLate } from '../../judge/late-files.js';
 import type { Measurement } from '../../model/sample.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import type { Blob, Snapshot } from '../../model/snapshot.js';
 import type { Target } from '../../pages/target.js';
-import type { Loader } from '../measure/measurer.js';
+import type { Measurer } from '../measure/measurer.js';
 
 /** A measurement, and the snapshot that it was taken of. */
 export interface Stored {
@@ -17,13 +17,13 @@ export interface Stored {
  * are final, such as a search index. null if the page has to be measured and compared in full.
  */
 export async function recheck(
-  loader: Loader,
+  measurer: Measurer,
   target: Target,
-  edition: Edition,
+  siteVersion: SiteVersion,
   stored: Stored,
 ): Promise<Measurement | null> {
   const { samples, dependencies, takenAt } = stored.measurement;
-  const files = edition.snapshot?.files;
+  const files = siteVersion.snapshot?.files;
   // Steps come after the load, and may use any of its files.
   if (!files || target.settings.steps.length > 0) return null;
 
@@ -35,11 +35,17 @@ export async function recheck(
   });
   if (changed.length === 0) return null;
   const undone = new Map([...files, ...changed.map(({ name, was }): [string, Blob] => [name, was])]);
-  if (!loader.givesTheSame({ ...edition, snapshot: snapshotOf([...undone]) }, stored.measurement, target))
+  if (
+    !measurer.servesSameFiles(
+      { ...siteVersion, snapshot: snapshotOf([...undone]) },
+      stored.measurement,
+      target,
+    )
+  )
     return null;
 
-  const [fresh] = await loader.lab.samples(target, edition, 1, true);
+  const [fresh] = await measurer.lab.samples(target, siteVersion, 1, true);
   const carried = fresh && carryOver(samples, fresh, changed);
   // It is as old as its oldest sample, so that `reuseFor` still ends it.
-  return carried ? { ...(await loader.measurementOf(target, edition, carried)), takenAt } : null;
+  return carried ? { ...(await measurer.measurementOf(target, siteVersion, carried)), takenAt } : null;
 }

@@ -1,36 +1,36 @@
 import type { Notice } from '../../errors.js';
 import { hashOf } from '../../hash.js';
 import { findBreakage } from '../../judge/causes/breakage.js';
-import { screen, unchanged, type Suspicion } from '../../judge/screen.js';
+import { screen, unchanged, type SuspectMetric } from '../../judge/screen.js';
 import { creepThresholds, type Thresholds } from '../../judge/threshold.js';
 import { isNotComparable, NEW_PAGE, type Comparison } from '../../model/comparison.js';
 import { keyOf } from '../../model/report.js';
 import { sidesOf, type Sides, type Measurement, type Sample } from '../../model/sample.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import { servedAs } from '../../pages/served-as.js';
 import type { Target } from '../../pages/target.js';
 import type { Judged } from '../../store/measurements.js';
 import { asBaselineFailure } from '../measure/load-failure.js';
-import type { Loader } from '../measure/measurer.js';
-import type { Work } from '../run-context.js';
-import type { Baseline, Memory } from './baseline.js';
+import type { Measurer } from '../measure/measurer.js';
+import type { RunContext } from '../run-context.js';
+import { type Baseline, type RunHistory, measuredVersion } from './baseline.js';
 import { measureOldPage } from './old-page.js';
-import { recheck } from './recheck.js';
+import { Reuse } from './reuse.js';
 
-/** An older edition that the page seems to differ from. */
-export interface Doubt {
+/** An older site version that the page seems to differ from. */
+export interface SuspectComparison {
   against: Comparison['against'];
-  edition: Edition;
+  siteVersion: SiteVersion;
   /** How both sides are loaded, and why if that is not as the page is. */
   target: Target;
   caveat: Notice | undefined;
   sides: Sides;
   thresholds: Thresholds;
-  suspicions: Suspicion[];
+  suspectMetrics: SuspectMetric[];
 }
 
-/** A page after screening. Its comparison stands unless a doubt is confirmed. */
-export interface Examined {
+/** A page after screening. Its comparison stands unless timed pairs confirm one of its suspects. */
+export interface ScreenedPage {
   status: 'measured' | 'reused';
   measurement: Measurement;
   anchor: Measurement;
@@ -42,7 +42,7 @@ export interface Examined {
   attempts: number;
   /** The anchor cannot be loaded as the page now is, so small changes are added up from this measurement on. */
   isAnchorOutdated: boolean;
-  doubts: Doubt[];
+  suspects: SuspectComparison[];
 }
 
 // Creep is looked for again with every change, so a near miss costs little, and a needless look costs every time.
@@ -51,46 +51,39 @@ const CREEP_SCREEN_SHARE = 0.75;
 /** An inconclusive page is loaded in pairs by this many runs, and then stays as it is until something changes. */
 const MOST_ATTEMPTS = 3;
 
-/** Measures a page unless nothing that it depends on has changed, and screens it against its past. */
-export class Examiner {
+/** Screens a page against its baseline and its anchor, to find what has to be loaded in pairs. */
+export class Screener {
   constructor(
-    private readonly work: Work,
-    private readonly loader: Loader,
-    private readonly edition: Edition,
-    private readonly memory: Memory,
+    private readonly context: RunContext,
+    private readonly measurer: Measurer,
+    private readonly siteVersion: SiteVersion,
+    private readonly history: RunHistory,
+    private readonly reuse = new Reuse(context, measurer, siteVersion, history),
   ) {}
 
   /** With `keepsVerdict`, the last run's verdict on the same measurement stands. */
-  async examine(target: Target, keepsVerdict: boolean): Promise<Examined> {
-    const { baseline, previous } = this.memory;
+  async screenPage(target: Target, keepsVerdict: boolean): Promise<ScreenedPage> {
+    const { baseline, previous } = this.history;
     const [known, last] = [baseline?.recordOf(keyOf(target)), previous.get(keyOf(target))];
-    const conditions = await this.loader.conditionsOf(target);
-    const [stored, latest] = [known, last].map((record) =>
-      this.#stillValid(record?.measurement, target, conditions),
-    );
-    const reusable = [stored, latest].find(
-      (offer) => offer && this.loader.givesTheSame(this.edition, offer, target),
-    );
-    const renewed = !reusable && stored ? await this.#recheck(target, stored) : null;
-    const measurement = reusable ?? renewed ?? (await this.loader.measure(target, this.edition));
-    const page: Examined = {
-      status: reusable ? 'reused' : 'measured',
+    const { source, measurement } = await this.reuse.measure(target, known?.measurement, last?.measurement);
+    const page: ScreenedPage = {
+      status: source === 'stored' ? 'reused' : 'measured',
       measurement,
       anchor: (baseline?.creep && known?.anchor) || measurement,
       base: known?.measurement ?? null,
       comparison: null,
       basis: hashOf([
-        known?.measurement?.id ?? baseline?.editionOf(keyOf(target)).snapshot?.id,
+        known?.measurement?.id ?? baseline?.siteVersionOf(keyOf(target)).snapshot?.id,
         known?.anchor?.id,
-        this.work.site.compare,
+        this.context.site.compare,
       ]),
       supportedBy: [],
       attempts: 0,
       isAnchorOutdated: false,
-      doubts: [],
+      suspects: [],
     };
-    if (!baseline || !this.edition.snapshot) return page;
-    if (renewed) return asBefore(page);
+    if (!baseline || !this.siteVersion.snapshot) return page;
+    if (source === 'rechecked') return asBefore(page);
 
     // The same page against the same past gets the same answer, so a regression keeps failing at no cost.
     const { judged } = measurement.id === last?.measurement?.id ? last : { judged: null };
@@ -107,35 +100,21 @@ export class Examiner {
     };
   }
 
-  /** The measurement, if it would hold for a page that has not changed. */
-  #stillValid(offer: Measurement | null | undefined, target: Target, conditions: string): Measurement | null {
-    const isValid =
-      offer?.conditions === conditions &&
-      offer.samples.length === target.samples &&
-      Date.now() - offer.takenAt < this.work.site.compare.reuseFor &&
-      !offer.samples.some(({ live }) => live);
-    return isValid ? offer : null;
-  }
-
-  async #recheck(target: Target, measurement: Measurement): Promise<Measurement | null> {
-    const snapshot = this.#editionOf(measurement)?.snapshot;
-    return snapshot ? recheck(this.loader, target, this.edition, { measurement, snapshot }) : null;
-  }
-
   async #screen(
     target: Target,
-    page: Examined,
+    page: ScreenedPage,
     baseline: Baseline,
     known: ReturnType<Baseline['recordOf']>,
-  ): Promise<Examined> {
+  ): Promise<ScreenedPage> {
     const { measurement } = page;
     const stored = known?.measurement ?? null;
-    const edition = (stored && this.#editionOf(stored)) ?? baseline.editionOf(keyOf(target));
-    if (measurement.id === stored?.id || this.loader.givesTheSame(edition, measurement, target))
+    const siteVersion =
+      (stored && measuredVersion(this.history, stored)) ?? baseline.siteVersionOf(keyOf(target));
+    if (measurement.id === stored?.id || this.measurer.servesSameFiles(siteVersion, measurement, target))
       return asBefore(page);
 
-    const existed = known !== undefined || servedAs(edition.snapshot, target) === 'file';
-    const old = existed ? await measureOldPage(this.loader, target, edition, stored) : null;
+    const existed = known !== undefined || servedAs(siteVersion.snapshot, target) === 'file';
+    const old = existed ? await measureOldPage(this.measurer, target, siteVersion, stored) : null;
     if (!old || old.kind === 'missing') return { ...page, anchor: measurement, comparison: NEW_PAGE };
     if (old.kind === 'failed') return { ...page, comparison: notComparable(old.reason) };
     const before = old.measurement;
@@ -145,9 +124,9 @@ export class Examiner {
     page.isAnchorOutdated = old.target !== target;
 
     // Had the machine been busy when the stored samples were taken, they would hide a slowdown now.
-    const isStale = before.takenAt < this.loader.startedAt;
+    const isStale = before.takenAt < this.measurer.startedAt;
     const fresh = isStale
-      ? await this.loader.lab.samples(old.target, edition, 1, false).catch(asBaselineFailure)
+      ? await this.measurer.lab.samples(old.target, siteVersion, 1, false).catch(asBaselineFailure)
       : [];
     const all = {
       base: [...before.samples, ...fresh],
@@ -158,61 +137,68 @@ export class Examiner {
     if (causes.length > 0)
       return { ...page, comparison: { ...NEW_PAGE, result: 'regressed', causes, ...(caveat && { caveat }) } };
 
-    const { compare } = this.work.site;
-    const sides = await this.#onOneMachine(old.target, edition, all);
-    const suspicions = screen(sides, target.profile, compare);
-    const doubts: Doubt[] = [
-      { against: 'baseline', edition, target: old.target, caveat, sides, thresholds: compare, suspicions },
-      ...(baseline.creep && !isAnchor ? await this.#creepDoubt(target, page) : []),
+    const { compare } = this.context.site;
+    const sides = await this.#onOneMachine(old.target, siteVersion, all);
+    const suspectMetrics = screen(sides, target.profile, compare);
+    const suspects: SuspectComparison[] = [
+      {
+        against: 'baseline',
+        siteVersion,
+        target: old.target,
+        caveat,
+        sides,
+        thresholds: compare,
+        suspectMetrics,
+      },
+      ...(baseline.creep && !isAnchor ? await this.#screenCreep(target, page) : []),
     ];
     return {
       ...page,
       comparison: { ...unchanged(sides), ...(caveat && { caveat }) },
-      doubts: doubts.filter((doubt) => doubt.suspicions.length > 0),
+      suspects: suspects.filter((suspected) => suspected.suspectMetrics.length > 0),
     };
   }
 
   /** The page's samples under the settings with which its old version could be loaded. */
-  async #samplesAs(comparable: Target, target: Target, { measurement }: Examined): Promise<Sample[]> {
+  async #samplesAs(comparable: Target, target: Target, { measurement }: ScreenedPage): Promise<Sample[]> {
     return comparable === target
       ? measurement.samples
-      : this.loader.lab.samples(comparable, this.edition, target.samples, false);
+      : this.measurer.lab.samples(comparable, this.siteVersion, target.samples, false);
   }
 
   /** A quicker machine for the candidate would hide a slowdown, so the last load of the base must be from its machine. */
-  async #onOneMachine(target: Target, base: Edition, sides: Sides): Promise<Sides> {
+  async #onOneMachine(target: Target, base: SiteVersion, sides: Sides): Promise<Sides> {
     const isNear = ({ takenOn }: Sample): boolean => takenOn.machine === sides.candidate[0]?.takenOn.machine;
     if (sides.base.slice(-1).every(isNear)) return { ...sides, base: sides.base.filter(isNear) };
-    const onePair = { questions: [], maxPairs: 1, timeLeftMs: Number.MAX_SAFE_INTEGER };
-    return sidesOf(await this.loader.lab.pairs(target, { base, candidate: this.edition }, () => onePair));
+    const onePair = { tests: [], maxPairs: 1, timeLeftMs: Number.MAX_SAFE_INTEGER };
+    return sidesOf(
+      await this.measurer.lab.pairs(target, { base, candidate: this.siteVersion }, () => onePair),
+    );
   }
 
-  async #creepDoubt(target: Target, page: Examined): Promise<Doubt[]> {
-    const edition = this.#editionOf(page.anchor);
-    const old = edition && (await measureOldPage(this.loader, target, edition, page.anchor));
+  async #screenCreep(target: Target, page: ScreenedPage): Promise<SuspectComparison[]> {
+    const siteVersion = measuredVersion(this.history, page.anchor);
+    const old = siteVersion && (await measureOldPage(this.measurer, target, siteVersion, page.anchor));
     page.isAnchorOutdated ||= old?.kind !== 'measured' || old.target !== target;
-    if (!edition || old?.kind !== 'measured') return [];
+    if (!siteVersion || old?.kind !== 'measured') return [];
     page.anchor = old.measurement;
     const sides = {
       base: old.measurement.samples,
       candidate: await this.#samplesAs(old.target, target, page),
     };
-    const thresholds = creepThresholds(this.work.site.compare);
-    const suspicions = screen(sides, target.profile, thresholds, CREEP_SCREEN_SHARE).filter(
+    const thresholds = creepThresholds(this.context.site.compare);
+    const suspectMetrics = screen(sides, target.profile, thresholds, CREEP_SCREEN_SHARE).filter(
       (s) => s.direction === 'slower',
     );
     const caveat = caveatOf(old.target, target);
-    return [{ against: 'anchor', edition, target: old.target, caveat, sides, thresholds, suspicions }];
-  }
-
-  #editionOf({ snapshotId, url, commit }: Measurement): Edition | null {
-    const snapshot = snapshotId === null ? undefined : this.memory.snapshot(snapshotId);
-    return snapshot ? { url, snapshot, commit } : null;
+    return [
+      { against: 'anchor', siteVersion, target: old.target, caveat, sides, thresholds, suspectMetrics },
+    ];
   }
 }
 
 /** For a page whose timings cannot differ from the baseline's. */
-function asBefore(page: Examined): Examined {
+function asBefore(page: ScreenedPage): ScreenedPage {
   const { measurement, anchor, base } = page;
   const comparison = unchanged({ base: measurement.samples, candidate: measurement.samples });
   return { ...page, anchor: anchor.id === base?.id ? measurement : anchor, comparison };

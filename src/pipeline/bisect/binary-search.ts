@@ -1,10 +1,13 @@
-export type Probe = 'good' | 'bad' | 'skip';
+export type CommitResult = 'good' | 'bad' | 'skip';
 
 /**
  * Binary search over a history, oldest first, whose last entry is known to be bad. Returns the entries that
  * may be the first bad one: a single one, unless those before it could not be tested.
  */
-export async function narrow<T>(history: readonly T[], probe: (entry: T) => Promise<Probe>): Promise<T[]> {
+export async function binarySearch<T>(
+  history: readonly T[],
+  test: (entry: T) => Promise<CommitResult>,
+): Promise<T[]> {
   let [first, bad] = [0, history.length - 1];
   const untested = new Map(history.entries());
   for (;;) {
@@ -15,7 +18,7 @@ export async function narrow<T>(history: readonly T[], probe: (entry: T) => Prom
     if (!next) return history.slice(first, bad + 1);
     const [index, entry] = next;
     untested.delete(index);
-    const answer = await probe(entry);
+    const answer = await test(entry);
     if (answer === 'good') first = index + 1;
     if (answer === 'bad') bad = index;
   }

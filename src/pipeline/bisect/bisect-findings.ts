@@ -4,10 +4,10 @@ import { isBisectable, type Finding } from '../../model/comparison.js';
 import type { Report } from '../../model/report.js';
 import { describeBlame } from '../../model/text/describe.js';
 import { announceEnd } from '../../publish/outbound/announce.js';
-import { Loader } from '../measure/measurer.js';
+import { Measurer } from '../measure/measurer.js';
 import { openRepository } from '../revision/revision.js';
-import { Journal } from '../run-log.js';
-import type { Context } from '../services.js';
+import { RunLog } from '../run-log.js';
+import type { StoreServices } from '../services.js';
 import { bisect } from './bisect.js';
 
 const MOST_BISECTIONS = 3;
@@ -18,37 +18,43 @@ export function findingsToBisect({ compare }: Site, { findings }: Report): Findi
 
 /** Narrows a recorded run's findings to a commit each. The verdict is out already, and does not wait for this. */
 export async function bisectFindings(
-  context: Context,
+  services: StoreServices,
   site: Site,
   report: Report,
   signal: AbortSignal,
 ): Promise<void> {
-  const { store, config, events, secrets } = context;
+  const { store, config, events, secrets } = services;
   const { id: runId } = report;
   const open = findingsToBisect(site, report);
   if (runId === null || open.length === 0) return;
 
-  const journal = new Journal(context, { runId, site: site.name }, store.logs);
-  const work = { rig: context, site, journal, signal };
+  const runLog = new RunLog(services, { runId, site: site.name }, store.logs);
+  const context = { services: services, site, runLog, signal };
   try {
     const repository = await openRepository(config.dataDir, site, signal);
     for (const finding of open) {
       if (!finding.range) continue;
-      const loader = new Loader(work);
-      const { culprit, range } = await bisect(work, { store, repository, loader, finding, ...finding.range });
+      const measurer = new Measurer(context);
+      const { culprit, range } = await bisect(context, {
+        store,
+        repository,
+        measurer,
+        finding,
+        ...finding.range,
+      });
       const narrowed = secrets.redactAll({ ...finding, culprit, range }, ['commit', 'good', 'bad']);
-      journal.say(`Bisect: ${describeBlame(narrowed)}`);
-      store.tallies.add(site.name, 'loads', loader.lab.loads);
+      runLog.say(`Bisect: ${describeBlame(narrowed)}`);
+      store.counters.add(site.name, 'loads', measurer.lab.loads);
       store.runs.amend(runId, (stored) => ({
         ...stored,
-        loads: stored.loads + loader.lab.loads,
+        loads: stored.loads + measurer.lab.loads,
         findings: stored.findings.map((other) => (other.key === finding.key ? narrowed : other)),
       }));
     }
   } catch (error) {
-    journal.say(`Bisect stopped: ${messageOf(error)}`);
+    runLog.say(`Bisect stopped: ${messageOf(error)}`);
   } finally {
-    journal.flush();
+    runLog.flush();
     store.outbox.release(runId);
     announceEnd(store, config, store.runs.report(runId) ?? report);
     events.emit({ type: 'amended', runId, site: site.name });

@@ -4,23 +4,23 @@ import type { Finding } from '../../model/comparison.js';
 import { METRICS } from '../../model/metrics.js';
 import { keyOf } from '../../model/report.js';
 import type { Measurement } from '../../model/sample.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import { targetAt, type Target } from '../../pages/target.js';
-import { History } from '../../source/history.js';
+import { GitHistory } from '../../source/history.js';
 import type { Store } from '../../store/store.js';
 import { auditPages } from '../audit/audit.js';
-import { baselineAt, NO_MEMORY, type Memory } from '../audit/baseline.js';
-import type { Loader } from '../measure/measurer.js';
+import { baselineAt, NO_HISTORY, type RunHistory } from '../audit/baseline.js';
+import type { Measurer } from '../measure/measurer.js';
 import { resolveRef, type Repository } from '../revision/revision.js';
-import { editionAt } from '../revision/site-version-at.js';
-import type { Work } from '../run-context.js';
-import { narrow, type Probe } from './binary-search.js';
+import { siteVersionAt } from '../revision/site-version-at.js';
+import type { RunContext } from '../run-context.js';
+import { binarySearch, type CommitResult } from './binary-search.js';
 import { blameAmong, type Blame } from './blame.js';
 
 export interface Search {
   store: Store;
   repository: Repository;
-  loader: Loader;
+  measurer: Measurer;
   finding: Finding;
   good: string;
   bad: string;
@@ -28,7 +28,7 @@ export interface Search {
 
 export interface Step {
   commit: string;
-  result: Probe;
+  result: CommitResult;
   reason: string;
 }
 
@@ -37,63 +37,63 @@ export interface Bisection extends Blame {
 }
 
 /** Finds the commit from which a finding's worst page is slow, or the commits that it cannot tell apart. */
-export async function bisect(work: Work, search: Search): Promise<Bisection> {
+export async function bisect(context: RunContext, search: Search): Promise<Bisection> {
   const { repository, good, bad } = search;
-  const history = new History(repository.checkout.dir, work.signal);
-  const commits = await history.between(good, bad);
-  const prober = new Prober(work, search);
+  const gitHistory = new GitHistory(repository.checkout.dir, context.signal);
+  const commits = await gitHistory.between(good, bad);
+  const tester = new CommitTester(context, search);
   const steps: Step[] = [];
-  const suspects = await narrow(commits, async (commit) => {
-    const [result, reason] = await prober.probe(commit);
-    work.journal.say(
+  const suspects = await binarySearch(commits, async (commit) => {
+    const [result, reason] = await tester.test(commit);
+    context.runLog.say(
       `Bisect: ${commit.slice(0, 7)} is ${result === 'skip' ? 'skipped' : result} (${reason})`,
     );
     steps.push({ commit, result, reason });
     return result;
   });
   const lastGood = commits[commits.indexOf(suspects[0] ?? '') - 1] ?? good;
-  return { ...(await blameAmong(history, lastGood, suspects)), steps };
+  return { ...(await blameAmong(gitHistory, lastGood, suspects)), steps };
 }
 
-class Prober {
-  readonly #work: Work;
+class CommitTester {
+  readonly #context: RunContext;
   readonly #page: Finding['pages'][number];
   readonly #target: Target;
-  readonly #judged: { measurement: Measurement; result: Probe }[] = [];
-  #memory: Memory | undefined;
+  readonly #judged: { measurement: Measurement; result: CommitResult }[] = [];
+  #history: RunHistory | undefined;
 
   constructor(
-    work: Work,
+    context: RunContext,
     private readonly search: Search,
   ) {
     const [page] = search.finding.pages;
-    const target = page && targetAt(page, work.site, work.rig.config.profiles);
+    const target = page && targetAt(page, context.site, context.services.config.profiles);
     if (!page || !target) throw new Error('A finding has a page with a known profile');
     this.#page = page;
     this.#target = target;
-    this.#work = { ...work, site: halfway(work.site, page) };
+    this.#context = { ...context, site: halfway(context.site, page) };
   }
 
-  async probe(commit: string): Promise<[Probe, string]> {
-    const memory = (this.#memory ??= await this.#measureEnds());
-    let edition: Edition;
+  async test(commit: string): Promise<[CommitResult, string]> {
+    const history = (this.#history ??= await this.#measureEnds());
+    let siteVersion: SiteVersion;
     try {
-      edition = await this.#editionAt(commit);
+      siteVersion = await this.#siteVersionAt(commit);
     } catch (error) {
       if (error instanceof Failure) return ['skip', 'it does not build'];
       throw error;
     }
-    const { loader } = this.search;
+    const { measurer } = this.search;
     const twin = this.#judged.find(({ measurement }) =>
-      loader.givesTheSame(edition, measurement, this.#target),
+      measurer.servesSameFiles(siteVersion, measurement, this.#target),
     );
     if (twin) return [twin.result, `the page is as in ${twin.measurement.commit?.slice(0, 7)}`];
 
-    const { pages, records } = await auditPages(this.#work, {
-      loader,
-      edition,
+    const { pages, records } = await auditPages(this.#context, {
+      measurer,
+      siteVersion,
       targets: [this.#target],
-      memory,
+      history,
     });
     const measurement = records.get(keyOf(this.#target))?.measurement;
     const comparison = pages[0]?.comparison;
@@ -103,30 +103,30 @@ class Prober {
     const result =
       metric === null ? (isBroken ? 'regressed' : 'unchanged') : comparison.metrics[metric]?.result;
     if (result === undefined || result === 'inconclusive') return ['skip', 'the comparison was inconclusive'];
-    const probe = result === 'regressed' ? 'bad' : 'good';
-    this.#judged.push({ measurement, result: probe });
-    return [probe, 'measured'];
+    const test = result === 'regressed' ? 'bad' : 'good';
+    this.#judged.push({ measurement, result: test });
+    return [test, 'measured'];
   }
 
   /** Most commits leave the page as it is at one of the two ends, and then need no load. */
-  async #measureEnds(): Promise<Memory> {
-    const { loader, good, bad } = this.search;
-    const edition = await this.#editionAt(good);
-    const measurement = await loader.measure(this.#target, edition);
+  async #measureEnds(): Promise<RunHistory> {
+    const { measurer, good, bad } = this.search;
+    const siteVersion = await this.#siteVersionAt(good);
+    const measurement = await measurer.measure(this.#target, siteVersion);
     this.#judged.push({ measurement, result: 'good' });
     this.#judged.push({
-      measurement: await loader.measure(this.#target, await this.#editionAt(bad)),
+      measurement: await measurer.measure(this.#target, await this.#siteVersionAt(bad)),
       result: 'bad',
     });
     const records = new Map([
       [keyOf(this.#target), { measurement, anchor: measurement, base: null, judged: null }],
     ]);
-    return { ...NO_MEMORY, baseline: baselineAt(edition, records) };
+    return { ...NO_HISTORY, baseline: baselineAt(siteVersion, records) };
   }
 
-  async #editionAt(sha: string): Promise<Edition> {
+  async #siteVersionAt(sha: string): Promise<SiteVersion> {
     const { store, repository } = this.search;
-    return editionAt(this.#work, store, repository, await resolveRef(repository, sha));
+    return siteVersionAt(this.#context, store, repository, await resolveRef(repository, sha));
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Finding } from '../../model/comparison.js';
 import { type Report, keyOf } from '../../model/report.js';
-import type { History } from '../../source/history.js';
+import type { GitHistory } from '../../source/history.js';
 import type { Store } from '../../store/store.js';
 import type { Baseline } from '../audit/baseline.js';
 import type { Draft } from '../draft.js';
@@ -8,17 +8,21 @@ import type { Draft } from '../draft.js';
 export type Blame = Pick<Finding, 'culprit' | 'range'>;
 
 /** Names the one commit among `commits`, which follow `good`, or else their range. */
-export async function blameAmong(history: History, good: string, commits: readonly string[]): Promise<Blame> {
+export async function blameAmong(
+  gitHistory: GitHistory,
+  good: string,
+  commits: readonly string[],
+): Promise<Blame> {
   const bad = commits.at(-1);
   if (bad === undefined) return { culprit: null, range: null };
-  if (commits.length === 1) return { culprit: await history.culprit(bad), range: null };
+  if (commits.length === 1) return { culprit: await gitHistory.culprit(bad), range: null };
   return { culprit: null, range: { good, bad, commits: commits.length } };
 }
 
 /** Adds to each finding what the history says with no further load. */
 export async function blameFindings(
   store: Store,
-  history: History,
+  gitHistory: GitHistory,
   { report, records }: Draft,
   baseline: Baseline | null,
 ): Promise<Finding[]> {
@@ -30,13 +34,13 @@ export async function blameFindings(
   const findings: Finding[] = [];
   for (const finding of report.findings) {
     const [page = ''] = finding.pages.map(keyOf);
-    const lastPassed = baseline?.editionOf(page).commit;
+    const lastPassed = baseline?.siteVersionOf(page).commit;
     const good = finding.creep ? records.get(page)?.anchor?.commit : lastPassed;
-    const commits = good ? await history.between(good, commit) : [];
+    const commits = good ? await gitHistory.between(good, commit) : [];
     const known = earlier.find(
       ({ key, culprit }) => key === finding.key && commits.includes(culprit?.commit ?? ''),
     );
-    const { culprit, range } = known ?? (await blameAmong(history, good ?? '', commits));
+    const { culprit, range } = known ?? (await blameAmong(gitHistory, good ?? '', commits));
     findings.push({ ...finding, culprit, range });
   }
   return findings;

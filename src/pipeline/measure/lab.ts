@@ -1,8 +1,8 @@
-import type { Frozen } from '../../build/snapshot.js';
+import type { SnapshotResult } from '../../build/snapshot.js';
 import type { Pair } from '../../judge/stats/decide.js';
-import type { Terms } from '../../judge/stats/pairs.js';
+import type { StoppingRule } from '../../judge/stats/pairs.js';
 import type { Sample } from '../../model/sample.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
 
 /** Where one run's loads are made: in this process, or on workers. Each call stays on one machine. */
@@ -13,13 +13,22 @@ export interface Lab {
   readonly width: number;
   browserVersion(): Promise<string>;
   /** With `withScreenshot`, the first of them has one. */
-  samples(target: Target, edition: Edition, count: number, withScreenshot: boolean): Promise<Sample[]>;
-  pairs(target: Target, editions: Record<keyof Pair, Edition>, terms: () => Terms): Promise<Pair[]>;
+  samples(
+    target: Target,
+    siteVersion: SiteVersion,
+    count: number,
+    withScreenshot: boolean,
+  ): Promise<Sample[]>;
+  pairs(
+    target: Target,
+    siteVersions: Record<keyof Pair, SiteVersion>,
+    stoppingRule: () => StoppingRule,
+  ): Promise<Pair[]>;
 }
 
 /** The workers, as one run sees them. */
 export interface Remote {
   lab: Lab;
   /** Builds a commit of the site's git source, and brings the output here. */
-  build(commit: string): Promise<Frozen>;
+  build(commit: string): Promise<SnapshotResult>;
 }

@@ -1,24 +1,28 @@
 import { join } from 'node:path';
 import { build } from '../../build/build.js';
-import { freeze, type Frozen } from '../../build/snapshot.js';
+import { takeSnapshot, type SnapshotResult } from '../../build/snapshot.js';
 import type { Notice } from '../../errors.js';
 import type { BuildPlan } from '../../generators/build-plan.js';
 import { isWithin } from '../../paths.js';
-import type { Work } from '../run-context.js';
+import type { RunContext } from '../run-context.js';
 import type { Revision } from './revision.js';
 import { buildStateFile, siteDataDir } from './site-folders.js';
 import { upgradeDataFolder } from './upgrade-data-folder.js';
 
 /** Builds a revision and freezes its output. Throws a Failure if it gives none. */
-export async function produceSnapshot(work: Work, revision: Revision, plan: BuildPlan): Promise<Frozen> {
-  const { rig, site, journal, signal } = work;
+export async function buildSnapshot(
+  context: RunContext,
+  revision: Revision,
+  plan: BuildPlan,
+): Promise<SnapshotResult> {
+  const { services, site, runLog, signal } = context;
   // A folder is on this machine alone.
-  if (rig.remote && site.source.kind === 'git' && revision.commit)
-    return rig.remote(site, journal, signal).build(revision.commit.sha);
-  const { dataDir, file } = rig.config;
+  if (services.remote && site.source.kind === 'git' && revision.commit)
+    return services.remote(site, runLog, signal).build(revision.commit.sha);
+  const { dataDir, file } = services.config;
   const notices: Notice[] = [];
   const notify = (notice: Notice): void => {
-    journal.say(notice.message);
+    runLog.say(notice.message);
     notices.push(notice);
   };
   await upgradeDataFolder(dataDir, site, notify);
@@ -38,13 +42,13 @@ export async function produceSnapshot(work: Work, revision: Revision, plan: Buil
       stateFile: revision.ours ? join(revision.root, '.git', 'vitalsd.json') : buildStateFile(siteDir),
       signal,
       notify,
-      onLine: (stream, text) => journal.output(stream, text),
+      onLine: (stream, text) => runLog.output(stream, text),
       step: (name, command) => {
-        journal.say(`$ ${name === 'install' ? plan.install : plan.command}`);
-        return journal.stage(name, command);
+        runLog.say(`$ ${name === 'install' ? plan.install : plan.command}`);
+        return runLog.stage(name, command);
       },
     },
-    () => journal.stage('snapshot', () => freeze(plan.output, rig.blobs, options)),
+    () => runLog.stage('snapshot', () => takeSnapshot(plan.output, services.blobs, options)),
   );
   return { snapshot, warnings: [...notices, ...warnings] };
 }

@@ -2,28 +2,28 @@ import type { Site } from '../../config/site.js';
 import { planBuild } from '../../generators/build-plan.js';
 import { hashOf } from '../../hash.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
-import type { Edition } from '../../model/site-version.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import { inferUrl } from '../../pages/infer-url.js';
 import type { Commit } from '../../source/git.js';
 import type { BuildKey } from '../../store/builds.js';
 import type { Store } from '../../store/store.js';
-import type { Work } from '../run-context.js';
-import { Journal } from '../run-log.js';
-import { produceSnapshot } from './build-snapshot.js';
+import type { RunContext } from '../run-context.js';
+import { RunLog } from '../run-log.js';
+import { buildSnapshot } from './build-snapshot.js';
 import { checkOut, type Repository } from './revision.js';
 
 /** A snapshot at the address that the config gives, or the generator knows, or else its links point to. */
-export async function editionOf(
-  { site, rig }: Work,
+export async function siteVersionOf(
+  { site, services }: RunContext,
   snapshot: Snapshot | null,
   commit: string | null,
   generatorUrl: string | null = null,
-): Promise<Edition> {
+): Promise<SiteVersion> {
   const known = site.url ?? generatorUrl;
   if (known !== null || !snapshot)
     return { url: parseSiteUrl(known ?? PLACEHOLDER_ORIGIN), snapshot, commit };
-  const url = await inferUrl(snapshot, rig.blobs);
+  const url = await inferUrl(snapshot, services.blobs);
   return { url, snapshot, commit, inferred: url.origin !== PLACEHOLDER_ORIGIN || url.base !== '/' };
 }
 
@@ -41,27 +41,27 @@ export function rememberBuild(
 }
 
 /** A commit's output, built only if it is not stored. Throws a Failure if it does not build. */
-export async function editionAt(
-  work: Work,
+export async function siteVersionAt(
+  context: RunContext,
   store: Store,
   repository: Repository,
   commit: Commit,
-): Promise<Edition> {
-  const { site, rig } = work;
+): Promise<SiteVersion> {
+  const { site, services } = context;
   const stored = store.builds.find(buildKey(site, commit.sha));
   const kept = stored && store.snapshots.load(stored.snapshotId);
-  if (kept) return editionOf(work, kept, commit.sha, stored.url);
+  if (kept) return siteVersionOf(context, kept, commit.sha, stored.url);
 
-  work.journal.say(`Building ${commit.sha.slice(0, 7)} ${commit.subject}`);
+  context.runLog.say(`Building ${commit.sha.slice(0, 7)} ${commit.subject}`);
   const revision = await checkOut(repository, commit);
   const plan = planBuild(site.build, revision.dir);
   // This build's log and times are not the run's own.
-  const journal = new Journal(rig, { runId: null, site: site.name });
-  const { snapshot } = await produceSnapshot({ ...work, journal }, revision, plan).finally(() =>
-    journal.flush(),
+  const runLog = new RunLog(services, { runId: null, site: site.name });
+  const { snapshot } = await buildSnapshot({ ...context, runLog }, revision, plan).finally(() =>
+    runLog.flush(),
   );
   rememberBuild(store, site, commit.sha, snapshot, plan.url);
-  return editionOf(work, snapshot, commit.sha, plan.url);
+  return siteVersionOf(context, snapshot, commit.sha, plan.url);
 }
 
 function buildKey(

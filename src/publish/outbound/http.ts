@@ -15,7 +15,7 @@ export class Undelivered extends Error {
     super(message);
   }
 
-  /** The message itself is at fault. A 401 or a 404 may be mended in the config, and so is tried again. */
+  /** The message itself is at fault. A 401 or a 404 may be repaired in the config, and so is tried again. */
   get isFinal(): boolean {
     return [400, 413, 422].includes(this.status ?? 0);
   }

@@ -11,7 +11,7 @@ const LOOK_EVERY_MS = 5000;
 const SLACK_PAUSE_MS = 1000;
 
 /** Empties the outbox in the background, one message at a time for each receiver. */
-export class Courier {
+export class OutboxSender {
   readonly #stopping = new AbortController();
   readonly #sending = new Map<string, Promise<void>>();
   readonly #pausedUntil = new Map<string, number>();

@@ -7,7 +7,7 @@ import {
   type MetricName,
 } from '../../model/metrics.js';
 import { verdictOf, type PageReport, keyOf } from '../../model/report.js';
-import type { TallyReader } from '../../store/counters.js';
+import type { CounterReader } from '../../store/counters.js';
 import { PAGE_ERROR_TYPES } from './count-run.js';
 import { type Family, type Point, seconds } from './site-series.js';
 
@@ -16,7 +16,7 @@ export interface Audited {
   pages: readonly PageReport[];
   /** Its regressions no longer count. */
   accepted: boolean;
-  tally: TallyReader;
+  counter: CounterReader;
 }
 
 function perPage(
@@ -63,7 +63,7 @@ const pageErrors = perPage(
   'Runs in which the page could not be measured.',
   ['error_type'],
   (page, site) =>
-    PAGE_ERROR_TYPES.map((type) => [{ error_type: type }, site.tally(`errors.${type}`, keyOf(page)) ?? 0]),
+    PAGE_ERROR_TYPES.map((type) => [{ error_type: type }, site.counter(`errors.${type}`, keyOf(page)) ?? 0]),
 );
 
 export const PAGE_FAMILIES: readonly Family<Audited>[] = [

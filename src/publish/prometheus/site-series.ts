@@ -1,4 +1,4 @@
-import type { TallyReader } from '../../store/counters.js';
+import type { CounterReader } from '../../store/counters.js';
 import type { RunSummary } from '../../store/runs.js';
 
 /** All that one site's series are read from. */
@@ -6,7 +6,7 @@ export interface SiteState {
   name: string;
   /** The last run on the main branch. */
   last: RunSummary | undefined;
-  tally: TallyReader;
+  counter: CounterReader;
   queueDepth: number;
   reachable: boolean | null;
   everyMs: number | null;
@@ -48,28 +48,28 @@ function split<K extends string>(
 const buildDuration = single(
   'vitalsd_build_duration_seconds',
   'Duration of the last successful build, without the install.',
-  (site) => seconds(site.tally('buildMs')),
+  (site) => seconds(site.counter('buildMs')),
 );
 const builds = split(
   'vitalsd_builds_total',
   'Builds, by outcome.',
   ['status', ['success', 'failure']],
-  (site, status) => site.tally(`builds.${status}`) ?? 0,
+  (site, status) => site.counter(`builds.${status}`) ?? 0,
 );
 /** The series about a site as a whole. A name that ends in `_total` is a counter; all others are gauges. */
 export const FAMILIES: readonly Family[] = [
   buildDuration,
   builds,
   single('vitalsd_build_success', 'Whether the last build succeeded.', (site) =>
-    site.tally('lastBuildSucceeded'),
+    site.counter('lastBuildSucceeded'),
   ),
-  single('vitalsd_output_bytes', 'Size of the last output.', (site) => site.tally('outputBytes')),
-  single('vitalsd_output_files', 'Files in the last output.', (site) => site.tally('outputFiles')),
+  single('vitalsd_output_bytes', 'Size of the last output.', (site) => site.counter('outputBytes')),
+  single('vitalsd_output_files', 'Files in the last output.', (site) => site.counter('outputFiles')),
   split(
     'vitalsd_runs_total',
     'Finished runs, by verdict.',
     ['verdict', VERDICTS],
-    (site, verdict) => site.tally(`runs.${verdict}`) ?? 0,
+    (site, verdict) => site.counter(`runs.${verdict}`) ?? 0,
   ),
   split(
     'vitalsd_last_run_verdict',
@@ -96,11 +96,11 @@ export const FAMILIES: readonly Family[] = [
     'Changed pages outside the sample that wait for a later run.',
     ({ last }) => last?.discovery?.waiting,
   ),
-  single('vitalsd_loads_total', 'Browser loads.', (site) => site.tally('loads') ?? 0),
+  single('vitalsd_loads_total', 'Browser loads.', (site) => site.counter('loads') ?? 0),
   single(
     'vitalsd_browser_restarts_total',
     "Browsers replaced during the site's runs.",
-    (site) => site.tally('browserRestarts') ?? 0,
+    (site) => site.counter('browserRestarts') ?? 0,
   ),
   single('vitalsd_queue_depth', 'Runs that wait.', (site) => site.queueDepth),
   single('vitalsd_source_up', 'Whether the last poll reached the repository.', ({ reachable }) =>

@@ -9,9 +9,9 @@ import { needs } from '../../support/needs.js';
 import { html } from '../../support/pages.js';
 import { isRunning } from '../../support/programs.js';
 import { listen } from '../../support/servers.js';
-import { never, silent, useRig } from '../../support/services.js';
+import { never, silent, useServices } from '../../support/services.js';
 
-const { audit, browser } = useRig();
+const { audit, browser } = useServices();
 
 needs('browser')('the browser', () => {
   it('is replaced when it died between two runs', async () => {
@@ -60,11 +60,11 @@ needs('browser')('the browser', () => {
   });
 
   it('hands out a booth that was opened ahead once, and opens none in a short lull', async () => {
-    const contextsAfter = (lullMs) =>
-      browser.withBooth(never, async ({ tab }, _signal, useLull) => {
-        useLull(lullMs);
+    const contextsAfter = (idleMs) =>
+      browser.withIsolatedContext(never, async ({ tab }, _signal, onIdle) => {
+        onIdle(idleMs);
         const count = () => tab.page.browser().browserContexts().length - 1;
-        await expect.poll(count).toBe(lullMs > 0 ? 2 : 1);
+        await expect.poll(count).toBe(idleMs > 0 ? 2 : 1);
         return tab.page
           .browser()
           .browserContexts()

@@ -4,7 +4,7 @@ import { BUILT_IN_PROFILES } from '../../../src/config/schema/profiles.js';
 import { findBreakage } from '../../../src/judge/causes/breakage.js';
 import { matchResources } from '../../../src/judge/causes/match-resources.js';
 import { rankCauses } from '../../../src/judge/causes/rank.js';
-import { narrow } from '../../../src/pipeline/bisect/binary-search.js';
+import { binarySearch } from '../../../src/pipeline/bisect/binary-search.js';
 import { resource, sample } from '../../support/samples.js';
 
 const page = resource('/', { startMs: 0, endMs: 600 });
@@ -152,7 +152,7 @@ it('narrows any history to the first bad entry, or to the untestable ones around
       fc.nat(),
       async (broken, pick) => {
         const culprit = pick % broken.length;
-        const found = await narrow([...broken.keys()], async (index) =>
+        const found = await binarySearch([...broken.keys()], async (index) =>
           broken[index] ? 'skip' : index >= culprit ? 'bad' : 'good',
         );
         expect(found).toContain(culprit);

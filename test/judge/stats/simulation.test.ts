@@ -21,19 +21,19 @@ async function simulateRun(seed, changes, scale, causeKey = 'shared') {
       return sample({ fcp, lcp: fcp + 100, tbt: Math.max(0, fcp - 1300) / 4 });
     };
     const three = (side) => [load(side), load(side), load(side)];
-    const suspicions = screen(
+    const suspectMetrics = screen(
       { base: three('base'), candidate: three('candidate') },
       BUILT_IN_PROFILES.mobile,
       options,
     );
-    return suspicions.length > 0
+    return suspectMetrics.length > 0
       ? [
           {
             page,
-            suspicions,
+            suspectMetrics,
             thresholds: options,
             causeKey,
-            loadPairs: (terms) => loadPairs(terms(), async (side) => load(side)),
+            loadPairs: (stoppingRule) => loadPairs(stoppingRule(), async (side) => load(side)),
           },
         ]
       : [];
@@ -131,10 +131,10 @@ it('is inconclusive where noise drowns the change, and where time has run out', 
   let count = 0;
   const load = async (side) => sample({ lcp: side === 'base' ? 1400 : [900, 2100][count++ % 2] });
   const suspect = {
-    suspicions: [{ metric: 'lcp', direction: 'slower', strength: 1 }],
+    suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1 }],
     thresholds: options,
     causeKey: null,
-    loadPairs: (terms) => loadPairs(terms(), load),
+    loadPairs: (stoppingRule) => loadPairs(stoppingRule(), load),
   };
   expect(await new Confirmer([suspect], options).confirm(suspect)).toMatchObject({
     result: 'inconclusive',
@@ -155,12 +155,12 @@ it.each([
   async (strength, first, outcome) => {
     const changes = [...first];
     const load = async (side) => sample({ lcp: 1400 + (side === 'base' ? 0 : (changes.shift() ?? 150)) });
-    const suspicions = [{ metric: 'lcp', direction: 'slower', strength }];
+    const suspectMetrics = [{ metric: 'lcp', direction: 'slower', strength }];
     const suspect = {
-      suspicions,
+      suspectMetrics,
       thresholds: options,
       causeKey: null,
-      loadPairs: (terms) => loadPairs(terms(), load),
+      loadPairs: (stoppingRule) => loadPairs(stoppingRule(), load),
     };
     const { result, pairs } = await new Confirmer([suspect], options).confirm(suspect);
     expect(`${result} ${pairs.length}`).toBe(outcome);

@@ -2,12 +2,12 @@ import { expect, it, vi } from 'vitest';
 import { Sampler } from '../../../src/pipeline/measure/sampler.js';
 import { machine, seeded } from '../../support/random.js';
 import { sample } from '../../support/samples.js';
-import { useRig } from '../../support/services.js';
+import { useServices } from '../../support/services.js';
 import { NARROW, styledRepository } from '../../support/sites.js';
 
 // The order of runs is under test here, and needs more loads than a browser could make in a test's time.
 // bench/verdicts.ts has the same in Chromium. A page's LCP is the size of its stylesheet.
-const { project } = useRig();
+const { project } = useServices();
 
 async function history(seed, sizes) {
   const delay = machine(seeded(seed), 2);

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { needs } from '../../support/needs.js';
 import { afterPaint, busy, html, padding, paragraphs } from '../../support/pages.js';
 import { results, warning } from '../../support/reports.js';
-import { useRig } from '../../support/services.js';
+import { useServices } from '../../support/services.js';
 import { NARROW, SLOW_CSS, styledRepository } from '../../support/sites.js';
 
 // The file is code, so that each test can say what its arrival does to the page.
@@ -11,7 +11,7 @@ const SHIFT = `document.body.insertAdjacentHTML('afterbegin', '<div style="heigh
 const page = (script) => html(paragraphs(20) + script, '<link rel="stylesheet" href="/site.css">');
 
 needs('browser')('a change to a file that is asked for once the metrics are final', () => {
-  const { project } = useRig();
+  const { project } = useServices();
 
   async function start(files = {}, changes = {}) {
     const repo = styledRepository({

@@ -2,11 +2,11 @@ import { expect, it } from 'vitest';
 import { needs } from '../../support/needs.js';
 import { afterPaint, html } from '../../support/pages.js';
 import { results, warning } from '../../support/reports.js';
-import { useRig } from '../../support/services.js';
+import { useServices } from '../../support/services.js';
 import { NARROW, styled, styledRepository } from '../../support/sites.js';
 
 needs('browser')('a page that did not change', () => {
-  const { project } = useRig();
+  const { project } = useServices();
   const start = async (files = {}, changes = {}) => {
     const repo = styledRepository(files);
     const site = project({ ...repo.site, ...changes }, NARROW);

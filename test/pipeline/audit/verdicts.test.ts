@@ -2,17 +2,17 @@ import { expect, it } from 'vitest';
 import { headline } from '../../../src/model/text/headline.js';
 import { acceptRun } from '../../../src/pipeline/accept.js';
 import { needs } from '../../support/needs.js';
-import { html, padding, picture } from '../../support/pages.js';
+import { html, padding, pngImage } from '../../support/pages.js';
 import { results, warning } from '../../support/reports.js';
-import { useRig } from '../../support/services.js';
+import { useServices } from '../../support/services.js';
 import { NARROW, SLOW_CSS, styled, styledRepository } from '../../support/sites.js';
 
 needs('browser')('a run', () => {
-  const { project } = useRig();
+  const { project } = useServices();
 
   it('names the file and the commit of a regression, which fails until it is accepted', async () => {
     const repo = styledRepository({ 'src/a.html': styled('A'), 'src/plain.html': html() });
-    const { run, contextFor } = project(repo.site, NARROW);
+    const { run, storeServicesFor } = project(repo.site, NARROW);
     await run();
     const culprit = repo.commit(SLOW_CSS, 'Add a theme');
     const slow = await run();
@@ -36,7 +36,7 @@ needs('browser')('a run', () => {
     const still = await run();
     expect(still).toMatchObject({ verdict: 'fail', loads: 0, findings: [{ culprit: { commit: culprit } }] });
 
-    acceptRun(contextFor(), still.id);
+    acceptRun(storeServicesFor(), still.id);
     expect(await run()).toMatchObject({ verdict: 'pass', loads: 0, baseline: { runId: still.id } });
   });
 
@@ -56,7 +56,7 @@ needs('browser')('a run', () => {
       'src/index.html': html('<h1>Hi</h1><img src="/hero.png" width="300" height="300">', head),
       'src/site.css': padding(20_000),
       'src/app.js': padding(20_000),
-      'src/hero.png': picture(20_000),
+      'src/hero.png': pngImage(20_000),
     });
     const { run } = project(repo.site, NARROW);
     await run();
@@ -104,7 +104,7 @@ needs('browser')('a run', () => {
 
   it('says that a page could not be compared if its old version does not load, until that is accepted', async () => {
     const repo = styledRepository({ 'src/site.css': padding(600_000) });
-    const { run, contextFor } = project(repo.site, NARROW);
+    const { run, storeServicesFor } = project(repo.site, NARROW);
     await run();
     repo.commit({ 'src/site.css': '' });
     const report = await run({ timeout: '2s' });
@@ -113,13 +113,13 @@ needs('browser')('a run', () => {
       '1 page could not be compared.',
     ]);
     expect(results(await run({ timeout: '2s' }))).toEqual({ '/': 'reused inconclusive' });
-    acceptRun(contextFor(), report.id);
+    acceptRun(storeServicesFor(), report.id);
     expect(results(await run({ timeout: '2s' }))).toEqual({ '/': 'reused unchanged' });
   });
 
   it('compares a preview branch with its merge base, and leaves the baseline alone', async () => {
     const repo = styledRepository();
-    const { run, store, contextFor } = project({ ...repo.site, previews: ['feature/*'] }, NARROW);
+    const { run, store, storeServicesFor } = project({ ...repo.site, previews: ['feature/*'] }, NARROW);
     repo.git('checkout', '-b', 'feature/text');
     repo.commit({ 'src/other.html': html() });
     repo.git('checkout', 'main');
@@ -135,8 +135,8 @@ needs('browser')('a run', () => {
     expect([
       store.baselines.runOf('site'),
       store.runs.latest('site').id,
-      store.tallies.of('site')('runs.pass'),
+      store.counters.of('site')('runs.pass'),
     ]).toEqual([main.id, main.id, 1]);
-    expect(() => acceptRun(contextFor(), preview.id)).toThrow('not on the main branch');
+    expect(() => acceptRun(storeServicesFor(), preview.id)).toThrow('not on the main branch');
   });
 });

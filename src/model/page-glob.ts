@@ -1,5 +1,5 @@
 import picomatch from 'picomatch';
-import { canonicalPagePath } from '../model/site-url.js';
+import { canonicalPagePath } from './site-url.js';
 
 /**
  * Whether a page's path matches a glob. A trailing slash makes no difference, `/blog/**` includes `/blog/`,

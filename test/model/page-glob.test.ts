@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { bySpecificity, matchesPage } from '../../src/pages/glob.js';
+import { bySpecificity, matchesPage } from '../../src/model/page-glob.js';
 
 it.each([
   ['/**', '/', true],
