@@ -17,8 +17,8 @@ const buildDuration: Panel = {
 };
 
 function vital(name: MetricName, width: number): Panel {
-  const { label, title } = METRICS[name];
-  const note = name === 'inp' ? ' Only pages with steps have one.' : '';
+  const { label, title, needsSteps } = METRICS[name];
+  const note = needsSteps ? ' Only pages with steps have one.' : '';
   return {
     title: label,
     description: `Median ${title}. The dashed lines mark the limits of good and poor.${note}`,

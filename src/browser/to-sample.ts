@@ -1,12 +1,12 @@
 import type { HostLog } from '../host/host.js';
-import { sum } from '../math.js';
-import { METRIC_NAMES, recordOf, roundMetric, type ResourceType } from '../model/metrics.js';
+import { roundMetric, type ResourceType } from '../model/metrics.js';
 import type { Origin, Resource, Sample } from '../model/sample.js';
 import { displayUrl, type SiteUrl } from '../model/site-url.js';
+import { collectMetrics, finalTime, timeOriginOf, timeToFirstByte } from './collectors.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
 import { isBrowsersOwn, overNetwork, type Request } from './network.js';
-import { blockingTime, finalTime, lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
+import { lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
 
 /** What only the host knows about a load. */
@@ -28,12 +28,9 @@ const TYPES: Partial<Record<Request['kind'], ResourceType>> = {
 };
 
 export function toSample(recording: Recording, facts: HostFacts): Sample {
-  const { main, document } = recording;
+  const { main } = recording;
   const { fcp, lcp } = main;
-  // The page's clock knows only when the first byte really came. Our emulated network held it back after that.
-  const { arrived, released } = document.headers ?? { arrived: document.start, released: document.start };
-  const timeOrigin = arrived - main.responseStart;
-  const ttfb = released - timeOrigin;
+  const timeOrigin = timeOriginOf(recording);
 
   const resources = overNetwork(recording.requests).map((request) =>
     toResource(request, timeOrigin, main, facts),
@@ -41,25 +38,15 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
   const shifts = worstShiftWindow(recording.shifts);
   const lcpUrl = lcp?.url ? displayUrl(facts.site, lcp.url.replace(/#.*/, '')) : null;
 
-  const values = {
-    lcp: lcp?.time ?? null,
-    fcp,
-    cls: sum(shifts.map(({ score }) => score)),
-    tbt: fcp === null ? null : sum(main.longTasks.map((task) => blockingTime(task, fcp))),
-    ttfb,
-    inp: recording.inp,
-  };
   return {
-    metrics: recordOf(METRIC_NAMES, (name) =>
-      values[name] === null ? null : roundMetric(name, values[name]),
-    ),
+    metrics: collectMetrics(recording),
     lcp: lcp && {
       element: lcp.element,
       url: lcpUrl,
       lazy: lcp.lazy,
       parts: lcpParts(
         lcp.time,
-        ttfb,
+        timeToFirstByte(recording),
         resources.find(({ url }) => url === lcpUrl),
       ),
     },
@@ -76,7 +63,7 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     usedChance: recording.usedChance,
     live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),
-    ...(lcp && { finalMs: Math.ceil(finalTime(lcp.time, recording.shifts, main.longTasks)) }),
+    ...(lcp && { finalMs: Math.ceil(finalTime(recording)) }),
     ...(recording.unthrottledEnd !== null && {
       hurriedEndMs: Math.round(recording.unthrottledEnd - timeOrigin),
     }),

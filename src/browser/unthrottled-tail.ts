@@ -2,11 +2,12 @@
 // index. Once a first load has shown that, later loads get those files without throttling. Every request is
 // still made and every script still runs, so a load in which the page does change afterwards is noticed.
 import { sum } from '../math.js';
+import { finalTime } from './collectors.js';
 import type { Progress } from './in-page/read-progress.js';
 import type { FrameResults } from './in-page/read-results.js';
 import { overNetwork, type Request } from './network.js';
 import type { SettledState } from './settled-state.js';
-import { blockingTime, finalTime } from './vitals.js';
+import { blockingTime } from './vitals.js';
 
 /** The end of a first load, in which files arrived and no metric changed. Times count from the navigation. */
 export interface Tail {
@@ -39,10 +40,7 @@ export function tailOf({ main, hasFrames, requests }: Settled): Tail | null {
   if (!main.lcp || hasFrames || times.size < sent.length || sent.some(isOpenEnded)) return null;
 
   const endOf = ({ url }: Request): number => times.get(url)?.end ?? 0;
-  const fromMs = Math.max(
-    finalTime(main.lcp.time, main.shifts, main.longTasks),
-    ...sent.filter(isCode).map(endOf),
-  );
+  const fromMs = Math.max(finalTime({ main, shifts: main.shifts }), ...sent.filter(isCode).map(endOf));
   return sent.some((request) => endOf(request) - fromMs >= SHORTEST_TAIL_MS) ? { fromMs, times } : null;
 }
 

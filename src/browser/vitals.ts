@@ -29,15 +29,6 @@ export function blockingTime({ start, duration }: Span, fcp: number): number {
   return Math.max(0, start + duration - Math.max(start, fcp) - LONG_TASK_MS);
 }
 
-/** From when on no metric of a load changed. */
-export function finalTime(lcp: number, shifts: readonly ObservedShift[], longTasks: readonly Span[]): number {
-  return Math.max(
-    lcp,
-    ...shifts.map(({ time }) => time),
-    ...longTasks.map(({ start, duration }) => start + duration),
-  );
-}
-
 /** How long each script ran before LCP, and its share of the blocking time of the tasks that it ran in. */
 export function timeByScript(
   { longTasks, scripts }: Pick<Observed, 'longTasks' | 'scripts'>,

@@ -5,16 +5,80 @@ export interface MetricDefinition {
   /** Up to this value a page counts as good; above `poor`, as poor. */
   good: number;
   poor: number;
+  /** Only a page with steps has a value, so tables leave out the column if no page has one. */
+  needsSteps: boolean;
+  /** It has a column where space is short, as in a pull request's comment. */
+  inSummary: boolean;
+  /** The Lighthouse audit that measures the same thing, whose limits are imported as budgets. */
+  lighthouseAudit: string | null;
 }
 
-/** Every vital that is measured. Gauges, budgets, comparisons and reports all read this table. */
+/**
+ * Every metric that is measured. Gauges, budgets, comparisons and reports all read this table.
+ * A new metric needs an entry here and a collector in browser/collectors.ts.
+ */
 export const METRICS = {
-  lcp: { label: 'LCP', title: 'Largest Contentful Paint', unit: 'ms', good: 2500, poor: 4000 },
-  fcp: { label: 'FCP', title: 'First Contentful Paint', unit: 'ms', good: 1800, poor: 3000 },
-  cls: { label: 'CLS', title: 'Cumulative Layout Shift', unit: 'score', good: 0.1, poor: 0.25 },
-  tbt: { label: 'TBT', title: 'Total Blocking Time', unit: 'ms', good: 200, poor: 600 },
-  ttfb: { label: 'TTFB', title: 'Time to First Byte', unit: 'ms', good: 800, poor: 1800 },
-  inp: { label: 'INP', title: 'Interaction to Next Paint', unit: 'ms', good: 200, poor: 500 },
+  lcp: {
+    label: 'LCP',
+    title: 'Largest Contentful Paint',
+    unit: 'ms',
+    good: 2500,
+    poor: 4000,
+    needsSteps: false,
+    inSummary: true,
+    lighthouseAudit: 'largest-contentful-paint',
+  },
+  fcp: {
+    label: 'FCP',
+    title: 'First Contentful Paint',
+    unit: 'ms',
+    good: 1800,
+    poor: 3000,
+    needsSteps: false,
+    inSummary: true,
+    lighthouseAudit: 'first-contentful-paint',
+  },
+  cls: {
+    label: 'CLS',
+    title: 'Cumulative Layout Shift',
+    unit: 'score',
+    good: 0.1,
+    poor: 0.25,
+    needsSteps: false,
+    inSummary: true,
+    lighthouseAudit: 'cumulative-layout-shift',
+  },
+  tbt: {
+    label: 'TBT',
+    title: 'Total Blocking Time',
+    unit: 'ms',
+    good: 200,
+    poor: 600,
+    needsSteps: false,
+    inSummary: true,
+    lighthouseAudit: 'total-blocking-time',
+  },
+  ttfb: {
+    label: 'TTFB',
+    title: 'Time to First Byte',
+    unit: 'ms',
+    good: 800,
+    poor: 1800,
+    needsSteps: false,
+    inSummary: false,
+    // `server-response-time` is not TTFB: Lighthouse leaves the network's latency out of it.
+    lighthouseAudit: null,
+  },
+  inp: {
+    label: 'INP',
+    title: 'Interaction to Next Paint',
+    unit: 'ms',
+    good: 200,
+    poor: 500,
+    needsSteps: true,
+    inSummary: false,
+    lighthouseAudit: 'interaction-to-next-paint',
+  },
 } as const satisfies Record<string, MetricDefinition>;
 
 export type MetricName = keyof typeof METRICS;

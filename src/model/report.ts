@@ -1,6 +1,6 @@
 import type { Notice } from '../errors.js';
 import type { Comparison, Finding } from './comparison.js';
-import { METRIC_NAMES, type MetricName, type ResourceGroup } from './metrics.js';
+import { METRIC_NAMES, METRICS, type MetricName, type ResourceGroup } from './metrics.js';
 import type { LargestPaint, Origin } from './sample.js';
 
 export type Verdict = 'pass' | 'fail' | 'error';
@@ -162,9 +162,11 @@ export function byUrgency(a: PageReport, b: PageReport): number {
   return OUTCOMES.indexOf(outcomeOf(a)) - OUTCOMES.indexOf(outcomeOf(b));
 }
 
-/** The metrics that a table of pages has columns for. Only a page with steps has an INP. */
+/** The metrics that a table of pages has columns for. */
 export function metricsShown(pages: readonly PageReport[]): MetricName[] {
-  return METRIC_NAMES.filter((name) => name !== 'inp' || pages.some(({ metrics }) => metrics.inp));
+  return METRIC_NAMES.filter(
+    (name) => !METRICS[name].needsSteps || pages.some(({ metrics }) => metrics[name]),
+  );
 }
 
 export function pagesOf(finding: Finding, { pages }: Pick<Report, 'pages'>): PageReport[] {

@@ -1,4 +1,10 @@
-import { RESOURCE_GROUPS, type MetricName, type ResourceGroup } from '../../model/metrics.js';
+import {
+  METRIC_NAMES,
+  METRICS,
+  RESOURCE_GROUPS,
+  type MetricName,
+  type ResourceGroup,
+} from '../../model/metrics.js';
 import type { BudgetEntry } from '../schema/budget.js';
 
 /** What could be carried over from Lighthouse's files, and a line for each thing that could not. */
@@ -7,19 +13,10 @@ export interface Imported {
   skipped: string[];
 }
 
-// `server-response-time` is not TTFB: Lighthouse leaves the network's latency out of it.
-const METRIC_OF_AUDIT = new Map<string, MetricName>([
-  ['largest-contentful-paint', 'lcp'],
-  ['first-contentful-paint', 'fcp'],
-  ['cumulative-layout-shift', 'cls'],
-  ['total-blocking-time', 'tbt'],
-  ['interaction-to-next-paint', 'inp'],
-]);
-
 export type Limit = { metric: MetricName } | { kind: 'bytes' | 'requests'; group: ResourceGroup };
 
 export function timingLimit(audit: string): Limit | null {
-  const metric = METRIC_OF_AUDIT.get(audit);
+  const metric = METRIC_NAMES.find((name) => METRICS[name].lighthouseAudit === audit);
   return metric ? { metric } : null;
 }
 

@@ -1,5 +1,5 @@
 import { leadMetric } from '../../model/comparison.js';
-import { METRICS } from '../../model/metrics.js';
+import { METRIC_NAMES, METRICS } from '../../model/metrics.js';
 import { pagesOf, byUrgency, outcomeOf, type PageReport, type Report } from '../../model/report.js';
 import {
   describeBlame,
@@ -12,7 +12,7 @@ import { headline } from '../../model/text/headline.js';
 import { plural, shorten } from '../../words.js';
 
 const MARKS = { pass: '✅ Passed', fail: '❌ Failed', error: '⚠️ Could not be measured' } as const;
-const COLUMNS = ['lcp', 'fcp', 'cls', 'tbt'] as const;
+const COLUMNS = METRIC_NAMES.filter((name) => METRICS[name].inSummary);
 // A pull request's comment holds 65,536 characters.
 const MOST = { rows: 50, findings: 10, pages: 5, notes: 10, text: 400 } as const;
 

@@ -1,0 +1,74 @@
+import { sum } from '../math.js';
+import { METRIC_NAMES, type MetricName, recordOf, roundMetric } from '../model/metrics.js';
+import type { Sample } from '../model/sample.js';
+import type { Recording } from './load.js';
+import { blockingTime, worstShiftWindow } from './vitals.js';
+
+/** The performance entries of a load. They are complete once the page has settled, before any step runs. */
+export type LoadEntries = Pick<Recording, 'main' | 'shifts'>;
+
+/** How one metric is read from a load. Times are in ms from the start of the navigation. */
+interface Collector {
+  /** Unrounded; null if the load has no such value. */
+  value: (recording: Recording) => number | null;
+  /**
+   * The time of the last entry that counts towards the value. Files that arrive after every metric is final may be
+   * loaded without throttling, so a time that is too early gives wrong values.
+   */
+  finalAt: (entries: LoadEntries) => number;
+}
+
+/** For a metric that is final by the time of LCP, which is always waited for. */
+const coveredByLcp = (): number => 0;
+
+const COLLECTORS: Record<MetricName, Collector> = {
+  lcp: {
+    value: ({ main }) => main.lcp?.time ?? null,
+    finalAt: ({ main }) => main.lcp?.time ?? 0,
+  },
+  fcp: {
+    value: ({ main }) => main.fcp,
+    finalAt: coveredByLcp,
+  },
+  cls: {
+    value: ({ shifts }) => sum(worstShiftWindow(shifts).map(({ score }) => score)),
+    finalAt: ({ shifts }) => Math.max(0, ...shifts.map(({ time }) => time)),
+  },
+  tbt: {
+    value: ({ main: { fcp, longTasks } }) =>
+      fcp === null ? null : sum(longTasks.map((task) => blockingTime(task, fcp))),
+    finalAt: ({ main }) => Math.max(0, ...main.longTasks.map(({ start, duration }) => start + duration)),
+  },
+  ttfb: {
+    value: timeToFirstByte,
+    finalAt: coveredByLcp,
+  },
+  inp: {
+    value: ({ inp }) => inp,
+    // Steps run after the load, and a page with steps is throttled to the end.
+    finalAt: () => 0,
+  },
+};
+
+export function collectMetrics(recording: Recording): Sample['metrics'] {
+  return recordOf(METRIC_NAMES, (name) => {
+    const value = COLLECTORS[name].value(recording);
+    return value === null ? null : roundMetric(name, value);
+  });
+}
+
+/** The time after which no metric of a load changed. Only meaningful for a load that has an LCP. */
+export function finalTime(entries: LoadEntries): number {
+  return Math.max(...METRIC_NAMES.map((name) => COLLECTORS[name].finalAt(entries)));
+}
+
+/** The start of the navigation, on the clock of the requests. */
+export function timeOriginOf({ main, document }: Recording): number {
+  return (document.headers?.arrived ?? document.start) - main.responseStart;
+}
+
+/** Navigation Timing reports when the first byte really arrived. Network emulation held it back after that. */
+export function timeToFirstByte(recording: Recording): number {
+  const { headers, start } = recording.document;
+  return (headers?.released ?? start) - timeOriginOf(recording);
+}
