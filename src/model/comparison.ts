@@ -34,12 +34,50 @@ export const CAUSE_KINDS = [
 ] as const;
 export type CauseKind = (typeof CAUSE_KINDS)[number];
 
+/** What a cause is about. `html` is the page's own document; `page` is the page as a whole, with nothing to name. */
+export const CAUSE_SUBJECTS = ['html', 'inline-script', 'file', 'element', 'page'] as const;
+export type CauseSubject = (typeof CAUSE_SUBJECTS)[number];
+
+/** A change that may explain a regression. A field that does not apply to its kind is null. */
 export interface Cause {
   kind: CauseKind;
+  subject: CauseSubject;
   /** null where no single file is to blame. */
   url: string | null;
+  /** The selector of the element that shifted, or that became the LCP element. */
+  element: string | null;
+  /** The LCP element that it replaced: its image's URL and size, or else its selector. */
+  previous: string | null;
+  /** The transfer size of a file that was added, now blocks rendering, or became the LCP image. */
+  sizeBytes: number | null;
   deltaBytes: number | null;
+  /** How much longer a script runs or a part of LCP takes, or how much later the LCP image is requested. */
+  deltaMs: number | null;
+  /** What the element's shifts add to CLS. */
+  deltaScore: number | null;
+  /** For display only: the wording may change. */
   text: string;
+}
+
+export function createCause({
+  kind,
+  subject,
+  text,
+  ...details
+}: Pick<Cause, 'kind' | 'subject' | 'text'> & Partial<Cause>): Cause {
+  return {
+    kind,
+    subject,
+    url: null,
+    element: null,
+    previous: null,
+    sizeBytes: null,
+    deltaBytes: null,
+    deltaMs: null,
+    deltaScore: null,
+    ...details,
+    text,
+  };
 }
 
 export interface Comparison {

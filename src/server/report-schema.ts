@@ -1,10 +1,16 @@
 import { z } from 'zod';
-import { CAUSE_KINDS, type Cause, type Comparison, type Finding } from '../model/comparison.js';
+import {
+  CAUSE_KINDS,
+  CAUSE_SUBJECTS,
+  type Cause,
+  type Comparison,
+  type Finding,
+} from '../model/comparison.js';
 import { LCP_PART_NAMES, METRIC_NAMES, RESOURCE_GROUPS } from '../model/metrics.js';
 import type { PageReport, Report } from '../model/report.js';
 import type { LargestPaint } from '../model/sample.js';
 
-// The types in judge/ say what each field means. `satisfies` keeps these schemas in step with them.
+// The types in model/ say what each field means. `satisfies` keeps these schemas in step with them.
 
 const [text, number] = [z.string(), z.number()];
 const [maybeText, maybeNumber] = [text.nullable(), number.nullable()];
@@ -23,8 +29,14 @@ export const largestPaint = z.object({
 
 const cause = z.object({
   kind: z.enum(CAUSE_KINDS),
+  subject: z.enum(CAUSE_SUBJECTS),
   url: maybeText,
+  element: maybeText,
+  previous: maybeText,
+  sizeBytes: maybeNumber,
   deltaBytes: maybeNumber,
+  deltaMs: maybeNumber,
+  deltaScore: maybeNumber,
   text,
 }) satisfies z.ZodType<Cause>;
 

@@ -3,6 +3,7 @@ import { pointOf } from '../model/detail.js';
 import { type PageReport, keyOf } from '../model/report.js';
 import type { Measurement } from '../model/sample.js';
 import type { Db } from './database.js';
+import { upgradeComparison, upgradeMeasurement } from './upgrade.js';
 
 /** What a run keeps of one page under one profile. */
 export interface PageRecord {
@@ -64,7 +65,7 @@ export class Measurements {
     const read = (id: string | null): Measurement | null => {
       if (!known.has(id)) {
         const row = this.db.get<{ data: string }>('SELECT data FROM measurements WHERE id = ?', id);
-        known.set(id, JSON.parse(row?.data ?? 'null') as Measurement | null);
+        known.set(id, row ? upgradeMeasurement(JSON.parse(row.data) as Measurement) : null);
       }
       return known.get(id) ?? null;
     };
@@ -72,7 +73,7 @@ export class Measurements {
       measurement: read(row.measurement_id),
       anchor: read(row.anchor_id),
       base: read(row.base_id),
-      judged: JSON.parse(row.judged ?? 'null') as PageRecord['judged'],
+      judged: parseJudged(row.judged),
     });
     return new Map(this.db.all<Row>(sql, ...values).map((row) => [row.page, recordOf(row)]));
   }
@@ -86,4 +87,9 @@ export class Measurements {
     }
     return id;
   }
+}
+
+function parseJudged(json: string | null): Judged | null {
+  const judged = JSON.parse(json ?? 'null') as Judged | null;
+  return judged && { ...judged, comparison: upgradeComparison(judged.comparison) };
 }

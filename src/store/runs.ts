@@ -2,6 +2,7 @@ import type { PagePoint } from '../model/detail.js';
 import { standingVerdict, type Report, type Verdict } from '../model/report.js';
 import { headline } from '../model/text/headline.js';
 import type { Db } from './database.js';
+import { upgradeFindings, upgradeReport } from './upgrade.js';
 
 export type RunState = 'queued' | 'running' | 'finished' | 'cancelled';
 
@@ -122,7 +123,7 @@ export class Runs {
 
   report(id: number): Report | undefined {
     const json = this.db.get<{ report: string | null }>('SELECT report FROM runs WHERE id = ?', id)?.report;
-    return json ? (JSON.parse(json) as Report) : undefined;
+    return json ? upgradeReport(JSON.parse(json) as Report) : undefined;
   }
 
   summary(id: number | undefined): RunSummary | undefined {
@@ -130,7 +131,7 @@ export class Runs {
       'SELECT summary FROM runs WHERE id = ?',
       id ?? null,
     )?.summary;
-    return json ? (JSON.parse(json) as RunSummary) : undefined;
+    return json ? upgradeFindings(JSON.parse(json) as RunSummary) : undefined;
   }
 
   /** The runs that wait or are under way, the oldest first. */
@@ -193,6 +194,6 @@ export class Runs {
       'SELECT summary FROM runs WHERE site = ? AND id < ? AND summary IS NOT NULL ORDER BY id DESC LIMIT ?';
     return this.db
       .all<{ summary: string }>(sql, site, before, limit)
-      .map((row) => JSON.parse(row.summary) as RunSummary);
+      .map((row) => upgradeFindings(JSON.parse(row.summary) as RunSummary));
   }
 }

@@ -1,4 +1,4 @@
-import type { Cause } from '../../model/comparison.js';
+import { type Cause, createCause } from '../../model/comparison.js';
 import { METRICS } from '../../model/metrics.js';
 import type { Resource, Sample, Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
@@ -39,12 +39,13 @@ export function findBreakage(sides: Sides): Cause[] {
     const name = isHero ? 'LCP image' : type;
     if (outcome === 'failed') {
       const why = status !== null && status >= 400 ? ` (status ${status})` : '';
-      return [{ kind: 'failed-resource', url, deltaBytes: null, text: `${name} now fails to load${why}` }];
+      const text = `${name} now fails to load${why}`;
+      return [createCause({ kind: 'failed-resource', subject: 'file', url, text })];
     }
     if (!renderBlocking && !isHero && !wasServed(resource)) return [];
     const what = renderBlocking ? `new render-blocking ${type}` : `${name} now`;
     const text = `${what} comes from a blocked host, so its cost cannot be measured`;
-    return [{ kind: 'blocked-third-party', url, deltaBytes: null, text }];
+    return [createCause({ kind: 'blocked-third-party', subject: 'file', url, text })];
   });
   return [...broken, ...lostPaint(sides)];
 }
@@ -58,5 +59,5 @@ function lostPaint({ base, candidate }: Sides): Cause[] {
   if (!lost) return [];
   const text =
     lost === 'fcp' ? 'the page no longer paints' : `the page no longer reports ${METRICS[lost].label}`;
-  return [{ kind: 'no-paint', url: null, deltaBytes: null, text }];
+  return [createCause({ kind: 'no-paint', subject: 'page', text })];
 }

@@ -1,5 +1,6 @@
 import { median, sum } from '../../math.js';
-import { LCP_PART_NAMES, LCP_PARTS, type LcpPart } from '../../model/metrics.js';
+import { createCause } from '../../model/comparison.js';
+import { LCP_PART_NAMES, LCP_PARTS, type LcpPart, roundMetric } from '../../model/metrics.js';
 import type { Resource, Sample, Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
 import { formatBytes, formatMs } from '../../model/text/format.js';
@@ -30,11 +31,13 @@ export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): 
     const what = now
       ? `${element}, ${lazy ? 'a lazy-loaded' : 'an'} image of ${formatBytes(now.transferBytes)}`
       : element;
-    const before = was ? `${was.url} (${formatBytes(was.transferBytes)})` : base.lcp.element;
+    const previous = was ? `${was.url} (${formatBytes(was.transferBytes)})` : base.lcp.element;
     // What it adds after the first paint; the delay before that has other causes.
     const cost = growthOf(sides, ({ metrics }) => (metrics.lcp ?? 0) - (metrics.fcp ?? 0));
-    const text = `the LCP element is now ${what}; it was ${before}`;
-    return [{ cause: { kind: 'lcp-element', url, deltaBytes, text }, cost: { lcp: cost * 1.2 } }];
+    const text = `the LCP element is now ${what}; it was ${previous}`;
+    const details = { url, element, previous, sizeBytes: now?.transferBytes ?? null, deltaBytes };
+    const cause = createCause({ kind: 'lcp-element', subject: 'element', ...details, text });
+    return [{ cause, cost: { lcp: cost * 1.2 } }];
   }
 
   const later = partGrowth(sides, 'loadDelay');
@@ -48,10 +51,9 @@ export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): 
       ? 'lazy-loaded'
       : null;
   const text = `LCP image is ${how ? `now ${how}, and ` : ''}requested ${formatMs(later)} later`;
+  const cause = createCause({ kind: 'lcp-late', subject: 'file', url, deltaMs: Math.round(later), text });
   // Without a change to the image itself, its lateness is more likely the effect of another cause.
-  return [
-    { cause: { kind: 'lcp-late', url, deltaBytes: null, text }, cost: { lcp: later * (how ? 1.5 : 0.5) } },
-  ];
+  return [{ cause, cost: { lcp: later * (how ? 1.5 : 0.5) } }];
 }
 
 /** The last script that had arrived when a file was asked for. */
@@ -66,7 +68,8 @@ export function lcpPartCause(sides: Sides): PossibleCause[] {
   );
   if (!worst || worst.ms < NOTABLE_MS) return [];
   const text = `LCP's ${LCP_PARTS[worst.part]} grew by ${formatMs(worst.ms)}`;
-  return [{ cause: { kind: 'lcp-part', url: null, deltaBytes: null, text }, cost: {} }];
+  const cause = createCause({ kind: 'lcp-part', subject: 'page', deltaMs: Math.round(worst.ms), text });
+  return [{ cause, cost: {} }];
 }
 
 /** The scripts that keep the main thread busy for longer. */
@@ -80,8 +83,10 @@ export function scriptCauses(sides: Sides, { candidate, matches }: Typical): Pos
       return timeIn(sides.candidate, url) - timeIn(sides.base, was?.url ?? url);
     };
     const [early, blocking] = [growth('earlyMs'), growth('blockingMs')];
-    if (Math.max(early, blocking) < NOTABLE_MS) return [];
-    const name = now?.type === 'document' ? 'an inline script' : `${now && !was ? 'new ' : ''}script`;
+    const ms = Math.max(early, blocking);
+    if (ms < NOTABLE_MS) return [];
+    const subject = now?.type === 'document' ? 'inline-script' : 'file';
+    const name = subject === 'inline-script' ? 'an inline script' : `${now && !was ? 'new ' : ''}script`;
     const text =
       blocking >= early
         ? `${name} blocks the main thread for ${formatMs(blocking)} more`
@@ -89,7 +94,7 @@ export function scriptCauses(sides: Sides, { candidate, matches }: Typical): Pos
     const deltaBytes = now ? now.transferBytes - (was?.transferBytes ?? 0) : null;
     return [
       {
-        cause: { kind: 'script', url, deltaBytes, text },
+        cause: createCause({ kind: 'script', subject, url, deltaBytes, deltaMs: Math.round(ms), text }),
         cost: { tbt: blocking, inp: blocking / 2, lcp: early, fcp: early },
       },
     ];
@@ -106,8 +111,8 @@ export function shiftCauses(sides: Sides): PossibleCause[] {
       sum(shifts.filter((shift) => stableName(shift.element) === name).map(({ score }) => score)),
     );
     const text = `${element} shifts, which adds ${cls.toFixed(3)} to CLS`;
-    return cls >= 0.001
-      ? [{ cause: { kind: 'shift', url: null, deltaBytes: null, text }, cost: { cls } }]
-      : [];
+    const deltaScore = roundMetric('cls', cls);
+    const cause = createCause({ kind: 'shift', subject: 'element', element, deltaScore, text });
+    return cls >= 0.001 ? [{ cause, cost: { cls } }] : [];
   });
 }

@@ -37,15 +37,23 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
   return [...[...likely, ...others].slice(0, MOST_CAUSES), ...part].map(({ cause }) => cause);
 }
 
-/** Equal for the same cause on another page or in another build. */
+/**
+ * Equal for the same cause on another page or in another build. Keys are stored and deduplicate notifications,
+ * so their spelling must not change, even if a cause's text does.
+ */
 export function causeKey(cause: Cause): string {
   if (isOwnPage(cause)) return `${cause.kind} html`;
-  if (cause.kind === 'lcp-part' || cause.kind === 'no-paint') return cause.kind;
-  const subject = cause.url ?? cause.text.replace(/, which adds.*/, '');
+  if (cause.subject === 'page') return cause.kind;
   // Only a hash is dropped from the name: two files named by hash alone in one folder count as one cause.
-  return `${cause.kind} ${stableName(subject)}`;
+  return `${cause.kind} ${stableName(cause.url ?? elementKey(cause))}`;
 }
 
-function isOwnPage({ text }: Cause): boolean {
-  return /^(new )?page's HTML|^an inline script/.test(text);
+function elementKey({ kind, element, previous }: Cause): string {
+  if (kind === 'shift') return `${element} shifts`;
+  if (kind === 'lcp-element') return `the LCP element is now ${element}; it was ${previous}`;
+  return element ?? '';
+}
+
+function isOwnPage({ subject }: Cause): boolean {
+  return subject === 'html' || subject === 'inline-script';
 }

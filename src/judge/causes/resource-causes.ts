@@ -1,6 +1,6 @@
 import type { Profile } from '../../config/schema/profiles.js';
 import { sum } from '../../math.js';
-import type { Cause } from '../../model/comparison.js';
+import { type Cause, type CauseKind, createCause } from '../../model/comparison.js';
 import type { MetricName } from '../../model/metrics.js';
 import { type Resource, type Sample, type Sides, typicalSample } from '../../model/sample.js';
 import { formatBytes } from '../../model/text/format.js';
@@ -59,9 +59,13 @@ export function resourceCauses(typical: Typical, profile: Profile): PossibleCaus
     const was = matches.get(now);
     const deltaBytes = now.transferBytes - (was?.transferBytes ?? 0);
     const name = describe(now, candidate);
-    const found = (kind: Cause['kind'], text: string, ms: number): PossibleCause[] => [
-      { cause: { kind, url: now.url, deltaBytes, text }, cost: costOf(now, candidate, ms) },
-    ];
+    const found = (kind: CauseKind, text: string, ms: number): PossibleCause[] => {
+      // The page's own HTML always blocks rendering, so only another file can begin to.
+      const subject = kind !== 'now-blocking' && isPage(now, candidate) ? 'html' : 'file';
+      const sizeBytes = kind === 'added' || kind === 'now-blocking' ? now.transferBytes : null;
+      const cause = createCause({ kind, subject, url: now.url, sizeBytes, deltaBytes, text });
+      return [{ cause, cost: costOf(now, candidate, ms) }];
+    };
     const size = formatBytes(now.transferBytes);
     const transfer = transferMs(deltaBytes, profile);
     // A file that newly blocks costs at least the wait for it, which can be a whole round trip.

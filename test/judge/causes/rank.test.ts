@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { BUILT_IN_PROFILES } from '../../../src/config/schema/profiles.js';
 import { findBreakage } from '../../../src/judge/causes/breakage.js';
 import { matchResources } from '../../../src/judge/causes/match-resources.js';
-import { rankCauses } from '../../../src/judge/causes/rank.js';
+import { causeKey, rankCauses } from '../../../src/judge/causes/rank.js';
 import { binarySearch } from '../../../src/pipeline/bisect/binary-search.js';
 import { resource, sample } from '../../support/samples.js';
 
@@ -54,6 +54,12 @@ describe('the first cause', () => {
     );
     expect(first).toEqual({
       kind: 'grew',
+      subject: 'file',
+      element: null,
+      previous: null,
+      sizeBytes: null,
+      deltaMs: null,
+      deltaScore: null,
       url: '/app.77be02.css',
       deltaBytes: 20_480,
       text: 'render-blocking stylesheet grew by 20 KB',
@@ -96,7 +102,13 @@ describe('the first cause', () => {
       load([], {}, { lcp: paint(null) }),
       load([hero], { lcp: 2400 }, { lcp: paint('/h.png') }),
     );
-    expect(first).toMatchObject({ kind: 'lcp-element', url: '/h.png' });
+    expect(first).toMatchObject({
+      kind: 'lcp-element',
+      url: '/h.png',
+      element: 'img.hero',
+      previous: 'h1',
+      sizeBytes: 100_000,
+    });
   });
 
   it('is the script behind new long tasks', () => {
@@ -111,8 +123,15 @@ describe('the first cause', () => {
         load(files, { tbt: 550 }, { scripts: scripts(150) }),
         'tbt',
       ),
-    ).toEqual([
-      { kind: 'script', url: '/b.js', deltaBytes: 0, text: 'script blocks the main thread for 150 ms more' },
+    ).toMatchObject([
+      {
+        kind: 'script',
+        subject: 'file',
+        url: '/b.js',
+        deltaBytes: 0,
+        deltaMs: 150,
+        text: 'script blocks the main thread for 150 ms more',
+      },
     ]);
   });
 
@@ -123,6 +142,15 @@ describe('the first cause', () => {
       'cls',
     );
     expect(first.text).toBe('main shifts, which adds 0.200 to CLS');
+    expect([first.element, first.deltaScore, causeKey(first)]).toEqual(['main', 0.2, 'shift main shifts']);
+  });
+
+  it("has one key for any page's own HTML", () => {
+    const [first] = causes(
+      load([]),
+      sample({ lcp: 2000 }, { resources: [{ ...page, transferBytes: 90_000 }] }),
+    );
+    expect([first.subject, causeKey(first)]).toEqual(['html', 'grew html']);
   });
 });
 
