@@ -9,7 +9,7 @@ export interface PageEvidence extends Pick<Evidence, 'console' | 'failedRequests
   html: string | null;
 }
 
-/** A load that failed for a reason of the page's. */
+/** A load that failed because of the page, not because of the browser or vitalsd. */
 export class PageFailure extends Failure {
   constructor(
     { code, message }: Failure,
@@ -19,15 +19,15 @@ export class PageFailure extends Failure {
   }
 }
 
-const PATIENCE_MS = 2000;
-const MOST_HTML = 2 * 1024 * 1024;
-const MOST_REQUESTS = 50;
+const CAPTURE_TIMEOUT_MS = 2000;
+const MAX_HTML = 2 * 1024 * 1024;
+const MAX_REQUESTS = 50;
 
-/** A JPEG of the screen. Only for a page whose metrics have been read, or that has failed. */
+/** A JPEG of the viewport. Only for a page whose metrics have been read, or that has failed. */
 export async function screenshot({ session }: Tab): Promise<Buffer | null> {
   const shot = await attempt(
     session.send('Page.captureScreenshot', { format: 'jpeg', quality: 55, optimizeForSpeed: true }),
-    PATIENCE_MS,
+    CAPTURE_TIMEOUT_MS,
   );
   return shot && Buffer.from(shot.data, 'base64');
 }
@@ -35,18 +35,18 @@ export async function screenshot({ session }: Tab): Promise<Buffer | null> {
 export async function captureEvidence(tab: Tab, { code }: Failure): Promise<PageEvidence> {
   const { session, network, exceptions, consoleErrors } = tab;
   // An error page may not have been drawn yet, and a page in an endless loop answers nothing until that is ended.
-  if (code === 'unresponsive') await attempt(session.send('Runtime.terminateExecution'), PATIENCE_MS);
+  if (code === 'unresponsive') await attempt(session.send('Runtime.terminateExecution'), CAPTURE_TIMEOUT_MS);
   const screenshotData = await screenshot(tab);
   const markup = session
     .send('DOM.getDocument', { depth: 0 })
     .then(({ root }) => session.send('DOM.getOuterHTML', { nodeId: root.nodeId }));
   return {
     screenshot: screenshotData,
-    html: (await attempt(markup, PATIENCE_MS))?.outerHTML.slice(0, MOST_HTML) ?? null,
+    html: (await attempt(markup, CAPTURE_TIMEOUT_MS))?.outerHTML.slice(0, MAX_HTML) ?? null,
     console: [...exceptions, ...consoleErrors],
     failedRequests: network.requests
       .filter(({ status, error, end }) => (status ?? 0) >= 400 || error !== null || end === null)
-      .slice(0, MOST_REQUESTS)
+      .slice(0, MAX_REQUESTS)
       .map(({ url, status, error }) => ({
         url,
         reason: (status ?? 0) >= 400 ? `status ${status}` : (error ?? 'unfinished'),

@@ -49,12 +49,12 @@ export class Frames {
     return reply && !reply.exceptionDetails ? (reply.result.value as T) : null;
   }
 
-  /** Waits until all that is drawn has been reported, but at most `ms`: a page that is never drawn runs no frames. */
+  /** Waits until every paint so far has been reported, but at most `ms`: a page that never renders runs no frames. */
   async drawn(ms: number): Promise<void> {
     await attempt(this.run(this.mainId, awaitFrames), ms);
   }
 
-  /** The share of the screen that a frame covers, which is the weight of the shifts inside it. */
+  /** The share of the viewport that a frame covers, which is the weight of the shifts inside it. */
   async visibleShare(frameId: string): Promise<number> {
     try {
       const { backendNodeId } = await this.session.send('DOM.getFrameOwner', { frameId });

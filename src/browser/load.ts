@@ -16,7 +16,7 @@ import { answerDialogs, signIn, type Tab } from './tab.js';
 import { UnthrottledTail, type Tail, tailOf } from './unthrottled-tail.js';
 import { Waiter } from './wait.js';
 
-/** What a page's first load tells its later ones from the same snapshot. */
+/** What a page's first load showed, which speeds up later loads from the same snapshot. */
 export interface FirstLoadHints {
   settledState: SettledState;
   tail: Tail | null;
@@ -33,26 +33,26 @@ export interface LoadRequest {
   signal: AbortSignal;
 }
 
-/** All that the browser told us about one load. */
+/** The raw data that the browser reported for one load. */
 export interface Recording {
   main: FrameResults;
-  /** Of all frames, on the main frame's clock, each weighted by its frame's share of the screen. */
+  /** The shifts of all frames, on the main frame's clock, each weighted by its frame's share of the viewport. */
   shifts: ObservedShift[];
-  usedChance: boolean;
+  nondeterministic: boolean;
   document: Request;
   requests: Request[];
   exceptions: string[];
   dialogs: string[];
   inp: number | null;
   hints: FirstLoadHints;
-  /** When its last byte really came, if its tail was hurried. */
+  /** When the last byte really arrived, if the tail was unthrottled. */
   unthrottledEnd: number | null;
   screenshot: Buffer | null;
 }
 
 /**
  * Loads one page in a fresh tab. Throws a Failure if it cannot be measured.
- * null: the page changed in what was taken for its tail, and has to be loaded without that first-load hints.
+ * null: the page changed during its unthrottled tail, and must be loaded again with throttling throughout.
  */
 export function load(tab: Tab, request: LoadRequest): Promise<Recording | null> {
   const { settings } = request;
@@ -81,7 +81,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   await signIn(tab, request.credentials);
   await emulate(session, profile, browserVersion);
   const { errorText } = await session.send('Page.navigate', { url });
-  // A status of 400 or more is told apart below.
+  // A status of 400 or more is reported by `settle`, with its own error code.
   if (errorText && (network.mainDocument()?.status ?? 0) < 400) {
     const reason = errorText === 'net::ERR_ABORTED' ? 'it is a download or has no content' : errorText;
     throw new Failure(
@@ -109,10 +109,16 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   const requests = unthrottledTail ? unthrottledTail.restore(settled) : seen;
   if (!requests) return null;
 
-  const recording = { main, shifts: [...main.shifts], usedChance: main.usedChance, document, requests };
+  const recording = {
+    main,
+    shifts: [...main.shifts],
+    nondeterministic: main.nondeterministic,
+    document,
+    requests,
+  };
   for (const id of frames.childIds()) {
     const child = await frames.run(id, readResults);
-    recording.usedChance ||= child?.usedChance ?? false;
+    recording.nondeterministic ||= child?.nondeterministic ?? false;
     if (!child || child.shifts.length === 0) continue;
     const share = await frames.visibleShare(id);
     for (const { time, score, element } of share > 0 ? child.shifts : []) {

@@ -5,13 +5,13 @@ export interface Request {
   url: string;
   kind: Protocol.Network.ResourceType;
   isMainDocument: boolean;
-  /** Shared by all that one navigation loads in its own frame. */
+  /** Shared by all requests that one navigation makes in its own frame. */
   loaderId: string;
   byScript: boolean;
   status: number | null;
   mimeType: string | null;
   error: string | null;
-  /** The page, or a navigation, called the request off. */
+  /** The page, or a navigation, canceled the request. */
   canceled: boolean;
   fromCache: boolean;
   bytes: number;
@@ -53,7 +53,7 @@ export class NetworkRecorder {
 
   /** The request for the document that the page shows, or is about to. */
   mainDocument(): Request | undefined {
-    // A navigation that was called off, or answered with a download, leaves the old document in place.
+    // A navigation that was canceled, or answered with a download, leaves the old document in place.
     return this.requests.findLast((request) => request.isMainDocument && !request.canceled);
   }
 
@@ -99,13 +99,13 @@ export class NetworkRecorder {
   }
 }
 
-/** The requests that cost the page a transfer. */
+/** The page's requests that went over the network. */
 export function overNetwork(requests: readonly Request[]): Request[] {
-  return requests.filter((request) => !request.fromCache && !isBrowsersOwn(request));
+  return requests.filter((request) => !request.fromCache && !isBrowserInitiated(request));
 }
 
-/** Some builds of Chromium ask for this icon by themselves, and not in every load, so it is never the page's. */
-export function isBrowsersOwn({ kind, url, byScript }: Request): boolean {
+/** Some builds of Chromium request the favicon by themselves, and not in every load, so it never counts as the page's. */
+export function isBrowserInitiated({ kind, url, byScript }: Request): boolean {
   return kind === 'Other' && !byScript && new URL(url).pathname === '/favicon.ico';
 }
 

@@ -5,7 +5,7 @@ import type { BrowserPool } from './chromium/pool.js';
 export function printPdf(pool: BrowserPool, html: string, parent: AbortSignal): Promise<Uint8Array> {
   return pool.withSlot(() =>
     pool.withIsolatedContext(parent, async ({ tab: { page } }, signal) => {
-      // What is folded away on a screen is printed in full.
+      // Collapsed sections are printed in full.
       await abortable(page.setContent(html.replaceAll('<details', '<details open')), signal);
       const margin = { top: '12mm', bottom: '12mm', left: '10mm', right: '10mm' };
       return abortable(page.pdf({ format: 'a4', printBackground: true, scale: 0.72, margin }), signal);

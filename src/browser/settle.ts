@@ -10,11 +10,11 @@ import type { Waiter } from './wait.js';
 
 /** How long nothing must happen before a page counts as settled. */
 const QUIET_MS = 250;
-/** A page that has loaded but shows nothing gets longer. */
+/** The longer quiet period for a page that has loaded but not painted. */
 const UNPAINTED_QUIET_MS = 1000;
 /** For this long after load and first paint, whatever the page has scheduled is waited for. */
 const HORIZON_MS = 5000;
-/** Past the horizon, only downloads that began within this time still are. */
+/** After `HORIZON_MS`, only downloads that begin within this further time are waited for. */
 const OVERTIME_MS = 10_000;
 /** A request with no data for this long may never end. */
 const STALL_MS = 5000;
@@ -22,44 +22,44 @@ const STALL_MS = 5000;
 const POLLING_REPEATS = 3;
 const FRAMES_MS = 50;
 const UNRESPONSIVE_MS = 15_000;
-const LOOK_EVERY_MS = 50;
+const POLL_MS = 50;
 
-export interface Watched {
+export interface SettleOptions {
   frames: Frames;
   network: NetworkRecorder;
   waiter: Waiter;
-  /** Of an earlier load of the same page from the same snapshot. */
+  /** The settled state of an earlier load of the same page from the same snapshot. */
   known: SettledState | undefined;
   unthrottledTail: UnthrottledTail | null;
   signal: AbortSignal;
 }
 
 /** Resolves once the page has nothing more to show. It throws as soon as the document turns out to have failed. */
-export async function settle(watched: Watched): Promise<SettledState> {
-  const { frames, network, known, unthrottledTail, signal } = watched;
+export async function settle(options: SettleOptions): Promise<SettledState> {
+  const { frames, network, known, unthrottledTail, signal } = options;
   for (;;) {
-    await sleep(known ? LOOK_EVERY_MS / 2 : LOOK_EVERY_MS, undefined, { signal });
+    await sleep(known ? POLL_MS / 2 : POLL_MS, undefined, { signal });
     requireDocument(network.mainDocument());
-    await unthrottledTail?.consider(network.ofLastNavigation(), () => ask(frames, frames.mainId));
-    if (!(await look(watched))) continue;
+    await unthrottledTail?.consider(network.ofLastNavigation(), () => pollFrame(frames, frames.mainId));
+    if (!(await checkSettled(options))) continue;
     await frames.drawn(1000);
-    const settledState = await look(watched);
+    const settledState = await checkSettled(options);
     if (settledState) return settledState;
   }
 }
 
 /** null while the page has not settled. */
-async function look({ frames, network, waiter, known }: Watched): Promise<SettledState | null> {
+async function checkSettled({ frames, network, waiter, known }: SettleOptions): Promise<SettledState | null> {
   const requests = network.ofLastNavigation();
   const current = network.mainDocument();
-  // While the page's own files are still arriving, it is not asked anything that would cost it time.
+  // While the page's own files are still arriving, do not poll it: that would take main-thread time.
   if (!current?.status || requests.some((request) => isArriving(request, current))) return null;
 
-  const main = await ask(frames, frames.mainId);
+  const main = await pollFrame(frames, frames.mainId);
   if (!main || !(await waiter.holds())) return null;
-  // What was waited for may set off more, as the load event does.
+  // Like the load event, a `waitFor` condition that is met may trigger more work.
   const readyAt = main.now - (performance.now() - waiter.unmetAt);
-  const children = await Promise.all(frames.childIds().map((id) => ask(frames, id)));
+  const children = await Promise.all(frames.childIds().map((id) => pollFrame(frames, id)));
   // The network is read again, as the page may have begun a request while it answered.
   if (network.mainDocument() !== current) return null;
   const [all, now] = [network.ofLastNavigation(), performance.now()];
@@ -79,7 +79,7 @@ function isArriving(request: Request, document: Request): boolean {
   );
 }
 
-function ask(frames: Frames, frameId: string): Promise<Progress | null> {
+function pollFrame(frames: Frames, frameId: string): Promise<Progress | null> {
   const stuck = (): Failure =>
     new Failure(
       'unresponsive',
@@ -88,7 +88,7 @@ function ask(frames: Frames, frameId: string): Promise<Progress | null> {
   return withDeadline(frames.run(frameId, readProgress), UNRESPONSIVE_MS, stuck);
 }
 
-/** The rule itself. `now` is on the clock of the requests. */
+/** Whether all frames and the network have been quiet for long enough. `now` is on the clock of the requests. */
 function hasSettled(
   [main, ...children]: readonly [Progress, ...Progress[]],
   requests: Request[],
@@ -110,7 +110,7 @@ function hasSettled(
   if (untilHorizon > 0) {
     const idle = ({ now: at, loadedAt, largestPaintAt, lastActive, nextInMs }: Progress): boolean =>
       at - Math.max(loadedAt ?? at, largestPaintAt, lastActive) >= quiet &&
-      // A page that asks for frame after frame is not at rest.
+      // A page that keeps requesting animation frames is not idle.
       at - lastActive >= FRAMES_MS &&
       (nextInMs ?? Infinity) > untilHorizon;
     return (
@@ -146,7 +146,7 @@ function pollingTest(requests: readonly Request[]): (request: Request) => boolea
   const pathOf = ({ url }: Request): string => url.replace(/\?.*/, '');
   const counts = new Map<string, number>();
   for (const request of requests) counts.set(pathOf(request), (counts.get(pathOf(request)) ?? 0) + 1);
-  // An image service takes every image's name in the query.
+  // Content is never polling: an image service has one path, with each image's name in the query.
   return (request) => !isContent(request) && (counts.get(pathOf(request)) ?? 0) >= POLLING_REPEATS;
 }
 

@@ -1,7 +1,7 @@
 import type { Progress } from './in-page/read-progress.js';
 import type { Request } from './network.js';
 
-/** How far a page got before it came to rest. A later load that has got as far need not wait to see it rest. */
+/** The state in which a first load settled. A later load that reaches it can skip the quiet period. */
 export interface SettledState {
   requests: number;
   shifts: number;

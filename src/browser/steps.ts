@@ -10,7 +10,7 @@ import { Waiter } from './wait.js';
 const STEP_MS = 10_000;
 /** The browser reports an interaction a little after the frame that ends it. */
 const REPORT_MS = 100;
-/** How long the end of a page may take to bring more content. */
+/** How long to wait at the bottom of a page for infinite scroll to add content. */
 const MORE_CONTENT_MS = 2000;
 
 /** Acts on a page whose load metrics are final. Returns INP; null if no step was a click or a key. */

@@ -7,7 +7,7 @@ import { observe } from './in-page/observe.js';
 import { trackActivity } from './in-page/track-activity.js';
 import { NetworkRecorder } from './network.js';
 
-/** A blank page with our recorders in place. */
+/** A blank page with our observers installed. */
 export interface Tab {
   page: Page;
   session: CDPSession;
@@ -20,7 +20,7 @@ export interface Tab {
   dialogs: string[];
 }
 
-const MOST_MESSAGES = 50;
+const MAX_MESSAGES = 50;
 
 export async function openTab(context: BrowserContext): Promise<Tab> {
   const page = await context.newPage();
@@ -79,7 +79,7 @@ export function answerDialogs(tab: Tab, rules: readonly DialogRule[]): void {
 }
 
 function note(messages: string[], message: string): void {
-  if (messages.length < MOST_MESSAGES) messages.push(message.slice(0, 300));
+  if (messages.length < MAX_MESSAGES) messages.push(message.slice(0, 300));
 }
 
 /** Gives each origin its cookies and local storage. Headers are added by the proxy. */

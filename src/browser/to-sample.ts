@@ -5,11 +5,11 @@ import { displayUrl, type SiteUrl } from '../model/site-url.js';
 import { collectMetrics, finalTime, timeOriginOf, timeToFirstByte } from './collectors.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
-import { isBrowsersOwn, overNetwork, type Request } from './network.js';
+import { isBrowserInitiated, overNetwork, type Request } from './network.js';
 import { lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
 
-/** What only the host knows about a load. */
+/** What only the local server knows about a load. */
 export interface HostFacts {
   site: SiteUrl;
   requestedUrl: string;
@@ -58,9 +58,9 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
       url: displayUrl(facts.site, script.url.replace(/#.*/, '')),
     })),
     resources,
-    asked: askedByPage(facts.log, recording.requests, resources),
+    asked: pathsRequestedByPage(facts.log, recording.requests, resources),
     takenOn: facts.takenOn,
-    usedChance: recording.usedChance,
+    usedChance: recording.nondeterministic,
     live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),
     ...(lcp && { finalMs: Math.ceil(finalTime(recording)) }),
@@ -70,16 +70,16 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
   };
 }
 
-/** A browser asks for a missing icon only once, which would pass for a page that picks its files at random. */
-function askedByPage(
+/** The browser requests a missing favicon only once, which would make the page's requests look nondeterministic. */
+function pathsRequestedByPage(
   { asked }: HostLog,
   requests: readonly Request[],
   resources: readonly Resource[],
 ): string[] {
-  const onlyBrowserMisses =
-    requests.some((request) => isBrowsersOwn(request) && request.status === 404) &&
+  const onlyFaviconIsMissing =
+    requests.some((request) => isBrowserInitiated(request) && request.status === 404) &&
     !resources.some(({ outcome }) => outcome === 'failed');
-  return [...asked].filter((path) => !onlyBrowserMisses || path !== '/favicon.ico').sort();
+  return [...asked].filter((path) => !onlyFaviconIsMissing || path !== '/favicon.ico').sort();
 }
 
 function toResource(request: Request, timeOrigin: number, main: FrameResults, facts: HostFacts): Resource {

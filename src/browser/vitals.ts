@@ -6,9 +6,9 @@ import type { Observed, ObservedShift, Span } from './in-page/state.js';
 const SHIFT_GAP_MS = 1000;
 const SHIFT_WINDOW_MS = 5000;
 const LONG_TASK_MS = 50;
-const MOST_SCRIPTS = 20;
+const MAX_SCRIPTS = 20;
 
-/** The window of shifts whose scores add up to CLS. */
+/** The session window with the highest total score, which is CLS. */
 export function worstShiftWindow(shifts: readonly ObservedShift[]): ObservedShift[] {
   const windows: ObservedShift[][] = [];
   for (const shift of shifts.toSorted((a, b) => a.time - b.time)) {
@@ -40,7 +40,7 @@ export function timeByScript(
   const urls = totalsByKey(
     scripts.filter(({ url }) => url !== '').map(({ url, duration }) => [url, duration]),
   );
-  return urls.slice(0, MOST_SCRIPTS).map(([url]) => {
+  return urls.slice(0, MAX_SCRIPTS).map(([url]) => {
     const runs = scripts.filter((script) => script.url === url);
     const shares = runs.flatMap((run) =>
       longTasks.map((task) => (blockingTime(task, fcp) * overlap(task, run)) / task.duration),

@@ -7,7 +7,7 @@ import type { NetworkRecorder } from './network.js';
 
 /** Watches the conditions of a `waitFor`. */
 export class Waiter {
-  /** Completes "It was still waiting for …", as of the last look. */
+  /** Completes "It was still waiting for …", as of the last check. */
   unmet: string[] = [];
   /** When the conditions last did not hold, on our clock. */
   unmetAt = -Infinity;
@@ -15,7 +15,7 @@ export class Waiter {
   constructor(
     private readonly wait: Wait,
     private readonly tab: { frames: Frames; network: NetworkRecorder },
-    /** Responses that were asked for before this time do not count. */
+    /** Responses to requests made before this time do not count. */
     private readonly since = 0,
   ) {}
 

@@ -6,7 +6,7 @@ import { listSome } from '../words.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
 
-/** All that a reader should know before trusting a load's numbers. */
+/** The warnings that qualify a load's numbers. */
 export function warningsOf(
   { main, document, exceptions, dialogs }: Recording,
   resources: readonly Resource[],
@@ -61,6 +61,6 @@ function paintWarning({ fcp, lcp, fadesIn }: FrameResults): Notice[] {
   const cause =
     fcp === null
       ? 'The page is empty or hidden, or the script that draws it failed.'
-      : 'It has no text or picture that counts: canvas, inline SVG, and flat or full-screen pictures do not.';
+      : 'It has no text or image that counts: canvas, inline SVG, and flat or full-screen images do not.';
   return [{ code: 'no-lcp', message: `${lead} ${cause}` }];
 }

@@ -57,7 +57,7 @@ export async function compressAhead(
   });
 }
 
-/** The files that are too large to compress on request without its showing. Pages are compressed one by one. */
+/** The files too large to compress on request without affecting timings. Pages are compressed one by one. */
 export function largeAssets({ files }: Snapshot): [string, Blob][] {
   return [...files].filter(([name, { size }]) => size > 16 * 1024 && !/\.(html?|map|xml)$/.test(name));
 }

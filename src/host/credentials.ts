@@ -1,6 +1,6 @@
 import type { Outgoing } from './upstream.js';
 
-/** What one origin, and no other, is to get. */
+/** The credentials of one origin, which no other origin may receive. */
 export interface Credentials {
   origin: string;
   headers: Record<string, string>;
@@ -25,7 +25,7 @@ export function withCredentials(request: Outgoing, all: readonly Credentials[]):
   return { ...request, headers };
 }
 
-/** Whether requests to a host need the above, so that its connection must be read. */
-export function concernsHost(all: readonly Credentials[], { hostname }: URL): boolean {
+/** Whether requests to a host need `withCredentials`, so that its connection must be intercepted. */
+export function affectsHost(all: readonly Credentials[], { hostname }: URL): boolean {
   return all.some(({ origin }) => new URL(origin).hostname === hostname);
 }

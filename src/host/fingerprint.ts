@@ -8,14 +8,14 @@ import { resolvePath } from './resolve.js';
 
 const ASSET = /\.(css|m?js|wasm|png|jpe?g|gif|webp|avif|jxl|svg|woff2?|ttf|otf|mp[34]|webm|ogg)$/i;
 
-/** What a page's loads depend on. The less sure we are that every load asks for the same, the more it covers. */
+/** The files that a page depends on. The less deterministic its requests are, the more files are included. */
 export function dependenciesOf(samples: readonly Sample[], site: SiteUrl): Dependencies {
   const paths = [...new Set(samples.flatMap(({ asked }) => asked))].sort();
-  const seenToVary = samples.some(({ asked }) => asked.length !== paths.length);
-  if (seenToVary) return { paths, reach: 'all', folders: [] };
+  const requestsVary = samples.some(({ asked }) => asked.length !== paths.length);
+  if (requestsVary) return { paths, reach: 'all', folders: [] };
   if (!samples.some(({ usedChance }) => usedChance)) return { paths, reach: 'asked', folders: [] };
 
-  // It may choose among files by chance or by the clock, and have chosen alike in these few loads.
+  // The page may pick files at random or by date, and have happened to pick the same in these few loads.
   const fetched = samples
     .flatMap(({ resources }) => resources.slice(1))
     .filter(({ type, thirdParty }) => !thirdParty && (type === 'other' || type === 'document'))
@@ -24,7 +24,7 @@ export function dependenciesOf(samples: readonly Sample[], site: SiteUrl): Depen
   return { paths, reach: 'assets', folders: [...new Set(fetched.map((path) => posix.dirname(path)))].sort() };
 }
 
-/** Tells whether a snapshot would give a page what another snapshot gave it. */
+/** Hashes what a snapshot would serve to a page, to tell whether two snapshots differ for that page. */
 export class Fingerprinter {
   readonly #ofGroups = new Map<string, string>();
 

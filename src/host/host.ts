@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
 import type { SiteUrl } from '../model/site-url.js';
 import type { Compression } from './compression.js';
-import { concernsHost, withCredentials, type Credentials } from './credentials.js';
+import { affectsHost, withCredentials, type Credentials } from './credentials.js';
 import { matchesHost } from './match-url.js';
 import type { Proxy, Route } from './proxy.js';
 import type { Replays } from './replay.js';
@@ -24,7 +24,7 @@ export interface HostOptions {
 
 /** What the host saw during one load. */
 export interface HostLog {
-  /** The snapshot paths that were asked for, found or not. */
+  /** The snapshot paths that were requested, found or not. */
   asked: Set<string>;
   /** For each address that the snapshot answered, the hash of the file. */
   hashes: Map<string, string>;
@@ -36,11 +36,11 @@ export interface HostLog {
   live: boolean;
   /** A reply was fetched in order to be replayed, which took a real network's time. */
   recorded: boolean;
-  /** Faults of our own, which make the load worthless. */
+  /** Internal errors, which invalidate the load. */
   faults: unknown[];
 }
 
-/** Stands in for the whole network during one load. */
+/** Handles every request of one load, in place of the network. */
 export class Host {
   readonly log: HostLog = {
     asked: new Set(),
@@ -92,7 +92,7 @@ export class Host {
     return closest?.[1] ?? 'block';
   }
 
-  /** A connection is read only if something may have to be done to its requests. */
+  /** A connection is intercepted only if its requests may have to be answered or changed. */
   #route(target: URL): Route {
     const { requests, credentials } = this.options;
     const mode = this.#modeOf(target);
@@ -103,7 +103,7 @@ export class Host {
       return 'refuse';
     }
     this.log.live = true;
-    return concernsHost(credentials, target) ? 'answer' : 'tunnel';
+    return affectsHost(credentials, target) ? 'answer' : 'tunnel';
   }
 
   /** Every path through here ends in one reply, or in a reset. */
@@ -126,7 +126,7 @@ export class Host {
     }
   }
 
-  /** Gives an address in place of a reply where that is a blocked third party's. */
+  /** Returns a URL instead of a reply if the request leads to a blocked third party. */
   async #fetch(request: Outgoing): Promise<Reply | URL> {
     const mode = this.#modeOf(request.url);
     const { served, credentials, replays } = this.options;

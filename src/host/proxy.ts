@@ -5,7 +5,7 @@ import { connect, type AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Certificate } from './certificate.js';
 
-/** What becomes of a connection: we answer its requests, pass it on unread, or refuse it. */
+/** How a connection is handled: we answer its requests, tunnel it, or refuse it. */
 export type Route = 'answer' | 'tunnel' | 'refuse';
 
 export interface Network {
@@ -43,9 +43,9 @@ export async function openProxy(certificate: Certificate): Promise<Proxy> {
   server.on('connection', track);
   server.on('connect', (request: IncomingMessage, socket: Duplex) => {
     const target = URL.parse(`https://${request.url}`);
-    const way = target && network ? network.route(target) : 'refuse';
-    if (!target || way === 'refuse') return void socket.end('HTTP/1.1 403 Forbidden\r\n\r\n');
-    if (way === 'tunnel') return track(tunnel(target, socket));
+    const route = target && network ? network.route(target) : 'refuse';
+    if (!target || route === 'refuse') return void socket.end('HTTP/1.1 403 Forbidden\r\n\r\n');
+    if (route === 'tunnel') return track(tunnel(target, socket));
     socket.write(ESTABLISHED);
     secure.emit('connection', socket);
   });

@@ -8,10 +8,10 @@ import { readBody, type Outgoing } from './upstream.js';
 type Stored = Pick<Reply, 'status' | 'headers'> & { body: string };
 
 const KEPT_MS = 30 * 86_400_000;
-// The headers that servers commonly answer differently for.
+// The request headers that responses commonly vary by.
 const VARYING = ['accept', 'accept-encoding', 'authorization', 'origin', 'range', 'user-agent'];
 
-/** Third parties' replies, each fetched once. */
+/** Recorded third-party responses, each fetched once. */
 export class Replays {
   constructor(private readonly dir: string) {}
 
@@ -24,7 +24,7 @@ export class Replays {
     }
   }
 
-  /** A server's passing trouble is not kept. Returns the reply, read in full. */
+  /** Transient server errors are not recorded. Returns the reply, read in full. */
   async keep(request: Outgoing, reply: Reply): Promise<Reply> {
     const { status, headers } = reply;
     const body = await readBody(reply.body);

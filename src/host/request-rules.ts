@@ -5,10 +5,10 @@ import { matchesHost, matchesUrl } from './match-url.js';
 import { emptyReply, type Reply } from './send.js';
 import { readDecoded, type Outgoing } from './upstream.js';
 
-/** What the rules make of one request. */
-export interface Ruling {
+/** The result of applying the rules to one request. */
+export interface RuleResult {
   request: Outgoing;
-  /** Absent: the request goes on to where its address leads. */
+  /** Absent: the request is sent on to its URL. */
   answer?: Reply | 'block';
   /** The rules that apply to the reply. */
   edits: RequestRule[];
@@ -27,7 +27,7 @@ const TYPES: [RegExp, RequestType][] = [
 ];
 
 /** Every rule that matches applies, in order, until one blocks or mocks. */
-export function applyRules(rules: readonly RequestRule[], original: Outgoing): Ruling {
+export function applyRules(rules: readonly RequestRule[], original: Outgoing): RuleResult {
   let request = original;
   const edits: RequestRule[] = [];
   for (const rule of rules) {
@@ -40,7 +40,7 @@ export function applyRules(rules: readonly RequestRule[], original: Outgoing): R
   return { request, edits };
 }
 
-/** Whether a rule could match some request to a host, whose connection must then be read. */
+/** Whether a rule could match some request to a host, whose connection must then be intercepted. */
 export function mayMatchHost({ host }: RequestRule, target: URL): boolean {
   return host?.some((glob) => matchesHost(glob, target)) ?? true;
 }
@@ -51,7 +51,7 @@ function matches(rule: RequestRule, request: Outgoing): boolean {
     mayMatchHost(rule, url) &&
     (rule.url?.some((glob) => matchesUrl(glob, url)) ?? true) &&
     new RegExp(rule.regex ?? '').test(url.href) &&
-    // A preflight goes the way of the request that it asks about.
+    // A CORS preflight matches the same rules as the request that it precedes.
     (rule.method?.includes(String(headers['access-control-request-method'] ?? method)) ?? true) &&
     (rule.type?.includes(requestType(request)) ?? true)
   );
@@ -82,7 +82,7 @@ function changed(
   return { ...moved, headers, body: requestBody === undefined ? moved.body : Buffer.from(requestBody) };
 }
 
-/** The same request to another address. What the browser meant for one origin does not go to another. */
+/** The same request to another URL. Headers that the browser meant for one origin are not sent to another. */
 export function redirected(request: Outgoing, url: URL): Outgoing {
   const headers = { ...request.headers };
   if (url.origin !== request.url.origin) for (const name of ['cookie', 'authorization']) delete headers[name];

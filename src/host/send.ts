@@ -23,7 +23,7 @@ export interface Reply {
   verbatim?: boolean;
 }
 
-// These describe one connection, and HTTP/2 forbids them.
+// Hop-by-hop headers, which HTTP/2 forbids.
 const HOP_BY_HOP =
   /^(:.*|host|connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings|alt-svc)$/;
 
@@ -64,7 +64,7 @@ async function sendBody(exchange: Exchange, status: number, body: Buffer): Promi
   response.end(content);
 }
 
-/** Streams a blob through sirv, which is asked for the blob's name in place of the page's path. */
+/** Streams a blob through sirv, which is given the blob's name in place of the page's path. */
 async function sendBlob(exchange: Exchange, blobs: Blobs, blob: Blob): Promise<void> {
   const { request, response } = exchange;
   const range = request.headers.range === undefined ? null : parseRange(blob.size, request.headers.range);
@@ -81,7 +81,7 @@ async function sendBlob(exchange: Exchange, blobs: Blobs, blob: Blob): Promise<v
 
   const encoding = part ? null : encodingFor(exchange, blob.size);
   if (encoding) await storeCompressed(blobs, blob, encoding);
-  const asked = {
+  const blobRequest = {
     url: `/${blobs.nameOf(blob.hash)}`,
     headers: { 'accept-encoding': encoding ?? '', range: part && `bytes=${part.start}-${part.end}` },
   };
@@ -93,7 +93,7 @@ async function sendBlob(exchange: Exchange, blobs: Blobs, blob: Blob): Promise<v
     });
     // Dev mode looks files up on request; otherwise sirv would scan every blob first.
     const serve = sirv(blobs.dir, { dev: true, brotli: true, gzip: true, extensions: [] });
-    serve(asked as IncomingMessage, response, () =>
+    serve(blobRequest as IncomingMessage, response, () =>
       reject(new Error(`The stored file ${blob.hash} is missing`)),
     );
   });

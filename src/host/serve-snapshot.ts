@@ -21,7 +21,7 @@ export type HostAnswer =
   /** The host would fetch it from another server. */
   | { kind: 'proxy'; to: URL };
 
-/** How the host answers an address. `consult` is told every snapshot path that the answer rests on. */
+/** How the host answers a URL. `consult` is called with every snapshot path that the answer depends on. */
 export function answerFor(
   served: Served,
   url: URL,
@@ -69,7 +69,7 @@ function destinationOf(rule: Redirect, site: SiteUrl, url: URL, path: string): U
   return to?.href === url.href ? null : to;
 }
 
-/** Under a base path, hosts differ in whether a rule spells it out. */
+/** Hosts differ in whether a rule includes the site's base path. */
 function matchInSite({ match }: Pick<Redirect, 'match'>, { base }: SiteUrl, path: string): Captures | null {
   return match(path) ?? (base === '/' ? null : match(base + path.slice(1)));
 }
@@ -98,7 +98,7 @@ function customHeaders({ rules, site }: Served, url: URL): Record<string, string
   for (const rule of rules.headers.filter((candidate) => matchInSite(candidate, site, path))) {
     for (const name of new Set(rule.headers.map(([own]) => own))) {
       const values = rule.headers.filter(([own]) => own === name).map(([, value]) => value);
-      // Hints add up over rules. For any other header, a later rule replaces an earlier one.
+      // Resource hints accumulate across rules. For any other header, a later rule replaces an earlier one.
       headers[name] = [...(name === 'link' && headers.link ? [headers.link] : []), ...values].join(', ');
     }
   }

@@ -14,7 +14,7 @@ export interface Outgoing {
 
 const LARGEST_BODY = 50 * 1024 * 1024;
 
-/** Asks the real server. Redirects are left to the caller, so that each hop gets only its own credentials. */
+/** Sends a request to the real server. The caller follows redirects, so that each hop gets only its own credentials. */
 export function askUpstream({ url, method, headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {
   return new Promise((resolve, reject) => {
     const send = url.protocol === 'https:' ? httpsRequest : httpRequest;

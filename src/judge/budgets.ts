@@ -30,7 +30,7 @@ export function checkBudgets(
     .filter(({ regex }) => regex === undefined)
     .toSorted((a, b) => bySpecificity(a.pages, b.pages) || Number(!!a.profiles) - Number(!!b.profiles))
     .flatMap((budget) => checksOf(budget, summary).map((check) => ({ budget, check })));
-  // A limit gives way to a more specific one on the same thing. Entries for the same pages may
+  // A more specific limit overrides a general one on the same metric. Entries for the same pages may
   // hold a warning and an error side by side.
   const overrides = (later: (typeof layered)[number], earlier: (typeof layered)[number]): boolean =>
     later.check.metric === earlier.check.metric &&
@@ -53,7 +53,7 @@ function strictest(checks: readonly BudgetCheck[]): BudgetCheck[] {
   return [...kept.values()];
 }
 
-/** A budget that no page falls under would pass for ever, and is most likely a slip. */
+/** A budget that matches no page would always pass, and is most likely a mistake. */
 export function unusedBudgets(budgets: readonly Budget[], pages: readonly BudgetedPage[]): Notice[] {
   const unused = budgets.filter((budget) => !pages.some((page) => appliesTo(budget, page)));
   const names = [...new Set(unused.map(({ regex, pages: glob }) => regex ?? glob))];

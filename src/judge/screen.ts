@@ -9,13 +9,13 @@ import { thresholdOf, type Thresholds } from './threshold.js';
 export interface SuspectMetric {
   metric: MetricName;
   direction: 'slower' | 'faster';
-  /** The apparent change, in thresholds. */
+  /** The apparent change, as a multiple of the threshold. */
   strength: number;
 }
 
 /**
  * The metrics that are worth loading in pairs, the strongest first. Unpaired numbers decide nothing else.
- * `share` is the part of a threshold from which a slowdown is looked into.
+ * `share` is the fraction of the threshold at which a slowdown becomes suspect.
  */
 export function screen(sides: Sides, profile: Profile, thresholds: Thresholds, share = 0.5): SuspectMetric[] {
   const suspectMetrics = METRIC_NAMES.flatMap((metric): SuspectMetric[] => {
@@ -39,7 +39,7 @@ export function byUrgency(a: SuspectMetric, b: SuspectMetric): number {
   return Number(b.direction === 'slower') - Number(a.direction === 'slower') || b.strength - a.strength;
 }
 
-/** The comparison of a page that gave no cause for suspect metric. */
+/** The comparison of a page in which screening found no suspect metric. */
 export function unchanged(sides: Sides): Comparison {
   const metrics: Comparison['metrics'] = {};
   for (const name of METRIC_NAMES) {

@@ -14,7 +14,7 @@ import { type Resource, type Sample, typicalSample, valuesOf } from '../model/sa
 
 export type Summary = Pick<PageReport, 'metrics' | 'lcp' | 'transferBytes' | 'requests' | 'warnings'>;
 
-/** What a page's samples come to. With no samples, every number is null. */
+/** Aggregates a page's samples. With no samples, every number is null. */
 export function summarize(samples: readonly Sample[]): Summary {
   const byGroup = (measure: (resources: Resource[]) => number): Record<ResourceGroup, number> | null =>
     samples.length === 0

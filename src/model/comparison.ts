@@ -5,11 +5,11 @@ export type Result = 'regressed' | 'improved' | 'unchanged' | 'inconclusive';
 
 export interface MetricComparison {
   result: Result;
-  /** The median on the other side. */
+  /** The median of the base. */
   base: number;
   /** The median of the pairs' differences. With no pairs, the difference of the medians. */
   delta: number;
-  /** An interval for the change, which holds it with probability `confidence`; null with no pairs. */
+  /** A confidence interval for the change, at the level `confidence`; null with no pairs. */
   low: number | null;
   high: number | null;
   confidence: number | null;
@@ -85,7 +85,7 @@ export interface Comparison {
   /** `anchor`: small changes have added up since an earlier run than the baseline. */
   against: 'baseline' | 'anchor';
   metrics: Partial<Record<MetricName, MetricComparison>>;
-  /** Of a regression, the likeliest first. */
+  /** The possible causes of a regression, the likeliest first. */
   causes: Cause[];
   /** Why the page was compared under other settings than its own, or could not be compared. */
   caveat?: Notice;
@@ -95,7 +95,7 @@ export interface Culprit {
   commit: string;
   subject: string;
   author: string;
-  /** The first of the source files that it changed. */
+  /** The first few source files that it changed. */
   files: string[];
 }
 
@@ -103,13 +103,13 @@ export interface Culprit {
 export interface Finding {
   /** The same for the same cause in another run. */
   key: string;
-  /** As on the worst page. null if nothing that we can see has changed. */
+  /** The cause as found on the worst page; null if no change was detected. */
   cause: Cause | null;
   creep: boolean;
   /** The worst first. A page that broke has no metric. */
   pages: { path: string; profile: string; metric: MetricName | null; delta: number | null }[];
   culprit: Culprit | null;
-  /** Where no single commit is known: one of the `commits` after `good`, up to `bad`, did it. */
+  /** Where no single commit is known: the culprit is one of the `commits` after `good`, up to `bad`. */
   range: { good: string; bad: string; commits: number } | null;
 }
 
@@ -119,7 +119,7 @@ export function isNotComparable(comparison: Comparison | null): boolean {
 
 export const NEW_PAGE: Comparison = { result: 'new', against: 'baseline', metrics: {}, causes: [] };
 
-/** The metric that best stands for a comparison's result. */
+/** The metric that best represents a comparison's result. */
 export function leadMetric({ metrics, result }: Comparison): [MetricName, MetricComparison] | undefined {
   if (result === 'unchanged') return undefined;
   // The table's order puts LCP before FCP, which often moves with it.

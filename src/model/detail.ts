@@ -9,7 +9,7 @@ import {
   type Screenshot,
 } from './sample.js';
 
-/** One side of a page's comparison: all of its values, and the details of its middle load. */
+/** One side of a page's comparison: all of its values, and the details of its median load. */
 export interface Side {
   commit: string | null;
   samples: Record<MetricName, number[]>;

@@ -95,11 +95,11 @@ export const RESOURCE_TYPES = [
 ] as const;
 export type ResourceType = (typeof RESOURCE_TYPES)[number];
 
-/** What bytes and requests are added up by. `third-party` overlaps the types. */
+/** The groups that bytes and requests are totalled by. `third-party` overlaps the types. */
 export const RESOURCE_GROUPS = ['total', ...RESOURCE_TYPES, 'third-party'] as const;
 export type ResourceGroup = (typeof RESOURCE_GROUPS)[number];
 
-/** The parts of LCP, in the order in which they pass. They add up to it. */
+/** The subparts of LCP in chronological order. They add up to LCP. */
 export const LCP_PARTS = {
   firstByte: 'first byte',
   loadDelay: 'load delay',
@@ -113,7 +113,7 @@ export function recordOf<K extends string, V>(keys: readonly K[], valueOf: (key:
   return Object.fromEntries(keys.map((key) => [key, valueOf(key)])) as Record<K, V>;
 }
 
-/** Drops digits that the browser's clock cannot back. */
+/** Rounds to the precision that the browser can measure. */
 export function roundMetric(name: MetricName, value: number): number {
   // Adding zero turns -0 into 0.
   return (METRICS[name].unit === 'ms' ? Math.round(value) : Math.round(value * 10_000) / 10_000) + 0;

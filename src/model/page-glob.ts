@@ -18,7 +18,7 @@ export function matchesPage(glob: string, path: string): boolean {
   });
 }
 
-/** Orders globs from general to specific: by how much they spell out, then by how little they leave open. */
+/** Orders globs from general to specific: by the number of literal characters, then by fewer wildcards. */
 export function bySpecificity(a: string, b: string): number {
   const spelled = (glob: string): number => glob.replace(/\{[^}]*\}/g, '_').replace(/[*/]/g, '').length;
   const open = (glob: string): number => glob.replace(/[^*]/g, '').length;

@@ -70,7 +70,7 @@ export interface Evidence {
 
 export interface BuildReport {
   status: 'success' | 'failure';
-  /** Of the build command alone. */
+  /** The duration of the build command alone. */
   durationMs: number;
   /** null if no install was needed. */
   installMs: number | null;
@@ -174,7 +174,7 @@ export function pagesOf(finding: Finding, { pages }: Pick<Report, 'pages'>): Pag
   return finding.pages.flatMap(({ path, profile }) => byName.get(`${profile} ${path}`) ?? []);
 }
 
-/** Tells a page under a profile from all others. A profile's name holds no space. */
+/** The unique key of a page under a profile. A profile's name contains no space. */
 export function keyOf({ path, profile }: { path: string; profile: string | { name: string } }): string {
   return `${typeof profile === 'string' ? profile : profile.name} ${path}`;
 }

@@ -16,26 +16,26 @@ export interface Resource {
   endMs: number | null;
   /** The main content could not be painted before it arrived. */
   renderBlocking: boolean;
-  /** A script asked for it, not the markup or a stylesheet. */
+  /** Initiated by a script, not by the markup or a stylesheet. */
   byScript: boolean;
-  /** The content served, where it came from the snapshot. */
+  /** The hash of the content, if it came from the snapshot. */
   hash: string | null;
 }
 
 export interface LargestPaint {
   /** A CSS selector for a person to read. */
   element: string;
-  /** Of the image; null for text. */
+  /** The image's URL; null for text. */
   url: string | null;
   lazy: boolean;
   parts: Record<LcpPart, number>;
 }
 
-/** Left, top, width and height, as shares of the screen. */
+/** Left, top, width and height, as fractions of the viewport. */
 export type Box = [number, number, number, number];
 
 export interface Screenshot {
-  /** Of a JPEG in the evidence folder. */
+  /** The hash of a JPEG in the evidence folder. */
   hash: string;
   lcpBox: Box | null;
 }
@@ -50,29 +50,29 @@ export interface Origin {
 export interface Sample {
   metrics: Record<MetricName, number | null>;
   lcp: LargestPaint | null;
-  /** What moved in the window of shifts that gave CLS, the worst first. */
+  /** The elements that shifted in the session window that gave CLS, the worst first. */
   shifts: { element: string; score: number }[];
   /** The scripts that ran in long frames: for how long before LCP, and their share of TBT. */
   scripts: { url: string; earlyMs: number; blockingMs: number }[];
   resources: Resource[];
-  /** The snapshot paths that the load asked for, found or not. */
+  /** The snapshot paths that the load requested, found or not. */
   asked: string[];
-  /** The page drew a random number or read the date, so another load may ask for other files. */
+  /** Nondeterministic: the page used a random number or the date, so another load may request other files. */
   usedChance: boolean;
-  /** Something came from a real server, which may answer otherwise next time. */
+  /** A response came from a real server, which may answer differently next time. */
   live: boolean;
   warnings: Notice[];
   takenOn: Origin;
   /** When its last paint, shift or long task ended. Absent if it had no largest paint. */
   finalMs?: number;
-  /** When the last byte came, if the last files were not throttled. They then have their times from the first load. */
+  /** When the last byte arrived, if the tail was unthrottled. The tail's resources then carry the first load's times. */
   hurriedEndMs?: number;
   /** Taken after the metrics were read, in one load of a page. */
   screenshot?: Screenshot;
 }
 
 export interface Dependencies {
-  /** The snapshot paths that any load asked for. */
+  /** The snapshot paths that any load requested. */
   paths: string[];
   /** Whether the page depends on those alone, on every asset and the files in `folders` too, or on all files. */
   reach: 'asked' | 'assets' | 'all';
@@ -87,10 +87,10 @@ export interface Measurement {
   url: SiteUrl;
   commit: string | null;
   takenAt: number;
-  /** The hash of all besides the site that shapes a sample: profile, settings, browser and vitalsd's version. */
+  /** The hash of everything but the site that affects a sample: profile, settings, browser and vitalsd's version. */
   conditions: string;
   dependencies: Dependencies;
-  /** Of what the snapshot gave the page; null for a live site. */
+  /** The hash of what the snapshot served to the page; null for a live site. */
   fingerprint: string | null;
   samples: Sample[];
 }
@@ -99,14 +99,14 @@ export function valuesOf(samples: readonly Sample[], name: MetricName): number[]
   return samples.map(({ metrics }) => metrics[name]).filter((value) => value !== null);
 }
 
-/** The sample in the middle by one metric, whose details stand for all. */
+/** The median sample by one metric, whose details represent the page. */
 export function typicalSample(samples: readonly Sample[], name: MetricName): Sample | undefined {
   const reporting = samples.filter(({ metrics }) => metrics[name] !== null);
   const sorted = reporting.toSorted((a, b) => (a.metrics[name] ?? 0) - (b.metrics[name] ?? 0));
   return sorted[Math.floor((sorted.length - 1) / 2)] ?? samples[0];
 }
 
-/** The samples of both sides. */
+/** The samples of the two versions being compared. */
 export interface Sides {
   base: readonly Sample[];
   candidate: readonly Sample[];

@@ -7,7 +7,7 @@ export interface SiteUrl {
   base: string;
 }
 
-/** Stands in where no production URL is known. The `.test` domain can never exist. */
+/** Used when no production URL is known. The `.test` domain is reserved, so it never resolves. */
 export const PLACEHOLDER_ORIGIN = 'https://site.test';
 
 export function parseSiteUrl(url: string): SiteUrl {
@@ -24,7 +24,7 @@ export function pageUrl(site: SiteUrl, path: string): URL {
   return new URL(site.origin + escapeFilePath(site.base) + path.slice(1));
 }
 
-/** The snapshot path that a URL's path asks for, or null if it lies outside the base path. */
+/** The snapshot path that a URL's path maps to, or null if it lies outside the base path. */
 export function filePathOf(site: SiteUrl, pathname: string): string | null {
   const path = decodePath(pathname);
   if (`${path}/` === site.base) return '/';

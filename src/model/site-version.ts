@@ -6,6 +6,6 @@ export interface SiteVersion {
   url: SiteUrl;
   snapshot: Snapshot | null;
   commit: string | null;
-  /** The address was worked out from the build's links. */
+  /** The URL was inferred from the build's links. */
   inferred?: boolean;
 }

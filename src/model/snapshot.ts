@@ -3,7 +3,7 @@ export interface Blob {
   size: number;
 }
 
-/** A build's output, frozen. */
+/** An immutable copy of a build's output. */
 export interface Snapshot {
   /** The hash of the manifest: equal outputs have equal ids. */
   id: string;

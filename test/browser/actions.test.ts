@@ -6,7 +6,7 @@ import { useServices } from '../support/services.js';
 
 needs('browser')('waiting and acting', () => {
   const { page } = useServices();
-  // A worker's timer is out of sight, so only a condition can keep the load open for this.
+  // A worker's timers are not tracked, so only a condition can keep the load open for this.
   const late = html(`<p class="spinner">Wait</p><script>
     new Worker(URL.createObjectURL(new Blob(['setTimeout(() => postMessage(0), 1500)']))).onmessage = async () => {
       await fetch('/data.json');

@@ -85,7 +85,7 @@ needs('browser')('an awkward page', () => {
 
   it.each([
     ['a request that never ends', (url) => `<script>fetch('${url}')</script>`],
-    ['a picture that never ends', (url) => `<img src="${url}/a.png">`],
+    ['an image that never ends', (url) => `<img src="${url}/a.png">`],
     ['polling', () => `<script>setInterval(() => fetch('/?t=' + performance.now()), 200)</script>`],
     [
       'an endless animation',

@@ -25,14 +25,14 @@ needs('browser')("a page's later loads", () => {
     });
     const { report, records } = await auditOnce(services, services.config.sites[0], dir, never);
     const { samples } = [...records.values()][0].measurement;
-    return { loads: report.loads, samples, hurried: samples.map((sample) => 'hurriedEndMs' in sample) };
+    return { loads: report.loads, samples, unthrottled: samples.map((sample) => 'hurriedEndMs' in sample) };
   };
   const fileOf = ({ resources }, name) => resources.find(({ url }) => url === name);
 
   it('get the files that changed no metric without throttling, and report them as the first load did', async () => {
-    const { loads, samples, hurried } = await measure({ 'index.html': downloading(), ...DOWNLOAD });
+    const { loads, samples, unthrottled } = await measure({ 'index.html': downloading(), ...DOWNLOAD });
     const [first, second] = samples.map((sample) => fileOf(sample, '/data.bin'));
-    expect([loads, hurried]).toEqual([2, [false, true]]);
+    expect([loads, unthrottled]).toEqual([2, [false, true]]);
     expect(samples[1].hurriedEndMs).toBeLessThan(second.endMs);
     expect(Math.abs(second.endMs - second.startMs - (first.endMs - first.startMs))).toBeLessThanOrEqual(2);
     expect(Math.abs(second.transferBytes - first.transferBytes)).toBeLessThan(200);
@@ -51,7 +51,7 @@ needs('browser')("a page's later loads", () => {
     ['a frame', { 'index.html': `${downloading()}<iframe srcdoc="Hi"></iframe>`, ...DOWNLOAD }],
     ['steps', { 'index.html': downloading(), ...DOWNLOAD }, { steps: [{ click: 'button' }] }],
   ])('stay throttled for %s', async (_, files, site = {}) => {
-    expect(await measure(files, site)).toMatchObject({ loads: 2, hurried: [false, false] });
+    expect(await measure(files, site)).toMatchObject({ loads: 2, unthrottled: [false, false] });
   });
 
   it.each([
@@ -67,13 +67,13 @@ needs('browser')("a page's later loads", () => {
       'index.html': downloading(`if (performance.now() - began < 1900) { ${code} }`),
       ...DOWNLOAD,
     };
-    const { loads, hurried, samples } = await measure(files);
-    expect([loads, hurried]).toEqual([3, [false, false]]);
+    const { loads, unthrottled, samples } = await measure(files);
+    expect([loads, unthrottled]).toEqual([3, [false, false]]);
     expect(samples[1]).toMatchObject({ metrics: { cls: 0 }, lcp: { element: samples[0].lcp.element } });
     expect(samples[1].resources).toHaveLength(2);
   });
 
-  it('ask for their files as a new browser does, though the first ones showed it a slow network', async () => {
+  it('request their files as a new browser does, though the first ones showed it a slow network', async () => {
     const sheets = ['a', 'b', 'c', 'd', 'e'];
     const files = {
       'index.html': html(

@@ -95,7 +95,7 @@ needs('browser')('a load', () => {
     expect(result.metrics.lcp.median).toBeGreaterThanOrEqual(2000);
   });
 
-  it('sees in every load what came out of sight just after the load event in the first', async () => {
+  it('sees in every load what an untracked timer added just after the load event in the first', async () => {
     const script = `const worker = new Worker('/w.js'); worker.onmessage = () => document.body.insertAdjacentHTML('afterbegin', '<h1>A late and much larger heading</h1>')`;
     const files = {
       'index.html': html(`<p>Small</p><script>${script}</script>`),

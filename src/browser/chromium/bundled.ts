@@ -60,7 +60,7 @@ async function unpack(entry: string, dir: string): Promise<void> {
     });
     await rename(join(scratch, 'chromium'), join(scratch, 'chromium-headless-shell'));
     await writeFile(join(scratch, 'fonts.conf'), FONT_CONFIG);
-    // Another process may have been quicker.
+    // Another process may have unpacked it first.
     await rename(scratch, dir).catch((error: unknown) =>
       existsSync(dir) ? undefined : Promise.reject(error as Error),
     );

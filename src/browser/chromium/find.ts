@@ -8,7 +8,7 @@ export interface Executable {
   path: string;
   /** Where it was found, for people to read. */
   foundBy: string;
-  /** What it needs in its environment. */
+  /** The environment variables that it needs. */
   env?: Record<string, string>;
 }
 

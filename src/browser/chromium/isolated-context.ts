@@ -3,7 +3,7 @@ import type { Certificate } from '../../host/certificate.js';
 import { openProxy, type Proxy } from '../../host/proxy.js';
 import { openTab, type Tab } from '../tab.js';
 
-/** All that one load uses up: a fresh context with a blank tab, and the proxy that is its only way out. */
+/** The browser context, blank tab and proxy of one load. All of the context's traffic goes through the proxy. */
 export interface IsolatedContext {
   proxy: Proxy;
   tab: Tab;

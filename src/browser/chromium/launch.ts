@@ -26,8 +26,8 @@ export function browserArguments(
     '--force-webrtc-ip-handling-policy=disable_non_proxied_udp',
     '--webrtc-ip-handling-policy=disable_non_proxied_udp',
     '--disable-quic',
-    // The browser's guess at the network's quality outlives a context. On a slow guess it holds scripts and images
-    // back, so that earlier loads would move a page's LCP by hundreds of ms. This is the guess of a new browser.
+    // Chromium's network quality estimate outlives a context. When it is slow, Chromium holds scripts and images
+    // back, so earlier loads would move a page's LCP by hundreds of ms. This pins a new browser's estimate.
     '--force-effective-connection-type=4G',
     '--disable-component-update',
     '--disable-domain-reliability',
@@ -40,7 +40,7 @@ export function browserArguments(
 
 export interface Launched {
   browser: Browser;
-  /** Ends it, however it is, and removes its files. */
+  /** Ends the browser, even a frozen one, and removes its files. */
   shutDown: () => Promise<void>;
 }
 
@@ -94,7 +94,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
 const SANDBOX_HINT =
   ' If this system forbids its sandbox, as containers often do, set "browser.sandbox" to false or pass --no-sandbox.';
 
-/** The first page that a browser draws pays for loading its code and fonts. That page must not be a sample. */
+/** The first page that a browser renders pays for loading its code and fonts, so it must not be a sample. */
 export async function warmUp(browser: Browser): Promise<void> {
   const page = await browser.newPage();
   const fonts = ['serif', 'sans-serif', 'monospace', 'system-ui'];

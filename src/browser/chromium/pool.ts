@@ -14,7 +14,7 @@ export interface PoolOptions {
   sandbox: boolean;
   concurrency: number;
   idleMs?: number;
-  /** false: nothing at all is done beside a load. */
+  /** false: never open the next context while a load is running. */
   opensAhead?: boolean;
 }
 
@@ -25,14 +25,14 @@ export interface BrowserInfo {
 
 interface Running extends BrowserInfo, Launched {
   certificate: Certificate;
-  /** Opened ahead, for the next load. */
+  /** A context opened early, for the next load. */
   spare?: Promise<IsolatedContext | null>;
 }
 
 const PING_MS = 5000;
 const IDLE_MS = 5 * 60_000;
-const OPENING_MS = 60_000;
-/** The share of a lull that opening an isolated context may be expected to fill. */
+const OPEN_TIMEOUT_MS = 60_000;
+/** Open the next context early only if that takes less than this share of the idle time. */
 const IDLE_SHARE = 0.6;
 
 /** One warm browser, and a bounded number of fresh contexts in it. It is replaced when it dies or freezes. */
@@ -61,7 +61,7 @@ export class BrowserPool {
     return { executable, version, pid: browser.process()?.pid };
   }
 
-  /** Waits for one of the pool's places, and holds it during `work`. */
+  /** Waits for a free slot, and holds it during `work`. */
   withSlot<T>(work: () => Promise<T>): Promise<T> {
     return this.#slots(work).finally(() => this.#closeWhenIdle());
   }
@@ -80,7 +80,7 @@ export class BrowserPool {
       const { signal } = controller;
       const lost = (): void => controller.abort(crashed());
       const pinging = setInterval(
-        () => void answers(browser).then((alive) => alive || kill(browser)),
+        () => void isResponsive(browser).then((alive) => alive || kill(browser)),
         PING_MS,
       );
       browser.once('disconnected', lost);
@@ -115,7 +115,7 @@ export class BrowserPool {
     return this.#open(running);
   }
 
-  /** Only where that will be over well before the page goes on, and no other page is being timed. */
+  /** Opens the next context if that will finish well within the idle time, and no other page is being measured. */
   #openAhead(running: Running, idleMs: number): void {
     const { concurrency, opensAhead = true } = this.options;
     if (opensAhead && concurrency === 1 && this.#lastOpeningMs < idleMs * IDLE_SHARE) {
@@ -125,7 +125,7 @@ export class BrowserPool {
 
   async #open({ browser, certificate }: Running): Promise<IsolatedContext> {
     const start = performance.now();
-    const isolated = await withDeadline(openIsolatedContext(browser, certificate), OPENING_MS, crashed);
+    const isolated = await withDeadline(openIsolatedContext(browser, certificate), OPEN_TIMEOUT_MS, crashed);
     this.#lastOpeningMs = performance.now() - start;
     return isolated;
   }
@@ -136,7 +136,7 @@ export class BrowserPool {
       if (this.#running === attempt) this.#running = null;
       throw error;
     });
-    if (await answers(running.browser)) return running;
+    if (await isResponsive(running.browser)) return running;
     // Of several loads that find it dead, the first replaces it.
     if (this.#running === attempt) {
       this.log.warn('The browser stopped answering and is being replaced');
@@ -167,7 +167,7 @@ function crashed(): Failure {
   return new Failure('browser-crashed', 'The browser crashed or froze.');
 }
 
-function answers(browser: Browser): Promise<boolean> {
+function isResponsive(browser: Browser): Promise<boolean> {
   return withDeadline(browser.version(), PING_MS, () => new Error('no answer')).then(
     () => true,
     () => false,

@@ -1,4 +1,4 @@
-/** Whether an element that matches is shown; 'invalid' for a selector that is none. null while the page is parsed. */
+/** Whether a matching element is visible; 'invalid' for a bad selector; null while the page is being parsed. */
 export function isShown(selector: string): boolean | 'invalid' | null {
   if (document.readyState === 'loading') return null;
   try {
@@ -11,7 +11,7 @@ export function isShown(selector: string): boolean | 'invalid' | null {
   }
 }
 
-/** Returns whether the page moved. */
+/** Returns whether the page scrolled. */
 export function scrollDown(pixels: number | null): boolean {
   const before = scrollY;
   scrollBy({ top: pixels ?? innerHeight, behavior: 'instant' });

@@ -35,7 +35,7 @@ export function observe(): void {
     flushes.push(() => (observer.takeRecords() as T[]).forEach(take));
   };
 
-  // Named at once, because the browser forgets an element that leaves the page.
+  // Described immediately, because an entry loses its element once that is removed from the DOM.
   const describe = (node: Node | null | undefined): string => {
     const steps: string[] = [];
     let element = node instanceof Element ? node : (node?.parentElement ?? null);
@@ -68,7 +68,7 @@ export function observe(): void {
     const lazy = element?.getAttribute('loading')?.toLowerCase() === 'lazy';
     observed.lcp = { time: startTime, element: describe(element), node: element, url, lazy };
   });
-  // `hadRecentInput` is not heeded: there is no input while we measure, and mobile emulation sets it falsely.
+  // `hadRecentInput` is ignored: there is no input while we measure, and mobile emulation sets it falsely.
   on<ShiftEntry>('layout-shift', ({ startTime, value, sources }) => {
     // Not simply the largest: the body may move by a margin's width while the content moves by a banner's.
     const impact = ({ previousRect: from, currentRect: to }: ShiftEntry['sources'][number]): number =>

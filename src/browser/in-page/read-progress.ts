@@ -1,11 +1,11 @@
-/** How far a frame's load has come. Times count from the start of its navigation. */
+/** The progress of a frame's load. Times count from the start of its navigation. */
 export interface Progress {
   timeOrigin: number;
   now: number;
   loadedAt: number | null;
   paintedAt: number | null;
   largestPaintAt: number;
-  /** Tells the largest paint so far from others. */
+  /** Identifies the current LCP candidate. */
   largest: string;
   shifts: number;
   /** The last time that anything ran, moved or changed. */
@@ -58,7 +58,7 @@ export function readProgress(): Progress {
   };
 }
 
-/** Resolves once all that is drawn so far has reached the screen, and so the observers. */
+/** Resolves once everything rendered so far has been presented, and so reported to the observers. */
 export async function awaitFrames(): Promise<void> {
   const { activity } = window.__vitalsd;
   // The compositor runs at most two frames behind.

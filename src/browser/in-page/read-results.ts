@@ -7,13 +7,13 @@ export interface FrameResults extends Omit<Observed, 'flush' | 'lcp' | 'interact
   /** Navigation Timing's first byte, which leaves out the emulated latency. */
   responseStart: number;
   lcp: Omit<ObservedPaint, 'node'> | null;
-  /** Where the LCP element is on the screen. */
+  /** Where the LCP element is in the viewport. */
   lcpBox: Box | null;
-  /** The addresses of what held up the first paint, or the largest one. */
+  /** The URLs of the resources that blocked the first paint, or the largest one. */
   renderBlocking: string[];
   /** The page's root is, or was, animated or styled so that it can start out invisible. */
   fadesIn: boolean;
-  usedChance: boolean;
+  nondeterministic: boolean;
 }
 
 export function readResults(): FrameResults {
@@ -69,6 +69,6 @@ export function readResults(): FrameResults {
     rejected,
     renderBlocking: [...inHead, ...beforeContent],
     fadesIn,
-    usedChance: activity.usedChance,
+    nondeterministic: activity.nondeterministic,
   };
 }

@@ -30,7 +30,7 @@ export interface Observed {
   rejected: string[];
   /** The duration of each interaction, by its id. */
   interactions: Map<number, number>;
-  /** Takes the entries that the observers have not been handed yet. */
+  /** Processes the entries that the observers have not received yet. */
   flush: () => void;
 }
 
@@ -39,7 +39,7 @@ export interface Activity {
   timers: Map<unknown, { due: number; repeats: boolean }>;
   /** The last time that the page changed its DOM or asked to be called back soon. */
   lastActivity: number;
-  usedChance: boolean;
+  nondeterministic: boolean;
 }
 
 declare global {

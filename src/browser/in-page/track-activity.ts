@@ -6,7 +6,7 @@ import type { Activity } from './state.js';
  * long task look like ours.
  */
 export function trackActivity(): void {
-  const activity: Activity = { timers: new Map(), lastActivity: 0, usedChance: false };
+  const activity: Activity = { timers: new Map(), lastActivity: 0, nondeterministic: false };
   window.__vitalsd = { ...window.__vitalsd, activity };
   const now = performance.now.bind(performance);
 
@@ -48,7 +48,7 @@ export function trackActivity(): void {
     new MutationObserver(noteActivity).observe(document, everything);
   });
 
-  // One use is all that we need to know of, so the original is put back, and a tight loop runs at full speed.
+  // One call is enough to know, so the original is restored, and a tight loop runs at full speed.
   const nondeterministicSources: [object, string[]][] = [
     [Math, ['random']],
     [Crypto.prototype, ['getRandomValues', 'randomUUID']],
@@ -62,7 +62,7 @@ export function trackActivity(): void {
     for (const name of names) {
       const original: unknown = Reflect.get(owner, name);
       after(owner, name, () => {
-        activity.usedChance = true;
+        activity.nondeterministic = true;
         // Unless the page has put a function of its own there meanwhile.
         if (Reflect.get(owner, name) === watched) Reflect.set(owner, name, original);
       });

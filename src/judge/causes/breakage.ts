@@ -28,21 +28,21 @@ export function findBreakage(sides: Sides): Cause[] {
     );
   const isStillServed = (was: Resource): boolean =>
     candidate.resources.some((now) => matches.get(now) === was && now.outcome === 'ok');
-  const hero = base.resources.find(({ url }) => url === base.lcp?.url);
-  const lostHero = hero !== undefined && !isStillServed(hero);
+  const lcpImage = base.resources.find(({ url }) => url === base.lcp?.url);
+  const lostLcpImage = lcpImage !== undefined && !isStillServed(lcpImage);
 
   const broken = candidate.resources.flatMap((resource): Cause[] => {
     const { type, outcome, url, status, renderBlocking } = resource;
     if ((outcome !== 'failed' && outcome !== 'blocked') || !isNew(resource)) return [];
-    const isHero = type === 'image' && lostHero;
-    if (type !== 'stylesheet' && type !== 'script' && !isHero) return [];
-    const name = isHero ? 'LCP image' : type;
+    const isLcpImage = type === 'image' && lostLcpImage;
+    if (type !== 'stylesheet' && type !== 'script' && !isLcpImage) return [];
+    const name = isLcpImage ? 'LCP image' : type;
     if (outcome === 'failed') {
       const why = status !== null && status >= 400 ? ` (status ${status})` : '';
       const text = `${name} now fails to load${why}`;
       return [createCause({ kind: 'failed-resource', subject: 'file', url, text })];
     }
-    if (!renderBlocking && !isHero && !wasServed(resource)) return [];
+    if (!renderBlocking && !isLcpImage && !wasServed(resource)) return [];
     const what = renderBlocking ? `new render-blocking ${type}` : `${name} now`;
     const text = `${what} comes from a blocked host, so its cost cannot be measured`;
     return [createCause({ kind: 'blocked-third-party', subject: 'file', url, text })];

@@ -1,7 +1,7 @@
 import type { Resource } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
 
-// From the surest sign that two requests are the same file to the weakest.
+// Ways to recognise the same file in two builds, the most reliable first.
 const KEYS: readonly ((resource: Resource) => string | null)[] = [
   ({ url }) => url,
   ({ hash, outcome }) => (outcome === 'ok' ? hash : null),
@@ -10,7 +10,7 @@ const KEYS: readonly ((resource: Resource) => string | null)[] = [
   ({ url }) => /^(.*\/[^/]+)[-.][\w-]{6,}(\.\w+)$/.exec(url.replace(/\?.*/, ''))?.slice(1).join(' ') ?? null,
 ];
 
-/** For each of the candidate's resources that the base had too, perhaps under another name, the base's. */
+/** Maps each of the candidate's resources to the same file in the base, which may have another name. */
 export function matchResources(
   base: readonly Resource[],
   candidate: readonly Resource[],

@@ -17,7 +17,7 @@ function partGrowth(sides: Sides, part: LcpPart): number {
   return growthOf(sides, ({ lcp }) => lcp?.parts[part] ?? 0);
 }
 
-/** Another element is the largest, or the same image is asked for later. */
+/** The LCP element changed, or the same LCP image is requested later. */
 export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): PossibleCause[] {
   if (!base.lcp || !candidate.lcp) return [];
   const fileOf = ({ resources, lcp }: Sample): Resource | undefined =>
@@ -42,7 +42,7 @@ export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): 
 
   const later = partGrowth(sides, 'loadDelay');
   if (!now || later < NOTABLE_MS) return [];
-  // The browser does not always say that a script asked for an image, but the order of the requests does.
+  // The browser does not always report a script as an image's initiator, but the order of the requests shows it.
   const script = scriptBefore(now, candidate);
   const isBehindScript = script !== undefined && was !== undefined && !scriptBefore(was, base);
   const how = isBehindScript
@@ -56,7 +56,7 @@ export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): 
   return [{ cause, cost: { lcp: later * (how ? 1.5 : 0.5) } }];
 }
 
-/** The last script that had arrived when a file was asked for. */
+/** The last script that had finished loading when a resource was requested. */
 function scriptBefore({ startMs }: Resource, { resources }: Sample): Resource | undefined {
   return resources.findLast(({ type, endMs }) => type === 'script' && endMs !== null && endMs <= startMs);
 }

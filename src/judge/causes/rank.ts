@@ -7,7 +7,7 @@ import { stableName } from '../../model/stable-name.js';
 import { lcpCauses, lcpPartCause, scriptCauses, shiftCauses } from './page-causes.js';
 import { resourceCauses, typicalOf } from './resource-causes.js';
 
-const MOST_CAUSES = 5;
+const MAX_CAUSES = 5;
 
 /** What changed between two sides, ranked by how much of the worsening of `metrics` it can explain. */
 export function rankCauses(sides: Sides, profile: Profile, metrics: readonly MetricName[]): Cause[] {
@@ -25,16 +25,16 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
       cause,
       share: Math.max(0, ...metrics.map((name) => (cost[name] ?? 0) / changeOf(name))),
     }))
-    // Where the guesses cannot tell, a shared file is a likelier cause than the page that links to its new name.
+    // On a tie, a shared file is a likelier cause than the page that links to its new name.
     .sort((a, b) => b.share - a.share || Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)));
 
   const best = ranked[0]?.share ?? 0;
   const likely = ranked.filter(({ share }) => share > 0 && share >= best / 10);
-  // When nothing named so far is a file, or explains much, the files that changed are the lead to follow.
+  // If no likely cause is a file, or none explains much, list the other changed files too.
   const isWeak = best < 0.25 || likely.every(({ cause }) => cause.url === null);
   const others = isWeak ? ranked.filter((entry) => !likely.includes(entry) && entry.cause.url !== null) : [];
   const part = metrics.includes('lcp') ? lcpPartCause(sides) : [];
-  return [...[...likely, ...others].slice(0, MOST_CAUSES), ...part].map(({ cause }) => cause);
+  return [...[...likely, ...others].slice(0, MAX_CAUSES), ...part].map(({ cause }) => cause);
 }
 
 /**

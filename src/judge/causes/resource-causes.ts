@@ -6,13 +6,13 @@ import { type Resource, type Sample, type Sides, typicalSample } from '../../mod
 import { formatBytes } from '../../model/text/format.js';
 import { matchResources } from './match-resources.js';
 
-/** A possible cause, with a rough guess at what it adds to each metric. The guess only ranks causes. */
+/** A possible cause, with a rough estimate of what it adds to each metric. The estimate only ranks causes. */
 export interface PossibleCause {
   cause: Cause;
   cost: Partial<Record<MetricName, number>>;
 }
 
-/** The load in the middle of each side, and which of their resources are the same file. */
+/** The median load of each side, and which of their resources are the same file. */
 export interface Typical {
   base: Sample;
   candidate: Sample;

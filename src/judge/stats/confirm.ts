@@ -13,7 +13,7 @@ export interface Suspect {
   thresholds: Thresholds;
   /** Equal for pages that seem to have changed for the same reason; null if no reason shows. */
   causeKey: string | null;
-  /** Takes fresh samples on one machine. The terms are asked for when that begins. */
+  /** Takes fresh samples on one machine. `stoppingRule` is called when sampling begins. */
   loadPairs: (stoppingRule: () => StoppingRule) => Promise<Pair[]>;
 }
 
@@ -25,14 +25,14 @@ export interface Confirmation<S> {
   supportedBy: S[];
 }
 
-/** The strongest suspect metric gets most of the run's allowance for false alarms, so that it is settled quickly. */
+/** The strongest suspect metric gets most of the run's alpha, so that it is decided quickly. */
 const LEAD_SHARE = 0.9;
 
 /** Once a cause is confirmed in full on this many pages, two pairs are enough for each further page. */
 const FULL_CONFIRMATIONS = 3;
 
 /**
- * Settles the suspects of one run. Their metrics share one allowance for false alarms (a weighted Bonferroni
+ * Confirms or clears the suspects of one run. Their metrics share one false-alarm rate (a weighted Bonferroni
  * split, fixed before any pair is loaded), so the run fails by chance no more often with 200 pages than with 1.
  */
 export class Confirmer<S extends Suspect> {
@@ -71,11 +71,11 @@ export class Confirmer<S extends Suspect> {
       else if (comparison.result === 'regressed') for (const other of confirmed) supportedBy.add(other);
     }
     supportedBy.delete(suspect);
-    const unanswered = suspect.suspectMetrics.some(
+    const lacksData = suspect.suspectMetrics.some(
       ({ metric, direction }) => direction === 'slower' && !decisions.has(metric),
     );
     const result = (['regressed', 'inconclusive', 'improved'] as const).find(
-      (candidate) => has(decisions, candidate) || (candidate === 'inconclusive' && unanswered),
+      (candidate) => has(decisions, candidate) || (candidate === 'inconclusive' && lacksData),
     );
     const metrics = Object.fromEntries(
       [...decisions].map(([metric, { comparison }]) => [metric, comparison]),
@@ -88,7 +88,7 @@ export class Confirmer<S extends Suspect> {
   }
 
   #test(suspect: S, metric: MetricName): MetricTest {
-    const isShown = (result: Result): boolean =>
+    const isConfirmed = (result: Result): boolean =>
       (this.#confirmed.get(`${result} ${metric} ${suspect.causeKey}`)?.length ?? 0) >= FULL_CONFIRMATIONS;
     const suspectMetric = suspect.suspectMetrics.find((candidate) => candidate.metric === metric);
     return {
@@ -96,13 +96,13 @@ export class Confirmer<S extends Suspect> {
       thresholds: suspect.thresholds,
       alpha: this.options.falseAlarmRate * this.#shareOf(suspect, metric),
       suspected: suspectMetric?.direction ?? null,
-      isFaint: suspectMetric?.direction === 'slower' && suspectMetric.strength < 1,
-      shownElsewhere: isShown('regressed') ? 'slower' : isShown('improved') ? 'faster' : null,
+      isWeak: suspectMetric?.direction === 'slower' && suspectMetric.strength < 1,
+      confirmedElsewhere: isConfirmed('regressed') ? 'slower' : isConfirmed('improved') ? 'faster' : null,
     };
   }
 
   #shareOf(suspect: S, metric: MetricName): number {
-    // A run that has failed cannot fail by chance any more.
+    // Once a run has failed, a further false positive cannot change its verdict.
     if (this.#firstToFail) return 1;
     if (suspect === this.suspects[0] && metric === suspect.suspectMetrics[0]?.metric) return LEAD_SHARE;
     return (1 - LEAD_SHARE) / (this.suspects.length * METRIC_NAMES.length - 1);

@@ -17,13 +17,13 @@ export interface Pair {
 export interface MetricTest {
   metric: MetricName;
   thresholds: Thresholds;
-  /** The chance of a false `regressed` that this metric of this page may use up. */
+  /** The significance level: the probability of a false `regressed` allowed for this metric of this page. */
   alpha: number;
   suspected: SuspectMetric['direction'] | null;
-  /** Neither the screening loads nor the bytes point to a whole threshold. */
-  isFaint: boolean;
+  /** Neither the screening loads nor the transfer sizes suggest a change as large as the threshold. */
+  isWeak: boolean;
   /** The same cause has been shown to change this metric in this direction on other pages. */
-  shownElsewhere: SuspectMetric['direction'] | null;
+  confirmedElsewhere: SuspectMetric['direction'] | null;
 }
 
 export interface Decision {
@@ -34,7 +34,7 @@ export interface Decision {
 
 /** What the pairs so far say about one metric; null if none of them has it on both sides. */
 export function decide(pairs: readonly Pair[], test: MetricTest): Decision | null {
-  const { metric, thresholds, alpha, suspected, isFaint, shownElsewhere } = test;
+  const { metric, thresholds, alpha, suspected, isWeak, confirmedElsewhere } = test;
   const values = pairs.flatMap(({ base, candidate }): [number, number][] => {
     const [from, to] = [base.metrics[metric], candidate.metrics[metric]];
     return from === null || to === null ? [] : [[from, to]];
@@ -64,10 +64,10 @@ export function decide(pairs: readonly Pair[], test: MetricTest): Decision | nul
 
   // One pair in each order.
   if (!interval && values.length >= 2) {
-    if (shownElsewhere === 'slower' && low >= threshold) return decision('regressed');
-    if (shownElsewhere === 'faster' && high <= -threshold) return decision('improved');
-    // Dropping a suspect metric can raise no false alarm, and most faint ones are only the drift since the stored loads.
-    if (isFaint && high < threshold / 2) return decision('unchanged');
+    if (confirmedElsewhere === 'slower' && low >= threshold) return decision('regressed');
+    if (confirmedElsewhere === 'faster' && high <= -threshold) return decision('improved');
+    // Dropping a suspect cannot cause a false alarm, and most weak ones are only drift since the stored loads.
+    if (isWeak && high < threshold / 2) return decision('unchanged');
   }
   if (delta >= threshold && exceedsZero(differences, alpha)) return decision('regressed');
   if (interval && delta <= -threshold && high < 0) return decision('improved');

@@ -2,7 +2,7 @@ import type { MetricName } from '../../model/metrics.js';
 import type { Sample } from '../../model/sample.js';
 import { decide, type Decision, type Pair, type MetricTest } from './decide.js';
 
-/** All that it takes to know when a page has had enough pairs. It is plain data, so it can go to a worker. */
+/** Decides when a page has had enough pairs. It is plain data, so it can be sent to a worker. */
 export interface StoppingRule {
   tests: MetricTest[];
   maxPairs: number;

@@ -3,9 +3,9 @@ import { sum } from '../../math.js';
 // A sequential sign test. If two builds are equally fast, each pair of loads favours either one like a fair
 // coin, however heavy the tails of the noise are. A gambler who bets on "slower" then has a fortune that is a
 // martingale, and by Ville's inequality it ever reaches 1/alpha with a probability of at most alpha. So the
-// test may be looked at after every pair.
+// test may be evaluated after every pair.
 
-/** The gambler splits the stake among guesses at how often "slower" comes up. A real change wins nearly always. */
+/** A mixture over how often "slower" comes up. After a real change, it nearly always does. */
 const BETS = [
   { stake: 14 / 16, guess: 1 },
   { stake: 1 / 16, guess: 0.9 },

@@ -1,4 +1,4 @@
-// The parts of a report in words, as every format puts them.
+// The wording of a report's parts, shared by every output format.
 import { listSome, plural } from '../../words.js';
 import type { Cause, Finding, MetricComparison } from '../comparison.js';
 import { METRIC_NAMES, METRICS, type MetricName } from '../metrics.js';

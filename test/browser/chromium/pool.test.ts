@@ -35,7 +35,7 @@ needs('browser')('the browser', () => {
     },
   );
 
-  it('may die with our words unread after Puppeteer has let go of its pipes', async () => {
+  it('may die with our messages unread after Puppeteer has let go of its pipes', async () => {
     const options = { executable: findInstalledBrowser(undefined), sandbox: false, spki: '' };
     const { browser: frozen, shutDown } = await launch(options);
     onTestFinished(shutDown);
@@ -59,7 +59,7 @@ needs('browser')('the browser', () => {
     ]);
   });
 
-  it('hands out a booth that was opened ahead once, and opens none in a short lull', async () => {
+  it('hands out a context that was opened early once, and opens none in a short idle period', async () => {
     const contextsAfter = (idleMs) =>
       browser.withIsolatedContext(never, async ({ tab }, _signal, onIdle) => {
         onIdle(idleMs);

@@ -158,7 +158,7 @@ describe('breakage', () => {
   const kinds = (base, ...candidate) => findBreakage({ base: [base], candidate }).map(({ kind }) => kind);
   const gone = { outcome: 'failed', status: 404 };
 
-  it('is not a file that failed before, fails only sometimes, or is a minor picture', () => {
+  it('is not a file that failed before, fails only sometimes, or is a minor image', () => {
     expect(kinds(load([resource('/a.css', gone)]), load([resource('/a.css', gone)]))).toEqual([]);
     expect(
       kinds(load([resource('/a.css')]), load([resource('/a.css', gone)]), load([resource('/a.css')])),
