@@ -5,10 +5,10 @@ import { html, padding } from '../bench/lib/content.js';
 import { compiled, NEVER, quietOutputs, ROOT, scratchFolder, writeFiles } from '../bench/lib/workbench.js';
 import { parseConfig } from '../src/config/load.js';
 import { MIGRATIONS } from '../src/store/migrations.js';
-import type * as Contexts from '../src/pipeline/services.js';
+import type * as ServicesModule from '../src/pipeline/services.js';
 import type * as OneShot from '../src/pipeline/one-shot.js';
 
-const { withStore } = await compiled<typeof Contexts>('pipeline/services.js');
+const { withStore } = await compiled<typeof ServicesModule>('pipeline/services.js');
 const { runOnce } = await compiled<typeof OneShot>('pipeline/one-shot.js');
 
 const fixture = join(ROOT, `test/store/fixtures/format-${MIGRATIONS.length}`);

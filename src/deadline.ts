@@ -8,10 +8,10 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal): Promise<T> 
   });
 }
 
-/** Waits for work, and throws `late()` once it has taken `ms`. */
-export async function withDeadline<T>(work: Promise<T>, ms: number, late: () => Error): Promise<T> {
+/** Waits for work, and throws `timeoutError()` once it has taken `ms`. */
+export async function withDeadline<T>(work: Promise<T>, ms: number, timeoutError: () => Error): Promise<T> {
   const controller = new AbortController();
-  const timer = setTimeout(() => controller.abort(late()), ms);
+  const timer = setTimeout(() => controller.abort(timeoutError()), ms);
   try {
     return await abortable(work, controller.signal);
   } finally {
@@ -29,29 +29,29 @@ export async function withChildSignal<T>(
 ): Promise<T> {
   parent.throwIfAborted();
   const child = new AbortController();
-  const follow = (): void => child.abort(parent.reason);
-  parent.addEventListener('abort', follow, { once: true });
+  const forwardAbort = (): void => child.abort(parent.reason);
+  parent.addEventListener('abort', forwardAbort, { once: true });
   try {
     return await work(child);
   } finally {
-    parent.removeEventListener('abort', follow);
+    parent.removeEventListener('abort', forwardAbort);
   }
 }
 
-/** Runs `work` with a signal that aborts when `parent` does, or with `late()` once it has taken `ms`. */
+/** Runs `work` with a signal that aborts when `parent` does, or with `timeoutError()` once it has taken `ms`. */
 export function withTimeLimit<T>(
   parent: AbortSignal,
   ms: number,
-  late: () => Error,
+  timeoutError: () => Error,
   work: (child: AbortController) => Promise<T>,
 ): Promise<T> {
   return withChildSignal(parent, (child) => {
-    const timer = setTimeout(() => child.abort(late()), ms);
+    const timer = setTimeout(() => child.abort(timeoutError()), ms);
     return work(child).finally(() => clearTimeout(timer));
   });
 }
 
-/** For work that we can do without: null if it fails, or takes longer than `ms`. */
+/** For optional work: null if it fails, or takes longer than `ms`. */
 export function attempt<T>(work: Promise<T>, ms: number): Promise<T | null> {
   return withDeadline(work, ms, () => new Error('no answer')).catch(() => null);
 }

@@ -1,4 +1,4 @@
-/** A mistake in the command line or the config. The message names the cause and the remedy. */
+/** An error in the command line or the config. The message names the cause and the remedy. */
 export class UsageError extends Error {}
 
 /** A stage could not do its work. The code and the message go into the report. */

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-/** Works through items in order, `width` at a time. After one throws, no more are begun, and the rest are waited for. */
+/** Works through items in order, `width` at a time. After one throws, no more start, and those in progress are awaited. */
 export async function forEachLimited<T>(
   items: readonly T[],
   width: number,
@@ -13,7 +13,7 @@ export async function forEachLimited<T>(
     for (const item of waiting) {
       if (errors.length > 0) return;
       await work(item, done).catch((error: unknown) => errors.push(error));
-      // Work that needs no I/O, such as reusing a page, would otherwise keep the server from answering.
+      // Work that needs no I/O, such as reusing a page, would otherwise block the event loop.
       if (++done % 100 === 0) await setImmediate();
     }
   };

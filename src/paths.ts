@@ -13,7 +13,7 @@ export function relativePosix(folder: string, path: string): string {
   return relative(folder, path).split(sep).join('/');
 }
 
-/** A path with its links resolved, also where its end, or what a link names, does not exist yet. */
+/** A path with its symlinks resolved, even if its last segments or a link's target do not exist yet. */
 export async function resolveLinks(path: string): Promise<string> {
   try {
     return await realpath(path);

@@ -21,7 +21,7 @@ function encodingOf([first, second]: Uint8Array): string {
   return 'utf-8';
 }
 
-/** Removes escape sequences and control characters, so that text from outside cannot drive a terminal. */
+/** Removes escape sequences and control characters, so that untrusted text cannot control a terminal. */
 export function printable(text: string): string {
   return stripVTControlCharacters(text).replace(/[^\P{Cc}\t\n]/gu, '');
 }

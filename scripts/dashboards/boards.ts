@@ -1,7 +1,18 @@
 import { MappingType, type Dashboard } from '@grafana/grafana-foundation-sdk/dashboard';
 import { METRIC_NAMES, METRICS, type MetricName } from '../../src/model/metrics.js';
 import { vitalName } from '../../src/publish/prometheus/page-series.js';
-import { bars, board, BY_PAGE, figure, lines, PAGES, scaleOf, SITES, toPage, type Panel } from './parts.js';
+import {
+  bars,
+  buildDashboard,
+  BY_PAGE,
+  statPanel,
+  lines,
+  PAGES,
+  scaleOf,
+  SITES,
+  toPage,
+  type Panel,
+} from './parts.js';
 
 const BAD_FROM_ONE: Panel['steps'] = [
   ['green', null],
@@ -38,8 +49,8 @@ function overview(): Dashboard {
     ['Error', 'orange'],
     ['Failed', 'red'],
   ];
-  return board('Overview', 'Whether each site is as fast as it was.', [
-    figure({
+  return buildDashboard('Overview', 'Whether each site is as fast as it was.', [
+    statPanel({
       title: 'Verdict',
       description: 'Of the last run on the main branch.',
       width: 6,
@@ -51,7 +62,7 @@ function overview(): Dashboard {
         options: Object.fromEntries(names.map(([text, color], value) => [value, { text, color }])),
       },
     ]),
-    figure({
+    statPanel({
       title: 'Pages regressed',
       description: 'Confirmed, and neither fixed nor accepted.',
       width: 6,
@@ -59,7 +70,7 @@ function overview(): Dashboard {
       steps: BAD_FROM_ONE,
       queries: [[`sum by (site) (max by (site, path) (vitalsd_page_regressed{${PAGES}}))`, '{{site}}']],
     }),
-    figure({
+    statPanel({
       title: 'Build success rate',
       description: "Over the dashboard's range; over all time if no build falls in it.",
       width: 6,
@@ -76,7 +87,7 @@ function overview(): Dashboard {
         ],
       ],
     }),
-    figure({
+    statPanel({
       title: 'Since the last run',
       description: 'A run starts only when something triggers it.',
       width: 6,
@@ -150,7 +161,7 @@ function page(): Dashboard {
       queries: byType('vitalsd_page_requests'),
     },
   ];
-  return board('Page', 'One page over time.', [
+  return buildDashboard('Page', 'One page over time.', [
     ...METRIC_NAMES.map((name) => lines(vital(name, 8))),
     ...stacked.map((panel) => lines(panel, { stacked: true })),
   ]);
@@ -178,7 +189,7 @@ function pipeline(): Dashboard {
     queries: [[expr, '{{instance}}']],
   });
   const ours = '{job=~"vitalsd.*"}';
-  return board('Pipeline', 'Where the time of a run goes, and how the daemon is doing.', [
+  return buildDashboard('Pipeline', 'Where the time of a run goes, and how the daemon is doing.', [
     lines(
       ofSites(
         'Time by stage',

@@ -64,7 +64,7 @@ export function lines(panel: Panel, { stacked = false } = {}): timeseries.PanelB
   );
 }
 
-export function figure(panel: Panel): stat.PanelBuilder {
+export function statPanel(panel: Panel): stat.PanelBuilder {
   return fill(new stat.PanelBuilder(), panel, 'instant')
     .height(4)
     .reduceOptions(lastValue())
@@ -92,7 +92,11 @@ export function toPage(): dashboard.DashboardLinkBuilder[] {
   ];
 }
 
-export function board(name: string, description: string, panels: readonly Builder[]): dashboard.Dashboard {
+export function buildDashboard(
+  name: string,
+  description: string,
+  panels: readonly Builder[],
+): dashboard.Dashboard {
   const commits = `vitalsd_revision_info{${SITES}}`;
   const builder = new dashboard.DashboardBuilder(`vitalsd: ${name}`)
     .uid(`vitalsd-${name.toLowerCase()}`)

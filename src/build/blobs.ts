@@ -7,7 +7,7 @@ import { codeOf, Failure } from '../errors.js';
 import { sha256 } from '../hash.js';
 import type { Blob } from '../model/snapshot.js';
 
-const LARGEST_IN_MEMORY = 8 * 1024 * 1024;
+const MAX_IN_MEMORY_BYTES = 8 * 1024 * 1024;
 const PARTIAL = 'partial';
 
 /** File contents, each stored once under its hash. */
@@ -25,14 +25,14 @@ export class Blobs {
 
   /** Throws a Failure if the blob is damaged or gone. */
   async read(hash: string): Promise<Buffer> {
-    const content = await readFile(this.pathOf(hash)).catch(unlessMissing);
+    const content = await readFile(this.pathOf(hash)).catch(nullIfMissing);
     if (content === null || sha256(content) !== hash) throw await this.#discard(hash);
     return content;
   }
 
-  /** The same for a blob of any size, whose content is not wanted. */
+  /** Checks a blob of any size as `read` does, without holding it in memory. */
   async verify(hash: string): Promise<void> {
-    if ((await hashFile(this.pathOf(hash)).catch(unlessMissing)) !== hash) throw await this.#discard(hash);
+    if ((await hashFile(this.pathOf(hash)).catch(nullIfMissing)) !== hash) throw await this.#discard(hash);
   }
 
   async put(content: Uint8Array): Promise<Blob> {
@@ -44,7 +44,7 @@ export class Blobs {
     return blob;
   }
 
-  /** Marks a blob as in use, and tells whether it is here. */
+  /** Marks a blob as in use, and returns whether it exists. */
   touch(hash: string): Promise<boolean> {
     const now = new Date();
     return utimes(this.pathOf(hash), now, now).then(
@@ -53,18 +53,18 @@ export class Blobs {
     );
   }
 
-  /** The hash is taken from the bytes that are stored, so a file that changes meanwhile cannot be misfiled. */
+  /** The hash is taken from the bytes that are stored, so a file that changes meanwhile cannot get the wrong hash. */
   async putFile(file: string, size: number): Promise<Blob> {
-    if (size <= LARGEST_IN_MEMORY) return this.put(await readFile(file));
-    return this.#withScratchFile(async (scratch) => {
-      await copyFile(file, scratch);
-      const blob = { hash: await hashFile(scratch), size: (await stat(scratch)).size };
-      await moveInto(scratch, this.pathOf(blob.hash));
+    if (size <= MAX_IN_MEMORY_BYTES) return this.put(await readFile(file));
+    return this.#withTempFile(async (tempFile) => {
+      await copyFile(file, tempFile);
+      const blob = { hash: await hashFile(tempFile), size: (await stat(tempFile)).size };
+      await moveInto(tempFile, this.pathOf(blob.hash));
       return blob;
     });
   }
 
-  /** Keeps a form derived from a blob, such as the compressed one, beside it. */
+  /** Caches a file derived from a blob, such as its compressed form, beside it. */
   async derive(hash: string, extension: string, make: (content: Buffer) => Promise<Buffer>): Promise<void> {
     const path = this.pathOf(hash) + extension;
     if (!existsSync(path)) await this.#write(path, await make(await this.read(hash)));
@@ -79,7 +79,7 @@ export class Blobs {
     return readFile(this.pathOf(hash) + extension);
   }
 
-  /** Removes every blob that is neither wanted nor used since a given time, with the forms derived from it. */
+  /** Removes every blob that is neither wanted nor used since a given time, with the files derived from it. */
   async sweep(wanted: ReadonlySet<string>, since = Infinity): Promise<void> {
     for (const folder of await readdir(this.dir).catch(() => []))
       await this.#sweepFolder(folder, wanted, since);
@@ -103,29 +103,29 @@ export class Blobs {
     }
   }
 
-  /** Once it is gone, whoever has the file will store it again. */
+  /** Deletes a damaged blob, so that the next build that has the file stores it again. */
   async #discard(hash: string): Promise<Failure> {
     await rm(this.pathOf(hash), { force: true });
     return new Failure(
       'damaged-file',
-      `The stored file ${hash.slice(0, 12)} is damaged or gone. The next build that has it mends it.`,
+      `The stored file ${hash.slice(0, 12)} is damaged or gone. The next build that has it repairs it.`,
     );
   }
 
   #write(path: string, content: Uint8Array): Promise<void> {
-    return this.#withScratchFile(async (scratch) => {
-      await writeFile(scratch, content);
-      await moveInto(scratch, path);
+    return this.#withTempFile(async (tempFile) => {
+      await writeFile(tempFile, content);
+      await moveInto(tempFile, path);
     });
   }
 
-  async #withScratchFile<T>(use: (scratch: string) => Promise<T>): Promise<T> {
-    const scratch = join(this.dir, PARTIAL, randomUUID());
-    await mkdir(dirname(scratch), { recursive: true });
+  async #withTempFile<T>(use: (tempFile: string) => Promise<T>): Promise<T> {
+    const tempFile = join(this.dir, PARTIAL, randomUUID());
+    await mkdir(dirname(tempFile), { recursive: true });
     try {
-      return await use(scratch);
+      return await use(tempFile);
     } catch (error) {
-      await rm(scratch, { force: true });
+      await rm(tempFile, { force: true });
       throw error;
     }
   }
@@ -142,7 +142,7 @@ export async function hashFile(file: string): Promise<string> {
   return hasher.digest('hex');
 }
 
-function unlessMissing(error: unknown): null {
+function nullIfMissing(error: unknown): null {
   if (codeOf(error) === 'ENOENT') return null;
   throw error;
 }

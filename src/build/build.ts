@@ -5,7 +5,13 @@ import { printable } from '../text.js';
 import { buildEnvironment } from './environment.js';
 import { installKey } from './install-key.js';
 import { LineSplitter } from './lines.js';
-import { clearOutput, inspectOutput, newLedger, type Ledger, type OutputRequest } from './output/clear.js';
+import {
+  clearOutput,
+  inspectOutput,
+  listBuiltFiles,
+  type BuiltFiles,
+  type OutputRequest,
+} from './output/clear.js';
 import { protectOutput, withBackupLock } from './output/protect.js';
 import type { Notify } from './output/restore.js';
 import { describeOutcome, runProcess, type Stream } from './run-process.js';
@@ -13,10 +19,10 @@ import { describeOutcome, runProcess, type Stream } from './run-process.js';
 export interface BuildRequest extends OutputRequest {
   /** The site's folder in the data folder. */
   siteDir: string;
-  /** Where to keep what one build of this folder tells the next. */
+  /** Holds the `BuildState` of this folder between builds. */
   stateFile: string;
   onLine: (stream: Stream, text: string) => void;
-  /** Is told when the user's files are restored or put aside. */
+  /** Called when the user's files are restored or archived. */
   notify: Notify;
   /** Wraps each command, to announce and time it. */
   step: (name: 'install' | 'build', work: () => Promise<void>) => Promise<void>;
@@ -24,7 +30,8 @@ export interface BuildRequest extends OutputRequest {
 
 interface BuildState {
   installed?: string;
-  ledger?: Ledger;
+  /** What the last build wrote. The key's name is part of the stored format. */
+  ledger?: BuiltFiles;
 }
 
 /**
@@ -47,7 +54,7 @@ async function installAndBuild<T>(request: BuildRequest, collect: () => Promise<
     if (command === null) return collect();
     if (old) await clearOutput(old);
     const record = async (): Promise<void> =>
-      writeState(stateFile, { ...state, ledger: old ? await newLedger(plan, old) : {} });
+      writeState(stateFile, { ...state, ledger: old ? await listBuiltFiles(plan, old) : {} });
     await step('build', () => runCommand('build', command, request)).catch(async (error: unknown) => {
       // Our checkout is not restored, so the next build has to know what this one left.
       if (old?.ours) await record().catch(() => undefined);
@@ -67,7 +74,7 @@ async function installAndBuild<T>(request: BuildRequest, collect: () => Promise<
 
 async function runInstall(command: string, request: BuildRequest, state: BuildState): Promise<void> {
   const { plan, root, stateFile, step } = request;
-  // An install that is cut short must run again.
+  // An install that is interrupted must run again.
   state.installed = undefined;
   await writeState(stateFile, state);
   await step('install', () => runCommand('install', command, request));

@@ -1,6 +1,6 @@
 import { delimiter, join } from 'node:path';
 
-// What tools need in order to find themselves, their caches and the network. All else could be a secret.
+// What tools need in order to find themselves, their caches and the network. Anything else could be a secret.
 const INHERITED = [
   /^(PATH|HOME|USER|LOGNAME|SHELL|TZ|LANG|LANGUAGE|LC_\w+|TMPDIR|TEMP|TMP|XDG_\w+_(HOME|DIR|DIRS))$/i,
   /^(SYSTEMROOT|SYSTEMDRIVE|WINDIR|COMSPEC|PATHEXT|USERPROFILE|APPDATA|LOCALAPPDATA|PROGRAMDATA|PROGRAMFILES.*)$/i,
@@ -10,7 +10,7 @@ const INHERITED = [
   /^(PYENV_ROOT|VIRTUAL_ENV|RBENV_ROOT|GEM_(HOME|PATH)|GO(ROOT|PATH|CACHE|MODCACHE)|(CARGO|RUSTUP)_HOME)$/,
 ];
 
-/** The environment of a build: no secret of the daemon's, and all that the config passes on. */
+/** The environment of a build: the allowed variables of the daemon's, plus those in the config. */
 export function buildEnvironment(
   dir: string,
   configured: Record<string, string>,
@@ -24,7 +24,7 @@ export function buildEnvironment(
     ...env,
     [pathKey]: [join(dir, 'node_modules', '.bin'), env[pathKey]].filter(Boolean).join(delimiter),
     CI: 'true',
-    // Python holds its output back when it writes to a pipe.
+    // Python buffers its output when it writes to a pipe.
     PYTHONUNBUFFERED: '1',
     ...configured,
   };

@@ -6,7 +6,7 @@ import { hashOf, sha256 } from '../hash.js';
 import { isWithin } from '../paths.js';
 
 /**
- * Covers all that an install depends on and whether its result is still there; while the key stays the same,
+ * Hashes the inputs of an install and whether its result is still there; while the key stays the same,
  * the install is skipped. Folders up to `root` count, as a workspace keeps its lock file above the site.
  */
 export function installKey(plan: BuildPlan, root: string): string {

@@ -7,7 +7,7 @@ const GRACE_MS = 3000;
 export interface ProcessTree {
   /** The leader of a process group. */
   pid: number;
-  /** An entry of their environment, which tells those that have left the group. */
+  /** An entry of their environment, which identifies processes that have left the group. */
   mark: string;
 }
 
@@ -28,7 +28,7 @@ export async function endTree(tree: ProcessTree): Promise<void> {
   if (alive) signalTree(tree, 'SIGKILL');
 }
 
-/** Whether any process took the signal. */
+/** Whether any process received the signal. */
 function signalTree(tree: ProcessTree, signal: NodeJS.Signals | 0): boolean {
   const targets = process.platform === 'linux' ? membersOf(tree) : [-tree.pid];
   return targets.filter((pid) => send(pid, signal)).length > 0;
@@ -47,7 +47,7 @@ function membersOf({ pid, mark }: ProcessTree): number[] {
     try {
       const stat = readFileSync(`/proc/${id}/stat`, 'latin1');
       const [state, , group] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-      // In a container without an init process, nobody collects dead orphans.
+      // In a container without an init process, nothing reaps zombies.
       if (state === 'Z') return false;
       return Number(group) === pid || readFileSync(`/proc/${id}/environ`).includes(mark);
     } catch {

@@ -9,7 +9,7 @@ import { listSome } from '../words.js';
 import type { Blobs } from './blobs.js';
 
 export interface SnapshotOptions {
-  /** Absolute paths that are no part of the site, such as the data folder. */
+  /** Absolute paths that are not part of the site, such as the data folder. */
   exclude: readonly string[];
   /** The folder is also the source, so `node_modules` holds tools, not pages. */
   isSource?: boolean;
@@ -23,7 +23,7 @@ export interface SnapshotResult {
 
 const MAX_FILES = 500_000;
 
-// Other dot files stay: VitePress and Nuxt, for two, link to assets in dot folders.
+// Other dot files stay: VitePress and Nuxt, for example, link to assets in dot folders.
 const NEVER_SERVED = /^(\.git|\.hg|\.svn|\.vitalsd|\.DS_Store|\.env(\..*)?)$/;
 
 export async function takeSnapshot(

@@ -25,7 +25,7 @@ const DISPATCHER_RUNS = 32;
 /** Turns the triggers of every site into runs. */
 export class Daemon {
   readonly queue: RunQueue;
-  /** How far each run that is under way has come. */
+  /** The progress of each active run, by id. */
   readonly progress = new Map<number, Progress>();
   state: 'starting' | 'ready' | 'stopping' = 'starting';
   readonly #triggers = new Map<string, SiteTriggers>();
@@ -59,7 +59,7 @@ export class Daemon {
   async start(): Promise<void> {
     for (const run of this.services.store.runs.unfinished()) if (run.trigger !== 'cli') this.#requeue(run);
     await this.#syncTriggers();
-    // Only now, so that what the start asks for joins an interrupted run instead of following it.
+    // Only now, so that a run requested at startup merges with an interrupted run instead of following it.
     if (this.state !== 'starting') return;
     this.queue.start((job, signal) => this.#handle(job, signal));
     this.#sender.wake();
@@ -102,11 +102,11 @@ export class Daemon {
     return outcome !== 'unknown';
   }
 
-  /** A run that is under way finishes with the config that it started with. */
+  /** A run in progress finishes with the config that it started with. */
   async reload(config: Config): Promise<void> {
     const { services } = this;
     const { dataDir, server, browser, queue } = services.config;
-    // Port 0 stands for whichever was taken.
+    // Port 0 means the port that is already bound.
     config.server.port ||= server.port;
     for (const key of FIXED_KEYS.filter((name) => hashOf(config[name]) !== hashOf(services.config[name]))) {
       services.log.warn(`The change to "${key}" takes effect after a restart`);
@@ -172,7 +172,7 @@ export class Daemon {
     );
   }
 
-  /** A run that did not get to its end waits again, unless another that covers it already does. */
+  /** Queues an interrupted run again, unless an equivalent one is already queued. */
   #requeue({ id, site, branch }: RunRow): void {
     const { runs } = this.services.store;
     runs.setState(id, 'queued');

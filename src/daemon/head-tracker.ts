@@ -5,10 +5,10 @@ import type { RunEvent } from '../pipeline/events.js';
 import type { RemoteBranches } from '../source/remote.js';
 import type { Runs } from '../store/runs.js';
 
-/** Knows which heads of a site's branches have had their run, or are about to. */
+/** Tracks which branch heads of a site have been run or queued. */
 export class HeadTracker {
-  readonly #asked = new Map<string, { head: string; afterRun: number | undefined }>();
-  #underWay: { preview: string | null; commit?: string | null } | null = null;
+  readonly #requested = new Map<string, { head: string; afterRun: number | undefined }>();
+  #running: { preview: string | null; commit?: string | null } | null = null;
 
   constructor(
     private readonly runs: Runs,
@@ -19,15 +19,15 @@ export class HeadTracker {
     if (event.site !== this.site.name) return;
     if (event.type === 'started') {
       const run = this.runs.get(event.runId ?? 0);
-      this.#underWay = { preview: run?.scope === 'preview' ? run.branch : null };
+      this.#running = { preview: run?.scope === 'preview' ? run.branch : null };
     }
-    if (event.type === 'revision' && this.#underWay) this.#underWay.commit = event.commit;
-    if (event.type === 'finished') this.#underWay = null;
+    if (event.type === 'revision' && this.#running) this.#running.commit = event.commit;
+    if (event.type === 'finished') this.#running = null;
   }
 
-  /** The branches that need a run, which the caller is to ask for. The main one is `undefined`. */
+  /** The branches that need a run, which the caller must request. The main one is `undefined`. */
   due({ main, heads }: RemoteBranches): (string | undefined)[] {
-    for (const branch of this.#asked.keys()) if (!heads.has(branch)) this.#asked.delete(branch);
+    for (const branch of this.#requested.keys()) if (!heads.has(branch)) this.#requested.delete(branch);
     return [...heads]
       .filter(
         ([branch, head]) =>
@@ -38,16 +38,16 @@ export class HeadTracker {
   }
 
   #isDue(branch: string, head: string, preview: string | null): boolean {
-    // A run that is still fetching will most likely get this head. If not, the next poll tells.
-    const running = this.#underWay?.preview === preview ? this.#underWay : null;
+    // A run that is still fetching will most likely get this head. If not, the next poll finds out.
+    const running = this.#running?.preview === preview ? this.#running : null;
     if (running && (running.commit === undefined || running.commit === head)) return false;
 
     const last = this.runs.latest(this.site.name, preview === null ? {} : { scope: 'preview', branch });
     if (last?.commit === head && (preview !== null || last.configHash === hashOf(this.site))) return false;
-    // Once a head is asked for, it is asked for again only if a run has since failed to fetch it.
-    const asked = this.#asked.get(branch);
-    if (asked?.head === head && (last?.id === asked.afterRun || last?.commit !== null)) return false;
-    this.#asked.set(branch, { head, afterRun: last?.id });
+    // A head is requested again only if a run has since failed to fetch it.
+    const requested = this.#requested.get(branch);
+    if (requested?.head === head && (last?.id === requested.afterRun || last?.commit !== null)) return false;
+    this.#requested.set(branch, { head, afterRun: last?.id });
     return true;
   }
 }

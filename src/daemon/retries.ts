@@ -1,17 +1,17 @@
-const FIRST_MS = 2000;
-const LONGEST_MS = 10 * 60_000;
+const FIRST_DELAY_MS = 2000;
+const MAX_DELAY_MS = 10 * 60_000;
 
-/** Work that failed for a reason that may pass, such as a full disk. Each key waits twice as long as last time. */
+/** Retries work after a transient failure, such as a full disk, with exponential backoff for each key. */
 export class Retries {
   readonly #pending = new Map<string, { timer: NodeJS.Timeout; waitMs: number }>();
   #stopped = false;
 
-  /** Replaces what waits under `key`. If `work` throws, it waits again. */
+  /** Replaces the pending retry for `key`. If `work` throws, it is scheduled again. */
   later(key: string, work: () => void): void {
     if (this.#stopped) return;
     const last = this.#pending.get(key);
     clearTimeout(last?.timer);
-    const waitMs = last ? Math.min(last.waitMs * 2, LONGEST_MS) : FIRST_MS;
+    const waitMs = last ? Math.min(last.waitMs * 2, MAX_DELAY_MS) : FIRST_DELAY_MS;
     const timer = setTimeout(() => {
       try {
         work();

@@ -4,7 +4,7 @@ import { poll } from '../source/poll.js';
 import { HeadTracker } from './head-tracker.js';
 import { watchSite } from './watch-trigger.js';
 
-/** All that starts runs for one site, by itself. */
+/** The automatic triggers of one site: timer, file watcher and polling. */
 export class SiteTriggers {
   /** Whether the last poll reached the remote; null before the first, and where nothing is polled. */
   reachable: boolean | null = null;

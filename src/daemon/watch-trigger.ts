@@ -4,7 +4,7 @@ import { outputOf } from '../pipeline/revision/uncommitted.js';
 import type { StoreServices } from '../pipeline/services.js';
 import { FolderWatch } from '../source/watch.js';
 
-/** Asks for a run when a site's files change. Resolves, once it is watching, to the function that stops it. */
+/** Requests a run when a site's files change. Resolves, once it is watching, to the function that stops it. */
 export async function watchSite(
   services: StoreServices,
   site: Site,

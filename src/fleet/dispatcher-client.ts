@@ -5,13 +5,13 @@ import { Failure, reasonOf, UsageError } from '../errors.js';
 import { sha256 } from '../hash.js';
 import { accessOf, type Access, type Folder } from './protocol.js';
 
-/** The dispatcher did not answer. That is no fault of the task's, which it will hand out again. */
-export class Unreachable extends Error {}
+/** The dispatcher did not answer. The task is not at fault, and will be assigned again. */
+export class DispatcherUnreachable extends Error {}
 
 const TIMEOUT_MS = 120_000;
-const FILES_AT_ONCE = 8;
+const TRANSFER_CONCURRENCY = 8;
 
-/** A worker's line to its dispatcher. */
+/** A worker's HTTP client for its dispatcher. */
 export class DispatcherClient {
   #access: Access;
 
@@ -29,7 +29,7 @@ export class DispatcherClient {
 
   /** Fetches the files that are not here yet. */
   async download(blobs: Blobs, hashes: Iterable<string>): Promise<void> {
-    await pLimit(FILES_AT_ONCE).map(new Set(hashes), async (hash) => {
+    await pLimit(TRANSFER_CONCURRENCY).map(new Set(hashes), async (hash) => {
       if (await blobs.touch(hash)) return;
       const content = await this.#call('GET', `files/blobs/${hash}`);
       if (sha256(content) !== hash)
@@ -40,9 +40,9 @@ export class DispatcherClient {
 
   /** Sends the files that the dispatcher lacks. */
   async upload(folder: Folder, blobs: Blobs, hashes: readonly string[]): Promise<void> {
-    const lacking =
+    const missing =
       hashes.length > 0 ? await this.post<string[]>(`files/${folder}`, [...new Set(hashes)]) : [];
-    await pLimit(FILES_AT_ONCE).map(lacking, async (hash) =>
+    await pLimit(TRANSFER_CONCURRENCY).map(missing, async (hash) =>
       this.#call('PUT', `files/${folder}/${hash}`, await blobs.read(hash)),
     );
   }
@@ -61,14 +61,14 @@ export class DispatcherClient {
       });
       [status, content] = [response.status, Buffer.from(await response.arrayBuffer())];
     } catch (error) {
-      // After a restart it may have left another port or token.
+      // After a restart it may have written another port or token.
       this.#access = accessOf(this.config);
-      throw new Unreachable(`The dispatcher at ${url} does not answer (${reasonOf(error)})`);
+      throw new DispatcherUnreachable(`The dispatcher at ${url} does not answer (${reasonOf(error)})`);
     }
     if (status === 200) return content;
     this.#access = accessOf(this.config);
     if (status > 500 || this.#access.token !== token)
-      throw new Unreachable(`The dispatcher at ${url} answers with status ${status}`);
+      throw new DispatcherUnreachable(`The dispatcher at ${url} answers with status ${status}`);
     const reason =
       content[0] === 0x7b ? (JSON.parse(String(content)) as { error: string }).error : `status ${status}`;
     throw new UsageError(`The dispatcher at ${url} refuses: ${reason}`);

@@ -12,7 +12,7 @@ export interface Dispatcher {
   announce: (url: string) => void;
 }
 
-/** Has all of a context's builds and loads done by workers. null, and BullMQ is never loaded, without `queue.redis`. */
+/** Routes all builds and loads to workers. Without `queue.redis` it returns null, and BullMQ is never loaded. */
 export async function becomeDispatcher(services: StoreServices): Promise<Dispatcher | null> {
   const { config, log, secrets } = services;
   const { redis, name } = config.queue;
@@ -20,10 +20,12 @@ export async function becomeDispatcher(services: StoreServices): Promise<Dispatc
   const { JobOffers } = await import('../queue/redis.js');
   const taskBoard = new TaskBoard(new JobOffers({ redis, name }, log));
   const token = accessOf(config).token || randomBytes(24).toString('hex');
-  const isOurOwn = !config.queue.token && !config.server.token;
+  const isGenerated = !config.queue.token && !config.server.token;
   secrets.add([token]);
   services.remote = (site, runLog, signal) => new RemoteRun(taskBoard, site, runLog, signal);
   const announce = (url: string): void =>
-    writeFileSync(accessFile(config), JSON.stringify({ url, ...(isOurOwn && { token }) }), { mode: 0o600 });
+    writeFileSync(accessFile(config), JSON.stringify({ url, ...(isGenerated && { token }) }), {
+      mode: 0o600,
+    });
   return { taskBoard, token, announce };
 }

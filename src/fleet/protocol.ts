@@ -13,18 +13,18 @@ import type { Blob } from '../model/snapshot.js';
 import type { Target } from '../pages/target.js';
 import type { RunEvent } from '../pipeline/events.js';
 
-// What a dispatcher and its workers tell each other. Both ends are of one version, so none of it is a public format.
+// The messages between a dispatcher and its workers. Both run the same version, so this is not a public format.
 
 export const HEARTBEAT_MS = 1000;
-/** A worker that has been silent for this long is taken to be gone. */
-export const SILENCE_MS = 8000;
+/** A worker that sends no heartbeat for this long is considered lost. */
+export const WORKER_TIMEOUT_MS = 8000;
 export const LARGEST_FILE = 512 * 1024 * 1024;
 
 export type Manifest = [name: string, blob: Blob][];
 export type Folder = 'blobs' | 'evidence';
 export type SiteVersionRef = Omit<SiteVersion, 'snapshot'> & { snapshot: string | null };
 
-export type Order =
+export type TaskSpec =
   | { kind: 'build'; site: Site; commit: string }
   | { kind: 'samples'; target: Target; siteVersion: SiteVersionRef; count: number; withScreenshot: boolean }
   | {
@@ -36,8 +36,8 @@ export type Order =
     };
 
 export interface Assignment {
-  order: Order;
-  /** Those that the order holds, to be kept out of the worker's log and evidence. */
+  order: TaskSpec;
+  /** The secrets in the task, to be kept out of the worker's log and evidence. */
   secrets: string[];
 }
 
@@ -56,7 +56,7 @@ export interface Heartbeat {
   version: string;
   browser: string;
   task: string | null;
-  /** The log and progress of the task since the last one. */
+  /** The task's log and progress events since the last heartbeat. */
   news: RunEvent[];
 }
 
@@ -65,21 +65,21 @@ export interface Access {
   token: string;
 }
 
-/** The dispatcher leaves this in its data folder, so that workers on the same machine need no more than its config. */
+/** The dispatcher writes this file to its data folder, so that workers on the same machine need no more than its config. */
 export function accessFile({ dataDir }: Pick<Config, 'dataDir'>): string {
   return join(dataDir, 'fleet');
 }
 
 export function accessOf(config: Config): Access {
-  let left: Partial<Access> = {};
+  let saved: Partial<Access> = {};
   try {
-    left = JSON.parse(readFileSync(accessFile(config), 'utf8')) as Access;
+    saved = JSON.parse(readFileSync(accessFile(config), 'utf8')) as Access;
   } catch {
     // The dispatcher is on another machine, or has not started yet.
   }
   const { queue, server } = config;
   return {
-    url: queue.dispatcher?.replace(/\/$/, '') ?? left.url ?? serverUrl(server),
-    token: queue.token || server.token || (left.token ?? ''),
+    url: queue.dispatcher?.replace(/\/$/, '') ?? saved.url ?? serverUrl(server),
+    token: queue.token || server.token || (saved.token ?? ''),
   };
 }

@@ -12,7 +12,7 @@ import type { RunEvent } from '../pipeline/events.js';
 import type { Lab, Remote } from '../pipeline/measure/lab.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
 import type { RunLog } from '../pipeline/run-log.js';
-import type { SiteVersionRef, Order, Outcome } from './protocol.js';
+import type { SiteVersionRef, TaskSpec, Outcome } from './protocol.js';
 import type { TaskBoard } from './task-board.js';
 
 const NO_WORKERS = 'No worker is connected. The run waits until "vitalsd worker" is started';
@@ -32,7 +32,7 @@ export class RemoteRun implements Remote, Lab {
     setMaxListeners(0, signal);
   }
 
-  /** That of most workers. A page that was measured with another is not reused. */
+  /** The version that most workers have. A page that was measured with another is not reused. */
   async browserVersion(): Promise<string> {
     await this.#awaitWorker('audit');
     const versions = this.taskBoard
@@ -45,7 +45,7 @@ export class RemoteRun implements Remote, Lab {
 
   async build(commit: string): Promise<SnapshotResult> {
     await this.#awaitWorker('build');
-    const { built } = await this.#perform(() => ({ kind: 'build', site: this.site, commit }), []);
+    const { built } = await this.#submit(() => ({ kind: 'build', site: this.site, commit }), []);
     return { snapshot: snapshotOf(built?.manifest ?? []), warnings: built?.warnings ?? [] };
   }
 
@@ -55,8 +55,14 @@ export class RemoteRun implements Remote, Lab {
     count: number,
     withScreenshot: boolean,
   ): Promise<Sample[]> {
-    const order: Order = { kind: 'samples', target, siteVersion: refOf(siteVersion), count, withScreenshot };
-    return (await this.#perform(() => order, [siteVersion])).samples ?? [];
+    const spec: TaskSpec = {
+      kind: 'samples',
+      target,
+      siteVersion: refOf(siteVersion),
+      count,
+      withScreenshot,
+    };
+    return (await this.#submit(() => spec, [siteVersion])).samples ?? [];
   }
 
   async pairs(
@@ -64,14 +70,14 @@ export class RemoteRun implements Remote, Lab {
     { base, candidate }: Record<keyof Pair, SiteVersion>,
     stoppingRule: () => StoppingRule,
   ): Promise<Pair[]> {
-    const order = (): Order => ({
+    const spec = (): TaskSpec => ({
       kind: 'pairs',
       target,
       base: refOf(base),
       candidate: refOf(candidate),
       stoppingRule: stoppingRule(),
     });
-    return (await this.#perform(order, [base, candidate])).pairs ?? [];
+    return (await this.#submit(spec, [base, candidate])).pairs ?? [];
   }
 
   async #awaitWorker(stage: 'build' | 'audit'): Promise<void> {
@@ -81,14 +87,14 @@ export class RemoteRun implements Remote, Lab {
     while (this.taskBoard.workers().length === 0) await sleep(200, undefined, { signal: this.signal });
   }
 
-  async #perform(order: () => Order, siteVersions: readonly SiteVersion[]): Promise<Outcome> {
+  async #submit(spec: () => TaskSpec, siteVersions: readonly SiteVersion[]): Promise<Outcome> {
     const { runLog } = this;
     const snapshots = siteVersions.flatMap(({ snapshot }) => snapshot ?? []);
     const request = {
       site: this.site.name,
-      order,
+      order: spec,
       snapshots,
-      onNews: (event: RunEvent) => this.#relay(event),
+      onEvent: (event: RunEvent) => this.#relay(event),
       say: (text: string) => runLog.say(text),
     };
     const outcome = await this.taskBoard.submit(request, this.signal);

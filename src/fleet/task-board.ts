@@ -5,25 +5,25 @@ import type { Snapshot } from '../model/snapshot.js';
 import type { RunEvent } from '../pipeline/events.js';
 import type { JobOffers } from '../queue/redis.js';
 import { VERSION } from '../version.js';
-import { HEARTBEAT_MS, SILENCE_MS, type Heartbeat, type Order, type Outcome } from './protocol.js';
+import { HEARTBEAT_MS, WORKER_TIMEOUT_MS, type Heartbeat, type TaskSpec, type Outcome } from './protocol.js';
 
 export interface TaskRequest {
   site: string;
-  /** Asked for when a worker takes the task. */
-  order: () => Order;
-  /** Those that the order names. */
+  /** Called when a worker claims the task. */
+  order: () => TaskSpec;
+  /** The snapshots that the task refers to. */
   snapshots: readonly Snapshot[];
-  onNews: (event: RunEvent) => void;
+  onEvent: (event: RunEvent) => void;
   say: (text: string) => void;
 }
 
 interface Task extends TaskRequest {
   id: string;
   priority: number;
-  /** Its job in Redis, and since when that has not been seen waiting. */
+  /** Its job in Redis, and when that job was first found missing from the queue. */
   job: { id: string; goneAt: number | null } | null;
-  holder: { name: string; heardAt: number } | null;
-  losses: number;
+  holder: { name: string; lastSeenAt: number } | null;
+  lostWorkers: number;
   end: (outcome: Outcome) => void;
 }
 
@@ -34,29 +34,29 @@ export interface WorkerState {
   site: string | null;
 }
 
-const MOST_LOSSES = 3;
+const MAX_LOST_WORKERS = 3;
 /** How long a job may be on its way from Redis to a worker's claim. */
 const HANDOVER_MS = 2000;
 
-/** The dispatcher's record of who does what. Redis only hands out the turns, so it may lose everything. */
+/** The dispatcher's record of tasks and their workers. Redis only distributes task ids, so its data may be lost. */
 export class TaskBoard {
   readonly #tasks = new Map<string, Task>();
-  readonly #workers = new Map<string, Heartbeat & { heardAt: number }>();
+  readonly #workers = new Map<string, Heartbeat & { lastSeenAt: number }>();
   #timer: NodeJS.Timeout | undefined;
   #closed = false;
 
   constructor(private readonly offers: JobOffers) {
-    this.#reviewLater();
+    this.#scheduleCheck();
   }
 
-  /** The first outcome that a worker sends. Aborting the signal calls the worker off. */
+  /** The first outcome that a worker sends. Aborting the signal cancels the task. */
   async submit(request: TaskRequest, signal: AbortSignal): Promise<Outcome> {
     signal.throwIfAborted();
     const id = randomUUID();
     // A site's tasks queue up behind its own, so a small site's go ahead of a large one's.
     const priority = 1 + [...this.#tasks.values()].filter(({ site }) => site === request.site).length;
     const outcome = new Promise<Outcome>((end) => {
-      const task = { ...request, id, priority, job: null, holder: null, losses: 0, end };
+      const task = { ...request, id, priority, job: null, holder: null, lostWorkers: 0, end };
       this.#tasks.set(id, task);
       void this.#offer(task);
     });
@@ -70,10 +70,10 @@ export class TaskBoard {
   }
 
   /** null if the task is over, or another worker has it. */
-  claim(id: string, name: string): Order | null {
+  claim(id: string, name: string): TaskSpec | null {
     const task = this.#tasks.get(id);
     if (!task || task.holder) return null;
-    task.holder = { name, heardAt: performance.now() };
+    task.holder = { name, lastSeenAt: performance.now() };
     return task.order();
   }
 
@@ -81,19 +81,19 @@ export class TaskBoard {
     this.#tasks.get(id)?.end(outcome);
   }
 
-  /** Returns whether the worker is to go on with its task. */
-  hear(beat: Heartbeat): boolean {
-    const { name, version, news } = beat;
+  /** Records a heartbeat, and returns whether the worker should continue its task. */
+  hear(heartbeat: Heartbeat): boolean {
+    const { name, version, news } = heartbeat;
     if (version !== VERSION) {
       throw new UsageError(
         `This worker is vitalsd ${version}, and the dispatcher is ${VERSION}. Install the same version on both.`,
       );
     }
-    this.#workers.set(name, { ...beat, news: [], heardAt: performance.now() });
-    const task = this.#tasks.get(beat.task ?? '');
+    this.#workers.set(name, { ...heartbeat, news: [], lastSeenAt: performance.now() });
+    const task = this.#tasks.get(heartbeat.task ?? '');
     if (task?.holder?.name !== name) return false;
-    task.holder.heardAt = performance.now();
-    news.forEach(task.onNews);
+    task.holder.lastSeenAt = performance.now();
+    news.forEach(task.onEvent);
     return true;
   }
 
@@ -123,37 +123,38 @@ export class TaskBoard {
   async #offer(task: Task): Promise<void> {
     const job = { id: `task-${randomUUID()}`, goneAt: null };
     task.job = job;
-    // The next review finds that the job is not there.
+    // If this fails, the next check finds the job missing and offers it again.
     if (this.offers.connected) await this.offers.offer(job.id, task.id, task.priority).catch(() => undefined);
   }
 
-  #reviewLater(): void {
+  #scheduleCheck(): void {
     if (!this.#closed)
       this.#timer = setTimeout(
-        () => void this.#review().finally(() => this.#reviewLater()),
+        () => void this.#checkTasks().finally(() => this.#scheduleCheck()),
         HEARTBEAT_MS,
       ).unref();
   }
 
-  async #review(): Promise<void> {
-    const isSilent = ({ heardAt }: { heardAt: number }): boolean => performance.now() - heardAt > SILENCE_MS;
-    for (const worker of this.#workers.values()) if (isSilent(worker)) this.#workers.delete(worker.name);
-    const reviews = [...this.#tasks.values()].map(async (task) => {
+  async #checkTasks(): Promise<void> {
+    const hasTimedOut = ({ lastSeenAt }: { lastSeenAt: number }): boolean =>
+      performance.now() - lastSeenAt > WORKER_TIMEOUT_MS;
+    for (const worker of this.#workers.values()) if (hasTimedOut(worker)) this.#workers.delete(worker.name);
+    const checks = [...this.#tasks.values()].map(async (task) => {
       const { holder, job } = task;
-      if (holder) return isSilent(holder) ? this.#lose(task, holder.name) : undefined;
+      if (holder) return hasTimedOut(holder) ? this.#onWorkerLost(task, holder.name) : undefined;
       if (!job || !this.offers.connected) return;
       job.goneAt = (await this.offers.isWaiting(job.id)) ? null : (job.goneAt ?? performance.now());
       if (!task.holder && job.goneAt !== null && performance.now() - job.goneAt >= HANDOVER_MS)
         await this.#offer(task);
     });
-    await Promise.allSettled(reviews);
+    await Promise.allSettled(checks);
   }
 
-  async #lose(task: Task, worker: string): Promise<void> {
-    task.say(`Nothing more has been heard from the worker ${worker}`);
+  async #onWorkerLost(task: Task, worker: string): Promise<void> {
+    task.say(`The worker ${worker} stopped sending heartbeats`);
     task.holder = null;
-    if (++task.losses < MOST_LOSSES) return this.#offer(task);
-    const message = `${MOST_LOSSES} workers in a row went silent over this. It most likely takes more memory than they have.`;
+    if (++task.lostWorkers < MAX_LOST_WORKERS) return this.#offer(task);
+    const message = `${MAX_LOST_WORKERS} workers in a row were lost during this task. It most likely takes more memory than they have.`;
     task.end({ loads: 0, failure: { code: 'worker-lost', message } });
   }
 }

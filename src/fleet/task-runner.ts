@@ -11,12 +11,12 @@ import { buildSnapshot } from '../pipeline/revision/build-snapshot.js';
 import { checkOut, openRepository, resolveRef } from '../pipeline/revision/revision.js';
 import { RunLog } from '../pipeline/run-log.js';
 import type { Services } from '../pipeline/services.js';
-import { Unreachable, type DispatcherClient } from './dispatcher-client.js';
-import { type SiteVersionRef, LARGEST_FILE, type Manifest, type Order, type Outcome } from './protocol.js';
+import { DispatcherUnreachable, type DispatcherClient } from './dispatcher-client.js';
+import { type SiteVersionRef, LARGEST_FILE, type Manifest, type TaskSpec, type Outcome } from './protocol.js';
 
 const CACHED_SNAPSHOTS = 16;
 
-/** Carries out orders with the same stages that a single process uses. All that it keeps is a cache. */
+/** Runs tasks with the same stages that a single process uses. Its only state is a cache. */
 export class TaskRunner {
   /** The most recently used comes last. */
   readonly #snapshots = new Map<string, Snapshot>();
@@ -26,37 +26,36 @@ export class TaskRunner {
     private readonly client: DispatcherClient,
   ) {}
 
-  /** Throws only if the outcome would say nothing about the order itself. */
-  async perform(task: string, order: Order, signal: AbortSignal): Promise<Outcome> {
+  /** A failed task is an outcome. Throws if the task is cancelled or the dispatcher is unreachable. */
+  async run(task: string, spec: TaskSpec, signal: AbortSignal): Promise<Outcome> {
     const services = { ...this.services, tokens: this.#tokensFor(task) };
     const sampler = new Sampler(services, signal);
-    const runLog =
-      order.kind === 'build' ? new RunLog(services, { runId: null, site: order.site.name }) : null;
+    const runLog = spec.kind === 'build' ? new RunLog(services, { runId: null, site: spec.site.name }) : null;
     const outcome: Outcome = { loads: 0 };
     try {
-      if (order.kind === 'build' && runLog) outcome.built = await this.#build(order, runLog, signal);
-      if (order.kind === 'samples') {
+      if (spec.kind === 'build' && runLog) outcome.built = await this.#build(spec, runLog, signal);
+      if (spec.kind === 'samples') {
         outcome.samples = await sampler.samples(
-          order.target,
-          await this.#siteVersionOf(task, order.siteVersion),
-          order.count,
-          order.withScreenshot,
+          spec.target,
+          await this.#siteVersionOf(task, spec.siteVersion),
+          spec.count,
+          spec.withScreenshot,
         );
       }
-      if (order.kind === 'pairs') {
+      if (spec.kind === 'pairs') {
         const siteVersions = {
-          base: await this.#siteVersionOf(task, order.base),
-          candidate: await this.#siteVersionOf(task, order.candidate),
+          base: await this.#siteVersionOf(task, spec.base),
+          candidate: await this.#siteVersionOf(task, spec.candidate),
         };
-        outcome.pairs = await sampler.pairs(order.target, siteVersions, () => order.stoppingRule);
+        outcome.pairs = await sampler.pairs(spec.target, siteVersions, () => spec.stoppingRule);
       }
     } catch (error) {
-      if (signal.aborted || error instanceof Unreachable) throw error;
+      if (signal.aborted || error instanceof DispatcherUnreachable) throw error;
       outcome.failure = {
         ...toNotice(error, 'worker-failed'),
         ...(error instanceof LoadFailure && { evidence: error.evidence }),
       };
-      // A file in the cache may be what was wrong.
+      // A file in the cache may have caused the failure.
       if (['host-failed', 'damaged-file', 'baseline-failed'].includes(outcome.failure.code))
         this.#snapshots.clear();
     } finally {
@@ -68,7 +67,7 @@ export class TaskRunner {
       services.evidence,
       [screenshot, html, outcome.samples?.[0]?.screenshot?.hash].filter((hash) => typeof hash === 'string'),
     );
-    await this.#tidy();
+    await this.#evictCache();
     return {
       ...outcome,
       loads: sampler.loads,
@@ -77,7 +76,7 @@ export class TaskRunner {
   }
 
   async #build(
-    { site, commit }: Extract<Order, { kind: 'build' }>,
+    { site, commit }: Extract<TaskSpec, { kind: 'build' }>,
     runLog: RunLog,
     signal: AbortSignal,
   ): Promise<Outcome['built']> {
@@ -90,8 +89,8 @@ export class TaskRunner {
       revision,
       planBuild(site.build, revision.dir),
     );
-    requirePassable(snapshot);
-    this.#remember(snapshot);
+    requireTransferable(snapshot);
+    this.#cache(snapshot);
     await this.client.upload('blobs', services.blobs, hashesOf(snapshot));
     return { manifest: [...snapshot.files], warnings };
   }
@@ -103,10 +102,10 @@ export class TaskRunner {
       snapshot = snapshotOf((await this.client.get<Manifest | null>(`tasks/${task}/snapshots/${id}`)) ?? []);
       if (snapshot.id !== id)
         throw new Failure('host-failed', `The list of files of the snapshot ${id} does not match its hash.`);
-      requirePassable(snapshot);
+      requireTransferable(snapshot);
       await this.client.download(this.services.blobs, hashesOf(snapshot));
     }
-    this.#remember(snapshot);
+    this.#cache(snapshot);
     return { ...siteVersion, snapshot };
   }
 
@@ -123,12 +122,12 @@ export class TaskRunner {
     };
   }
 
-  #remember(snapshot: Snapshot): void {
+  #cache(snapshot: Snapshot): void {
     this.#snapshots.delete(snapshot.id);
     this.#snapshots.set(snapshot.id, snapshot);
   }
 
-  async #tidy(): Promise<void> {
+  async #evictCache(): Promise<void> {
     const { blobs, evidence, replays } = this.services;
     if (this.#snapshots.size <= CACHED_SNAPSHOTS) return;
     for (const id of [...this.#snapshots.keys()].slice(0, CACHED_SNAPSHOTS / 2)) this.#snapshots.delete(id);
@@ -141,7 +140,7 @@ export class TaskRunner {
 }
 
 /** A file is held in memory on its way between a worker and the dispatcher. */
-function requirePassable({ files }: Snapshot): void {
+function requireTransferable({ files }: Snapshot): void {
   const [name] = [...files].find(([, { size }]) => size > LARGEST_FILE) ?? [];
   if (name === undefined) return;
   throw new Failure(

@@ -8,8 +8,8 @@ import type { DispatcherClient } from './dispatcher-client.js';
 import { HEARTBEAT_MS, type Assignment, type Heartbeat } from './protocol.js';
 import { TaskRunner } from './task-runner.js';
 
-/** Batches of log lines beyond this many are dropped while the dispatcher is away. */
-const MOST_NEWS = 50;
+/** Batches of log lines beyond this many are dropped while the dispatcher is unreachable. */
+const MAX_BUFFERED_EVENTS = 50;
 
 /** Takes one task at a time, so that it never builds while it measures. */
 export class FleetWorker {
@@ -17,8 +17,8 @@ export class FleetWorker {
   connected = false;
   tasksDone = 0;
   readonly #taskRunner: TaskRunner;
-  #current: { id: string; controller: AbortController; news: RunEvent[] } | null = null;
-  #beating: Promise<void> = Promise.resolve();
+  #current: { id: string; controller: AbortController; events: RunEvent[] } | null = null;
+  #lastHeartbeat: Promise<void> = Promise.resolve();
   #browser = '';
 
   constructor(
@@ -27,8 +27,8 @@ export class FleetWorker {
   ) {
     this.#taskRunner = new TaskRunner(services, client);
     services.events.subscribe((event) => {
-      const news = this.#current?.news ?? [];
-      if (news.push(event) > MOST_NEWS) news.shift();
+      const events = this.#current?.events ?? [];
+      if (events.push(event) > MAX_BUFFERED_EVENTS) events.shift();
     });
   }
 
@@ -36,22 +36,22 @@ export class FleetWorker {
     return this.#current !== null;
   }
 
-  /** Works until `stopping` aborts, and then finishes the task in hand. Throws if the dispatcher refuses it. */
+  /** Works until `stopping` aborts, and then finishes the current task. Throws if the dispatcher refuses it. */
   async run(address: RedisAddress, stopping: AbortSignal): Promise<void> {
     const { log, browser, machine } = this.services;
     this.#browser = (await browser.info()).version;
     let stopTaking: (() => Promise<void>) | undefined;
     let closing: Promise<void> | undefined;
-    let complaint = '';
+    let lastWarning = '';
     try {
       for (; !stopping.aborted || this.busy; await sleep(HEARTBEAT_MS)) {
         try {
-          await this.#beat();
+          await this.#sendHeartbeat();
           if (!this.connected) log.info(`Connected to the dispatcher as ${machine}`);
-          [this.connected, complaint] = [true, ''];
+          [this.connected, lastWarning] = [true, ''];
         } catch (error) {
           if (error instanceof UsageError) throw error;
-          if (complaint !== messageOf(error)) log.warn((complaint = messageOf(error)));
+          if (lastWarning !== messageOf(error)) log.warn((lastWarning = messageOf(error)));
           this.connected = false;
         }
         if (this.connected && !stopping.aborted)
@@ -73,18 +73,16 @@ export class FleetWorker {
     try {
       const assignment = await this.client.post<Assignment | null>(`tasks/${id}/claim`, { name: machine });
       if (!assignment) return;
-      const { order } = assignment;
-      this.#current = { id, controller, news: [] };
+      const { order: spec } = assignment;
+      this.#current = { id, controller, events: [] };
       secrets.add(assignment.secrets);
       log.info(
-        order.kind === 'build'
-          ? `Building ${order.site.name}`
-          : `Loading ${order.target.path} (${order.kind})`,
+        spec.kind === 'build' ? `Building ${spec.site.name}` : `Loading ${spec.target.path} (${spec.kind})`,
       );
-      const outcome = await this.#taskRunner.perform(id, order, controller.signal);
+      const outcome = await this.#taskRunner.run(id, spec, controller.signal);
       // The end of the log has to arrive before the outcome does.
-      if (this.#current.news.length > 0) await this.#beat();
-      await this.#beating;
+      if (this.#current.events.length > 0) await this.#sendHeartbeat();
+      await this.#lastHeartbeat;
       await this.client.post(`tasks/${id}/outcome`, outcome);
       this.tasksDone++;
     } catch (error) {
@@ -95,21 +93,21 @@ export class FleetWorker {
   }
 
   /** One at a time, so that the log arrives in order. */
-  #beat(): Promise<void> {
+  #sendHeartbeat(): Promise<void> {
     const send = async (): Promise<void> => {
       const current = this.#current;
-      const beat: Heartbeat = {
+      const heartbeat: Heartbeat = {
         name: this.services.machine,
         version: VERSION,
         browser: this.#browser,
         task: current?.id ?? null,
-        news: current?.news.splice(0) ?? [],
+        news: current?.events.splice(0) ?? [],
       };
-      const { goOn } = await this.client.post<{ goOn: boolean }>('heartbeat', beat);
-      if (!goOn) current?.controller.abort(new Error('The dispatcher has called it off.'));
+      const { goOn } = await this.client.post<{ goOn: boolean }>('heartbeat', heartbeat);
+      if (!goOn) current?.controller.abort(new Error('The dispatcher cancelled it.'));
     };
-    const sent = this.#beating.then(send);
-    this.#beating = sent.catch(() => undefined);
+    const sent = this.#lastHeartbeat.then(send);
+    this.#lastHeartbeat = sent.catch(() => undefined);
     return sent;
   }
 }

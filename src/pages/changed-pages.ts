@@ -16,14 +16,14 @@ export interface ChangeRequest {
   baselinesOf: (path: string) => Snapshot[];
 }
 
-// Below any change of size.
+// Weights that rank below any change in size.
 const ONLY_SHARED = -1;
 const NEW_PAGE = -2;
 const MAY_BE_CHANGED = -3;
 
 /**
  * The pages that may load a file that has changed since their baseline. Those whose own files changed by the most bytes
- * come first, since no page of the sample stands for them.
+ * come first, since no page of the sample represents them.
  */
 export async function changedPages({
   pages,
@@ -64,7 +64,7 @@ export async function changedPages({
 /** How a snapshot differs from one baseline. */
 class Difference {
   readonly #changedIn = new WeakMap<ReadonlySet<string>, string[]>();
-  /** An asset that no file names has changed. A script may put its address together. */
+  /** An asset that no file names has changed. A script may construct its URL. */
   readonly #hasUnnamed: boolean;
 
   constructor(

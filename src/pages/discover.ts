@@ -19,7 +19,7 @@ export interface FoundPage {
 export interface Found {
   from: Discovery['from'];
   pages: FoundPage[];
-  /** Paths, by the reason why they are no pages to audit. */
+  /** Paths, by the reason why they are not audited. */
   skipped: Record<'redirects' | 'notPages' | 'missing', string[]>;
 }
 
@@ -74,7 +74,7 @@ function parsed(addresses: readonly string[], { origin }: SiteUrl): URL[] {
   return addresses.flatMap((address) => URL.parse(address, origin) ?? []);
 }
 
-/** A sitemap names production URLs, whose base path need not be the one that we were told. */
+/** A sitemap names production URLs, whose base path need not be the configured one. */
 function sitemapBase({ site, snapshot }: Served, urls: readonly URL[]): SiteUrl {
   const bases = urls.slice(0, 200).flatMap(({ pathname }) => baseOf(snapshot, pathname) ?? []);
   const agreeing = (base: string): number => bases.filter((other) => other === base).length;
@@ -87,7 +87,7 @@ function sitemapBase({ site, snapshot }: Served, urls: readonly URL[]): SiteUrl 
 function pathsUnder(site: SiteUrl, urls: readonly URL[]): string[] {
   const paths = urls.flatMap(({ pathname, search, hash }) => {
     const path = filePathOf(site, pathname);
-    // A fragment that is no route names a place on a page.
+    // A fragment that is not a route is an anchor within a page.
     return path === null
       ? []
       : canonicalPagePath(escapeFilePath(path) + search + (/^#[!/]/.test(hash) ? hash : ''));

@@ -7,10 +7,10 @@ import { listSome } from '../words.js';
 import { outlineOf } from './outline.js';
 
 const PAGES_READ = 5;
-/** A base path is clear when this many times more links speak for it than against. */
-const CLEAR_LEAD = 3;
+/** A base path wins when this many times more links support it than all others together. */
+const MIN_VOTE_RATIO = 3;
 
-/** The shortest leading folders that have to be taken off a path for the snapshot to have it; null if none do. */
+/** The shortest leading folders to strip from a path so that it exists in the snapshot; null if there are none. */
 export function baseOf(snapshot: Snapshot, pathname: string, { mayBeHome = false } = {}): string | null {
   const path = decodePath(pathname);
   for (let cut = 0; cut !== -1; cut = path.indexOf('/', cut + 1)) {
@@ -30,7 +30,7 @@ export async function inferUrl(snapshot: Snapshot, blobs: Blobs): Promise<SiteUr
     .filter(([name]) => /\.html?$/.test(name))
     .sort(([a], [b]) => a.length - b.length);
   const outlines = await Promise.all(pages.slice(0, PAGES_READ).map(([, blob]) => outlineOf(blobs, blob)));
-  const placesOf = (addresses: readonly (string | null)[], mayBeHome = false): SiteUrl[] =>
+  const siteUrlsOf = (addresses: readonly (string | null)[], mayBeHome = false): SiteUrl[] =>
     [...new Set(addresses)].flatMap((address) => {
       const url =
         address !== null && /^(https?:|\/)/i.test(address) ? URL.parse(address, PLACEHOLDER_ORIGIN) : null;
@@ -38,27 +38,29 @@ export async function inferUrl(snapshot: Snapshot, blobs: Blobs): Promise<SiteUr
       return url && base ? [{ origin: url.origin, base }] : [];
     });
   const isRelative = ({ origin }: SiteUrl): boolean => origin === PLACEHOLDER_ORIGIN;
-  const assets = placesOf(outlines.flatMap((page) => page.assets));
-  const relative = [...assets, ...placesOf(outlines.flatMap((page) => page.links))].filter(isRelative);
-  const base = clearBase(relative.map((place) => place.base));
-  const canonical = placesOf(
+  const assets = siteUrlsOf(outlines.flatMap((page) => page.assets));
+  const relative = [...assets, ...siteUrlsOf(outlines.flatMap((page) => page.links))].filter(isRelative);
+  const base = majorityBase(relative.map((candidate) => candidate.base));
+  const canonical = siteUrlsOf(
     outlines.map((page) => page.canonical),
     true,
   );
   // Where files are linked by a full address, that is the one that has to reach the build.
   const named = [assets, canonical]
-    .map((places) => places.filter((place) => !isRelative(place) && place.base === (base ?? place.base)))
-    .find((places) => new Set(places.map((place) => place.origin + place.base)).size === 1);
+    .map((urls) =>
+      urls.filter((candidate) => !isRelative(candidate) && candidate.base === (base ?? candidate.base)),
+    )
+    .find((urls) => new Set(urls.map((candidate) => candidate.origin + candidate.base)).size === 1);
   return named?.[0] ?? { origin: PLACEHOLDER_ORIGIN, base: base ?? '/' };
 }
 
-function clearBase(votes: readonly string[]): string | null {
+function majorityBase(votes: readonly string[]): string | null {
   const countOf = (base: string): number => votes.filter((vote) => vote === base).length;
   const bases = [...new Set(votes)].sort((a, b) => countOf(b) - countOf(a) || a.length - b.length);
   const [best] = bases;
   // A site at the root may well have a broken link or two, which is no reason to refuse it.
   if (best === undefined || (best === '/' && countOf(best) * 2 > votes.length)) return best ?? null;
-  if (countOf(best) >= CLEAR_LEAD * (votes.length - countOf(best))) return best;
+  if (countOf(best) >= MIN_VOTE_RATIO * (votes.length - countOf(best))) return best;
   throw new Failure(
     'base-path-unclear',
     `The pages' links point to different base paths (${listSome(bases)}). Set "url" to the production URL, or pass --url.`,

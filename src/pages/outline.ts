@@ -7,9 +7,9 @@ import { decodeLeniently } from '../text.js';
 
 /** What a page's HTML says about it, without a browser. */
 export interface Outline {
-  /** Equal for pages that have the same frame, stylesheets and scripts. */
+  /** Equal for pages that have the same layout, stylesheets and scripts. */
   template: string;
-  /** It only sends the visitor elsewhere. */
+  /** It is only a client-side redirect. */
   isRedirect: boolean;
   canonical: string | null;
   /** The addresses of the files that it loads, and of the pages that it links to. */
@@ -18,19 +18,19 @@ export interface Outline {
 }
 
 const READ_BYTES = 256 * 1024;
-const LARGEST_REDIRECT = 4096;
-const FRAME = /^(header|nav|main|aside|footer|article|section|div|form)$/;
-const FRAME_DEPTH = 3;
+const MAX_REDIRECT_BYTES = 4096;
+const LAYOUT_TAG = /^(header|nav|main|aside|footer|article|section|div|form)$/;
+const LAYOUT_DEPTH = 3;
 
 export async function outlineOf(blobs: Blobs, { hash }: Blob): Promise<Outline> {
   return outline(await blobs.read(hash));
 }
 
 export async function isRedirectStub(blobs: Blobs, blob: Blob): Promise<boolean> {
-  return blob.size <= LARGEST_REDIRECT && (await outlineOf(blobs, blob)).isRedirect;
+  return blob.size <= MAX_REDIRECT_BYTES && (await outlineOf(blobs, blob)).isRedirect;
 }
 
-/** Kept beside the blob, so that a large site's pages are parsed only when they change. */
+/** Cached beside the blob, so that a large site's pages are parsed only when they change. */
 export async function templateOf(blobs: Blobs, { hash }: Blob): Promise<string> {
   return String(
     await blobs.readDerived(hash, '.template', (content) =>
@@ -41,7 +41,7 @@ export async function templateOf(blobs: Blobs, { hash }: Blob): Promise<string> 
 
 function outline(content: Buffer): Outline {
   const found = { canonical: null as string | null, assets: [] as string[], links: [] as string[] };
-  const frame = new Set<string>();
+  const layout = new Set<string>();
   const open: string[] = [];
   let [refreshes, relocates, loadsCode, textLength] = [false, false, false, 0];
   const parser = new Parser({
@@ -50,9 +50,9 @@ function outline(content: Buffer): Outline {
       const code =
         tag === 'script' ? src : tag === 'link' && /stylesheet|modulepreload/i.test(rel) ? href : undefined;
       const asset = code ?? (tag === 'img' ? src : undefined);
-      if (FRAME.test(tag) && depth <= FRAME_DEPTH)
-        frame.add(`${depth} ${tag} ${classes.split(' ')[0]?.replace(/\d+/g, '')}`);
-      if (code) frame.add(stableName(code).replace(/^.*\//, ''));
+      if (LAYOUT_TAG.test(tag) && depth <= LAYOUT_DEPTH)
+        layout.add(`${depth} ${tag} ${classes.split(' ')[0]?.replace(/\d+/g, '')}`);
+      if (code) layout.add(stableName(code).replace(/^.*\//, ''));
       if (asset) found.assets.push(asset.trim());
       if (tag === 'a' && href) found.links.push(href.trim());
       if (tag === 'link' && rel.toLowerCase() === 'canonical') found.canonical = href?.trim() ?? null;
@@ -71,5 +71,5 @@ function outline(content: Buffer): Outline {
   });
   parser.end(decodeLeniently(content).slice(0, READ_BYTES));
   const isRedirect = refreshes || (relocates && !loadsCode && textLength < 100);
-  return { ...found, template: hashOf([...frame].sort()).slice(0, 16), isRedirect };
+  return { ...found, template: hashOf([...layout].sort()).slice(0, 16), isRedirect };
 }

@@ -4,7 +4,7 @@ import type { Served } from '../host/serve-snapshot.js';
 import { filePathOf, escapeFilePath, pageUrl } from '../model/site-url.js';
 import { referencesOf, type References } from './references.js';
 
-/** Which of a snapshot's files each page may load, told from their text. It errs towards too many. */
+/** Which of a snapshot's files each page may load, found by static analysis. It errs towards too many. */
 export class PageFiles {
   /** Every file that any of the files read so far loads or links to. */
   readonly named = new Set<string>();
@@ -78,9 +78,9 @@ export class PageFiles {
     if (!this.#byBasename) {
       this.#byBasename = new Map();
       for (const name of this.served.snapshot.files.keys()) {
-        const namesakes = this.#byBasename.get(posix.basename(name)) ?? [];
-        namesakes.push(name);
-        this.#byBasename.set(posix.basename(name), namesakes);
+        const sameBasename = this.#byBasename.get(posix.basename(name)) ?? [];
+        sameBasename.push(name);
+        this.#byBasename.set(posix.basename(name), sameBasename);
       }
     }
     const end = `/${address.replace(/[?#].*/, '').replace(/^(\.{0,2}\/)+/, '')}`;

@@ -14,7 +14,7 @@ export interface References {
 
 const HTML = /\.html?$/i;
 const CODE = /\.(css|m?js|json|svg)$/i;
-const LARGEST_READ = 20 * 1024 * 1024;
+const MAX_SCANNED_BYTES = 20 * 1024 * 1024;
 const ASSET = /\.(css|m?js|json|wasm|png|jpe?g|gif|webp|avif|jxl|svg|woff2?|ttf|otf|mp[34]|webm|ogg)$/i;
 const FETCHED_RELATION = /stylesheet|preload|prefetch|icon|manifest/i;
 
@@ -22,10 +22,10 @@ export function isAsset(name: string): boolean {
   return ASSET.test(name);
 }
 
-/** Read without a browser, so an address that a script puts together is not among them. They are kept beside the blob. */
+/** Read without a browser, so a URL that a script constructs is missed. The result is cached beside the blob. */
 export async function referencesOf(blobs: Blobs, name: string, { hash, size }: Blob): Promise<References> {
   const isHtml = HTML.test(name);
-  if (size > LARGEST_READ || !(isHtml || CODE.test(name)))
+  if (size > MAX_SCANNED_BYTES || !(isHtml || CODE.test(name)))
     return { loads: [], links: [], runsScripts: false };
   const stored = await blobs.readDerived(hash, isHtml ? '.html-references' : '.references', (content) => {
     const text = decodeLeniently(content);

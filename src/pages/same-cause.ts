@@ -6,7 +6,7 @@ import { templateOf } from './outline.js';
 import type { PageFiles } from './page-files.js';
 
 /**
- * The waiting pages that a regression of the audited ones reaches as well: they load the file that caused it, or, where
+ * The waiting pages that a regression of the audited ones also affects: they load the file that caused it, or, where
  * the cause is not a file that the page names, have the same template.
  */
 export async function pagesWithSameCause(

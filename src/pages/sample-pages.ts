@@ -6,12 +6,12 @@ export interface Grouped {
 }
 
 /**
- * Takes pages from each template in turn, the commonest first, until there are `most`. Within a template, those
+ * Takes pages from each template in turn, the commonest first, until there are `limit`. Within a template, those
  * that were sampled before come first and the others in the order of their hashes, so a site that grows keeps its sample.
  */
 export function samplePages(
   pages: readonly Grouped[],
-  most: number,
+  limit: number,
   before: ReadonlySet<string>,
 ): Set<string> {
   const rankOf = (path: string): string => `${path === '/' ? 0 : before.has(path) ? 1 : 2}${sha256(path)}`;
@@ -26,14 +26,14 @@ export function samplePages(
       .sort((a, b) => (a.rank < b.rank ? -1 : 1))
       .map((page, turn) => ({ ...page, turn, size: group.length })),
   );
-  const standing = ({ rank }: { rank: string }): number => Number(rank[0]);
+  const tierOf = ({ rank }: { rank: string }): number => Number(rank[0]);
   turns.sort(
-    (a, b) => a.turn - b.turn || standing(a) - standing(b) || b.size - a.size || (a.rank < b.rank ? -1 : 1),
+    (a, b) => a.turn - b.turn || tierOf(a) - tierOf(b) || b.size - a.size || (a.rank < b.rank ? -1 : 1),
   );
-  return new Set(turns.slice(0, most).map(({ path }) => path));
+  return new Set(turns.slice(0, limit).map(({ path }) => path));
 }
 
-/** For a page whose HTML is not at hand: pages in one folder, dates aside, mostly share a template. */
+/** For a page whose HTML is not available: pages in one folder, dates aside, mostly share a template. */
 export function templateByPath(path: string): string {
   return path
     .replace(/[?#].*/, '')

@@ -13,9 +13,9 @@ import { samplePages, templateByPath } from './sample-pages.js';
 import { fileOfPage } from './served-as.js';
 
 /** What earlier runs say about which pages matter. */
-export interface Past {
+export interface PreviousRuns {
   baseline: Snapshot | null;
-  /** Those of the last audit. */
+  /** The pages of the last audit. */
   pages: readonly PageReport[];
 }
 
@@ -35,7 +35,7 @@ export async function selectPages(
   found: Found,
   options: DiscoveryOptions,
   blobs: Blobs,
-  past: Past,
+  previous: PreviousRuns,
   findChanged: (others: FoundPage[], sample: FoundPage[]) => Promise<string[]>,
 ): Promise<Selection> {
   const { include, exclude, maxPages, maxChanged } = options;
@@ -57,7 +57,7 @@ export async function selectPages(
           path,
           template: file ? await templateOf(blobs, file.blob) : templateByPath(path),
         }));
-  const before = new Set(past.pages.filter(({ extra }) => !extra).map(({ path }) => path));
+  const before = new Set(previous.pages.filter(({ extra }) => !extra).map(({ path }) => path));
   const sample = grouped ? samplePages(grouped, maxPages, before) : new Set(pages.map(({ path }) => path));
   const others = pages.filter(({ path }) => !sample.has(path));
   const changed = new Set(
@@ -66,7 +66,7 @@ export async function selectPages(
       pages.filter(({ path }) => sample.has(path)),
     ),
   );
-  const extras = extraPages([...changed], past.pages, maxChanged);
+  const extras = extraPages([...changed], previous.pages, maxChanged);
   const waiting = [...changed].filter((path) => !extras.has(path));
   const { redirects, notPages, missing } = found.skipped;
   const discovery: Discovery = {
@@ -111,20 +111,20 @@ export async function selectPages(
 
 /**
  * The changed pages to audit. Those that failed last time come first, so that they keep failing. Inconclusive ones
- * are taken besides `most`, so that they stay visible and still leave room for the others.
+ * do not count towards `limit`, so that they stay visible and still leave room for the others.
  */
-function extraPages(changed: readonly string[], last: readonly PageReport[], most: number): Set<string> {
+function extraPages(changed: readonly string[], last: readonly PageReport[], limit: number): Set<string> {
   const having = (test: (page: PageReport) => boolean): Set<string> =>
     new Set(last.filter(test).map(({ path }) => path));
   const failing = having((page) => verdictOf([page], null) === 'fail');
   const undecided = having(({ comparison }) => comparison?.result === 'inconclusive');
   const others = changed.filter((path) => !undecided.has(path));
-  const urgent = others.toSorted((a, b) => Number(failing.has(b)) - Number(failing.has(a)));
-  return new Set([...changed.filter((path) => undecided.has(path)), ...urgent.slice(0, most)]);
+  const failingFirst = others.toSorted((a, b) => Number(failing.has(b)) - Number(failing.has(a)));
+  return new Set([...changed.filter((path) => undecided.has(path)), ...failingFirst.slice(0, limit)]);
 }
 
 /** The pages that the baseline had and that are gone, or have become redirects. */
-export function removedPages(found: Found, after: Snapshot, { baseline, pages }: Past): string[] {
+export function removedPages(found: Found, after: Snapshot, { baseline, pages }: PreviousRuns): string[] {
   if (!baseline || baseline.id === after.id) return [];
   const [files, current] = [new Set(htmlPages(after)), new Set(found.pages.map(({ path }) => path))];
   const unlisted = pages

@@ -12,7 +12,7 @@ export function fileOfPage(snapshot: Snapshot, path: string): Blob | null {
 }
 
 /**
- * How a snapshot has a page. For a `route`, which a script draws from the path, query or fragment, the files
+ * How a snapshot serves a page. For a `route`, which a script renders from the path, query or fragment, the files
  * cannot tell whether the page exists.
  */
 export function servedAs(

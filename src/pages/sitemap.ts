@@ -4,7 +4,7 @@ import { codeOf, Failure } from '../errors.js';
 import { decodeLeniently } from '../text.js';
 
 export interface Sitemap {
-  /** Its addresses are of further sitemaps. */
+  /** Its URLs are those of other sitemaps. */
   isIndex: boolean;
   urls: string[];
 }
@@ -14,7 +14,7 @@ export type ReadFile = (address: string) => Promise<Buffer | null>;
 
 // The protocol allows 50 MiB a file, and no index inside an index.
 const LIMITS = { bytes: 50 * 1024 * 1024, depth: 4, files: 2000, urls: 1_000_000 } as const;
-const USUAL_PLACES = [
+const DEFAULT_PATHS = [
   '/sitemap-index.xml',
   '/sitemap_index.xml',
   '/sitemap.xml',
@@ -23,7 +23,7 @@ const USUAL_PLACES = [
   '/sitemap.txt',
 ];
 
-/** Every page address in the sitemaps that robots.txt names, or else in the first that is found in a usual place. */
+/** Every page address in the sitemaps that robots.txt names, or else in the first that is found at a default path. */
 export async function readSitemaps(read: ReadFile): Promise<string[]> {
   const seen = new Set<string>();
   const urls = new Set<string>();
@@ -42,7 +42,7 @@ export async function readSitemaps(read: ReadFile): Promise<string[]> {
   const robots = decodeLeniently((await read('/robots.txt')) ?? Buffer.alloc(0));
   for (const [, address = ''] of robots.matchAll(/^[ \t]*sitemap[ \t]*:[ \t]*([^\s#]+)/gim))
     await visit(address, 1);
-  for (const place of USUAL_PLACES) if (urls.size === 0) await visit(place, 1);
+  for (const place of DEFAULT_PATHS) if (urls.size === 0) await visit(place, 1);
   return [...urls];
 }
 

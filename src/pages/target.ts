@@ -8,7 +8,7 @@ import type { Compression } from '../host/compression.js';
 import { matchesPage } from '../model/page-glob.js';
 import { canonicalPagePath } from '../model/site-url.js';
 
-/** All that decides how a page is loaded, apart from the profile. */
+/** The settings that decide how a page is loaded, apart from the profile. */
 export interface LoadSettings {
   timeoutMs: number;
   spa: boolean;

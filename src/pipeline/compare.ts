@@ -14,7 +14,7 @@ import type { RunContext } from './run-context.js';
 import type { StoreServices, Services } from './services.js';
 import { auditStage, folderStage } from './stages.js';
 
-export interface Ends {
+export interface ComparedRefs {
   base: string;
   head: string;
 }
@@ -22,12 +22,12 @@ export interface Ends {
 export function compareFolders(
   services: Services,
   site: Site,
-  ends: Ends,
+  sides: ComparedRefs,
   signal: AbortSignal,
 ): Promise<Results> {
   return draftUnrecorded(services, site, signal, async (context, draft) => {
-    const base = await folderStage(context, draft, ends.base);
-    await compareStage(context, draft, base, await folderStage(context, draft, ends.head));
+    const base = await folderStage(context, draft, sides.base);
+    await compareStage(context, draft, base, await folderStage(context, draft, sides.head));
   });
 }
 
@@ -35,7 +35,7 @@ export function compareFolders(
 export function compareRefs(
   services: StoreServices,
   site: Site,
-  ends: Ends,
+  sides: ComparedRefs,
   signal: AbortSignal,
 ): Promise<Results> {
   return services.workLock.during(site.name, signal, () =>
@@ -45,7 +45,7 @@ export function compareRefs(
         context,
         draft,
         await openRepository(services.config.dataDir, site, signal),
-        ends,
+        sides,
       );
     }),
   );
@@ -55,20 +55,23 @@ export function compareRefs(
 export function bisectRefs(
   services: StoreServices,
   site: Site,
-  ends: Ends,
+  sides: ComparedRefs,
   signal: AbortSignal,
 ): Promise<Results & { steps: Step[] }> {
   return services.workLock.during(site.name, signal, async () => {
     const steps: Step[] = [];
     const results = await draftUnrecorded(services, site, signal, async (context, draft) => {
       const repository = await openRepository(services.config.dataDir, site, signal);
-      const [good, bad] = [await resolveRef(repository, ends.base), await resolveRef(repository, ends.head)];
+      const [good, bad] = [
+        await resolveRef(repository, sides.base),
+        await resolveRef(repository, sides.head),
+      ];
       if (await new GitHistory(repository.checkout.dir, signal).contains(good.sha, bad.sha)) {
         throw new UsageError(
-          `"${ends.head}" does not come after "${ends.base}". Name the good, older commit first.`,
+          `"${sides.head}" does not come after "${sides.base}". Name the good, older commit first.`,
         );
       }
-      await compareCommits(services, context, draft, repository, ends);
+      await compareCommits(services, context, draft, repository, sides);
       const [finding] = draft.report.findings;
       if (!finding?.range) return;
       const found = await bisect(context, {
@@ -90,9 +93,9 @@ async function compareCommits(
   context: RunContext,
   draft: Draft,
   repository: Repository,
-  ends: Ends,
+  sides: ComparedRefs,
 ): Promise<void> {
-  const [from, to] = [await resolveRef(repository, ends.base), await resolveRef(repository, ends.head)];
+  const [from, to] = [await resolveRef(repository, sides.base), await resolveRef(repository, sides.head)];
   const { report } = draft;
   Object.assign(report, { commit: to.sha, subject: to.subject });
   const build = (commit: typeof from): Promise<SiteVersion> =>
@@ -106,7 +109,7 @@ async function compareCommits(
   await compareStage(context, draft, base, head);
 
   const gitHistory = new GitHistory(repository.checkout.dir, context.signal);
-  // Where the two have diverged, what only the base has may be the difference, and no commit of the head's.
+  // Where the two have diverged, the difference may come from the base's own commits, so none of the head's is blamed.
   if (!(await gitHistory.contains(to.sha, from.sha))) return;
   const blame = await blameAmong(gitHistory, from.sha, await gitHistory.between(from.sha, to.sha));
   report.findings = report.findings.map((finding) => ({ ...finding, ...blame }));

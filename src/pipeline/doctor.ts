@@ -25,7 +25,7 @@ export interface Check {
   detail: string;
 }
 
-type Finding = Omit<Check, 'name'>;
+type CheckResult = Omit<Check, 'name'>;
 
 // The smallest change in a timing that counts by default.
 const TOLERABLE_SPREAD_MS = 50;
@@ -33,10 +33,10 @@ const NOISE_LOADS = 6;
 const NOISE_PAGE = `<!doctype html><meta name="viewport" content="width=device-width"><h1>Noise</h1>
 <script>for (let i = 0; i < 300; i++) document.write('<p>A paragraph to lay out, number ' + i);</script>`;
 
-/** Tries out all that a run depends on. */
+/** Checks everything that a run depends on. */
 export async function checkMachine(config: Config, outputs: Outputs, signal: AbortSignal): Promise<Check[]> {
   const checks: Check[] = [];
-  const check = async (name: string, work: () => Finding | Promise<Finding>): Promise<void> => {
+  const check = async (name: string, work: () => CheckResult | Promise<CheckResult>): Promise<void> => {
     try {
       checks.push({ name, ...(await work()) });
     } catch (error) {
@@ -52,7 +52,7 @@ export async function checkMachine(config: Config, outputs: Outputs, signal: Abo
   }
   const { redis } = config.queue;
   if (redis) await check('redis', async () => (await import('../queue/redis.js')).checkRedis(redis));
-  let noise: Finding | undefined;
+  let noise: CheckResult | undefined;
   await check('browser', () =>
     withTempServices(config, outputs, async (services) => {
       const { version, executable } = await services.browser.info();
@@ -63,7 +63,7 @@ export async function checkMachine(config: Config, outputs: Outputs, signal: Abo
   return noise ? [...checks, { name: 'noise', ...noise }] : checks;
 }
 
-async function checkGit(signal: AbortSignal): Promise<Finding> {
+async function checkGit(signal: AbortSignal): Promise<CheckResult> {
   const version = await git(['--version'], { cwd: tmpdir(), signal }).catch((error: unknown) => {
     if (error instanceof GitFailure && error.exitCode === null) return null;
     throw error;
@@ -76,14 +76,14 @@ async function checkGit(signal: AbortSignal): Promise<Finding> {
     : { status: 'fail', detail: `${version} is too old; 2.31 is needed.` };
 }
 
-function checkData(dataDir: string): Finding {
+function checkData(dataDir: string): CheckResult {
   if (!existsSync(dataDir)) return { status: 'ok', detail: `${dataDir} will be made by the first run` };
   // Opening it checks it.
   openStore(dataDir).db.close();
   return { status: 'ok', detail: dataDir };
 }
 
-async function checkSite({ source, build, url }: Site, signal: AbortSignal): Promise<Finding> {
+async function checkSite({ source, build, url }: Site, signal: AbortSignal): Promise<CheckResult> {
   if (source.kind === 'url') return { status: 'ok', detail: `measures ${url} as it is` };
   if (source.kind === 'git') {
     const { main, heads } = await listBranches(source, signal);
@@ -94,7 +94,7 @@ async function checkSite({ source, build, url }: Site, signal: AbortSignal): Pro
   return { status: 'ok', detail: command === null ? `serves ${output}` : `"${command}" writes ${output}` };
 }
 
-async function checkNoise(services: Services, signal: AbortSignal): Promise<Finding> {
+async function checkNoise(services: Services, signal: AbortSignal): Promise<CheckResult> {
   const snapshot = snapshotOf([['/index.html', await services.blobs.put(Buffer.from(NOISE_PAGE))]]);
   const target = {
     path: '/',

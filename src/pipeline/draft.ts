@@ -11,7 +11,7 @@ import type { RunContext } from './run-context.js';
 import { RunLog } from './run-log.js';
 import type { Services } from './services.js';
 
-/** A run's results so far. Each stage adds to it, so a run that fails still reports how far it came. */
+/** A run's results so far. Each stage adds to it, so a run that fails still reports how far it got. */
 export interface Draft {
   report: Report;
   measurer: Measurer;
@@ -57,7 +57,7 @@ export function emptyReport(run: { runId: number | null; site: string }, trigger
 
 /**
  * Runs the stages and completes the report, whatever goes wrong in them.
- * Only a usage mistake or a shutdown is thrown on.
+ * Only a usage error or a shutdown is rethrown.
  */
 export async function runStagesIntoReport(
   context: RunContext,
@@ -111,7 +111,7 @@ export function draftUnrecorded(
   );
 }
 
-// Values that programs act on. One that happened to hold a secret's text would be ruined by hiding it.
+// Values that programs act on. Redaction would corrupt one that happened to contain a secret's text.
 const IDENTIFIERS = [
   'id',
   'site',

@@ -11,7 +11,7 @@ export interface Progress {
   label?: string;
 }
 
-/** What the progress bar and the event stream are told. */
+/** An event for the progress bar and the event stream. */
 export type RunEvent = { runId: number | null; site: string } & (
   | { type: 'queued' | 'started' | 'amended' }
   | { type: 'revision'; commit: string | null }

@@ -7,7 +7,7 @@ import { findingsToBisect } from './bisect/bisect-findings.js';
 import type { Draft } from './draft.js';
 import type { StoreServices } from './services.js';
 
-/** Stores a run that has ended, with all that follows from it, in one transaction. */
+/** Stores a run that has ended, with its baselines, counters and notifications, in one transaction. */
 export function recordRun(
   { store, events, config }: StoreServices,
   { runId, site, bisects = false }: { runId: number; site: Site; bisects?: boolean },

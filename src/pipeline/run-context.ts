@@ -2,7 +2,7 @@ import type { Site } from '../config/site.js';
 import type { RunLog } from './run-log.js';
 import type { Services } from './services.js';
 
-/** One run's tools, passed down through all of its stages. */
+/** What every stage of one run needs. */
 export interface RunContext {
   services: Services;
   site: Site;

@@ -7,7 +7,7 @@ import type { Outputs, Progress } from './events.js';
 const FLUSH_MS = 200;
 const TAIL_LINES = 30;
 
-/** Takes down one run's log, progress and stage times, and passes them on, in bounded memory. */
+/** Records one run's log, progress and stage times, and emits them as events, in bounded memory. */
 export class RunLog {
   readonly log: Logger;
   readonly timings: Partial<Record<Stage, number>> = {};
@@ -21,22 +21,22 @@ export class RunLog {
     readonly run: { runId: number | null; site: string },
     private readonly logs?: Logs,
   ) {
-    // A bisection goes on with the log of the run that it follows.
+    // A bisection continues the log of the run that it follows.
     this.#count = run.runId === null ? 0 : (logs?.length(run.runId) ?? 0);
     this.log = outputs.log.child({ site: run.site, run: run.runId ?? undefined });
   }
 
-  /** A line of our own. */
+  /** Logs a line from vitalsd itself. */
   say(text: string): void {
     this.log.info(text);
-    this.#keep('vitalsd', this.outputs.secrets.redact(text));
+    this.#append('vitalsd', this.outputs.secrets.redact(text));
   }
 
-  /** A line that a build printed. */
+  /** Logs a line that a build printed. */
   output(stream: 'stdout' | 'stderr', raw: string): void {
     const text = this.outputs.secrets.redact(raw);
     this.log.info({ stream }, text);
-    this.#keep(stream, text);
+    this.#append(stream, text);
     if (text.trim() !== '' && this.#tail.push(text) > TAIL_LINES) this.#tail.shift();
   }
 
@@ -45,7 +45,7 @@ export class RunLog {
     return [...this.#tail];
   }
 
-  /** Takes over from the run log of a worker that has built for this run. */
+  /** Copies the timings and last lines from a worker that built for this run. */
   adopt(timings: RunLog['timings'], tail: readonly string[]): void {
     Object.assign(this.timings, timings);
     this.#tail = tail.map((line) => this.outputs.secrets.redact(line));
@@ -80,7 +80,7 @@ export class RunLog {
     this.outputs.events.emit({ type: 'log', ...this.run, lines });
   }
 
-  #keep(stream: LogLine['stream'], text: string): void {
+  #append(stream: LogLine['stream'], text: string): void {
     const { head, tail } = KEPT_LINES;
     this.#pending.push({ number: ++this.#count, stream, text });
     if (this.#pending.length > head + 2 * tail) {

@@ -33,8 +33,8 @@ export interface RunRequest {
 }
 
 /**
- * Takes one revision through the whole flow and records it. The caller holds the work lock.
- * After a shutdown, which is thrown on, the run is still unfinished in the store.
+ * Takes one revision through the whole pipeline and records it. The caller holds the work lock.
+ * After a shutdown, which is rethrown, the run is still unfinished in the store.
  */
 export async function executeRun(
   services: StoreServices,
@@ -46,15 +46,15 @@ export async function executeRun(
   store.logs.clear(runId);
   store.runs.setState(runId, 'running');
   const runLog = new RunLog(services, { runId, site: site.name }, store.logs);
-  const context: RunContext = { services: services, site, runLog, signal };
+  const context: RunContext = { services, site, runLog, signal };
   const restartsBefore = browser.restarts;
 
   events.emit({ type: 'started', ...runLog.run });
   let draft: Draft;
   try {
     runLog.say(`Run ${runId} started (${trigger})`);
-    draft = await runStagesIntoReport(context, trigger, (growing) =>
-      runStages(services, context, request, growing),
+    draft = await runStagesIntoReport(context, trigger, (current) =>
+      runStages(services, context, request, current),
     );
     draft.report.warnings.push(...baselineWarning(draft.report));
     runLog.say(`Run ${runId}: ${draft.report.verdict}. ${headline(draft.report)}`);
@@ -62,13 +62,13 @@ export async function executeRun(
     runLog.flush();
   }
   recordRun(services, request, draft, browser.restarts - restartsBefore);
-  await tidyUp(services, site).catch((error: unknown) =>
+  await removeExpiredData(services, site).catch((error: unknown) =>
     runLog.log.error(`Old runs could not be removed: ${messageOf(error)}`),
   );
   return draft;
 }
 
-async function tidyUp(services: StoreServices, site: Site): Promise<void> {
+async function removeExpiredData(services: StoreServices, site: Site): Promise<void> {
   const others = new Map([...services.workLock.working].filter(([name]) => name !== site.name));
   // In a dispatcher, another site's run may also begin while files are being removed.
   const since = Math.min(services.remote ? Date.now() : Infinity, ...others.values());
@@ -94,7 +94,7 @@ async function runStages(
       previousPages,
     });
   }
-  // A run that fails before its ref is resolved must not be taken for one of the main branch.
+  // A run that fails before its ref is resolved must not be mistaken for one of the main branch.
   if (ref !== undefined) Object.assign(report, { scope: 'preview', branch: preview ? ref : null });
 
   const revision = await runLog.stage('source', () => prepareRevision(config, site, ref, signal));
@@ -110,7 +110,7 @@ async function runStages(
 
   const siteVersion = await buildStage(context, store, draft, revision);
   if (!revision.ours && commit) {
-    // The output is then of neither commit for certain.
+    // If HEAD moved during the build, the output may match neither commit.
     report.dirty ||= (await readCommit('HEAD', { cwd: revision.dir, signal }))?.sha !== commit.sha;
   }
   const history = await loadHistory(context, store, revision, report);

@@ -16,7 +16,7 @@ import type { Remote } from './measure/lab.js';
 import type { RunLog } from './run-log.js';
 import { WorkLock } from './work-lock.js';
 
-/** What measuring takes. */
+/** The long-lived dependencies of measuring. */
 export interface Services extends Outputs {
   config: Config;
   /** The files of snapshots. */
@@ -26,19 +26,19 @@ export interface Services extends Outputs {
   replays: Replays;
   tokens: TokenSource;
   browser: BrowserPool;
-  /** What samples call the machine that took them. */
+  /** This machine's name, as recorded in samples. */
   machine: string;
   /** Set in a dispatcher, whose builds and loads are done by workers. */
   remote?: (site: Site, runLog: RunLog, signal: AbortSignal) => Remote;
 }
 
-/** What a recorded run takes. */
+/** The further dependencies of a recorded run. */
 export interface StoreServices extends Services {
   store: Store;
   workLock: WorkLock;
 }
 
-/** Runs `work` with a services that leaves nothing behind. */
+/** Runs `work` with services in a temp folder, which is removed afterwards. */
 export async function withTempServices<T>(
   config: Config,
   outputs: Outputs,
@@ -76,7 +76,7 @@ export function foldersIn(dir: string): Pick<Services, 'blobs' | 'evidence' | 'r
   };
 }
 
-/** Runs `work` with a services whose files lie in `dir`. */
+/** Runs `work` with services that keep their files in `dir`. */
 export async function withBrowser<T>(
   config: Config,
   outputs: Outputs,

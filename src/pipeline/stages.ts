@@ -14,7 +14,7 @@ import { choosePages } from './audit/choose-pages.js';
 import type { Draft } from './draft.js';
 import { buildSnapshot } from './revision/build-snapshot.js';
 import type { Revision } from './revision/revision.js';
-import { siteVersionOf, rememberBuild } from './revision/site-version-at.js';
+import { siteVersionOf, saveBuild } from './revision/site-version-at.js';
 import type { RunContext } from './run-context.js';
 
 /** Builds a revision into the draft. */
@@ -27,7 +27,7 @@ export async function buildStage(
   const { site, runLog, signal } = context;
   const { report } = draft;
   const plan = planBuild(site.build, revision.dir);
-  const noteBuild = (status: 'success' | 'failure'): void => {
+  const recordBuild = (status: 'success' | 'failure'): void => {
     if (plan.command === null && status === 'success') return;
     const { build = 0, install = null } = runLog.timings;
     report.build = {
@@ -38,18 +38,18 @@ export async function buildStage(
     };
   };
   const { snapshot, warnings } = await buildSnapshot(context, revision, plan).catch((error: unknown) => {
-    if (!signal.aborted) noteBuild('failure');
+    if (!signal.aborted) recordBuild('failure');
     throw error;
   });
-  noteBuild('success');
+  recordBuild('success');
   draft.snapshot = snapshot;
   report.warnings.push(...warnings);
   // The user's folder may hold more than the commit does, or have changed while it was built.
-  if (revision.ours && report.commit !== null) rememberBuild(store, site, report.commit, snapshot, plan.url);
+  if (revision.ours && report.commit !== null) saveBuild(store, site, report.commit, snapshot, plan.url);
   return siteVersionOf(context, snapshot, report.commit, plan.url);
 }
 
-/** Takes a folder that is built already into the draft. */
+/** Snapshots an already built folder into the draft. */
 export async function folderStage(context: RunContext, draft: Draft, dir: string): Promise<SiteVersion> {
   const { services, runLog, signal } = context;
   const { snapshot, warnings } = await runLog.stage('snapshot', () =>
@@ -60,7 +60,7 @@ export async function folderStage(context: RunContext, draft: Draft, dir: string
   return siteVersionOf(context, snapshot, null);
 }
 
-/** Chooses a site version's pages, and audits them into the draft. `complete` may add to the memory once they are known. */
+/** Chooses a site version's pages, and audits them into the draft. `complete` may extend the history once they are known. */
 export function auditStage(
   context: RunContext,
   draft: Draft,

@@ -4,7 +4,7 @@ import { type Release, tryLock, waitForLock } from '../store/lock.js';
 
 /**
  * One process at a time works in a data folder, so none disturbs another's checkout or numbers.
- * A dispatcher's runs share their process's hold on it.
+ * A dispatcher's runs share their process's lock.
  */
 export class WorkLock {
   /** The sites that this process is working on, and since when. */

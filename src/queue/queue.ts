@@ -8,11 +8,11 @@ export interface Job {
 
 type Handler = (job: Job, signal: AbortSignal) => Promise<void>;
 
-/** The reason that a job's signal carries when a person called the job off. */
+/** The reason that a job's signal carries when a user cancelled the job. */
 export class Cancelled extends Error {}
 
 /**
- * Runs wait here, and in the store, which outlasts a restart. A single process takes one at a time, so that it
+ * Runs wait here, and in the store, which survives a restart. A single process takes one at a time, so that it
  * never builds while it measures. A dispatcher takes more, but never two of one site.
  */
 export class RunQueue {
@@ -26,8 +26,8 @@ export class RunQueue {
   ) {}
 
   /**
-   * Has a job wait under `key`. If one already does, that one is returned and `create` is not called.
-   * A job that is under way does not count, so a trigger during a run always gets a next run.
+   * Queues a job under `key`. If one is already queued, that one is returned and `create` is not called.
+   * A running job does not count, so a trigger during a run always gets a next run.
    */
   enqueue(key: string, create: () => Job): Job {
     const job = this.#waiting.get(key) ?? create();
@@ -46,7 +46,7 @@ export class RunQueue {
     return [...this.#waiting.values()];
   }
 
-  /** Removes a job that waits, or aborts one that is under way. */
+  /** Removes a queued job, or aborts a running one. */
   cancel(runId: number): 'removed' | 'aborted' | 'unknown' {
     const active = [...this.#active.values()].find(({ job }) => job.runId === runId);
     if (active) {
@@ -57,7 +57,7 @@ export class RunQueue {
     return key !== undefined && this.#waiting.delete(key) ? 'removed' : 'unknown';
   }
 
-  /** Aborts the jobs that are under way and waits for them to end. */
+  /** Aborts the running jobs and waits for them to end. */
   async close(): Promise<void> {
     this.#handler = null;
     for (const { controller } of this.#active.values())

@@ -14,9 +14,9 @@ export interface RedisAddress {
   name: string;
 }
 
-const ANSWER_MS = 3000;
+const TIMEOUT_MS = 3000;
 
-/** The dispatcher's end. Redis may lose or repeat a job; the dispatcher makes up for both. */
+/** The dispatcher's end. Redis may lose or repeat a job; the dispatcher recovers from both. */
 export class JobOffers {
   readonly #redis: Redis;
   readonly #queue: Queue<JobData>;
@@ -32,13 +32,13 @@ export class JobOffers {
 
   /** A lower `priority` is taken sooner. */
   async offer(jobId: string, task: string, priority: number): Promise<void> {
-    await promptly(
+    await withRedisTimeout(
       this.#queue.add('task', { task }, { jobId, priority, removeOnComplete: true, removeOnFail: true }),
     );
   }
 
   async isWaiting(jobId: string): Promise<boolean> {
-    return ['waiting', 'prioritized'].includes(await promptly(this.#queue.getJobState(jobId)));
+    return ['waiting', 'prioritized'].includes(await withRedisTimeout(this.#queue.getJobState(jobId)));
   }
 
   withdraw(jobId: string): void {
@@ -65,10 +65,10 @@ export function takeJobs(
   });
   worker.on('error', (error) => log.debug(`Redis: ${messageOf(error)}`));
   return async () => {
-    // Closing waits for Redis as well, which may be away.
+    // Closing waits for Redis as well, which may be down.
     const closing = worker.close();
     await current;
-    await promptly(closing).catch(() => void worker.disconnect().catch(() => undefined));
+    await withRedisTimeout(closing).catch(() => void worker.disconnect().catch(() => undefined));
     connection.disconnect();
   };
 }
@@ -78,7 +78,7 @@ export async function checkRedis(url: string): Promise<{ status: 'ok' | 'warn'; 
   let cause: unknown;
   redis.on('error', (error) => (cause = error));
   try {
-    const info = await promptly(redis.connect().then(() => redis.info()));
+    const info = await withRedisTimeout(redis.connect().then(() => redis.info()));
     const version = `Redis ${/redis_version:(\S+)/.exec(info)?.[1]}`;
     if (info.includes('maxmemory_policy:noeviction')) return { status: 'ok', detail: version };
     return { status: 'warn', detail: `${version} may evict jobs. Set its maxmemory-policy to noeviction.` };
@@ -109,6 +109,6 @@ function connect(
   return redis;
 }
 
-function promptly<T>(work: Promise<T>): Promise<T> {
-  return withDeadline(work, ANSWER_MS, () => new Error('no answer'));
+function withRedisTimeout<T>(work: Promise<T>): Promise<T> {
+  return withDeadline(work, TIMEOUT_MS, () => new Error('no answer'));
 }

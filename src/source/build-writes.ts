@@ -1,8 +1,8 @@
 // One or two builds in a row could be somebody who saves a file while the site builds.
 const BUILDS_IN_A_ROW = 3;
 
-// The watcher hears of a write a little after it happened.
-const ECHO_MS = 300;
+// The watcher reports a write a little after it happened.
+const WATCHER_LAG_MS = 300;
 
 /**
  * Spots a file that the build itself rewrites in the source, such as a time stamp, which would otherwise
@@ -20,10 +20,10 @@ export class BuildWrites {
   }
 
   buildEnded(now: number): void {
-    this.#buildingUntil = now + ECHO_MS;
+    this.#buildingUntil = now + WATCHER_LAG_MS;
   }
 
-  /** Notes a change to a file, and tells whether the build made it. */
+  /** Records a change to a file, and returns whether the build made it. */
   madeByBuild(path: string, now: number): boolean {
     if (now > this.#buildingUntil) this.#editedByHand.add(path);
     if (this.#editedByHand.has(path)) return false;

@@ -39,7 +39,7 @@ const QUERIES = new Set([
   'symbolic-ref',
 ]);
 
-/** git did not answer. It says nothing about the repository. */
+/** A git command failed, so nothing can be concluded about the repository. */
 export class GitFailure extends Failure {
   constructor(
     code: string,
@@ -75,9 +75,9 @@ export async function git(args: readonly string[], options: GitOptions): Promise
       `Run vitalsd as that user, or trust the folder with: git config --global --add safe.directory ${untrusted}`;
     throw new GitFailure('untrusted-repository', message, exitCode, stderr);
   }
-  const said = stderr && `: ${stderr.replace(/\s*\n\s*/g, ' ').slice(-1000)}`;
+  const detail = stderr && `: ${stderr.replace(/\s*\n\s*/g, ' ').slice(-1000)}`;
   const remedy = outcome.kind === 'not-started' ? '. Install git.' : '';
-  throw new GitFailure('git-failed', `git ${args[0]} ${problem}${said}${remedy}`, exitCode, stderr);
+  throw new GitFailure('git-failed', `git ${args[0]} ${problem}${detail}${remedy}`, exitCode, stderr);
 }
 
 /** A query starts no other program and soon ends by itself, so it can do without the guard, which doubles its cost. */

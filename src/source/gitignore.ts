@@ -7,7 +7,7 @@ import { decodeLeniently } from '../text.js';
 
 export type IgnoreTest = (path: string, isFolder: boolean) => boolean;
 
-/** Tells what git would ignore below `dir`, with or without a repository. Each file of rules is read once. */
+/** Tells what git would ignore below `dir`, with or without a repository. Each ignore file is read once. */
 export function gitIgnoreTest(dir: string): IgnoreTest {
   const test = testFrom(repositoryRoot(dir) ?? dir);
   // A site in a folder that the repository around it ignores must still be watched.
@@ -28,7 +28,7 @@ function testFrom(top: string): IgnoreTest {
   const test: IgnoreTest = (path, isFolder) => {
     if (path === top || path === dirname(path)) return false;
     if (test(dirname(path), true)) return true;
-    // The nearest file of rules that has an opinion decides.
+    // The nearest ignore file with a matching rule decides.
     for (let folder = dirname(path); ; folder = dirname(folder)) {
       const { ignored, unignored } = rulesOf(folder).test(
         relativePosix(folder, path) + (isFolder ? '/' : ''),

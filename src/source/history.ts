@@ -2,9 +2,9 @@ import type { Culprit } from '../model/comparison.js';
 import { printable } from '../text.js';
 import { askGit, git, readCommit, type GitOptions } from './git.js';
 
-const MOST_FILES = 20;
+const MAX_FILES = 20;
 
-/** Questions about a repository's commits. It changes nothing, so it may be the user's own. */
+/** Read-only queries about a repository's commits, so it is safe on the user's own. */
 export class GitHistory {
   readonly #options: GitOptions;
 
@@ -42,7 +42,7 @@ export class GitHistory {
     const names = (await this.has(`${sha}^`))
       ? await git(['diff-tree', '-r', '-z', '--name-only', `${sha}^`, sha], this.#options)
       : '';
-    const files = names.split('\0').filter(Boolean).slice(0, MOST_FILES).map(printable);
+    const files = names.split('\0').filter(Boolean).slice(0, MAX_FILES).map(printable);
     return commit && { commit: commit.sha, subject: commit.subject, author: commit.author, files };
   }
 }

@@ -12,7 +12,7 @@ export interface OutputInGit {
   ignored: boolean;
 }
 
-/** Its paths have no links. */
+/** Symlinks in its paths are resolved. */
 export interface OutputLocation {
   /** The top of the project. */
   root: string;
@@ -28,7 +28,7 @@ export async function outputInGit(
   { root, output, inner, ours }: OutputLocation,
   signal: AbortSignal,
 ): Promise<OutputInGit> {
-  // Without the ceiling, git would pass over a damaged repository and answer for the one around it.
+  // Without the ceiling, git would skip a damaged repository and answer for the one around it.
   const optionsFor = (cwd: string): GitOptions => ({
     cwd,
     signal,

@@ -12,7 +12,7 @@ export async function repositoryRoot(dir: string, signal: AbortSignal): Promise<
     return resolve(dir, await git(['rev-parse', '--show-cdup'], options));
   } catch (error) {
     if (!(error instanceof GitFailure) || !/not a git repository/i.test(error.stderr)) throw error;
-    // git does not search past a mount point or GIT_CEILING_DIRECTORIES. It also passes over a damaged repository.
+    // git does not search past a mount point or GIT_CEILING_DIRECTORIES. It also skips a damaged repository.
     await git(['--git-dir', gitDir, 'rev-parse'], options).catch(() => {
       signal.throwIfAborted();
       throw new Failure(
@@ -24,7 +24,7 @@ export async function repositoryRoot(dir: string, signal: AbortSignal): Promise<
   }
 }
 
-/** Whether a folder has a `.git` of its own, be it sound or damaged. */
+/** Whether a folder has a `.git` of its own, intact or damaged. */
 export function isWorkTreeRoot(dir: string): boolean {
   const path = join(dir, '.git');
   return existsSync(path) && (statSync(path).isFile() || readdirSync(path).length > 0);
@@ -35,7 +35,7 @@ function nearestGitDir(dir: string): string | null {
   return dirname(dir) === dir ? null : nearestGitDir(dirname(dir));
 }
 
-/** The branch that the remote's HEAD names, or else the only one with a usual name; null where neither tells. */
+/** The branch that the remote's HEAD names, or else the only one with a usual name; null if there is neither. */
 export async function defaultBranch(options: GitOptions): Promise<string | null> {
   const listing = await git(
     ['for-each-ref', '--format=%(refname) %(symref)', 'refs/heads/', 'refs/remotes/'],

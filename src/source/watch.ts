@@ -10,7 +10,7 @@ import { gitIgnoreTest } from './gitignore.js';
 
 export interface WatchOptions {
   dir: string;
-  /** Absolute paths that never trigger: the output and the data folder. Asked again when a build starts. */
+  /** Absolute paths that never trigger: the output and the data folder. Called again when a build starts. */
   excluded: () => readonly string[];
   debounceMs: number;
   log: Logger;
@@ -19,7 +19,7 @@ export interface WatchOptions {
 
 const NEVER_SOURCE = ['.git', 'node_modules', '.vitalsd', '__pycache__', '.DS_Store', ...GENERATOR_CACHES];
 
-/** Calls `onChange` once the source files in a folder have changed and come to rest. */
+/** Calls `onChange` once the source files in a folder have changed, debounced. */
 export class FolderWatch {
   readonly #writes = new BuildWrites();
   readonly #reported = new Set<string>();

@@ -54,7 +54,7 @@ export class Baselines {
     return this.db.get<{ id: number | null }>(sql, site)?.id ?? this.runOf(site);
   }
 
-  /** Takes in a run that has ended, once its pages are saved. */
+  /** Updates the baselines from a run that has ended, once its pages are saved. */
   update(runId: number, report: Report, { identical, waiting, sameCause }: Unaudited): void {
     const { site, scope, verdict, dirty, pages } = report;
     if (scope === 'preview' || !report.snapshot || pages.length === 0) return;
@@ -146,7 +146,7 @@ export class Baselines {
   }
 }
 
-/** A page over its budget keeps its baseline too: outside the sample, that is what has it audited again. */
+/** A page over its budget keeps its baseline too: outside the sample, that is what gets it audited again. */
 function isNoWorse(page: PageReport): boolean {
   const result = page.comparison?.result;
   return !page.error && !breaksBudget(page) && result !== 'regressed' && result !== 'inconclusive';

@@ -1,6 +1,6 @@
 import type { Db } from './database.js';
 
-/** Reads a tally of the site, or of one of its pages. */
+/** Reads a counter of the site, or of one of its pages. */
 export type CounterReader = (name: string, page?: string) => number | undefined;
 
 /** Counts and last values that outlive both the process and the runs that made them. */

@@ -6,7 +6,7 @@ const KEPT_MS = 7 * 86_400_000;
 export class HookDeliveries {
   constructor(private readonly db: Db) {}
 
-  /** Notes a delivery, and tells whether it is the first with its id. */
+  /** Records a delivery, and returns whether it is the first with its id. */
   isFirst(site: string, id: string): boolean {
     this.db.run('DELETE FROM hook_deliveries WHERE seen_at < ?', Date.now() - KEPT_MS);
     return (

@@ -9,7 +9,7 @@ import { upgradeComparison, upgradeMeasurement } from './upgrade.js';
 export interface PageRecord {
   /** null if the page could not be measured. */
   measurement: Measurement | null;
-  /** What small changes are added up from: the page as it was when it was new, accepted or last improved. */
+  /** The reference for cumulative small changes: the page as it was when it was new, accepted or last improved. */
   anchor: Measurement | null;
   /** What it was compared with. */
   base: Measurement | null;
@@ -18,7 +18,7 @@ export interface PageRecord {
 
 /** A comparison that the next run may keep. */
 export interface Judged {
-  /** The hash of the baseline and the settings that it rests on. */
+  /** The hash of the baseline and the settings that it depends on. */
   basis: string;
   comparison: Comparison;
   /** The measurements of other pages whose regressions let this one be decided with fewer pairs. */

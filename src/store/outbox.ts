@@ -4,8 +4,8 @@ import type { Db } from './database.js';
 export interface Envelope {
   /** The receiver. */
   channel: string;
-  /** Messages in one lane of a channel are delivered in order. */
-  lane: string;
+  /** A channel's messages with the same key are delivered in order. Stored in the `lane` column. */
+  orderingKey: string;
   runId: number;
   kind: 'broke' | 'recovered' | 'pending' | 'verdict' | 'comment';
   commit: string | null;
@@ -18,19 +18,19 @@ export interface Message extends Envelope {
   attempts: number;
 }
 
-/** What is still to be told, and what has been. */
+/** The undelivered messages, and the problems that have already been announced. */
 export class Outbox {
   constructor(private readonly db: Db) {}
 
-  add({ channel, lane, runId, kind, commit }: Envelope, holdMs = 0): void {
+  add({ channel, orderingKey, runId, kind, commit }: Envelope, holdMs = 0): void {
     const sql =
       'INSERT INTO outbox (channel, lane, run_id, kind, commit_sha, created_at, due_at) VALUES (?, ?, ?, ?, ?, ?, ?)';
-    this.db.run(sql, channel, lane, runId, kind, commit, Date.now(), Date.now() + holdMs);
+    this.db.run(sql, channel, orderingKey, runId, kind, commit, Date.now(), Date.now() + holdMs);
   }
 
-  /** For a receiver that only shows the newest message of a lane. */
+  /** For a receiver that only shows the newest message of an ordering key. */
   replace(envelope: Envelope): void {
-    this.db.run('DELETE FROM outbox WHERE channel = ? AND lane = ?', envelope.channel, envelope.lane);
+    this.db.run('DELETE FROM outbox WHERE channel = ? AND lane = ?', envelope.channel, envelope.orderingKey);
     this.add(envelope);
   }
 
@@ -43,10 +43,10 @@ export class Outbox {
     );
   }
 
-  /** The first message of each lane, the soonest first. */
+  /** The first message of each ordering key, the soonest first. */
   heads(): Message[] {
     return this.db
-      .all(`SELECT id, channel, lane, run_id AS runId, kind, commit_sha AS "commit", created_at AS createdAt,
+      .all(`SELECT id, channel, lane AS orderingKey, run_id AS runId, kind, commit_sha AS "commit", created_at AS createdAt,
       due_at AS dueAt, attempts FROM outbox WHERE id IN (SELECT min(id) FROM outbox GROUP BY channel, lane) ORDER BY due_at, id`);
   }
 
@@ -69,8 +69,8 @@ export class Outbox {
     return this.db.get<{ size: number }>('SELECT count(*) AS size FROM outbox')?.size ?? 0;
   }
 
-  /** Notes a site's problems, and tells whether that is news: one that was not told yet, or the end of them all. */
-  noteProblems(site: string, problems: readonly string[]): 'broke' | 'recovered' | null {
+  /** Records a site's problems. Returns `broke` if one is new, and `recovered` if the last is gone. */
+  recordProblems(site: string, problems: readonly string[]): 'broke' | 'recovered' | null {
     if (problems.length === 0) {
       return this.db.all('DELETE FROM announced WHERE site = ? RETURNING site', site).length > 0
         ? 'recovered'

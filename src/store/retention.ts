@@ -4,21 +4,21 @@ import { sum } from '../math.js';
 import type { Store } from './store.js';
 
 /** Finding the files in use reads every manifest, so it waits until this share of the snapshots can go. */
-const WORTH_A_SWEEP = 0.05;
+const MIN_UNUSED_SHARE = 0.05;
 
-export interface Circumstances {
+export interface RetentionOptions {
   now?: number;
   /** The other sites that are being worked on, whose runs stay. */
   busy?: ReadonlySet<string>;
-  /** Files that were used since then stay: a run that is under way may need them. */
+  /** Files that were used since then stay: a run in progress may need them. */
   since?: number;
 }
 
-/** Removes what is past the limits, then all that only it referred to. The caller holds the work lock. */
+/** Removes what is past the limits, then whatever is no longer referenced. The caller holds the work lock. */
 export async function applyRetention(
   { store, blobs, evidence }: { store: Store; blobs: Blobs; evidence: Blobs },
   limits: Retention,
-  { now = Date.now(), busy = new Set(), since = Infinity }: Circumstances = {},
+  { now = Date.now(), busy = new Set(), since = Infinity }: RetentionOptions = {},
 ): Promise<void> {
   const { db } = store;
   const freed = db.transaction(() => {
@@ -44,7 +44,7 @@ export async function applyRetention(
   await evidence.sweep(new Set(shown.map(({ hash }) => hash)), since);
 }
 
-/** Returns how many runs went. */
+/** Returns how many runs were removed. */
 function removeOld({ db, runs, baselines }: Store, site: string, limits: Retention, now: number): number {
   baselines.forgetMissing(site, now - limits.age);
   db.run(
@@ -71,7 +71,7 @@ function removeUnusedSnapshots({ db }: Store): number {
       OR EXISTS (SELECT 1 FROM measurements WHERE snapshot_id = snapshots.id) AS used
     FROM snapshots`);
   const unused = all.filter(({ used }) => !used);
-  if (unused.length < all.length * WORTH_A_SWEEP) return 0;
+  if (unused.length < all.length * MIN_UNUSED_SHARE) return 0;
   for (const { id } of unused) db.run('DELETE FROM snapshots WHERE id = ?', id);
   return unused.length;
 }

@@ -23,7 +23,7 @@ export interface RunRow {
 export interface RunSummary extends Omit<Report, 'pages'> {
   headline: string;
   pageCount: number;
-  /** The verdict once accepted regressions are left aside. */
+  /** The verdict ignoring accepted regressions. */
   standing: Verdict;
   slowestLcp: number | null;
 }
@@ -134,7 +134,7 @@ export class Runs {
     return json ? upgradeFindings(JSON.parse(json) as RunSummary) : undefined;
   }
 
-  /** The runs that wait or are under way, the oldest first. */
+  /** The runs that are queued or running, the oldest first. */
   unfinished(): RunRow[] {
     return this.db.all(`SELECT ${COLUMNS} FROM runs WHERE finished_at IS NULL ORDER BY id`);
   }

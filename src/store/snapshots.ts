@@ -13,7 +13,7 @@ export class Snapshots {
     this.db.run('INSERT INTO snapshots (id, manifest) VALUES (?, ?)', id, JSON.stringify(manifest));
   }
 
-  /** The hash of every blob that some snapshot holds. Other work goes on between two snapshots. */
+  /** The hash of every blob that some snapshot holds. It yields to the event loop between snapshots. */
   async blobsInUse(): Promise<Set<string>> {
     const hashes = new Set<string>();
     for (const { id } of this.db.all<{ id: string }>('SELECT id FROM snapshots')) {

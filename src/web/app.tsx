@@ -50,13 +50,13 @@ function viewAt({ pathname, searchParams }: URL): VNode {
 /** Only while the tab is shown: a browser allows six connections to a server, for all of its tabs together. */
 function listen({ listeners }: Connection): () => void {
   let source: EventSource | undefined;
-  const tell = (event: RunEvent | null): void => listeners.forEach((listener) => listener(event));
+  const broadcast = (event: RunEvent | null): void => listeners.forEach((listener) => listener(event));
   const connect = (): void => {
     source?.close();
     if (document.hidden) return;
     source = new EventSource('/api/events');
-    source.onopen = () => tell(null);
-    source.onmessage = ({ data }: MessageEvent<string>) => tell(JSON.parse(data) as RunEvent);
+    source.onopen = () => broadcast(null);
+    source.onmessage = ({ data }: MessageEvent<string>) => broadcast(JSON.parse(data) as RunEvent);
   };
   connect();
   document.addEventListener('visibilitychange', connect);

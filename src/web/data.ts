@@ -39,10 +39,10 @@ function isMilestone({ type }: RunEvent): boolean {
   return type === 'finished' || type === 'amended';
 }
 
-/** What a route answers, fetched again after each event that `concerns` it. null as the path waits. */
+/** A route's response, fetched again after each relevant event. A null path fetches nothing. */
 export function useApi<T>(
   path: string | null,
-  concerns: (event: RunEvent) => boolean = isMilestone,
+  isRelevant: (event: RunEvent) => boolean = isMilestone,
   everyMs?: number,
 ): { data?: T; error?: string } {
   const { listeners, onLocked } = useContext(ConnectionContext);
@@ -71,7 +71,7 @@ export function useApi<T>(
       busy = false;
     };
     const listener = (event: RunEvent | null): void =>
-      void ((event === null || concerns(event)) && refresh());
+      void ((event === null || isRelevant(event)) && refresh());
     listeners.add(listener);
     const timer = everyMs === undefined ? undefined : setInterval(() => listener(null), everyMs);
     void refresh();

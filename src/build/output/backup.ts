@@ -15,7 +15,7 @@ export interface SavedEntry extends Entry {
 export interface Backup {
   /** The output folder, with links resolved. */
   root: string;
-  /** What it held; nothing if it did not exist. */
+  /** Its contents; empty if it did not exist. */
   entries: SavedEntry[];
   /** The links that lead to it, outermost first. */
   links: Entry[];
@@ -62,7 +62,7 @@ export async function createBackup(siteDir: string, request: BackupRequest): Pro
   const moves: { path: string; copy: string }[] = [];
   await forEachFile(backup.entries, async ({ path, copy, nlink }) => {
     if (copy === undefined) return;
-    // A file with a second name could still be written through that one.
+    // A file with another hard link could still be written through that link.
     if (move.has(path) && nlink === 1) moves.push({ path, copy });
     else await saveFile(path, copy, gitDirOf(backup.root, path) !== null);
   });
@@ -77,7 +77,7 @@ export async function createBackup(siteDir: string, request: BackupRequest): Pro
   return backup;
 }
 
-/** null if there is none, or it was cut short before the output was changed. */
+/** null if there is none, or it was interrupted before the output was changed. */
 export async function readBackup(siteDir: string): Promise<Backup | null> {
   const file = manifestFile(siteDir);
   return existsSync(file) ? (JSON.parse(await readFile(file, 'utf8')) as Backup) : null;

@@ -8,8 +8,8 @@ import { forEachFile, isFileOrLink, listTree, type Entry } from './file-tree.js'
 
 // Many generators never delete a page whose source is gone, so old output is removed before a build.
 
-/** The files that builds created, each with the size and time that the build left it with. */
-export type Ledger = Record<string, string>;
+/** The files that builds created, by path, each as `size:mtimeMs` after its build. */
+export type BuiltFiles = Record<string, string>;
 
 export interface OutputRequest {
   plan: BuildPlan;
@@ -22,7 +22,7 @@ export interface OutputRequest {
   signal: AbortSignal;
 }
 
-/** An output folder before a build. Its paths have no links. */
+/** An output folder before a build. Symlinks in its paths are resolved. */
 export interface OldOutput {
   root: string;
   /** It lies in our checkout. */
@@ -37,8 +37,11 @@ export interface OldOutput {
   editable: boolean;
 }
 
-/** null where the output holds the user's sources: a file that appears there during a build may as well be theirs. */
-export async function inspectOutput(request: OutputRequest, ledger: Ledger): Promise<OldOutput | null> {
+/** null where the output holds the user's sources: a file that appears there during a build could be theirs. */
+export async function inspectOutput(
+  request: OutputRequest,
+  builtFiles: BuiltFiles,
+): Promise<OldOutput | null> {
   const { plan, signal } = request;
   const root = await resolveLinks(plan.output);
   const project = await resolveLinks(request.root);
@@ -60,7 +63,7 @@ export async function inspectOutput(request: OutputRequest, ledger: Ledger): Pro
   // A repository below the output is another project, and what is not committed there is somebody's work.
   const isInOtherProject = (path: string): boolean =>
     !ours && inner.some((folder) => folder !== root && isWithin(folder, path));
-  const isBuilt = (file: Entry): boolean => matches(ledger[ledgerKey(plan, root, file)], file);
+  const isBuilt = (file: Entry): boolean => matches(builtFiles[builtFileKey(plan, root, file)], file);
   const stale = files.filter(
     (file) =>
       plan.clean !== false &&
@@ -91,7 +94,10 @@ export async function clearOutput({ root, entries, stale }: OldOutput): Promise<
 }
 
 /** Lists what a build created. Throws a Failure if it wrote nothing in place of the pages that were removed. */
-export async function newLedger(plan: BuildPlan, { root, keep, entries, stale }: OldOutput): Promise<Ledger> {
+export async function listBuiltFiles(
+  plan: BuildPlan,
+  { root, keep, entries, stale }: OldOutput,
+): Promise<BuiltFiles> {
   if (plan.clean === false || (await resolveLinks(plan.output)) !== root) return {};
   const stayed = new Set(entries.map(({ path }) => path).filter((path) => !stale.has(path)));
   const files = (await listTree(root, keep)).filter(
@@ -106,7 +112,7 @@ export async function newLedger(plan: BuildPlan, { root, keep, entries, stale }:
     );
   }
   return Object.fromEntries(
-    created.map((file) => [ledgerKey(plan, root, file), `${file.size}:${file.mtimeMs}`]),
+    created.map((file) => [builtFileKey(plan, root, file), `${file.size}:${file.mtimeMs}`]),
   );
 }
 
@@ -115,7 +121,7 @@ function isRemovable(root: string, { path }: Entry): boolean {
   return path !== root && !parts.includes('.git') && !parts.includes('node_modules');
 }
 
-function ledgerKey(plan: BuildPlan, root: string, { path }: Entry): string {
+function builtFileKey(plan: BuildPlan, root: string, { path }: Entry): string {
   return join(plan.output, relative(root, path));
 }
 

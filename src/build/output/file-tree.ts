@@ -11,11 +11,11 @@ export interface Entry extends Pick<
 > {
   path: string;
   kind: 'file' | 'folder' | 'link' | 'other';
-  /** What a link names. */
+  /** A symlink's target. */
   target?: string;
 }
 
-/** A folder and all that it holds, each folder before its content. Links are not followed. */
+/** A folder and its descendants, each folder before its content. Links are not followed. */
 export async function listTree(path: string, skip: readonly string[] = []): Promise<Entry[]> {
   const entry = skip.includes(path) ? null : await readEntry(path);
   if (entry?.kind !== 'folder') return entry ? [entry] : [];

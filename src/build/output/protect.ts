@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
-import { runOnDeath } from '../../exit-cleanup.js';
+import { runOnExit } from '../../exit-cleanup.js';
 import { resolveLinks } from '../../paths.js';
 import { tryLock, waitForLock } from '../../store/lock.js';
 import { hashFile } from '../blobs.js';
@@ -15,12 +15,12 @@ import {
   type SavedEntry,
 } from './backup.js';
 import { forEachFile, readEntry } from './file-tree.js';
-import { putAside, recoverOutput, restoreOutput, undoClearing, type Notify } from './restore.js';
+import { archiveOldFiles, recoverOutput, restoreOutput, undoClearing, type Notify } from './restore.js';
 
 const RESTORE_SCRIPT = fileURLToPath(new URL('restore-on-exit.js', import.meta.url));
 const HEARTBEAT_MS = 100;
 
-export interface Protection extends BackupRequest {
+export interface ProtectRequest extends BackupRequest {
   /** The site's folder in the data folder. */
   siteDir: string;
   /** The files that are removed for the build. */
@@ -50,9 +50,9 @@ export async function withBackupLock<T>(
 }
 
 /** Runs a build in the user's folder. If it throws or we are killed, the output is restored. */
-export async function protectOutput<T>(protection: Protection, work: () => Promise<T>): Promise<T> {
-  const { siteDir, stale, foreign, notify, ...request } = protection;
-  const cancel = runOnDeath(manifestFile(siteDir), RESTORE_SCRIPT, siteDir);
+export async function protectOutput<T>(protectRequest: ProtectRequest, work: () => Promise<T>): Promise<T> {
+  const { siteDir, stale, foreign, notify, ...request } = protectRequest;
+  const cancel = runOnExit(manifestFile(siteDir), RESTORE_SCRIPT, siteDir);
   // After a power cut, this tells the next run which changes are the build's and which are the user's.
   const heartbeat = setInterval(() => void markBuildRunning(siteDir), HEARTBEAT_MS);
   try {
@@ -61,7 +61,7 @@ export async function protectOutput<T>(protection: Protection, work: () => Promi
     // The build replaced the link to the old folder, which may still be served.
     if ((await resolveLinks(request.output)) !== backup.root) await undoClearing(backup, stale);
     const lost = await notRebuilt(backup.entries.filter(({ path }) => foreign.has(path)));
-    await putAside(siteDir, backup.root, lost, notify);
+    await archiveOldFiles(siteDir, backup.root, lost, notify);
     await removeBackup(siteDir);
     return result;
   } catch (error) {

@@ -5,6 +5,6 @@ import { backupLock } from './backup.js';
 import { recoverOutput } from './restore.js';
 
 const siteDir = process.argv[2] ?? '';
-// Whoever else holds the lock is a new run, which restores the output before it builds.
+// Any other holder of the lock is a new run, which restores the output before it builds.
 const release = tryLock(backupLock(siteDir));
 if (release) await recoverOutput(siteDir, () => undefined).finally(release);

@@ -20,14 +20,14 @@ export type Notify = (notice: Notice) => void;
 interface Changes {
   /** What the build added or changed, each folder before its content. */
   remove: Entry[];
-  putBack: SavedEntry[];
-  /** Saved files whose place the user has filled since. */
+  toRestore: SavedEntry[];
+  /** Saved files that the user has since replaced. */
   superseded: SavedEntry[];
 }
 
 /**
  * Puts the output back as the site's backup has it, if there is one, and removes the backup. What has changed
- * after the time `until` is the user's doing, and stays. It can be cut short at any point and run again.
+ * after the time `until` is the user's change, and stays. It can be interrupted at any point and run again.
  */
 export async function restoreOutput(siteDir: string, notify: Notify, until = Infinity): Promise<void> {
   try {
@@ -52,12 +52,12 @@ export async function recoverOutput(siteDir: string, notify: Notify): Promise<vo
 export async function undoClearing(backup: Backup, cleared: ReadonlySet<string>): Promise<void> {
   const isGone = ({ path }: Entry): boolean => !existsSync(path);
   if (!existsSync(backup.root)) return;
-  await putAllBack(
+  await restoreEntries(
     backup.entries.filter((old) => (old.kind === 'folder' || cleared.has(old.path)) && isGone(old)),
   );
 }
 
-export async function putAside(
+export async function archiveOldFiles(
   siteDir: string,
   root: string,
   files: readonly SavedEntry[],
@@ -70,21 +70,21 @@ export async function putAside(
 
 async function restore(siteDir: string, backup: Backup, notify: Notify, until: number): Promise<void> {
   const { root } = backup;
-  const { remove, putBack, superseded } = findChanges(backup, await listTree(root, backup.keep), until);
-  await putAside(siteDir, root, superseded, notify);
+  const { remove, toRestore, superseded } = findChanges(backup, await listTree(root, backup.keep), until);
+  await archiveOldFiles(siteDir, root, superseded, notify);
   const written = remove.filter(isFileOrLink);
   if (backup.editable && written.length > 0) {
-    // An edit that the user saved during the build cannot be told from what the build wrote.
+    // An edit that the user saved during the build cannot be distinguished from what the build wrote.
     const archive = await writeArchive(join(siteDir, 'failed-build'), root, written);
     const message = `Files that changed in ${root} during the failed build are kept in ${archive}.`;
     notify({ code: 'output-put-aside', message });
   }
 
   await removeAll(remove);
-  await putAllBack(putBack);
+  await restoreEntries(toRestore);
   for (const link of backup.links) await restoreLink(link, until);
   for (const folder of backup.missingParents) await rmdir(folder).catch(() => undefined);
-  if (remove.length > 0 || putBack.some(isFileOrLink))
+  if (remove.length > 0 || toRestore.some(isFileOrLink))
     notify({ code: 'output-restored', message: `A build did not finish, so ${root} was restored.` });
 }
 
@@ -120,7 +120,7 @@ function findChanges({ root, entries }: Backup, present: Entry[], until: number)
     remove: present.filter(
       (entry) => isFromBuild(entry) && !taken.has(entry.path) && !isInIntactRepository(entry),
     ),
-    putBack: changed.filter((old) => !isSuperseded(old)),
+    toRestore: changed.filter((old) => !isSuperseded(old)),
     superseded: changed.filter((old) => isFileOrLink(old) && isSuperseded(old)),
   };
 }
@@ -141,18 +141,18 @@ async function removeAll(entries: Entry[]): Promise<void> {
   for (const { path } of entries.filter(isFolder).reverse()) await rmdir(path);
 }
 
-async function putAllBack(entries: SavedEntry[]): Promise<void> {
+async function restoreEntries(entries: SavedEntry[]): Promise<void> {
   const folders = entries.filter(({ kind }) => kind === 'folder');
   for (const { path } of folders) {
     await mkdir(path, { recursive: true });
     await makeWritable(path);
   }
-  await forEachFile(entries.filter(isFileOrLink), putFileBack);
+  await forEachFile(entries.filter(isFileOrLink), restoreFile);
   // The folder may be another user's, such as a web server's.
-  for (const folder of folders.reverse()) await setAttributes(folder).catch(unlessForbidden);
+  for (const folder of folders.reverse()) await setAttributes(folder).catch(ignoreForbidden);
 }
 
-async function putFileBack(entry: SavedEntry): Promise<void> {
+async function restoreFile(entry: SavedEntry): Promise<void> {
   const { path, copy, target } = entry;
   if (target !== undefined) {
     await symlink(target, path);
@@ -162,7 +162,7 @@ async function putFileBack(entry: SavedEntry): Promise<void> {
   // A file that was moved still has its attributes. A copy gets them before it can be served.
   const { mtimeMs, uid, gid } = await stat(copy);
   if (mtimeMs !== entry.mtimeMs || uid !== entry.uid || gid !== entry.gid)
-    await setAttributes({ ...entry, path: copy }).catch(unlessForbidden);
+    await setAttributes({ ...entry, path: copy }).catch(ignoreForbidden);
   await rename(copy, path).catch(async (error: unknown) => {
     if (codeOf(error) !== 'EXDEV') throw error;
     await copyFile(copy, path);
@@ -178,21 +178,21 @@ async function restoreLink(link: Entry, until: number): Promise<void> {
   if (replacement.some(({ ctimeMs }) => ctimeMs > until)) return;
   await removeAll(replacement);
   await mkdir(dirname(link.path), { recursive: true });
-  await putFileBack(link);
+  await restoreFile(link);
 }
 
 async function setAttributes({ path, kind, mode, uid, gid, mtimeMs }: Entry): Promise<void> {
   await lchown(path, uid, gid).catch(() => undefined);
   if (kind !== 'link') await chmod(path, mode);
-  // Node.js cuts a time down to whole microseconds, and a rounding error must not cost one.
+  // Node.js truncates a time to whole microseconds, and a rounding error must not cost one.
   await lutimes(path, new Date(), (Math.floor(mtimeMs * 1000) + 0.5) / 1e6);
 }
 
 async function makeWritable(folder: string): Promise<void> {
   const { mode } = await stat(folder);
-  if ((mode & 0o700) !== 0o700) await chmod(folder, mode | 0o700).catch(unlessForbidden);
+  if ((mode & 0o700) !== 0o700) await chmod(folder, mode | 0o700).catch(ignoreForbidden);
 }
 
-function unlessForbidden(error: unknown): void {
+function ignoreForbidden(error: unknown): void {
   if (codeOf(error) !== 'EPERM') throw error;
 }

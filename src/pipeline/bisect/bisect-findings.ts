@@ -10,13 +10,13 @@ import { RunLog } from '../run-log.js';
 import type { StoreServices } from '../services.js';
 import { bisect } from './bisect.js';
 
-const MOST_BISECTIONS = 3;
+const MAX_BISECTIONS = 3;
 
 export function findingsToBisect({ compare }: Site, { findings }: Report): Finding[] {
-  return compare.bisect ? findings.filter(isBisectable).slice(0, MOST_BISECTIONS) : [];
+  return compare.bisect ? findings.filter(isBisectable).slice(0, MAX_BISECTIONS) : [];
 }
 
-/** Narrows a recorded run's findings to a commit each. The verdict is out already, and does not wait for this. */
+/** Narrows a recorded run's findings to a commit each. The verdict is already published, and does not wait for this. */
 export async function bisectFindings(
   services: StoreServices,
   site: Site,
@@ -29,7 +29,7 @@ export async function bisectFindings(
   if (runId === null || open.length === 0) return;
 
   const runLog = new RunLog(services, { runId, site: site.name }, store.logs);
-  const context = { services: services, site, runLog, signal };
+  const context = { services, site, runLog, signal };
   try {
     const repository = await openRepository(config.dataDir, site, signal);
     for (const finding of open) {

@@ -71,7 +71,7 @@ class CommitTester {
     if (!page || !target) throw new Error('A finding has a page with a known profile');
     this.#page = page;
     this.#target = target;
-    this.#context = { ...context, site: halfway(context.site, page) };
+    this.#context = { ...context, site: withHalfThreshold(context.site, page) };
   }
 
   async test(commit: string): Promise<[CommitResult, string]> {
@@ -84,10 +84,11 @@ class CommitTester {
       throw error;
     }
     const { measurer } = this.search;
-    const twin = this.#judged.find(({ measurement }) =>
+    const identical = this.#judged.find(({ measurement }) =>
       measurer.servesSameFiles(siteVersion, measurement, this.#target),
     );
-    if (twin) return [twin.result, `the page is as in ${twin.measurement.commit?.slice(0, 7)}`];
+    if (identical)
+      return [identical.result, `the page is as in ${identical.measurement.commit?.slice(0, 7)}`];
 
     const { pages, records } = await auditPages(this.#context, {
       measurer,
@@ -130,8 +131,8 @@ class CommitTester {
   }
 }
 
-/** A commit is bad from half of the whole change on, so that a lesser slowdown before it does not take the blame. */
-function halfway(site: Site, { metric, delta }: Finding['pages'][number]): Site {
+/** A commit is bad from half of the whole change on, so that an earlier, smaller slowdown is not blamed. */
+function withHalfThreshold(site: Site, { metric, delta }: Finding['pages'][number]): Site {
   if (metric === null || delta === null) return site;
   const half = METRICS[metric].unit === 'ms' ? { minMs: delta / 2, minPercent: 0 } : { minCls: delta / 2 };
   return { ...site, compare: { ...site.compare, ...half } };

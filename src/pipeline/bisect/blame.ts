@@ -19,7 +19,7 @@ export async function blameAmong(
   return { culprit: null, range: { good, bad, commits: commits.length } };
 }
 
-/** Adds to each finding what the history says with no further load. */
+/** Adds to each finding the commit or range that git history gives without loading a page. */
 export async function blameFindings(
   store: Store,
   gitHistory: GitHistory,
@@ -27,7 +27,7 @@ export async function blameFindings(
   baseline: Baseline | null,
 ): Promise<Finding[]> {
   const { commit, dirty } = report;
-  // Changes that are not committed may as well be the cause.
+  // Changes that are not committed could equally be the cause.
   if (commit === null || dirty) return report.findings;
   const earlier = earlierFindings(store, report);
 

@@ -9,14 +9,14 @@ import type { Revision } from './revision.js';
 import { buildStateFile, siteDataDir } from './site-folders.js';
 import { upgradeDataFolder } from './upgrade-data-folder.js';
 
-/** Builds a revision and freezes its output. Throws a Failure if it gives none. */
+/** Builds a revision and snapshots its output. Throws a Failure if there is none. */
 export async function buildSnapshot(
   context: RunContext,
   revision: Revision,
   plan: BuildPlan,
 ): Promise<SnapshotResult> {
   const { services, site, runLog, signal } = context;
-  // A folder is on this machine alone.
+  // A folder source exists only on this machine, so no worker can build it.
   if (services.remote && site.source.kind === 'git' && revision.commit)
     return services.remote(site, runLog, signal).build(revision.commit.sha);
   const { dataDir, file } = services.config;

@@ -15,11 +15,11 @@ import { isWorkTreeRoot } from '../../source/repository.js';
 const OWNER = 'data-folder';
 
 // A dispatcher prepares several sites at once.
-const oneAtATime = pLimit(1);
+const serially = pLimit(1);
 
 /** The folder whose `sites` holds a data folder's checkouts. Those that lie in the wrong place are moved there. */
 export function checkoutsRoot(dataDir: string, site: Site): Promise<string> {
-  return oneAtATime(async () => {
+  return serially(async () => {
     const data = await resolveLinks(dataDir);
     const projects = await projectsAround(dataDir, site);
     const key = hashOf(data).slice(0, 16);
@@ -40,7 +40,7 @@ export async function pathsIn(folder: string): Promise<string[]> {
   return (await readdir(folder).catch(() => [])).map((name) => join(folder, name));
 }
 
-/** The site's source and the work trees, of those that hold the data folder. */
+/** The folders that contain the data folder and are the site's source or a git work tree. */
 async function projectsAround(dataDir: string, { source }: Site): Promise<string[]> {
   const data = await resolveLinks(dataDir);
   const workTrees = ancestorsOf(data).filter(isWorkTreeRoot);
@@ -80,7 +80,7 @@ async function removeOrphans(cache: string): Promise<void> {
   for (const folder of await pathsIn(cache)) {
     const owner = await readFile(join(folder, OWNER), 'utf8').catch(() => '');
     if (owner === '' || !(await lstat(owner).then(() => false, isMissing))) continue;
-    // The owner file goes last, so that a removal that is cut short is taken up again.
+    // The owner file goes last, so that a removal that is interrupted is resumed.
     await rm(join(folder, 'sites'), { recursive: true, force: true })
       .then(() => rm(folder, { recursive: true, force: true }))
       .catch(() => undefined);

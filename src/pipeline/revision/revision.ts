@@ -24,7 +24,7 @@ export interface Revision {
   uncommitted: string[];
   /** The main branch, and a name for its tip in `root` if it is there. null: the main branch is not known. */
   main: { branch: string | null; ref: string | null } | null;
-  /** It was asked for by name, and may be an old one. */
+  /** It was requested by name, and may be an old one. */
   byRef: boolean;
 }
 

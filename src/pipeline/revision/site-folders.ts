@@ -7,12 +7,12 @@ export function siteDataDir(dataDir: string, site: Site): string {
   return join(dataDir, 'sites', site.name);
 }
 
-/** It has no extension, so that formatters and linters pass over it. */
+/** It has no extension, so that formatters and linters skip it. */
 export function buildStateFile(siteDir: string): string {
   return join(siteDir, 'build-state');
 }
 
-/** One checkout a repository, so nothing is left over when the config names another. A new token is not another. */
+/** One checkout per repository URL, without its credentials, so a changed URL never inherits old files. */
 export async function checkoutDir(dataDir: string, site: Site, remote: string): Promise<string> {
   const name = `checkout-${hashOf(remote.replace(/\/\/[^/]*@/, '//')).slice(0, 8)}`;
   return join(siteDataDir(await checkoutsRoot(dataDir, site), site), name);

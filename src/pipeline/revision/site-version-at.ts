@@ -27,7 +27,7 @@ export async function siteVersionOf(
   return { url, snapshot, commit, inferred: url.origin !== PLACEHOLDER_ORIGIN || url.base !== '/' };
 }
 
-export function rememberBuild(
+export function saveBuild(
   store: Store,
   site: Site,
   commit: string,
@@ -60,7 +60,7 @@ export async function siteVersionAt(
   const { snapshot } = await buildSnapshot({ ...context, runLog }, revision, plan).finally(() =>
     runLog.flush(),
   );
-  rememberBuild(store, site, commit.sha, snapshot, plan.url);
+  saveBuild(store, site, commit.sha, snapshot, plan.url);
   return siteVersionOf(context, snapshot, commit.sha, plan.url);
 }
 

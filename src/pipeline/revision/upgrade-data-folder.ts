@@ -3,18 +3,18 @@ import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { isFileOrLink, listTree } from '../../build/output/file-tree.js';
-import { putAside, type Notify } from '../../build/output/restore.js';
+import { archiveOldFiles, type Notify } from '../../build/output/restore.js';
 import type { Site } from '../../config/site.js';
 import { tryLock } from '../../store/lock.js';
 import { checkoutsRoot, pathsIn } from './checkout-cache.js';
 import { buildStateFile } from './site-folders.js';
 
 // A dispatcher builds several sites at once.
-const oneAtATime = pLimit(1);
+const serially = pLimit(1);
 
-/** Moves, packs or renames all that version 0.1 left in a data folder where the user's tools would read it. */
+/** Moves, packs or renames the files that version 0.1 left in a data folder where the user's tools would read it. */
 export function upgradeDataFolder(dataDir: string, site: Site, notify: Notify): Promise<void> {
-  return oneAtATime(async () => {
+  return serially(async () => {
     await checkoutsRoot(dataDir, site);
     for (const siteDir of await pathsIn(join(dataDir, 'sites'))) await upgradeSiteFolder(siteDir, notify);
     for (const file of [join(dataDir, 'fleet.json'), ...(await pathsIn(join(dataDir, 'oauth')))])
@@ -30,7 +30,7 @@ export function upgradeDataFolder(dataDir: string, site: Site, notify: Notify): 
 async function upgradeSiteFolder(siteDir: string, notify: Notify): Promise<void> {
   await renameOld(join(siteDir, 'folder.json'), buildStateFile(siteDir));
   const loose = join(siteDir, 'previous-output');
-  await putAside(siteDir, loose, (await listTree(loose)).filter(isFileOrLink), notify);
+  await archiveOldFiles(siteDir, loose, (await listTree(loose)).filter(isFileOrLink), notify);
   if (existsSync(loose)) await rm(loose, { recursive: true });
 }
 

@@ -8,8 +8,8 @@ export type LinkTo = (page: { path: string; profile: string }) => string | undef
 
 type State = Verdict | Outcome | 'running' | 'queued' | 'accepted';
 
-// Every state has a sign and a word, so that none rests on its colour.
-const LOOKS: Record<State, [tone: string, sign: string, word?: string]> = {
+// Every state has a sign and a word, so that none relies on colour alone.
+const STYLES: Record<State, [tone: string, sign: string, word?: string]> = {
   pass: ['good', '✓', 'passed'],
   fail: ['poor', '✕', 'failed'],
   error: ['fair', '!'],
@@ -26,11 +26,11 @@ const LOOKS: Record<State, [tone: string, sign: string, word?: string]> = {
 };
 
 export function toneOf(state: State): string {
-  return LOOKS[state][0];
+  return STYLES[state][0];
 }
 
 export function Status({ of }: { of: State }): VNode {
-  const [tone, sign, word = of] = LOOKS[of];
+  const [tone, sign, word = of] = STYLES[of];
   return (
     <span class={`status ${tone}`}>
       <span aria-hidden="true">{sign}</span> {word}

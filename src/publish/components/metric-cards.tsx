@@ -53,10 +53,10 @@ function Dots({
     ...after,
     ...(interval ? [base, base + interval.low, base + interval.high] : []),
   ];
-  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const [min, max] = [Math.min(...values), Math.max(...values)];
   // A scale that is never finer than a change that matters keeps noise from looking like one.
-  const span = Math.max(most - least, METRICS[name].unit === 'ms' ? 100 : 0.04) * 1.15;
-  const at = (value: number): number => 0.5 + (value - (least + most) / 2) / span;
+  const span = Math.max(max - min, METRICS[name].unit === 'ms' ? 100 : 0.04) * 1.15;
+  const at = (value: number): number => 0.5 + (value - (min + max) / 2) / span;
   const row = (label: string, side: string, samples: number[]): VNode => (
     <div class="dots">
       <span>{label}</span>

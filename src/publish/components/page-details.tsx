@@ -10,22 +10,22 @@ import { ListSection, percent, Scroller, Section } from './basics.js';
 import { MetricCards } from './metric-cards.js';
 import { ResourceDiff, Waterfall } from './requests.js';
 
-/** The address of a file in the evidence folder; undefined if it is not at hand. */
-type PictureOf = (hash: string) => string | undefined;
-type Named = [label: string, side: Side];
+/** The address of a file in the evidence folder; undefined if it is not available. */
+type EvidenceUrl = (hash: string) => string | undefined;
+type LabelledSide = [label: string, side: Side];
 
 export function PageDetails({
   detail,
-  pictureOf,
+  evidenceUrl,
   level,
 }: {
   detail: PageDetail;
-  pictureOf: PictureOf;
+  evidenceUrl: EvidenceUrl;
   level: number;
 }): VNode {
   const { page, base, candidate } = detail;
   const sides = Object.entries({ Baseline: base, 'This run': candidate }).filter(
-    (entry): entry is Named => entry[1] !== null,
+    (entry): entry is LabelledSide => entry[1] !== null,
   );
   const causes = page.comparison?.causes.map(describeCause) ?? [];
   const notes = [
@@ -38,7 +38,7 @@ export function PageDetails({
       <ListSection title={page.error ? 'What went wrong' : 'Notes'} level={level} items={notes} />
       {page.evidence && (
         <Section title="Evidence" level={level}>
-          <Kept evidence={page.evidence} pictureOf={pictureOf} />
+          <FailureEvidence evidence={page.evidence} evidenceUrl={evidenceUrl} />
         </Section>
       )}
       {candidate && (
@@ -48,15 +48,15 @@ export function PageDetails({
             <div class="beside">
               <div class="shots">
                 {sides.map(([label, side]) => (
-                  <Shot
+                  <ScreenshotFigure
                     label={label}
                     shot={side.screenshot}
                     caption={side.lcp?.element}
-                    pictureOf={pictureOf}
+                    evidenceUrl={evidenceUrl}
                   />
                 ))}
               </div>
-              <Parts sides={sides} />
+              <LcpParts sides={sides} />
             </div>
           </Section>
           {base && (
@@ -73,18 +73,18 @@ export function PageDetails({
   );
 }
 
-function Shot({
+function ScreenshotFigure({
   label,
   shot,
   caption,
-  pictureOf,
+  evidenceUrl,
 }: {
   label: string;
   shot: Screenshot | null;
   caption?: string | undefined;
-  pictureOf: PictureOf;
+  evidenceUrl: EvidenceUrl;
 }): VNode | null {
-  const source = shot && pictureOf(shot.hash);
+  const source = shot && evidenceUrl(shot.hash);
   if (!source) return null;
   const [left, top, width, height] = shot.lcpBox?.map(percent) ?? [];
   return (
@@ -100,7 +100,7 @@ function Shot({
   );
 }
 
-function Parts({ sides }: { sides: Named[] }): VNode {
+function LcpParts({ sides }: { sides: LabelledSide[] }): VNode {
   const totalOf = ({ lcp }: Side): number => sum(Object.values(lcp?.parts ?? {}));
   const longest = Math.max(1, ...sides.map(([, side]) => totalOf(side)));
   return (
@@ -141,14 +141,14 @@ function Parts({ sides }: { sides: Named[] }): VNode {
   );
 }
 
-function Kept({
+function FailureEvidence({
   evidence: { screenshot, html, console, failedRequests },
-  pictureOf,
+  evidenceUrl,
 }: {
   evidence: Evidence;
-  pictureOf: PictureOf;
+  evidenceUrl: EvidenceUrl;
 }): VNode {
-  const source = html && pictureOf(html);
+  const source = html && evidenceUrl(html);
   const lines = [
     ...console.map((text) => `Console: ${text}`),
     ...failedRequests.map(({ url, reason }) => `${url}: ${reason}`),
@@ -156,10 +156,10 @@ function Kept({
   return (
     <div class="beside">
       <div class="shots">
-        <Shot
+        <ScreenshotFigure
           label="When it failed"
           shot={screenshot === null ? null : { hash: screenshot, lcpBox: null }}
-          pictureOf={pictureOf}
+          evidenceUrl={evidenceUrl}
         />
       </div>
       <div>

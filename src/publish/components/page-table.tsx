@@ -6,11 +6,11 @@ import { byUrgency, metricsShown, outcomeOf, type PageReport } from '../../model
 import { formatBytes, formatChange } from '../../model/text/format.js';
 import { PageName, Scroller, Section, Status, Vital, type LinkTo } from './basics.js';
 
-const ROWS_AT_ONCE = 50;
+const INITIAL_ROWS = 50;
 
-type Order = (a: PageReport, b: PageReport) => number;
+type Comparator = (a: PageReport, b: PageReport) => number;
 const highestFirst =
-  (valueOf: (page: PageReport) => number | undefined): Order =>
+  (valueOf: (page: PageReport) => number | undefined): Comparator =>
   (a, b) =>
     (valueOf(b) ?? -1) - (valueOf(a) ?? -1);
 
@@ -26,9 +26,9 @@ export function PageTable({
 }): VNode | null {
   const [filter, setFilter] = useState('');
   const [sort, setSort] = useState({ title: 'Result', reversed: false });
-  const [shown, setShown] = useState(fixed ? Infinity : ROWS_AT_ONCE);
+  const [shown, setShown] = useState(fixed ? Infinity : INITIAL_ROWS);
   const metrics = metricsShown(pages);
-  const columns: { title: string; order: Order; numeric?: boolean }[] = [
+  const columns: { title: string; order: Comparator; numeric?: boolean }[] = [
     { title: 'Page', order: (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)) },
     { title: 'Result', order: byUrgency },
     ...metrics.map((name) => ({
@@ -83,7 +83,7 @@ export function PageTable({
       </Scroller>
       {rows.length > shown && (
         <p>
-          <button onClick={() => setShown(shown + 4 * ROWS_AT_ONCE)}>Show more</button>
+          <button onClick={() => setShown(shown + 4 * INITIAL_ROWS)}>Show more</button>
         </p>
       )}
     </Section>

@@ -7,7 +7,7 @@ import type { Resource } from '../../model/sample.js';
 import { formatBytes, formatMs } from '../../model/text/format.js';
 import { percent, Scroller } from './basics.js';
 
-const MOST_ROWS = 150;
+const MAX_ROWS = 150;
 
 /** Each request as a bar, with the baseline's as an outline above it, and a line where LCP falls. */
 export function Waterfall({ base, candidate }: { base: Side | null; candidate: Side }): VNode {
@@ -41,7 +41,7 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
           </tr>
         </thead>
         <tbody>
-          {candidate.resources.slice(0, MOST_ROWS).map((resource) => (
+          {candidate.resources.slice(0, MAX_ROWS).map((resource) => (
             <tr>
               <td class="name">
                 {resource.url}{' '}
@@ -68,7 +68,7 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
           ))}
         </tbody>
       </table>
-      {candidate.resources.length > MOST_ROWS && <p>and {candidate.resources.length - MOST_ROWS} more</p>}
+      {candidate.resources.length > MAX_ROWS && <p>and {candidate.resources.length - MAX_ROWS} more</p>}
     </Scroller>
   );
 }
@@ -103,7 +103,7 @@ export function ResourceDiff({ base, candidate }: { base: Side; candidate: Side 
           </tr>
         </thead>
         <tbody>
-          {rows.slice(0, MOST_ROWS).map(({ url, was, now, what, delta }) => (
+          {rows.slice(0, MAX_ROWS).map(({ url, was, now, what, delta }) => (
             <tr>
               <td class="name">{url}</td>
               <td>{what}</td>

@@ -24,8 +24,8 @@ import {
   When,
 } from './basics.js';
 
-const PAGES_OF_A_FINDING = 8;
-const MOST_MESSAGES = 30;
+const MAX_PAGES_PER_FINDING = 8;
+const MAX_MESSAGES = 30;
 
 export function RunHeader({ report, children }: { report: Report; children?: ComponentChildren }): VNode {
   const {
@@ -95,7 +95,7 @@ function FindingCard({
 }): VNode {
   const { cause, creep, culprit } = finding;
   const others = pages[0]?.comparison?.causes.slice(1) ?? [];
-  const rest = pages.length - PAGES_OF_A_FINDING;
+  const rest = pages.length - MAX_PAGES_PER_FINDING;
   return (
     <article class="finding">
       <h3>
@@ -114,7 +114,7 @@ function FindingCard({
         finding.range && <p>It is {describeBlame(finding)}.</p>
       )}
       <ul class="affected">
-        {pages.slice(0, PAGES_OF_A_FINDING).map((page) => (
+        {pages.slice(0, MAX_PAGES_PER_FINDING).map((page) => (
           <li>
             <span>
               <PageName page={page} linkTo={linkTo} />
@@ -137,7 +137,7 @@ function FindingCard({
 export function Notes({ report }: { report: Report }): VNode | null {
   const { pages, warnings, removedPages, discovery, build } = report;
   const grouped = (messagesOf: (page: PageReport) => string[]): string[] =>
-    describeByMessage(pages, messagesOf).slice(0, MOST_MESSAGES);
+    describeByMessage(pages, messagesOf).slice(0, MAX_MESSAGES);
   const problems = grouped((page) => problemsOf({ ...page, comparison: null }));
   const notes = [
     ...warnings.map(({ message }) => message),

@@ -1,6 +1,6 @@
 import type { Verdict } from '../../model/report.js';
 
-const LOOKS = {
+const STYLES = {
   pass: ['passing', '#1a7f37'],
   fail: ['failing', '#cf222e'],
   error: ['error', '#9a6700'],
@@ -9,7 +9,7 @@ const LOOKS = {
 const LABEL_WIDTH = 50;
 
 export function renderBadge(verdict: Verdict | undefined): string {
-  const [word, color] = LOOKS[verdict ?? 'none'];
+  const [word, color] = STYLES[verdict ?? 'none'];
   const width = word.length * 7 + 10;
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${LABEL_WIDTH + width}" height="20" role="img" aria-label="vitals: ${word}">
   <rect width="${LABEL_WIDTH + width}" height="20" rx="3" fill="${color}"/>

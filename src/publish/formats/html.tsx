@@ -10,7 +10,7 @@ import { Findings, Notes, RunHeader } from '../components/run-summary.js';
 import { readBundle } from './bundle.js';
 
 /** Every page is in the table. This many, the most urgent, also get their screenshots and requests. */
-const MOST_DETAILS = 20;
+const MAX_DETAILS = 20;
 export const REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 /** One file with no script, made of the UI's own components. */
@@ -21,9 +21,9 @@ export async function renderHtml(
 ): Promise<string> {
   const details = report.pages
     .toSorted(byUrgency)
-    .slice(0, MOST_DETAILS)
+    .slice(0, MAX_DETAILS)
     .map((page) => detailOf(page, records.get(keyOf(page))));
-  const pictures = await picturesOf(details, evidence);
+  const dataUrls = await inlineScreenshots(details, evidence);
   const linkTo = (page: { path: string; profile: string }): string | undefined => {
     const index = details.findIndex((detail) => keyOf(detail.page) === keyOf(page));
     return index === -1 ? undefined : `#page-${index}`;
@@ -52,7 +52,7 @@ export async function renderHtml(
                 </h2>
               </summary>
               <div id={`page-${index}`}>
-                <PageDetails detail={detail} pictureOf={(hash) => pictures.get(hash)} level={3} />
+                <PageDetails detail={detail} evidenceUrl={(hash) => dataUrls.get(hash)} level={3} />
               </div>
             </details>
           ))}
@@ -63,15 +63,18 @@ export async function renderHtml(
   return `<!doctype html>\n${render(document)}\n`;
 }
 
-async function picturesOf(details: readonly PageDetail[], evidence: Blobs): Promise<Map<string, string>> {
-  const pictures = new Map<string, string>();
+async function inlineScreenshots(
+  details: readonly PageDetail[],
+  evidence: Blobs,
+): Promise<Map<string, string>> {
+  const dataUrls = new Map<string, string>();
   for (const hash of details.flatMap(({ page, base, candidate }) => [
     page.evidence?.screenshot,
     base?.screenshot?.hash,
     candidate?.screenshot?.hash,
   ])) {
     const content = hash && (await evidence.read(hash).catch(() => null));
-    if (content) pictures.set(hash, `data:image/jpeg;base64,${content.toString('base64')}`);
+    if (content) dataUrls.set(hash, `data:image/jpeg;base64,${content.toString('base64')}`);
   }
-  return pictures;
+  return dataUrls;
 }

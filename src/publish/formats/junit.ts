@@ -5,7 +5,7 @@ import { describeBlame, problemsOf } from '../../model/text/describe.js';
 import { formatMetric } from '../../model/text/format.js';
 import { xmlText } from './xml.js';
 
-interface SuspectPage {
+interface TestCase {
   group: string;
   name: string;
   problem: { kind: 'failure' | 'error' | 'skipped'; message: string; detail: string } | null;
@@ -46,7 +46,7 @@ export function renderJunit(report: Report): string {
   ].join('\n');
 }
 
-function caseOf(page: PageReport, { site, findings, pages, verdict }: Report): SuspectPage {
+function caseOf(page: PageReport, { site, findings, pages, verdict }: Report): TestCase {
   const { path, profile, metrics, warnings } = page;
   const problems = problemsOf(page);
   const finding = findings.find((candidate) =>

@@ -14,13 +14,13 @@ import { plural, shorten } from '../../words.js';
 const MARKS = { pass: '✅ Passed', fail: '❌ Failed', error: '⚠️ Could not be measured' } as const;
 const COLUMNS = METRIC_NAMES.filter((name) => METRICS[name].inSummary);
 // A pull request's comment holds 65,536 characters.
-const MOST = { rows: 50, findings: 10, pages: 5, notes: 10, text: 400 } as const;
+const LIMITS = { rows: 50, findings: 10, pages: 5, notes: 10, text: 400 } as const;
 
 /** A report for a pull request. */
 export function renderMarkdown(report: Report, link: string | null = null): string {
   const { site, verdict, pages, findings, build, warnings, commit, loads } = report;
-  const list = (lines: readonly string[], most: number): string =>
-    [...lines.slice(0, most), ...(lines.length > most ? [`and ${lines.length - most} more`] : [])]
+  const list = (lines: readonly string[], max: number): string =>
+    [...lines.slice(0, max), ...(lines.length > max ? [`and ${lines.length - max} more`] : [])]
       .map((line) => `- ${text(line)}`)
       .join('\n');
   const others = pages.flatMap((page) =>
@@ -29,17 +29,17 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
   const blocks = [
     `### ${MARKS[verdict]}: ${text(site)}`,
     text(headline(report)),
-    ...findings.slice(0, MOST.findings).flatMap((finding) => {
+    ...findings.slice(0, LIMITS.findings).flatMap((finding) => {
       const affected = pagesOf(finding, report).map((page) =>
         [nameOf(page), ...describeRegressions(page)].join(', '),
       );
       return [
         `**${text(describeFinding(finding))}**`,
         text(describeBlame(finding) ?? ''),
-        list(affected, MOST.pages),
+        list(affected, LIMITS.pages),
       ];
     }),
-    list([...others, ...warnings.map(({ message }) => message)], MOST.notes),
+    list([...others, ...warnings.map(({ message }) => message)], LIMITS.notes),
     (build?.logTail ?? []).map((line) => `> ${text(line)}  `).join('\n'),
     pages.length > 0 ? table(pages) : '',
     [commit && `Commit ${commit.slice(0, 7)}`, plural(loads, 'load'), link && `[Full report](<${link}>)`]
@@ -52,7 +52,7 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
 function table(pages: readonly PageReport[]): string {
   const rows = pages
     .toSorted(byUrgency)
-    .slice(0, MOST.rows)
+    .slice(0, LIMITS.rows)
     .map((page) => {
       const [name, change] = (page.comparison && leadMetric(page.comparison)) ?? [];
       return [
@@ -69,7 +69,7 @@ function table(pages: readonly PageReport[]): string {
     ['Page', ...COLUMNS.map((metric) => METRICS[metric].label), 'Size', 'Result'],
     ['---', ...COLUMNS.map(() => '--:'), '--:', '---'],
   ];
-  const rest = pages.length > MOST.rows ? `\n\nand ${plural(pages.length - MOST.rows, 'more page')}` : '';
+  const rest = pages.length > LIMITS.rows ? `\n\nand ${plural(pages.length - LIMITS.rows, 'more page')}` : '';
   return [...head, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n') + rest;
 }
 
@@ -77,9 +77,9 @@ function nameOf({ path, profile }: PageReport): string {
   return `${path} (${profile})`;
 }
 
-/** Text that stays text: no markup, no mention of a person or an issue, and no link. */
+/** Escapes text: no markup, no mention of a person or an issue, and no link. */
 function text(raw: string): string {
-  return shorten(raw.replace(/[\s\p{Cc}]+/gu, ' ').trim(), MOST.text)
+  return shorten(raw.replace(/[\s\p{Cc}]+/gu, ' ').trim(), LIMITS.text)
     .replace(/[\\`*_[\]|~$#]|^[-+=]|(?<=^\d+)[.)]/g, '\\$&')
     .replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`)
     .replace(/@(?=\w)|\\#(?=\d)|:(?=\/\/)|\bwww(?=\.)/g, '$&\u200B');

@@ -4,7 +4,7 @@ import type { Site } from '../../config/site.js';
 import { breaksBudget, standingVerdict, type Report } from '../../model/report.js';
 import type { Store } from '../../store/store.js';
 
-/** The longest that news of a regression waits for the bisection that names its commit. */
+/** The longest that a regression's notification waits for the bisection that names its commit. */
 const BISECTION_HOLD_MS = 10 * 60_000;
 
 /** Named by type and order, so that messages still arrive after a wrong address has been corrected. */
@@ -20,11 +20,11 @@ export function receiversOf({ notify }: Config): Map<string, Receiver> {
 export function announceStart({ outbox }: Store, site: Site, report: Report): void {
   const { id: runId, commit } = report;
   if (runId !== null && commit !== null && hasStatus(site, report)) {
-    outbox.replace({ channel: `git ${site.name}`, lane: commit, runId, kind: 'pending', commit });
+    outbox.replace({ channel: `git ${site.name}`, orderingKey: commit, runId, kind: 'pending', commit });
   }
 }
 
-/** Puts what there is to say about a recorded run into the outbox. It may be called again when the run is amended. */
+/** Puts a recorded run's statuses and notifications into the outbox. It may be called again when the run is amended. */
 export function announceEnd(
   { outbox, runs }: Store,
   config: Config,
@@ -36,16 +36,16 @@ export function announceEnd(
   if (runId === null || !site) return;
   if (commit !== null && hasStatus(site, report)) {
     const channel = `git ${site.name}`;
-    outbox.replace({ channel, lane: commit, runId, kind: 'verdict', commit });
+    outbox.replace({ channel, orderingKey: commit, runId, kind: 'verdict', commit });
     if (scope === 'preview' && site.gitHost?.type === 'github' && site.gitHost.comment) {
-      outbox.replace({ channel, lane: `comment ${branch}`, runId, kind: 'comment', commit });
+      outbox.replace({ channel, orderingKey: `comment ${branch}`, runId, kind: 'comment', commit });
     }
   }
   const kind =
-    runs.latest(site.name)?.id === runId ? outbox.noteProblems(site.name, problemsOf(report)) : null;
+    runs.latest(site.name)?.id === runId ? outbox.recordProblems(site.name, problemsOf(report)) : null;
   for (const [channel, { sites }] of receiversOf(config)) {
     if (kind === null || sites?.includes(site.name) === false) continue;
-    outbox.add({ channel, lane: site.name, runId, kind, commit }, willBisect ? BISECTION_HOLD_MS : 0);
+    outbox.add({ channel, orderingKey: site.name, runId, kind, commit }, willBisect ? BISECTION_HOLD_MS : 0);
   }
 }
 

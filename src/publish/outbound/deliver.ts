@@ -10,7 +10,7 @@ import { sendComment, sendStatus } from './git-host.js';
 import { call, Undelivered } from './http.js';
 import { notification } from './notify.js';
 
-/** Words a message from its run as that is now, and sends it. Throws Undelivered if it is not taken. */
+/** Renders a message from its run's current report, and sends it. Throws Undelivered if it is not accepted. */
 export async function deliver(
   { store, config }: { store: Store; config: Config },
   message: Message,

@@ -4,7 +4,7 @@ import { VERSION } from '../../version.js';
 
 export const TIMEOUT_MS = 10_000;
 
-/** A receiver did not take a message. */
+/** A receiver did not accept a message. */
 export class Undelivered extends Error {
   constructor(
     message: string,
@@ -31,8 +31,8 @@ export interface Call {
 
 /** Returns the reply's text, or throws Undelivered. */
 export function call({ method = 'POST', url, headers, body }: Call, signal: AbortSignal): Promise<string> {
-  const late = (): Error => new Error(`no answer in ${TIMEOUT_MS / 1000} s`);
-  return withTimeLimit(signal, TIMEOUT_MS, late, async (controller) => {
+  const timeoutError = (): Error => new Error(`no answer in ${TIMEOUT_MS / 1000} s`);
+  return withTimeLimit(signal, TIMEOUT_MS, timeoutError, async (controller) => {
     try {
       const all = { 'content-type': 'application/json', 'user-agent': `vitalsd/${VERSION}`, ...headers };
       // A redirect could take the credentials elsewhere.
@@ -48,7 +48,7 @@ export function call({ method = 'POST', url, headers, body }: Call, signal: Abor
       throw new Undelivered(
         `status ${response.status}: ${text.slice(0, 200)}`,
         response.status,
-        waitOf(response.headers),
+        retryAfterOf(response.headers),
       );
     } catch (error) {
       if (error instanceof Undelivered) throw error;
@@ -57,7 +57,7 @@ export function call({ method = 'POST', url, headers, body }: Call, signal: Abor
   });
 }
 
-function waitOf(headers: Headers): number | null {
+function retryAfterOf(headers: Headers): number | null {
   const given = headers.get('retry-after') ?? '';
   const reset =
     headers.get('x-ratelimit-remaining') === '0' ? Number(headers.get('x-ratelimit-reset')) * 1000 : NaN;

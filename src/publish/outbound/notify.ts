@@ -15,7 +15,7 @@ export interface Change {
   link: string;
 }
 
-const MOST_PAGES = 8;
+const MAX_PROBLEMS = 8;
 
 export function notification(receiver: Receiver, change: Change): Call {
   const { url } = receiver;
@@ -40,8 +40,10 @@ function detailsOf({ event, report }: Change): string[] {
   const blame =
     event === 'recovered' ? [] : [...new Set(findings.map(describeBlame))].filter((text) => text !== null);
   return [
-    ...problems.slice(0, MOST_PAGES),
-    ...(problems.length > MOST_PAGES ? [`and ${plural(problems.length - MOST_PAGES, 'more problem')}`] : []),
+    ...problems.slice(0, MAX_PROBLEMS),
+    ...(problems.length > MAX_PROBLEMS
+      ? [`and ${plural(problems.length - MAX_PROBLEMS, 'more problem')}`]
+      : []),
     ...blame.slice(0, 3).map((text) => `Caused by ${text}`),
     ...(commit && !findings.some(({ culprit }) => culprit?.commit === commit)
       ? [`At commit ${commit.slice(0, 7)} "${subject}"`]

@@ -4,10 +4,10 @@ import type { Message, Outbox } from '../../store/outbox.js';
 import { TIMEOUT_MS, Undelivered } from './http.js';
 
 const FIRST_RETRY_MS = 1000;
-const LONGEST_RETRY_MS = 15 * 60_000;
+const MAX_RETRY_MS = 15 * 60_000;
 const GIVE_UP_MS = 3 * 86_400_000;
 /** Another process may have put something into the outbox. */
-const LOOK_EVERY_MS = 5000;
+const POLL_INTERVAL_MS = 5000;
 const SLACK_PAUSE_MS = 1000;
 
 /** Empties the outbox in the background, one message at a time for each receiver. */
@@ -23,11 +23,11 @@ export class OutboxSender {
     private readonly log: Logger,
   ) {}
 
-  /** Sends what is due, and goes on doing so until it is stopped. */
+  /** Sends what is due, and keeps doing so until it is stopped. */
   wake(): void {
     clearTimeout(this.#timer);
     if (this.#stopping.signal.aborted) return;
-    let wait = LOOK_EVERY_MS;
+    let wait = POLL_INTERVAL_MS;
     try {
       for (const message of this.outbox.heads()) {
         const { channel, dueAt } = message;
@@ -84,7 +84,7 @@ export class OutboxSender {
         return this.outbox.remove(id);
       }
       pause = Math.min(GIVE_UP_MS, Math.max(pause, refusal?.retryAfterMs ?? 0));
-      const wait = Math.max(pause, Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** attempts));
+      const wait = Math.max(pause, Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** attempts));
       this.outbox.postpone(id, Date.now() + wait);
       this.log.warn(`${what}. It is tried again in ${Math.round(wait / 1000)} s`);
     } finally {

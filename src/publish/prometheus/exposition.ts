@@ -55,7 +55,7 @@ export function renderWorkerMetrics({
   return registry.metrics();
 }
 
-// prom-client's default set has gauges named `_total`, which promtool rejects, and a timer that never rests.
+// prom-client's default set has gauges named `_total`, which promtool rejects, and a timer that runs constantly.
 function processRegistry(): Registry {
   const registry = new Registry();
   const { user, system } = process.cpuUsage();

@@ -13,21 +13,21 @@ export interface AuditedSite {
  * They do not go through prom-client, which takes seconds over the series of 10,000 pages at every scrape.
  */
 export class PageExposition {
-  #kept = new Map<string, Buffer[]>();
+  #cache = new Map<string, Buffer[]>();
 
   render(sites: readonly AuditedSite[], gatsbyNames: boolean): Buffer[] {
     const families = [...PAGE_FAMILIES, ...(gatsbyNames ? GATSBY_PAGE_FAMILIES : [])];
-    this.#kept = new Map(
+    this.#cache = new Map(
       sites.map(({ name, version, read }) => {
         const key = `${name} ${version} ${gatsbyNames}`;
-        return [key, this.#kept.get(key) ?? linesOf(families, name, read())];
+        return [key, this.#cache.get(key) ?? linesOf(families, name, read())];
       }),
     );
     return families.flatMap(({ name, help }, index) => [
       Buffer.from(
         `\n# HELP ${name} ${help}\n# TYPE ${name} ${name.endsWith('_total') ? 'counter' : 'gauge'}\n`,
       ),
-      ...[...this.#kept.values()].flatMap((lines) => lines[index] ?? []),
+      ...[...this.#cache.values()].flatMap((lines) => lines[index] ?? []),
     ]);
   }
 }

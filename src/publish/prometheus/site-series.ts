@@ -1,7 +1,7 @@
 import type { CounterReader } from '../../store/counters.js';
 import type { RunSummary } from '../../store/runs.js';
 
-/** All that one site's series are read from. */
+/** The state that one site's series are read from. */
 export interface SiteState {
   name: string;
   /** The last run on the main branch. */

@@ -18,7 +18,7 @@ interface Props {
   valueOf: (run: HistoryPoint) => Value | undefined;
   format: (value: number) => string;
   /** The axis reaches at least this far, so that a value near zero is not drawn as a large one. */
-  least: number;
+  minAxisMax: number;
 }
 
 const HEIGHT = 170;
@@ -86,7 +86,7 @@ export function Chart(props: Props): VNode {
 
 function createPlot(
   element: HTMLElement,
-  { runs, valueOf, format, least }: Props,
+  { runs, valueOf, format, minAxisMax }: Props,
   choose: (index: number | null) => void,
 ): uPlot {
   const color = (name: string): string => getComputedStyle(element).getPropertyValue(`--${name}`);
@@ -99,7 +99,7 @@ function createPlot(
     ticks: { show: false },
     font: '11px system-ui, sans-serif',
   };
-  const unseen = { stroke: 'transparent', points: { show: false } };
+  const hidden = { stroke: 'transparent', points: { show: false } };
   const markRegressions = (chart: uPlot): void =>
     values.forEach((value, index) => {
       if (!value?.regressed) return;
@@ -118,7 +118,7 @@ function createPlot(
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     scales: {
       x: { time: false, range: [-0.5, runs.length - 0.5] },
-      y: { range: (_, __, max) => [0, Math.max(max ?? 0, least) * 1.15] },
+      y: { range: (_, __, max) => [0, Math.max(max ?? 0, minAxisMax) * 1.15] },
     },
     axes: [
       {
@@ -133,8 +133,8 @@ function createPlot(
     ],
     series: [
       {},
-      unseen,
-      unseen,
+      hidden,
+      hidden,
       { stroke: color('fair'), dash: [6, 4], width: 1.5, points: { show: runs.length === 1 } },
       { stroke: color('accent'), width: 2, points: { size: 6, fill: color('accent') } },
     ],

@@ -5,7 +5,7 @@ import { Status } from '../../publish/components/basics.js';
 import type { ActiveRun } from '../../server/replies.js';
 import { request } from '../data.js';
 
-/** The bar that says where one is, around a view, or around the reason why there is none. */
+/** The page layout: breadcrumbs, then the view or an error. */
 export function Frame({
   trail,
   error,

@@ -51,7 +51,7 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
           </ul>
         </div>
       </div>
-      <PageDetails detail={data} pictureOf={(hash) => `/api/evidence/${hash}`} level={2} />
+      <PageDetails detail={data} evidenceUrl={(hash) => `/api/evidence/${hash}`} level={2} />
     </Frame>
   );
 }

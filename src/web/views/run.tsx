@@ -69,7 +69,7 @@ function Log({ text }: { text: string }): VNode {
   useLayoutEffect(() => {
     if (follows.current) box.current?.scrollTo(0, box.current.scrollHeight);
   }, [text]);
-  const noteScroll = ({ scrollHeight, scrollTop, clientHeight }: HTMLElement): void =>
+  const trackScroll = ({ scrollHeight, scrollTop, clientHeight }: HTMLElement): void =>
     void (follows.current = scrollHeight - scrollTop - clientHeight < 20);
   return (
     <pre
@@ -78,7 +78,7 @@ function Log({ text }: { text: string }): VNode {
       tabIndex={0}
       role="group"
       aria-label="Log"
-      onScroll={(event) => noteScroll(event.currentTarget)}
+      onScroll={(event) => trackScroll(event.currentTarget)}
     >
       {text}
     </pre>

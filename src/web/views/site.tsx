@@ -88,7 +88,7 @@ function Charts({
             runs={runs}
             valueOf={({ page }) => page?.metrics[metric]}
             format={(value) => formatMetric(metric, value)}
-            least={METRICS[metric].good / 2}
+            minAxisMax={METRICS[metric].good / 2}
           />
         ))}
         <Chart
@@ -96,7 +96,7 @@ function Charts({
           runs={runs}
           valueOf={({ buildMs }) => (buildMs === null ? undefined : { median: buildMs })}
           format={formatSeconds}
-          least={1000}
+          minAxisMax={1000}
         />
       </div>
       <p class="quiet">Line: median. Band: lowest to highest load. Dashed: budget. ▲: regression.</p>

@@ -4,11 +4,11 @@ import type { FleetState } from '../../server/replies.js';
 import { plural } from '../../words.js';
 import { useApi } from '../data.js';
 
-const LOOK_EVERY_MS = 3000;
+const POLL_INTERVAL_MS = 3000;
 
 /** Nothing, unless the daemon is a dispatcher. */
 export function Workers(): VNode | null {
-  const { data } = useApi<FleetState>('/api/workers', () => false, LOOK_EVERY_MS);
+  const { data } = useApi<FleetState>('/api/workers', () => false, POLL_INTERVAL_MS);
   if (!data?.isFleet) return null;
   const { workers, waiting } = data;
   return (
