@@ -1,5 +1,5 @@
 import picomatch from 'picomatch';
-import type { Generator, Invocation, Project } from './generators.js';
+import type { Generator, Invocation, Project } from './generator.js';
 import type { NodePackage } from './package-manager.js';
 
 /** The script that builds the site. In a library with docs, `build` builds the library. */

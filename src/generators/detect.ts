@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { chooseScript, expandScript, invocationOf, planCommands } from './build-commands.js';
-import { GENERATORS, type Layout, type Project } from './generators.js';
+import type { Layout, Project } from './generator.js';
+import { GENERATORS } from './generators.js';
 import { readNodePackage } from './package-manager.js';
 import { openProject } from './project.js';
 

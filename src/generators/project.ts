@@ -4,7 +4,7 @@ import { parse as parseJson, printParseErrorCode, type ParseError } from 'jsonc-
 import { parse as parseToml } from 'smol-toml';
 import { isScalar, parse as parseYaml, type Tags } from 'yaml';
 import { messageOf } from '../errors.js';
-import type { Project, Settings } from './generators.js';
+import type { Project, Settings } from './generator.js';
 import { readProjectFile, type NodePackage } from './package-manager.js';
 import { scanScript, type Values } from './scan-script.js';
 
