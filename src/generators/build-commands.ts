@@ -4,11 +4,11 @@ import type { NodePackage } from './package-manager.js';
 
 /** The script that builds the site. In a library with docs, `build` builds the library. */
 export function chooseScript(generator: Generator, node: NodePackage): string | undefined {
-  const usual = generator.name === 'VitePress' ? ['docs:build', 'build'] : ['build', 'docs:build'];
-  const names = [...usual, 'build:docs', 'build:site'].filter((name) => name in node.scripts);
-  const calling = names.find((name) => generator.call.test(expandScript(node, name)));
-  if (calling !== undefined) return calling;
-  if (generator.name === 'VitePress') return names.find((name) => name !== 'build');
+  const preferred = generator.prefersDocsScript ? ['docs:build', 'build'] : ['build', 'docs:build'];
+  const names = [...preferred, 'build:docs', 'build:site'].filter((name) => name in node.scripts);
+  const matching = names.find((name) => generator.buildPattern.test(expandScript(node, name)));
+  if (matching !== undefined) return matching;
+  if (generator.prefersDocsScript) return names.find((name) => name !== 'build');
   return generator.runtime === 'python' ? undefined : names.find((name) => name === 'build');
 }
 
@@ -26,11 +26,11 @@ export function expandScript({ scripts }: NodePackage, name: string | undefined)
   return [...reached].map((each) => scripts[each]).join('\n');
 }
 
-export function invocationOf({ call }: Generator, script: string): Invocation {
+export function invocationOf({ buildPattern }: Generator, script: string): Invocation {
   const args = script
     .split(/[&|;\n]/)
-    .filter((command) => call.test(command))
-    .flatMap((command) => wordsOf(command.split(call)[1] ?? ''));
+    .filter((command) => buildPattern.test(command))
+    .flatMap((command) => wordsOf(command.split(buildPattern)[1] ?? ''));
   const flag = (...names: string[]): string | undefined => {
     const at = args.findIndex((arg) => names.includes(arg));
     const value = at < 0 ? undefined : args[at + 1];
@@ -55,7 +55,8 @@ export function planCommands(
   if (toolchain.note) notes.add(toolchain.note);
   // Beside Hugo or Jekyll, a build script often makes only the stylesheet.
   const scriptBuildsSite =
-    script !== undefined && (generator.runtime === 'node' || generator.call.test(expandScript(node, script)));
+    script !== undefined &&
+    (generator.runtime === 'node' || generator.buildPattern.test(expandScript(node, script)));
   const usesNode = generator.runtime !== 'python' || script !== undefined;
   return {
     install: chain(usesNode && node.install, toolchain.install),
@@ -75,7 +76,7 @@ function toolchainOf(
     case 'node':
       return { exec: node.exec };
     case 'binary':
-      return project.dependsOn('hugo-bin', 'hugo-extended') ? { exec: node.exec } : {};
+      return project.dependsOn(...(generator.npmWrappers ?? [])) ? { exec: node.exec } : {};
     case 'ruby':
       return project.has('Gemfile') ? { install: 'bundle install', exec: 'bundle exec' } : {};
     case 'python':

@@ -1,4 +1,4 @@
-/** Looks up a dotted key, in any letter case. Only values written out in the file are known. */
+/** Looks up a dotted key, ignoring case. Only literal strings are known. */
 export type Settings = (key: string) => string | undefined;
 
 /** A site's source folder. Paths are relative to it. */
@@ -12,7 +12,7 @@ export interface Project {
 
 /** How the package's scripts call the generator; empty where they do not. */
 export interface Invocation {
-  /** The scripts that run, as one text. */
+  /** The text of every script that runs, joined by newlines. */
   script: string;
   /** The generator's own arguments. */
   args: readonly string[];
@@ -30,15 +30,25 @@ export interface Layout {
   notes?: string[];
 }
 
+/** How to detect and build one static site generator. Each file in `definitions/` exports one. */
 export interface Generator {
   name: string;
+  /** Decides how dependencies are installed and how the command is run. */
   runtime: 'node' | 'ruby' | 'python' | 'binary';
-  /** Finds the generator's build in a script. */
-  call: RegExp;
+  /** For a binary: the npm packages that provide it. */
+  npmWrappers?: readonly string[];
+  /** Matches the generator's build command in a package script. */
+  buildPattern: RegExp;
+  /** It usually documents a library, so `build` is used only if it matches `buildPattern`. */
+  prefersDocsScript?: true;
+  /** What a build writes besides the output. */
   caches: readonly string[];
+  /** The folders that usually contain `caches`. Default: the project's. */
+  cacheRoots?: readonly string[];
+  /** Emptying the output before a build would break the generator's cache. */
   keepOutput?: true;
   matches(project: Project): boolean;
-  /** For a project with no script that builds the site. */
+  /** The build command for a project with no script that builds the site. */
   command(project: Project): string;
   layout(project: Project, invocation: Invocation): Layout;
 }

@@ -8,7 +8,7 @@ import { jekyll } from './definitions/jekyll.js';
 import { mkdocs } from './definitions/mkdocs.js';
 import { nextjs } from './definitions/nextjs.js';
 import { vite } from './definitions/vite.js';
-import { vitepress, VITEPRESS_ROOTS } from './definitions/vitepress.js';
+import { vitepress } from './definitions/vitepress.js';
 import type { Generator } from './generator.js';
 
 /** The first match wins. Vite is last because most of the others can be built on it or beside it. */
@@ -25,13 +25,11 @@ export const GENERATORS: readonly Generator[] = [
   vite,
 ];
 
-/** What any generator writes beside its output, in the usual places. */
+/** Every generator's cache paths, at their default locations. */
 export const GENERATOR_CACHES: readonly string[] = [
   ...new Set(
-    GENERATORS.flatMap(({ name, caches }) =>
-      (name === 'VitePress' ? VITEPRESS_ROOTS : ['.']).flatMap((root) =>
-        caches.map((cache) => posix.join(root, cache)),
-      ),
+    GENERATORS.flatMap(({ caches, cacheRoots = ['.'] }) =>
+      cacheRoots.flatMap((root) => caches.map((cache) => posix.join(root, cache))),
     ),
   ),
 ];

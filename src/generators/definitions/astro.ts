@@ -1,19 +1,19 @@
 import type { Generator } from '../generator.js';
-import { scripts } from './helpers.js';
+import { jsFiles } from './helpers.js';
 
 export const astro: Generator = {
   name: 'Astro',
   runtime: 'node',
-  call: /\bastro\s+build\b/,
+  buildPattern: /\bastro\s+build\b/,
   caches: ['.astro'],
-  matches: (project) => project.dependsOn('astro') || project.has(...scripts('astro.config')),
+  matches: (project) => project.dependsOn('astro') || project.has(...jsFiles('astro.config')),
   command: () => 'astro build',
-  layout(project, call) {
-    const config = project.settings(...scripts('astro.config'));
+  layout(project, invocation) {
+    const config = project.settings(...jsFiles('astro.config'));
     return {
-      output: call.flag('--outDir') ?? config('outDir') ?? 'dist',
-      url: call.flag('--site') ?? config('site'),
-      base: call.flag('--base') ?? config('base'),
+      output: invocation.flag('--outDir') ?? config('outDir') ?? 'dist',
+      url: invocation.flag('--site') ?? config('site'),
+      base: invocation.flag('--base') ?? config('base'),
       notes:
         config('output') === 'server'
           ? ["Astro is set to output: 'server'. Only prerendered pages can be measured."]

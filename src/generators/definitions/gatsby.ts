@@ -1,16 +1,16 @@
 import type { Generator } from '../generator.js';
-import { scripts } from './helpers.js';
+import { jsFiles } from './helpers.js';
 
 export const gatsby: Generator = {
   name: 'Gatsby',
   runtime: 'node',
-  call: /\bgatsby\s+build\b/,
+  buildPattern: /\bgatsby\s+build\b/,
   caches: ['.cache'],
   keepOutput: true,
-  matches: (project) => project.dependsOn('gatsby') || project.has(...scripts('gatsby-config')),
+  matches: (project) => project.dependsOn('gatsby') || project.has(...jsFiles('gatsby-config')),
   command: () => 'gatsby build',
   layout(project, { script }) {
-    const config = project.settings(...scripts('gatsby-config'));
+    const config = project.settings(...jsFiles('gatsby-config'));
     const prefixed = /--prefix-paths|PREFIX_PATHS=true/.test(script);
     return {
       output: 'public',

@@ -7,7 +7,8 @@ const hugoFiles = (...stems: string[]): string[] =>
 export const hugo: Generator = {
   name: 'Hugo',
   runtime: 'binary',
-  call: /(?<![\w.:-])hugo(?![\w.:-])(?!\s+(?:serve|mod|new|version|env))/,
+  npmWrappers: ['hugo-bin', 'hugo-extended'],
+  buildPattern: /(?<![\w.:-])hugo(?![\w.:-])(?!\s+(?:serve|mod|new|version|env))/,
   caches: ['resources/_gen', '.hugo_build.lock', 'hugo_stats.json'],
   matches(project) {
     if (project.has(...hugoFiles('hugo', 'config/_default/hugo', 'config/_default/config'))) return true;
@@ -18,16 +19,16 @@ export const hugo: Generator = {
     return project.has('content', 'layouts', 'themes') && /\bbaseurl\b/i.test(project.text(file));
   },
   command: () => 'hugo',
-  layout(project, call) {
-    const environment = call.flag('-e', '--environment') ?? 'production';
+  layout(project, invocation) {
+    const environment = invocation.flag('-e', '--environment') ?? 'production';
     const config = layered(
       project.settings(...hugoFiles(`config/${environment}/hugo`, `config/${environment}/config`)),
       project.settings(...hugoFiles('config/_default/hugo', 'config/_default/config')),
-      project.settings(...withOverride(call.flag('--config'), hugoFiles('hugo', 'config'))),
+      project.settings(...withOverride(invocation.flag('--config'), hugoFiles('hugo', 'config'))),
     );
     return {
-      output: call.flag('-d', '--destination') ?? config('publishDir') ?? 'public',
-      url: call.flag('-b', '--baseURL') ?? config('baseURL'),
+      output: invocation.flag('-d', '--destination') ?? config('publishDir') ?? 'public',
+      url: invocation.flag('-b', '--baseURL') ?? config('baseURL'),
     };
   },
 };

@@ -6,15 +6,15 @@ const MKDOCS_FILES = ['mkdocs.yml', 'mkdocs.yaml'];
 export const mkdocs: Generator = {
   name: 'MkDocs',
   runtime: 'python',
-  call: /\bmkdocs\s+build\b/,
+  buildPattern: /\bmkdocs\s+build\b/,
   caches: ['.cache'],
   matches: (project) => project.has(...MKDOCS_FILES),
   command: () => 'mkdocs build',
-  layout(project, call) {
+  layout(project, invocation) {
     const own = project.settings(...MKDOCS_FILES);
     const config = layered(own, project.settings(...withOverride(own('INHERIT'), [])));
     return {
-      output: call.flag('-d', '--site-dir') ?? config('site_dir') ?? 'site',
+      output: invocation.flag('-d', '--site-dir') ?? config('site_dir') ?? 'site',
       url: config('site_url'),
     };
   },

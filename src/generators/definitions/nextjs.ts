@@ -1,18 +1,19 @@
 import type { Generator } from '../generator.js';
-import { scripts } from './helpers.js';
+import { jsFiles } from './helpers.js';
 
 export const nextjs: Generator = {
   name: 'Next.js',
   runtime: 'node',
-  call: /\bnext\s+(?:build|export)\b/,
+  buildPattern: /\bnext\s+(?:build|export)\b/,
   caches: ['.next', 'next-env.d.ts'],
-  matches: (project) => project.dependsOn('next') || project.has(...scripts('next.config')),
+  matches: (project) => project.dependsOn('next') || project.has(...jsFiles('next.config')),
   command: () => 'next build',
-  layout(project, call) {
-    const config = project.settings(...scripts('next.config'));
+  layout(project, invocation) {
+    const config = project.settings(...jsFiles('next.config'));
     const base = config('basePath');
     if (config('output') === 'export') return { output: config('distDir') ?? 'out', base };
-    if (/\bnext\s+export\b/.test(call.script)) return { output: call.flag('-o', '--outdir') ?? 'out', base };
+    if (/\bnext\s+export\b/.test(invocation.script))
+      return { output: invocation.flag('-o', '--outdir') ?? 'out', base };
     const note = "Next.js writes a static site only with output: 'export'. Set it in next.config.js.";
     return { output: 'out', base, notes: [note] };
   },

@@ -1,22 +1,24 @@
 import type { Generator } from '../generator.js';
-import { scripts, rootArgument, under, withOverride } from './helpers.js';
+import { jsFiles, rootArgument, resolveFrom, withOverride } from './helpers.js';
 
 export const vite: Generator = {
   name: 'Vite',
   runtime: 'node',
-  call: /\bvite\s+build\b/,
+  buildPattern: /\bvite\s+build\b/,
   caches: [],
   // Libraries and server frameworks build with Vite too, but have no index.html to start from.
   matches: (project) =>
-    (project.dependsOn('vite') || project.has(...scripts('vite.config'))) &&
-    project.has('index.html', `${project.settings(...scripts('vite.config'))('root') ?? '.'}/index.html`),
+    (project.dependsOn('vite') || project.has(...jsFiles('vite.config'))) &&
+    project.has('index.html', `${project.settings(...jsFiles('vite.config'))('root') ?? '.'}/index.html`),
   command: () => 'vite build',
-  layout(project, call) {
-    const config = project.settings(...withOverride(call.flag('-c', '--config'), scripts('vite.config')));
-    const root = rootArgument(call) ?? config('root') ?? '.';
+  layout(project, invocation) {
+    const config = project.settings(
+      ...withOverride(invocation.flag('-c', '--config'), jsFiles('vite.config')),
+    );
+    const root = rootArgument(invocation) ?? config('root') ?? '.';
     return {
-      output: under(root, call.flag('--outDir') ?? config('build.outDir') ?? 'dist'),
-      base: call.flag('--base') ?? config('base'),
+      output: resolveFrom(root, invocation.flag('--outDir') ?? config('build.outDir') ?? 'dist'),
+      base: invocation.flag('--base') ?? config('base'),
     };
   },
 };
