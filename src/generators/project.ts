@@ -64,7 +64,7 @@ function parseValues(file: string, text: string): Values {
       return topLevelStrings(value);
     }
     default:
-      return scanScript(text);
+      return scanScript(file, text);
   }
 }
 

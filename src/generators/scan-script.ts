@@ -1,54 +1,95 @@
-/** Dotted lower-case keys to values. Null stands for a value that only running the config would tell. */
+import { createRequire } from 'node:module';
+import type * as Babel from '@babel/parser';
+import type { Node } from '@babel/types';
+
+/** Dotted lower-case keys to values. Null means the value is computed at run time. */
 export type Values = Map<string, string | null>;
 
-const SCRIPT_TOKEN = new RegExp(
-  [
-    /\/\/.*|\/\*[^]*?\*\//,
-    /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[^]|[^`\\])*`/,
-    // A regular expression may hold quotes and brackets. What precedes it tells it from a division.
-    /\/(?<=(?:[(,:=[!&|?>]|return)\s*\/)(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\[\n])+\//,
-    /[\w$]+|\S/,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-  'g',
-);
+/** The initializer of each `const`, by name. Scope is ignored: the first declaration wins. */
+type Constants = Map<string, Node | null | undefined>;
 
-/** Finds the properties of the object literals in JavaScript or TypeScript, each under the keys around it. */
-export function scanScript(source: string): Values {
-  const tokens = (source.match(SCRIPT_TOKEN) ?? []).filter((token) => !/^\/[/*]/.test(token));
+/** Eleventy's `setInputDirectory()` and the like, which are read as keys. */
+const DIRECTORY_SETTER = /^set\w+Directory$/;
+
+/**
+ * Reads the properties of every object literal in a JavaScript or TypeScript file, without running it.
+ * The export is not followed, because configs often wrap it in plugins or return it from a function.
+ */
+export function scanScript(file: string, source: string): Values {
+  const nodes = [...walk(parse(file, source), [])];
+  const constants = constantsIn(nodes.map(({ node }) => node));
   const values: Values = new Map();
-  const open: { bracket: string; key?: string }[] = [];
-  for (const [at, token] of tokens.entries()) {
-    const [before, after = ''] = [tokens[at - 1], tokens[at + 1]];
-    const inner = open.at(-1);
-    if (/^[{[(]$/.test(token)) open.push({ bracket: token });
-    else if (/^[}\])]$/.test(token)) open.pop();
-    else if (inner && /^[,;]$/.test(token)) inner.key = undefined;
-    else if (inner?.bracket === '{' && (before === '{' || before === ',') && /^[:,}]$/.test(after)) {
-      inner.key = stringIn(token) ?? token;
-      const key = open.flatMap((each) => each.key ?? []).join('.');
-      const value = valueAt(tokens, after === ':' ? at + 2 : at);
-      // A bare name in braces may be an import or a destructuring, so an unknown one says nothing.
-      if (after === ':' || value !== null) values.set(key.toLowerCase(), value);
-    } else if (before === '.' && after === '(' && /^set\w+Directory$/.test(token)) {
-      values.set(token.toLowerCase(), valueAt(tokens, at + 2));
+  for (const { node, keys } of nodes) {
+    if (node.type === 'ObjectProperty' && keyOf(node) !== undefined) {
+      const value = stringOf(node.value, constants);
+      // A shorthand property may be a destructuring, so an unknown one is not reported as computed.
+      if (value !== null || !node.shorthand) values.set(keys.join('.').toLowerCase(), value);
+    } else if (node.type === 'CallExpression' || node.type === 'OptionalCallExpression') {
+      const method = 'property' in node.callee ? nameOf(node.callee.property) : undefined;
+      if (method && DIRECTORY_SETTER.test(method))
+        values.set(method.toLowerCase(), stringOf(node.arguments[0], constants));
     }
   }
-  if (open.length > 0) throw new Error('a bracket is never closed');
   return values;
 }
 
-/** The value of an expression that is one string, or the name of a constant that is one. */
-function valueAt(tokens: readonly string[], at: number): string | null {
-  const [token = '', after = ''] = tokens.slice(at, at + 2);
-  if (!/^(?:[,})]|as)$/.test(after)) return null;
-  const declared = tokens.findIndex((each, i) => each === token && tokens[i - 1] === 'const');
-  if (declared < 0) return stringIn(token);
-  const [equals, value = '', next = ';'] = tokens.slice(declared + 1, declared + 4);
-  return equals === '=' && /^[;\w]/.test(next) ? stringIn(value) : null;
+function parse(file: string, source: string): Node {
+  // Loaded on first use, to keep it out of every command's start-up.
+  const babel = createRequire(import.meta.url)('@babel/parser') as typeof Babel;
+  return babel.parse(source, {
+    sourceType: 'unambiguous',
+    errorRecovery: true,
+    attachComment: false,
+    // In a TypeScript file, `<T>value` is a cast and not JSX.
+    plugins: file.endsWith('ts') ? ['typescript'] : ['typescript', 'jsx'],
+  }).program;
 }
 
-function stringIn(token: string): string | null {
-  return /^["'`]./.test(token) && !token.includes('${') ? token.slice(1, -1).replace(/\\(.)/g, '$1') : null;
+/** Every node in source order, with the keys of the properties that lead to it. */
+function* walk(node: Node, parentKeys: string[]): Generator<{ node: Node; keys: string[] }> {
+  const key = keyOf(node);
+  const keys = key === undefined ? parentKeys : [...parentKeys, key];
+  yield { node, keys };
+  for (const child of Object.values(node).flat().filter(isNode)) yield* walk(child, keys);
+}
+
+function isNode(value: unknown): value is Node {
+  return typeof value === 'object' && value !== null && 'type' in value;
+}
+
+function constantsIn(nodes: readonly Node[]): Constants {
+  const constants: Constants = new Map();
+  for (const node of nodes) {
+    if (node.type !== 'VariableDeclaration' || node.kind !== 'const') continue;
+    for (const { id, init } of node.declarations) {
+      if (id.type === 'Identifier' && !constants.has(id.name)) constants.set(id.name, init);
+    }
+  }
+  return constants;
+}
+
+function keyOf(node: Node): string | undefined {
+  return node.type === 'ObjectProperty' && !node.computed ? nameOf(node.key) : undefined;
+}
+
+function nameOf(node: Node): string | undefined {
+  if (node.type === 'Identifier') return node.name;
+  return node.type === 'StringLiteral' || node.type === 'NumericLiteral' ? String(node.value) : undefined;
+}
+
+/** The value of a string literal, or of a constant that is initialized with one. */
+function stringOf(node: Node | null | undefined, constants?: Constants): string | null {
+  switch (node?.type) {
+    case 'StringLiteral':
+      return node.value;
+    case 'TemplateLiteral':
+      return node.expressions.length === 0 ? (node.quasis[0]?.value.cooked ?? null) : null;
+    case 'TSAsExpression':
+    case 'TSSatisfiesExpression':
+      return stringOf(node.expression, constants);
+    case 'Identifier':
+      return stringOf(constants?.get(node.name));
+    default:
+      return null;
+  }
 }

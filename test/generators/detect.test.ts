@@ -265,6 +265,14 @@ describe('output and URL', () => {
       },
     ],
     ['www', { 'next.config.js': `module.exports = { output: 'export', distDir: 'www' }` }],
+    ['www', { 'astro.config.ts': `const outDir = 'www' as const; export default <Config>{ outDir }` }],
+    ['www', { 'astro.config.js': `export default { banner: <b>new</b>, 'outDir': 'www' }` }],
+    [
+      'www',
+      {
+        'astro.config.js': `import a from './a.json' assert { type: 'json' }; export default { outDir: 'www' }`,
+      },
+    ],
     ['../www', { 'mkdocs.yml': 'site_dir: ../www' }],
     ['site', { 'mkdocs.yml': 'site_dir: !ENV SITE_DIR' }],
   ])('finds the output %s', (output, files) => {
