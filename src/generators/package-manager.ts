@@ -58,6 +58,10 @@ export interface NodePackage {
   exec: string;
 }
 
+/**
+ * package-manager-detector would choose differently for some sites: it prefers a Bun lock file to pnpm's and
+ * Yarn's, does not recognize Yarn 2+ from its lock file, and does not check workspace membership.
+ */
 export function readNodePackage(dir: string): NodePackage {
   const manifest = readManifest(dir);
   const root = findInstallRoot(dir);

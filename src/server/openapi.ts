@@ -5,6 +5,10 @@ import type { Route } from './route.js';
 
 const problem = z.object({ error: z.string() });
 
+/**
+ * Zod writes the schemas; this only arranges them by path. @fastify/swagger would change the published document:
+ * it rewrites `const` as `enum`, and describes a media type that has no schema as JSON.
+ */
 export function openApi(routes: readonly Route[]): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const { method, path, summary, open, query, replies } of routes) {
