@@ -1,8 +1,8 @@
-import { formatPath, mistakes } from './validate.js';
+import { formatPath, validationError } from './validate.js';
 
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 
-// Under these keys, whatever comes from the environment is taken to be a secret.
+// Under these keys, every value from the environment is treated as a secret.
 const SECRET_KEYS = new Set<PropertyKey>([
   'token',
   'notify',
@@ -20,7 +20,7 @@ export interface Expanded {
   secrets: string[];
 }
 
-/** Replaces `${NAME}` and `${NAME:-default}` in every string. `$${NAME}` stands for the text itself. */
+/** Replaces `${NAME}` and `${NAME:-default}` in every string. `$${NAME}` is the escape for a literal `${NAME}`. */
 export function expandEnvironment(root: unknown, env: NodeJS.ProcessEnv, origin: string): Expanded {
   const secrets: string[] = [];
   const unset: string[] = [];
@@ -49,6 +49,6 @@ export function expandEnvironment(root: unknown, env: NodeJS.ProcessEnv, origin:
   };
 
   const value = expand(root, []);
-  if (unset.length > 0) throw mistakes(origin, unset);
+  if (unset.length > 0) throw validationError(origin, unset);
   return { value, secrets };
 }

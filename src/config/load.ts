@@ -8,13 +8,13 @@ import { configSchema, type ParsedConfig } from './schema/config.js';
 import { resolveProfiles, type Profile } from './schema/profiles.js';
 import { secretOf } from './schema/publish.js';
 import { isLoopback } from './schema/values.js';
-import { authsOf, resolveSite, siteMistakes, type Site } from './site.js';
-import { mistakes, suggest, validate } from './validate.js';
+import { authsOf, resolveSite, siteIssues, type Site } from './site.js';
+import { validationError, suggest, validate } from './validate.js';
 
 export const CONFIG_NAMES = ['vitalsd.config.json', 'config.json'] as const;
 
 export interface Config extends Omit<ParsedConfig, 'sites' | 'profiles'> {
-  /** null: made from flags alone. */
+  /** null: there is no config file. */
   file: string | null;
   profiles: ReadonlyMap<string, Profile>;
   sites: Site[];
@@ -41,18 +41,18 @@ export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): 
 export function parseConfig(value: unknown, baseDir: string, origin: string): Config {
   const parsed = validate(configSchema, value, origin);
   const profiles = resolveProfiles(parsed.profiles);
-  const found = [
-    ...repeatedNames(parsed),
+  const issues = [
+    ...duplicateNames(parsed),
     ...unknownSites(parsed),
     ...parsed.sites.flatMap((site, index) =>
-      siteMistakes(site, profiles).map((line) => `sites[${index}].${line}`),
+      siteIssues(site, profiles).map((line) => `sites[${index}].${line}`),
     ),
   ];
-  if (parsed.sites.length === 0 && !parsed.queue.redis) found.push('sites: needs at least one site.');
+  if (parsed.sites.length === 0 && !parsed.queue.redis) issues.push('sites: needs at least one site.');
   if (!isLoopback(parsed.server.host) && !parsed.server.token) {
-    found.push(`server.token: is required, because other machines can reach ${parsed.server.host}.`);
+    issues.push(`server.token: is required, because other machines can reach ${parsed.server.host}.`);
   }
-  if (found.length > 0) throw mistakes(origin, found);
+  if (issues.length > 0) throw validationError(origin, issues);
 
   const { path } = parsed.browser;
   return {
@@ -66,7 +66,7 @@ export function parseConfig(value: unknown, baseDir: string, origin: string): Co
   };
 }
 
-/** The site that a command is about. The name may be left out where there is only one. */
+/** The site that a command targets. The name is optional if there is only one. */
 export function selectSite(config: Config, name: string | undefined): Site {
   const names = config.sites.map((site) => site.name);
   const site = config.sites.find(
@@ -80,7 +80,7 @@ export function selectSite(config: Config, name: string | undefined): Site {
   );
 }
 
-function repeatedNames({ sites }: ParsedConfig): string[] {
+function duplicateNames({ sites }: ParsedConfig): string[] {
   // Names become folders, and some file systems ignore case.
   const names = sites.map((site) => site.name.toLowerCase());
   return sites.flatMap((site, index) =>
@@ -100,7 +100,7 @@ function unknownSites({ sites, notify }: ParsedConfig): string[] {
 }
 
 function literalSecrets({ server, sites, notify, queue }: ParsedConfig): string[] {
-  const inRemotes = sites.flatMap(({ source: { git = '' } }) => {
+  const remoteCredentials = sites.flatMap(({ source: { git = '' } }) => {
     if (!/^https?:/.test(git) || !URL.canParse(git)) return [];
     const { username, password } = new URL(git);
     // With no password, the user name is a token.
@@ -108,7 +108,7 @@ function literalSecrets({ server, sites, notify, queue }: ParsedConfig): string[
   });
   return [
     server.token ?? '',
-    ...inRemotes,
+    ...remoteCredentials,
     queue.token ?? '',
     URL.parse(queue.redis ?? '')?.password ?? '',
     ...notify.map(secretOf),

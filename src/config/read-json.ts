@@ -15,7 +15,7 @@ export function readUserBytes(file: string): Buffer {
   }
 }
 
-/** Reads a text file that a user wrote, however it was saved. */
+/** Reads a text file that a user wrote, in UTF-8 or UTF-16. */
 export function readUserFile(file: string): string {
   const bytes = readUserBytes(file);
   try {
@@ -45,16 +45,16 @@ export function readJson(file: string): unknown {
     throw new UsageError(`${file} is nested too deeply to read.`);
   }
   const [first] = errors;
-  if (first) throw new UsageError(`${at(first.offset)}: ${syntaxProblem(first, text)}.`);
+  if (first) throw new UsageError(`${at(first.offset)}: ${describeSyntaxError(first, text)}.`);
   if (!tree) throw new UsageError(`${file} is empty.`);
 
-  const twice = repeatedKey(tree);
-  if (twice)
-    throw new UsageError(`${at(twice.offset)}: the key "${twice.value}" is given twice. Remove one.`);
+  const duplicate = findDuplicateKey(tree);
+  if (duplicate)
+    throw new UsageError(`${at(duplicate.offset)}: the key "${duplicate.value}" is given twice. Remove one.`);
   return getNodeValue(tree);
 }
 
-function syntaxProblem(error: ParseError, text: string): string {
+function describeSyntaxError(error: ParseError, text: string): string {
   const code = printParseErrorCode(error.error);
   if (/['“”„‘’]/.test(text.charAt(error.offset))) return 'JSON needs straight double quotes (")';
   if (text.charAt(error.offset) === '\u00A0')
@@ -67,13 +67,13 @@ function syntaxProblem(error: ParseError, text: string): string {
 }
 
 /** JSON lets the last of two equal keys win silently, which would drop a setting. */
-function repeatedKey(node: Node): Node | undefined {
+function findDuplicateKey(node: Node): Node | undefined {
   const seen = new Set<unknown>();
   for (const child of node.children ?? []) {
     const key = node.type === 'object' ? child.children?.[0] : undefined;
     if (key && seen.has(key.value)) return key;
     seen.add(key?.value);
-    const inner = repeatedKey(child);
+    const inner = findDuplicateKey(child);
     if (inner) return inner;
   }
   return undefined;

@@ -43,10 +43,10 @@ export function resolveSite(site: ParsedSite, baseDir: string): Site {
   const source = resolveSource(site.source, baseDir);
   const { watch, debounce, poll, every, webhookSecret } = site.triggers;
   return {
-    ...withMockFiles(site, baseDir),
+    ...inlineMockFiles(site, baseDir),
     url: site.source.url ?? site.url,
-    pages: site.pages?.map((page) => withMockFiles(page, baseDir)),
-    overrides: site.overrides.map((override) => withMockFiles(override, baseDir)),
+    pages: site.pages?.map((page) => inlineMockFiles(page, baseDir)),
+    overrides: site.overrides.map((override) => inlineMockFiles(override, baseDir)),
     source,
     triggers: {
       watch: watch ?? source.kind === 'folder',
@@ -58,8 +58,8 @@ export function resolveSite(site: ParsedSite, baseDir: string): Site {
   };
 }
 
-/** A mock's content is then part of the settings, so that a change to it counts as one. */
-function withMockFiles<Layer extends PageOptions>(layer: Layer, baseDir: string): Layer {
+/** Inlines each mock's file, so that editing the file counts as a settings change. */
+function inlineMockFiles<Layer extends PageOptions>(layer: Layer, baseDir: string): Layer {
   const withFile = ({ mock, ...rule }: RequestRule): RequestRule =>
     mock?.file === undefined
       ? { ...rule, mock }
@@ -79,27 +79,27 @@ function resolveSource({ git, path, url, branch, dir = '.' }: ParsedSite['source
   if (url !== undefined) return { kind: 'url' };
   if (git === undefined)
     return { kind: 'folder', path: resolve(baseDir, path ?? '.', dir), branch: branch ?? null };
-  // As git reads it: a colon before any slash makes an address; all else is a path.
-  const isAddress = /^[^/\\]{2,}:/.test(git);
-  return { kind: 'git', remote: isAddress ? git : resolve(baseDir, git), branch: branch ?? null, dir };
+  // Git's rule: a colon before any slash means a URL; anything else is a path.
+  const isUrl = /^[^/\\]{2,}:/.test(git);
+  return { kind: 'git', remote: isUrl ? git : resolve(baseDir, git), branch: branch ?? null, dir };
 }
 
-/** The mistakes that no single key shows, each as "key: problem". */
-export function siteMistakes(site: ParsedSite, profiles: ReadonlyMap<string, Profile>): string[] {
-  const found: string[] = [];
+/** Validation errors that involve several keys, each as "key: problem". */
+export function siteIssues(site: ParsedSite, profiles: ReadonlyMap<string, Profile>): string[] {
+  const issues: string[] = [];
   const { source, triggers } = site;
   if (triggers.watch && source.path === undefined) {
-    found.push('triggers.watch: only a "path" source can be watched. Use "poll" for git.');
+    issues.push('triggers.watch: only a "path" source can be watched. Use "poll" for git.');
   }
   if (triggers.poll && source.git === undefined) {
-    found.push('triggers.poll: only a "git" source can be polled. Use "watch" for a path.');
+    issues.push('triggers.poll: only a "git" source can be polled. Use "watch" for a path.');
   }
   if (
     source.git !== undefined &&
     source.dir &&
     (isAbsolute(source.dir) || normalize(source.dir).startsWith('..'))
   ) {
-    found.push('source.dir: must be a folder inside the repository, such as "website".');
+    issues.push('source.dir: must be a folder inside the repository, such as "website".');
   }
 
   const profileLists = [
@@ -113,8 +113,8 @@ export function siteMistakes(site: ParsedSite, profiles: ReadonlyMap<string, Pro
   ];
   for (const { key, names = [] } of profileLists) {
     for (const name of names.filter((candidate) => !profiles.has(candidate))) {
-      found.push(`${key}: there is no profile "${name}". ${suggest(name, [...profiles.keys()])}`);
+      issues.push(`${key}: there is no profile "${name}". ${suggest(name, [...profiles.keys()])}`);
     }
   }
-  return found;
+  return issues;
 }

@@ -4,28 +4,28 @@ import { UsageError } from '../errors.js';
 
 type Issue = z.core.$ZodIssue;
 
-/** Checks a value against a schema. A mistake names the key's path and, for a typo, the nearest valid key. */
+/** Checks a value against a schema. An error names the key's path and, for a typo, the nearest valid key. */
 export function validate<T extends z.ZodType>(schema: T, value: unknown, origin: string): z.output<T> {
-  const result = schema.safeParse(value, { error: explain });
+  const result = schema.safeParse(value, { error: customMessage });
   if (result.success) return result.data;
-  throw mistakes(
+  throw validationError(
     origin,
     result.error.issues.flatMap((issue) => describe(issue, [])),
   );
 }
 
-export function mistakes(origin: string, lines: readonly string[]): UsageError {
+export function validationError(origin: string, lines: readonly string[]): UsageError {
   const shown = lines.slice(0, 20).map((line) => `  ${line}`);
   if (lines.length > shown.length) shown.push(`  and ${lines.length - shown.length} more`);
   return new UsageError(`${origin} is not valid:\n${shown.join('\n')}`);
 }
 
-/** 'Did you mean "x"?' where a name is near, else the list of names. */
-export function suggest(wrong: string, known: readonly string[]): string {
+/** 'Did you mean "x"?' if a known name is similar, else the list of names. */
+export function suggest(input: string, known: readonly string[]): string {
   const near =
-    known.find((name) => name.toLowerCase() === wrong.toLowerCase()) ?? closest(wrong.slice(0, 100), known);
+    known.find((name) => name.toLowerCase() === input.toLowerCase()) ?? closest(input.slice(0, 100), known);
   const isNear =
-    known.length > 0 && distance(wrong.toLowerCase(), near.toLowerCase()) <= Math.max(2, near.length / 2);
+    known.length > 0 && distance(input.toLowerCase(), near.toLowerCase()) <= Math.max(2, near.length / 2);
   return isNear ? `Did you mean "${near}"?` : `Use one of: ${known.join(', ')}.`;
 }
 
@@ -34,10 +34,10 @@ export function formatPath(path: readonly PropertyKey[]): string {
   return text.replace(/^\./, '') || 'the top level';
 }
 
-function explain(issue: z.core.$ZodRawIssue): string | undefined {
+function customMessage(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'unrecognized_keys' && issue.inst instanceof z.ZodObject) {
     const known = Object.keys(issue.inst.shape);
-    // One line a key, in the order of `issue.keys`.
+    // One line per key, in the order of `issue.keys`.
     return issue.keys.map((key) => `unknown key. ${suggest(key, known)}`).join('\n');
   }
   if (issue.code === 'invalid_type') {
@@ -47,13 +47,14 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
     const values = issue.values.map((value) => JSON.stringify(value));
     return `must be ${new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(values)}`;
   }
-  if (issue.code === 'too_big') return bound(issue, issue.inclusive ? 'at most' : 'less than', issue.maximum);
+  if (issue.code === 'too_big')
+    return rangeMessage(issue, issue.inclusive ? 'at most' : 'less than', issue.maximum);
   if (issue.code === 'too_small')
-    return bound(issue, issue.inclusive ? 'at least' : 'more than', issue.minimum);
+    return rangeMessage(issue, issue.inclusive ? 'at least' : 'more than', issue.minimum);
   return undefined;
 }
 
-function bound({ input }: z.core.$ZodRawIssue, relation: string, limit: number | bigint): string {
+function rangeMessage({ input }: z.core.$ZodRawIssue, relation: string, limit: number | bigint): string {
   const allowed = `${relation} ${limit}`;
   if (!Array.isArray(input)) return `must be ${allowed}`;
   return input.length === 0 ? 'must not be empty' : `has ${input.length} entries, and must have ${allowed}`;
@@ -80,15 +81,15 @@ function describe(issue: Issue, parent: readonly PropertyKey[]): string[] {
   }
   if (issue.code === 'invalid_key') return issue.issues.flatMap((inner) => describe(inner, path));
   if (issue.code === 'invalid_union') {
-    // The alternative that has the value's type is the one that the writer meant.
-    const meant = issue.errors.find((branch) => !branch.some(isWrongKind));
-    if (meant) return meant.flatMap((inner) => describe(inner, path));
+    // Report only the union member whose type matches the value.
+    const intended = issue.errors.find((branch) => !branch.some(isTypeMismatch));
+    if (intended) return intended.flatMap((inner) => describe(inner, path));
     const kinds = issue.errors.map(([first]) => first?.message.replace(/^must be /, ''));
     if (issue.message === 'Invalid input') return [`${formatPath(path)}: must be ${kinds.join(', or ')}`];
   }
   return [`${formatPath(path)}: ${issue.message}`];
 }
 
-function isWrongKind(issue: Issue): boolean {
+function isTypeMismatch(issue: Issue): boolean {
   return issue.path.length === 0 && (issue.code === 'invalid_type' || issue.code === 'invalid_value');
 }

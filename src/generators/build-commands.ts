@@ -12,10 +12,10 @@ export function chooseScript(generator: Generator, node: NodePackage): string | 
   return generator.runtime === 'python' ? undefined : names.find((name) => name === 'build');
 }
 
-/** A script's text with that of the scripts it names, as in `npm run css` or `run-s build:*`. */
+/** The text of a script and of every script that it calls, as in `npm run css` or `run-s build:*`. */
 export function expandScript({ scripts }: NodePackage, name: string | undefined): string {
   const reached = new Set(name === undefined ? [] : [name]);
-  // Iterating over a set also visits what is added on the way.
+  // Iterating over a set also visits entries added during the loop.
   for (const current of reached) {
     const words = wordsOf(scripts[current] ?? '').map((word) => word.replace(/^npm:/, ''));
     const named = picomatch(words.filter((word) => /^\w[\w:*-]*$/.test(word)));

@@ -3,7 +3,7 @@ import type { BuildOptions } from '../config/schema/config.js';
 import { Failure } from '../errors.js';
 import { detectGenerator } from './detect.js';
 
-/** How to build one checkout: the config, with what it leaves out filled in from the generator. */
+/** How to build one checkout: the config's options, with defaults from the detected generator. */
 export interface BuildPlan {
   dir: string;
   install: string | null;
@@ -21,7 +21,7 @@ export interface BuildPlan {
 export function planBuild(options: BuildOptions, dir: string): BuildPlan {
   const found = detectGenerator(dir);
   const command = options.command === undefined ? (found?.command ?? null) : options.command;
-  // Where plain HTML lies says nothing about where a command writes.
+  // The folder of a plain HTML site is no default for a custom command's output.
   const generator = found?.command === null && command !== null ? null : found;
   const output = options.output ?? generator?.output;
   if (output === undefined) {

@@ -13,13 +13,13 @@ export interface Detected {
   command: string | null;
   /** Relative to the site's folder, with forward slashes. */
   output: string;
-  /** The production URL with its base path and a final slash. */
+  /** The production URL with its base path and a trailing slash. */
   url: string | null;
   /** What the generator writes besides the output, relative to the site's folder. */
   caches: string[];
   /** Whether emptying the output before a build would break the generator's cache. */
   keepOutput: boolean;
-  /** Things to tell the user. */
+  /** Warnings for the user. */
   notes: string[];
 }
 
@@ -68,7 +68,7 @@ function relativeTo(root: string, file: string): string {
 }
 
 function productionUrl({ url = '', base = '' }: Layout, notes: Set<string>): string | null {
-  // Vite's base may also be relative, or a CDN's address: neither says where the pages are.
+  // Vite's base may also be relative, or a CDN URL: neither says where the pages are.
   const basePath = /^\.|\/\//.test(base) ? '' : base.replace(/^\/|\/$/g, '');
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
     if (basePath) notes.add(`The site is built for /${basePath}/. Set "url" to its address, with that path.`);

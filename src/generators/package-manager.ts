@@ -24,7 +24,7 @@ const MANAGERS: Readonly<Record<ManagerName, Manager>> = {
   npm: { lockFiles: ['package-lock.json', 'npm-shrinkwrap.json'], frozenInstall: 'npm ci', exec: 'npx' },
 };
 
-/** The files whose change calls for a new install. */
+/** A change to any of these files triggers a new install. */
 export const MANIFEST_FILES: readonly string[] = [
   'package.json',
   ...MANAGER_NAMES.flatMap((name) => MANAGERS[name].lockFiles),
@@ -52,9 +52,9 @@ export interface NodePackage {
   scripts: Readonly<Record<string, string>>;
   dependencies: readonly string[];
   install: string | null;
-  /** Goes before a script's name. */
+  /** The command prefix that runs a script. */
   run: string;
-  /** Goes before the name of a dependency's binary. */
+  /** The command prefix that runs a dependency's binary. */
   exec: string;
 }
 
@@ -87,8 +87,11 @@ export function readProjectFile(dir: string, file: string): string | null {
   return existsSync(full) && statSync(full).isFile() ? decodeLeniently(readFileSync(full)) : null;
 }
 
-function installCommand(name: ManagerName, place: { dir: string; root: string; declared: string }): string {
-  const { dir, root, declared } = place;
+function installCommand(
+  name: ManagerName,
+  location: { dir: string; root: string; declared: string },
+): string {
+  const { dir, root, declared } = location;
   const locked = isLocked(root, name);
   if (name === 'yarn' && locked && isYarnBerry(root, declared)) return 'yarn install --immutable';
   const command = locked ? MANAGERS[name].frozenInstall : `${name} install`;
@@ -131,7 +134,7 @@ function isLocked(dir: string, name: ManagerName): boolean {
   return MANAGERS[name].lockFiles.some((file) => existsSync(path.join(dir, file)));
 }
 
-/** Takes what can be read of a broken manifest: the install will name the mistake better than we can. */
+/** Tolerates an invalid manifest, because the install reports a better error. */
 function readManifest(dir: string): z.infer<typeof manifestSchema> {
   const value: unknown = parseJson(readProjectFile(dir, 'package.json') ?? '');
   return manifestSchema.safeParse(value).data ?? manifestSchema.parse({});

@@ -8,7 +8,7 @@ import type { Project, Settings } from './generator.js';
 import { readProjectFile, type NodePackage } from './package-manager.js';
 import { scanScript, type Values } from './scan-script.js';
 
-/** A site's folder as the generators' rules read it. What cannot be read goes into `notes`. */
+/** Gives generator definitions read access to a site's folder. Unreadable settings are reported in `notes`. */
 export function openProject(root: string, node: NodePackage, notes: Set<string>): Project {
   const has = (...files: string[]): boolean => files.some((file) => existsSync(path.resolve(root, file)));
   return {

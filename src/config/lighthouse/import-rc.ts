@@ -11,7 +11,7 @@ export interface ImportedRc {
   skipped: string[];
 }
 
-// These have their own translation, or only say how Lighthouse itself is run.
+// These are imported separately, or only affect how Lighthouse itself runs.
 const HANDLED_SETTINGS = ['preset', 'formFactor', 'budgetPath', 'budgets', 'chromeFlags', 'onlyCategories'];
 
 /** Translates a `lighthouserc` for a site whose production URL is `url`. */
@@ -66,7 +66,7 @@ function importAssertions({
   aggregationMethod,
   assertions,
 }: AssertOptions): Imported {
-  const scope = matchingUrlPattern === undefined ? {} : { regex: atAnyOrigin(matchingUrlPattern) };
+  const scope = matchingUrlPattern === undefined ? {} : { regex: matchAnyOrigin(matchingUrlPattern) };
   const where = matchingUrlPattern === undefined ? '' : ` for ${matchingUrlPattern}`;
   const entries: Record<'error' | 'warn', BudgetEntry> = {
     error: { ...scope },
@@ -103,7 +103,7 @@ function limitOf(id: string): Limit | null {
 }
 
 /** Lighthouse CI serves a build on localhost, with `index.html` spelled out. Here it is at its production URL. */
-function atAnyOrigin(pattern: string): string {
+function matchAnyOrigin(pattern: string): string {
   return pattern
     .replace(
       /(https?\??:\\?\/\\?\/)?(localhost|127\\?\.0\\?\.0\\?\.1)(:[^/]*?)?(?=\\?\/|$)/g,

@@ -7,7 +7,7 @@ import {
 } from '../../model/metrics.js';
 import type { BudgetEntry } from '../schema/budget.js';
 
-/** What could be carried over from Lighthouse's files, and a line for each thing that could not. */
+/** The budgets imported from Lighthouse's files, and a message for each skipped setting. */
 export interface Imported {
   budgets: BudgetEntry[];
   skipped: string[];
@@ -25,7 +25,7 @@ export function resourceLimit(kind: 'bytes' | 'requests', type: string): Limit |
   return group ? { kind, group } : null;
 }
 
-/** Of two limits on one thing, both apply in Lighthouse CI, so the lower one stays. */
+/** Lighthouse CI applies every limit on a metric, so keep the lowest. */
 export function setLimit(entry: BudgetEntry, limit: Limit, value: number): void {
   const lower = (earlier: unknown): number => Math.min(value, typeof earlier === 'number' ? earlier : value);
   if ('metric' in limit) entry[limit.metric] = lower(entry[limit.metric]);

@@ -51,19 +51,19 @@ export function findRc(dir: string): string | undefined {
   return NAMES.map((name) => join(dir, name)).find((file) => existsSync(file));
 }
 
-/** Reads a `lighthouserc` with those that it extends. One in JavaScript is run, as Lighthouse CI runs it. */
+/** Reads a `lighthouserc` and the files it extends. A JavaScript file is executed, as in Lighthouse CI. */
 export async function readRc(file: string): Promise<LighthouseRc> {
-  return validate(z.object({ ci: rcSchema }), { ci: await readLayers(file, []) }, file).ci;
+  return validate(z.object({ ci: rcSchema }), { ci: await readWithExtends(file, []) }, file).ci;
 }
 
-async function readLayers(file: string, seen: readonly string[]): Promise<unknown> {
+async function readWithExtends(file: string, seen: readonly string[]): Promise<unknown> {
   if (seen.includes(file)) throw new UsageError(`${file} extends itself.`);
   const whole = await readAnyFormat(file);
   const own = isObject(whole) ? (whole.ci ?? whole.lhci ?? whole['ci:client']) : undefined;
   if (!isObject(own))
     throw new UsageError(`${file} has no "ci" section, where Lighthouse CI keeps its settings.`);
   if (typeof own.extends !== 'string') return own;
-  return merged(await readLayers(resolve(dirname(file), own.extends), [...seen, file]), own);
+  return deepMerge(await readWithExtends(resolve(dirname(file), own.extends), [...seen, file]), own);
 }
 
 async function readAnyFormat(file: string): Promise<unknown> {
@@ -78,10 +78,10 @@ async function readAnyFormat(file: string): Promise<unknown> {
   }
 }
 
-function merged(base: unknown, own: unknown): unknown {
+function deepMerge(base: unknown, own: unknown): unknown {
   if (!isObject(base) || !isObject(own)) return own ?? base;
   return Object.fromEntries(
-    Object.keys({ ...base, ...own }).map((key) => [key, merged(base[key], own[key])]),
+    Object.keys({ ...base, ...own }).map((key) => [key, deepMerge(base[key], own[key])]),
   );
 }
 

@@ -3,13 +3,13 @@ import { z } from 'zod';
 import { duration, parsable, regex, text } from './values.js';
 
 export const waitSchema = z.strictObject({
-  selector: text.optional().describe('Until an element that matches is shown'),
-  gone: text.optional().describe('Until none that matches is shown'),
+  selector: text.optional().describe('Until a matching element is visible'),
+  gone: text.optional().describe('Until no matching element is visible'),
   function: parsable((source) => new Script(`(${source}\n)`))
     .optional()
-    .describe('Until this JavaScript expression, or the function that it gives, is truthy'),
-  response: text.optional().describe('Until a request whose address matches this glob has been answered'),
-  networkQuiet: duration.optional().describe('Until no request has been open for this long'),
+    .describe('Until this JavaScript expression, or the result of this function, is truthy'),
+  response: text.optional().describe('Until a request whose URL matches this glob has a response'),
+  networkQuiet: duration.optional().describe('Until no request has been in flight for this long'),
 });
 export type Wait = z.output<typeof waitSchema>;
 
@@ -21,7 +21,7 @@ export const dialogRuleSchema = z.strictObject({
 });
 export type DialogRule = z.output<typeof dialogRuleSchema>;
 
-const VERBS = ['click', 'type', 'press', 'hover', 'scroll', 'scrollToEnd', 'waitFor'] as const;
+const STEP_ACTIONS = ['click', 'type', 'press', 'hover', 'scroll', 'scrollToEnd', 'waitFor'] as const;
 
 export const stepSchema = z
   .strictObject({
@@ -34,12 +34,12 @@ export const stepSchema = z
     scrollToEnd: z
       .union([z.literal(true).transform(() => 20), z.int().min(1).max(500)])
       .optional()
-      .describe('The most screens to scroll by; true: 20'),
+      .describe('Maximum number of viewports to scroll; true: 20'),
     waitFor: waitSchema.optional(),
   })
   .refine(
-    (step) => VERBS.filter((verb) => step[verb] !== undefined).length === 1,
-    `needs exactly one of: ${VERBS.join(', ')}`,
+    (step) => STEP_ACTIONS.filter((action) => step[action] !== undefined).length === 1,
+    `needs exactly one of: ${STEP_ACTIONS.join(', ')}`,
   )
   .refine((step) => (step.type === undefined) === (step.text === undefined), '"type" and "text" go together');
 export type Step = z.output<typeof stepSchema>;

@@ -11,18 +11,18 @@ const oauthSchema = z
     tokenUrl: endpoint,
     authorizeUrl: endpoint
       .optional()
-      .describe('With it, a person signs in by "vitalsd login". Without: client credentials'),
+      .describe('If set, sign in with "vitalsd login". Otherwise client credentials are used'),
     clientId: text,
     clientSecret: text.optional(),
     clientAuth: z.enum(['basic', 'post']).default('basic').describe('How the secret is sent'),
     scope: text.optional(),
-    params: z.record(text, z.string()).default({}).describe('Further parameters, such as "audience"'),
+    params: z.record(text, z.string()).default({}).describe('Extra parameters, such as "audience"'),
     redirectPort: z
       .int()
       .min(0)
       .max(65_535)
       .default(0)
-      .describe('Of http://127.0.0.1:<port>/callback; 0: any'),
+      .describe('The port in http://127.0.0.1:<port>/callback; 0: any free port'),
   })
   .refine(
     ({ authorizeUrl, clientSecret }) => authorizeUrl ?? clientSecret,

@@ -7,7 +7,7 @@ const limits = recordOf(METRIC_NAMES, (name) =>
     .number()
     .nonnegative()
     .optional()
-    .describe(`The highest median ${METRICS[name].title}${METRICS[name].unit === 'ms' ? ', in ms' : ''}`),
+    .describe(`Maximum median ${METRICS[name].title}${METRICS[name].unit === 'ms' ? ', in ms' : ''}`),
 );
 
 export const budgetSchema = z.strictObject({
@@ -16,18 +16,18 @@ export const budgetSchema = z.strictObject({
     .describe('A glob over page paths. A more specific entry overrides a general one'),
   regex: regex
     .optional()
-    .describe('Over the full address. Such an entry neither overrides nor is overridden'),
+    .describe('Matched against the full URL. Such an entry neither overrides nor is overridden'),
   profiles: oneOrMany(text).optional().describe('The profiles that this entry is for; absent: all'),
   level: z.enum(['error', 'warn']).default('error'),
   ...limits,
   bytes: z
     .strictObject(recordOf(RESOURCE_GROUPS, () => byteSize.optional()))
     .optional()
-    .describe('The most bytes transferred, by type'),
+    .describe('Maximum transfer size, by resource type'),
   requests: z
     .strictObject(recordOf(RESOURCE_GROUPS, () => z.int().nonnegative().optional()))
     .optional()
-    .describe('The most requests, by type'),
+    .describe('Maximum request count, by resource type'),
 });
 
 export type Budget = z.output<typeof budgetSchema>;

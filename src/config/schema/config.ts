@@ -10,14 +10,14 @@ const name = z
   .string()
   .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'must be 1 to 64 letters, digits, dots, dashes or underscores');
 
-const notAFlag = text.refine((value) => !value.startsWith('-'), 'must not start with a dash');
+const gitArgument = text.refine((value) => !value.startsWith('-'), 'must not start with a dash');
 
 const sourceSchema = z
   .strictObject({
-    git: notAFlag.optional().describe('A repository, built in a checkout of its own'),
-    path: text.optional().describe('A folder, built where it is'),
+    git: gitArgument.optional().describe('A repository, built in a checkout of its own'),
+    path: text.optional().describe('A folder, built in place'),
     url: httpUrl.optional().describe('A live site, measured as it is'),
-    branch: notAFlag.optional().describe("The main branch. Default: the repository's own"),
+    branch: gitArgument.optional().describe("The main branch. Default: the repository's own"),
     dir: text.optional().describe("The site's folder inside the repository"),
   })
   .refine(
@@ -27,20 +27,20 @@ const sourceSchema = z
 
 const triggersSchema = z.strictObject({
   watch: z.boolean().optional().describe('Run when a file changes. Default: true for a path'),
-  debounce: duration.prefault('300ms').describe('How long files must rest before a run starts'),
+  debounce: duration.prefault('300ms').describe('How long to wait after the last file change'),
   poll: z
     .union([duration, z.literal(false)])
     .optional()
-    .describe('Look for commits. Default: 1m for git'),
+    .describe('How often to poll for commits. Default: 1m for git'),
   every: duration.optional().describe('Run on a timer, changed or not'),
-  webhookSecret: z.string().optional().describe('Opens /hooks/<site> to a git host that knows it'),
+  webhookSecret: z.string().optional().describe('Enables /hooks/<site> and verifies its requests'),
 });
 
 const buildSchema = z.strictObject({
   install: text.nullable().optional().describe('Runs when a manifest or lock file changed; null: never'),
   command: text.nullable().optional().describe('null: the files are served as they are'),
   output: text.optional().describe('The folder that the command writes'),
-  timeout: duration.prefault('15m').describe('For the install and the command, each'),
+  timeout: duration.prefault('15m').describe('Applies to the install and the command separately'),
   env: z.record(z.string(), z.union([z.string(), z.number().transform(String)])).default({}),
   clean: z.boolean().optional().describe('Empty the output folder before a build'),
 });
@@ -72,24 +72,21 @@ export const configSchema = z.strictObject({
         .pipe(z.int().min(0).max(65_535))
         .default(9464),
       token: z.string().optional().describe('Required on any address but loopback'),
-      publicUrl: httpUrl.optional().describe('Where people reach the server, for links in messages'),
+      publicUrl: httpUrl.optional().describe('The public URL of the server, for links in messages'),
       publicBadges: z.boolean().default(false).describe('Badges need no token'),
-      allowedHosts: z
-        .array(text)
-        .default([])
-        .describe('Names under which a reverse proxy reaches the server'),
+      allowedHosts: z.array(text).default([]).describe('Host names that a reverse proxy may use'),
     })
     .prefault({}),
   browser: z
     .strictObject({
       path: z.string().optional(),
-      sandbox: z.boolean().default(true).describe('Chromium runs without it as root in any case'),
+      sandbox: z.boolean().default(true).describe('Always off when running as root'),
       concurrency: z
         .int()
         .min(1)
         .max(16)
         .default(1)
-        .describe('Loads at once; more than 1 distorts CPU metrics'),
+        .describe('Concurrent page loads; more than 1 distorts CPU metrics'),
     })
     .prefault({}),
   metrics: z.strictObject({ gatsbyNames: z.boolean().default(false) }).prefault({}),
@@ -100,9 +97,12 @@ export const configSchema = z.strictObject({
         .regex(/^(rediss?:\/\/.+)?$/, 'must be an address such as "redis://127.0.0.1:6379"')
         .optional()
         .describe('Absent or empty: all in one process'),
-      name: name.default('vitalsd').describe('Tells apart fleets that share a Redis'),
-      token: z.string().optional().describe('What workers prove themselves with. Default: server.token'),
-      dispatcher: httpUrl.optional().describe('Where a worker reaches the dispatcher'),
+      name: name.default('vitalsd').describe('Separates fleets that share a Redis'),
+      token: z
+        .string()
+        .optional()
+        .describe('The token that workers authenticate with. Default: server.token'),
+      dispatcher: httpUrl.optional().describe("The dispatcher's URL, for workers"),
     })
     .prefault({}),
   notify: z.array(notifySchema).max(100).default([]),

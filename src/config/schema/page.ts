@@ -4,13 +4,16 @@ import { authSchema } from './auth.js';
 import { requestRuleSchema, thirdPartiesSchema } from './requests.js';
 import { duration, oneOrMany, pagePath, text } from './values.js';
 
-/** What a site sets for all of its pages, and a page may set for itself. */
+/** Options that a site sets for all pages and that a page can override. */
 export const pageOptionsShape = {
   profiles: z.array(text).min(1).optional().describe('Default: ["mobile"]'),
-  samples: z.int().min(1).max(50).optional().describe('Loads a page; the median is reported. Default: 3'),
-  timeout: duration.optional().describe('The longest that one load may take. Default: 60s'),
-  spa: z.boolean().optional().describe('Answer unknown paths with index.html'),
-  compression: z.enum(['br', 'gzip', 'none']).optional().describe('As the production host does. Default: br'),
+  samples: z.int().min(1).max(50).optional().describe('Loads per page; the median is reported. Default: 3'),
+  timeout: duration.optional().describe('Timeout for one load. Default: 60s'),
+  spa: z.boolean().optional().describe('Serve index.html for unknown paths'),
+  compression: z
+    .enum(['br', 'gzip', 'none'])
+    .optional()
+    .describe('Should match the production host. Default: br'),
   requests: z
     .array(requestRuleSchema)
     .max(1000)
@@ -20,12 +23,13 @@ export const pageOptionsShape = {
     .optional()
     .describe('For all other hosts, or by host glob. Default: block'),
   auth: oneOrMany(authSchema).optional().describe('Credentials; [] for none'),
-  waitFor: waitSchema.optional().describe('What must hold, all at once, before a load ends'),
-  dialogs: z
-    .array(dialogRuleSchema)
+  waitFor: waitSchema.optional().describe('Conditions that must all be true before a load ends'),
+  dialogs: z.array(dialogRuleSchema).optional().describe('The first matching rule applies. Default: dismiss'),
+  steps: z
+    .array(stepSchema)
+    .max(100)
     .optional()
-    .describe('The first rule that matches answers. Default: dismiss'),
-  steps: z.array(stepSchema).max(100).optional().describe('Run after the load; they give INP'),
+    .describe('Interactions to run after the load, which INP is measured from'),
 };
 
 export type PageOptions = z.output<z.ZodObject<typeof pageOptionsShape>>;

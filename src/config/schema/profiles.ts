@@ -8,7 +8,7 @@ export interface Profile {
   scale: number;
   mobile: boolean;
   latencyMs: number;
-  /** Bytes a second; null is no limit. */
+  /** Bytes per second; null is no limit. */
   download: number | null;
   upload: number | null;
   cpuSlowdown: number;
@@ -58,8 +58,8 @@ export const customProfileSchema = z.strictObject({
   scale: z.number().min(0.5).max(5).optional(),
   mobile: z.boolean().optional().describe('Touch, a mobile user agent and the meta viewport'),
   latencyMs: z.number().min(0).max(3000).optional(),
-  download: z.number().positive().nullable().optional().describe('Bytes a second; null is no limit'),
-  upload: z.number().positive().nullable().optional().describe('Bytes a second; null is no limit'),
+  download: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
+  upload: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
   cpuSlowdown: z.number().min(1).max(20).optional(),
 });
 

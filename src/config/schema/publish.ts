@@ -1,12 +1,16 @@
 import { z } from 'zod';
 import { httpUrl, oneOrMany, text } from './values.js';
 
-const sites = oneOrMany(text).optional().describe('The names of the sites to tell about; absent: all');
+const sites = oneOrMany(text).optional().describe('The names of the sites to notify about; absent: all');
 
 export const notifySchema = z.discriminatedUnion(
   'type',
   [
-    z.strictObject({ type: z.literal('slack'), url: httpUrl.describe('Of an incoming webhook'), sites }),
+    z.strictObject({
+      type: z.literal('slack'),
+      url: httpUrl.describe('The URL of an incoming webhook'),
+      sites,
+    }),
     z.strictObject({
       type: z.literal('pagerduty'),
       routingKey: text,
@@ -29,7 +33,7 @@ export const gitHostSchema = z
     type: z.enum(['github', 'gitlab', 'gitea']),
     repository: z.string().regex(/^[\w.-]+(\/[\w.-]+)+$/, 'must be a path such as "team/docs"'),
     token: text,
-    apiUrl: httpUrl.optional().describe('Default: that of github.com or gitlab.com'),
+    apiUrl: httpUrl.optional().describe('Default: the API of github.com or gitlab.com'),
     comment: z
       .boolean()
       .default(true)

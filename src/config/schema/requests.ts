@@ -7,7 +7,7 @@ const mockSchema = z
     status: z.int().min(200).max(599).default(200),
     headers: headerMap.default({}),
     body: z.unknown().optional().describe('Text, or any other value to send as JSON'),
-    file: text.optional().describe('Read when the config is'),
+    file: text.optional().describe('A file with the body, read when the config is loaded'),
   })
   .refine(({ body, file }) => body === undefined || file === undefined, 'takes "body" or "file", not both');
 
@@ -23,18 +23,14 @@ const ACTIONS = [
 
 export const requestRuleSchema = z
   .strictObject({
-    url: oneOrMany(text)
-      .optional()
-      .describe('Globs over the address, or over the path if they start with "/"'),
-    regex: regex.optional().describe('Over the full address'),
+    url: oneOrMany(text).optional().describe('Globs over the URL, or over the path if they start with "/"'),
+    regex: regex.optional().describe('Matched against the full URL'),
     host: oneOrMany(text).optional().describe('Globs, such as "*.example.com"'),
     method: oneOrMany(text.toUpperCase()).optional(),
     type: oneOrMany(z.enum([...RESOURCE_TYPES, 'fetch'])).optional(),
     block: z.literal(true).optional(),
     mock: mockSchema.optional(),
-    rewrite: text
-      .optional()
-      .describe('Another address to answer from. With "regex", what replaces the match'),
+    rewrite: text.optional().describe('A URL to fetch instead. With "regex", the replacement for the match'),
     requestHeaders: headerMap.optional(),
     requestBody: z.string().optional(),
     responseHeaders: headerMap.optional(),

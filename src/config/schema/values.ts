@@ -5,10 +5,10 @@ import { z } from 'zod';
 import { messageOf } from '../../errors.js';
 
 // Node's timers overflow a little above this.
-const LONGEST_TIMER_MS = 24 * 86_400_000;
+const MAX_TIMER_MS = 24 * 86_400_000;
 const DURATION_HINT = 'must be a duration with a unit, such as "500ms", "30s", "15m" or "1h30m"';
 
-/** A duration with a unit, read as milliseconds. A bare number is refused: 60 could be seconds or ms. */
+/** A duration with a unit, read as milliseconds. A bare number is rejected: 60 could be seconds or ms. */
 export const period = z
   .string({ error: DURATION_HINT })
   .regex(
@@ -17,9 +17,9 @@ export const period = z
   )
   .transform((text) => Math.round(parseDuration(text) ?? 0));
 
-/** A period that a timer waits for. */
+/** A period that is valid as a timer delay. */
 export const duration = period.pipe(
-  z.number().positive('must be longer than zero').max(LONGEST_TIMER_MS, 'must be at most 24 days'),
+  z.number().positive('must be longer than zero').max(MAX_TIMER_MS, 'must be at most 24 days'),
 );
 
 const SIZE_HINT = 'must be a number of bytes, or a size such as "300 KB"';
