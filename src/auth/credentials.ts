@@ -3,7 +3,7 @@ import type { Credentials } from '../host/credentials.js';
 import type { SiteUrl } from '../model/site-url.js';
 import type { TokenSource } from './tokens.js';
 
-/** What each origin gets in the next load. */
+/** The credentials to send to each origin in the next load. */
 export async function credentialsOf(
   auths: readonly Auth[],
   site: SiteUrl,

@@ -12,36 +12,42 @@ export interface Grant {
 const TIMEOUT_MS = 30_000;
 const ASSUMED_LIFETIME_S = 600;
 /** A token must outlast the load that it is fetched for. */
-const MARGIN_S = 120;
+const RENEWAL_MARGIN_S = 120;
 
-/** The requests of OAuth 2 to one provider. */
+/** An OAuth 2 client for one provider. */
 export class OAuthClient {
   readonly #server: oauth.AuthorizationServer;
   readonly #client: oauth.Client;
-  readonly #proof: oauth.ClientAuth;
+  readonly #clientAuth: oauth.ClientAuth;
 
   constructor(private readonly options: OAuthOptions) {
     const { tokenUrl, clientId, clientSecret, clientAuth } = options;
     this.#server = { issuer: new URL(tokenUrl).origin, token_endpoint: tokenUrl };
     this.#client = { client_id: clientId };
     const withSecret = clientAuth === 'basic' ? oauth.ClientSecretBasic : oauth.ClientSecretPost;
-    this.#proof = clientSecret === undefined ? oauth.None() : withSecret(clientSecret);
+    this.#clientAuth = clientSecret === undefined ? oauth.None() : withSecret(clientSecret);
   }
 
   byClientCredentials(): Promise<Grant> {
     return this.#grant((http) =>
-      oauth.clientCredentialsGrantRequest(this.#server, this.#client, this.#proof, this.#parameters(), http),
+      oauth.clientCredentialsGrantRequest(
+        this.#server,
+        this.#client,
+        this.#clientAuth,
+        this.#parameters(),
+        http,
+      ),
     );
   }
 
   async byRefreshToken(token: string): Promise<Grant> {
     const grant = await this.#grant((http) =>
-      oauth.refreshTokenGrantRequest(this.#server, this.#client, this.#proof, token, http),
+      oauth.refreshTokenGrantRequest(this.#server, this.#client, this.#clientAuth, token, http),
     );
     return { ...grant, refreshToken: grant.refreshToken ?? token };
   }
 
-  /** The address for a person to open, and the function that takes the query that they come back with. */
+  /** Returns the authorization URL, and a function that exchanges the callback's query for tokens. */
   async beginSignIn(
     redirectUri: string,
   ): Promise<{ url: URL; state: string; finish: (query: URLSearchParams) => Promise<Grant> }> {
@@ -61,12 +67,12 @@ export class OAuthClient {
       this.#grant((http) => {
         // The config names endpoints and no issuer, so there is none to compare with.
         query.delete('iss');
-        const answer = oauth.validateAuthResponse(this.#server, this.#client, query, state);
+        const callbackParams = oauth.validateAuthResponse(this.#server, this.#client, query, state);
         return oauth.authorizationCodeGrantRequest(
           this.#server,
           this.#client,
-          this.#proof,
-          answer,
+          this.#clientAuth,
+          callbackParams,
           redirectUri,
           verifier,
           http,
@@ -80,11 +86,11 @@ export class OAuthClient {
     return { ...params, ...(scope && { scope }) };
   }
 
-  async #grant(ask: (http: oauth.TokenEndpointRequestOptions) => Promise<Response>): Promise<Grant> {
-    const askedAt = Date.now();
+  async #grant(send: (http: oauth.TokenEndpointRequestOptions) => Promise<Response>): Promise<Grant> {
+    const requestedAt = Date.now();
     try {
       // The config allows plain HTTP on loopback only.
-      const response = await ask({
+      const response = await send({
         signal: AbortSignal.timeout(TIMEOUT_MS),
         [oauth.allowInsecureRequests]: true,
       });
@@ -97,21 +103,21 @@ export class OAuthClient {
       return {
         accessToken: reply.access_token,
         refreshToken: reply.refresh_token ?? null,
-        renewAt: askedAt + Math.max(lifetime / 2, lifetime - MARGIN_S) * 1000,
+        renewAt: requestedAt + Math.max(lifetime / 2, lifetime - RENEWAL_MARGIN_S) * 1000,
       };
     } catch (error) {
-      const said =
+      const isOAuthError =
         error instanceof oauth.ResponseBodyError || error instanceof oauth.AuthorizationResponseError;
-      const remedy = this.options.authorizeUrl ? 'Sign in with "vitalsd login".' : 'Check "auth.oauth".';
+      const hint = this.options.authorizeUrl ? 'Sign in with "vitalsd login".' : 'Check "auth.oauth".';
       throw new Failure(
         'sign-in-failed',
-        `${this.options.tokenUrl} gave no token (${said ? error.error : reasonOf(error)}). ${remedy}`,
+        `${this.options.tokenUrl} gave no token (${isOAuthError ? error.error : reasonOf(error)}). ${hint}`,
       );
     }
   }
 }
 
-/** We have no use for an ID token, and without an issuer no way to check one. All grants' replies are then alike. */
+/** Drops the ID token, which is unused and cannot be validated without an issuer. One parser then fits every grant. */
 async function withoutIdToken(response: Response): Promise<Response> {
   if (!response.ok) return response;
   return Response.json({ ...((await response.json()) as object), id_token: undefined });

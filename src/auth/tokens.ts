@@ -12,9 +12,9 @@ export interface TokenSource {
   accessToken(options: OAuthOptions, signal: AbortSignal): Promise<string>;
 }
 
-/** Gets and renews tokens. Those of a person's sign-in are kept in a folder that only its owner can read. */
+/** Gets and renews tokens. Tokens from an interactive sign-in are stored in an owner-only folder. */
 export class Tokens implements TokenSource {
-  readonly #current = new Map<string, Grant>();
+  readonly #cache = new Map<string, Grant>();
 
   constructor(
     private readonly dir: string,
@@ -22,7 +22,9 @@ export class Tokens implements TokenSource {
   ) {}
 
   async accessToken(options: OAuthOptions, signal: AbortSignal): Promise<string> {
-    const grant = await (options.authorizeUrl ? this.#renewed(options, signal) : this.#ofClient(options));
+    const grant = await (options.authorizeUrl
+      ? this.#userGrant(options, signal)
+      : this.#clientCredentialsGrant(options));
     this.secrets.add([grant.accessToken, grant.refreshToken ?? '']);
     return grant.accessToken;
   }
@@ -35,16 +37,16 @@ export class Tokens implements TokenSource {
     await rm(`${file}.json`, { force: true });
   }
 
-  async #ofClient(options: OAuthOptions): Promise<Grant> {
-    const known = this.#current.get(hashOf(options));
+  async #clientCredentialsGrant(options: OAuthOptions): Promise<Grant> {
+    const cached = this.#cache.get(hashOf(options));
     const grant =
-      known && Date.now() < known.renewAt ? known : await new OAuthClient(options).byClientCredentials();
-    this.#current.set(hashOf(options), grant);
+      cached && Date.now() < cached.renewAt ? cached : await new OAuthClient(options).byClientCredentials();
+    this.#cache.set(hashOf(options), grant);
     return grant;
   }
 
-  /** A refresh token may work only once, so one process at a time uses it, and stores its successor first. */
-  async #renewed(options: OAuthOptions, signal: AbortSignal): Promise<Grant> {
+  /** A refresh token may work only once, so one process at a time uses it, and stores the new one before unlocking. */
+  async #userGrant(options: OAuthOptions, signal: AbortSignal): Promise<Grant> {
     const seen = await this.#read(options);
     if (Date.now() < seen.renewAt) return seen;
     const release = await waitForLock(() => tryLock(`${this.#fileOf(options)}.lock`), signal);
@@ -70,7 +72,7 @@ export class Tokens implements TokenSource {
     }
   }
 
-  /** It has no extension, so that a generator that copies `*.json` does not publish it. */
+  /** The file has no extension, so that a generator that copies `*.json` does not publish it. */
   #fileOf({ tokenUrl, clientId, scope, params }: OAuthOptions): string {
     return join(this.dir, hashOf([tokenUrl, clientId, scope, params]).slice(0, 16));
   }

@@ -26,18 +26,18 @@ export interface Flags {
   logLevel?: LoggerOptions['level'];
 }
 
-const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-function wholeNumber(least: number, most: number): (value: string) => number {
+function wholeNumber(min: number, max: number): (value: string) => number {
   return (value) => {
-    if (/^\d+$/.test(value) && Number(value) >= least && Number(value) <= most) return Number(value);
-    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+    if (/^\d+$/.test(value) && Number(value) >= min && Number(value) <= max) return Number(value);
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
   };
 }
 
-function address(value: string): string {
+function parseUrl(value: string): string {
   if (isHttpUrl(value)) return value;
-  throw new InvalidArgumentError('It must be a full address, such as https://www.example.com/docs/.');
+  throw new InvalidArgumentError('It must be a full URL, such as https://www.example.com/docs/.');
 }
 
 export const FLAGS = {
@@ -46,24 +46,24 @@ export const FLAGS = {
   dataDir: () => new Option('--data-dir <dir>', 'where history and snapshots are kept'),
   site: () => new Option('--site <name>', 'the site, where the config has several'),
   ref: () => new Option('--ref <ref>', 'a branch, tag or commit to build in place of the newest revision'),
-  page: () => new Option('--page <path>', 'audit only this page; repeatable').argParser(repeated),
+  page: () => new Option('--page <path>', 'audit only this page; repeatable').argParser(collect),
   profile: () =>
     new Option('--profile <name>', 'mobile, desktop, unthrottled or a custom one; repeatable').argParser(
-      repeated,
+      collect,
     ),
   samples: () =>
-    new Option('--samples <count>', 'loads a page; the median is reported').argParser(wholeNumber(1, 50)),
-  url: () => new Option('--url <url>', 'the production URL, with its base path').argParser(address),
-  spa: () => new Option('--spa', 'answer unknown paths with index.html'),
+    new Option('--samples <count>', 'loads per page; the median is reported').argParser(wholeNumber(1, 50)),
+  url: () => new Option('--url <url>', 'the production URL, with its base path').argParser(parseUrl),
+  spa: () => new Option('--spa', 'serve index.html for unknown paths'),
   budget: () =>
     new Option('--budget <file>', "a Lighthouse budget.json, checked besides the config's budgets"),
   fresh: () => new Option('--fresh', 'load every page, changed or not'),
   sandbox: () => new Option('--no-sandbox', 'run Chromium without its sandbox, where the system forbids it'),
   port: () =>
-    new Option('--port <port>', 'the port to listen on; 0 takes a free one').argParser(
+    new Option('--port <port>', 'the port to listen on; 0 picks a free one').argParser(
       wholeNumber(0, 65_535),
     ),
-  json: () => new Option('--json', 'print the result alone, as JSON, on stdout'),
+  json: () => new Option('--json', 'print only the result, as JSON, on stdout'),
   html: () => new Option('--html <file>', 'write the report as one HTML file that opens offline'),
   markdown: () => new Option('--markdown <file>', 'write the report as Markdown, for a pull request'),
   junit: () => new Option('--junit <file>', 'write the report as JUnit XML'),

@@ -10,18 +10,18 @@ import { Interrupted } from './signals.js';
 const secrets = new Secrets();
 
 // Node would exit with 1, which means "a regression".
-process.on('uncaughtException', (error) => process.exit(explain(error)));
-// A reader such as `head` may leave early; that changes no verdict.
+process.on('uncaughtException', (error) => process.exit(reportError(error)));
+// A reader such as `head` may close the pipe early, which must not change the exit code.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
 try {
   await createProgram(secrets).parseAsync();
 } catch (error) {
-  process.exitCode = explain(error);
+  process.exitCode = reportError(error);
 }
 
 /** Prints what went wrong, and returns the exit code. */
-function explain(error: unknown): number {
+function reportError(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES.usage;
   if (error instanceof Interrupted) return error.exitCode;
   const isExpected = error instanceof UsageError || error instanceof Failure;

@@ -14,12 +14,12 @@ import { siteFrom } from './settings.js';
 import { abortOn } from './signals.js';
 import { withOutputs } from './terminal.js';
 
-/** What every command that ends in a report does around its own work. Returns the exit code. */
-export async function measure<Tools extends Services>(
+/** Runs a measuring command: sets up services, calls `run` and writes the report. Returns the exit code. */
+export async function measure<S extends Services>(
   invocation: Invocation,
   config: Config,
-  withTools: <T>(config: Config, outputs: Outputs, work: (tools: Tools) => Promise<T>) => Promise<T>,
-  work: (tools: Tools, site: Site, signal: AbortSignal) => Promise<Results>,
+  withServices: <T>(config: Config, outputs: Outputs, run: (services: S) => Promise<T>) => Promise<T>,
+  run: (services: S, site: Site, signal: AbortSignal) => Promise<Results>,
   toJson: (report: Report) => object = (report) => report,
 ): Promise<number> {
   const { flags } = invocation;
@@ -34,8 +34,8 @@ export async function measure<Tools extends Services>(
   const files = reportFiles(flags);
   const signal = abortOn('SIGINT', 'SIGTERM', 'SIGHUP');
   return withOutputs(invocation, (outputs) =>
-    withTools(config, outputs, async (tools) => {
-      const results = await work(tools, site, signal);
+    withServices(config, outputs, async (services) => {
+      const results = await run(services, site, signal);
       const { report } = results;
       outputs.endProgress();
       report.warnings.push(
@@ -44,7 +44,7 @@ export async function measure<Tools extends Services>(
       process.stdout.write(
         flags.json ? `${JSON.stringify(toJson(report), null, 2)}\n` : renderReport(report),
       );
-      await writeReportFiles(files, tools, results, signal);
+      await writeReportFiles(files, services, results, signal);
       return EXIT_CODES[report.verdict];
     }),
   );

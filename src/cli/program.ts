@@ -14,7 +14,7 @@ interface CommandSpec {
   load: () => Promise<{ default: (invocation: Invocation) => number | Promise<number> }>;
 }
 
-const MEASURING = [
+const MEASURE_FLAGS = [
   'page',
   'profile',
   'samples',
@@ -55,7 +55,7 @@ const COMMANDS: readonly CommandSpec[] = [
     summary: 'build and audit a site once, and record the run',
     description:
       'Builds a configured site, compares it with the baseline, records the run and exits with its verdict. Made for CI.',
-    flags: ['config', 'dataDir', 'site', 'ref', 'fresh', ...MEASURING],
+    flags: ['config', 'dataDir', 'site', 'ref', 'fresh', ...MEASURE_FLAGS],
     examples: ['run', 'run --site docs --ref v2.1 --json > report.json'],
     load: () => import('./commands/run.js'),
   },
@@ -63,8 +63,8 @@ const COMMANDS: readonly CommandSpec[] = [
     usage: 'audit <dir-or-url>',
     summary: 'measure a built folder or a live site',
     description:
-      "Measures a built folder or a live site. It needs no config and records nothing; --config lends it a site's settings.",
-    flags: ['config', 'site', ...MEASURING],
+      "Measures a built folder or a live site. It needs no config and records nothing; --config applies a site's settings.",
+    flags: ['config', 'site', ...MEASURE_FLAGS],
     examples: ['audit public', 'audit dist --url https://www.example.com/docs/ --page / --profile desktop'],
     load: () => import('./commands/audit.js'),
   },
@@ -73,7 +73,7 @@ const COMMANDS: readonly CommandSpec[] = [
     summary: 'compare two built folders or two git refs',
     description:
       'Compares two built folders, which needs no config, or two git refs of a configured site. It records no run.',
-    flags: ['config', 'dataDir', 'site', ...MEASURING],
+    flags: ['config', 'dataDir', 'site', ...MEASURE_FLAGS],
     examples: ['compare old/public public', 'compare main feature/hero --page /'],
     load: () => import('./commands/compare.js'),
   },
@@ -81,8 +81,8 @@ const COMMANDS: readonly CommandSpec[] = [
     usage: 'bisect <good> <bad>',
     summary: 'find the commit that made a page slower',
     description:
-      'Finds the commit between two refs that made a page slower. It steps over commits that do not build, and exits with 1 when there is a regression.',
-    flags: ['config', 'dataDir', 'site', ...MEASURING.filter((flag) => flag !== 'budget')],
+      'Finds the commit between two refs that made a page slower. It skips commits that do not build, and exits with 1 when there is a regression.',
+    flags: ['config', 'dataDir', 'site', ...MEASURE_FLAGS.filter((flag) => flag !== 'budget')],
     examples: ['bisect v2.0 main --page /pricing/'],
     load: () => import('./commands/bisect.js'),
   },
@@ -99,7 +99,7 @@ const COMMANDS: readonly CommandSpec[] = [
     usage: 'login',
     summary: 'sign in to a protected site with OAuth',
     description:
-      'Prints an address to sign in at, waits for the answer, and keeps the tokens in the data folder.',
+      'Prints a sign-in URL, waits for the OAuth callback, and stores the tokens in the data folder.',
     flags: ['config', 'dataDir', 'site'],
     examples: ['login --site intranet'],
     load: () => import('./commands/login.js'),
@@ -115,7 +115,7 @@ const COMMANDS: readonly CommandSpec[] = [
   {
     usage: 'doctor',
     summary: 'check the config, the browser, git, Redis and the machine',
-    description: 'Checks all that a run depends on, and measures how noisy this machine is.',
+    description: 'Checks everything that a run depends on, and measures how noisy this machine is.',
     flags: ['config', 'dataDir', 'sandbox', 'json'],
     examples: ['doctor'],
     load: () => import('./commands/doctor.js'),

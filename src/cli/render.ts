@@ -31,14 +31,14 @@ const NO_BORDERS = Object.fromEntries(
 
 export function renderReport(report: Report): string {
   const { verdict, pages, build } = report;
-  const paint = { pass: colors.green, fail: colors.red, error: colors.yellow }[verdict];
+  const colorize = { pass: colors.green, fail: colors.red, error: colors.yellow }[verdict];
   const blocks = [
     pages.length > 0 ? table(pages) : '',
     ...report.findings.map((finding) => renderFinding(finding, report)),
     [bisectHint(report), acceptHint(report)].filter(Boolean).join('\n'),
     notes(report),
     (build?.logTail ?? []).map((line) => `  │ ${printable(line)}`).join('\n'),
-    `${paint(colors.bold(verdict.toUpperCase()))}  ${printable(headline(report))}\n${colors.dim(footer(report))}`,
+    `${colorize(colors.bold(verdict.toUpperCase()))}  ${printable(headline(report))}\n${colors.dim(footer(report))}`,
   ];
   return `\n${blocks.filter(Boolean).join('\n\n')}\n`;
 }
@@ -79,7 +79,7 @@ function resultOf(page: PageReport): string {
   if (error) return colors.yellow('error');
   const [name, change] = (comparison && leadMetric(comparison)) ?? [];
   const amount = name && change ? ` ${METRICS[name].label} ${formatChange(name, change.delta)}` : '';
-  const paint = {
+  const colorize = {
     regressed: colors.red,
     improved: colors.green,
     inconclusive: colors.yellow,
@@ -87,18 +87,18 @@ function resultOf(page: PageReport): string {
     new: String,
   };
   const parts = [
-    comparison && paint[comparison.result](comparison.result + amount),
+    comparison && colorize[comparison.result](comparison.result + amount),
     breaksBudget(page) && colors.red('over budget'),
   ];
   return (parts.filter(Boolean).join(', ') || 'ok') + (status === 'reused' ? colors.dim(' (reused)') : '');
 }
 
-const PAGES_OF_A_FINDING = 5;
+const MAX_PAGES_PER_FINDING = 5;
 
 function renderFinding(finding: Finding, report: Report): string {
   const affected = pagesOf(finding, report);
   const pageLines = affected
-    .slice(0, PAGES_OF_A_FINDING)
+    .slice(0, MAX_PAGES_PER_FINDING)
     .map((page) =>
       [`${page.path} on ${page.profile}`, describeRegressions(page).join(', ')].filter(Boolean).join(': '),
     );
@@ -117,7 +117,7 @@ function renderFinding(finding: Finding, report: Report): string {
   ].join('\n');
 }
 
-/** The daemon bisects by itself. */
+/** Only for CLI runs: the daemon bisects automatically. */
 function bisectHint({ id, trigger, findings }: Report): string {
   const range = findings.find(isBisectable)?.range;
   return range && id !== null && trigger === 'cli'

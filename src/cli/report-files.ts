@@ -26,7 +26,7 @@ const FORMATS = {
 
 type ReportFile = [format: keyof typeof FORMATS, path: string];
 
-/** The files that the flags ask for. One that cannot be written is refused before anything is measured. */
+/** The files that the flags ask for. An unwritable path is rejected before anything is measured. */
 export function reportFiles(flags: Flags): ReportFile[] {
   return (Object.keys(FORMATS) as ReportFile[0][]).flatMap((format): ReportFile[] => {
     const given = flags[format];

@@ -30,7 +30,7 @@ function withFlags(config: Config, { dataDir, port, sandbox }: Flags): Config {
   };
 }
 
-/** The site that a command is about. A flag wins over the site's settings and over each page's. */
+/** The site that a command targets. A flag wins over the site's settings and over each page's. */
 export function siteFrom(config: Config, flags: Flags): Site {
   const site = selectSite(config, flags.site);
   const unknown = flags.profile?.find((name) => !config.profiles.has(name));
@@ -39,7 +39,7 @@ export function siteFrom(config: Config, flags: Flags): Site {
       `--profile: there is no profile "${unknown}". ${suggest(unknown, [...config.profiles.keys()])}`,
     );
   }
-  const forced = {
+  const flagOverrides = {
     ...(flags.profile && { profiles: flags.profile }),
     ...(flags.samples && { samples: flags.samples }),
     ...(flags.spa && { spa: true }),
@@ -50,10 +50,10 @@ export function siteFrom(config: Config, flags: Flags): Site {
   });
   return {
     ...site,
-    ...forced,
+    ...flagOverrides,
     url: flags.url ?? site.url,
     compare: flags.fresh ? { ...site.compare, reuseFor: 0 } : site.compare,
-    pages: (chosen ?? site.pages)?.map((page) => ({ ...page, ...forced })),
-    overrides: site.overrides.map((override) => ({ ...override, ...forced })),
+    pages: (chosen ?? site.pages)?.map((page) => ({ ...page, ...flagOverrides })),
+    overrides: site.overrides.map((override) => ({ ...override, ...flagOverrides })),
   };
 }

@@ -10,16 +10,16 @@ export class Interrupted extends Error {
 }
 
 // Under `npm start`, one Ctrl-C arrives twice: from the terminal and from npm.
-const ECHO_MS = 500;
+const DUPLICATE_SIGNAL_MS = 500;
 
-/** Aborts on the first of these signals, so that work can clean up. A later one ends the process at once. */
+/** Aborts on the first of these signals, to allow cleanup. A second signal exits immediately. */
 export function abortOn(...names: NodeJS.Signals[]): AbortSignal {
   const controller = new AbortController();
   let firstAt = Infinity;
   for (const name of names) {
     process.on(name, () => {
       const reason = new Interrupted(name);
-      if (performance.now() - firstAt > ECHO_MS) process.exit(reason.exitCode);
+      if (performance.now() - firstAt > DUPLICATE_SIGNAL_MS) process.exit(reason.exitCode);
       firstAt = Math.min(firstAt, performance.now());
       controller.abort(reason);
     });

@@ -7,7 +7,7 @@ import type { Invocation } from './invocation.js';
 /** Readable logs and a progress bar on a terminal; JSON logs anywhere else. Both go to stderr. */
 export async function withOutputs<T>(
   { flags, secrets }: Invocation,
-  work: (outputs: Outputs & { endProgress: () => void }) => Promise<T>,
+  run: (outputs: Outputs & { endProgress: () => void }) => Promise<T>,
 ): Promise<T> {
   const events = new Events();
   const level = flags.logLevel ?? 'info';
@@ -15,7 +15,7 @@ export async function withOutputs<T>(
   if (bar) events.subscribe((event) => bar.show(event));
   const log = createLogger({ level, secrets, terminal: bar ? (text) => bar.write(text) : undefined });
   try {
-    return await work({ log, secrets, events, endProgress: () => bar?.hide() });
+    return await run({ log, secrets, events, endProgress: () => bar?.hide() });
   } finally {
     bar?.hide();
   }
@@ -37,9 +37,9 @@ class ProgressBar {
       const area = new MultiBar(options, Presets.shades_classic);
       this.#shown = { area, bar: area.create(event.total, 0, { label: '' }) };
     }
-    const room = Math.max(10, (process.stderr.columns || 80) - 40);
+    const labelWidth = Math.max(10, (process.stderr.columns || 80) - 40);
     this.#shown.bar.setTotal(event.total);
-    this.#shown.bar.update(event.done ?? 0, { label: printable(event.label ?? '').slice(0, room) });
+    this.#shown.bar.update(event.done ?? 0, { label: printable(event.label ?? '').slice(0, labelWidth) });
   }
 
   /** Writes above the bar. */

@@ -7,12 +7,12 @@ export type { Logger };
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
 
-const MOST_UNWRITTEN_BYTES = 4 * 1024 * 1024;
+const MAX_BUFFERED_BYTES = 4 * 1024 * 1024;
 
 export interface LoggerOptions {
   level: (typeof LOG_LEVELS)[number];
   secrets: Secrets;
-  /** Takes readable lines. Without it, JSON lines go to stderr. */
+  /** Receives pretty-printed lines. Without it, JSON lines go to stderr. */
   terminal?: (text: string) => void;
 }
 
@@ -25,18 +25,18 @@ export function createLogger({ level, secrets, terminal }: LoggerOptions): Logge
       formatters: { level: (label) => ({ level: label }) },
       hooks: { streamWrite: (line) => secrets.redact(line) },
     },
-    terminal ? readable(terminal) : standardError(),
+    terminal ? prettyStream(terminal) : stderrStream(),
   );
 }
 
-function standardError(): DestinationStream {
+function stderrStream(): DestinationStream {
   // Synchronous, so a build that prints faster than the log drains is slowed down, not buffered.
-  const stream = destination({ fd: 2, sync: true, maxLength: MOST_UNWRITTEN_BYTES });
-  // A log file on a full disk must not end the daemon.
+  const stream = destination({ fd: 2, sync: true, maxLength: MAX_BUFFERED_BYTES });
+  // A log file on a full disk must not crash the daemon.
   return stream.on('error', () => undefined);
 }
 
-function readable(write: (text: string) => void): DestinationStream {
+function prettyStream(write: (text: string) => void): DestinationStream {
   const format = prettyFactory({
     hideObject: true,
     translateTime: 'SYS:HH:MM:ss',

@@ -1,26 +1,26 @@
-// Shorter values, such as "1" or "true", would blank out ordinary words and numbers.
-const SHORTEST_SECRET = 6;
+// Shorter values, such as "1" or "true", would redact ordinary words and numbers.
+const MIN_SECRET_LENGTH = 6;
 
-/** The values that must appear in no output. It only grows, so a secret stays hidden after a reload. */
+/** The values that must appear in no output. None is ever removed, so a secret stays redacted after a reload. */
 export class Secrets {
-  #forms: string[] = [];
+  #variants: string[] = [];
 
   add(values: readonly string[]): void {
-    // Logs come line by line, so each line of a key file is hidden by itself.
-    const forms = values
+    // Logs come line by line, so each line of a key file is redacted separately.
+    const variants = values
       .flatMap((value) => [value, ...value.split(/\r?\n/)])
-      .filter((value) => value.trim().length >= SHORTEST_SECRET)
+      .filter((value) => value.trim().length >= MIN_SECRET_LENGTH)
       .flatMap((value) => [value, encodeURIComponent(value), JSON.stringify(value).slice(1, -1)]);
-    this.#forms = [...new Set([...this.#forms, ...forms])].sort((a, b) => b.length - a.length);
+    this.#variants = [...new Set([...this.#variants, ...variants])].sort((a, b) => b.length - a.length);
   }
 
   redact(text: string): string {
-    return this.#forms.reduce((result, secret) => result.replaceAll(secret, '[secret]'), text);
+    return this.#variants.reduce((result, secret) => result.replaceAll(secret, '[secret]'), text);
   }
 
   /** A copy of plain data with every string redacted, except under the keys in `keep`. */
   redactAll<T>(value: T, keep: readonly string[] = []): T {
-    if (this.#forms.length === 0) return value;
+    if (this.#variants.length === 0) return value;
     const hide = (key: string, item: unknown): unknown =>
       typeof item === 'string' && !keep.includes(key) ? this.redact(item) : item;
     return JSON.parse(JSON.stringify(value, hide)) as T;

@@ -1,12 +1,12 @@
 import type { Events } from '../pipeline/events.js';
-import type { Call, Route } from './route.js';
+import type { RouteContext, Route } from './route.js';
 
 const HEARTBEAT_MS = 25_000;
-// A client that reads too slowly is dropped, and reconnects, before it can fill the memory.
-const MOST_UNSENT_BYTES = 4 * 1024 * 1024;
+// Disconnect a slow client instead of buffering without limit. It will reconnect.
+const MAX_BUFFERED_BYTES = 4 * 1024 * 1024;
 
 export function eventStreamRoute(events: Events): Route {
-  const handle = ({ reply }: Call): void => {
+  const handle = ({ reply }: RouteContext): void => {
     const { raw } = reply.hijack();
     raw.writeHead(200, {
       'content-type': 'text/event-stream',
@@ -14,7 +14,7 @@ export function eventStreamRoute(events: Events): Route {
       'x-accel-buffering': 'no',
     });
     const send = (text: string): void =>
-      void (raw.writableLength > MOST_UNSENT_BYTES ? raw.destroy() : raw.write(text));
+      void (raw.writableLength > MAX_BUFFERED_BYTES ? raw.destroy() : raw.write(text));
 
     send('retry: 2000\n\n');
     const heartbeat = setInterval(() => send(':\n\n'), HEARTBEAT_MS);

@@ -6,18 +6,18 @@ import type { Dispatcher } from '../fleet/dispatcher.js';
 import { LARGEST_FILE, type Assignment, type Heartbeat, type Outcome } from '../fleet/protocol.js';
 import { hashOf, isHash, sha256 } from '../hash.js';
 import type { StoreServices } from '../pipeline/services.js';
-import { sameSecret } from './guard.js';
+import { secretsMatch } from './guard.js';
 import { HttpError } from './http-error.js';
 
 type Params = Partial<Record<'id' | 'folder' | 'hash', string>>;
 
-/** What workers call. It is no part of the public API, and takes the fleet's token alone: orders hold secrets. */
+/** The workers' private API. It accepts only the fleet token, because tasks contain secrets. */
 export function fleetRoutes(
   app: FastifyInstance,
   services: StoreServices,
   { taskBoard, token }: Dispatcher,
 ): void {
-  const on = (
+  const addRoute = (
     method: 'GET' | 'POST' | 'PUT',
     path: string,
     handle: (params: Params, body: Buffer) => unknown,
@@ -29,7 +29,7 @@ export function fleetRoutes(
       bodyLimit: LARGEST_FILE,
       onRequest: ({ headers }: FastifyRequest, _reply, done) =>
         done(
-          sameSecret(headers.authorization ?? '', `Bearer ${token}`)
+          secretsMatch(headers.authorization ?? '', `Bearer ${token}`)
             ? undefined
             : new HttpError(401, 'The token is wrong. Check "queue.token".'),
         ),
@@ -37,14 +37,14 @@ export function fleetRoutes(
         (await handle(params as Params, Buffer.isBuffer(body) ? body : Buffer.alloc(0))) ?? null,
     });
   const json = <T>(body: Buffer): T => JSON.parse(body.toString()) as T;
-  const folderOf = ({ folder, hash = '0'.repeat(64) }: Params): Blobs => {
+  const blobStoreOf = ({ folder, hash = '0'.repeat(64) }: Params): Blobs => {
     if ((folder !== 'blobs' && folder !== 'evidence') || !isHash(hash))
       throw new HttpError(404, 'There is no such file.');
     return services[folder];
   };
 
-  on('POST', 'heartbeat', (_, body) => ({ goOn: taskBoard.hear(json<Heartbeat>(body)) }));
-  on('POST', 'tasks/:id/claim', ({ id = '' }, body): Assignment | null => {
+  addRoute('POST', 'heartbeat', (_, body) => ({ goOn: taskBoard.hear(json<Heartbeat>(body)) }));
+  addRoute('POST', 'tasks/:id/claim', ({ id = '' }, body): Assignment | null => {
     const order = taskBoard.claim(id, json<{ name: string }>(body).name);
     const text = JSON.stringify(order);
     return (
@@ -56,13 +56,13 @@ export function fleetRoutes(
       }
     );
   });
-  on('POST', 'tasks/:id/outcome', ({ id = '' }, body) => taskBoard.finish(id, json<Outcome>(body)));
-  on('GET', 'tasks/:id/snapshots/:hash', ({ id = '', hash }) => {
+  addRoute('POST', 'tasks/:id/outcome', ({ id = '' }, body) => taskBoard.finish(id, json<Outcome>(body)));
+  addRoute('GET', 'tasks/:id/snapshots/:hash', ({ id = '', hash }) => {
     const snapshot = taskBoard.task(id)?.snapshots.find((candidate) => candidate.id === hash);
     return snapshot && [...snapshot.files];
   });
   // Only the dispatcher renews tokens, since a refresh token may work only once.
-  on('GET', 'tasks/:id/tokens/:hash', async ({ id = '', hash }) => {
+  addRoute('GET', 'tasks/:id/tokens/:hash', async ({ id = '', hash }) => {
     const order = taskBoard.task(id)?.order();
     const options =
       order && 'target' in order
@@ -75,14 +75,14 @@ export function fleetRoutes(
     );
   });
 
-  on('POST', 'files/:folder', async (params, body) => {
+  addRoute('POST', 'files/:folder', async (params, body) => {
     const hashes = json<string[]>(body).filter(isHash);
-    const present = await pLimit(8).map(hashes, (hash) => folderOf(params).touch(hash));
+    const present = await pLimit(8).map(hashes, (hash) => blobStoreOf(params).touch(hash));
     return hashes.filter((_, index) => !present[index]);
   });
-  on('GET', 'files/:folder/:hash', (params) => folderOf(params).read(params.hash ?? ''));
-  on('PUT', 'files/:folder/:hash', async (params, body) => {
+  addRoute('GET', 'files/:folder/:hash', (params) => blobStoreOf(params).read(params.hash ?? ''));
+  addRoute('PUT', 'files/:folder/:hash', async (params, body) => {
     if (sha256(body) !== params.hash) throw new HttpError(400, 'The file does not match its hash.');
-    await folderOf(params).put(body);
+    await blobStoreOf(params).put(body);
   });
 }

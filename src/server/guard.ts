@@ -11,27 +11,30 @@ declare module 'fastify' {
   }
 }
 
-/** Throws unless the request may be answered. */
+/** Checks the request's Host, Origin and token, and throws if one is not allowed. */
 export function guard(
   { host, token, allowedHosts, publicUrl }: Config['server'],
   request: FastifyRequest,
 ): void {
   const { origin } = request.headers;
-  const asked = URL.parse(`http://${request.headers.host}`);
+  const hostUrl = URL.parse(`http://${request.headers.host}`);
   const isAllowed = (name: string): boolean =>
     [...allowedHosts, URL.parse(publicUrl ?? '')?.hostname ?? []]
       .flat()
       .some((allowed) => allowed.toLowerCase() === name);
 
-  // A web page can point a name of its own at 127.0.0.1, and so read what only this machine should.
-  if (isLoopback(host) && !(asked && (isLoopback(asked.hostname) || isAllowed(asked.hostname)))) {
+  // Prevents DNS rebinding: a web page could point its own host name at 127.0.0.1 and read the API.
+  if (isLoopback(host) && !(hostUrl && (isLoopback(hostUrl.hostname) || isAllowed(hostUrl.hostname)))) {
     throw new HttpError(
       403,
       'This Host is not allowed. Behind a reverse proxy, add it to "server.allowedHosts".',
     );
   }
-  const from = origin === undefined ? undefined : URL.parse(origin);
-  if (from === null || (from && from.host !== request.headers.host && !isAllowed(from.hostname))) {
+  const originUrl = origin === undefined ? undefined : URL.parse(origin);
+  if (
+    originUrl === null ||
+    (originUrl && originUrl.host !== request.headers.host && !isAllowed(originUrl.hostname))
+  ) {
     throw new HttpError(403, 'Requests from pages of other origins are not allowed.');
   }
   if (token && !request.routeOptions.config.open && !hasToken(request, token)) {
@@ -39,23 +42,23 @@ export function guard(
   }
 }
 
-/** A browser cannot send the header with an image or an event stream, so the UI trades it for a cookie. */
+/** A browser cannot send the header with an image or an event stream, so the UI exchanges it for a cookie. */
 export function hasToken(
   { headers: { authorization, cookie = '' } }: FastifyRequest,
   token: string,
 ): boolean {
-  if (authorization !== undefined) return sameSecret(authorization.replace(/^Bearer +/i, ''), token);
-  return cookie.split(/;\s*/).some((pair) => sameSecret(pair, sessionCookie(token)));
+  if (authorization !== undefined) return secretsMatch(authorization.replace(/^Bearer +/i, ''), token);
+  return cookie.split(/;\s*/).some((pair) => secretsMatch(pair, sessionCookie(token)));
 }
 
-/** Its name differs with the token, since daemons on one host share their cookies. */
+/** The cookie's name depends on the token, because cookies are shared across the ports of a host. */
 export function sessionCookie(token: string): string {
   const derive = (purpose: string): string => createHmac('sha256', token).update(purpose).digest('hex');
   return `vitalsd-${derive('name').slice(0, 6)}=${derive('session')}`;
 }
 
 /** Compares in constant time, whatever the lengths. */
-export function sameSecret(given: string, secret: string): boolean {
+export function secretsMatch(given: string, secret: string): boolean {
   const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
   return timingSafeEqual(digest(given), digest(secret));
 }

@@ -4,12 +4,12 @@ import { z } from 'zod';
 import type { Site } from '../config/site.js';
 import type { Daemon } from '../daemon/daemon.js';
 import { isPreviewBranch } from '../pipeline/audit/load-history.js';
-import { sameSecret } from './guard.js';
+import { secretsMatch } from './guard.js';
 import { HttpError } from './http-error.js';
 import { runId } from './replies.js';
-import type { Call, Route } from './route.js';
+import type { RouteContext, Route } from './route.js';
 
-const LARGEST_HOOK = 10 * 1024 * 1024;
+const MAX_WEBHOOK_BYTES = 10 * 1024 * 1024;
 const DELIVERY_HEADERS = ['x-github-delivery', 'x-gitea-delivery', 'idempotency-key', 'x-gitlab-event-uuid'];
 
 const project = z.object({ default_branch: z.string().optional() }).optional();
@@ -20,15 +20,15 @@ const pushSchema = z.object({
   project,
 });
 
-/** A push only says "look now". What is built is still what the configured source holds. */
-export function hookRoute(daemon: Daemon): Route {
-  const handle = ({ params, request, reply }: Call): unknown => {
+/** A webhook only triggers a run. The code always comes from the configured source, never from the payload. */
+export function webhookRoute(daemon: Daemon): Route {
+  const handle = ({ params, request, reply }: RouteContext): unknown => {
     const { headers } = request;
     const site = daemon.site(params.site ?? '');
     const secret = site?.triggers.webhookSecret;
     if (!site || !secret) throw new HttpError(404, 'There is no such site with a "triggers.webhookSecret".');
     const body = Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0);
-    if (!isSigned(headers, body, secret))
+    if (!hasValidSignature(headers, body, secret))
       throw new HttpError(401, 'The signature does not match "triggers.webhookSecret".');
 
     const push = readPush(headers, body);
@@ -51,17 +51,17 @@ export function hookRoute(daemon: Daemon): Route {
     path: '/hooks/:site',
     summary: 'A signed push from GitHub, GitLab or Gitea',
     open: true,
-    bodyLimit: LARGEST_HOOK,
+    bodyLimit: MAX_WEBHOOK_BYTES,
     replies,
     handle,
   };
 }
 
 /** Gitea signs as GitHub does. GitLab sends the secret itself. */
-function isSigned(headers: IncomingHttpHeaders, body: Buffer, secret: string): boolean {
+function hasValidSignature(headers: IncomingHttpHeaders, body: Buffer, secret: string): boolean {
   const signature = headers['x-hub-signature-256'] ?? headers['x-gitea-signature'];
-  if (signature === undefined) return sameSecret(String(headers['x-gitlab-token'] ?? ''), secret);
-  return sameSecret(
+  if (signature === undefined) return secretsMatch(String(headers['x-gitlab-token'] ?? ''), secret);
+  return secretsMatch(
     String(signature).replace(/^sha256=/, ''),
     createHmac('sha256', secret).update(body).digest('hex'),
   );
@@ -93,7 +93,7 @@ function readPush(headers: IncomingHttpHeaders, body: Buffer): Push | null {
   };
 }
 
-/** Where nobody says which branch is the main one, a needless run is better than a missed one. */
+/** If neither the config nor the payload names the main branch, prefer an extra run to a missed one. */
 function isMainBranch(site: Site, { branch, defaultBranch }: Push): boolean {
   const main = (site.source.kind === 'url' ? null : site.source.branch) ?? defaultBranch;
   return main === undefined ? !isPreviewBranch(site, branch) : branch === main;

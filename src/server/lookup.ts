@@ -4,22 +4,22 @@ import type { Report } from '../model/report.js';
 import type { RunRow } from '../store/runs.js';
 import { HttpError } from './http-error.js';
 import type { ActiveRun } from './replies.js';
-import type { Call } from './route.js';
+import type { RouteContext } from './route.js';
 
-export function siteOf(daemon: Daemon, { site: name = '' }: Call['params']): Site {
+export function requireSite(daemon: Daemon, { site: name = '' }: RouteContext['params']): Site {
   const site = daemon.site(name);
   if (!site) throw new HttpError(404, `There is no site "${name}".`);
   return site;
 }
 
-export function runOf({ services }: Daemon, { id = '' }: Call['params']): RunRow {
+export function requireRun({ services }: Daemon, { id = '' }: RouteContext['params']): RunRow {
   const run = /^\d{1,15}$/.test(id) ? services.store.runs.get(Number(id)) : undefined;
   if (!run) throw new HttpError(404, `There is no run "${id}".`);
   return run;
 }
 
-export function reportOf(daemon: Daemon, params: Call['params']): Report {
-  const report = daemon.services.store.runs.report(runOf(daemon, params).id);
+export function requireReport(daemon: Daemon, params: RouteContext['params']): Report {
+  const report = daemon.services.store.runs.report(requireRun(daemon, params).id);
   if (!report) throw new HttpError(409, `Run ${params.id} has not finished.`);
   return report;
 }

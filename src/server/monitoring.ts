@@ -10,7 +10,7 @@ import type { Route } from './route.js';
 
 /** The routes for Prometheus and for health checks. */
 export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefined): Route[] {
-  const fleetNow = (): FleetState => ({
+  const currentFleet = (): FleetState => ({
     isFleet: taskBoard !== undefined,
     workers: taskBoard?.workers() ?? [],
     waiting: taskBoard?.waiting() ?? 0,
@@ -45,7 +45,7 @@ export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefine
         const text = await renderMetrics(siteStates(daemon), {
           ...config.metrics,
           undelivered: store.outbox.size(),
-          fleet: fleetNow(),
+          fleet: currentFleet(),
         });
         return Buffer.concat([
           Buffer.from(text),
@@ -58,7 +58,7 @@ export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefine
       path: '/api/workers',
       summary: "A dispatcher's workers, and the tasks that wait for one",
       replies: { 200: fleetState },
-      handle: fleetNow,
+      handle: currentFleet,
     },
   ];
 }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { VERSION } from '../version.js';
 import type { Route } from './route.js';
 
-const problem = z.object({ error: z.string() });
+const errorBody = z.object({ error: z.string() });
 
 /**
  * Zod writes the schemas; this only arranges them by path. @fastify/swagger would change the published document:
@@ -27,7 +27,7 @@ export function openApi(routes: readonly Route[]): object {
         schema,
       })),
     ];
-    const responses = Object.entries({ ...replies, default: problem }).map(
+    const responses = Object.entries({ ...replies, default: errorBody }).map(
       ([status, body]): [string, object] => [
         status,
         {

@@ -2,21 +2,21 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { validate } from '../config/validate.js';
 
-/** One route, as both the server and the OpenAPI document read it. */
+/** A route definition, used by both the server and the OpenAPI document. */
 export interface Route<Query extends z.ZodObject = z.ZodObject> {
   method: 'GET' | 'POST';
   path: string;
   summary: string;
-  /** It needs no token. */
+  /** The route needs no token. */
   open?: boolean;
   bodyLimit?: number;
   query?: Query;
   /** By status: the schema of a JSON body, or else a media type. */
   replies: Record<number, z.ZodType | string>;
-  handle(call: Call<z.output<Query>>): unknown;
+  handle(context: RouteContext<z.output<Query>>): unknown;
 }
 
-export interface Call<Query = unknown> {
+export interface RouteContext<Query = unknown> {
   params: Partial<Record<string, string>>;
   query: Query;
   request: FastifyRequest;
@@ -38,7 +38,7 @@ export function register(app: FastifyInstance, routes: readonly Route[]): void {
       ...(bodyLimit && { bodyLimit }),
       handler: async (request, reply) => {
         if (typeof replies[200] === 'string') reply.type(replies[200]);
-        const params = request.params as Call['params'];
+        const params = request.params as RouteContext['params'];
         return await definition.handle({
           params,
           query: query ? validate(query, request.query, 'The query') : {},

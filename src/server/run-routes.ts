@@ -8,7 +8,7 @@ import { renderHtml, REPORT_POLICY } from '../publish/formats/html.js';
 import { renderJunit } from '../publish/formats/junit.js';
 import { renderMarkdown } from '../publish/formats/markdown.js';
 import { HttpError } from './http-error.js';
-import { describeActive, reportOf, runOf } from './lookup.js';
+import { describeActive, requireReport, requireRun } from './lookup.js';
 import { activeRun, pageOfRun, runId, type PageOfRun } from './replies.js';
 import { report } from './report-schema.js';
 import { route, type Route } from './route.js';
@@ -24,7 +24,7 @@ export function runRoutes(daemon: Daemon): Route[] {
       summary: "A run's report, or its progress",
       replies: { 200: report, 202: activeRun },
       handle: ({ params, reply }) => {
-        const run = runOf(daemon, params);
+        const run = requireRun(daemon, params);
         return runs.report(run.id) ?? reply.code(202).send(describeActive(daemon, run));
       },
     }),
@@ -33,7 +33,7 @@ export function runRoutes(daemon: Daemon): Route[] {
       path: '/api/runs/:id/log',
       summary: "A run's log so far",
       replies: { 200: TEXT },
-      handle: ({ params }) => logs.read(runOf(daemon, params).id),
+      handle: ({ params }) => logs.read(requireRun(daemon, params).id),
     }),
     route({
       method: 'GET',
@@ -42,7 +42,7 @@ export function runRoutes(daemon: Daemon): Route[] {
       query: z.object({ path: z.string(), profile: z.string().default('mobile') }),
       replies: { 200: pageOfRun },
       handle: ({ params, query }): PageOfRun => {
-        const { id, site, pages } = reportOf(daemon, params);
+        const { id, site, pages } = requireReport(daemon, params);
         const page = pages.find((candidate) => keyOf(candidate) === keyOf(query));
         if (!page)
           throw new HttpError(
@@ -58,7 +58,7 @@ export function runRoutes(daemon: Daemon): Route[] {
       summary: 'Makes a run the baseline',
       replies: { 200: runId.extend({ site: z.string() }) },
       handle: ({ params }) => {
-        const { id, site } = runOf(daemon, params);
+        const { id, site } = requireRun(daemon, params);
         try {
           daemon.accept(id);
         } catch (error) {
@@ -73,7 +73,7 @@ export function runRoutes(daemon: Daemon): Route[] {
       summary: 'Calls off a run that waits or is under way',
       replies: { 202: runId },
       handle: ({ params, reply }) => {
-        const { id } = runOf(daemon, params);
+        const { id } = requireRun(daemon, params);
         if (!daemon.cancel(id))
           throw new HttpError(409, `Run ${id} is not waiting or running in this daemon.`);
         return reply.code(202).send({ id });
@@ -101,7 +101,7 @@ function fileRoutes(daemon: Daemon): Route[] {
         replies: { 200: type },
         handle: ({ params, reply }) => {
           reply.header('content-security-policy', REPORT_POLICY);
-          return render(reportOf(daemon, params));
+          return render(requireReport(daemon, params));
         },
       }),
     ),

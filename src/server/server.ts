@@ -8,7 +8,7 @@ import type { Dispatcher } from '../fleet/dispatcher.js';
 import { eventStreamRoute } from './event-stream.js';
 import { fleetRoutes } from './fleet-routes.js';
 import { guard } from './guard.js';
-import { hookRoute } from './hooks.js';
+import { webhookRoute } from './hooks.js';
 import { HttpError } from './http-error.js';
 import { monitoringRoutes } from './monitoring.js';
 import { openApi } from './openapi.js';
@@ -55,7 +55,7 @@ export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null)
     ...monitoringRoutes(daemon, dispatcher?.taskBoard),
     ...siteRoutes(daemon),
     ...runRoutes(daemon),
-    hookRoute(daemon),
+    webhookRoute(daemon),
     eventStreamRoute(events),
     {
       method: 'GET',
@@ -75,7 +75,7 @@ export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null)
     const reason = codeOf(error) === 'EADDRINUSE' ? 'the port is taken' : messageOf(error);
     throw new UsageError(`Cannot listen on ${host}:${port}: ${reason}. Set "server.port", or pass --port.`);
   }
-  // Links in messages need the port that was really taken.
+  // Links in messages need the bound port, which differs if the config says 0.
   config.server.port = (app.server.address() as AddressInfo).port;
   return { url: serverUrl({ ...config.server, publicUrl: undefined }), close: () => app.close() };
 }

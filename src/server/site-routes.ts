@@ -5,7 +5,7 @@ import { UsageError } from '../errors.js';
 import { byUrgency, type Report, keyOf } from '../model/report.js';
 import { renderBadge } from '../publish/formats/badge.js';
 import { HttpError } from './http-error.js';
-import { describeActive, siteOf } from './lookup.js';
+import { describeActive, requireSite } from './lookup.js';
 import {
   commitVerdict,
   history,
@@ -40,7 +40,7 @@ export function siteRoutes(daemon: Daemon): Route[] {
       query: z.object({ limit: limit.default(50), before: z.coerce.number().int().min(1).optional() }),
       replies: { 200: z.object({ runs: z.array(runSummary), nextBefore: z.number().nullable() }) },
       handle: ({ params, query }) => {
-        const found = runs.list(siteOf(daemon, params).name, { ...query, limit: query.limit + 1 });
+        const found = runs.list(requireSite(daemon, params).name, { ...query, limit: query.limit + 1 });
         return {
           runs: found.slice(0, query.limit),
           nextBefore: found.length > query.limit ? found[query.limit - 1]?.id : null,
@@ -53,7 +53,7 @@ export function siteRoutes(daemon: Daemon): Route[] {
       summary: 'Asks for a run of the newest revision',
       replies: { 202: runId },
       handle: ({ params, reply }) => {
-        const id = daemon.requestRun(siteOf(daemon, params).name, 'api');
+        const id = daemon.requestRun(requireSite(daemon, params).name, 'api');
         return reply.code(202).header('location', `/api/runs/${id}`).send({ id });
       },
     }),
@@ -62,7 +62,7 @@ export function siteRoutes(daemon: Daemon): Route[] {
       path: '/api/sites/:site/latest',
       summary: 'The last report of the main branch that has pages',
       replies: { 200: report.nullable() },
-      handle: ({ params }) => lastAudit(siteOf(daemon, params).name),
+      handle: ({ params }) => lastAudit(requireSite(daemon, params).name),
     }),
     route({
       method: 'GET',
@@ -74,12 +74,12 @@ export function siteRoutes(daemon: Daemon): Route[] {
         limit: limit.default(100),
       }),
       replies: { 200: history },
-      handle: ({ params, query: { path, profile, limit: most } }): History => {
-        const { name } = siteOf(daemon, params);
+      handle: ({ params, query: { path, profile, limit: maxRuns } }): History => {
+        const { name } = requireSite(daemon, params);
         const page = path === undefined ? lastAudit(name)?.pages.toSorted(byUrgency)[0] : { path, profile };
         return {
           page: page ? { path: page.path, profile: page.profile } : null,
-          runs: runs.history(name, page ? keyOf(page) : '', most),
+          runs: runs.history(name, page ? keyOf(page) : '', maxRuns),
         };
       },
     }),
@@ -90,7 +90,7 @@ export function siteRoutes(daemon: Daemon): Route[] {
       open: daemon.services.config.server.publicBadges,
       replies: { 200: 'image/svg+xml' },
       handle: ({ params }) =>
-        renderBadge(runs.summary(runs.latest(siteOf(daemon, params).name)?.id)?.standing),
+        renderBadge(runs.summary(runs.latest(requireSite(daemon, params).name)?.id)?.standing),
     }),
     gateRoute(daemon),
   ];
@@ -112,7 +112,7 @@ function overviews(daemon: Daemon): SiteOverview[] {
   }));
 }
 
-/** Only a pass has a status below 400, so `curl --fail` is a whole deploy gate. */
+/** Only a pass has a status below 400, so `curl --fail` works as a deploy gate. */
 function gateRoute(daemon: Daemon): Route {
   const { runs } = daemon.services.store;
   return route({
@@ -122,12 +122,12 @@ function gateRoute(daemon: Daemon): Route {
     query: z.object({ wait: z.coerce.number().min(0).max(3600).default(0) }),
     replies: { 200: commitVerdict, 412: commitVerdict },
     handle: async ({ params, query, request, reply }) => {
-      const [{ name }, { commit = '' }] = [siteOf(daemon, params), params];
+      const [{ name }, { commit = '' }] = [requireSite(daemon, params), params];
       if (!/^[0-9a-f]{7,64}$/i.test(commit))
         throw new UsageError(`"${commit}" is not a commit hash of at least 7 digits.`);
       const deadline = performance.now() + query.wait * 1000;
-      const isOver = (): boolean => performance.now() >= deadline || request.socket.destroyed;
-      while (!isOver() && runs.ofCommit(name, commit) === undefined)
+      const shouldStop = (): boolean => performance.now() >= deadline || request.socket.destroyed;
+      while (!shouldStop() && runs.ofCommit(name, commit) === undefined)
         await sleep(250, undefined, { ref: false });
       const run = runs.summary(runs.ofCommit(name, commit));
       if (!run) throw new HttpError(404, `No run has judged ${commit} yet.`);

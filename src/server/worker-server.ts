@@ -21,17 +21,17 @@ export async function startWorkerServer(
   app.get('/metrics', async (_request, reply) =>
     reply.type(METRICS_CONTENT_TYPE).send(await renderWorkerMetrics(worker)),
   );
-  let problem: unknown;
+  let listenError: unknown;
   for (const port of ports) {
-    problem = await app.listen({ host: server.host, port }).then(
+    listenError = await app.listen({ host: server.host, port }).then(
       () => null,
       (error: unknown) => error,
     );
-    if (problem) continue;
+    if (listenError) continue;
     return {
       url: serverUrl({ ...server, publicUrl: undefined, port: (app.server.address() as AddressInfo).port }),
       close: () => app.close(),
     };
   }
-  throw new UsageError(`Cannot listen on ${server.host}: ${messageOf(problem)}. Pass another --port.`);
+  throw new UsageError(`Cannot listen on ${server.host}: ${messageOf(listenError)}. Pass another --port.`);
 }

@@ -16,7 +16,7 @@ import { never, useServices } from '../support/services.js';
 const sent = ({ seen }) =>
   seen.map(({ url, headers }) => [url, headers.authorization, headers['x-key'], headers.cookie]);
 
-it('login signs in with PKCE, and each refresh token is used once and kept for its owner alone', async () => {
+it('login signs in with PKCE, and each refresh token is used once and stored with owner-only permissions', async () => {
   const { state, tokenUrl, authorizeUrl } = await oauthProvider();
   const auth = { oauth: { tokenUrl, authorizeUrl, clientId: 'client' } };
   const dir = folder({ 'config.json': configOf({ source: { path: '.' }, auth }) });
@@ -52,7 +52,7 @@ it('login signs in with PKCE, and each refresh token is used once and kept for i
 needs('browser')('credentials', () => {
   const { page } = useServices();
 
-  it('go to their own origin alone, also across a redirect, and show in no report', async () => {
+  it('are sent only to their own origin, even across a redirect, and appear in no report', async () => {
     const other = await listen((_, response) => response.end());
     const site = await listen(({ url }, response) => {
       if (url !== '/') return response.writeHead(302, { location: `${other.url}/landed` }).end();
@@ -78,7 +78,7 @@ needs('browser')('credentials', () => {
     expect(warning(result, 'script-error')).toContain('Stored: [secret]');
   });
 
-  it("of a client are fetched once, and reach a built site's API", async () => {
+  it("from the client credentials grant are fetched once, and reach a built site's API", async () => {
     const { state, tokenUrl } = await oauthProvider();
     const api = await listen((_, response) => response.end());
     const run = (clientSecret) =>

@@ -57,7 +57,7 @@ describe('usage', () => {
     });
   });
 
-  it('init writes what it detects, and replaces a config only when told to', async () => {
+  it('init writes what it detects, and replaces a config only with --force', async () => {
     const dir = folder({ 'My Döcs/mkdocs.yml': 'site_name: A\nsite_url: https://a.example/docs/' });
     expect((await vitalsd(['init', 'My Döcs'], dir)).stdout).toContain('Found MkDocs');
     expect(JSON.parse(read(dir, 'My Döcs/vitalsd.config.json')).sites).toEqual([

@@ -9,7 +9,7 @@ const rendered = (trigger, changes = {}) =>
     findings: [{ key: 'unknown', cause: null, creep: false, pages: [], culprit: null, range, ...changes }],
   });
 
-it('gives the command that narrows a range of commits, where nothing else will', () => {
+it('suggests the bisect command only when the daemon will not bisect', () => {
   expect(rendered('cli')).toContain('vitalsd bisect aaaaaaa bbbbbbb');
   for (const text of [rendered('poll'), rendered('cli', { creep: true }), rendered('cli', { range: null })])
     expect(text).not.toContain('bisect');

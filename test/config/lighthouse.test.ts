@@ -67,7 +67,7 @@ it.each([
   ['.lighthouserc.yml', `# Ours\r\nci: ${JSON.stringify(ci)}\r\n`],
   ['lighthouserc.js', `module.exports = ${JSON.stringify({ ci })}`],
   ['.lighthouserc.cjs', 'module.exports = { ci: { extends: "./base.json" } }'],
-])('init imports %s, and lists all that has no equivalent', async (name, content) => {
+])('init imports %s, and lists the settings that have no equivalent', async (name, content) => {
   const dir = folder({ [name]: content, 'base.json': { ci }, 'index.html': html() });
   const { stdout } = await vitalsd(['init', '--url', 'https://www.example.com/docs/'], dir);
   expect(JSON.parse(read(dir, 'vitalsd.config.json')).sites[0]).toMatchObject({

@@ -56,7 +56,7 @@ describe('a config', () => {
     expect(load(content).sites[0].pages).toEqual([{ path: '/café/' }]);
   });
 
-  it('reads the environment, and takes note of secrets', () => {
+  it('reads the environment, and records secrets', () => {
     const env = { TOKEN: 'sesame-open', PORT: '81', KEY: 'cms-key-123' };
     const build = { command: 'echo $${HOME} ${MODE:-fast}', env: { KEY: '${KEY}' } };
     const config = load({ server: { token: '${TOKEN}', port: '${PORT}' }, ...withSite({ build }) }, env);
@@ -118,7 +118,7 @@ describe('a config', () => {
     expect(() => load(content)).toThrow(message);
   });
 
-  it('is looked for as vitalsd.config.json, then config.json', () => {
+  it('is found as vitalsd.config.json, then config.json', () => {
     const dir = folder();
     expect(() => findConfig(undefined, dir)).toThrow('vitalsd init');
     expect(findConfig(undefined, write(dir, { 'config.json': {} }))).toBe(join(dir, 'config.json'));

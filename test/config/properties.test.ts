@@ -8,7 +8,7 @@ import { folder, write } from '../support/files.js';
 
 const SITE = { name: 'site', source: { path: '.' } };
 
-it('answers any value under any key with a config or a usage error', () => {
+it('returns a config or a usage error for any value under any key', () => {
   const anyOf = (schema) =>
     fc.dictionary(fc.constantFrom(...Object.keys(schema.shape)), fc.jsonValue(), { maxKeys: 2 });
   const configs = fc.oneof(
@@ -19,7 +19,7 @@ it('answers any value under any key with a config or a usage error', () => {
     try {
       return parseConfig(value, '/', 'test').sites.length > 0;
     } catch (error) {
-      // The schema library's own messages name no remedy.
+      // The schema library's own messages do not say how to fix the error.
       return (error instanceof UsageError && !/(: |must be )(Invalid|Too) /.test(error.message)) || error;
     }
   };
@@ -29,7 +29,7 @@ it('answers any value under any key with a config or a usage error', () => {
   );
 });
 
-it('reads the same config from a file, however that was saved', () => {
+it('reads the same config from a file, in any encoding', () => {
   const dir = folder();
   const encodings = fc.constantFrom(
     (text) => Buffer.from(text),

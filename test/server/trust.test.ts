@@ -10,7 +10,7 @@ import { html } from '../support/pages.js';
 import { repository } from '../support/repository.js';
 
 needs('browser', 'git')('trust', () => {
-  it('builds the configured source and branch, whatever a signed hook names', async () => {
+  it('builds the configured source and branch, whatever a signed webhook names', async () => {
     const [own, other] = [repository({ 'src/index.html': html() }), repository({ 'src/other.html': html() })];
     own.git('branch', 'stranger');
     const site = {
@@ -73,7 +73,7 @@ needs('browser', 'git')('trust', () => {
     ).not.toContain(env.KEY);
   });
 
-  it('takes names and messages for text, in SQL, on command lines and on a terminal', async () => {
+  it('treats names and messages as plain text, in SQL, on command lines and on a terminal', async () => {
     const marker = join(folder(), 'ran');
     const [name, branch] = ["x'); DROP TABLE runs;--$(id)", `a;touch$IFS${marker};b`];
     const repo = repository({ 'src/index.html': html() });

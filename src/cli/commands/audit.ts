@@ -23,7 +23,7 @@ export default function audit(invocation: Invocation): Promise<number> {
   );
 }
 
-/** With pages, the address is their base; without, it is the one page. */
+/** If pages are configured, the URL is their base. Otherwise it is the only page. */
 function liveSite(site: Site, url: URL): Site {
   if (site.pages) return { ...site, url: url.href };
   return { ...site, url: url.origin, pages: [{ path: url.pathname + url.search + url.hash }] };

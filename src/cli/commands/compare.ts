@@ -14,9 +14,9 @@ export default function compare(invocation: Invocation): Promise<number> {
   const [base = '', head = ''] = args;
   const folders = [base, head].filter((name) => statSync(name, { throwIfNoEntry: false })?.isDirectory());
   if (folders.length === 2) {
-    const ends = { base: resolve(base), head: resolve(head) };
+    const dirs = { base: resolve(base), head: resolve(head) };
     return measure(invocation, optionalConfigFrom(flags), withTempServices, (services, site, signal) =>
-      compareFolders(services, site, ends, signal),
+      compareFolders(services, site, dirs, signal),
     );
   }
   return measure(
@@ -32,7 +32,7 @@ function configForRefs(flags: Flags, notFolder: string): Config {
     return configFrom(flags);
   } catch (error) {
     throw new UsageError(
-      `"${notFolder}" is not a folder, and to compare git refs takes a config. ${messageOf(error)}`,
+      `"${notFolder}" is not a folder, and comparing git refs needs a config. ${messageOf(error)}`,
     );
   }
 }

@@ -36,12 +36,12 @@ export default async function doctor(invocation: Invocation): Promise<number> {
 
 /** With no usable config, the machine is still checked, with the defaults. */
 function checkConfig(flags: Flags): { config: Config; check: Check } {
-  const without = (status: Check['status'], detail: string): { config: Config; check: Check } => ({
+  const withDefaults = (status: Check['status'], detail: string): { config: Config; check: Check } => ({
     config: optionalConfigFrom({ ...flags, config: undefined }),
     check: { name: 'config', status, detail },
   });
   if (flags.config === undefined && !CONFIG_NAMES.some((name) => existsSync(name))) {
-    return without('warn', 'None here. "vitalsd init" writes one.');
+    return withDefaults('warn', 'None here. "vitalsd init" writes one.');
   }
   try {
     const config = configFrom(flags);
@@ -54,6 +54,6 @@ function checkConfig(flags: Flags): { config: Config; check: Check } {
       },
     };
   } catch (error) {
-    return without('fail', messageOf(error));
+    return withDefaults('fail', messageOf(error));
   }
 }

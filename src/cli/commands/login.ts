@@ -18,23 +18,23 @@ export default async function login({ flags, secrets }: Invocation): Promise<num
   );
   if (providers.size === 0) {
     throw new UsageError(
-      `The site "${site.name}" has nothing to sign in to. That takes "auth.oauth" with an "authorizeUrl".`,
+      `The site "${site.name}" has nothing to sign in to. Signing in needs "auth.oauth" with an "authorizeUrl".`,
     );
   }
   prepareDataFolder(config.dataDir);
   const signal = abortOn('SIGINT', 'SIGTERM', 'SIGHUP');
-  const say = (text: string): void => void process.stdout.write(`${text}\n`);
+  const print = (text: string): void => void process.stdout.write(`${text}\n`);
   for (const options of providers.values()) {
     const grant = await signIn(
       options,
-      (url) => say(`Open this address in a browser on this machine:\n\n${url}\n`),
+      (url) => print(`Open this URL in a browser on this machine:\n\n${url}\n`),
       signal,
     );
     await tokensIn(config, secrets).save(options, grant);
-    say(
+    print(
       grant.refreshToken === null
         ? 'Signed in. The provider gave no refresh token, so this will expire; the scope "offline_access" often asks for one.'
-        : 'Signed in. Runs will renew the token by themselves.',
+        : 'Signed in. Runs will renew the token automatically.',
     );
   }
   return 0;

@@ -20,28 +20,28 @@ export default async function worker(invocation: Invocation): Promise<number> {
   const config = configFrom({ ...invocation.flags, port: undefined });
   const { redis, name } = config.queue;
   if (!redis) throw new UsageError('A worker needs "queue.redis" in its config, as its dispatcher has.');
-  const { slot, dir, release } = takeCache(config.dataDir);
+  const { slot, dir, release } = lockFreeCache(config.dataDir);
   const stopping = abortOn('SIGINT', 'SIGTERM');
   await withOutputs(invocation, (outputs) =>
     withBrowser({ ...config, dataDir: dir }, outputs, dir, async (services) => {
-      const member = new FleetWorker(
+      const fleetWorker = new FleetWorker(
         { ...services, machine: `${hostname()}-${process.pid}` },
         new DispatcherClient(config),
       );
       const server = await startWorkerServer(
-        member,
+        fleetWorker,
         config,
         port === undefined ? [FIRST_PORT + slot, 0] : [port],
       );
       services.log.info({ url: server.url }, `Listening on ${server.url}`);
-      await member.run({ redis, name }, stopping).finally(server.close);
+      await fleetWorker.run({ redis, name }, stopping).finally(server.close);
     }),
   ).finally(release);
   return 0;
 }
 
-/** Workers on one machine each take the first cache that is free, so a restarted one finds its files again. */
-function takeCache(dataDir: string): { slot: number; dir: string; release: Release } {
+/** Workers on one machine each lock the first free cache folder, so a restarted worker reuses its files. */
+function lockFreeCache(dataDir: string): { slot: number; dir: string; release: Release } {
   prepareDataFolder(dataDir);
   for (let slot = 0; ; slot++) {
     const dir = join(dataDir, 'workers', String(slot));
