@@ -105,9 +105,8 @@ function overheadOf({ id, loads, timings }: Report): { ms: number; ownMs: number
   );
   store.db.close();
   const own = sum(
-    samples.map(
-      ({ metrics, resources, hurriedEndMs }) =>
-        hurriedEndMs ?? Math.max(metrics.lcp ?? 0, ...resources.map(({ endMs }) => endMs ?? 0)),
+    samples.map(({ metrics, resources }) =>
+      Math.max(metrics.lcp ?? 0, ...resources.map(({ endMs }) => endMs ?? 0)),
     ),
   );
   return { ms: Math.round(((timings.audit ?? NaN) - own) / loads), ownMs: Math.round(own / loads) };

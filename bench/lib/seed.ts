@@ -16,9 +16,11 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
   const refuse = (): Promise<never> => Promise.reject(new Error('Seeding only takes samples.'));
   const lab: Lab = {
     loads: 0,
+    probeCount: 0,
     width: 1,
+    probes: (pages) => Promise.resolve(pages.map(() => null)),
     browserVersion: () => Promise.resolve(sample.takenOn.browser),
-    samples: ({ path }, _edition, count) =>
+    samples: ({ target: { path } }, count) =>
       Promise.resolve(Array.from({ length: count }, () => ({ ...sample, asked: [path, '/site.css'] }))),
     pairs: refuse,
   };

@@ -17,12 +17,11 @@ export async function emulate(session: CDPSession, profile: Profile, browserVers
   if (cpuSlowdown > 1) await session.send('Emulation.setCPUThrottlingRate', { rate: cpuSlowdown });
 }
 
-export function throttlesNetwork({ latencyMs, download, upload }: Profile): boolean {
+function throttlesNetwork({ latencyMs, download, upload }: Profile): boolean {
   return latencyMs > 0 || download !== null || upload !== null;
 }
 
-/** It also applies to the requests that are under way. */
-export async function setNetwork(
+async function setNetwork(
   session: CDPSession,
   { latencyMs, download, upload }: Profile,
 ): Promise<void> {

@@ -1,10 +1,11 @@
-import { BUILT_IN_PROFILES, type Profile } from '../config/schema/profiles.js';
+import type { Profile } from '../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Credentials } from '../host/credentials.js';
+import type { Probe } from '../model/probe.js';
 import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../words.js';
-import { emulate, setNetwork, throttlesNetwork } from './emulate.js';
+import { emulate } from './emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence.js';
 import { readResults, type FrameResults } from './in-page/read-results.js';
 import type { ObservedShift } from './in-page/state.js';
@@ -13,14 +14,7 @@ import { settle } from './settle.js';
 import type { SettledState } from './settled-state.js';
 import { runSteps } from './steps.js';
 import { answerDialogs, signIn, type Tab } from './tab.js';
-import { UnthrottledTail, type Tail, tailOf } from './unthrottled-tail.js';
 import { Waiter } from './wait.js';
-
-/** What a page's first load showed, which speeds up later loads from the same snapshot. */
-export interface FirstLoadHints {
-  settledState: SettledState;
-  tail: Tail | null;
-}
 
 export interface LoadRequest {
   url: string;
@@ -28,7 +22,9 @@ export interface LoadRequest {
   settings: LoadSettings;
   credentials: readonly Credentials[];
   withScreenshot: boolean;
-  hints: FirstLoadHints | undefined;
+  /** Either lets the load end early: what an earlier load of the page settled in, or what its probe found to matter. */
+  settledState: SettledState | undefined;
+  needed: Probe['needed'];
   browserVersion: string;
   signal: AbortSignal;
 }
@@ -44,17 +40,17 @@ export interface Recording {
   exceptions: string[];
   dialogs: string[];
   inp: number | null;
-  hints: FirstLoadHints;
-  /** When the last byte really arrived, if the tail was unthrottled. */
-  unthrottledEnd: number | null;
   screenshot: Buffer | null;
 }
 
-/**
- * Loads one page in a fresh tab. Throws a Failure if it cannot be measured.
- * null: the page changed during its unthrottled tail, and must be loaded again with throttling throughout.
- */
-export function load(tab: Tab, request: LoadRequest): Promise<Recording | null> {
+/** A timed load, and how it ended. */
+export interface TimedRecording extends Recording {
+  /** null if it ended once it had what its probe needed, and so lacks the later requests. */
+  settledState: SettledState | null;
+}
+
+/** Loads one page in a fresh tab. Throws a Failure if it cannot be measured. */
+export function load(tab: Tab, request: LoadRequest): Promise<TimedRecording> {
   const { settings } = request;
   const waiter = new Waiter(settings.waitFor, tab);
   const late = (): Failure => timedOut(request, tab, waiter);
@@ -75,7 +71,7 @@ export function load(tab: Tab, request: LoadRequest): Promise<Recording | null> 
   });
 }
 
-async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<Recording | null> {
+async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<TimedRecording> {
   const { url, profile, settings, browserVersion, signal } = request;
   const { session, frames, network } = tab;
   await signIn(tab, request.credentials);
@@ -89,33 +85,23 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
       `${network.mainDocument()?.url ?? url} could not be loaded: ${reason}.`,
     );
   }
-  const unthrottledTail = unthrottledTailFor(tab, request);
-  const settledState = await settle({
-    frames,
-    network,
-    waiter,
-    known: request.hints?.settledState,
-    unthrottledTail,
-    signal,
-  });
+  const settledState = await settle({ frames, network, waiter, known: request.settledState, needed: request.needed, signal });
+  const recording = await readRecording(tab);
+  // The load metrics are final here, so nothing that follows can disturb them.
+  const image = request.withScreenshot ? await screenshot(tab) : null;
+  const inp = await runSteps(tab, settings.steps, signal);
+  return { ...recording, settledState, screenshot: image, inp, exceptions: [...tab.exceptions], dialogs: [...tab.dialogs] };
+}
 
-  const seen = network.ofLastNavigation().map((entry) => ({ ...entry }));
+/** Reads the requests and the performance entries of a page that has settled. */
+export async function readRecording({ frames, network, exceptions, dialogs }: Tab): Promise<Recording> {
+  const requests = network.ofLastNavigation().map((entry) => ({ ...entry }));
   const document = network.mainDocument();
   const main = await frames.run(frames.mainId, readResults);
   if (!main || !document)
     throw new Failure('collection-failed', 'The page loaded, but its metrics could not be read.');
 
-  const settled = { main, hasFrames: frames.childIds().length > 0, requests: seen };
-  const requests = unthrottledTail ? unthrottledTail.restore(settled) : seen;
-  if (!requests) return null;
-
-  const recording = {
-    main,
-    shifts: [...main.shifts],
-    nondeterministic: main.nondeterministic,
-    document,
-    requests,
-  };
+  const recording = { main, shifts: [...main.shifts], nondeterministic: main.nondeterministic, document, requests };
   for (const id of frames.childIds()) {
     const child = await frames.run(id, readResults);
     recording.nondeterministic ||= child?.nondeterministic ?? false;
@@ -126,29 +112,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
       recording.shifts.push({ time: onMainClock, score: score * share, element: `iframe > ${element}` });
     }
   }
-  // The load metrics are final here, so nothing that follows can disturb them.
-  const screenshotData = request.withScreenshot ? await screenshot(tab) : null;
-  const inp = await runSteps(tab, settings.steps, signal);
-  return {
-    ...recording,
-    hints: request.hints ?? { settledState, tail: tailOf(settled) },
-    unthrottledEnd: unthrottledTail?.hasBegun ? Math.max(...seen.map(({ end }) => end ?? 0)) : null,
-    screenshot: screenshotData,
-    inp,
-    exceptions: [...tab.exceptions],
-    dialogs: [...tab.dialogs],
-  };
-}
-
-/** Steps need the profile's network to the end. */
-function unthrottledTailFor(
-  { session }: Tab,
-  { hints, profile, settings }: LoadRequest,
-): UnthrottledTail | null {
-  if (!hints?.tail || !throttlesNetwork(profile) || settings.steps.length > 0) return null;
-  return new UnthrottledTail(hints.settledState, hints.tail, () =>
-    setNetwork(session, BUILT_IN_PROFILES.unthrottled),
-  );
+  return { ...recording, screenshot: null, inp: null, exceptions: [...exceptions], dialogs: [...dialogs] };
 }
 
 function timedOut({ settings: { timeoutMs } }: LoadRequest, tab: Tab, waiter: Waiter): Failure {

@@ -2,12 +2,18 @@ import type { CDPSession, Protocol } from 'puppeteer-core';
 
 /** One request as the browser saw it. Each hop of a redirect is a request of its own. */
 export interface Request {
+  /** Shared by the hops of a redirect. */
+  id: string;
   url: string;
   kind: Protocol.Network.ResourceType;
   isMainDocument: boolean;
   /** Shared by all requests that one navigation makes in its own frame. */
   loaderId: string;
   byScript: boolean;
+  priority: Protocol.Network.ResourcePriority;
+  /** The browser draws no frame while it is pending. */
+  blocksRendering: boolean;
+  isPrefetch: boolean;
   status: number | null;
   mimeType: string | null;
   error: string | null;
@@ -71,12 +77,20 @@ export class NetworkRecorder {
     const { requestId, redirectResponse, timestamp, request, type = 'Other' } = event;
     if (redirectResponse) this.#update(requestId, { ...answered(redirectResponse), end: timestamp * 1000 });
     if (!/^https?:/.test(request.url)) return;
+    // Older browsers do not report this.
+    const { renderBlockingBehavior: blocking } = event as { renderBlockingBehavior?: string };
     const entry: Request = {
+      id: requestId,
       url: request.url,
       kind: type,
       isMainDocument: type === 'Document' && event.frameId === this.mainFrameId,
       loaderId: event.loaderId,
       byScript: event.initiator.type === 'script',
+      priority: request.initialPriority,
+      blocksRendering: blocking === 'Blocking',
+      isPrefetch: Object.entries(request.headers).some(
+        ([name, value]) => /purpose$/i.test(name) && value.includes('prefetch'),
+      ),
       status: null,
       mimeType: null,
       error: null,
@@ -121,4 +135,8 @@ function answered(response: Protocol.Network.Response): Partial<Request> {
       ? { arrived: at(timing.receiveHeadersStart), released: at(timing.receiveHeadersEnd) }
       : null,
   };
+}
+
+export function isContent({ kind }: Request): boolean {
+  return ['Document', 'Stylesheet', 'Script', 'Image', 'Font'].includes(kind);
 }

@@ -1,19 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { withDeadline } from '../deadline.js';
+import { withDeadline, attempt } from '../deadline.js';
 import { Failure } from '../errors.js';
+import type { Probe } from '../model/probe.js';
 import type { Frames } from './frames.js';
-import { readProgress, type Progress } from './in-page/read-progress.js';
-import type { NetworkRecorder, Request } from './network.js';
+import { readProgress, type Progress, awaitIdleThread } from './in-page/read-progress.js';
+import { type NetworkRecorder, type Request, isContent } from './network.js';
 import { settledStateOf, hasReached, type SettledState } from './settled-state.js';
-import type { UnthrottledTail } from './unthrottled-tail.js';
 import type { Waiter } from './wait.js';
 
 /** How long nothing must happen before a page counts as settled. */
 const QUIET_MS = 250;
+/** The shorter quiet period for a page that has all that its probe needed. */
+const PROBED_QUIET_MS = 100;
 /** The longer quiet period for a page that has loaded but not painted. */
 const UNPAINTED_QUIET_MS = 1000;
 /** For this long after load and first paint, whatever the page has scheduled is waited for. */
-const HORIZON_MS = 5000;
+export const HORIZON_MS = 5000;
 /** After `HORIZON_MS`, only downloads that begin within this further time are waited for. */
 const OVERTIME_MS = 10_000;
 /** A request with no data for this long may never end. */
@@ -30,22 +32,47 @@ export interface SettleOptions {
   waiter: Waiter;
   /** The settled state of an earlier load of the same page from the same snapshot. */
   known: SettledState | undefined;
-  unthrottledTail: UnthrottledTail | null;
+  needed: Probe['needed'];
   signal: AbortSignal;
 }
 
-/** Resolves once the page has nothing more to show. It throws as soon as the document turns out to have failed. */
-export async function settle(options: SettleOptions): Promise<SettledState> {
-  const { frames, network, known, unthrottledTail, signal } = options;
+/**
+ * Resolves once the page has nothing more to show, with null if its probe says so while requests or timers may be pending.
+ * It throws as soon as the document turns out to have failed.
+ */
+export async function settle(options: SettleOptions): Promise<SettledState | null> {
+  const { frames, network, known, signal } = options;
   for (;;) {
     await sleep(known ? POLL_MS / 2 : POLL_MS, undefined, { signal });
     requireDocument(network.mainDocument());
-    await unthrottledTail?.consider(network.ofLastNavigation(), () => pollFrame(frames, frames.mainId));
+    if (await hasWhatItNeeds(options)) {
+      await attempt(frames.run(frames.mainId, awaitIdleThread), 1000);
+      await frames.drawn(1000);
+      if (await hasWhatItNeeds(options)) return null;
+    }
     if (!(await checkSettled(options))) continue;
     await frames.drawn(1000);
     const settledState = await checkSettled(options);
     if (settledState) return settledState;
   }
+}
+
+/** Whether the page has come as far as the last paint, shift or long task of its probe. */
+async function hasWhatItNeeds({ frames, network, waiter, needed }: SettleOptions): Promise<boolean> {
+  if (!needed || frames.childIds().length > 0) return false;
+  const ended = network.ofLastNavigation().filter(({ end }) => end !== null);
+  const arrivals = new Map(ended.map(({ url, progressAt }) => [url, progressAt]));
+  const isUsed = (url: string): boolean => performance.now() - (arrivals.get(url) ?? Infinity) >= PROBED_QUIET_MS;
+  if (!needed.urls.every(isUsed)) return false;
+  const page = await pollFrame(frames, frames.mainId, needed.longestDelay);
+  return (
+    page !== null &&
+    page.largest === needed.largest &&
+    page.shifts >= needed.shifts &&
+    page.nextInMs === null &&
+    page.now - Math.max(page.lastActive, page.largestPaintAt) >= PROBED_QUIET_MS &&
+    (await waiter.holds())
+  );
 }
 
 /** null while the page has not settled. */
@@ -79,13 +106,13 @@ function isArriving(request: Request, document: Request): boolean {
   );
 }
 
-function pollFrame(frames: Frames, frameId: string): Promise<Progress | null> {
+function pollFrame(frames: Frames, frameId: string, longestDelay = Number.MAX_SAFE_INTEGER): Promise<Progress | null> {
   const stuck = (): Failure =>
     new Failure(
       'unresponsive',
       `A script kept the page busy for ${UNRESPONSIVE_MS / 1000} s. Look for an endless loop.`,
     );
-  return withDeadline(frames.run(frameId, readProgress), UNRESPONSIVE_MS, stuck);
+  return withDeadline(frames.run(frameId, readProgress, longestDelay), UNRESPONSIVE_MS, stuck);
 }
 
 /** Whether all frames and the network have been quiet for long enough. `now` is on the clock of the requests. */
@@ -132,10 +159,6 @@ function hasSettled(
     !justPainted &&
     !requests.some((request) => stillCounts(request) && busy(request))
   );
-}
-
-function isContent({ kind }: Request): boolean {
-  return ['Document', 'Stylesheet', 'Script', 'Image', 'Font'].includes(kind);
 }
 
 function mayShow({ kind }: Request): boolean {

@@ -29,3 +29,8 @@ export function hasReached(
     requests.length === settledState.requests
   );
 }
+
+/** The same as `Progress.largest`, from a finished load. */
+export function largestOf({ element, url }: { element: string; url: string }): string {
+  return `${element} ${url}`;
+}

@@ -13,6 +13,7 @@ export interface Tab {
   session: CDPSession;
   frames: Frames;
   network: NetworkRecorder;
+  workers: CDPSession[];
   /** Exceptions that the page's scripts did not catch. */
   exceptions: string[];
   consoleErrors: string[];
@@ -31,6 +32,7 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
     session,
     frames: new Frames(session, mainId),
     network: new NetworkRecorder(mainId),
+    workers: [],
     exceptions: [],
     consoleErrors: [],
     dialogs: [],
@@ -39,6 +41,7 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
   tab.network.listenTo(session);
   session.on('Target.attachedToTarget', ({ sessionId, targetInfo }) => {
     const child = session.connection()?.session(sessionId);
+    if (child && targetInfo.type === 'worker') tab.workers.push(child);
     if (child) void adopt(child, targetInfo.type, tab.network);
   });
   session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text } }) => {

@@ -2,7 +2,7 @@ import type { HostLog } from '../host/host.js';
 import { roundMetric, type ResourceType } from '../model/metrics.js';
 import type { Origin, Resource, Sample } from '../model/sample.js';
 import { displayUrl, type SiteUrl } from '../model/site-url.js';
-import { collectMetrics, finalTime, timeOriginOf, timeToFirstByte } from './collectors.js';
+import { collectMetrics, timeOriginOf, timeToFirstByte } from './collectors.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './load.js';
 import { isBrowserInitiated, overNetwork, type Request } from './network.js';
@@ -63,10 +63,6 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     usedChance: recording.nondeterministic,
     live: facts.log.live || facts.log.recorded,
     warnings: warningsOf(recording, resources, facts),
-    ...(lcp && { finalMs: Math.ceil(finalTime(recording)) }),
-    ...(recording.unthrottledEnd !== null && {
-      hurriedEndMs: Math.round(recording.unthrottledEnd - timeOrigin),
-    }),
   };
 }
 

@@ -15,6 +15,7 @@ export interface Flags {
   spa?: boolean;
   budget?: string;
   fresh?: boolean;
+  verdictOnly?: boolean;
   sandbox?: boolean;
   port?: number;
   json?: boolean;
@@ -58,6 +59,8 @@ export const FLAGS = {
   budget: () =>
     new Option('--budget <file>', "a Lighthouse budget.json, checked besides the config's budgets"),
   fresh: () => new Option('--fresh', 'load every page, changed or not'),
+  verdictOnly: () =>
+    new Option('--verdict-only', 'do not time a page that does the same work as its baseline'),
   sandbox: () => new Option('--no-sandbox', 'run Chromium without its sandbox, where the system forbids it'),
   port: () =>
     new Option('--port <port>', 'the port to listen on; 0 picks a free one').argParser(

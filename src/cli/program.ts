@@ -55,7 +55,7 @@ const COMMANDS: readonly CommandSpec[] = [
     summary: 'build and audit a site once, and record the run',
     description:
       'Builds a configured site, compares it with the baseline, records the run and exits with its verdict. Made for CI.',
-    flags: ['config', 'dataDir', 'site', 'ref', 'fresh', ...MEASURE_FLAGS],
+    flags: ['config', 'dataDir', 'site', 'ref', 'fresh', 'verdictOnly', ...MEASURE_FLAGS],
     examples: ['run', 'run --site docs --ref v2.1 --json > report.json'],
     load: () => import('./commands/run.js'),
   },
@@ -73,7 +73,7 @@ const COMMANDS: readonly CommandSpec[] = [
     summary: 'compare two built folders or two git refs',
     description:
       'Compares two built folders, which needs no config, or two git refs of a configured site. It records no run.',
-    flags: ['config', 'dataDir', 'site', ...MEASURE_FLAGS],
+    flags: ['config', 'dataDir', 'site', 'verdictOnly', ...MEASURE_FLAGS],
     examples: ['compare old/public public', 'compare main feature/hero --page /'],
     load: () => import('./commands/compare.js'),
   },

@@ -75,7 +75,7 @@ function cell({ metrics }: PageReport, name: MetricName): string {
 }
 
 function resultOf(page: PageReport): string {
-  const { error, comparison, status } = page;
+  const { error, comparison, reusedBecause } = page;
   if (error) return colors.yellow('error');
   const [name, change] = (comparison && leadMetric(comparison)) ?? [];
   const amount = name && change ? ` ${METRICS[name].label} ${formatChange(name, change.delta)}` : '';
@@ -90,7 +90,10 @@ function resultOf(page: PageReport): string {
     comparison && colorize[comparison.result](comparison.result + amount),
     breaksBudget(page) && colors.red('over budget'),
   ];
-  return (parts.filter(Boolean).join(', ') || 'ok') + (status === 'reused' ? colors.dim(' (reused)') : '');
+  return (
+    (parts.filter(Boolean).join(', ') || 'ok') +
+    (reusedBecause ? colors.dim(reusedBecause === 'identical' ? ' (reused)' : ' (equivalent)') : '')
+  );
 }
 
 const MAX_PAGES_PER_FINDING = 5;
@@ -158,13 +161,14 @@ function notes({ pages, warnings, removedPages, discovery }: Report): string {
   ].join('\n');
 }
 
-function footer({ id, commit, dirty, build, loads, timings }: Report): string {
+function footer({ id, commit, dirty, build, loads, probes, timings }: Report): string {
   return [
     id !== null && `run ${id}`,
     commit && `commit ${commit.slice(0, 7)}${dirty ? ' with uncommitted changes' : ''}`,
     build?.installMs && `install ${formatSeconds(build.installMs)}`,
     build && `build ${formatSeconds(build.durationMs)}`,
-    timings.audit !== undefined && `${plural(loads, 'load')} in ${formatSeconds(timings.audit)}`,
+    timings.audit !== undefined &&
+      `${plural(loads, 'load')}${probes > 0 ? `, ${probes} of them probes,` : ''} in ${formatSeconds(timings.audit)}`,
   ]
     .filter(Boolean)
     .join(' · ');

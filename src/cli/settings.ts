@@ -51,6 +51,7 @@ export function siteFrom(config: Config, flags: Flags): Site {
   return {
     ...site,
     ...flagOverrides,
+    ...(flags.verdictOnly && { verdictOnly: true }),
     url: flags.url ?? site.url,
     compare: flags.fresh ? { ...site.compare, reuseFor: 0 } : site.compare,
     pages: (chosen ?? site.pages)?.map((page) => ({ ...page, ...flagOverrides })),

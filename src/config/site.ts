@@ -34,6 +34,8 @@ export interface Triggers {
 export interface Site extends Omit<ParsedSite, 'source' | 'triggers'> {
   source: Source;
   triggers: Triggers;
+  /** Set by a flag: pages are timed only as far as the verdict needs it. */
+  verdictOnly?: boolean;
 }
 
 const DEFAULT_POLL_MS = 60_000;

@@ -15,6 +15,7 @@ import { Cancelled, type Job, RunQueue } from '../queue/queue.js';
 import { ALL_AUDITED } from '../store/baselines.js';
 import { tryLock, type Release } from '../store/lock.js';
 import type { RunRow } from '../store/runs.js';
+import { Retimer } from './retimer.js';
 import { Retries } from './retries.js';
 import { SiteTriggers } from './triggers.js';
 
@@ -32,6 +33,8 @@ export class Daemon {
   readonly #release: Release;
   readonly #sender: OutboxSender;
   readonly #retries = new Retries();
+  readonly #retimer: Retimer;
+  #activeRuns = 0;
   #changing: Promise<void> = Promise.resolve();
 
   /** `services.config` is replaced on a reload. */
@@ -48,6 +51,7 @@ export class Daemon {
       services.remote ? DISPATCHER_RUNS : 1,
     );
     this.#sender = outboxSenderOf(services);
+    this.#retimer = new Retimer(services, (site) => this.#trigger(site, 'retime'));
     services.events.subscribe((event) => {
       if (['revision', 'finished', 'amended'].includes(event.type)) this.#sender.wake();
       if (event.type !== 'progress' || event.runId === null) return;
@@ -61,7 +65,8 @@ export class Daemon {
     await this.#syncTriggers();
     // Only now, so that a run requested at startup merges with an interrupted run instead of following it.
     if (this.state !== 'starting') return;
-    this.queue.start((job, signal) => this.#handle(job, signal));
+    this.#retimer.resume();
+    this.queue.start((job, signal) => this.#withoutRetiming(() => this.#handle(job, signal)));
     this.#sender.wake();
     this.state = 'ready';
   }
@@ -119,12 +124,22 @@ export class Daemon {
   async stop(): Promise<void> {
     this.state = 'stopping';
     this.#retries.stop();
-    await Promise.all([this.queue.close(), this.#syncTriggers(), this.#sender.stop()]);
+    await Promise.all([this.queue.close(), this.#retimer.pause(), this.#syncTriggers(), this.#sender.stop()]);
     this.#release();
   }
 
   #enqueue({ site, preview }: Omit<Job, 'runId'>, createRun: () => number): Job {
     return this.queue.enqueue(`${site} ${preview ?? ''}`, () => ({ runId: createRun(), site, preview }));
+  }
+
+  async #withoutRetiming(run: () => Promise<void>): Promise<void> {
+    this.#activeRuns++;
+    try {
+      await this.#retimer.pause();
+      await run();
+    } finally {
+      if (--this.#activeRuns === 0 && this.state === 'ready') this.#retimer.resume();
+    }
   }
 
   async #handle({ runId, site: name, preview }: Job, signal: AbortSignal): Promise<void> {

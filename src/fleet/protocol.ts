@@ -6,12 +6,14 @@ import type { Site } from '../config/site.js';
 import type { Notice } from '../errors.js';
 import type { Pair } from '../judge/stats/decide.js';
 import type { StoppingRule } from '../judge/stats/pairs.js';
+import type { Probe } from '../model/probe.js';
 import type { Evidence, Report } from '../model/report.js';
 import type { Sample } from '../model/sample.js';
 import type { SiteVersion } from '../model/site-version.js';
 import type { Blob } from '../model/snapshot.js';
 import type { Target } from '../pages/target.js';
 import type { RunEvent } from '../pipeline/events.js';
+import type { PageVersion } from '../pipeline/measure/lab.js';
 
 // The messages between a dispatcher and its workers. Both run the same version, so this is not a public format.
 
@@ -24,16 +26,20 @@ export type Manifest = [name: string, blob: Blob][];
 export type Folder = 'blobs' | 'evidence';
 export type SiteVersionRef = Omit<SiteVersion, 'snapshot'> & { snapshot: string | null };
 
+export type PageRef = Omit<PageVersion, 'siteVersion'> & { siteVersion: SiteVersionRef };
+
 export type TaskSpec =
   | { kind: 'build'; site: Site; commit: string }
-  | { kind: 'samples'; target: Target; siteVersion: SiteVersionRef; count: number; withScreenshot: boolean }
-  | {
-      kind: 'pairs';
-      target: Target;
-      base: SiteVersionRef;
-      candidate: SiteVersionRef;
-      stoppingRule: StoppingRule;
-    };
+  | { kind: 'probes'; pages: PageRef[] }
+  | { kind: 'samples'; page: PageRef; count: number; withScreenshot: boolean }
+  | { kind: 'pairs'; pages: Record<keyof Pair, PageRef>[]; stoppingRule: StoppingRule };
+
+/** The pages that a task loads. */
+export function targetsIn(spec: TaskSpec): Target[] {
+  if (spec.kind === 'build') return [];
+  if (spec.kind === 'samples') return [spec.page.target];
+  return spec.pages.map((page) => ('base' in page ? page.base : page).target);
+}
 
 export interface Assignment {
   order: TaskSpec;
@@ -44,6 +50,7 @@ export interface Assignment {
 /** Its files have been uploaded before it is sent. */
 export interface Outcome {
   loads: number;
+  probes?: (Probe | null)[];
   samples?: Sample[];
   pairs?: Pair[];
   built?: { manifest: Manifest; warnings: Notice[] };

@@ -1,25 +1,28 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { snapshotOf, type SnapshotResult } from '../build/snapshot.js';
 import type { Site } from '../config/site.js';
 import { Failure } from '../errors.js';
 import type { Pair } from '../judge/stats/decide.js';
 import type { StoppingRule } from '../judge/stats/pairs.js';
+import type { Probe } from '../model/probe.js';
 import type { Sample } from '../model/sample.js';
-import type { SiteVersion } from '../model/site-version.js';
-import type { Target } from '../pages/target.js';
 import type { RunEvent } from '../pipeline/events.js';
-import type { Lab, Remote } from '../pipeline/measure/lab.js';
+import type { Lab, Remote, PagePair, PageVersion } from '../pipeline/measure/lab.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
 import type { RunLog } from '../pipeline/run-log.js';
-import type { SiteVersionRef, TaskSpec, Outcome } from './protocol.js';
+import type { TaskSpec, Outcome, PageRef } from './protocol.js';
 import type { TaskBoard } from './task-board.js';
 
+/** Even, so that the two sides of a repeated probe stay on one machine. */
+const PROBES_A_TASK = 8;
 const NO_WORKERS = 'No worker is connected. The run waits until "vitalsd worker" is started';
 
 /** Turns one run's builds and loads into tasks for the workers. */
 export class RemoteRun implements Remote, Lab {
   loads = 0;
+  probeCount = 0;
   readonly width = 64;
   readonly lab = this;
 
@@ -49,35 +52,41 @@ export class RemoteRun implements Remote, Lab {
     return { snapshot: snapshotOf(built?.manifest ?? []), warnings: built?.warnings ?? [] };
   }
 
-  async samples(
-    target: Target,
-    siteVersion: SiteVersion,
-    count: number,
-    withScreenshot: boolean,
-  ): Promise<Sample[]> {
-    const spec: TaskSpec = {
-      kind: 'samples',
-      target,
-      siteVersion: refOf(siteVersion),
-      count,
-      withScreenshot,
-    };
-    return (await this.#submit(() => spec, [siteVersion])).samples ?? [];
+  async probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]> {
+    const batches = Array.from({ length: Math.ceil(pages.length / PROBES_A_TASK) }, (_, index) =>
+      pages.slice(index * PROBES_A_TASK, (index + 1) * PROBES_A_TASK),
+    );
+    const probes = await pLimit(this.width).map(batches, async (batch) => {
+      const outcome = await this.#submit(() => ({ kind: 'probes', pages: batch.map(refOf) }), batch).catch(
+        (error: unknown) => {
+          if (error instanceof Failure) return null;
+          throw error;
+        },
+      );
+      this.probeCount += outcome?.loads ?? 0;
+      batch.forEach(() => onEach?.());
+      // A page without a probe is timed instead, and that task reports what is wrong.
+      return outcome?.probes ?? batch.map(() => null);
+    });
+    return probes.flat();
   }
 
-  async pairs(
-    target: Target,
-    { base, candidate }: Record<keyof Pair, SiteVersion>,
-    stoppingRule: () => StoppingRule,
-  ): Promise<Pair[]> {
-    const spec = (): TaskSpec => ({
-      kind: 'pairs',
-      target,
-      base: refOf(base),
-      candidate: refOf(candidate),
-      stoppingRule: stoppingRule(),
-    });
-    return (await this.#submit(spec, [base, candidate])).pairs ?? [];
+  async samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]> {
+    const spec: TaskSpec = { kind: 'samples', page: refOf(page), count, withScreenshot };
+    return (await this.#submit(() => spec, [page])).samples ?? [];
+  }
+
+  async pairs(pages: readonly PagePair[], stoppingRule: () => StoppingRule): Promise<Pair[]> {
+    const refs = pages.map(({ base, candidate }) => ({ base: refOf(base), candidate: refOf(candidate) }));
+    const spec = (): TaskSpec => ({ kind: 'pairs', pages: refs, stoppingRule: stoppingRule() });
+    return (
+      (
+        await this.#submit(
+          spec,
+          pages.flatMap(({ base, candidate }) => [base, candidate]),
+        )
+      ).pairs ?? []
+    );
   }
 
   async #awaitWorker(stage: 'build' | 'audit'): Promise<void> {
@@ -87,9 +96,9 @@ export class RemoteRun implements Remote, Lab {
     while (this.taskBoard.workers().length === 0) await sleep(200, undefined, { signal: this.signal });
   }
 
-  async #submit(spec: () => TaskSpec, siteVersions: readonly SiteVersion[]): Promise<Outcome> {
+  async #submit(spec: () => TaskSpec, pages: readonly PageVersion[]): Promise<Outcome> {
     const { runLog } = this;
-    const snapshots = siteVersions.flatMap(({ snapshot }) => snapshot ?? []);
+    const snapshots = pages.flatMap(({ siteVersion }) => siteVersion.snapshot ?? []);
     const request = {
       site: this.site.name,
       order: spec,
@@ -114,6 +123,6 @@ export class RemoteRun implements Remote, Lab {
   }
 }
 
-function refOf(siteVersion: SiteVersion): SiteVersionRef {
-  return { ...siteVersion, snapshot: siteVersion.snapshot?.id ?? null };
+function refOf({ siteVersion, ...page }: PageVersion): PageRef {
+  return { ...page, siteVersion: { ...siteVersion, snapshot: siteVersion.snapshot?.id ?? null } };
 }

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import type { TokenSource } from '../auth/tokens.js';
 import { snapshotOf } from '../build/snapshot.js';
 import { Failure, toNotice, type Notice } from '../errors.js';
@@ -5,6 +6,7 @@ import { planBuild } from '../generators/build-plan.js';
 import { hashOf } from '../hash.js';
 import type { SiteVersion } from '../model/site-version.js';
 import type { Snapshot } from '../model/snapshot.js';
+import type { PageVersion } from '../pipeline/measure/lab.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
 import { Sampler } from '../pipeline/measure/sampler.js';
 import { buildSnapshot } from '../pipeline/revision/build-snapshot.js';
@@ -12,7 +14,14 @@ import { checkOut, openRepository, resolveRef } from '../pipeline/revision/revis
 import { RunLog } from '../pipeline/run-log.js';
 import type { Services } from '../pipeline/services.js';
 import { DispatcherUnreachable, type DispatcherClient } from './dispatcher-client.js';
-import { type SiteVersionRef, LARGEST_FILE, type Manifest, type TaskSpec, type Outcome } from './protocol.js';
+import {
+  type SiteVersionRef,
+  LARGEST_FILE,
+  type Manifest,
+  type TaskSpec,
+  type Outcome,
+  type PageRef,
+} from './protocol.js';
 
 const CACHED_SNAPSHOTS = 16;
 
@@ -34,20 +43,20 @@ export class TaskRunner {
     const outcome: Outcome = { loads: 0 };
     try {
       if (spec.kind === 'build' && runLog) outcome.built = await this.#build(spec, runLog, signal);
-      if (spec.kind === 'samples') {
-        outcome.samples = await sampler.samples(
-          spec.target,
-          await this.#siteVersionOf(task, spec.siteVersion),
-          spec.count,
-          spec.withScreenshot,
-        );
-      }
+      // One after another, so that a snapshot is downloaded once.
+      const resolve = pLimit(1);
+      const pageOf = (ref: PageRef): Promise<PageVersion> =>
+        resolve(async () => ({ ...ref, siteVersion: await this.#siteVersionOf(task, ref.siteVersion) }));
+      if (spec.kind === 'probes')
+        outcome.probes = await sampler.probes(await Promise.all(spec.pages.map(pageOf)));
+      if (spec.kind === 'samples')
+        outcome.samples = await sampler.samples(await pageOf(spec.page), spec.count, spec.withScreenshot);
       if (spec.kind === 'pairs') {
-        const siteVersions = {
-          base: await this.#siteVersionOf(task, spec.base),
-          candidate: await this.#siteVersionOf(task, spec.candidate),
-        };
-        outcome.pairs = await sampler.pairs(spec.target, siteVersions, () => spec.stoppingRule);
+        const pages = spec.pages.map(async ({ base, candidate }) => {
+          const [from, to] = await Promise.all([pageOf(base), pageOf(candidate)]);
+          return { base: from, candidate: to };
+        });
+        outcome.pairs = await sampler.pairs(await Promise.all(pages), () => spec.stoppingRule);
       }
     } catch (error) {
       if (signal.aborted || error instanceof DispatcherUnreachable) throw error;

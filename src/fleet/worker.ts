@@ -5,7 +5,7 @@ import type { Services } from '../pipeline/services.js';
 import { takeJobs, type RedisAddress } from '../queue/redis.js';
 import { VERSION } from '../version.js';
 import type { DispatcherClient } from './dispatcher-client.js';
-import { HEARTBEAT_MS, type Assignment, type Heartbeat } from './protocol.js';
+import { HEARTBEAT_MS, type Assignment, type Heartbeat, targetsIn } from './protocol.js';
 import { TaskRunner } from './task-runner.js';
 
 /** Batches of log lines beyond this many are dropped while the dispatcher is unreachable. */
@@ -77,7 +77,9 @@ export class FleetWorker {
       this.#current = { id, controller, events: [] };
       secrets.add(assignment.secrets);
       log.info(
-        spec.kind === 'build' ? `Building ${spec.site.name}` : `Loading ${spec.target.path} (${spec.kind})`,
+        spec.kind === 'build'
+          ? `Building ${spec.site.name}`
+          : `Loading ${targetsIn(spec)[0]?.path} (${spec.kind})`,
       );
       const outcome = await this.#taskRunner.run(id, spec, controller.signal);
       // The end of the log has to arrive before the outcome does.

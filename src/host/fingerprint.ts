@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { hashOf } from '../hash.js';
-import type { Dependencies, Sample } from '../model/sample.js';
+import type { Dependencies } from '../model/measurement.js';
+import type { Sample } from '../model/sample.js';
 import { filePathOf, type SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { RULE_FILES } from './platforms/netlify.js';

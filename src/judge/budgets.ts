@@ -1,6 +1,6 @@
 import type { Budget } from '../config/schema/budget.js';
 import type { Notice } from '../errors.js';
-import { METRIC_NAMES, RESOURCE_GROUPS } from '../model/metrics.js';
+import { METRIC_NAMES, RESOURCE_GROUPS, METRICS, type MetricName } from '../model/metrics.js';
 import { bySpecificity, matchesPage } from '../model/page-glob.js';
 import type { BudgetCheck } from '../model/report.js';
 import { listSome } from '../words.js';
@@ -73,4 +73,20 @@ function checksOf(budget: Budget, summary: Summary): BudgetCheck[] {
       ...check(`requests.${group}`, budget.requests?.[group], summary.requests?.[group]),
     ]),
   ];
+}
+
+export function hasTimingBudget(budgets: readonly Budget[], page: BudgetedPage): boolean {
+  return budgets.some(
+    (budget) => appliesTo(budget, page) && METRIC_NAMES.some((name) => budget[name] !== undefined),
+  );
+}
+
+/** Whether a metric is within a quarter of its limit, or within 100 ms of it. */
+export function isBudgetNear(budgets: readonly Budget[], page: BudgetedPage, summary: Summary): boolean {
+  return checkBudgets(budgets, page, summary).some(
+    ({ metric, limit, value }) =>
+      metric in METRICS &&
+      value !== null &&
+      Math.abs(value - limit) <= Math.max(limit / 4, METRICS[metric as MetricName].unit === 'ms' ? 100 : 0),
+  );
 }

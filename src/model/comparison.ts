@@ -87,8 +87,10 @@ export interface Comparison {
   metrics: Partial<Record<MetricName, MetricComparison>>;
   /** The possible causes of a regression, the likeliest first. */
   causes: Cause[];
-  /** Why the page was compared under other settings than its own, or could not be compared. */
+  /** What a reader must know about how it was compared, or why it could not be. */
   caveat?: Notice;
+  /** Where it was confirmed with a group of pages: those that the pairs were taken of. The change is the group's. */
+  pairedPages?: string[];
 }
 
 export interface Culprit {
@@ -116,6 +118,11 @@ export interface Finding {
 export function isNotComparable(comparison: Comparison | null): boolean {
   return comparison?.caveat?.code === 'not-comparable';
 }
+
+export const PROBE_MISSED: Notice = {
+  code: 'probe-missed',
+  message: 'A probe had cleared this change, and timed loads have now found it.',
+};
 
 export const NEW_PAGE: Comparison = { result: 'new', against: 'baseline', metrics: {}, causes: [] };
 

@@ -1,13 +1,7 @@
+import type { Measurement } from './measurement.js';
 import { METRIC_NAMES, recordOf, type MetricName } from './metrics.js';
 import { outcomeOf, type Outcome, type PageReport } from './report.js';
-import {
-  typicalSample,
-  valuesOf,
-  type LargestPaint,
-  type Measurement,
-  type Resource,
-  type Screenshot,
-} from './sample.js';
+import { typicalSample, valuesOf, type LargestPaint, type Resource, type Screenshot } from './sample.js';
 
 /** One side of a page's comparison: all of its values, and the details of its median load. */
 export interface Side {

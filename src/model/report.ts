@@ -37,6 +37,8 @@ export interface Report {
   snapshot: { id: string; files: number; bytes: number } | null;
   timings: Partial<Record<Stage, number>>;
   loads: number;
+  /** How many of the loads were probes. */
+  probes: number;
   /** null where the config lists the pages. */
   discovery: Discovery | null;
   pages: PageReport[];
@@ -97,6 +99,8 @@ export interface PageReport {
   path: string;
   profile: string;
   status: 'measured' | 'reused' | 'error';
+  /** Why a reused page has stored timings: it has the same files, or its probe does the same work. */
+  reusedBecause?: 'identical' | 'equivalent' | undefined;
   metrics: Record<MetricName, MetricSummary | null>;
   lcp: LargestPaint | null;
   transferBytes: Record<ResourceGroup, number> | null;

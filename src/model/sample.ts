@@ -1,6 +1,5 @@
 import type { Notice } from '../errors.js';
 import type { LcpPart, MetricName, ResourceType } from './metrics.js';
-import type { SiteUrl } from './site-url.js';
 
 /** One request of a load. Times count from the start of the navigation. */
 export interface Resource {
@@ -63,36 +62,8 @@ export interface Sample {
   live: boolean;
   warnings: Notice[];
   takenOn: Origin;
-  /** When its last paint, shift or long task ended. Absent if it had no largest paint. */
-  finalMs?: number;
-  /** When the last byte arrived, if the tail was unthrottled. The tail's resources then carry the first load's times. */
-  hurriedEndMs?: number;
   /** Taken after the metrics were read, in one load of a page. */
   screenshot?: Screenshot;
-}
-
-export interface Dependencies {
-  /** The snapshot paths that any load requested. */
-  paths: string[];
-  /** Whether the page depends on those alone, on every asset and the files in `folders` too, or on all files. */
-  reach: 'asked' | 'assets' | 'all';
-  folders: string[];
-}
-
-/** The samples that were taken of one page of one snapshot. */
-export interface Measurement {
-  id: string;
-  /** null for a live site. */
-  snapshotId: string | null;
-  url: SiteUrl;
-  commit: string | null;
-  takenAt: number;
-  /** The hash of everything but the site that affects a sample: profile, settings, browser and vitalsd's version. */
-  conditions: string;
-  dependencies: Dependencies;
-  /** The hash of what the snapshot served to the page; null for a live site. */
-  fingerprint: string | null;
-  samples: Sample[];
 }
 
 export function valuesOf(samples: readonly Sample[], name: MetricName): number[] {

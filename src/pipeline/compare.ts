@@ -1,9 +1,7 @@
 import type { Site } from '../config/site.js';
 import { Failure, UsageError } from '../errors.js';
 import type { SiteVersion } from '../model/site-version.js';
-import { servedAs } from '../pages/served-as.js';
 import { GitHistory } from '../source/history.js';
-import { auditPages } from './audit/audit.js';
 import { baselineAt, NO_HISTORY } from './audit/baseline.js';
 import { bisect, type Step } from './bisect/bisect.js';
 import { blameAmong } from './bisect/blame.js';
@@ -121,19 +119,8 @@ function compareStage(
   base: SiteVersion,
   head: SiteVersion,
 ): Promise<void> {
-  const { measurer } = draft;
-  return auditStage(context, draft, head, { ...NO_HISTORY, baseline: baselineAt(base) }, async (all) => {
-    // Where the base has only a fallback for what is now a file, the page is new.
-    const targets = all.filter((target) => {
-      const before = servedAs(base.snapshot, target);
-      return before === 'file' || (before === 'route' && servedAs(head.snapshot, target) === 'route');
-    });
-    const { records } = await auditPages(context, {
-      measurer,
-      siteVersion: base,
-      targets,
-      history: NO_HISTORY,
-    });
-    return { ...NO_HISTORY, baseline: baselineAt(base, records) };
+  return auditStage(context, draft, head, {
+    ...NO_HISTORY,
+    baseline: { ...baselineAt(base), comparesRoutes: true },
   });
 }

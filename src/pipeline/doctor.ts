@@ -103,7 +103,7 @@ async function checkNoise(services: Services, signal: AbortSignal): Promise<Chec
     settings: DEFAULT_SETTINGS,
   };
   const siteVersion = { url: parseSiteUrl(PLACEHOLDER_ORIGIN), snapshot, commit: null };
-  const samples = await new Sampler(services, signal).samples(target, siteVersion, NOISE_LOADS, false);
+  const samples = await new Sampler(services, signal).samples({ target, siteVersion }, NOISE_LOADS, false);
   const values = valuesOf(samples, 'lcp');
   if (values.length < NOISE_LOADS)
     throw new Error('The browser draws no text. Install a font, such as fonts-liberation.');

@@ -46,6 +46,7 @@ export function emptyReport(run: { runId: number | null; site: string }, trigger
     snapshot: null,
     timings: {},
     loads: 0,
+    probes: 0,
     discovery: null,
     pages: [],
     findings: [],
@@ -74,7 +75,7 @@ export async function runStagesIntoReport(
     unaudited: ALL_AUDITED,
   };
   try {
-    await stages(draft);
+    await runLog.withHeartbeat(() => stages(draft));
   } catch (error) {
     if (signal.reason instanceof Cancelled) report.error = toNotice(signal.reason, 'cancelled');
     else if (signal.aborted || (error instanceof UsageError && trigger === 'cli')) throw error;
@@ -89,6 +90,7 @@ export async function runStagesIntoReport(
     snapshot: draft.snapshot && { id: draft.snapshot.id, files: sizes.length, bytes: sum(sizes) },
     timings: { ...runLog.timings },
     loads: draft.measurer.lab.loads,
+    probes: draft.measurer.lab.probeCount,
   };
   return { ...draft, report: services.secrets.redactAll(complete, IDENTIFIERS) };
 }
@@ -123,6 +125,8 @@ const IDENTIFIERS = [
   'path',
   'profile',
   'status',
+  'reusedBecause',
+  'pairedPages',
   'result',
   'code',
   'metric',

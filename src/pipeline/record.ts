@@ -1,5 +1,7 @@
 import type { Site } from '../config/site.js';
 import { hashOf } from '../hash.js';
+import { PROBE_MISSED } from '../model/comparison.js';
+import { keyOf } from '../model/report.js';
 import { headline } from '../model/text/headline.js';
 import { announceEnd } from '../publish/outbound/announce.js';
 import { countRun } from '../publish/prometheus/count-run.js';
@@ -26,6 +28,9 @@ export function recordRun(
     );
     if (state === 'finished' && scope === 'main') countRun(store.counters, report, browserRestarts);
     store.baselines.update(runId, report, unaudited);
+    const missed = report.pages.filter(({ comparison }) => comparison?.caveat?.code === PROBE_MISSED.code);
+    if (scope !== 'preview' && missed.length > 0)
+      store.counters.add(site.name, 'probeMisses', store.baselines.takeBack(site.name, missed.map(keyOf)));
     announceEnd(store, config, report, { willBisect: bisects && findingsToBisect(site, report).length > 0 });
   });
   events.emit({ type: 'finished', runId, site: site.name, verdict, headline: headline(report) });

@@ -5,6 +5,7 @@ import { KEPT_LINES, type LogLine, type Logs } from '../store/logs.js';
 import type { Outputs, Progress } from './events.js';
 
 const FLUSH_MS = 200;
+const SILENCE_MS = 12_000;
 const TAIL_LINES = 30;
 
 /** Records one run's log, progress and stage times, and emits them as events, in bounded memory. */
@@ -14,6 +15,8 @@ export class RunLog {
   #count: number;
   #pending: LogLine[] = [];
   #tail: string[] = [];
+  #progress: Progress | null = null;
+  #lastLineAt = performance.now();
   #timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -51,7 +54,19 @@ export class RunLog {
     this.#tail = tail.map((line) => this.outputs.secrets.redact(line));
   }
 
+  /** Says what the run is doing whenever it has logged nothing for a while, so that it does not look stuck in CI. */
+  async withHeartbeat<T>(work: () => Promise<T>): Promise<T> {
+    const timer = setInterval(() => {
+      if (performance.now() - this.#lastLineAt < SILENCE_MS) return;
+      const { stage = 'source', label, done, total } = this.#progress ?? {};
+      const count = total === undefined ? '' : ` (${done} of ${total} done)`;
+      this.say(`Still in the ${stage} stage${label ? `: ${label}` : ''}${count}`);
+    }, 1000);
+    return work().finally(() => clearInterval(timer));
+  }
+
   progress(progress: Progress): void {
+    this.#progress = progress;
     this.outputs.events.emit({ type: 'progress', ...this.run, ...progress });
   }
 
@@ -82,6 +97,7 @@ export class RunLog {
 
   #append(stream: LogLine['stream'], text: string): void {
     const { head, tail } = KEPT_LINES;
+    this.#lastLineAt = performance.now();
     this.#pending.push({ number: ++this.#count, stream, text });
     if (this.#pending.length > head + 2 * tail) {
       this.#pending = this.#pending.filter(({ number }) => number <= head || number > this.#count - tail);

@@ -5,7 +5,6 @@ import type { Report } from '../model/report.js';
 import { formatSiteUrl } from '../model/site-url.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { describeLeftOut } from '../model/text/describe.js';
-import type { Target } from '../pages/target.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../words.js';
 import { auditPages } from './audit/audit.js';
@@ -60,38 +59,31 @@ export async function folderStage(context: RunContext, draft: Draft, dir: string
   return siteVersionOf(context, snapshot, null);
 }
 
-/** Chooses a site version's pages, and audits them into the draft. `complete` may extend the history once they are known. */
+/** Chooses a site version's pages, and audits them into the draft. */
 export function auditStage(
   context: RunContext,
   draft: Draft,
   siteVersion: SiteVersion,
-  known: RunHistory,
-  complete: (targets: readonly Target[]) => Promise<RunHistory> = () => Promise.resolve(known),
+  history: RunHistory,
 ): Promise<void> {
   const { runLog } = context;
   const { report, measurer } = draft;
-  const { baseline } = known;
+  const { baseline } = history;
   return runLog.stage('audit', async () => {
     report.url = formatSiteUrl(siteVersion.url);
     if (siteVersion.inferred) {
       const message = `The build's links point to ${report.url}, so it is served there. If that is wrong, set "url".`;
       report.warnings.push({ code: 'url-inferred', message });
     }
-    const { targets, unaudited } = await choosePages(context, siteVersion, known, report);
+    const { targets, unaudited } = await choosePages(context, siteVersion, history, report);
     report.browser = await measurer.browserVersion();
     runLog.say(
       `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
     );
-    const { pages, records, warnings } = await auditPages(context, {
-      measurer,
-      siteVersion,
-      targets,
-      history: await complete(targets),
-    });
+    const { pages, records } = await auditPages({ ...context, measurer, siteVersion, history }, targets);
     draft.unaudited = await unaudited(pages);
     draft.records = records;
     report.pages = pages;
-    report.warnings.push(...warnings);
     report.findings = findingsOf(pages);
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.siteVersion.commit };
   });

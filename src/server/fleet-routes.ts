@@ -3,7 +3,7 @@ import pLimit from 'p-limit';
 import type { Blobs } from '../build/blobs.js';
 import { toNotice } from '../errors.js';
 import type { Dispatcher } from '../fleet/dispatcher.js';
-import { LARGEST_FILE, type Assignment, type Heartbeat, type Outcome } from '../fleet/protocol.js';
+import { LARGEST_FILE, type Assignment, type Heartbeat, type Outcome, targetsIn } from '../fleet/protocol.js';
 import { hashOf, isHash, sha256 } from '../hash.js';
 import type { StoreServices } from '../pipeline/services.js';
 import { secretsMatch } from './guard.js';
@@ -64,10 +64,9 @@ export function fleetRoutes(
   // Only the dispatcher renews tokens, since a refresh token may work only once.
   addRoute('GET', 'tasks/:id/tokens/:hash', async ({ id = '', hash }) => {
     const order = taskBoard.task(id)?.order();
-    const options =
-      order && 'target' in order
-        ? order.target.settings.auth.find(({ oauth }) => oauth && hashOf(oauth) === hash)?.oauth
-        : undefined;
+    const options = (order ? targetsIn(order) : [])
+      .flatMap(({ settings }) => settings.auth)
+      .find(({ oauth }) => oauth && hashOf(oauth) === hash)?.oauth;
     if (!options) throw new HttpError(404, 'The task has no such sign-in.');
     return services.tokens.accessToken(options, AbortSignal.timeout(60_000)).then(
       (accessToken) => ({ accessToken }),

@@ -58,6 +58,7 @@ const comparison = z.object({
   ),
   causes: z.array(cause),
   caveat: notice.optional(),
+  pairedPages: z.array(text).optional(),
 }) satisfies z.ZodType<Comparison>;
 
 const finding = z.object({
@@ -73,6 +74,7 @@ export const pageReport = z.object({
   path: text,
   profile: text,
   status: z.enum(['measured', 'reused', 'error']),
+  reusedBecause: z.enum(['identical', 'equivalent']).optional(),
   metrics: z.record(metricName, z.object({ median: number, samples: z.array(number) }).nullable()),
   lcp: largestPaint.nullable(),
   transferBytes: byGroup,
@@ -131,6 +133,7 @@ export const report = z.object({
   snapshot: z.object({ id: text, files: number, bytes: number }).nullable(),
   timings: z.partialRecord(stage, number),
   loads: number,
+  probes: number,
   discovery: z
     .object({
       from: z.enum(['sitemap', 'files']),

@@ -114,6 +114,30 @@ export class Baselines {
     });
   }
 
+  /** The pages whose baseline has borrowed timings, or too few, the oldest first. */
+  dueForTiming(): { site: string; page: string; measurementId: string }[] {
+    return this.db.all(`SELECT site, page, measurement_id AS measurementId FROM baseline_pages
+      JOIN measurements ON id = measurement_id WHERE retime_order IS NOT NULL AND missing_since IS NULL ORDER BY retime_order`);
+  }
+
+  /** Gives a page's baseline timings of its own. It is the same version of the page, so the baseline does not move. */
+  renew(site: string, page: string, measurementId: string): void {
+    const sql = `UPDATE baseline_pages SET anchor_id = iif(anchor_id = measurement_id, ?3, anchor_id), measurement_id = ?3
+      WHERE site = ?1 AND page = ?2`;
+    this.db.run(sql, site, page, measurementId);
+  }
+
+  /**
+   * Moves pages back to the version that was last timed, because a probe was wrong to judge them no worse.
+   * Returns how many that had not been known of.
+   */
+  takeBack(site: string, pages: readonly string[]): number {
+    const sql = `UPDATE baseline_pages SET probe_missed = 1,
+        measurement_id = coalesce((SELECT timed_id FROM measurements WHERE id = measurement_id), measurement_id)
+      WHERE site = ? AND NOT probe_missed AND page IN (SELECT value FROM json_each(?)) RETURNING page`;
+    return this.db.all(sql, site, JSON.stringify(pages)).length;
+  }
+
   /** Forgets the pages that no run has found since `time`. */
   forgetMissing(site: string, time: number): void {
     this.db.run('DELETE FROM baseline_pages WHERE site = ? AND missing_since < ?', site, time);

@@ -15,7 +15,8 @@ export function tryLock(file: string): Release | null {
     throw error;
   }
   return () => {
-    db.exec('COMMIT');
+    // A commit would write the file's header, which fails on a full disk.
+    db.exec('ROLLBACK');
     db.close();
   };
 }

@@ -1,7 +1,7 @@
 import type { Comparison } from '../model/comparison.js';
 import { pointOf } from '../model/detail.js';
+import type { Measurement } from '../model/measurement.js';
 import { type PageReport, keyOf } from '../model/report.js';
-import type { Measurement } from '../model/sample.js';
 import type { Db } from './database.js';
 import { upgradeComparison, upgradeMeasurement } from './upgrade.js';
 
@@ -14,6 +14,8 @@ export interface PageRecord {
   /** What it was compared with. */
   base: Measurement | null;
   judged: Judged | null;
+  /** Of a baseline: a probe has cleared a regression of this page. */
+  isProbeMissed?: boolean;
 }
 
 /** A comparison that the next run may keep. */
@@ -30,7 +32,10 @@ export interface Judged {
 /** By profile and path. */
 export type PageRecords = ReadonlyMap<string, PageRecord>;
 
-type Row = { page: string } & Record<'measurement_id' | 'anchor_id' | 'base_id' | 'judged', string | null>;
+type Row = { page: string; probe_missed?: number } & Record<
+  'measurement_id' | 'anchor_id' | 'base_id' | 'judged',
+  string | null
+>;
 
 export class Measurements {
   constructor(private readonly db: Db) {}
@@ -40,7 +45,7 @@ export class Measurements {
     const sql =
       'INSERT INTO run_pages (run_id, page, measurement_id, anchor_id, base_id, judged, point) VALUES (?, ?, ?, ?, ?, ?, ?)';
     for (const [page, { measurement, anchor, base, judged }] of pages) {
-      const ids = [measurement, anchor, base].map((one) => this.#saveOnce(one));
+      const ids = [measurement, anchor, base].map((one) => one && this.saveOnce(one));
       this.db.run(sql, runId, page, ...ids, judged && JSON.stringify(judged), points.get(page) ?? null);
     }
   }
@@ -64,8 +69,17 @@ export class Measurements {
     const known = new Map<string | null, Measurement | null>([[null, null]]);
     const read = (id: string | null): Measurement | null => {
       if (!known.has(id)) {
-        const row = this.db.get<{ data: string }>('SELECT data FROM measurements WHERE id = ?', id);
-        known.set(id, row ? upgradeMeasurement(JSON.parse(row.data) as Measurement) : null);
+        const row = this.db.get<{ data: string; timed_id: string | null }>(
+          'SELECT data, timed_id FROM measurements WHERE id = ?',
+          id,
+        );
+        const timed = read(row?.timed_id ?? null);
+        known.set(
+          id,
+          row
+            ? { ...upgradeMeasurement(JSON.parse(row.data) as Measurement), ...(timed && { timed }) }
+            : null,
+        );
       }
       return known.get(id) ?? null;
     };
@@ -74,17 +88,21 @@ export class Measurements {
       anchor: read(row.anchor_id),
       base: read(row.base_id),
       judged: parseJudged(row.judged),
+      ...(row.probe_missed && { isProbeMissed: true }),
     });
     return new Map(this.db.all<Row>(sql, ...values).map((row) => [row.page, recordOf(row)]));
   }
 
-  #saveOnce(measurement: Measurement | null): string | null {
-    if (!measurement) return null;
-    const { id, snapshotId, samples } = measurement;
-    if (!this.db.get('SELECT 1 FROM measurements WHERE id = ?', id)) {
-      const sql = 'INSERT INTO measurements (id, snapshot_id, screenshot, data) VALUES (?, ?, ?, ?)';
-      this.db.run(sql, id, snapshotId, samples[0]?.screenshot?.hash ?? null, JSON.stringify(measurement));
-    }
+  saveOnce(measurement: Measurement): string {
+    const { timed, ...own } = measurement;
+    const { id, snapshotId, samples, takenAt, wanted } = own;
+    if (this.db.get('SELECT 1 FROM measurements WHERE id = ?', id)) return id;
+    const needsTiming = timed !== undefined || wanted !== undefined || own.isUntimed === true;
+    this.db.run(
+      'INSERT INTO measurements (id, snapshot_id, screenshot, data, timed_id, retime_order) VALUES (?, ?, ?, ?, ?, ?)',
+      ...[id, snapshotId, samples[0]?.screenshot?.hash ?? null, JSON.stringify(own)],
+      ...[timed ? this.saveOnce(timed) : null, needsTiming ? takenAt : null],
+    );
     return id;
   }
 }

@@ -117,6 +117,7 @@ export const MIGRATIONS: readonly string[] = [
   ) WITHOUT ROWID;
   `,
   // A page's baseline needs no measurement, so that pages outside the sample have one too.
+  // A measurement may have the timings of another.
   `
   ALTER TABLE baseline_pages RENAME TO baseline_pages_1;
   CREATE TABLE baseline_pages (
@@ -126,14 +127,18 @@ export const MIGRATIONS: readonly string[] = [
     measurement_id TEXT REFERENCES measurements,
     anchor_id TEXT REFERENCES measurements,
     missing_since INTEGER,
+    probe_missed INTEGER NOT NULL DEFAULT 0,
     PRIMARY KEY (site, page)
   ) WITHOUT ROWID;
-  INSERT INTO baseline_pages SELECT *, NULL FROM baseline_pages_1;
+  INSERT INTO baseline_pages SELECT *, NULL, 0 FROM baseline_pages_1;
   DROP TABLE baseline_pages_1;
   CREATE INDEX baseline_pages_by_run ON baseline_pages (run_id);
   CREATE INDEX baseline_pages_by_measurement ON baseline_pages (measurement_id);
   CREATE INDEX baseline_pages_by_anchor ON baseline_pages (anchor_id);
 
   ALTER TABLE runs ADD accepted_with TEXT;
+  ALTER TABLE measurements ADD timed_id TEXT REFERENCES measurements;
+  ALTER TABLE measurements ADD retime_order INTEGER;
+  CREATE INDEX measurements_by_timed ON measurements (timed_id);
   `,
 ];

@@ -27,11 +27,15 @@ export async function applyRetention(
     );
     const runs = sum(sites.map(({ site }) => (busy.has(site) ? 0 : removeOld(store, site, limits, now))));
     if (runs > 0) {
-      db.run(`DELETE FROM measurements WHERE NOT EXISTS (SELECT 1 FROM run_pages WHERE base_id = measurements.id)
+      const removeUnused = `DELETE FROM measurements WHERE NOT EXISTS (SELECT 1 FROM run_pages WHERE base_id = measurements.id)
         AND NOT EXISTS (SELECT 1 FROM run_pages WHERE measurement_id = measurements.id)
         AND NOT EXISTS (SELECT 1 FROM run_pages WHERE anchor_id = measurements.id)
         AND NOT EXISTS (SELECT 1 FROM baseline_pages WHERE measurement_id = measurements.id)
-        AND NOT EXISTS (SELECT 1 FROM baseline_pages WHERE anchor_id = measurements.id)`);
+        AND NOT EXISTS (SELECT 1 FROM baseline_pages WHERE anchor_id = measurements.id)
+        AND NOT EXISTS (SELECT 1 FROM measurements AS later WHERE later.timed_id = measurements.id)`;
+      // Removing a measurement may free the one whose timings it had.
+      db.run(removeUnused);
+      db.run(removeUnused);
     }
     return { runs, snapshots: removeUnusedSnapshots(store) };
   });

@@ -2,7 +2,7 @@ import type { PagePoint } from '../model/detail.js';
 import { standingVerdict, type Report, type Verdict } from '../model/report.js';
 import { headline } from '../model/text/headline.js';
 import type { Db } from './database.js';
-import { upgradeFindings, upgradeReport } from './upgrade.js';
+import { upgradeRun, upgradeReport } from './upgrade.js';
 
 export type RunState = 'queued' | 'running' | 'finished' | 'cancelled';
 
@@ -131,7 +131,7 @@ export class Runs {
       'SELECT summary FROM runs WHERE id = ?',
       id ?? null,
     )?.summary;
-    return json ? upgradeFindings(JSON.parse(json) as RunSummary) : undefined;
+    return json ? upgradeRun(JSON.parse(json) as RunSummary) : undefined;
   }
 
   /** The runs that are queued or running, the oldest first. */
@@ -194,6 +194,6 @@ export class Runs {
       'SELECT summary FROM runs WHERE site = ? AND id < ? AND summary IS NOT NULL ORDER BY id DESC LIMIT ?';
     return this.db
       .all<{ summary: string }>(sql, site, before, limit)
-      .map((row) => upgradeFindings(JSON.parse(row.summary) as RunSummary));
+      .map((row) => upgradeRun(JSON.parse(row.summary) as RunSummary));
   }
 }

@@ -1,9 +1,9 @@
 // Stored JSON may come from an earlier version. It is brought up to the current types here, as it is read,
 // so that no other code has to know the older shapes.
 import { type Cause, type Comparison, createCause, type Finding } from '../model/comparison.js';
+import type { Measurement } from '../model/measurement.js';
 import { METRIC_NAMES, type MetricName, recordOf } from '../model/metrics.js';
 import type { Report } from '../model/report.js';
-import type { Measurement } from '../model/sample.js';
 
 /** A cause from before causes had structured fields. */
 type TextCause = Pick<Cause, 'kind' | 'url' | 'deltaBytes' | 'text'>;
@@ -11,18 +11,19 @@ type TextCause = Pick<Cause, 'kind' | 'url' | 'deltaBytes' | 'text'>;
 export function upgradeReport(report: Report): Report {
   const pages = report.pages.map((page) => ({
     ...page,
+    ...(page.status === 'reused' && { reusedBecause: page.reusedBecause ?? 'identical' }),
     metrics: withAllMetrics(page.metrics),
     comparison: page.comparison && upgradeComparison(page.comparison),
   }));
-  return { ...upgradeFindings(report), pages };
+  return { ...upgradeRun(report), pages };
 }
 
-export function upgradeFindings<T extends { findings: Finding[] }>(run: T): T {
+export function upgradeRun<T extends { findings: Finding[]; probes?: number }>(run: T): T {
   const findings = run.findings.map((finding) => ({
     ...finding,
     cause: finding.cause && upgradeCause(finding.cause),
   }));
-  return { ...run, findings };
+  return { ...run, findings, probes: run.probes ?? 0 };
 }
 
 export function upgradeComparison(comparison: Comparison): Comparison {

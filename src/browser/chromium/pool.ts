@@ -66,6 +66,15 @@ export class BrowserPool {
     return this.#slots(work).finally(() => this.#closeWhenIdle());
   }
 
+  /** Holds every place during `work`, so that nothing is timed beside it. */
+  async withAllSlots<T>(work: () => Promise<T>): Promise<T> {
+    let release = (): void => undefined;
+    const released = new Promise<void>((resolve) => (release = resolve));
+    const take = (): Promise<void> => new Promise((taken) => void this.withSlot(() => (taken(), released)));
+    await Promise.all(Array.from({ length: this.options.concurrency }, take));
+    return work().finally(release);
+  }
+
   /**
    * Runs `work` in a fresh isolated context. It may call `onIdle` when its page will do nothing for some ms.
    * Throws a `browser-crashed` Failure if the browser itself dies or freezes meanwhile.

@@ -4,6 +4,8 @@ import type { Observed } from './state.js';
 interface PaintEntry extends PerformanceEntry {
   element: Element | null;
   url: string;
+  size: number;
+  paintTime?: number;
 }
 interface ShiftEntry extends PerformanceEntry {
   value: number;
@@ -18,6 +20,7 @@ export function observe(): void {
   const flushes: (() => void)[] = [];
   const observed: Observed = {
     fcp: null,
+    fcpRenderedAt: null,
     lcp: null,
     shifts: [],
     longTasks: [],
@@ -61,12 +64,12 @@ export function observe(): void {
   };
   addEventListener('error', noteRejected, { capture: true });
 
-  on('paint', (entry) => {
-    if (entry.name === 'first-contentful-paint') observed.fcp = entry.startTime;
+  on<PaintEntry>('paint', ({ name, startTime, paintTime }) => {
+    if (name === 'first-contentful-paint') Object.assign(observed, { fcp: startTime, fcpRenderedAt: paintTime || startTime });
   });
-  on<PaintEntry>('largest-contentful-paint', ({ startTime, element, url }) => {
+  on<PaintEntry>('largest-contentful-paint', ({ startTime, paintTime, size, element, url }) => {
     const lazy = element?.getAttribute('loading')?.toLowerCase() === 'lazy';
-    observed.lcp = { time: startTime, element: describe(element), node: element, url, lazy };
+    observed.lcp = { time: startTime, renderedAt: paintTime || startTime, size, element: describe(element), node: element, url, lazy };
   });
   // `hadRecentInput` is ignored: there is no input while we measure, and mobile emulation sets it falsely.
   on<ShiftEntry>('layout-shift', ({ startTime, value, sources }) => {

@@ -14,7 +14,8 @@ export interface Progress {
   nextInMs: number | null;
 }
 
-export function readProgress(): Progress {
+/** Timers with a delay above `longestDelay` are not waited for. */
+export function readProgress(longestDelay: number): Progress {
   const { observed, activity } = window.__vitalsd;
   observed.flush();
   const now = performance.now();
@@ -22,7 +23,8 @@ export function readProgress(): Progress {
   const loadedAt = document.readyState === 'complete' ? navigation?.loadEventEnd || now : null;
   const upcoming: number[] = [];
 
-  for (const [id, { due, repeats }] of activity.timers) {
+  for (const [id, { due, delay, repeats }] of activity.timers) {
+    if (delay > longestDelay) continue;
     if (repeats || due > now) upcoming.push(Math.max(0, due - now));
     else {
       activity.timers.delete(id);
@@ -47,7 +49,7 @@ export function readProgress(): Progress {
     loadedAt,
     paintedAt: observed.fcp,
     largestPaintAt: observed.lcp?.time ?? 0,
-    largest: `${observed.lcp?.element} ${observed.lcp?.url.slice(0, 500)}`,
+    largest: `${observed.lcp?.element} ${observed.lcp?.url.startsWith('http') ? observed.lcp.url : ''}`,
     shifts: observed.shifts.length,
     lastActive: Math.max(
       activity.lastActivity,
@@ -70,4 +72,14 @@ export async function awaitFrames(): Promise<void> {
       activity.lastActivity = lastActivity;
     });
   }
+}
+
+/** Resolves once no task is queued. A framework that works in short slices shows in no other way. */
+export function awaitIdleThread(): Promise<unknown> {
+  const { activity } = window.__vitalsd;
+  return new Promise((resolve) => {
+    const { lastActivity } = activity;
+    requestIdleCallback(() => resolve(null));
+    activity.lastActivity = lastActivity;
+  });
 }

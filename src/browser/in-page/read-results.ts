@@ -14,12 +14,13 @@ export interface FrameResults extends Omit<Observed, 'flush' | 'lcp' | 'interact
   /** The page's root is, or was, animated or styled so that it can start out invisible. */
   fadesIn: boolean;
   nondeterministic: boolean;
+  domNodes: number;
 }
 
 export function readResults(): FrameResults {
   const { observed, activity } = window.__vitalsd;
   observed.flush();
-  const { fcp, lcp, shifts, longTasks, scripts, rejected } = observed;
+  const { fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts, rejected } = observed;
   const navigation = performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined;
 
   const inHead = (
@@ -57,8 +58,12 @@ export function readResults(): FrameResults {
     timeOrigin: performance.timeOrigin,
     responseStart: navigation?.responseStart ?? 0,
     fcp,
+    fcpRenderedAt,
+    domNodes: document.getElementsByTagName('*').length,
     lcp: lcp && {
       time: lcp.time,
+      renderedAt: lcp.renderedAt,
+      size: lcp.size,
       element: lcp.element,
       url: lcp.url.startsWith('http') ? lcp.url : '',
       lazy: lcp.lazy,

@@ -3,6 +3,9 @@
 
 export interface ObservedPaint {
   time: number;
+  /** When the main thread had rendered it, which is before `time`. */
+  renderedAt: number;
+  size: number;
   element: string;
   node: Element | null;
   url: string;
@@ -22,6 +25,7 @@ export interface Span {
 
 export interface Observed {
   fcp: number | null;
+  fcpRenderedAt: number | null;
   lcp: ObservedPaint | null;
   shifts: ObservedShift[];
   longTasks: Span[];
@@ -36,14 +40,38 @@ export interface Observed {
 
 export interface Activity {
   /** When each pending timer first fires, and whether it goes on after that. */
-  timers: Map<unknown, { due: number; repeats: boolean }>;
+  timers: Map<unknown, { due: number; delay: number; repeats: boolean }>;
   /** The last time that the page changed its DOM or asked to be called back soon. */
   lastActivity: number;
   nondeterministic: boolean;
 }
 
+export interface PendingTimer {
+  due: number;
+  delay: number;
+  repeats: boolean;
+  run: () => unknown;
+}
+
+/** The simulated clock of a probe. */
+export interface Clock {
+  now: number;
+  /** The time that the page's readings of the clock have taken. */
+  waitedMs: number;
+  timers: Map<number, PendingTimer>;
+  fired: number;
+  longestDelay: number;
+  isInTimer: boolean;
+  /** Rendering is blocked. Asking for the page's animations would compute its styles too early. */
+  isBlocked: boolean;
+  native: Pick<Window, 'setTimeout' | 'requestAnimationFrame'> & {
+    now: () => number;
+    postTask: (run: unknown, options?: { delay?: number; priority?: string }) => Promise<unknown>;
+  };
+}
+
 declare global {
   interface Window {
-    __vitalsd: { observed: Observed; activity: Activity };
+    __vitalsd: { observed: Observed; activity: Activity; clock?: Clock };
   }
 }

@@ -27,7 +27,7 @@ export function trackActivity(): void {
     });
   };
   const schedule = (id: unknown, delay: unknown, repeats: boolean): void => {
-    activity.timers.set(id, { due: now() + (Number(delay) || 0), repeats });
+    activity.timers.set(id, { due: now() + (Number(delay) || 0), delay: Number(delay) || 0, repeats });
   };
   const noteActivity = (): void => {
     activity.lastActivity = now();

@@ -41,11 +41,7 @@ export async function withBackupLock<T>(
     await recoverOutput(siteDir, notify);
     return await work();
   } finally {
-    try {
-      release();
-    } catch {
-      // On a full disk the lock is freed with an error, which must not hide how the build ended.
-    }
+    release();
   }
 }
 

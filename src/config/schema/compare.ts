@@ -22,6 +22,7 @@ export const compareSchema = z.strictObject({
   reuseFor: period
     .prefault('7d')
     .describe('How long the results of an unchanged page are reused; "0s": never reuse'),
+  retime: z.boolean().default(true).describe('When idle, the daemon times the pages that probes have cleared'),
   bisect: z.boolean().default(true).describe('The daemon finds the commit when a regression spans several'),
 });
 

@@ -20,10 +20,10 @@ export interface MetricTest {
   /** The significance level: the probability of a false `regressed` allowed for this metric of this page. */
   alpha: number;
   suspected: SuspectMetric['direction'] | null;
-  /** Neither the screening loads nor the transfer sizes suggest a change as large as the threshold. */
+  /** Nothing so far suggests a change as large as the threshold. */
   isWeak: boolean;
-  /** The same cause has been shown to change this metric in this direction on other pages. */
-  confirmedElsewhere: SuspectMetric['direction'] | null;
+  /** The probes show no difference that bears on this metric, so noise in it is no reason to go on. */
+  isCleared: boolean;
 }
 
 export interface Decision {
@@ -34,7 +34,7 @@ export interface Decision {
 
 /** What the pairs so far say about one metric; null if none of them has it on both sides. */
 export function decide(pairs: readonly Pair[], test: MetricTest): Decision | null {
-  const { metric, thresholds, alpha, suspected, isWeak, confirmedElsewhere } = test;
+  const { metric, thresholds, alpha, suspected, isWeak, isCleared } = test;
   const values = pairs.flatMap(({ base, candidate }): [number, number][] => {
     const [from, to] = [base.metrics[metric], candidate.metrics[metric]];
     return from === null || to === null ? [] : [[from, to]];
@@ -62,17 +62,17 @@ export function decide(pairs: readonly Pair[], test: MetricTest): Decision | nul
     },
   });
 
-  // One pair in each order.
-  if (!interval && values.length >= 2) {
-    if (confirmedElsewhere === 'slower' && low >= threshold) return decision('regressed');
-    if (confirmedElsewhere === 'faster' && high <= -threshold) return decision('improved');
-    // Dropping a suspect cannot cause a false alarm, and most weak ones are only drift since the stored loads.
-    if (isWeak && high < threshold / 2) return decision('unchanged');
-  }
   if (delta >= threshold && exceedsZero(differences, alpha)) return decision('regressed');
   if (interval && delta <= -threshold && high < 0) return decision('improved');
 
-  const mayBeSlower = (suspected === 'slower' || delta >= threshold) && !(interval && high < threshold);
-  if (mayBeSlower) return decision('inconclusive', true);
-  return decision('unchanged', suspected === 'faster' && (!interval || delta <= -threshold));
+  // Dropping a suspect cannot cause a false alarm. Two pairs are one in each order.
+  const showsNothing = isWeak
+    ? (values.length >= 2 && high < threshold / 2) ||
+      (values.length >= 4 && delta < threshold / 2) ||
+      (values.length >= 8 && delta < threshold)
+    : values.length >= 6 && delta < threshold / 4;
+  const isRuledOut = isCleared || showsNothing || (interval !== null && high < threshold);
+  if ((suspected === 'slower' || delta >= threshold) && !isRuledOut) return decision('inconclusive', true);
+  const mayBeFaster = delta <= -threshold || (!interval && values.length < (isWeak ? 2 : 4));
+  return decision('unchanged', suspected === 'faster' && mayBeFaster);
 }

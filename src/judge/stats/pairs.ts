@@ -9,19 +9,21 @@ export interface StoppingRule {
   timeLeftMs: number;
 }
 
-/** Loads pairs until the answer is clear or a cap is reached. */
-export async function loadPairs(
+/** Loads pairs, from the pages in turn, until the answer is clear or a cap is reached. */
+export async function loadPairs<Page>(
   { tests, maxPairs, timeLeftMs }: StoppingRule,
-  load: (side: keyof Pair) => Promise<Sample>,
+  pages: readonly Page[],
+  load: (page: Page, side: keyof Pair) => Promise<Sample>,
 ): Promise<Pair[]> {
   const deadline = performance.now() + timeLeftMs;
   const pairs: Pair[] = [];
   while (pairs.length < maxPairs && performance.now() < deadline) {
+    const page = pages[pairs.length % pages.length] as Page;
     // The order flips with each pair, so a machine that speeds up or slows down favours neither side.
     pairs.push(
       pairs.length % 2 === 0
-        ? { base: await load('base'), candidate: await load('candidate') }
-        : { candidate: await load('candidate'), base: await load('base') },
+        ? { base: await load(page, 'base'), candidate: await load(page, 'candidate') }
+        : { candidate: await load(page, 'candidate'), base: await load(page, 'base') },
     );
     const decisions = decideAll(pairs, tests);
     if ([...decisions.values()].some(({ comparison }) => comparison.result === 'regressed')) break;

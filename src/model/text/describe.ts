@@ -10,10 +10,14 @@ export function describeCause({ url, text }: Cause): string {
 }
 
 /** "LCP +144 ms (+128 to +160 ms, 7 pairs)". */
-export function describeChange(name: MetricName, { delta, low, high, pairs }: MetricComparison): string {
+export function describeChange(
+  name: MetricName,
+  { delta, low, high, pairs }: MetricComparison,
+  pairedPages?: readonly string[],
+): string {
   const change = `${METRICS[name].label} ${formatChange(name, delta)}`;
   if (low === null || high === null) return change;
-  return `${change} (${formatChange(name, low).replace(' ms', '')} to ${formatChange(name, high)}, ${plural(pairs, 'pair')})`;
+  return `${change} (${formatChange(name, low).replace(' ms', '')} to ${formatChange(name, high)}, ${plural(pairs, 'pair')}${pairedPages ? ` of ${pairedPages.join(', ')}` : ''})`;
 }
 
 /** Names the commit, or the commits among which it is; null where git cannot tell. */
@@ -65,7 +69,7 @@ export function describeCheck({ metric, limit, value }: BudgetCheck): string {
 export function describeRegressions({ comparison }: PageReport): string[] {
   return METRIC_NAMES.flatMap((name) => {
     const change = comparison?.metrics[name];
-    return change?.result === 'regressed' ? [describeChange(name, change)] : [];
+    return change?.result === 'regressed' ? [describeChange(name, change, comparison?.pairedPages)] : [];
   });
 }
 

@@ -1,117 +1,151 @@
-import { Failure, type Notice, toNotice } from '../../errors.js';
+import { Failure, toNotice } from '../../errors.js';
 import { forEachLimited } from '../../for-each-limited.js';
-import { needlessLoads } from '../../judge/needless-loads.js';
+import { isEquivalent } from '../../judge/compare-probes.js';
 import { pageReport } from '../../judge/page-report.js';
-import { type PageReport, keyOf } from '../../model/report.js';
-import type { Sample } from '../../model/sample.js';
+import { keyOf, type PageReport } from '../../model/report.js';
 import { pageUrl } from '../../model/site-url.js';
-import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
 import type { PageRecord, PageRecords } from '../../store/measurements.js';
+import { listSome, plural } from '../../words.js';
 import { LoadFailure } from '../measure/load-failure.js';
-import type { Measurer } from '../measure/measurer.js';
-import type { RunContext } from '../run-context.js';
-import type { RunHistory } from './baseline.js';
-import { confirmSuspects, type PageState } from './confirm-suspects.js';
-import { Screener } from './screen-page.js';
-
-export interface AuditRequest {
-  measurer: Measurer;
-  siteVersion: SiteVersion;
-  targets: readonly Target[];
-  history: RunHistory;
-}
+import { confirmSuspects } from './confirm-suspects.js';
+import { settleEquivalent } from './equivalent.js';
+import { startAudit, type AuditContext, type PageAudit } from './page-audit.js';
+import { probePages } from './probe-pages.js';
+import { needsAllSamples, reuseIdentical } from './reuse.js';
+import { screenPage } from './screen-page.js';
 
 export interface Audit {
   pages: PageReport[];
   records: PageRecords;
-  warnings: Notice[];
 }
 
-/** Measures, compares and judges pages. One that fails is an error for that page alone. */
-export async function auditPages(context: RunContext, request: AuditRequest): Promise<Audit> {
-  const { measurer, siteVersion } = request;
-  const states = await screenAll(context, request);
-  await confirmSuspects(context, measurer, siteVersion, states);
+const NOT_TIMED = {
+  code: 'not-timed',
+  message: 'It does the same work as its baseline, and only the verdict was asked for, so it was not timed.',
+};
+
+/**
+ * Judges pages by the cheapest step that settles each: identical files, an equivalent probe, or timed pairs.
+ * A page that fails is an error for that page alone.
+ */
+export async function auditPages(context: AuditContext, targets: readonly Target[]): Promise<Audit> {
+  const pages = await findIdentical(context, targets);
+  const open = pages.filter(({ isSettled }) => !isSettled);
+  await probePages(context, open);
+  logDifferences(context, open);
+  await eachPage(context, open, (page) => {
+    const { old, probe, difference } = page;
+    return old && probe && difference && isEquivalent(difference)
+      ? settleEquivalent(context, page, old, probe)
+      : screenPage(context, page);
+  });
+  await confirmSuspects(context, open);
+  await eachPage(context, open, (page) => completeSamples(context, page));
   return {
-    pages: states.map((state) => reportOf(state, context, siteVersion)),
-    records: new Map(states.map((state) => [keyOf(state.target), recordOf(state)])),
-    warnings: needlessLoads(states.flatMap(loadedInVain)),
+    pages: pages.map((page) => reportOf(context, page)),
+    records: new Map(pages.map((page) => [keyOf(page.target), recordOf(page)])),
   };
 }
 
-async function screenAll(
-  context: RunContext,
-  { measurer, siteVersion, targets, history }: AuditRequest,
-): Promise<PageState[]> {
-  const { runLog, signal } = context;
-  const screener = new Screener(context, measurer, siteVersion, history);
-  const states = targets.map((target): PageState => ({ target, screened: null, error: null }));
-  const screenPage = (some: readonly PageState[], keepsVerdict: boolean): Promise<void> =>
-    forEachLimited(some, measurer.lab.width, async (state, done) => {
-      runLog.progress({ stage: 'audit', done, total: some.length, label: state.target.path });
-      try {
-        state.screened = await screener.screenPage(state.target, keepsVerdict);
-      } catch (error) {
-        if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
-        state.error = error;
-      }
-    });
-  await screenPage(states, true);
+async function findIdentical(context: AuditContext, targets: readonly Target[]): Promise<PageAudit[]> {
+  const pages: PageAudit[] = [];
+  const start = async (index: number, target: Target, keepsVerdict: boolean): Promise<void> =>
+    reuseIdentical(context, (pages[index] = startAudit(context, target)), keepsVerdict);
+  await forEachLimited([...targets.entries()], 1, ([index, target]) => start(index, target, true));
 
-  // A kept verdict that leaned on other pages holds only while they still fail as they did.
+  // A kept verdict that rests on other pages holds only while they still fail as they did.
   const failing = new Set(
-    states.flatMap(({ screened }) =>
-      screened?.comparison?.result === 'regressed' ? screened.measurement.id : [],
-    ),
+    pages
+      .filter(({ comparison }) => comparison?.result === 'regressed')
+      .map(({ measurement }) => measurement?.id),
   );
-  await screenPage(
-    states.filter(({ screened }) => screened?.supportedBy.some((id) => !failing.has(id))),
-    false,
-  );
-  return states;
+  for (const [index, { target, supportedBy }] of pages.entries())
+    if (supportedBy.some((id) => !failing.has(id))) await start(index, target, false);
+  return pages;
 }
 
-function reportOf(
-  { target, screened, error }: PageState,
-  { site }: RunContext,
-  siteVersion: SiteVersion,
-): PageReport {
+function logDifferences({ runLog }: AuditContext, pages: readonly PageAudit[]): void {
+  const compared = pages.flatMap(({ target, difference }) => (difference ? [{ target, difference }] : []));
+  const differing = compared.filter(({ difference }) => !isEquivalent(difference));
+  if (compared.length > 0)
+    runLog.say(
+      `Probes: ${plural(compared.length - differing.length, 'page')} equivalent, ${differing.length} suspect`,
+    );
+  for (const { target, difference } of differing.slice(0, 20)) {
+    const estimates = difference.suspectMetrics.map(
+      ({ metric, direction, strength }) =>
+        `${metric.toUpperCase()} may be ${direction} by ${strength.toFixed(1)} thresholds`,
+    );
+    runLog.say(
+      `${target.path}: ${listSome([...estimates, ...difference.changes.map((what) => `${what} changed`)], 4)}`,
+    );
+  }
+}
+
+function eachPage(
+  context: AuditContext,
+  pages: readonly PageAudit[],
+  step: (page: PageAudit) => Promise<void>,
+): Promise<void> {
+  const { runLog, signal, measurer } = context;
+  return forEachLimited(pages, measurer.lab.width, async (page, done) => {
+    if (page.error) return;
+    runLog.progress({ stage: 'audit', done, total: pages.length, label: page.target.path });
+    try {
+      await step(page);
+    } catch (error) {
+      if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
+      page.error = error;
+    }
+  });
+}
+
+/** A suspect has had one load and those of its pairs. It gets the rest, unless its group has answered for it. */
+async function completeSamples(context: AuditContext, page: PageAudit): Promise<void> {
+  const { measurer, siteVersion, site } = context;
+  const { target, probe, measurement } = page;
+  if (!measurement || page.reusedBecause || measurement.samples.length >= target.samples) return;
+  if ((page.isUnpaired || site.verdictOnly) && !needsAllSamples(context, measurement, target)) return;
+  const version = { target, siteVersion, probe };
+  const more = await measurer.lab.samples(version, target.samples - measurement.samples.length, false);
+  page.measurement = await measurer.withSamples(measurement, version, more);
+}
+
+function reportOf({ site, siteVersion }: AuditContext, page: PageAudit): PageReport {
+  const { target, measurement, comparison, reusedBecause, error } = page;
   const { path, profile, extra } = target;
-  const page = { path, profile: profile.name, url: pageUrl(siteVersion.url, path).href };
+  const named = { path, profile: profile.name, url: pageUrl(siteVersion.url, path).href };
   const marks = {
     ...(extra && { extra }),
     ...(error instanceof LoadFailure && { evidence: error.evidence }),
   };
-  if (!screened || error) {
+  if (!measurement || error) {
     const failed = {
       status: 'error' as const,
       samples: [],
       comparison: null,
       error: toNotice(error, 'load-failed'),
     };
-    return { ...pageReport({ ...page, ...failed }, []), ...marks };
+    return { ...pageReport({ ...named, ...failed }, []), ...marks };
   }
-  const { status, measurement, comparison } = screened;
-  return {
-    ...pageReport({ ...page, status, samples: measurement.samples, comparison, error: null }, site.budgets),
-    ...marks,
-  };
+  const status = reusedBecause ? 'reused' : 'measured';
+  const report = pageReport(
+    { ...named, status, samples: measurement.samples, comparison, error: null },
+    site.budgets,
+  );
+  if (measurement.isUntimed) report.warnings.unshift(NOT_TIMED);
+  return { ...report, ...(reusedBecause && { reusedBecause }), ...marks };
 }
 
-function recordOf({ screened, error }: PageState): PageRecord {
-  if (!screened) return { measurement: null, anchor: null, base: null, judged: null };
-  const { measurement, anchor, base, basis, comparison, supportedBy, attempts } = screened;
-  const startsAfresh = screened.isAnchorOutdated && comparison?.result !== 'regressed';
+function recordOf(page: PageAudit): PageRecord {
+  const { measurement, base, basis, comparison, supportedBy, attempts, error } = page;
+  if (!measurement) return { measurement: null, anchor: null, base: null, judged: null };
+  const anchor = (page.isNewAnchor && comparison?.result !== 'regressed' ? null : page.anchor) ?? measurement;
   return {
     measurement,
-    anchor: startsAfresh ? measurement : anchor,
+    anchor,
     base: comparison?.against === 'anchor' ? anchor : base,
     judged: comparison && !error ? { basis, comparison, supportedBy, attempts } : null,
   };
-}
-
-function loadedInVain({ screened }: PageState): { base?: Sample; candidate?: Sample }[] {
-  if (screened?.status !== 'measured' || screened.comparison?.result !== 'unchanged') return [];
-  return [{ base: screened.base?.samples[0], candidate: screened.measurement.samples[0] }];
 }

@@ -1,8 +1,10 @@
+import type { Measurement } from '../../model/measurement.js';
 import type { PageReport } from '../../model/report.js';
-import type { Measurement } from '../../model/sample.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import type { PageRecord, PageRecords } from '../../store/measurements.js';
+
+export type BaselineRecord = Pick<PageRecord, 'measurement' | 'anchor' | 'isProbeMissed'>;
 
 /** What a run is compared with. Pages are named by profile and path. */
 export interface Baseline {
@@ -11,15 +13,17 @@ export interface Baseline {
   /** The site version in which a page last passed, which may be older or newer than the site's. */
   siteVersionOf: (page: string) => SiteVersion;
   /** undefined for a page that has not been audited in it. */
-  recordOf: (page: string) => Pick<PageRecord, 'measurement' | 'anchor'> | undefined;
+  recordOf: (page: string) => BaselineRecord | undefined;
   /** Whether small changes are added up since each page's anchor. */
   creep: boolean;
+  /** Whether a page that a script draws is taken to exist in it, though it was never audited there. */
+  comparesRoutes?: boolean;
 }
 
 /** One site version as the baseline of every page. */
 export function baselineAt(
   siteVersion: SiteVersion,
-  records: PageRecords = new Map(),
+  records: ReadonlyMap<string, BaselineRecord> = new Map(),
   runId: number | null = null,
 ): Baseline {
   return {

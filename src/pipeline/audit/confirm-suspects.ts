@@ -1,113 +1,137 @@
 import { forEachLimited } from '../../for-each-limited.js';
 import { causeKey, rankCauses } from '../../judge/causes/rank.js';
 import { screen } from '../../judge/screen.js';
-import { Confirmer, type Suspect } from '../../judge/stats/confirm.js';
-import type { Comparison } from '../../model/comparison.js';
-import { METRIC_NAMES } from '../../model/metrics.js';
-import { sidesOf } from '../../model/sample.js';
-import type { SiteVersion } from '../../model/site-version.js';
-import type { Target } from '../../pages/target.js';
-import type { Measurer } from '../measure/measurer.js';
-import type { RunContext } from '../run-context.js';
-import type { SuspectComparison, ScreenedPage } from './screen-page.js';
+import { Confirmer, type Confirmation } from '../../judge/stats/confirm.js';
+import { median } from '../../math.js';
+import { PROBE_MISSED, type Cause, type Comparison } from '../../model/comparison.js';
+import { METRIC_NAMES, roundMetric } from '../../model/metrics.js';
+import { sidesOf, valuesOf } from '../../model/sample.js';
+import { plural } from '../../words.js';
+import type { AuditContext, PageAudit, PageSuspect } from './page-audit.js';
 
-/** One page on its way through an audit. */
-export interface PageState {
-  target: Target;
-  /** null if it could not be measured. */
-  screened: ScreenedPage | null;
-  /** What loading it threw. */
-  error: unknown;
-}
+type Confirmations = Map<PageSuspect, Confirmation<PageSuspect>>;
 
-interface SuspectPage extends Suspect {
-  state: PageState;
-  page: ScreenedPage;
-  suspected: SuspectComparison;
-}
-
-/** Loads the suspect pages in pairs, and writes what that shows into their comparisons. */
-export async function confirmSuspects(
-  context: RunContext,
-  measurer: Measurer,
-  siteVersion: SiteVersion,
-  states: readonly PageState[],
-): Promise<void> {
-  const { site, runLog, signal } = context;
-  const suspectPages = states.flatMap((state) => suspectPagesOf(state, measurer, siteVersion));
+/** Loads the suspects in pairs, a few pages of each group, and writes what that shows into their comparisons. */
+export async function confirmSuspects(context: AuditContext, pages: readonly PageAudit[]): Promise<void> {
+  const { site, runLog, signal, measurer } = context;
   const deadline = performance.now() + site.compare.maxTime;
-  const confirmer = new Confirmer(suspectPages, site.compare, () => deadline - performance.now());
-  const [paired, unpaired] = [new Set<ScreenedPage>(), new Set<ScreenedPage>()];
-  await forEachLimited(confirmer.suspects, measurer.lab.width, async (suspect, done) => {
-    const { state, page, suspected } = suspect;
-    const { path, profile } = state.target;
-    const settled =
-      page.comparison?.result === 'regressed' &&
-      (suspected.against === 'anchor' || page.comparison.against === 'baseline');
-    if (state.error || settled) return;
-    runLog.progress({ stage: 'audit', done, total: suspectPages.length, label: `comparing ${path}` });
-    try {
-      const { result, metrics, pairs, supportedBy } = await confirmer.confirm(suspect);
-      (pairs.length > 0 ? paired : unpaired).add(page);
-      const worse = METRIC_NAMES.filter((name) => metrics[name]?.result === 'regressed');
-      const causes = worse.length > 0 ? rankCauses(sidesOf(pairs), profile, worse) : [];
-      const found = {
-        result,
-        against: suspected.against,
-        metrics,
-        causes,
-        ...(suspected.caveat && { caveat: suspected.caveat }),
-      };
-      if (outweighs(found, page.comparison)) {
-        page.comparison = found;
-        page.supportedBy = supportedBy.map((other) => other.page.measurement.id);
+  const confirmer = new Confirmer(
+    pages.flatMap(({ suspects }) => suspects),
+    site.compare,
+    (suspects, stoppingRule) =>
+      measurer.lab.pairs(
+        suspects.map(({ base, candidate }) => ({ base, candidate })),
+        stoppingRule,
+      ),
+    () => deadline - performance.now(),
+  );
+  const [tried, outOfTime] = [new Set<PageAudit>(), new Set<PageAudit>()];
+
+  /** Returns the suspects that are still to be confirmed by themselves. */
+  const confirmAll = async (groups: readonly (readonly PageSuspect[])[]): Promise<PageSuspect[]> => {
+    const left: PageSuspect[] = [];
+    await forEachLimited(groups, measurer.lab.width, async (all, done) => {
+      const group = all.filter(isOpen);
+      const [lead] = group;
+      if (!lead) return;
+      const others = group.length > 1 ? ` and ${plural(group.length - 1, 'similar page')}` : '';
+      runLog.progress({
+        stage: 'audit',
+        done,
+        total: groups.length,
+        label: `comparing ${lead.page.target.path}${others}`,
+      });
+      let confirmations: Confirmations = new Map();
+      try {
+        confirmations = await confirmer.confirm(group);
+      } catch (error) {
+        signal.throwIfAborted();
+        // In a larger group, it is not known which page failed.
+        if (group.length === 1) lead.page.error = error;
       }
-      if (page.comparison?.result === 'improved' && isNoWorseThanAnchor(page, context, state.target))
-        page.anchor = page.measurement;
-    } catch (error) {
-      signal.throwIfAborted();
-      state.error = error;
-    }
-  });
-  // A page for which the others left no time has not had its try.
-  for (const page of paired.size > 0 ? paired : unpaired) page.attempts++;
+      for (const [suspect, confirmation] of confirmations) {
+        (Object.keys(confirmation.metrics).length > 0 ? tried : outOfTime).add(suspect.page);
+        await adopt(context, suspect, confirmation, confirmations);
+      }
+      left.push(...group.filter((suspect) => !confirmations.has(suspect)));
+    });
+    return left;
+  };
+  await confirmAll((await confirmAll(confirmer.groups)).map((suspect) => [suspect]));
+  // A page for which the others left no time has not had its attempt.
+  for (const page of tried.size > 0 ? tried : outOfTime) page.attempts++;
 }
 
-function suspectPagesOf(state: PageState, measurer: Measurer, siteVersion: SiteVersion): SuspectPage[] {
-  const { target, screened: page } = state;
-  if (!page) return [];
-  const slowedAtOnce = page.suspects.some(
-    ({ against, suspectMetrics: [lead] }) =>
-      against === 'baseline' && lead?.direction === 'slower' && lead.strength >= 1,
+function isOpen({ page: { error, comparison }, against }: PageSuspect): boolean {
+  return (
+    !error &&
+    !(comparison?.result === 'regressed' && (against === 'anchor' || comparison.against === 'baseline'))
   );
-  return page.suspects.map((suspected) => {
-    const { sides, thresholds, against } = suspected;
-    // A step that is large by itself also shows against the anchor. It is tested first, and as what it is.
-    const suspectMetrics = suspected.suspectMetrics.map((s) =>
-      against === 'anchor' && slowedAtOnce ? { ...s, strength: 0 } : s,
+}
+
+async function adopt(
+  context: AuditContext,
+  suspect: PageSuspect,
+  confirmation: Confirmation<PageSuspect>,
+  all: Confirmations,
+): Promise<void> {
+  const { page, against, caveat, candidate } = suspect;
+  const { result, paired, pairs, supportedBy } = confirmation;
+  if (page.measurement && candidate.target === page.target)
+    page.measurement = await context.measurer.withSamples(
+      page.measurement,
+      candidate,
+      sidesOf(pairs).candidate,
     );
-    const direction = suspectMetrics[0]?.direction;
-    const metrics = suspectMetrics
-      .filter((suspectMetric) => suspectMetric.direction === direction)
-      .map(({ metric }) => metric);
-    const forward = direction === 'slower' ? sides : { base: sides.candidate, candidate: sides.base };
-    const [cause] = rankCauses(forward, target.profile, metrics);
-    return {
-      state,
-      page,
-      suspected,
-      suspectMetrics,
-      thresholds,
-      causeKey:
-        cause && cause.kind !== 'lcp-part' ? `${against} ${target.profile.name} ${causeKey(cause)}` : null,
-      loadPairs: (stoppingRule) =>
-        measurer.lab.pairs(
-          suspected.target,
-          { base: suspected.siteVersion, candidate: siteVersion },
-          stoppingRule,
-        ),
-    };
-  });
+  if (against === 'baseline') page.isUnpaired = !paired.includes(suspect);
+  // Without a difference in work, noise is no reason to call a page inconclusive.
+  if (caveat === PROBE_MISSED && result !== 'regressed' && page.difference) return;
+
+  const found: Comparison = {
+    result,
+    against,
+    metrics: withOwnBase(suspect, confirmation),
+    causes: causesOf(suspect, confirmation, all),
+    ...(paired.length > 1 && { pairedPages: paired.map((other) => other.page.target.path) }),
+    ...(caveat && (caveat !== PROBE_MISSED || result === 'regressed') && { caveat }),
+  };
+  if (!outweighs(found, page.comparison)) return;
+  page.comparison = found;
+  page.supportedBy = supportedBy.flatMap((other) => other.page.measurement?.id ?? []);
+  if (result === 'improved' && isNoWorseThanAnchor(context, page)) page.isNewAnchor = true;
+}
+
+/** The change is the group's, but each page starts from a value of its own. */
+function withOwnBase(
+  { sides }: PageSuspect,
+  { metrics, paired, pairs }: Confirmation<PageSuspect>,
+): Comparison['metrics'] {
+  if (paired.length === 1) return metrics;
+  const { base } = pairs.length > 0 ? sidesOf(pairs) : sides;
+  return Object.fromEntries(
+    METRIC_NAMES.flatMap((name) => {
+      const [shared, own] = [metrics[name], median(valuesOf(base, name))];
+      return shared && !Number.isNaN(own) ? [[name, { ...shared, base: roundMetric(name, own) }]] : [];
+    }),
+  );
+}
+
+/** A page's own causes, led by the one that its group's pairs point to. */
+function causesOf(
+  suspect: PageSuspect,
+  { metrics, paired }: Confirmation<PageSuspect>,
+  all: Confirmations,
+): Cause[] {
+  const worse = METRIC_NAMES.filter((name) => metrics[name]?.result === 'regressed');
+  if (worse.length === 0) return [];
+  const rank = (member: PageSuspect): Cause[] => {
+    const pairs = all.get(member)?.pairs ?? [];
+    return rankCauses(pairs.length > 0 ? sidesOf(pairs) : member.sides, member.page.target.profile, worse);
+  };
+  const [shared] = rank(paired.find((member) => all.has(member)) ?? suspect);
+  const isShared = (cause: Cause): number =>
+    Number(shared !== undefined && causeKey(cause) === causeKey(shared));
+  return rank(suspect).sort((a, b) => isShared(b) - isShared(a));
 }
 
 /** Of a page's two comparisons the worse one is reported; of two alike, the one with the baseline. */
@@ -119,11 +143,7 @@ function outweighs(found: Comparison, current: Comparison | null): boolean {
 }
 
 /** Otherwise a page could creep up, improve by a little, and so start afresh from higher up. */
-function isNoWorseThanAnchor(
-  { anchor, measurement }: ScreenedPage,
-  { site }: RunContext,
-  { profile }: Target,
-): boolean {
-  const sides = { base: anchor.samples, candidate: measurement.samples };
-  return screen(sides, profile, site.compare).every(({ direction }) => direction === 'faster');
+function isNoWorseThanAnchor({ site }: AuditContext, { anchor, measurement, target }: PageAudit): boolean {
+  const sides = { base: anchor?.samples ?? [], candidate: measurement?.samples ?? [] };
+  return screen(sides, target.profile, site.compare).every(({ direction }) => direction === 'faster');
 }

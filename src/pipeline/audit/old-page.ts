@@ -1,47 +1,53 @@
-import type { Measurement } from '../../model/sample.js';
-import type { SiteVersion } from '../../model/site-version.js';
+import type { Notice } from '../../errors.js';
+import { NEW_PAGE, type Comparison } from '../../model/comparison.js';
+import type { Measurement } from '../../model/measurement.js';
 import type { Target } from '../../pages/target.js';
+import type { PageVersion } from '../measure/lab.js';
 import { asBaselineFailure, LoadFailure } from '../measure/load-failure.js';
 import type { Measurer } from '../measure/measurer.js';
 
 export type OldPage =
-  /** `target` lacks the wait or the steps if the old page could be loaded only without them. */
-  | { kind: 'measured'; measurement: Measurement; target: Target }
+  /** The version's target lacks the wait or the steps if the old page could be loaded only without them. */
+  | { kind: 'measured'; measurement: Measurement; version: PageVersion }
   | { kind: 'missing' }
   | { kind: 'failed'; reason: string };
 
-/** A page of an older site version under today's conditions. An error of ours is thrown, so that it cannot pass for the page's. */
+/** Times an older version of a page, unless its stored timings are of today's conditions. An infrastructure error is thrown. */
 export async function measureOldPage(
   measurer: Measurer,
-  target: Target,
-  siteVersion: SiteVersion,
+  version: PageVersion,
   stored: Measurement | null,
+  count: number,
 ): Promise<OldPage> {
+  const { target, siteVersion } = version;
   try {
-    const isCurrent = stored?.conditions === (await measurer.conditionsOf(target));
+    const isCurrent = stored?.conditions === (await measurer.conditionsOf(target)) && !stored.isUntimed;
     return {
       kind: 'measured',
-      target,
-      measurement: isCurrent ? stored : await measurer.measure(target, siteVersion),
+      version,
+      measurement: isCurrent ? stored : await measurer.measure(version, count),
     };
   } catch (error) {
     if (!(error instanceof LoadFailure)) return asBaselineFailure(error);
     if (error.code === 'http-status' && !stored) return { kind: 'missing' };
     // The wait or a step may be for an element that came with the new version.
     const { settings } = target;
-    const hasWait = Object.keys(settings.waitFor).length > 0;
-    const dropped =
-      hasWait && error.code !== 'step-failed'
-        ? { waitFor: {} }
-        : settings.steps.length > 0
-          ? { steps: [] }
-          : null;
-    if (!dropped) return { kind: 'failed', reason: error.message };
-    return measureOldPage(
-      measurer,
-      { ...target, settings: { ...settings, ...dropped } },
-      siteVersion,
-      stored,
-    );
+    const dropsWait = Object.keys(settings.waitFor).length > 0 && error.code !== 'step-failed';
+    if (!dropsWait && settings.steps.length === 0) return { kind: 'failed', reason: error.message };
+    const fewer = { ...settings, ...(dropsWait ? { waitFor: {} } : { steps: [] }) };
+    return measureOldPage(measurer, { target: { ...target, settings: fewer }, siteVersion }, stored, count);
   }
+}
+
+export function notComparable(reason: string): Comparison {
+  const message = `It could not be compared, as its baseline does not load: ${reason} Accept the run to compare from this version on.`;
+  return { ...NEW_PAGE, result: 'inconclusive', caveat: { code: 'not-comparable', message } };
+}
+
+/** Says which of a page's settings were dropped in order to compare it. */
+export function caveatOf(comparable: Target, { settings }: Target): Notice | undefined {
+  const dropped = (['waitFor', 'steps'] as const).filter((key) => comparable.settings[key] !== settings[key]);
+  const names = dropped.map((key) => `"${key}"`).join(' and ');
+  const message = `Its baseline does not load with today's ${names}, so both versions were compared without.`;
+  return dropped.length > 0 ? { code: 'compared-without-wait', message } : undefined;
 }

@@ -35,19 +35,16 @@ export async function bisectFindings(
     for (const finding of open) {
       if (!finding.range) continue;
       const measurer = new Measurer(context);
-      const { culprit, range } = await bisect(context, {
-        store,
-        repository,
-        measurer,
-        finding,
-        ...finding.range,
-      });
+      const search = { store, repository, measurer, finding, ...finding.range };
+      const { culprit, range } = await runLog.withHeartbeat(() => bisect(context, search));
       const narrowed = secrets.redactAll({ ...finding, culprit, range }, ['commit', 'good', 'bad']);
       runLog.say(`Bisect: ${describeBlame(narrowed)}`);
       store.counters.add(site.name, 'loads', measurer.lab.loads);
+      store.counters.add(site.name, 'probes', measurer.lab.probeCount);
       store.runs.amend(runId, (stored) => ({
         ...stored,
         loads: stored.loads + measurer.lab.loads,
+        probes: stored.probes + measurer.lab.probeCount,
         findings: stored.findings.map((other) => (other.key === finding.key ? narrowed : other)),
       }));
     }

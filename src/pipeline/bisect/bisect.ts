@@ -1,9 +1,10 @@
 import type { Site } from '../../config/site.js';
 import { Failure } from '../../errors.js';
+import { compareProbes, isEquivalent } from '../../judge/compare-probes.js';
 import type { Finding } from '../../model/comparison.js';
+import type { Measurement } from '../../model/measurement.js';
 import { METRICS } from '../../model/metrics.js';
 import { keyOf } from '../../model/report.js';
-import type { Measurement } from '../../model/sample.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import { targetAt, type Target } from '../../pages/target.js';
 import { GitHistory } from '../../source/history.js';
@@ -90,12 +91,9 @@ class CommitTester {
     if (identical)
       return [identical.result, `the page is as in ${identical.measurement.commit?.slice(0, 7)}`];
 
-    const { pages, records } = await auditPages(this.#context, {
-      measurer,
-      siteVersion,
-      targets: [this.#target],
-      history,
-    });
+    const { pages, records } = await auditPages({ ...this.#context, measurer, siteVersion, history }, [
+      this.#target,
+    ]);
     const measurement = records.get(keyOf(this.#target))?.measurement;
     const comparison = pages[0]?.comparison;
     if (!measurement || !comparison) return ['skip', 'the page could not be measured'];
@@ -112,16 +110,27 @@ class CommitTester {
   /** Most commits leave the page as it is at one of the two ends, and then need no load. */
   async #measureEnds(): Promise<RunHistory> {
     const { measurer, good, bad } = this.search;
-    const siteVersion = await this.#siteVersionAt(good);
-    const measurement = await measurer.measure(this.#target, siteVersion);
+    const target = this.#target;
+    const [siteVersion, last] = [await this.#siteVersionAt(good), await this.#siteVersionAt(bad)];
+    const ends = [
+      { target, siteVersion },
+      { target, siteVersion: last },
+    ] as const;
+    const [from, to] = target.settings.steps.length > 0 ? [] : await measurer.lab.probes(ends);
+    // Probes that cannot tell the two ends apart are no use in between.
+    const isProbeMissed =
+      !from ||
+      !to ||
+      isEquivalent(
+        compareProbes(from, { ...to, cpuMs: from.cpuMs }, target.profile, this.#context.site.compare),
+      );
+    const measurement = await measurer.measure({ ...ends[0], probe: isProbeMissed ? null : from });
     this.#judged.push({ measurement, result: 'good' });
     this.#judged.push({
-      measurement: await measurer.measure(this.#target, await this.#siteVersionAt(bad)),
+      measurement: await measurer.measure({ ...ends[1], probe: isProbeMissed ? null : to }),
       result: 'bad',
     });
-    const records = new Map([
-      [keyOf(this.#target), { measurement, anchor: measurement, base: null, judged: null }],
-    ]);
+    const records = new Map([[keyOf(target), { measurement, anchor: measurement, isProbeMissed }]]);
     return { ...NO_HISTORY, baseline: baselineAt(siteVersion, records) };
   }
 

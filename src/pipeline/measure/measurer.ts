@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { hashOf } from '../../hash.js';
 import { dependenciesOf, Fingerprinter } from '../../host/fingerprint.js';
-import type { Dependencies, Measurement, Sample } from '../../model/sample.js';
+import type { Dependencies, Measurement } from '../../model/measurement.js';
+import type { Probe } from '../../model/probe.js';
+import type { Sample } from '../../model/sample.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
 import { VERSION } from '../../version.js';
 import type { RunContext } from '../run-context.js';
-import type { Lab } from './lab.js';
-import { LoadFailure } from './load-failure.js';
+import type { Lab, PageVersion } from './lab.js';
 import { Sampler } from './sampler.js';
 
 /** Makes one run's measurements, and tells when an earlier one still holds. */
@@ -15,8 +16,6 @@ export class Measurer {
   readonly lab: Lab;
   readonly startedAt = Date.now();
   readonly #fingerprinter = new Fingerprinter();
-  /** A page that timed out is not waited for a second time. */
-  readonly #failures = new Map<string, LoadFailure>();
   readonly #concurrency: number;
   #version: Promise<string> | undefined;
 
@@ -43,20 +42,24 @@ export class Measurer {
     return fingerprint !== null && this.#fingerprint(siteVersion, dependencies, target) === fingerprint;
   }
 
-  async measure(target: Target, siteVersion: SiteVersion): Promise<Measurement> {
-    const key = hashOf([siteVersion.snapshot?.id, siteVersion.url, target]);
-    const failure = this.#failures.get(key);
-    if (failure) throw failure;
-    const samples = await this.lab
-      .samples(target, siteVersion, target.samples, true)
-      .catch((error: unknown) => {
-        if (error instanceof LoadFailure) this.#failures.set(key, error);
-        throw error;
-      });
-    return this.measurementOf(target, siteVersion, samples);
+  /** The same for the files that a probe of `probed` asked for. */
+  servesProbedFiles(
+    siteVersion: SiteVersion,
+    probed: SiteVersion,
+    { sample }: Probe,
+    target: Target,
+  ): boolean {
+    const dependencies = dependenciesOf([sample], probed.url);
+    return (
+      this.#fingerprint(siteVersion, dependencies, target) === this.#fingerprint(probed, dependencies, target)
+    );
   }
 
-  async measurementOf(target: Target, siteVersion: SiteVersion, samples: Sample[]): Promise<Measurement> {
+  async measure(page: PageVersion, count = page.target.samples): Promise<Measurement> {
+    return this.measurementOf(page, await this.lab.samples(page, count, true));
+  }
+
+  async measurementOf({ target, siteVersion, probe }: PageVersion, samples: Sample[]): Promise<Measurement> {
     const { url, snapshot, commit } = siteVersion;
     const dependencies = dependenciesOf(samples, url);
     return {
@@ -69,7 +72,29 @@ export class Measurer {
       dependencies,
       fingerprint: this.#fingerprint(siteVersion, dependencies, target),
       samples,
+      ...(probe && { probe }),
+      ...(samples.length < target.samples && { wanted: target.samples }),
     };
+  }
+
+  /** Fills up a measurement of this run. A stored one stays as it is. */
+  async withSamples(
+    measurement: Measurement,
+    page: PageVersion,
+    more: readonly Sample[],
+  ): Promise<Measurement> {
+    const { id, takenAt, samples, wanted, probe } = measurement;
+    if (wanted === undefined || takenAt < this.startedAt) return measurement;
+    return {
+      ...(await this.measurementOf({ ...page, probe }, [...samples, ...more].slice(0, wanted))),
+      id,
+      takenAt,
+    };
+  }
+
+  /** A copy, since a stored measurement never changes. */
+  withProbe(measurement: Measurement, probe: Probe | null): Measurement {
+    return { ...measurement, id: randomUUID(), probe: probe ?? undefined };
   }
 
   #fingerprint(

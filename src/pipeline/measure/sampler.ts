@@ -1,42 +1,40 @@
-import { credentialsOf } from '../../auth/credentials.js';
+import { availableParallelism } from 'node:os';
 import { PageFailure } from '../../browser/evidence.js';
-import { type FirstLoadHints, load } from '../../browser/load.js';
+import { load } from '../../browser/load.js';
+import { probe } from '../../browser/probe/probe.js';
+import { toProbe } from '../../browser/probe/to-probe.js';
+import type { SettledState } from '../../browser/settled-state.js';
 import { toSample } from '../../browser/to-sample.js';
 import { abortable } from '../../deadline.js';
-import { Failure, messageOf } from '../../errors.js';
+import { forEachLimited } from '../../for-each-limited.js';
 import { hashOf } from '../../hash.js';
-import { BlobVerifier } from '../../host/blob-verifier.js';
-import { compressAhead, largeAssets, type Compression } from '../../host/compression.js';
-import { Host } from '../../host/host.js';
-import { readHostRules, type HostRules } from '../../host/platforms/netlify.js';
-import { answerFor, type Served } from '../../host/serve-snapshot.js';
+import { withLaterRequests } from '../../judge/probed-samples.js';
 import type { Pair } from '../../judge/stats/decide.js';
 import { loadPairs, type StoppingRule } from '../../judge/stats/pairs.js';
-import { keyOf } from '../../model/report.js';
+import type { Probe } from '../../model/probe.js';
 import type { Sample } from '../../model/sample.js';
-import { pageUrl } from '../../model/site-url.js';
-import type { SiteVersion } from '../../model/site-version.js';
-import type { Snapshot } from '../../model/snapshot.js';
-import type { Target } from '../../pages/target.js';
 import type { Services } from '../services.js';
-import type { Lab } from './lab.js';
+import type { Lab, PagePair, PageVersion } from './lab.js';
 import { asBaselineFailure, LoadFailure } from './load-failure.js';
+import { PageHost } from './page-host.js';
 
 // Values that programs act on, and that no secret can get into.
-const NEVER_SECRET = ['asked', 'hash', 'type', 'outcome', 'code', 'screenshot', 'html'];
+const NEVER_SECRET = ['asked', 'hash', 'type', 'outcome', 'code', 'screenshot', 'html', 'priority', 'headers'];
+/** A probe waits for frames about half of its time. */
+const PROBES_AT_ONCE = Math.min(availableParallelism() * 2, 8);
 
-/** Takes samples in this process's browser, and counts its loads. */
+/** Makes loads in this process's browser, and counts them. */
 export class Sampler implements Lab {
   loads = 0;
-  readonly #hintsByPage = new Map<string, FirstLoadHints>();
-  readonly #prepared = new Map<string, Promise<HostRules>>();
-  readonly #verifier: BlobVerifier;
+  probeCount = 0;
+  readonly #settledStates = new Map<string, SettledState>();
+  readonly #host: PageHost;
 
   constructor(
     private readonly services: Services,
     private readonly signal: AbortSignal,
   ) {
-    this.#verifier = new BlobVerifier(services.blobs);
+    this.#host = new PageHost(services, signal);
   }
 
   get width(): number {
@@ -47,138 +45,73 @@ export class Sampler implements Lab {
     return (await abortable(this.services.browser.info(), this.signal)).version;
   }
 
-  async samples(
-    target: Target,
-    siteVersion: SiteVersion,
-    count: number,
-    withScreenshot: boolean,
-  ): Promise<Sample[]> {
+  probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]> {
+    return this.services.browser.withAllSlots(async () => {
+      const probes = pages.map((): Probe | null => null);
+      await forEachLimited([...pages.entries()], PROBES_AT_ONCE, async ([index, page]) => {
+        probes[index] = await this.#probe(page);
+        onEach?.();
+      });
+      return probes;
+    });
+  }
+
+  async samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]> {
     const samples: Sample[] = [];
-    while (samples.length < count)
-      samples.push(await this.sample(target, siteVersion, withScreenshot && samples.length === 0));
+    while (samples.length < count) samples.push(await this.sample(page, withScreenshot && samples.length === 0));
     return samples;
   }
 
-  pairs(
-    target: Target,
-    { base, candidate }: Record<keyof Pair, SiteVersion>,
-    stoppingRule: () => StoppingRule,
-  ): Promise<Pair[]> {
-    return loadPairs(stoppingRule(), (side) =>
-      side === 'base' ? this.sample(target, base).catch(asBaselineFailure) : this.sample(target, candidate),
+  pairs(pages: readonly PagePair[], stoppingRule: () => StoppingRule): Promise<Pair[]> {
+    return loadPairs(stoppingRule(), pages, (page, side) =>
+      side === 'base' ? this.sample(page.base).catch(asBaselineFailure) : this.sample(page.candidate),
     );
   }
 
-  /** One cold load. It is made once more only for reasons that say nothing about the page. */
-  sample(target: Target, siteVersion: SiteVersion, withScreenshot = false): Promise<Sample> {
-    return this.services.browser.withSlot(async () => {
-      const first = await this.#load(target, siteVersion, withScreenshot).catch((error: unknown) => {
-        if (error instanceof Failure && error.code === 'browser-crashed') return null;
-        throw error;
+  /** One timed, cold load. */
+  sample(page: PageVersion, withScreenshot = false): Promise<Sample> {
+    const { browser, secrets, evidence } = this.services;
+    const key = hashOf([page.siteVersion.snapshot?.id, page.target]);
+    return browser.withSlot(async () => {
+      const hints = { settledState: this.#settledStates.get(key), needed: page.probe?.needed ?? null };
+      const { result, facts } = await this.#host.visit(page, true, (tab, request) => {
+        this.loads++;
+        return load(tab, { ...request, ...hints, withScreenshot }).catch((error: unknown) =>
+          error instanceof PageFailure ? error : Promise.reject(error as Error),
+        );
       });
-      return (first && !first.recorded ? first : await this.#load(target, siteVersion, withScreenshot))
-        .sample;
+      if (result instanceof PageFailure) throw await this.#withStoredEvidence(result);
+      const { settledState, screenshot, main } = result;
+      const timed = secrets.redactAll(toSample(result, facts), NEVER_SECRET);
+      const sample = !settledState && page.probe ? withLaterRequests(timed, page.probe) : timed;
+      // A real server may give another page next time.
+      if (settledState && !sample.live && !hints.settledState) this.#settledStates.set(key, settledState);
+      if (screenshot) sample.screenshot = { hash: (await evidence.put(screenshot)).hash, lcpBox: main.lcpBox };
+      return sample;
     });
   }
 
-  async #load(
-    target: Target,
-    siteVersion: SiteVersion,
-    withScreenshot: boolean,
-  ): Promise<{ sample: Sample; recorded: boolean }> {
-    const { browser, secrets, replays, tokens, evidence } = this.services;
-    const { profile, settings } = target;
-    const site = siteVersion.url;
-    const { served, url } = await this.#prepare(target, siteVersion);
-    const credentials = await credentialsOf(settings.auth, site, tokens, this.signal);
-    const { version } = await abortable(browser.info(), this.signal);
-    const host = new Host({ ...settings, site, served, credentials, replays });
-    const key = `${siteVersion.snapshot?.id} ${keyOf(target)} ${hashOf(settings)}`;
-    const hints = this.#hintsByPage.get(key);
-    const request = {
-      hints,
-      url: url.href,
-      profile,
-      settings,
-      credentials,
-      withScreenshot,
-      browserVersion: version,
-    };
-    this.loads++;
-    const outcome = await browser
-      .withIsolatedContext(this.signal, ({ proxy, tab }, signal, onIdle) => {
-        const start = performance.now();
-        // The emulated network holds the document back for its latency, and until then the page has nothing to do.
-        const onFirstReply = (): void => onIdle(profile.latencyMs - (performance.now() - start));
-        return host.serve(proxy, () => load(tab, { ...request, signal }), onFirstReply);
-      })
-      .catch((error: unknown) => (error instanceof PageFailure ? error : Promise.reject(error as Error)));
-    // Afterwards, so that checking is not timed as the page's.
-    if (await this.#verifier.repair(host.log.hashes.values()))
-      return this.#load(target, siteVersion, withScreenshot);
-    const [fault] = host.log.faults;
-    if (fault) throw new Failure('host-failed', `The snapshot could not be served: ${messageOf(fault)}.`);
-    if (outcome instanceof PageFailure) throw await this.#kept(outcome);
-    if (outcome === null) {
-      if (hints) this.#hintsByPage.set(key, { ...hints, tail: null });
-      return this.#load(target, siteVersion, withScreenshot);
+  async #probe(page: PageVersion): Promise<Probe | null> {
+    try {
+      const { result, facts } = await this.#host.visit(page, false, (tab, request) => {
+        this.loads++;
+        this.probeCount++;
+        return probe(tab, request);
+      });
+      const probed = result && toProbe(result, facts, page.target.profile.cpuSlowdown);
+      return probed && !probed.sample.live ? this.services.secrets.redactAll(probed, NEVER_SECRET) : null;
+    } catch {
+      this.signal.throwIfAborted();
+      // The page is timed instead, and that load reports what is wrong.
+      return null;
     }
-    const sample = toSample(outcome, {
-      site,
-      requestedUrl: url.href,
-      log: host.log,
-      takenOn: { machine: this.services.machine, browser: version },
-      isOwn: (address) => host.isOwn(address),
-    });
-    // A real server may give another page next time.
-    if (!sample.live && !this.#hintsByPage.has(key)) this.#hintsByPage.set(key, outcome.hints);
-    if (outcome.screenshot)
-      sample.screenshot = {
-        hash: (await evidence.put(outcome.screenshot)).hash,
-        lcpBox: outcome.main.lcpBox,
-      };
-    return { sample: secrets.redactAll(sample, NEVER_SECRET), recorded: host.log.recorded };
   }
 
-  async #kept({ code, message, captured }: PageFailure): Promise<LoadFailure> {
+  async #withStoredEvidence({ code, message, captured }: PageFailure): Promise<LoadFailure> {
     const { evidence, secrets } = this.services;
-    const keep = async (content: Buffer | null): Promise<string | null> =>
-      content && (await evidence.put(content)).hash;
+    const store = async (content: Buffer | null): Promise<string | null> => content && (await evidence.put(content)).hash;
     const html = captured.html === null ? null : Buffer.from(secrets.redact(captured.html));
-    const kept = { ...captured, screenshot: await keep(captured.screenshot), html: await keep(html) };
-    return new LoadFailure(code, message, secrets.redactAll(kept, NEVER_SECRET));
-  }
-
-  /** Does ahead of a load all that must not be timed as the page's. */
-  async #prepare(
-    { path, settings }: Target,
-    { url: site, snapshot }: SiteVersion,
-  ): Promise<{ served: Served | null; url: URL }> {
-    const { blobs } = this.services;
-    const url = pageUrl(site, path);
-    if (!snapshot) return { served: null, url };
-    const served = {
-      site,
-      snapshot,
-      blobs,
-      rules: await this.#prepareOnce(snapshot, settings.compression),
-      spa: settings.spa,
-    };
-    // A visitor follows links that have the trailing slash, so the redirect that adds it is not the page's cost.
-    if (answerFor(served, url).kind === 'add-slash') url.pathname += '/';
-    const answer = answerFor(served, url);
-    if (answer.kind === 'file')
-      await compressAhead(blobs, [[answer.name, answer.blob]], settings.compression);
-    return { served, url };
-  }
-
-  #prepareOnce(snapshot: Snapshot, compression: Compression): Promise<HostRules> {
-    const { blobs } = this.services;
-    const key = `${snapshot.id} ${compression}`;
-    const prepared =
-      this.#prepared.get(key) ??
-      compressAhead(blobs, largeAssets(snapshot), compression).then(() => readHostRules(snapshot, blobs));
-    this.#prepared.set(key, prepared);
-    return prepared;
+    const stored = { ...captured, screenshot: await store(captured.screenshot), html: await store(html) };
+    return new LoadFailure(code, message, secrets.redactAll(stored, NEVER_SECRET));
   }
 }

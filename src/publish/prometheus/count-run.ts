@@ -8,6 +8,7 @@ export function countRun(counters: Counters, report: Report, browserRestarts: nu
   const { site, build, pages, snapshot } = report;
   counters.add(site, `runs.${report.verdict}`, 1);
   counters.add(site, 'loads', report.loads);
+  counters.add(site, 'probes', report.probes);
   counters.add(site, 'browserRestarts', browserRestarts);
   if (build) {
     counters.add(site, `builds.${build.status}`, 1);

@@ -97,6 +97,12 @@ export const FAMILIES: readonly Family[] = [
     ({ last }) => last?.discovery?.waiting,
   ),
   single('vitalsd_loads_total', 'Browser loads.', (site) => site.counter('loads') ?? 0),
+  single('vitalsd_probes_total', 'The loads that were probes.', (site) => site.counter('probes') ?? 0),
+  single(
+    'vitalsd_probe_misses_total',
+    'Regressions of a page that a probe had cleared and timed loads found.',
+    (site) => site.counter('probeMisses') ?? 0,
+  ),
   single(
     'vitalsd_browser_restarts_total',
     "Browsers replaced during the site's runs.",

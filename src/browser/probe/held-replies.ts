@@ -1,0 +1,100 @@
+import type { Protocol } from 'puppeteer-core';
+import type { Profile } from '../../config/schema/profiles.js';
+import { hashOf } from '../../hash.js';
+import { isBrowserInitiated, type Request } from '../network.js';
+import type { Tab } from '../tab.js';
+import { SimulatedNetwork } from './simulated-network.js';
+
+/** A request on the simulated clock. */
+export interface SimulatedRequest {
+  start: number;
+  firstByte?: number;
+  end: number | null;
+  /** The hash of its reply's headers, without those that follow from the body. */
+  headers: string;
+}
+
+type Paused = Protocol.Fetch.RequestPausedEvent;
+
+/** A request that has no reply after this long is taken to be in the browser's own queue. */
+const QUEUED_AFTER_MS = 300;
+const HEADER_BYTES = 50;
+const BODY_HEADERS = /^(date|etag|last-modified|content-length|content-range|age)$/i;
+
+/** Holds each reply back in the browser until a simulated network has delivered it. */
+export class HeldReplies {
+  readonly requests = new Map<Request, SimulatedRequest>();
+  readonly #network: SimulatedNetwork<Request>;
+  readonly #held = new Map<Request, Paused>();
+  readonly #queued = new Set<Request>();
+  #unmatched: Paused[] = [];
+
+  constructor(
+    private readonly tab: Tab,
+    private readonly profile: Profile,
+  ) {
+    this.#network = new SimulatedNetwork(profile);
+  }
+
+  async start(): Promise<void> {
+    this.tab.session.on('Fetch.requestPaused', (paused) => this.#unmatched.push(paused));
+    await this.tab.session.send('Fetch.enable', { patterns: [{ requestStage: 'Response' }] });
+  }
+
+  /** Takes in the requests and replies that have come, at the simulated time `now`. Returns whether more are due. */
+  collect(now: number): boolean {
+    const open: Request[] = [];
+    for (const request of this.tab.network.requests) {
+      const times = this.requests.get(request) ?? { start: now, end: null, headers: '' };
+      this.requests.set(request, times);
+      if (request.end !== null) times.end ??= now;
+      else if (times.end === null && !this.#held.has(request)) open.push(request);
+    }
+    this.#unmatched = this.#unmatched.filter((paused) => !this.#match(paused, open, now));
+    const unanswered = open.filter((request) => !this.#held.has(request) && !this.#queued.has(request));
+    for (const request of unanswered)
+      if (this.#held.size > 0 && performance.now() - request.seenAt > QUEUED_AFTER_MS)
+        this.#queued.add(request);
+    return unanswered.some((request) => !this.#queued.has(request));
+  }
+
+  nextArrival(): number {
+    return this.#network.nextArrival();
+  }
+
+  /** Lets through the replies that are complete by `time`, and returns their requests. */
+  releaseUntil(time: number): Request[] {
+    return this.#network.advanceTo(time).map(([request, end]) => {
+      const [times, paused] = [this.requests.get(request), this.#held.get(request)];
+      if (times) times.end = end;
+      if (paused) this.#release(paused);
+      this.#held.delete(request);
+      return request;
+    });
+  }
+
+  /** Returns whether the reply has been dealt with. Its request may be reported after it. */
+  #match(paused: Paused, open: readonly Request[], now: number): boolean {
+    const { networkId, responseErrorReason, responseHeaders = [] } = paused;
+    const request = open.find(({ id }) => id === networkId);
+    const times = request && this.requests.get(request);
+    const isKnown = networkId === undefined || this.tab.network.requests.some(({ id }) => id === networkId);
+    if (!request && !isKnown) return false;
+    if (!request || !times || responseErrorReason || isBrowserInitiated(request)) {
+      this.#release(paused);
+      return true;
+    }
+    if (this.#queued.has(request)) times.start = now;
+    times.firstByte = times.start + this.profile.latencyMs;
+    const length = responseHeaders.find(({ name }) => name.toLowerCase() === 'content-length')?.value;
+    times.headers = hashOf(responseHeaders.filter(({ name }) => !BODY_HEADERS.test(name))).slice(0, 8);
+    this.#held.set(request, paused);
+    this.#network.add(request, times.start, Number(length ?? 0) + HEADER_BYTES);
+    return true;
+  }
+
+  #release({ requestId }: Paused): void {
+    // The page may have aborted the request meanwhile.
+    this.tab.session.send('Fetch.continueRequest', { requestId }).catch(() => undefined);
+  }
+}

@@ -1,0 +1,93 @@
+import { BUILT_IN_PROFILES } from '../../config/schema/profiles.js';
+import { abortable, withTimeLimit } from '../../deadline.js';
+import { Failure } from '../../errors.js';
+import { sum } from '../../math.js';
+import { emulate } from '../emulate.js';
+import { installClock } from '../in-page/clock.js';
+import { readRecording, type LoadRequest, type Recording } from '../load.js';
+import { answerDialogs, signIn, type Tab } from '../tab.js';
+import { Waiter } from '../wait.js';
+import { HeldReplies, type SimulatedRequest } from './held-replies.js';
+import { NotProbeable, simulate, type Step } from './simulate.js';
+
+/** All that the browser told us about one probe. Its entries still have their real times. */
+export interface ProbeRecording {
+  recording: Recording;
+  steps: Step[];
+  /** In the order of the recording's requests. */
+  requests: (SimulatedRequest | undefined)[];
+  /** By the address of each script. */
+  blocks: Map<string, number>;
+  animations: { seenAt: number; ms: number }[];
+}
+
+export type ProbeRequest = Omit<LoadRequest, 'withScreenshot' | 'settledState' | 'needed'>;
+
+/** A probe takes a second or two. One that takes this long is better timed. */
+const LONGEST_PROBE_MS = 30_000;
+
+/** Loads a page on a simulated clock and network, and counts its work. null if the page fails or cannot be simulated. */
+export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording | null> {
+  const limit = Math.min(request.settings.timeoutMs, LONGEST_PROBE_MS);
+  return withTimeLimit(request.signal, limit, () => new NotProbeable('it takes too long'), async (controller) => {
+    const { signal } = controller;
+    answerDialogs(tab, request.settings.dialogs);
+    tab.page.once('error', () => controller.abort(new NotProbeable('it crashed')));
+    let navigation: string | undefined;
+    tab.session.on('Network.requestWillBeSent', ({ type, frameId, loaderId }) => {
+      if (type === 'Document' && frameId === tab.frames.mainId && (navigation ??= loaderId) !== loaderId)
+        controller.abort(new NotProbeable('it navigates by itself'));
+    });
+    try {
+      return await abortable(record(tab, { ...request, signal }), signal);
+    } catch (error) {
+      if (request.signal.aborted || !(error instanceof NotProbeable || error instanceof Failure)) throw error;
+      return null;
+    } finally {
+      controller.abort();
+    }
+  });
+}
+
+async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> {
+  const { url, profile, settings, browserVersion, signal } = request;
+  const { session } = tab;
+  const { latencyMs, download, upload, cpuSlowdown } = BUILT_IN_PROFILES.unthrottled;
+  const replies = new HeldReplies(tab, profile);
+  const animations: ProbeRecording['animations'] = [];
+  session.on('Animation.animationStarted', ({ animation: { source } }) => {
+    if (source && Number.isFinite(source.iterations))
+      animations.push({ seenAt: performance.now(), ms: source.delay + source.duration * (source.iterations ?? 1) });
+  });
+  await signIn(tab, request.credentials);
+  await Promise.all([
+    emulate(session, { ...profile, latencyMs, download, upload, cpuSlowdown }, browserVersion),
+    replies.start(),
+    session.send('Page.addScriptToEvaluateOnNewDocument', { source: `(${installClock.toString()})()` }),
+    session.send('Animation.enable'),
+    session.send('Animation.setPlaybackRate', { playbackRate: 0 }),
+    session.send('Performance.enable', { timeDomain: 'threadTicks' }),
+    session.send('Profiler.enable'),
+    session.send('Profiler.startPreciseCoverage', { callCount: true, detailed: true }),
+  ]);
+
+  const navigation = session.send('Page.navigate', { url }).then(({ errorText }) => {
+    if (errorText || (tab.network.mainDocument()?.status ?? 0) >= 400) throw new NotProbeable('it does not load');
+  });
+  const waiter = new Waiter(settings.waitFor, tab);
+  const steps = await simulate({ tab, replies, waiter, navigation, timeoutMs: settings.timeoutMs, signal });
+  const requests = tab.network.ofLastNavigation().map((entry) => replies.requests.get(entry));
+  const [recording, blocks] = await Promise.all([readRecording(tab), countBlocks(tab)]);
+  return { recording, steps, requests, blocks, animations };
+}
+
+async function countBlocks({ session }: Tab): Promise<Map<string, number>> {
+  const { result } = await session.send('Profiler.takePreciseCoverage');
+  const blocks = new Map<string, number>();
+  // Our own functions have no address, and nor has code that the page evaluates, whose cost shows in the CPU time.
+  for (const { url, functions } of result.filter(({ url }) => url.startsWith('http'))) {
+    const count = sum(functions.flatMap(({ ranges }) => ranges.map((range) => range.count)));
+    blocks.set(url, (blocks.get(url) ?? 0) + count);
+  }
+  return blocks;
+}

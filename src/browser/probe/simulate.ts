@@ -1,0 +1,175 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sum } from '../../math.js';
+import { advanceClock, awaitIdle, type IdleState } from '../in-page/clock.js';
+import { isContent, type Request } from '../network.js';
+import { HORIZON_MS } from '../settle.js';
+import type { Tab } from '../tab.js';
+import type { Waiter } from '../wait.js';
+import type { HeldReplies } from './held-replies.js';
+
+/** The page does something that a simulated clock and network cannot stand in for. */
+export class NotProbeable extends Error {}
+
+/** What a page did between one event and the next. */
+export interface Step {
+  /** On the simulated clock. */
+  at: number;
+  /** On the main frame's real clock, which the browser's entries use. */
+  realAt: number;
+  /** On our own clock. */
+  seenAt: number;
+  arrived: Request[];
+  /** Main-thread CPU time, and the time that scripts spent waiting for the clock. */
+  cpuMs: number;
+  waitedMs: number;
+  /** Of all timers up to here. */
+  timersFired: number;
+  longestDelay: number;
+}
+
+export interface Simulation {
+  tab: Tab;
+  replies: HeldReplies;
+  waiter: Waiter;
+  /** Resolves once the page's document has replaced the blank one. */
+  navigation: Promise<unknown>;
+  timeoutMs: number;
+  signal: AbortSignal;
+}
+
+/** Timers this close together run in one step. After many steps the window widens, for pages that never rest. */
+const TIMER_WINDOW_MS = { first: 20, later: 500, afterSteps: 40 };
+const ARRIVAL_WINDOW_MS = 5;
+const MOST_STEPS = 400;
+/** The compositor runs at most two frames behind. */
+const FRAMES = 3;
+const FINAL_QUIET_MS = 60;
+
+/** Moves a page from event to event until it has nothing more to show. Between two events it is left to go idle. */
+export async function simulate(simulation: Simulation): Promise<Step[]> {
+  const { tab, replies, waiter, timeoutMs, signal } = simulation;
+  let now = await deliverDocument(simulation);
+  const steps: Step[] = [];
+  const totals = { cpuMs: 0, waitedMs: 0 };
+  let event = {
+    at: now,
+    realAt: 0,
+    seenAt: 0,
+    arrived: tab.network.requests.filter(({ isMainDocument }) => isMainDocument),
+  };
+  let horizon = Infinity;
+
+  while (steps.length < MOST_STEPS && now < timeoutMs) {
+    const frames = await settleAt(now, event.arrived, simulation);
+    const [cpuMs, waitedMs] = [await cpuTime(tab), sum(frames.map((frame) => frame.waitedMs))];
+    steps.push({
+      ...event,
+      cpuMs: Math.max(0, cpuMs - totals.cpuMs),
+      waitedMs: Math.max(0, waitedMs - totals.waitedMs),
+      timersFired: sum(frames.map(({ timersFired }) => timersFired)),
+      longestDelay: Math.max(...frames.map(({ longestDelay }) => longestDelay)),
+    });
+    Object.assign(totals, { cpuMs, waitedMs });
+
+    const isReady = frames[0]?.isLoaded && (await waiter.holds());
+    horizon = isReady ? Math.min(horizon, now + HORIZON_MS) : Infinity;
+    const due = now + Math.min(...frames.map(({ nextInMs }) => nextInMs ?? Infinity));
+    const { first, later, afterSteps } = TIMER_WINDOW_MS;
+    const next = Math.min(
+      replies.nextArrival() + ARRIVAL_WINDOW_MS,
+      due <= horizon ? due + (steps.length < afterSteps ? first : later) : Infinity,
+    );
+    if (next === Infinity && !(await goesOn(now, simulation))) {
+      if (isReady) return steps;
+      break;
+    }
+    signal.throwIfAborted();
+    const seenAt = performance.now();
+    const until = next === Infinity ? now : next;
+    const [realAt] = await inEachFrame(tab, (id) => tab.frames.run(id, advanceClock, until - now));
+    now = until;
+    event = { at: now, realAt: realAt ?? 0, seenAt, arrived: replies.releaseUntil(now) };
+  }
+  throw new NotProbeable('it does not settle');
+}
+
+/** The page cannot be asked anything while its navigation is pending. Returns the simulated time at which that ends. */
+async function deliverDocument({ tab, replies, navigation, signal }: Simulation): Promise<number> {
+  let [now, isCommitted] = [0, false];
+  const end = (): void => void (isCommitted = true);
+  navigation.then(end, end);
+  while (!isCommitted) {
+    await sleep(2, undefined, { signal });
+    const document = tab.network.mainDocument();
+    if (document && replies.requests.get(document)?.end) continue;
+    replies.collect(now);
+    if (replies.nextArrival() < Infinity) replies.releaseUntil((now = replies.nextArrival()));
+  }
+  await navigation;
+  return now;
+}
+
+/** Waits until the page has used what arrived, drawn it, and made the requests that follow from it. */
+async function settleAt(
+  now: number,
+  arrived: readonly Request[],
+  { tab, replies, signal }: Simulation,
+): Promise<IdleState[]> {
+  const start = performance.now();
+  // The body of a fetch ends only if the page reads it.
+  const isPending = (request: Request): boolean =>
+    request.end === null && performance.now() - start < (isContent(request) ? 3000 : 200);
+  while (arrived.some(isPending)) await sleep(2, undefined, { signal });
+
+  const drawsNothing = arrived.length > 0 && arrived.every(({ isPrefetch }) => isPrefetch);
+  for (;;) {
+    const { loaderId } = tab.network.mainDocument() ?? {};
+    const open = tab.network.requests.filter(
+      (request) => request.end === null && request.loaderId === loaderId,
+    );
+    const pending = {
+      blocking: open.some(({ blocksRendering }) => blocksRendering),
+      stylesheet: open.some(({ kind }) => kind === 'Stylesheet'),
+    };
+    const [main, ...others] = await inEachFrame(tab, (id) =>
+      tab.frames.run(id, awaitIdle, id === tab.frames.mainId && !drawsNothing ? FRAMES : 0, pending),
+    );
+    if (tab.network.requests.some(({ kind }) => kind === 'Media')) throw new NotProbeable('it streams media');
+    const ended = tab.network.requests.filter(({ end }) => end !== null).length;
+    while (replies.collect(now)) await sleep(2, undefined, { signal });
+    // A request that failed at once, or came from the cache, may have set off more.
+    if (main && ended === tab.network.requests.filter(({ end }) => end !== null).length)
+      return [main, ...others.filter((frame) => frame !== null)];
+    signal.throwIfAborted();
+  }
+}
+
+/** Workers and the browser's own timers run on the real clock, so they are given a moment before the probe ends. */
+async function goesOn(now: number, { tab, replies, signal }: Simulation): Promise<boolean> {
+  const [count, start] = [tab.network.requests.length, performance.now()];
+  let busyWorkers = tab.workers.length;
+  for (const worker of tab.workers)
+    void worker
+      .send('Runtime.evaluate', { expression: '0' })
+      .catch(() => undefined)
+      .then(() => busyWorkers--);
+  while (busyWorkers > 0 || performance.now() - start < FINAL_QUIET_MS) {
+    await sleep(5, undefined, { signal });
+    if (replies.collect(now) || tab.network.requests.length > count || replies.nextArrival() < Infinity)
+      return true;
+  }
+  const frames = await inEachFrame(tab, (id) =>
+    tab.frames.run(id, awaitIdle, 0, { blocking: false, stylesheet: false }),
+  );
+  return frames.some((frame) => frame?.nextInMs === 0) || tab.network.requests.length > count;
+}
+
+function inEachFrame<T>({ frames }: Tab, run: (frameId: string) => Promise<T>): Promise<T[]> {
+  return Promise.all([frames.mainId, ...frames.childIds()].map(run));
+}
+
+async function cpuTime({ session }: Tab): Promise<number> {
+  const { metrics } = await session.send('Performance.getMetrics');
+  const secondsOf = (wanted: string): number => metrics.find(({ name }) => name === wanted)?.value ?? 0;
+  return (secondsOf('TaskDuration') - secondsOf('DevToolsCommandDuration')) * 1000;
+}

@@ -1,0 +1,94 @@
+import { sum } from '../../math.js';
+import type { Probe, WorkSplit } from '../../model/probe.js';
+import { displayUrl } from '../../model/site-url.js';
+import { finalTime } from '../collectors.js';
+import type { Recording } from '../load.js';
+import { overNetwork, type Request } from '../network.js';
+import { largestOf } from '../settled-state.js';
+import { toSample, type HostFacts } from '../to-sample.js';
+import type { ProbeRecording } from './probe.js';
+import type { Step } from './simulate.js';
+
+/** A step with this much slowed-down work may hold a long task in a timed load. */
+const NEARLY_LONG_MS = 35;
+
+export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: number): Probe {
+  const { steps, blocks, animations } = probed;
+  const recording = onSimulatedClock(probed);
+  const { fcp, lcp } = recording.main;
+  const sample = toSample(recording, facts);
+  const nameOf = (url: string): string => displayUrl(facts.site, url);
+  const split = (msOf: (step: Step) => number): WorkSplit => ({
+    beforeLcp: Math.round(sum(steps.filter(({ at }) => at <= (lcp?.time ?? 0)).map(msOf))),
+    afterFcp: Math.round(sum(steps.filter(({ at }) => at >= (fcp ?? 0)).map(msOf))),
+  });
+
+  const lastChange = finalTime(recording);
+  const isEffect = ({ at, cpuMs, waitedMs }: Step): boolean =>
+    at <= lastChange || cpuMs * cpuSlowdown + waitedMs >= NEARLY_LONG_MS;
+  const lastEffect = steps.findLast(isEffect);
+  const visibleUntil = steps.find(({ at }) => at > lastChange)?.seenAt ?? Infinity;
+  const sent = overNetwork(recording.requests);
+  return {
+    sample,
+    requests: Object.fromEntries(
+      recording.requests
+        .map(
+          ({ url, priority }, index) =>
+            [nameOf(url), { priority, headers: probed.requests[index]?.headers ?? '' }] as const,
+        )
+        .reverse(),
+    ),
+    lcpSize: lcp?.size ?? 0,
+    domNodes: recording.main.domNodes,
+    blocks: Object.fromEntries([...blocks].map(([url, count]) => [nameOf(url), count])),
+    timersFired: steps.at(-1)?.timersFired ?? 0,
+    animationMs: Math.round(
+      sum(animations.filter(({ seenAt }) => seenAt < visibleUntil).map(({ ms }) => ms)),
+    ),
+    // A worker's requests belong to no navigation.
+    workerScripts: sent
+      .flatMap(({ url, loaderId }) =>
+        loaderId === '' && /\.m?js(\?|$)/.test(url) ? (facts.log.hashes.get(url) ?? []) : [],
+      )
+      .sort(),
+    cpuMs: split(({ cpuMs }) => cpuMs),
+    waitedMs: split(({ waitedMs }) => waitedMs),
+    needed:
+      lcp && lastEffect
+        ? {
+            urls: sent.filter(({ end }) => end !== null && end <= lastEffect.at).map(({ url }) => url),
+            longestDelay: lastEffect.longestDelay,
+            largest: largestOf(lcp),
+            shifts: recording.main.shifts.length,
+          }
+        : null,
+  };
+}
+
+/** Each paint and shift gets the time of the step that it came in. */
+function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording): Recording {
+  const simulated = (real: number): number => steps.findLast(({ realAt }) => realAt <= real)?.at ?? 0;
+  const { main } = recording;
+  const requests = recording.requests.map((request, index): Request => {
+    const { start = 0, end = null } = times[index] ?? {};
+    return { ...request, start, end: request.end === null ? null : (end ?? start), headers: null };
+  });
+  const document = requests.findLast(({ isMainDocument }) => isMainDocument) ?? recording.document;
+  const firstByte = times[requests.indexOf(document)]?.firstByte ?? 0;
+  const shifts = recording.shifts.map((shift) => ({ ...shift, time: simulated(shift.time) }));
+  return {
+    ...recording,
+    requests,
+    shifts,
+    document: { ...document, headers: { arrived: 0, released: firstByte } },
+    main: {
+      ...main,
+      responseStart: 0,
+      fcp: main.fcp === null ? null : simulated(main.fcpRenderedAt ?? main.fcp),
+      lcp: main.lcp && { ...main.lcp, time: simulated(main.lcp.renderedAt) },
+      longTasks: [],
+      scripts: [],
+    },
+  };
+}

@@ -1,0 +1,122 @@
+import type { Profile } from '../config/schema/profiles.js';
+import { sum } from '../math.js';
+import { METRIC_NAMES, type MetricName } from '../model/metrics.js';
+import type { Probe, WorkSplit } from '../model/probe.js';
+import type { Resource } from '../model/sample.js';
+import { stableName } from '../model/stable-name.js';
+import { findBreakage } from './causes/breakage.js';
+import { matchResources } from './causes/match-resources.js';
+import { byUrgency, type SuspectMetric } from './screen.js';
+import { thresholdOf, type Thresholds } from './threshold.js';
+
+/** How the work of a page differs between two versions. */
+export interface WorkDifference {
+  /** The metrics whose estimated change is not well under the threshold, the strongest first. */
+  suspectMetrics: SuspectMetric[];
+  /** The changes whose cost the probe cannot estimate, in words. */
+  changes: string[];
+  /** The metrics that nothing points to. */
+  cleared: MetricName[];
+}
+
+/** The share of the threshold from which an estimated change counts. */
+const SHARE = { slower: 1 / 3, faster: 1 / 2 };
+/** CPU time varies by about this share between probes of one page. */
+const CPU_NOISE = 0.15;
+/** Between the cost of a block in code that runs once, and in a hot loop. */
+const MS_A_BLOCK = 0.0001;
+
+export const NO_DIFFERENCE: WorkDifference = { suspectMetrics: [], changes: [], cleared: [...METRIC_NAMES] };
+
+export function isEquivalent({ suspectMetrics, changes }: WorkDifference): boolean {
+  return suspectMetrics.length === 0 && changes.length === 0;
+}
+
+/** A busy machine only ever makes a probe later, so of several the earliest stands for the page, with the least CPU time. */
+export function bestProbe(probes: readonly [Probe, ...Probe[]]): Probe {
+  const lateness = ({ sample: { metrics } }: Probe): number => (metrics.lcp ?? 1e9) + (metrics.fcp ?? 1e9);
+  const best = probes.reduce((a, b) => (lateness(b) <= lateness(a) ? b : a));
+  const least = (part: keyof WorkSplit): number => Math.min(...probes.map(({ cpuMs }) => cpuMs[part]));
+  return probes.length === 1
+    ? best
+    : { ...best, cpuMs: { beforeLcp: least('beforeLcp'), afterFcp: least('afterFcp') } };
+}
+
+export function compareProbes(
+  base: Probe,
+  candidate: Probe,
+  profile: Profile,
+  thresholds: Thresholds,
+): WorkDifference {
+  const work = workChange(base, candidate, profile, thresholds);
+  const addedWork: Partial<Record<MetricName, number>> = { lcp: work.beforeLcp, tbt: work.afterFcp };
+  const suspectMetrics = METRIC_NAMES.flatMap((metric): SuspectMetric[] => {
+    const [from, to] = [base.sample.metrics[metric], candidate.sample.metrics[metric]];
+    if (from === null || to === null) return [];
+    // One change must not hide another: the estimate of each is too rough for that.
+    const changes = [to - from, addedWork[metric] ?? 0];
+    const estimate = changes.some((ms) => ms > 0) ? sum(changes.filter((ms) => ms > 0)) : sum(changes);
+    const threshold = thresholdOf(metric, from, thresholds);
+    const saving = -sum(changes) / threshold;
+    if (estimate / threshold >= SHARE.slower)
+      return [{ metric, direction: 'slower', strength: estimate / threshold }];
+    return saving >= SHARE.faster ? [{ metric, direction: 'faster', strength: saving }] : [];
+  });
+  const changes = structuralChanges(base, candidate);
+  const hasWorkChanged = Math.max(work.beforeLcp, work.afterFcp) >= thresholds.minMs * SHARE.slower;
+  const isCleared = (name: MetricName): boolean =>
+    changes.length === 0 && !hasWorkChanged && !suspectMetrics.some(({ metric }) => metric === name);
+  return { suspectMetrics: suspectMetrics.sort(byUrgency), changes, cleared: METRIC_NAMES.filter(isCleared) };
+}
+
+/** In ms under the profile. */
+function workChange(
+  base: Probe,
+  candidate: Probe,
+  { cpuSlowdown }: Profile,
+  { minMs }: Thresholds,
+): WorkSplit {
+  const blocksOf = ({ blocks }: Probe): number => sum(Object.values(blocks));
+  const byBlocks = (blocksOf(candidate) - blocksOf(base)) * MS_A_BLOCK * cpuSlowdown;
+  const changeIn = (part: keyof WorkSplit): number => {
+    const cpu = candidate.cpuMs[part] - base.cpuMs[part];
+    const isBeyondNoise = Math.abs(cpu) >= Math.max(base.cpuMs[part] * CPU_NOISE, minMs / cpuSlowdown);
+    // Blocks are not counted by phase, so they go with TBT unless the CPU time says more.
+    const running = isBeyondNoise ? cpu * cpuSlowdown : part === 'afterFcp' ? byBlocks : 0;
+    return running + candidate.waitedMs[part] - base.waitedMs[part];
+  };
+  return { beforeLcp: changeIn('beforeLcp'), afterFcp: changeIn('afterFcp') };
+}
+
+function structuralChanges(base: Probe, candidate: Probe): string[] {
+  const [was, now] = [base.sample.lcp, candidate.sample.lcp];
+  const differs = (count: (probe: Probe) => number, share: number, least: number): boolean =>
+    Math.abs(count(candidate) - count(base)) >= Math.max(least, count(base) * share);
+  const checks = {
+    'the LCP element':
+      stableName(`${was?.element}`) !== stableName(`${now?.element}`) || was?.lazy !== now?.lazy,
+    'the size of the LCP image': Boolean(now?.url) && differs(({ lcpSize }) => lcpSize, 0.25, 1),
+    'the size of the DOM': differs(({ domNodes }) => domNodes, 0.25, 200),
+    'the number of timers': differs(({ timersFired }) => timersFired, 0.2, 3),
+    'an animation': differs(({ animationMs }) => animationMs, 0, 20),
+    "a worker's script": base.workerScripts.join() !== candidate.workerScripts.join(),
+  };
+  return [
+    ...Object.entries(checks).flatMap(([what, hasChanged]) => (hasChanged ? what : [])),
+    ...findBreakage({ base: [base.sample], candidate: [candidate.sample] }).map(({ text }) => text),
+    ...changedRequests(base, candidate),
+  ];
+}
+
+/** The requests up to LCP that are now made or answered in another way. The simulation has the cost of all others. */
+function changedRequests(base: Probe, candidate: Probe): string[] {
+  const matches = matchResources(base.sample.resources, candidate.sample.resources);
+  const traitsOf = ({ requests }: Probe, { url, outcome, status, renderBlocking }: Resource): string =>
+    JSON.stringify([outcome, status, renderBlocking, requests[url]]);
+  return candidate.sample.resources.flatMap((now) => {
+    const was = matches.get(now);
+    const isEarly = now.startMs <= (candidate.sample.metrics.lcp ?? Infinity);
+    const hasChanged = was ? isEarly && traitsOf(base, was) !== traitsOf(candidate, now) : now.renderBlocking;
+    return hasChanged ? `the request for ${now.url}` : [];
+  });
+}

@@ -1,0 +1,57 @@
+import { recordOf, METRIC_NAMES } from '../model/metrics.js';
+import type { Probe } from '../model/probe.js';
+import type { Resource, Sample } from '../model/sample.js';
+import { matchResources } from './causes/match-resources.js';
+
+/** Completes a timed load that ended early with the requests, and their warnings, that only its probe waited for. */
+export function withLaterRequests(timed: Sample, { sample: probed }: Probe): Sample {
+  const arrived = timed.resources.filter(({ outcome }) => outcome !== 'unfinished');
+  const matched = new Set(matchResources(probed.resources, arrived).values());
+  const later = probed.resources
+    .filter((resource) => !matched.has(resource))
+    .map((resource) =>
+      withTimesOf(
+        timed.resources.find(({ url }) => url === resource.url),
+        resource,
+      ),
+    );
+  const own = timed.warnings.filter(
+    ({ code }) => code !== 'unfinished-request' && !probed.warnings.some((other) => other.code === code),
+  );
+  return {
+    ...timed,
+    resources: [...arrived, ...later].sort((a, b) => a.startMs - b.startMs),
+    asked: [...new Set([...timed.asked, ...probed.asked])].sort(),
+    usedChance: timed.usedChance || probed.usedChance,
+    warnings: [...probed.warnings, ...own],
+  };
+}
+
+/** A stored sample of a page that is equivalent today: its timings, with today's files, sizes and warnings. */
+export function withTodaysFiles(stored: Sample, { sample: today }: Probe): Sample {
+  const matches = matchResources(stored.resources, today.resources);
+  return {
+    ...stored,
+    lcp: stored.lcp && { ...(today.lcp ?? stored.lcp), parts: stored.lcp.parts },
+    resources: today.resources.map((resource) => {
+      const was = matches.get(resource);
+      return was?.hash === resource.hash && was.url === resource.url && was.outcome === resource.outcome
+        ? was
+        : withTimesOf(was, resource);
+    }),
+    asked: today.asked,
+    usedChance: today.usedChance,
+    warnings: today.warnings,
+  };
+}
+
+/** For a page that is not timed: its files and sizes, and no metric. */
+export function untimedSample({ sample }: Probe): Sample {
+  return { ...sample, metrics: recordOf(METRIC_NAMES, () => null), lcp: null, shifts: [] };
+}
+
+function withTimesOf(timed: Resource | undefined, probed: Resource): Resource {
+  if (!timed) return probed;
+  const endMs = probed.endMs === null ? null : (timed.endMs ?? timed.startMs + probed.endMs - probed.startMs);
+  return { ...probed, startMs: timed.startMs, endMs };
+}

@@ -1,0 +1,122 @@
+import { criticalGrowthMs } from '../../judge/causes/resource-causes.js';
+import { bestProbe, compareProbes, isEquivalent, NO_DIFFERENCE } from '../../judge/compare-probes.js';
+import { thresholdOf } from '../../judge/threshold.js';
+import type { Probe } from '../../model/probe.js';
+import type { PageVersion } from '../measure/lab.js';
+import type { AuditContext, OldVersion, PageAudit } from './page-audit.js';
+
+/** Probes that differ are repeated, since a busy machine may have disturbed one. Only CPU time varies for longer. */
+const REPEATS = { counts: 1, cpu: 3 };
+
+interface Compared {
+  page: PageAudit;
+  old: OldVersion;
+  candidate: [Probe, ...Probe[]];
+  /** Those of this run. A stored one is left aside once it differs, as its CPU time is from another time. */
+  base: Probe[];
+}
+
+/** Probes the pages, and says of each how its work differs from the version that was last timed. */
+export async function probePages(context: AuditContext, pages: readonly PageAudit[]): Promise<void> {
+  const { measurer, siteVersion } = context;
+  const worthwhile = pages.filter((page) => isWorthProbing(context, page));
+  const missing = worthwhile.filter(({ probe }) => !probe);
+  const probes = await probeAll(
+    context,
+    missing.map(({ target }) => ({ target, siteVersion })),
+  );
+  missing.forEach((page, index) => (page.probe = probes[index] ?? null));
+
+  const compared: Compared[] = [];
+  for (const page of worthwhile) {
+    const { target, probe, old } = page;
+    if (!probe || !old?.exists || hasVaried(old)) continue;
+    if (measurer.servesProbedFiles(old.timedVersion, siteVersion, probe, target)) {
+      old.timedProbe = probe;
+      page.difference = NO_DIFFERENCE;
+      continue;
+    }
+    const stored =
+      old.timed?.conditions === (await measurer.conditionsOf(target)) ? old.timed.probe : undefined;
+    // Another machine's CPU time says nothing about this one's.
+    old.timedProbe = stored?.sample.takenOn.machine === probe.sample.takenOn.machine ? stored : null;
+    compared.push({ page, old, candidate: [probe], base: [] });
+  }
+
+  const unprobed = compared.filter(({ old }) => !old.timedProbe);
+  const ofBase = await probeAll(context, unprobed.map(baseOf));
+  unprobed.forEach(({ base }, index) => base.push(...(ofBase[index] ? [ofBase[index]] : [])));
+
+  let open = compared;
+  for (
+    let repeats = 0;
+    (open = open.filter((entry) => needsRepeat(context, entry, repeats))).length > 0;
+    repeats++
+  ) {
+    const again = await probeAll(
+      context,
+      open.flatMap((entry) => [baseOf(entry), { target: entry.page.target, siteVersion }]),
+    );
+    open.forEach(({ base, candidate }, index) => {
+      const [was, now] = [again[2 * index], again[2 * index + 1]];
+      if (was) base.push(was);
+      if (now) candidate.push(now);
+    });
+  }
+}
+
+/** Without a baseline, a probe only lets the timed loads end early, which does not pay for a single one. */
+function isWorthProbing({ siteVersion }: AuditContext, { target, old, measurement }: PageAudit): boolean {
+  // Steps are timed interactions, and a live server may answer otherwise each time.
+  const isSimulable =
+    siteVersion.snapshot !== null &&
+    target.settings.steps.length === 0 &&
+    !old?.measurement?.samples.some(({ live }) => live);
+  return isSimulable && !old?.isProbeMissed && (old?.exists === true || (!measurement && target.samples > 1));
+}
+
+/** Its timed loads asked for different files, and a probe sees only one choice. */
+function hasVaried({ timed }: OldVersion): boolean {
+  return timed !== null && new Set(timed.samples.map(({ asked }) => asked.join())).size > 1;
+}
+
+/** Compares the probes so far, and tells whether more of them could change the answer. */
+function needsRepeat(
+  { site }: AuditContext,
+  { page, old, candidate, base }: Compared,
+  repeats: number,
+): boolean {
+  const [first, ...others] = base;
+  if (first) old.timedProbe = bestProbe([first, ...others]);
+  if (!old.timedProbe) return false;
+  const { profile } = page.target;
+  const [was, now] = [old.timedProbe, (page.probe = bestProbe(candidate))];
+  page.difference = compareProbes(was, now, profile, site.compare);
+  if (isEquivalent(page.difference)) return false;
+
+  const byBytes = criticalGrowthMs({ base: [was.sample], candidate: [now.sample] }, profile);
+  if (Math.abs(byBytes) >= thresholdOf('lcp', was.sample.metrics.lcp ?? 0, site.compare)) {
+    // Bytes are free of noise, so the page is a suspect in any case, and its CPU time is left to the pairs.
+    page.difference = compareProbes(was, { ...now, cpuMs: was.cpuMs }, profile, site.compare);
+    if (!isEquivalent(page.difference)) return false;
+    page.difference = compareProbes(was, now, profile, site.compare);
+  }
+  const isOnlyCpu = isEquivalent(compareProbes(was, { ...now, cpuMs: was.cpuMs }, profile, site.compare));
+  return repeats < (isOnlyCpu ? REPEATS.cpu : REPEATS.counts);
+}
+
+function baseOf({ page, old }: Compared): PageVersion {
+  return { target: page.target, siteVersion: old.timedVersion };
+}
+
+function probeAll(
+  { measurer, runLog }: AuditContext,
+  pages: readonly PageVersion[],
+): Promise<(Probe | null)[]> {
+  if (pages.length === 0) return Promise.resolve([]);
+  let done = 0;
+  const show = (): void =>
+    runLog.progress({ stage: 'audit', done: done++, total: pages.length, label: 'probing' });
+  show();
+  return measurer.lab.probes(pages, show);
+}

@@ -1,0 +1,86 @@
+import { credentialsOf } from '../../auth/credentials.js';
+import type { ProbeRequest } from '../../browser/probe/probe.js';
+import type { Tab } from '../../browser/tab.js';
+import type { HostFacts } from '../../browser/to-sample.js';
+import { abortable } from '../../deadline.js';
+import { Failure, messageOf } from '../../errors.js';
+import { BlobVerifier } from '../../host/blob-verifier.js';
+import { compressAhead, largeAssets, type Compression } from '../../host/compression.js';
+import { Host } from '../../host/host.js';
+import { readHostRules, type HostRules } from '../../host/platforms/netlify.js';
+import { answerFor, type Served } from '../../host/serve-snapshot.js';
+import { pageUrl } from '../../model/site-url.js';
+import type { Snapshot } from '../../model/snapshot.js';
+import type { Services } from '../services.js';
+import type { PageVersion } from './lab.js';
+
+export type Visit<T> = (tab: Tab, request: ProbeRequest) => Promise<T>;
+
+/** Serves a page to a fresh browser context, for a timed load or a probe. */
+export class PageHost {
+  readonly #prepared = new Map<string, Promise<HostRules>>();
+  readonly #verifier: BlobVerifier;
+
+  constructor(
+    private readonly services: Services,
+    private readonly signal: AbortSignal,
+  ) {
+    this.#verifier = new BlobVerifier(services.blobs);
+  }
+
+  /** Visits the page once more only for reasons that say nothing about it: a crash, or replies that had to be recorded. */
+  async visit<T>(page: PageVersion, isTimed: boolean, visit: Visit<T>): Promise<{ result: T; facts: HostFacts }> {
+    const first = await this.#visit(page, isTimed, visit).catch((error: unknown) => {
+      if (error instanceof Failure && error.code === 'browser-crashed') return null;
+      throw error;
+    });
+    return first && !first.facts.log.recorded ? first : this.#visit(page, isTimed, visit);
+  }
+
+  async #visit<T>(page: PageVersion, isTimed: boolean, visit: Visit<T>): Promise<{ result: T; facts: HostFacts }> {
+    const { browser, replays, tokens, machine } = this.services;
+    const { profile, settings } = page.target;
+    const site = page.siteVersion.url;
+    const { served, url } = await this.#prepare(page);
+    const credentials = await credentialsOf(settings.auth, site, tokens, this.signal);
+    const { version } = await abortable(browser.info(), this.signal);
+    const host = new Host({ ...settings, site, served, credentials, replays });
+    const request = { url: url.href, profile, settings, credentials, browserVersion: version };
+    const result = await browser.withIsolatedContext(this.signal, ({ proxy, tab }, signal, onIdle) => {
+      const start = performance.now();
+      // The emulated network holds the document back for its latency, and until then the page has nothing to do.
+      const onFirstReply = (): void => onIdle(profile.latencyMs - (performance.now() - start));
+      return host.serve(proxy, () => visit(tab, { ...request, signal }), isTimed ? onFirstReply : undefined);
+    });
+    // Afterwards, so that checking is not timed as the page's.
+    if (await this.#verifier.repair(host.log.hashes.values())) return this.#visit(page, isTimed, visit);
+    const [fault] = host.log.faults;
+    if (fault) throw new Failure('host-failed', `The snapshot could not be served: ${messageOf(fault)}.`);
+    const takenOn = { machine, browser: version };
+    return { result, facts: { site, requestedUrl: url.href, log: host.log, takenOn, isOwn: (address) => host.isOwn(address) } };
+  }
+
+  /** Does ahead of a load all that must not be timed as the page's. */
+  async #prepare({ target: { path, settings }, siteVersion: { url: site, snapshot } }: PageVersion): Promise<{ served: Served | null; url: URL }> {
+    const { blobs } = this.services;
+    const url = pageUrl(site, path);
+    if (!snapshot) return { served: null, url };
+    const rules = await this.#prepareOnce(snapshot, settings.compression);
+    const served = { site, snapshot, blobs, rules, spa: settings.spa };
+    // A visitor follows links that have the trailing slash, so the redirect that adds it is not the page's cost.
+    if (answerFor(served, url).kind === 'add-slash') url.pathname += '/';
+    const answer = answerFor(served, url);
+    if (answer.kind === 'file') await compressAhead(blobs, [[answer.name, answer.blob]], settings.compression);
+    return { served, url };
+  }
+
+  #prepareOnce(snapshot: Snapshot, compression: Compression): Promise<HostRules> {
+    const { blobs } = this.services;
+    const key = `${snapshot.id} ${compression}`;
+    const prepared =
+      this.#prepared.get(key) ??
+      compressAhead(blobs, largeAssets(snapshot), compression).then(() => readHostRules(snapshot, blobs));
+    this.#prepared.set(key, prepared);
+    return prepared;
+  }
+}

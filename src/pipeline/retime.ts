@@ -1,0 +1,62 @@
+import type { Site } from '../config/site.js';
+import type { Measurement } from '../model/measurement.js';
+import { keyOf } from '../model/report.js';
+import { targetAt } from '../pages/target.js';
+import { auditPages } from './audit/audit.js';
+import { baselineAt, measuredVersion, NO_HISTORY } from './audit/baseline.js';
+import { Measurer } from './measure/measurer.js';
+import { RunLog } from './run-log.js';
+import type { StoreServices } from './services.js';
+
+export type RetimeOutcome = 'timed' | 'regressed' | 'undecided';
+
+/**
+ * Times a page whose baseline has borrowed timings, or too few, and compares it with the version that was last timed.
+ * No probe takes part. The caller holds the work lock.
+ */
+export async function retimePage(
+  services: StoreServices,
+  site: Site,
+  page: string,
+  signal: AbortSignal,
+): Promise<RetimeOutcome> {
+  const { store, config } = services;
+  const [, profile = '', path = ''] = /^(\S+) (.*)$/s.exec(page) ?? [];
+  const target = targetAt({ path, profile }, site, config.profiles);
+  const current = store.measurements.ofBaseline(site.name, page)?.measurement;
+  const history = { ...NO_HISTORY, snapshot: (id: string) => store.snapshots.load(id) };
+  const timed: Measurement | null | undefined = current?.timed ?? current;
+  const [siteVersion, timedVersion] = [current, timed].map(
+    (measurement) => measurement && measuredVersion(history, measurement),
+  );
+  if (!target || !current || !timed || !siteVersion || !timedVersion) return 'undecided';
+
+  const runLog = new RunLog(services, { runId: null, site: site.name });
+  const context = { services, site: { ...site, compare: { ...site.compare, reuseFor: 0 } }, runLog, signal };
+  const measurer = new Measurer(context);
+  const baseline = baselineAt(
+    timedVersion,
+    new Map([[keyOf(target), { measurement: timed, anchor: timed, isProbeMissed: true }]]),
+  );
+  const { pages, records } = await auditPages(
+    { ...context, measurer, siteVersion, history: { ...history, baseline } },
+    [target],
+  ).finally(() => {
+    runLog.flush();
+    store.counters.add(site.name, 'loads', measurer.lab.loads);
+  });
+
+  const [result, measurement] = [pages[0]?.comparison?.result, records.get(page)?.measurement];
+  if (!measurement || result === undefined || result === 'inconclusive') return 'undecided';
+  return store.db.transaction(() => {
+    // An accept may have moved the baseline meanwhile.
+    if (store.measurements.ofBaseline(site.name, page)?.measurement?.id !== current.id) return 'undecided';
+    if (result === 'regressed') {
+      store.counters.add(site.name, 'probeMisses', store.baselines.takeBack(site.name, [page]));
+      return 'regressed';
+    }
+    const probe = current.conditions === measurement.conditions ? current.probe : undefined;
+    store.baselines.renew(site.name, page, store.measurements.saveOnce({ ...measurement, probe }));
+    return 'timed';
+  });
+}
