@@ -97,7 +97,7 @@ async function simulate(sample: Sample): Promise<void> {
         version: VERSION,
         browser: sample.takenOn.browser,
         task: null,
-        news: [],
+        events: [],
       });
     const timer = setInterval(beat, HEARTBEAT_MS);
     beat();

@@ -13,7 +13,7 @@ export interface ProcessGuard {
   /** The same, as it appears in `/proc/<pid>/environ`. */
   mark: string;
   /** Registers the program's process group, once it has one. */
-  follow: (group: number) => void;
+  setProcessGroup: (group: number) => void;
   cancel: () => void;
 }
 
@@ -45,7 +45,7 @@ export function killOnExit(): ProcessGuard {
   const id = randomUUID();
   const mark = `${TREE_VARIABLE}=${id}`;
   const { send, cancel } = registerCleanup(KILL_TREE, mark);
-  return { env: { [TREE_VARIABLE]: id }, mark, follow: (group) => send(String(group)), cancel };
+  return { env: { [TREE_VARIABLE]: id }, mark, setProcessGroup: (group) => send(String(group)), cancel };
 }
 
 /** A private folder that does not outlive this process. */

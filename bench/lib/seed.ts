@@ -17,7 +17,7 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
   const lab: Lab = {
     loads: 0,
     probeCount: 0,
-    width: 1,
+    concurrency: 1,
     probes: (pages) => Promise.resolve(pages.map(() => null)),
     browserVersion: () => Promise.resolve(sample.takenOn.browser),
     samples: ({ target: { path } }, count) =>

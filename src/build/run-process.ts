@@ -51,7 +51,7 @@ async function runGuarded(options: ProcessOptions, guard: ProcessGuard): Promise
     return { kind: 'not-started', reason: (await child).originalMessage ?? 'unknown' };
 
   const tree = { pid: child.pid, mark: guard.mark };
-  guard.follow(tree.pid);
+  guard.setProcessGroup(tree.pid);
   child.stdout.on('data', (chunk: Buffer) => onData('stdout', chunk));
   child.stderr.on('data', (chunk: Buffer) => onData('stderr', chunk));
 

@@ -20,7 +20,7 @@ import type { PageVersion } from '../pipeline/measure/lab.js';
 export const HEARTBEAT_MS = 1000;
 /** A worker that sends no heartbeat for this long is considered lost. */
 export const WORKER_TIMEOUT_MS = 8000;
-export const LARGEST_FILE = 512 * 1024 * 1024;
+export const MAX_FILE_BYTES = 512 * 1024 * 1024;
 
 export type Manifest = [name: string, blob: Blob][];
 export type Folder = 'blobs' | 'evidence';
@@ -42,7 +42,7 @@ export function targetsIn(spec: TaskSpec): Target[] {
 }
 
 export interface Assignment {
-  order: TaskSpec;
+  spec: TaskSpec;
   /** The secrets in the task, to be kept out of the worker's log and evidence. */
   secrets: string[];
 }
@@ -64,7 +64,7 @@ export interface Heartbeat {
   browser: string;
   task: string | null;
   /** The task's log and progress events since the last heartbeat. */
-  news: RunEvent[];
+  events: RunEvent[];
 }
 
 export interface Access {

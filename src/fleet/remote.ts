@@ -23,7 +23,7 @@ const NO_WORKERS = 'No worker is connected. The run waits until "vitalsd worker"
 export class RemoteRun implements Remote, Lab {
   loads = 0;
   probeCount = 0;
-  readonly width = 64;
+  readonly concurrency = 64;
   readonly lab = this;
 
   constructor(
@@ -56,7 +56,7 @@ export class RemoteRun implements Remote, Lab {
     const batches = Array.from({ length: Math.ceil(pages.length / PROBES_A_TASK) }, (_, index) =>
       pages.slice(index * PROBES_A_TASK, (index + 1) * PROBES_A_TASK),
     );
-    const probes = await pLimit(this.width).map(batches, async (batch) => {
+    const probes = await pLimit(this.concurrency).map(batches, async (batch) => {
       const outcome = await this.#submit(() => ({ kind: 'probes', pages: batch.map(refOf) }), batch).catch(
         (error: unknown) => {
           if (error instanceof Failure) return null;
@@ -91,7 +91,7 @@ export class RemoteRun implements Remote, Lab {
 
   async #awaitWorker(stage: 'build' | 'audit'): Promise<void> {
     if (this.taskBoard.workers().length > 0) return;
-    this.runLog.say(NO_WORKERS);
+    this.runLog.info(NO_WORKERS);
     this.runLog.progress({ stage, label: '(waiting for a worker)' });
     while (this.taskBoard.workers().length === 0) await sleep(200, undefined, { signal: this.signal });
   }
@@ -101,10 +101,10 @@ export class RemoteRun implements Remote, Lab {
     const snapshots = pages.flatMap(({ siteVersion }) => siteVersion.snapshot ?? []);
     const request = {
       site: this.site.name,
-      order: spec,
+      spec,
       snapshots,
       onEvent: (event: RunEvent) => this.#relay(event),
-      say: (text: string) => runLog.say(text),
+      info: (text: string) => runLog.info(text),
     };
     const outcome = await this.taskBoard.submit(request, this.signal);
     this.loads += outcome.loads;
@@ -117,7 +117,7 @@ export class RemoteRun implements Remote, Lab {
   #relay(event: RunEvent): void {
     if (event.type === 'progress') this.runLog.progress({ stage: event.stage });
     for (const { stream, text } of event.type === 'log' ? event.lines : []) {
-      if (stream === 'vitalsd') this.runLog.say(text);
+      if (stream === 'vitalsd') this.runLog.info(text);
       else this.runLog.output(stream, text);
     }
   }

@@ -10,11 +10,11 @@ import { HEARTBEAT_MS, WORKER_TIMEOUT_MS, type Heartbeat, type TaskSpec, type Ou
 export interface TaskRequest {
   site: string;
   /** Called when a worker claims the task. */
-  order: () => TaskSpec;
+  spec: () => TaskSpec;
   /** The snapshots that the task refers to. */
   snapshots: readonly Snapshot[];
   onEvent: (event: RunEvent) => void;
-  say: (text: string) => void;
+  info: (text: string) => void;
 }
 
 interface Task extends TaskRequest {
@@ -74,7 +74,7 @@ export class TaskBoard {
     const task = this.#tasks.get(id);
     if (!task || task.holder) return null;
     task.holder = { name, lastSeenAt: performance.now() };
-    return task.order();
+    return task.spec();
   }
 
   finish(id: string, outcome: Outcome): void {
@@ -82,18 +82,18 @@ export class TaskBoard {
   }
 
   /** Records a heartbeat, and returns whether the worker should continue its task. */
-  hear(heartbeat: Heartbeat): boolean {
-    const { name, version, news } = heartbeat;
+  recordHeartbeat(heartbeat: Heartbeat): boolean {
+    const { name, version, events } = heartbeat;
     if (version !== VERSION) {
       throw new UsageError(
         `This worker is vitalsd ${version}, and the dispatcher is ${VERSION}. Install the same version on both.`,
       );
     }
-    this.#workers.set(name, { ...heartbeat, news: [], lastSeenAt: performance.now() });
+    this.#workers.set(name, { ...heartbeat, events: [], lastSeenAt: performance.now() });
     const task = this.#tasks.get(heartbeat.task ?? '');
     if (task?.holder?.name !== name) return false;
     task.holder.lastSeenAt = performance.now();
-    news.forEach(task.onEvent);
+    events.forEach(task.onEvent);
     return true;
   }
 
@@ -151,7 +151,7 @@ export class TaskBoard {
   }
 
   async #onWorkerLost(task: Task, worker: string): Promise<void> {
-    task.say(`The worker ${worker} stopped sending heartbeats`);
+    task.info(`The worker ${worker} stopped sending heartbeats`);
     task.holder = null;
     if (++task.lostWorkers < MAX_LOST_WORKERS) return this.#offer(task);
     const message = `${MAX_LOST_WORKERS} workers in a row were lost during this task. It most likely takes more memory than they have.`;

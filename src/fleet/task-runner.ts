@@ -16,7 +16,7 @@ import type { Services } from '../pipeline/services.js';
 import { DispatcherUnreachable, type DispatcherClient } from './dispatcher-client.js';
 import {
   type SiteVersionRef,
-  LARGEST_FILE,
+  MAX_FILE_BYTES,
   type Manifest,
   type TaskSpec,
   type Outcome,
@@ -90,7 +90,7 @@ export class TaskRunner {
     signal: AbortSignal,
   ): Promise<Outcome['built']> {
     const { services } = this;
-    runLog.say(`Building on ${services.machine}`);
+    runLog.info(`Building on ${services.machine}`);
     const repository = await openRepository(services.config.dataDir, site, signal);
     const revision = await checkOut(repository, await resolveRef(repository, commit));
     const { snapshot, warnings } = await buildSnapshot(
@@ -150,7 +150,7 @@ export class TaskRunner {
 
 /** A file is held in memory on its way between a worker and the dispatcher. */
 function requireTransferable({ files }: Snapshot): void {
-  const [name] = [...files].find(([, { size }]) => size > LARGEST_FILE) ?? [];
+  const [name] = [...files].find(([, { size }]) => size > MAX_FILE_BYTES) ?? [];
   if (name === undefined) return;
   throw new Failure(
     'output-too-large',

@@ -73,7 +73,7 @@ export class FleetWorker {
     try {
       const assignment = await this.client.post<Assignment | null>(`tasks/${id}/claim`, { name: machine });
       if (!assignment) return;
-      const { order: spec } = assignment;
+      const { spec } = assignment;
       this.#current = { id, controller, events: [] };
       secrets.add(assignment.secrets);
       log.info(
@@ -103,10 +103,10 @@ export class FleetWorker {
         version: VERSION,
         browser: this.#browser,
         task: current?.id ?? null,
-        news: current?.events.splice(0) ?? [],
+        events: current?.events.splice(0) ?? [],
       };
-      const { goOn } = await this.client.post<{ goOn: boolean }>('heartbeat', heartbeat);
-      if (!goOn) current?.controller.abort(new Error('The dispatcher cancelled it.'));
+      const { keepRunning } = await this.client.post<{ keepRunning: boolean }>('heartbeat', heartbeat);
+      if (!keepRunning) current?.controller.abort(new Error('The dispatcher cancelled it.'));
     };
     const sent = this.#lastHeartbeat.then(send);
     this.#lastHeartbeat = sent.catch(() => undefined);

@@ -9,7 +9,7 @@ import type { Replays } from './replay.js';
 import { applyRules, editReply, mayMatchHost, redirected } from './request-rules.js';
 import { emptyReply, sendReply, type Exchange, type Reply } from './send.js';
 import { answerFor, replyOf, type Served } from './serve-snapshot.js';
-import { askUpstream, readBody, type Outgoing } from './upstream.js';
+import { fetchUpstream, readBody, type Outgoing } from './upstream.js';
 
 export interface HostOptions {
   site: SiteUrl;
@@ -141,7 +141,7 @@ export class Host {
     const stored = mode === 'replay' && (await replays.find(request));
     if (stored) return stored;
     this.log[mode === 'replay' ? 'recorded' : 'live'] = true;
-    const reply = await askUpstream(withCredentials(request, credentials), this.#closing.signal);
+    const reply = await fetchUpstream(withCredentials(request, credentials), this.#closing.signal);
     return mode === 'replay' ? replays.keep(request, reply) : reply;
   }
 }

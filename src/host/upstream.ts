@@ -15,7 +15,7 @@ export interface Outgoing {
 const LARGEST_BODY = 50 * 1024 * 1024;
 
 /** Sends a request to the real server. The caller follows redirects, so that each hop gets only its own credentials. */
-export function askUpstream({ url, method, headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {
+export function fetchUpstream({ url, method, headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {
   return new Promise((resolve, reject) => {
     const send = url.protocol === 'https:' ? httpsRequest : httpRequest;
     const sent = {

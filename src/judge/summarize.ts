@@ -10,7 +10,7 @@ import {
   type ResourceGroup,
 } from '../model/metrics.js';
 import type { MetricSummary, PageReport } from '../model/report.js';
-import { type Resource, type Sample, typicalSample, valuesOf } from '../model/sample.js';
+import { type Resource, type Sample, medianSample, valuesOf } from '../model/sample.js';
 
 export type Summary = Pick<PageReport, 'metrics' | 'lcp' | 'transferBytes' | 'requests' | 'warnings'>;
 
@@ -26,7 +26,7 @@ export function summarize(samples: readonly Sample[]): Summary {
         );
   return {
     metrics: recordOf(METRIC_NAMES, (name) => summarizeMetric(name, samples)),
-    lcp: typicalSample(samples, 'lcp')?.lcp ?? null,
+    lcp: medianSample(samples, 'lcp')?.lcp ?? null,
     transferBytes: byGroup((resources) => sum(resources.map(({ transferBytes }) => transferBytes))),
     requests: byGroup((resources) => resources.length),
     warnings: [...firstOfEachKind(samples.flatMap(({ warnings }) => warnings)), ...partlyReported(samples)],

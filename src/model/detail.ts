@@ -1,7 +1,7 @@
 import type { Measurement } from './measurement.js';
 import { METRIC_NAMES, recordOf, type MetricName } from './metrics.js';
 import { outcomeOf, type Outcome, type PageReport } from './report.js';
-import { typicalSample, valuesOf, type LargestPaint, type Resource, type Screenshot } from './sample.js';
+import { medianSample, valuesOf, type LargestPaint, type Resource, type Screenshot } from './sample.js';
 
 /** One side of a page's comparison: all of its values, and the details of its median load. */
 export interface Side {
@@ -29,7 +29,7 @@ export function detailOf(
 }
 
 function sideOf(measurement: Measurement | null): Side | null {
-  const typical = measurement && typicalSample(measurement.samples, 'lcp');
+  const typical = measurement && medianSample(measurement.samples, 'lcp');
   if (!typical) return null;
   const { commit, samples } = measurement;
   return {

@@ -71,7 +71,7 @@ export function valuesOf(samples: readonly Sample[], name: MetricName): number[]
 }
 
 /** The median sample by one metric, whose details represent the page. */
-export function typicalSample(samples: readonly Sample[], name: MetricName): Sample | undefined {
+export function medianSample(samples: readonly Sample[], name: MetricName): Sample | undefined {
   const reporting = samples.filter(({ metrics }) => metrics[name] !== null);
   const sorted = reporting.toSorted((a, b) => (a.metrics[name] ?? 0) - (b.metrics[name] ?? 0));
   return sorted[Math.floor((sorted.length - 1) / 2)] ?? samples[0];

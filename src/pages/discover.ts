@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { withCredentials, type Credentials } from '../host/credentials.js';
 import { answerFor, type Served } from '../host/serve-snapshot.js';
-import { askUpstream, readDecoded } from '../host/upstream.js';
+import { fetchUpstream, readDecoded } from '../host/upstream.js';
 import type { Discovery } from '../model/report.js';
 import { canonicalPagePath, escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
 import type { Blob } from '../model/snapshot.js';
@@ -55,7 +55,7 @@ export async function discoverLive(
       .filter(({ origin }) => origin === site.origin)
       .flatMap((own) => Object.entries(own.cookies));
     if (cookies.length > 0) request.headers.cookie = cookies.map((cookie) => cookie.join('=')).join('; ');
-    const reply = await askUpstream(request, signal);
+    const reply = await fetchUpstream(request, signal);
     const body = await readDecoded(reply);
     return reply.status === 200 ? body : null;
   };

@@ -30,7 +30,7 @@ export class RunLog {
   }
 
   /** Logs a line from vitalsd itself. */
-  say(text: string): void {
+  info(text: string): void {
     this.log.info(text);
     this.#append('vitalsd', this.outputs.secrets.redact(text));
   }
@@ -60,7 +60,7 @@ export class RunLog {
       if (performance.now() - this.#lastLineAt < SILENCE_MS) return;
       const { stage = 'source', label, done, total } = this.#progress ?? {};
       const count = total === undefined ? '' : ` (${done} of ${total} done)`;
-      this.say(`Still in the ${stage} stage${label ? `: ${label}` : ''}${count}`);
+      this.info(`Still in the ${stage} stage${label ? `: ${label}` : ''}${count}`);
     }, 1000);
     return work().finally(() => clearInterval(timer));
   }

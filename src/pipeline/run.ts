@@ -52,12 +52,12 @@ export async function executeRun(
   events.emit({ type: 'started', ...runLog.run });
   let draft: Draft;
   try {
-    runLog.say(`Run ${runId} started (${trigger})`);
+    runLog.info(`Run ${runId} started (${trigger})`);
     draft = await runStagesIntoReport(context, trigger, (current) =>
       runStages(services, context, request, current),
     );
     draft.report.warnings.push(...baselineWarning(draft.report));
-    runLog.say(`Run ${runId}: ${draft.report.verdict}. ${headline(draft.report)}`);
+    runLog.info(`Run ${runId}: ${draft.report.verdict}. ${headline(draft.report)}`);
   } finally {
     runLog.flush();
   }

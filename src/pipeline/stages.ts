@@ -77,7 +77,7 @@ export function auditStage(
     }
     const { targets, unaudited } = await choosePages(context, siteVersion, history, report);
     report.browser = await measurer.browserVersion();
-    runLog.say(
+    runLog.info(
       `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
     );
     const { pages, records } = await auditPages({ ...context, measurer, siteVersion, history }, targets);

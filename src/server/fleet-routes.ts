@@ -3,7 +3,13 @@ import pLimit from 'p-limit';
 import type { Blobs } from '../build/blobs.js';
 import { toNotice } from '../errors.js';
 import type { Dispatcher } from '../fleet/dispatcher.js';
-import { LARGEST_FILE, type Assignment, type Heartbeat, type Outcome, targetsIn } from '../fleet/protocol.js';
+import {
+  MAX_FILE_BYTES,
+  type Assignment,
+  type Heartbeat,
+  type Outcome,
+  targetsIn,
+} from '../fleet/protocol.js';
 import { hashOf, isHash, sha256 } from '../hash.js';
 import type { StoreServices } from '../pipeline/services.js';
 import { secretsMatch } from './guard.js';
@@ -26,7 +32,7 @@ export function fleetRoutes(
       method,
       url: `/fleet/${path}`,
       config: { open: true },
-      bodyLimit: LARGEST_FILE,
+      bodyLimit: MAX_FILE_BYTES,
       onRequest: ({ headers }: FastifyRequest, _reply, done) =>
         done(
           secretsMatch(headers.authorization ?? '', `Bearer ${token}`)
@@ -43,13 +49,15 @@ export function fleetRoutes(
     return services[folder];
   };
 
-  addRoute('POST', 'heartbeat', (_, body) => ({ goOn: taskBoard.hear(json<Heartbeat>(body)) }));
+  addRoute('POST', 'heartbeat', (_, body) => ({
+    keepRunning: taskBoard.recordHeartbeat(json<Heartbeat>(body)),
+  }));
   addRoute('POST', 'tasks/:id/claim', ({ id = '' }, body): Assignment | null => {
-    const order = taskBoard.claim(id, json<{ name: string }>(body).name);
-    const text = JSON.stringify(order);
+    const spec = taskBoard.claim(id, json<{ name: string }>(body).name);
+    const text = JSON.stringify(spec);
     return (
-      order && {
-        order,
+      spec && {
+        spec,
         secrets: services.config.secrets.filter((secret) =>
           text.includes(JSON.stringify(secret).slice(1, -1)),
         ),
@@ -63,8 +71,8 @@ export function fleetRoutes(
   });
   // Only the dispatcher renews tokens, since a refresh token may work only once.
   addRoute('GET', 'tasks/:id/tokens/:hash', async ({ id = '', hash }) => {
-    const order = taskBoard.task(id)?.order();
-    const options = (order ? targetsIn(order) : [])
+    const spec = taskBoard.task(id)?.spec();
+    const options = (spec ? targetsIn(spec) : [])
       .flatMap(({ settings }) => settings.auth)
       .find(({ oauth }) => oauth && hashOf(oauth) === hash)?.oauth;
     if (!options) throw new HttpError(404, 'The task has no such sign-in.');

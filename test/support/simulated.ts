@@ -38,7 +38,7 @@ function simulatedLab(blobs, delay) {
   };
   const lab = {
     loads: 0,
-    width: 1,
+    concurrency: 1,
     browserVersion: async () => 'simulated',
     samples: (target, siteVersion, count) =>
       Promise.all(Array.from({ length: count }, () => load(target, siteVersion))),

@@ -77,7 +77,7 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     // Killing it resets its pipes, at a time when Puppeteer may no longer listen for their errors.
     for (const pipe of child?.stdio ?? []) pipe?.on('error', () => undefined);
     // It ends by itself when its pipe closes, but not if it is frozen.
-    if (child?.pid !== undefined) guard.follow(child.pid);
+    if (child?.pid !== undefined) guard.setProcessGroup(child.pid);
     child?.once('exit', guard.cancel);
     await withDeadline(warmUp(browser), 60_000, () => new Error('it did not draw a page in 60 s'));
     return { browser, shutDown };

@@ -40,7 +40,7 @@ export interface Simulation {
 /** Timers this close together run in one step. After many steps the window widens, for pages that never rest. */
 const TIMER_WINDOW_MS = { first: 20, later: 500, afterSteps: 40 };
 const ARRIVAL_WINDOW_MS = 5;
-const MOST_STEPS = 400;
+const MAX_STEPS = 400;
 /** The compositor runs at most two frames behind. */
 const FRAMES = 3;
 const FINAL_QUIET_MS = 60;
@@ -59,7 +59,7 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
   };
   let horizon = Infinity;
 
-  while (steps.length < MOST_STEPS && now < timeoutMs) {
+  while (steps.length < MAX_STEPS && now < timeoutMs) {
     const frames = await settleAt(now, event.arrived, simulation);
     const [cpuMs, waitedMs] = [await cpuTime(tab), sum(frames.map((frame) => frame.waitedMs))];
     steps.push({

@@ -2,7 +2,7 @@ import type { Profile } from '../../config/schema/profiles.js';
 import { sum } from '../../math.js';
 import { type Cause, type CauseKind, createCause } from '../../model/comparison.js';
 import type { MetricName } from '../../model/metrics.js';
-import { type Resource, type Sample, type Sides, typicalSample } from '../../model/sample.js';
+import { type Resource, type Sample, type Sides, medianSample } from '../../model/sample.js';
 import { formatBytes } from '../../model/text/format.js';
 import { matchResources } from './match-resources.js';
 
@@ -24,7 +24,7 @@ export const BYTES_OF_NOISE = 200;
 const UNTHROTTLED_BYTES_A_SECOND = 50_000_000;
 
 export function typicalOf(sides: Sides): Typical | null {
-  const [base, candidate] = [typicalSample(sides.base, 'lcp'), typicalSample(sides.candidate, 'lcp')];
+  const [base, candidate] = [medianSample(sides.base, 'lcp'), medianSample(sides.candidate, 'lcp')];
   return base && candidate
     ? { base, candidate, matches: matchResources(base.resources, candidate.resources) }
     : null;
@@ -37,7 +37,7 @@ function transferMs(bytes: number, { download }: Profile): number {
 /** How much longer the files that LCP waits for take to transfer. */
 export function criticalGrowthMs(sides: Sides, profile: Profile): number {
   const bytesOf = (samples: readonly Sample[]): number => {
-    const sample = typicalSample(samples, 'lcp');
+    const sample = medianSample(samples, 'lcp');
     const critical = sample?.resources.filter(
       (resource) => blocksPaint(resource, sample) || resource.url === sample.lcp?.url,
     );

@@ -69,7 +69,7 @@ function logDifferences({ runLog }: AuditContext, pages: readonly PageAudit[]): 
   const compared = pages.flatMap(({ target, difference }) => (difference ? [{ target, difference }] : []));
   const differing = compared.filter(({ difference }) => !isEquivalent(difference));
   if (compared.length > 0)
-    runLog.say(
+    runLog.info(
       `Probes: ${plural(compared.length - differing.length, 'page')} equivalent, ${differing.length} suspect`,
     );
   for (const { target, difference } of differing.slice(0, 20)) {
@@ -77,7 +77,7 @@ function logDifferences({ runLog }: AuditContext, pages: readonly PageAudit[]): 
       ({ metric, direction, strength }) =>
         `${metric.toUpperCase()} may be ${direction} by ${strength.toFixed(1)} thresholds`,
     );
-    runLog.say(
+    runLog.info(
       `${target.path}: ${listSome([...estimates, ...difference.changes.map((what) => `${what} changed`)], 4)}`,
     );
   }
@@ -89,7 +89,7 @@ function eachPage(
   step: (page: PageAudit) => Promise<void>,
 ): Promise<void> {
   const { runLog, signal, measurer } = context;
-  return forEachLimited(pages, measurer.lab.width, async (page, done) => {
+  return forEachLimited(pages, measurer.lab.concurrency, async (page, done) => {
     if (page.error) return;
     runLog.progress({ stage: 'audit', done, total: pages.length, label: page.target.path });
     try {

@@ -21,7 +21,7 @@ import type { RunHistory } from './baseline.js';
 
 const LIVE_DISCOVERY_MS = 60_000;
 /** Each has about 35 series. */
-const MOST_TARGETS = 20_000;
+const MAX_TARGETS = 20_000;
 
 export interface Chosen {
   targets: Target[];
@@ -62,10 +62,10 @@ export async function choosePages(
     ),
   );
   const targets = [...new Map(all.map((target) => [keyOf(target), target])).values()];
-  if (targets.length > MOST_TARGETS) {
+  if (targets.length > MAX_TARGETS) {
     throw new Failure(
       'too-many-pages',
-      `The pages times their profiles come to ${targets.length}, and the limit is ${MOST_TARGETS}. Audit fewer, or split the site.`,
+      `The pages times their profiles come to ${targets.length}, and the limit is ${MAX_TARGETS}. Audit fewer, or split the site.`,
     );
   }
   const addressed = targets.map(({ path, profile }) => ({

@@ -30,7 +30,7 @@ export async function confirmSuspects(context: AuditContext, pages: readonly Pag
   /** Returns the suspects that are still to be confirmed by themselves. */
   const confirmAll = async (groups: readonly (readonly PageSuspect[])[]): Promise<PageSuspect[]> => {
     const left: PageSuspect[] = [];
-    await forEachLimited(groups, measurer.lab.width, async (all, done) => {
+    await forEachLimited(groups, measurer.lab.concurrency, async (all, done) => {
       const group = all.filter(isOpen);
       const [lead] = group;
       if (!lead) return;

@@ -38,7 +38,7 @@ export async function bisectFindings(
       const search = { store, repository, measurer, finding, ...finding.range };
       const { culprit, range } = await runLog.withHeartbeat(() => bisect(context, search));
       const narrowed = secrets.redactAll({ ...finding, culprit, range }, ['commit', 'good', 'bad']);
-      runLog.say(`Bisect: ${describeBlame(narrowed)}`);
+      runLog.info(`Bisect: ${describeBlame(narrowed)}`);
       store.counters.add(site.name, 'loads', measurer.lab.loads);
       store.counters.add(site.name, 'probes', measurer.lab.probeCount);
       store.runs.amend(runId, (stored) => ({
@@ -49,7 +49,7 @@ export async function bisectFindings(
       }));
     }
   } catch (error) {
-    runLog.say(`Bisect stopped: ${messageOf(error)}`);
+    runLog.info(`Bisect stopped: ${messageOf(error)}`);
   } finally {
     runLog.flush();
     store.outbox.release(runId);

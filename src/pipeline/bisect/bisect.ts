@@ -46,7 +46,7 @@ export async function bisect(context: RunContext, search: Search): Promise<Bisec
   const steps: Step[] = [];
   const suspects = await binarySearch(commits, async (commit) => {
     const [result, reason] = await tester.test(commit);
-    context.runLog.say(
+    context.runLog.info(
       `Bisect: ${commit.slice(0, 7)} is ${result === 'skip' ? 'skipped' : result} (${reason})`,
     );
     steps.push({ commit, result, reason });

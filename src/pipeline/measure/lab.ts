@@ -21,7 +21,7 @@ export interface Lab {
   readonly loads: number;
   readonly probeCount: number;
   /** How many calls for timed loads are worth having under way at once. */
-  readonly width: number;
+  readonly concurrency: number;
   browserVersion(): Promise<string>;
   /** Side by side, and never beside a timed load. null for a page that fails or cannot be probed. */
   probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]>;

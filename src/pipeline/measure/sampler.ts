@@ -19,7 +19,17 @@ import { asBaselineFailure, LoadFailure } from './load-failure.js';
 import { PageHost } from './page-host.js';
 
 // Values that programs act on, and that no secret can get into.
-const NEVER_SECRET = ['asked', 'hash', 'type', 'outcome', 'code', 'screenshot', 'html', 'priority', 'headers'];
+const NEVER_SECRET = [
+  'asked',
+  'hash',
+  'type',
+  'outcome',
+  'code',
+  'screenshot',
+  'html',
+  'priority',
+  'headers',
+];
 /** A probe waits for frames about half of its time. */
 const PROBES_AT_ONCE = Math.min(availableParallelism() * 2, 8);
 
@@ -37,7 +47,7 @@ export class Sampler implements Lab {
     this.#host = new PageHost(services, signal);
   }
 
-  get width(): number {
+  get concurrency(): number {
     return this.services.config.browser.concurrency;
   }
 
@@ -58,7 +68,8 @@ export class Sampler implements Lab {
 
   async samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]> {
     const samples: Sample[] = [];
-    while (samples.length < count) samples.push(await this.sample(page, withScreenshot && samples.length === 0));
+    while (samples.length < count)
+      samples.push(await this.sample(page, withScreenshot && samples.length === 0));
     return samples;
   }
 
@@ -86,7 +97,8 @@ export class Sampler implements Lab {
       const sample = !settledState && page.probe ? withLaterRequests(timed, page.probe) : timed;
       // A real server may give another page next time.
       if (settledState && !sample.live && !hints.settledState) this.#settledStates.set(key, settledState);
-      if (screenshot) sample.screenshot = { hash: (await evidence.put(screenshot)).hash, lcpBox: main.lcpBox };
+      if (screenshot)
+        sample.screenshot = { hash: (await evidence.put(screenshot)).hash, lcpBox: main.lcpBox };
       return sample;
     });
   }
@@ -109,7 +121,8 @@ export class Sampler implements Lab {
 
   async #withStoredEvidence({ code, message, captured }: PageFailure): Promise<LoadFailure> {
     const { evidence, secrets } = this.services;
-    const store = async (content: Buffer | null): Promise<string | null> => content && (await evidence.put(content)).hash;
+    const store = async (content: Buffer | null): Promise<string | null> =>
+      content && (await evidence.put(content)).hash;
     const html = captured.html === null ? null : Buffer.from(secrets.redact(captured.html));
     const stored = { ...captured, screenshot: await store(captured.screenshot), html: await store(html) };
     return new LoadFailure(code, message, secrets.redactAll(stored, NEVER_SECRET));

@@ -22,7 +22,7 @@ export async function buildSnapshot(
   const { dataDir, file } = services.config;
   const notices: Notice[] = [];
   const notify = (notice: Notice): void => {
-    runLog.say(notice.message);
+    runLog.info(notice.message);
     notices.push(notice);
   };
   await upgradeDataFolder(dataDir, site, notify);
@@ -44,7 +44,7 @@ export async function buildSnapshot(
       notify,
       onLine: (stream, text) => runLog.output(stream, text),
       step: (name, command) => {
-        runLog.say(`$ ${name === 'install' ? plan.install : plan.command}`);
+        runLog.info(`$ ${name === 'install' ? plan.install : plan.command}`);
         return runLog.stage(name, command);
       },
     },

@@ -52,7 +52,7 @@ export async function siteVersionAt(
   const kept = stored && store.snapshots.load(stored.snapshotId);
   if (kept) return siteVersionOf(context, kept, commit.sha, stored.url);
 
-  context.runLog.say(`Building ${commit.sha.slice(0, 7)} ${commit.subject}`);
+  context.runLog.info(`Building ${commit.sha.slice(0, 7)} ${commit.subject}`);
   const revision = await checkOut(repository, commit);
   const plan = planBuild(site.build, revision.dir);
   // This build's log and times are not the run's own.
