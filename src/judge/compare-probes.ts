@@ -69,6 +69,16 @@ export function compareProbes(
   return { suspectMetrics: suspectMetrics.sort(byUrgency), changes, cleared: METRIC_NAMES.filter(isCleared) };
 }
 
+/** The same without the CPU time, which is the only noisy part of a probe. */
+export function compareCounts(
+  base: Probe,
+  candidate: Probe,
+  profile: Profile,
+  thresholds: Thresholds,
+): WorkDifference {
+  return compareProbes(base, { ...candidate, cpuMs: base.cpuMs }, profile, thresholds);
+}
+
 /** In ms under the profile. */
 function workChange(
   base: Probe,
@@ -81,8 +91,10 @@ function workChange(
   const changeIn = (part: keyof WorkSplit): number => {
     const cpu = candidate.cpuMs[part] - base.cpuMs[part];
     const isBeyondNoise = Math.abs(cpu) >= Math.max(base.cpuMs[part] * CPU_NOISE, minMs / cpuSlowdown);
-    // Blocks are not counted by phase, so they go with TBT unless the CPU time says more.
-    const running = isBeyondNoise ? cpu * cpuSlowdown : part === 'afterFcp' ? byBlocks : 0;
+    const [byCpu, counted] = [isBeyondNoise ? cpu * cpuSlowdown : 0, part === 'afterFcp' ? byBlocks : 0];
+    // Blocks are not counted by phase, so they go with TBT. Noise in the CPU time must not hide them.
+    const running =
+      byCpu > 0 || counted >= minMs * SHARE.slower ? Math.max(byCpu, counted) : byCpu || counted;
     return running + candidate.waitedMs[part] - base.waitedMs[part];
   };
   return { beforeLcp: changeIn('beforeLcp'), afterFcp: changeIn('afterFcp') };
@@ -96,6 +108,7 @@ function structuralChanges(base: Probe, candidate: Probe): string[] {
     'the LCP element':
       stableName(`${was?.element}`) !== stableName(`${now?.element}`) || was?.lazy !== now?.lazy,
     'the size of the LCP image': Boolean(now?.url) && differs(({ lcpSize }) => lcpSize, 0.25, 1),
+    'the resolution of the LCP image': differs(({ lcpPixels }) => lcpPixels, 0.5, 1_000_000),
     'the size of the DOM': differs(({ domNodes }) => domNodes, 0.25, 200),
     'the number of timers': differs(({ timersFired }) => timersFired, 0.2, 3),
     'an animation': differs(({ animationMs }) => animationMs, 0, 20),

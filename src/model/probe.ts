@@ -14,6 +14,8 @@ export interface Probe {
   requests: Record<string, { priority: string; headers: string }>;
   /** The area of the LCP element, in square pixels. */
   lcpSize: number;
+  /** The pixels of the LCP image's file. They are decoded off the main thread, where no work is counted. */
+  lcpPixels: number;
   domNodes: number;
   /** The blocks of JavaScript that ran, by the URL of their script. */
   blocks: Record<string, number>;

@@ -138,6 +138,11 @@ export class Baselines {
     return this.db.all(sql, site, JSON.stringify(pages)).length;
   }
 
+  takenBack(site: string): Set<string> {
+    const sql = 'SELECT page FROM baseline_pages WHERE site = ? AND probe_missed';
+    return new Set(this.db.all<{ page: string }>(sql, site).map(({ page }) => page));
+  }
+
   /** Forgets the pages that no run has found since `time`. */
   forgetMissing(site: string, time: number): void {
     this.db.run('DELETE FROM baseline_pages WHERE site = ? AND missing_since < ?', site, time);

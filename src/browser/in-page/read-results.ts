@@ -14,6 +14,7 @@ export interface FrameResults extends Omit<Observed, 'flush' | 'lcp' | 'interact
   /** The page's root is, or was, animated or styled so that it can start out invisible. */
   fadesIn: boolean;
   nondeterministic: boolean;
+  lcpPixels: number;
   domNodes: number;
 }
 
@@ -59,6 +60,7 @@ export function readResults(): FrameResults {
     responseStart: navigation?.responseStart ?? 0,
     fcp,
     fcpRenderedAt,
+    lcpPixels: lcp?.node instanceof HTMLImageElement ? lcp.node.naturalWidth * lcp.node.naturalHeight : 0,
     domNodes: document.getElementsByTagName('*').length,
     lcp: lcp && {
       time: lcp.time,

@@ -40,6 +40,7 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
         .reverse(),
     ),
     lcpSize: lcp?.size ?? 0,
+    lcpPixels: recording.main.lcpPixels,
     domNodes: recording.main.domNodes,
     blocks: Object.fromEntries([...blocks].map(([url, count]) => [nameOf(url), count])),
     timersFired: steps.at(-1)?.timersFired ?? 0,

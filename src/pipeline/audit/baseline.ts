@@ -53,7 +53,7 @@ export const NO_HISTORY: RunHistory = {
 
 /** The site version that a measurement was taken of; null if its snapshot is gone. */
 export function measuredVersion(
-  history: RunHistory,
+  history: Pick<RunHistory, 'snapshot'>,
   { snapshotId, url, commit }: Measurement,
 ): SiteVersion | null {
   const snapshot = snapshotId === null ? undefined : history.snapshot(snapshotId);

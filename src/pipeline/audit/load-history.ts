@@ -11,7 +11,7 @@ import type { Store } from '../../store/store.js';
 import { openRepository, resolveRef, type Revision } from '../revision/revision.js';
 import { siteVersionAt } from '../revision/site-version-at.js';
 import type { RunContext } from '../run-context.js';
-import { baselineAt, type Baseline, type RunHistory } from './baseline.js';
+import { baselineAt, type Baseline, type RunHistory, measuredVersion } from './baseline.js';
 
 export function isPreviewBranch({ previews }: Site, branch: string | null): boolean {
   return branch !== null && previews.length > 0 && picomatch.isMatch(branch, previews, { dot: true });
@@ -87,11 +87,20 @@ function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snap
   const siteVersion = runId && siteVersionOfRun(runId);
   if (!siteVersion) return null;
   const runs = store.baselines.runsOfPages(report.site);
+  const missed = store.baselines.takenBack(report.site);
+  const recordOf: Baseline['recordOf'] = (page) => store.measurements.ofBaseline(report.site, page);
   return {
     runId,
     siteVersion,
-    siteVersionOf: (page) => siteVersionOfRun(runs.get(page) ?? runId) ?? siteVersion,
-    recordOf: (page) => store.measurements.ofBaseline(report.site, page),
+    siteVersionOf: (page) => {
+      // The run at which a probe passed it by mistake has the slow version.
+      const timed = missed.has(page) && recordOf(page)?.measurement;
+      return (
+        (timed && measuredVersion({ snapshot }, timed)) ||
+        (siteVersionOfRun(runs.get(page) ?? runId) ?? siteVersion)
+      );
+    },
+    recordOf,
     creep: true,
   };
 }

@@ -1,7 +1,14 @@
 import { criticalGrowthMs } from '../../judge/causes/resource-causes.js';
-import { bestProbe, compareProbes, isEquivalent, NO_DIFFERENCE } from '../../judge/compare-probes.js';
+import {
+  bestProbe,
+  compareProbes,
+  isEquivalent,
+  NO_DIFFERENCE,
+  compareCounts,
+} from '../../judge/compare-probes.js';
 import { thresholdOf } from '../../judge/threshold.js';
 import type { Probe } from '../../model/probe.js';
+import { keyOf } from '../../model/report.js';
 import type { PageVersion } from '../measure/lab.js';
 import type { AuditContext, OldVersion, PageAudit } from './page-audit.js';
 
@@ -63,6 +70,7 @@ export async function probePages(context: AuditContext, pages: readonly PageAudi
       if (now) candidate.push(now);
     });
   }
+  for (const { page } of compared) if (isStillSlow(context, page)) page.difference = null;
 }
 
 /** Without a baseline, a probe only lets the timed loads end early, which does not pay for a single one. */
@@ -80,6 +88,15 @@ function hasVaried({ timed }: OldVersion): boolean {
   return timed !== null && new Set(timed.samples.map(({ asked }) => asked.join())).size > 1;
 }
 
+/** CPU time may fall within the noise by chance, which must not clear the work that the last run found slower. */
+function isStillSlow({ history, site }: AuditContext, { target, probe, difference }: PageAudit): boolean {
+  const last = history.previous.get(keyOf(target));
+  const slow =
+    ['regressed', 'inconclusive'].includes(last?.judged?.comparison.result ?? '') && last?.measurement?.probe;
+  if (!slow || !probe || !difference || !isEquivalent(difference)) return false;
+  return isEquivalent(compareCounts(slow, probe, target.profile, site.compare));
+}
+
 /** Compares the probes so far, and tells whether more of them could change the answer. */
 function needsRepeat(
   { site }: AuditContext,
@@ -94,15 +111,17 @@ function needsRepeat(
   page.difference = compareProbes(was, now, profile, site.compare);
   if (isEquivalent(page.difference)) return false;
 
+  const counted = compareCounts(was, now, profile, site.compare);
+  if (isEquivalent(counted)) return repeats < REPEATS.cpu;
+  // Bytes are free of noise, so they need no repeat. The page's CPU time is then left to the pairs.
   const byBytes = criticalGrowthMs({ base: [was.sample], candidate: [now.sample] }, profile);
-  if (Math.abs(byBytes) >= thresholdOf('lcp', was.sample.metrics.lcp ?? 0, site.compare)) {
-    // Bytes are free of noise, so the page is a suspect in any case, and its CPU time is left to the pairs.
-    page.difference = compareProbes(was, { ...now, cpuMs: was.cpuMs }, profile, site.compare);
-    if (!isEquivalent(page.difference)) return false;
-    page.difference = compareProbes(was, now, profile, site.compare);
-  }
-  const isOnlyCpu = isEquivalent(compareProbes(was, { ...now, cpuMs: was.cpuMs }, profile, site.compare));
-  return repeats < (isOnlyCpu ? REPEATS.cpu : REPEATS.counts);
+  if (Math.abs(byBytes) < thresholdOf('lcp', was.sample.metrics.lcp ?? 0, site.compare))
+    return repeats < REPEATS.counts;
+  page.difference = {
+    ...counted,
+    cleared: page.difference.cleared.filter((name) => counted.cleared.includes(name)),
+  };
+  return false;
 }
 
 function baseOf({ page, old }: Compared): PageVersion {

@@ -1,6 +1,6 @@
 import type { Site } from '../../config/site.js';
 import { Failure } from '../../errors.js';
-import { compareProbes, isEquivalent } from '../../judge/compare-probes.js';
+import { isEquivalent, compareCounts } from '../../judge/compare-probes.js';
 import type { Finding } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import { METRICS } from '../../model/metrics.js';
@@ -119,11 +119,7 @@ class CommitTester {
     const [from, to] = target.settings.steps.length > 0 ? [] : await measurer.lab.probes(ends);
     // Probes that cannot tell the two ends apart are no use in between.
     const isProbeMissed =
-      !from ||
-      !to ||
-      isEquivalent(
-        compareProbes(from, { ...to, cpuMs: from.cpuMs }, target.profile, this.#context.site.compare),
-      );
+      !from || !to || isEquivalent(compareCounts(from, to, target.profile, this.#context.site.compare));
     const measurement = await measurer.measure({ ...ends[0], probe: isProbeMissed ? null : from });
     this.#judged.push({ measurement, result: 'good' });
     this.#judged.push({

@@ -9,13 +9,15 @@ import { percent, Status, toneOf, Vital } from './basics.js';
 
 /** For each vital: every sample as a dot, the baseline's above this run's, and the interval of the change. */
 export function MetricCards({ detail: { page, base } }: { detail: PageDetail }): VNode {
+  const pairedPages = page.comparison?.pairedPages;
   return (
     <div class="metrics">
       {METRIC_NAMES.map((name) => {
         const summary = page.metrics[name];
         if (!summary) return null;
         const change = page.comparison?.metrics[name];
-        const pairs = change?.values ?? [];
+        // A group's pairs are of several pages.
+        const pairs = (!pairedPages && change?.values) || [];
         const before = pairs.length > 0 ? pairs.map(([value]) => value) : (base?.samples[name] ?? []);
         const after = pairs.length > 0 ? pairs.map(([, value]) => value) : summary.samples;
         return (
@@ -27,7 +29,7 @@ export function MetricCards({ detail: { page, base } }: { detail: PageDetail }):
             <p class="figure">
               <Vital name={name} value={summary.median} />
             </p>
-            <Dots name={name} before={before} after={after} change={change} />
+            <Dots name={name} before={before} after={after} change={change} pairedPages={pairedPages} />
           </article>
         );
       })}
@@ -40,11 +42,13 @@ function Dots({
   before,
   after,
   change,
+  pairedPages,
 }: {
   name: MetricName;
   before: number[];
   after: number[];
   change: MetricComparison | undefined;
+  pairedPages: string[] | undefined;
 }): VNode {
   const { base = 0, low = null, high = null } = change ?? {};
   const interval = change && low !== null && high !== null ? { ...change, low, high } : null;
@@ -91,6 +95,7 @@ function Dots({
           <p class="quiet">
             {formatChange(name, interval.low).replace(' ms', '')} to {formatChange(name, interval.high)},{' '}
             {Math.round((interval.confidence ?? 0) * 100)}% confidence, {plural(interval.pairs, 'pair')}
+            {pairedPages && ` of ${pairedPages.join(', ')}`}
           </p>
         </>
       )}

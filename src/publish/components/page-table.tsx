@@ -100,7 +100,9 @@ function Row({ page, metrics, linkTo }: { page: PageReport; metrics: MetricName[
       <td class="result">
         <Status of={outcomeOf(page)} />{' '}
         {lead && change && `${METRICS[lead].label} ${formatChange(lead, change.delta)} `}
-        {page.status === 'reused' && <small>reused</small>}
+        {page.status === 'reused' && (
+          <small>{page.reusedBecause === 'equivalent' ? 'equivalent' : 'reused'}</small>
+        )}
       </td>
       {metrics.map((name) => (
         <td class="number" data-label={METRICS[name].label}>

@@ -29,7 +29,12 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
                 against the page as it was at <Commit sha={base.commit} />
               </li>
             )}
-            {page.status === 'reused' && (
+            {page.reusedBecause === 'equivalent' && (
+              <li>
+                Not timed in this run: it does the same work as when it was last timed. The sizes are today's.
+              </li>
+            )}
+            {page.reusedBecause === 'identical' && (
               <li>
                 Not loaded in this run: its files are as when it was measured
                 {candidate?.commit && (

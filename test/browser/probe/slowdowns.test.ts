@@ -1,0 +1,200 @@
+// A probe can only miss a regression, so these try to make it miss one.
+import { expect, it } from 'vitest';
+import { LANDING, landingPage } from '../../../bench/lib/landing-page.js';
+import { takeSnapshot } from '../../../src/build/snapshot.js';
+import { compareCounts, compareProbes, isEquivalent } from '../../../src/judge/compare-probes.js';
+import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../../src/model/site-url.js';
+import { targetsOf } from '../../../src/pages/target.js';
+import { Sampler } from '../../../src/pipeline/measure/sampler.js';
+import { folder } from '../../support/files.js';
+import { needs } from '../../support/needs.js';
+import { busy, html, padding, paragraphs, pngImage } from '../../support/pages.js';
+import { never, useServices } from '../../support/services.js';
+
+const HERO = '<img src="/hero.png" width="380" height="260">';
+const FILES = { 'hero.png': pngImage(20_000), 'a.css': 'h1 { color: navy }', 'a.js': padding(2000) };
+const page = (body, head = '', files = {}) => ({ ...FILES, 'index.html': html(body, head), ...files });
+const text = (head = '', files = {}) => page(paragraphs(5), head, files);
+const script = (code, files = {}) =>
+  page(`${paragraphs(5)}<script defer src="/a.js"></script>`, '', { 'a.js': code, ...files });
+const CSS = '<link rel="stylesheet" href="/a.css">';
+const SHOW = `document.body.insertAdjacentHTML('beforeend', '<h1 style="font-size:60px">The main content of the page</h1>')`;
+const BANNER = `document.body.insertAdjacentHTML('afterbegin', '<div style="height:150px">Loading</div>')`;
+const later = (code) => `setTimeout(() => { ${code} }, 100)`;
+
+const withFont = (display) =>
+  text(
+    `<style>@font-face { font-family: F; src: url(/f.ttf); font-display: ${display} } p { font-family: F, serif }</style>`,
+    {
+      'f.ttf': padding(50_000),
+    },
+  );
+const animated = (delay) =>
+  page(
+    `<p>Hello</p><h1 style="visibility: hidden; animation: show 1ms ${delay} forwards">The main content</h1>`,
+    '<style>@keyframes show { to { visibility: visible } }</style>',
+  );
+const background = (head) =>
+  page('<div style="height:300px"></div>', head + CSS, {
+    'a.css': 'div { background: url(/hero.png) 0 0 / cover }',
+  });
+const chunks = (perTask) =>
+  script(
+    `let left = 12; const work = () => { for (let n = 0; n < ${perTask}; n++, left--) { ${busy(30)} } if (left > 0) setTimeout(work) }; ${later('work()')}`,
+  );
+const pendingBanner = (data) =>
+  script(
+    `let done; fetch('/data.txt').then((reply) => reply.text()).then(() => (done = true)); setTimeout(() => done || ${BANNER}, 700)`,
+    { 'data.txt': data },
+  );
+const modules = (files) =>
+  page('<p>Hello</p><script type="module" src="/a.js"></script>', '', { 'c.js': '', ...files });
+const framed = (ms) =>
+  page(`${paragraphs(2)}<iframe src="/frame.html"></iframe>`, '', {
+    'frame.html': html(`<script>${later(busy(ms))}</script>`),
+  });
+
+const SLOWDOWNS = {
+  'more blocking CSS': () => [landingPage({}), landingPage({ cssBytes: LANDING.cssBytes + 20_480 })],
+  'a larger hero': () => [landingPage({}), landingPage({ heroBytes: LANDING.heroBytes + 102_400 })],
+  'a new blocking script': () => [landingPage({}), landingPage({ blockingScript: true })],
+  'a hero behind a script': () => [landingPage({}), landingPage({ lazyHero: true })],
+  'more main-thread work': () => [landingPage({}), landingPage({ workMs: LANDING.workMs + 150 })],
+  'a late banner': () => [landingPage({}), landingPage({ banner: true })],
+  'a longer timer': () => [100, 300].map((ms) => script(`setTimeout(() => ${SHOW}, ${ms})`)),
+  'a longer wait by animation frames': () =>
+    [100, 400].map((ms) =>
+      script(
+        `const end = performance.now() + ${ms}; const tick = (now) => now < end ? requestAnimationFrame(tick) : ${SHOW}; tick(0)`,
+      ),
+    ),
+  'a delayed task': () =>
+    [100, 400].map((delay) => script(`scheduler.postTask(() => ${SHOW}, { delay: ${delay} })`)),
+  'a delayed animation': () => ['100ms', '400ms'].map(animated),
+  'a script that lost its defer': () =>
+    ['defer', 'class'].map((attribute) => text(`<script ${attribute} src="/a.js"></script>`)),
+  'a print stylesheet that now blocks': () =>
+    ['print', 'all'].map((media) => text(`<link rel="stylesheet" media="${media}" href="/a.css">`)),
+  'a lazy hero': () =>
+    ['eager', 'lazy'].map((loading) => page(HERO.replace('>', ` loading="${loading}">`), CSS)),
+  'a hero of lower priority': () =>
+    ['high', 'low'].map((priority) => page(HERO.replace('>', ` fetchpriority="${priority}">`))),
+  'a hero with many more pixels in the same bytes': () =>
+    [400, 4000].map((side) =>
+      page(HERO.replace('png', 'svg'), '', {
+        'hero.svg': `<svg xmlns="http://www.w3.org/2000/svg" width="${side}" height="${side}"><rect width="100%" height="100%"/><!--${padding(5000).replaceAll('-', '')}--></svg>`,
+      }),
+    ),
+  'a lost preload': () => ['<link rel="preload" as="image" href="/hero.png">', ''].map(background),
+  'a lost image size': () =>
+    [HERO, '<img src="/hero.png">'].map((image) => page(`<div>${image}</div>${paragraphs(5)}`)),
+  'a font that now hides text': () => ['swap', 'block'].map(withFont),
+  'a deeper CSS import chain': () =>
+    [
+      { 'a.css': '@import "b.css"; @import "c.css";', 'b.css': '' },
+      { 'a.css': '@import "b.css";', 'b.css': '@import "c.css";' },
+    ].map((files) => text(CSS, { ...files, 'c.css': '' })),
+  'a deeper module chain': () => [
+    modules({ 'a.js': `import './b.js'; import './c.js'; ${SHOW}`, 'b.js': '' }),
+    modules({ 'a.js': `import './b.js'; ${SHOW}`, 'b.js': `import './c.js'` }),
+  ],
+  'heavy native work': () =>
+    [1, 400_000].map((count) => script(later(`JSON.parse('[' + '{"a":1.5},'.repeat(${count}) + '0]')`))),
+  'a slow regular expression': () =>
+    [2, 24].map((count) => script(later(`/^(a+)+$/.test('a'.repeat(${count}) + 'b')`))),
+  'heavy layout work': () =>
+    [1, 30_000].map((count) =>
+      script(
+        later(
+          `const p = document.createElement('p'); p.textContent = 'word a '.repeat(${count}); document.body.append(p)`,
+        ),
+      ),
+    ),
+  'short tasks joined into a long one': () => [1, 12].map(chunks),
+  'more work in a frame': () => [0, 200].map(framed),
+  'a changed header': () =>
+    ['Link: </a.css>; rel=preload; as=style', 'X-Other: 1'].map((header) =>
+      text('', { _headers: `/\n  ${header}` }),
+    ),
+  'a new redirect': () =>
+    ['', '/a.css /b.css 302!'].map((rule) => text(CSS, { 'b.css': '', _redirects: rule })),
+  'a banner that shows only while a fetch is pending': () => ['0', padding(60_000)].map(pendingBanner),
+  'a stylesheet that is gone': () => [text(CSS), text(CSS, { 'a.css': null })],
+};
+
+const HARMLESS = {
+  'another title': () => [landingPage({}), landingPage({ title: 'Another page' })],
+  'other content in every file': () => [
+    landingPage({}),
+    landingPage({ cssSeed: 1, heroSeed: 1, scriptSeed: 1 }),
+  ],
+  'a larger file that is fetched after the paint': () =>
+    [1000, 90_000].map((size) =>
+      script(later(`fetch('/index.txt').then((reply) => reply.text())`), { 'index.txt': padding(size) }),
+    ),
+  'a page that polls and draws random numbers': () =>
+    ['a', 'b'].map((name) =>
+      script(`setInterval(() => (document.title = '${name}' + Math.random() + Date.now()), 50)`),
+    ),
+};
+
+needs('browser')('a probe', () => {
+  const { servicesFor } = useServices();
+
+  async function probe(versions, site = {}) {
+    const services = servicesFor({ profiles: ['mobile'], ...site }, folder());
+    const {
+      profiles,
+      sites: [settings],
+    } = services.config;
+    const [target] = targetsOf({ path: '/' }, settings, profiles);
+    const pages = versions.map(async (files) => {
+      const { snapshot } = await takeSnapshot(folder(files), services.blobs, { exclude: [], signal: never });
+      return { target, siteVersion: { url: parseSiteUrl(PLACEHOLDER_ORIGIN), snapshot, commit: null } };
+    });
+    const probes = await new Sampler(services, never).probes(await Promise.all(pages));
+    return {
+      probes,
+      compare: (how) => how(...probes, target.profile, settings.compare),
+    };
+  }
+
+  it.each(Object.keys(SLOWDOWNS))('makes a suspect of %s', async (name) => {
+    const { compare } = await probe(SLOWDOWNS[name]());
+    // CPU time is noisy, and must not be what lets the other cases pass.
+    const { suspectMetrics, changes } = compare(/heavy|regular/.test(name) ? compareProbes : compareCounts);
+    expect([...changes, ...suspectMetrics.filter(({ direction }) => direction === 'slower')]).not.toEqual([]);
+  });
+
+  it.each(Object.keys(HARMLESS))('finds %s equivalent', async (name) => {
+    const { compare } = await probe(HARMLESS[name]());
+    expect(compare(compareCounts)).toSatisfy(isEquivalent);
+  });
+
+  it('estimates a timer and a transfer to the millisecond, without waiting for either', async () => {
+    const { probes } = await probe([
+      ...[1000, 4000].map((ms) => script(`setTimeout(() => ${SHOW}, ${ms})`)),
+      ...[0, 188_743].map((size) => text(CSS, { 'a.css': padding(size) })),
+    ]);
+    const [early, late, light, heavy] = probes.map(({ sample }) => sample.metrics.lcp);
+    expect(late - early).toBe(3000);
+    expect(heavy - light).toBeCloseTo(1000, -2);
+  });
+
+  it.each([
+    [
+      'redirects by script',
+      page('<script>location.replace("/b.html")</script>', '', { 'b.html': html() }),
+      {},
+    ],
+    ['is missing', { 'b.html': html() }, {}],
+    ['never meets its wait', text(), { waitFor: { selector: '#app' } }],
+    [
+      'plays a video',
+      page('<p>Hello</p><video src="/a.mp4" autoplay muted></video>', '', { 'a.mp4': padding(1000) }),
+      {},
+    ],
+  ])('gives nothing for a page that %s', async (_, files, site) => {
+    expect((await probe([files], site)).probes).toEqual([null]);
+  });
+});
