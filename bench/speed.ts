@@ -1,14 +1,13 @@
 // vitalsd against Lighthouse CI on one real generator's output. Usage: npm run bench [-- hugo | mkdocs [first]]
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
-import { execa } from 'execa';
-import { findInstalledBrowser } from '../src/browser/chromium/find.js';
 import { sum } from '../src/math.js';
 import type { Report } from '../src/model/report.js';
 import { formatSeconds } from '../src/model/text/format.js';
 import { openStore } from '../src/store/store.js';
 import { paragraphs } from './lib/content.js';
-import { type BuiltSite, peer, realSite } from './lib/real-sites.js';
+import { timeLighthouseCi } from './lib/lighthouse-ci.js';
+import { type BuiltSite, realSite } from './lib/real-sites.js';
 import {
   printMachine,
   printTable,
@@ -37,13 +36,12 @@ const site = { name: 'bench', source: { path: 'site' }, url, pages: paths, sampl
 const dir = writeFiles(scratchFolder(), { 'config.json': JSON.stringify({ sites: [site] }) });
 cpSync(output, join(dir, 'site'), { recursive: true });
 
-const lhci = await peer('lhci');
-const theirs = await timed(() => collect(paths.slice(0, FIRST)));
+const theirMs = await timeLighthouseCi({ output, url }, paths.slice(0, FIRST), LOADS);
 const first = await timed(() => measure(paths.slice(0, FIRST).flatMap((path) => ['--page', path])));
 const overhead = overheadOf(first.result);
 printMachine(first.result.browser);
-printComparison(`first audit of ${FIRST} pages`, first, theirs.ms);
-target('The first audit is at least 5x faster', theirs.ms / first.ms >= 5);
+printComparison(`first audit of ${FIRST} pages`, first, theirMs);
+target('The first audit is at least 5x faster', theirMs / first.ms >= 5);
 target(
   `Our overhead a load is under 300 ms (${overhead.ms} ms, beside the page's ${overhead.ownMs})`,
   overhead.ms < 300,
@@ -55,7 +53,7 @@ await measure([]);
 const changed = await built('notes-edited', 7);
 cpSync(changed.output, join(dir, 'site'), { recursive: true });
 const edit = await timed(() => measure([]));
-const theirsForAll = (theirs.ms * ALL) / FIRST;
+const theirsForAll = (theirMs * ALL) / FIRST;
 printComparison(`one page of ${ALL} edited; their time is scaled from ${FIRST}`, edit, theirsForAll);
 target('An edit is at least 50x faster', theirsForAll / edit.ms >= 50);
 target(
@@ -75,26 +73,6 @@ async function measure(flags: readonly string[]): Promise<Report> {
   const report = await vitalsd(['run', ...flags], dir);
   if (report.verdict !== 'pass') throw new Error(`The run did not pass: ${JSON.stringify(report)}`);
   return report;
-}
-
-/** With the same browser, which can look up no name but its own server's. */
-async function collect(audited: readonly string[]): Promise<void> {
-  const base = new URL(url).pathname;
-  cpSync(output, join(dir, 'served', base), { recursive: true });
-  const settings = {
-    onlyCategories: ['performance'],
-    chromeFlags:
-      '--no-sandbox --disable-background-networking --host-resolver-rules="MAP * ~NOTFOUND, EXCLUDE localhost"',
-  };
-  const options = {
-    staticDistDir: 'served',
-    url: audited.map((path) => `http://localhost${base}${path.slice(1)}`),
-    numberOfRuns: LOADS,
-    chromePath: findInstalledBrowser(undefined)?.path,
-    settings,
-  };
-  writeFiles(dir, { 'lighthouserc.json': JSON.stringify({ ci: { collect: options } }) });
-  await execa(lhci, ['collect'], { cwd: dir, env: { NO_UPDATE_NOTIFIER: '1' } });
 }
 
 /** A page's own loading lasts until its largest paint or its last byte. All else in the audit stage is ours. */
