@@ -18,19 +18,38 @@ export function padding(size: number, seed = 0): string {
 /** A PNG of about `size` bytes, detailed enough to count for LCP. */
 export function pngImage(size: number, seed = 0): Buffer {
   const side = Math.round(Math.sqrt(size));
-  const rows = noise((side + 1) * side, seed);
-  for (let row = 0; row < side; row++) rows[row * (side + 1)] = 0;
-  const word = (value: number): Buffer => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
-  const chunk = (type: string, data: Buffer): Buffer => {
-    const body = Buffer.concat([Buffer.from(type), data]);
-    return Buffer.concat([word(data.length), body, word(crc32(body))]);
-  };
+  return grayPng(side, side, noise((side + 1) * side, seed));
+}
+
+/** Each of the `rows` has a spare byte before its pixels. */
+export function grayPng(width: number, height: number, rows: Buffer): Buffer {
+  for (let row = 0; row < height; row++) rows[row * (width + 1)] = 0;
   return Buffer.concat([
     Buffer.from('89504e470d0a1a0a', 'hex'),
-    chunk('IHDR', Buffer.concat([word(side), word(side), Buffer.from([8, 0, 0, 0, 0])])),
+    chunk('IHDR', Buffer.concat([word(width), word(height), Buffer.from([8, 0, 0, 0, 0])])),
     chunk('IDAT', deflateSync(rows)),
     chunk('IEND', Buffer.alloc(0)),
   ]);
+}
+
+/** The same image, with `size` bytes of private data before its pixels. */
+export function heavierPng(png: Buffer, size: number): Buffer {
+  const headerEnd = 33;
+  return Buffer.concat([png.subarray(0, headerEnd), chunk('paDd', noise(size)), png.subarray(headerEnd)]);
+}
+
+function chunk(type: string, data: Buffer): Buffer {
+  const body = Buffer.concat([Buffer.from(type), data]);
+  return Buffer.concat([word(data.length), body, word(crc32(body))]);
+}
+
+function word(value: number): Buffer {
+  return Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
+}
+
+/** A CSS rule that adds about `size` bytes to the transfer. Unlike a comment, it survives a minifier. */
+export function heavyRule(size: number): string {
+  return `.texture { background-image: url("data:image/png;base64,${pngImage(size).toString('base64')}") }`;
 }
 
 /** Keeps the main thread busy. */

@@ -31,8 +31,8 @@ export function writeFiles(dir: string, files: Files): string {
 }
 
 /** Runs the built command, as a user would. */
-export async function vitalsd(args: readonly string[], cwd: string): Promise<Report> {
-  const { stdout, stderr } = await execa(process.execPath, [MAIN, ...args, '--json'], { cwd, reject: false });
+export async function vitalsd(args: readonly string[], cwd: string, main = MAIN): Promise<Report> {
+  const { stdout, stderr } = await execa(process.execPath, [main, ...args, '--json'], { cwd, reject: false });
   if (stdout === '') throw new Error(stderr);
   return JSON.parse(stdout) as Report;
 }
@@ -52,6 +52,16 @@ export async function timed<T>(work: () => Promise<T>): Promise<{ result: T; ms:
   const start = performance.now();
   const result = await work();
   return { result, ms: performance.now() - start };
+}
+
+export async function withOneCoreBusy<T>(work: () => Promise<T>): Promise<T> {
+  const spinner = execa(process.execPath, ['--eval', 'for (;;);'], { reject: false });
+  try {
+    return await work();
+  } finally {
+    spinner.kill();
+    await spinner;
+  }
 }
 
 export function printTable(head: readonly string[], rows: readonly (readonly (string | number)[])[]): void {

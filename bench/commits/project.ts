@@ -1,0 +1,86 @@
+import { cpSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { outcomeOf, type PageReport, type Report } from '../../src/model/report.js';
+import { formatSeconds } from '../../src/model/text/format.js';
+import { scratchFolder, timed, vitalsd, writeFiles } from '../lib/workbench.js';
+import { outputOf } from './build.js';
+import type { Site } from './site.js';
+import type { Step } from './steps.js';
+
+/** Not every build that `--cli` may name reports probes and the reasons for reuse. */
+type AnyReport = Omit<Report, 'pages'> & {
+  probes?: number;
+  pages: (PageReport & { reusedBecause?: string | null })[];
+};
+
+export interface Run {
+  name: string;
+  /** Of the whole command. */
+  ms: number;
+  report: AnyReport;
+}
+
+/** A scratch project, whose source is a folder of built files. */
+export interface Project {
+  site: Site;
+  dir: string;
+  cli: string;
+}
+
+export function createProject(site: Site, cli: string): Project {
+  const config = { sites: [{ name: site.name, source: { path: 'site' }, url: site.url }] };
+  return { site, cli, dir: writeFiles(scratchFolder(), { 'config.json': JSON.stringify(config) }) };
+}
+
+/** Puts a copy of a step's output in the project, and gives its folder. */
+export function checkOut({ site, dir }: Project, step: Step): string {
+  replaceFolder(join(dir, 'site'), outputOf(site, step));
+  return join(dir, 'site');
+}
+
+export function saveBaseline({ dir }: Project): void {
+  replaceFolder(join(dir, 'baseline'), join(dir, '.vitalsd'));
+}
+
+/** Forgets every run since the first audit. */
+export function restoreBaseline({ dir }: Project): void {
+  replaceFolder(join(dir, '.vitalsd'), join(dir, 'baseline'));
+}
+
+export async function run({ site, dir, cli }: Project, name: string, flags: string[] = []): Promise<Run> {
+  const { result, ms } = await timed(() => vitalsd(['run', ...flags], dir, cli));
+  const report: AnyReport = result;
+  const facts = [
+    `${report.verdict} in ${formatSeconds(ms)}, ${report.loads} loads, ${report.probes ?? 0} probes`,
+    resultsOf(report),
+    `reused: ${reuseOf(report)}`,
+    (report.error ?? report.pages.find(({ error }) => error)?.error)?.message,
+    report.findings[0]?.cause?.text,
+  ];
+  console.error(`${site.name} ${name}: ${facts.filter(Boolean).join('; ')}`);
+  return { name, ms, report };
+}
+
+export function resultsOf({ pages }: AnyReport): string {
+  return tally(pages.map(outcomeOf));
+}
+
+export function reuseOf({ pages }: AnyReport): string {
+  return tally(
+    pages.flatMap(
+      ({ status, reusedBecause }) => reusedBecause ?? (status === 'reused' ? 'no reason given' : []),
+    ),
+  );
+}
+
+function tally(words: readonly string[]): string {
+  const counts = [...new Set(words)].map(
+    (word) => `${words.filter((other) => other === word).length} ${word}`,
+  );
+  return counts.join(', ') || 'none';
+}
+
+function replaceFolder(folder: string, source: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  cpSync(source, folder, { recursive: true });
+}
