@@ -123,7 +123,7 @@ function writer(seed: number): { paragraph: () => string; sections: (count: numb
   return { paragraph, sections: (count) => Array.from({ length: count }, (_, index) => section(index)) };
 }
 
-/** 720 by 480 pixels in about 30 KB, as a well compressed photo would be. */
+/** 720 by 480 pixels in about 40 KB, as a well compressed photo would be. */
 function photo(seed: number): Buffer {
   const [width, height, tile] = [720, 480, 4];
   const shades = noise((width * height) / tile ** 2, seed);
