@@ -130,8 +130,9 @@ async function plantRegressions(
     restoreBaseline(project);
     regression.plant(freshCopy(project, page), times * threshold);
     const result = await run(project, `${name} (${times}x) on ${page.path}`, ['--page', page.path]);
-    const size = (valueOf(result.report.pages[0], metric) - valueOf(page, metric)) / threshold;
-    planted.push({ ...result, regression, size });
+    const [now] = result.report.pages;
+    const delta = now?.comparison?.metrics[metric]?.delta ?? valueOf(now, metric) - valueOf(page, metric);
+    planted.push({ ...result, regression, size: delta / threshold });
   }
   return planted;
 }
