@@ -1,23 +1,17 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { outcomeOf, type PageReport, type Report } from '../../src/model/report.js';
+import { outcomeOf, type Report } from '../../src/model/report.js';
 import { formatSeconds } from '../../src/model/text/format.js';
 import { scratchFolder, timed, vitalsd, writeFiles } from '../lib/workbench.js';
 import { outputOf } from './build.js';
 import type { Site } from './site.js';
 import type { Step } from './steps.js';
 
-/** Not every build that `--cli` may name reports probes and the reasons for reuse. */
-type AnyReport = Omit<Report, 'pages'> & {
-  probes?: number;
-  pages: (PageReport & { reusedBecause?: string | null })[];
-};
-
 export interface Run {
   name: string;
   /** Of the whole command. */
   ms: number;
-  report: AnyReport;
+  report: Report;
 }
 
 /** A scratch project, whose source is a folder of built files. */
@@ -49,9 +43,10 @@ export function restoreBaseline({ dir }: Project): void {
 
 export async function run({ site, dir, cli }: Project, name: string, flags: string[] = []): Promise<Run> {
   const { result, ms } = await timed(() => vitalsd(['run', ...flags], dir, cli));
-  const report: AnyReport = result;
+  // An older build, which `--cli` may name, reports no probes.
+  const report = { ...result, probes: result.probes || 0 };
   const facts = [
-    `${report.verdict} in ${formatSeconds(ms)}, ${report.loads} loads, ${report.probes ?? 0} probes`,
+    `${report.verdict} in ${formatSeconds(ms)}, ${report.loads} loads, ${report.probes} probes`,
     resultsOf(report),
     `reused: ${reuseOf(report)}`,
     (report.error ?? report.pages.find(({ error }) => error)?.error)?.message,
@@ -61,11 +56,11 @@ export async function run({ site, dir, cli }: Project, name: string, flags: stri
   return { name, ms, report };
 }
 
-export function resultsOf({ pages }: AnyReport): string {
+export function resultsOf({ pages }: Report): string {
   return tally(pages.map(outcomeOf));
 }
 
-export function reuseOf({ pages }: AnyReport): string {
+export function reuseOf({ pages }: Report): string {
   return tally(
     pages.flatMap(
       ({ status, reusedBecause }) => reusedBecause ?? (status === 'reused' ? 'no reason given' : []),
