@@ -57,18 +57,18 @@ export async function run({ site, dir, cli }: Project, name: string, flags: stri
 }
 
 export function resultsOf({ pages }: Report): string {
-  return tally(pages.map(outcomeOf));
+  return countWords(pages.map(outcomeOf));
 }
 
 export function reuseOf({ pages }: Report): string {
-  return tally(
+  return countWords(
     pages.flatMap(
       ({ status, reusedBecause }) => reusedBecause ?? (status === 'reused' ? 'no reason given' : []),
     ),
   );
 }
 
-function tally(words: readonly string[]): string {
+function countWords(words: readonly string[]): string {
   const counts = [...new Set(words)].map(
     (word) => `${words.filter((other) => other === word).length} ${word}`,
   );

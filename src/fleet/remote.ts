@@ -16,7 +16,7 @@ import type { TaskSpec, Outcome, PageRef } from './protocol.js';
 import type { TaskBoard } from './task-board.js';
 
 /** Even, so that the two sides of a repeated probe stay on one machine. */
-const PROBES_A_TASK = 8;
+const PROBES_PER_TASK = 8;
 const NO_WORKERS = 'No worker is connected. The run waits until "vitalsd worker" is started';
 
 /** Turns one run's builds and loads into tasks for the workers. */
@@ -53,8 +53,8 @@ export class RemoteRun implements Remote, Lab {
   }
 
   async probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]> {
-    const batches = Array.from({ length: Math.ceil(pages.length / PROBES_A_TASK) }, (_, index) =>
-      pages.slice(index * PROBES_A_TASK, (index + 1) * PROBES_A_TASK),
+    const batches = Array.from({ length: Math.ceil(pages.length / PROBES_PER_TASK) }, (_, index) =>
+      pages.slice(index * PROBES_PER_TASK, (index + 1) * PROBES_PER_TASK),
     );
     const probes = await pLimit(this.concurrency).map(batches, async (batch) => {
       const outcome = await this.#submit(() => ({ kind: 'probes', pages: batch.map(refOf) }), batch).catch(

@@ -39,7 +39,7 @@ export interface Generator {
   npmWrappers?: readonly string[];
   /** Matches the generator's build command in a package script. */
   buildPattern: RegExp;
-  /** It usually documents a library, so `build` is used only if it matches `buildPattern`. */
+  /** This generator usually builds a library's docs, so the `build` script is used only if it matches `buildPattern`. */
   prefersDocsScript?: true;
   /** What a build writes besides the output. */
   caches: readonly string[];

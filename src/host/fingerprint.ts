@@ -4,7 +4,7 @@ import type { Dependencies } from '../model/measurement.js';
 import type { Sample } from '../model/sample.js';
 import { filePathOf, type SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
-import { RULE_FILES } from './platforms/netlify.js';
+import { RULE_FILES } from './host-rules.js';
 import { resolvePath } from './resolve.js';
 
 const ASSET = /\.(css|m?js|wasm|png|jpe?g|gif|webp|avif|jxl|svg|woff2?|ttf|otf|mp[34]|webm|ogg)$/i;

@@ -2,8 +2,8 @@ import type { Blobs } from '../build/blobs.js';
 import { escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { typeOf } from './compression.js';
-import type { HostRules, Redirect } from './platforms/netlify.js';
 import type { Captures } from './platforms/path-pattern.js';
+import type { HostRules, Redirect } from './platforms/rules.js';
 import { resolvePath, type Answer } from './resolve.js';
 import { emptyReply, type Reply } from './send.js';
 

@@ -15,16 +15,16 @@ export interface WorkDifference {
   suspectMetrics: SuspectMetric[];
   /** The changes whose cost the probe cannot estimate, in words. */
   changes: string[];
-  /** The metrics that nothing points to. */
+  /** The metrics with no sign of change. */
   cleared: MetricName[];
 }
 
 /** The share of the threshold from which an estimated change counts. */
-const SHARE = { slower: 1 / 3, faster: 1 / 2 };
+const THRESHOLD_FRACTION = { slower: 1 / 3, faster: 1 / 2 };
 /** CPU time varies by about this share between probes of one page. */
 const CPU_NOISE = 0.15;
-/** Between the cost of a block in code that runs once, and in a hot loop. */
-const MS_A_BLOCK = 0.0001;
+/** Estimated ms per executed V8 coverage block, between cold and hot code. */
+const MS_PER_BLOCK = 0.0001;
 
 export const NO_DIFFERENCE: WorkDifference = { suspectMetrics: [], changes: [], cleared: [...METRIC_NAMES] };
 
@@ -32,7 +32,7 @@ export function isEquivalent({ suspectMetrics, changes }: WorkDifference): boole
   return suspectMetrics.length === 0 && changes.length === 0;
 }
 
-/** A busy machine only ever makes a probe later, so of several the earliest stands for the page, with the least CPU time. */
+/** A busy machine only ever makes a probe later, so take the one with the earliest paints, and the minimum CPU time of all. */
 export function bestProbe(probes: readonly [Probe, ...Probe[]]): Probe {
   const lateness = ({ sample: { metrics } }: Probe): number => (metrics.lcp ?? 1e9) + (metrics.fcp ?? 1e9);
   const best = probes.reduce((a, b) => (lateness(b) <= lateness(a) ? b : a));
@@ -53,17 +53,18 @@ export function compareProbes(
   const suspectMetrics = METRIC_NAMES.flatMap((metric): SuspectMetric[] => {
     const [from, to] = [base.sample.metrics[metric], candidate.sample.metrics[metric]];
     if (from === null || to === null) return [];
-    // One change must not hide another: the estimate of each is too rough for that.
+    // A saving does not offset a slowdown: both estimates are too rough.
     const changes = [to - from, addedWork[metric] ?? 0];
     const estimate = changes.some((ms) => ms > 0) ? sum(changes.filter((ms) => ms > 0)) : sum(changes);
     const threshold = thresholdOf(metric, from, thresholds);
     const saving = -sum(changes) / threshold;
-    if (estimate / threshold >= SHARE.slower)
+    if (estimate / threshold >= THRESHOLD_FRACTION.slower)
       return [{ metric, direction: 'slower', strength: estimate / threshold }];
-    return saving >= SHARE.faster ? [{ metric, direction: 'faster', strength: saving }] : [];
+    return saving >= THRESHOLD_FRACTION.faster ? [{ metric, direction: 'faster', strength: saving }] : [];
   });
   const changes = structuralChanges(base, candidate);
-  const hasWorkChanged = Math.max(work.beforeLcp, work.afterFcp) >= thresholds.minMs * SHARE.slower;
+  const hasWorkChanged =
+    Math.max(work.beforeLcp, work.afterFcp) >= thresholds.minMs * THRESHOLD_FRACTION.slower;
   const isCleared = (name: MetricName): boolean =>
     changes.length === 0 && !hasWorkChanged && !suspectMetrics.some(({ metric }) => metric === name);
   return { suspectMetrics: suspectMetrics.sort(byUrgency), changes, cleared: METRIC_NAMES.filter(isCleared) };
@@ -87,14 +88,14 @@ function workChange(
   { minMs }: Thresholds,
 ): WorkSplit {
   const blocksOf = ({ blocks }: Probe): number => sum(Object.values(blocks));
-  const byBlocks = (blocksOf(candidate) - blocksOf(base)) * MS_A_BLOCK * cpuSlowdown;
+  const byBlocks = (blocksOf(candidate) - blocksOf(base)) * MS_PER_BLOCK * cpuSlowdown;
   const changeIn = (part: keyof WorkSplit): number => {
     const cpu = candidate.cpuMs[part] - base.cpuMs[part];
     const isBeyondNoise = Math.abs(cpu) >= Math.max(base.cpuMs[part] * CPU_NOISE, minMs / cpuSlowdown);
     const [byCpu, counted] = [isBeyondNoise ? cpu * cpuSlowdown : 0, part === 'afterFcp' ? byBlocks : 0];
     // Blocks are not counted by phase, so they go with TBT. Noise in the CPU time must not hide them.
     const running =
-      byCpu > 0 || counted >= minMs * SHARE.slower ? Math.max(byCpu, counted) : byCpu || counted;
+      byCpu > 0 || counted >= minMs * THRESHOLD_FRACTION.slower ? Math.max(byCpu, counted) : byCpu || counted;
     return running + candidate.waitedMs[part] - base.waitedMs[part];
   };
   return { beforeLcp: changeIn('beforeLcp'), afterFcp: changeIn('afterFcp') };

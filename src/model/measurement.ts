@@ -29,6 +29,6 @@ export interface Measurement {
   timed?: Measurement | undefined;
   /** How many samples the page was meant to have, if it has fewer. */
   wanted?: number | undefined;
-  /** Its one sample is its probe's, and has no metrics. */
+  /** The page was only probed: its one sample comes from the probe and has no metrics. */
   isUntimed?: boolean | undefined;
 }

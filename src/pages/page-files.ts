@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { RULE_FILES } from '../host/platforms/netlify.js';
+import { RULE_FILES } from '../host/host-rules.js';
 import type { Served } from '../host/serve-snapshot.js';
 import { filePathOf, escapeFilePath, pageUrl } from '../model/site-url.js';
 import { referencesOf, type References } from './references.js';

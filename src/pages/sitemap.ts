@@ -12,7 +12,7 @@ export interface Sitemap {
 /** Gives a file of the site by its address or path; null if there is none. */
 export type ReadFile = (address: string) => Promise<Buffer | null>;
 
-// The protocol allows 50 MiB a file, and no index inside an index.
+// The protocol allows 50 MiB a file, and forbids nested indexes; a few levels are tolerated.
 const LIMITS = { bytes: 50 * 1024 * 1024, depth: 4, files: 2000, urls: 1_000_000 } as const;
 const DEFAULT_PATHS = [
   '/sitemap-index.xml',

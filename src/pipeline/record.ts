@@ -30,7 +30,11 @@ export function recordRun(
     store.baselines.update(runId, report, unaudited);
     const missed = report.pages.filter(({ comparison }) => comparison?.caveat?.code === PROBE_MISSED.code);
     if (scope !== 'preview' && missed.length > 0)
-      store.counters.add(site.name, 'probeMisses', store.baselines.takeBack(site.name, missed.map(keyOf)));
+      store.counters.add(
+        site.name,
+        'probeMisses',
+        store.baselines.revertProbeMisses(site.name, missed.map(keyOf)),
+      );
     announceEnd(store, config, report, { willBisect: bisects && findingsToBisect(site, report).length > 0 });
   });
   events.emit({ type: 'finished', runId, site: site.name, verdict, headline: headline(report) });

@@ -11,7 +11,7 @@ import type { StoreServices } from './services.js';
 export type RetimeOutcome = 'timed' | 'regressed' | 'undecided';
 
 /**
- * Times a page whose baseline has borrowed timings, or too few, and compares it with the version that was last timed.
+ * Times a page whose baseline has reused timings or too few samples, and compares it with the version that was last timed.
  * No probe takes part. The caller holds the work lock.
  */
 export async function retimePage(
@@ -52,11 +52,11 @@ export async function retimePage(
     // An accept may have moved the baseline meanwhile.
     if (store.measurements.ofBaseline(site.name, page)?.measurement?.id !== current.id) return 'undecided';
     if (result === 'regressed') {
-      store.counters.add(site.name, 'probeMisses', store.baselines.takeBack(site.name, [page]));
+      store.counters.add(site.name, 'probeMisses', store.baselines.revertProbeMisses(site.name, [page]));
       return 'regressed';
     }
     const probe = current.conditions === measurement.conditions ? current.probe : undefined;
-    store.baselines.renew(site.name, page, store.measurements.saveOnce({ ...measurement, probe }));
+    store.baselines.replaceTimings(site.name, page, store.measurements.saveOnce({ ...measurement, probe }));
     return 'timed';
   });
 }

@@ -114,14 +114,14 @@ export class Baselines {
     });
   }
 
-  /** The pages whose baseline has borrowed timings, or too few, the oldest first. */
+  /** The pages whose baseline has reused timings or too few samples, the oldest first. */
   dueForTiming(): { site: string; page: string; measurementId: string }[] {
     return this.db.all(`SELECT site, page, measurement_id AS measurementId FROM baseline_pages
       JOIN measurements ON id = measurement_id WHERE retime_order IS NOT NULL AND missing_since IS NULL ORDER BY retime_order`);
   }
 
   /** Gives a page's baseline timings of its own. It is the same version of the page, so the baseline does not move. */
-  renew(site: string, page: string, measurementId: string): void {
+  replaceTimings(site: string, page: string, measurementId: string): void {
     const sql = `UPDATE baseline_pages SET anchor_id = iif(anchor_id = measurement_id, ?3, anchor_id), measurement_id = ?3
       WHERE site = ?1 AND page = ?2`;
     this.db.run(sql, site, page, measurementId);
@@ -129,16 +129,16 @@ export class Baselines {
 
   /**
    * Moves pages back to the version that was last timed, because a probe was wrong to judge them no worse.
-   * Returns how many that had not been known of.
+   * Returns the number of newly marked pages.
    */
-  takeBack(site: string, pages: readonly string[]): number {
+  revertProbeMisses(site: string, pages: readonly string[]): number {
     const sql = `UPDATE baseline_pages SET probe_missed = 1,
         measurement_id = coalesce((SELECT timed_id FROM measurements WHERE id = measurement_id), measurement_id)
       WHERE site = ? AND NOT probe_missed AND page IN (SELECT value FROM json_each(?)) RETURNING page`;
     return this.db.all(sql, site, JSON.stringify(pages)).length;
   }
 
-  takenBack(site: string): Set<string> {
+  probeMissedPages(site: string): Set<string> {
     const sql = 'SELECT page FROM baseline_pages WHERE site = ? AND probe_missed';
     return new Set(this.db.all<{ page: string }>(sql, site).map(({ page }) => page));
   }
@@ -175,7 +175,7 @@ export class Baselines {
   }
 }
 
-/** A page over its budget keeps its baseline too: outside the sample, that is what gets it audited again. */
+/** A page over its budget keeps its baseline too: it then still counts as changed, and is audited again even outside the sample. */
 function isNoWorse(page: PageReport): boolean {
   const result = page.comparison?.result;
   return !page.error && !breaksBudget(page) && result !== 'regressed' && result !== 'inconclusive';

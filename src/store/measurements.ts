@@ -14,7 +14,7 @@ export interface PageRecord {
   /** What it was compared with. */
   base: Measurement | null;
   judged: Judged | null;
-  /** Of a baseline: a probe has cleared a regression of this page. */
+  /** Of a baseline: a probe missed a regression of this page. */
   isProbeMissed?: boolean;
 }
 

@@ -117,7 +117,7 @@ export const MIGRATIONS: readonly string[] = [
   ) WITHOUT ROWID;
   `,
   // A page's baseline needs no measurement, so that pages outside the sample have one too.
-  // A measurement may have the timings of another.
+  // A measurement may reuse an earlier one's timings.
   `
   ALTER TABLE baseline_pages RENAME TO baseline_pages_1;
   CREATE TABLE baseline_pages (

@@ -1,5 +1,5 @@
 import type { Blobs } from '../build/blobs.js';
-import type { Retention } from '../config/schema/compare.js';
+import type { Retention } from '../config/schema/retention.js';
 import { sum } from '../math.js';
 import type { Store } from './store.js';
 

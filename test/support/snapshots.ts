@@ -1,6 +1,6 @@
 import { Blobs } from '../../src/build/blobs.js';
 import { takeSnapshot } from '../../src/build/snapshot.js';
-import { readHostRules } from '../../src/host/platforms/netlify.js';
+import { readHostRules } from '../../src/host/host-rules.js';
 import { parseSiteUrl } from '../../src/model/site-url.js';
 import { folder } from './files.js';
 

@@ -5,7 +5,7 @@ import type { Clock, PendingTimer } from './state.js';
  * ones that only `advanceClock` moves, so the page does the same work in the same order on a quick or a busy machine.
  */
 export function installClock(): void {
-  // Each reading takes this long, so that a loop which waits for the clock ends, and its wait is counted.
+  // Each clock read advances time by this much, so a busy-wait loop ends and is counted.
   const READING_MS = 0.01;
   const FRAME_MS = 16;
   const { activity } = window.__vitalsd;
@@ -35,7 +35,7 @@ export function installClock(): void {
   };
   let lastId = 0;
   const schedule = (run: PendingTimer['run'], ms: unknown, repeats = false): number => {
-    // As in a browser, a chain of timers takes 4 ms a link.
+    // As in a browser, nested timers are clamped to 4 ms.
     const delay = Math.max(Number(ms) || 0, repeats || clock.isInTimer ? 4 : 0);
     clock.timers.set(++lastId, { due: clock.now + delay, delay, repeats, run });
     return lastId;

@@ -41,7 +41,7 @@ export class HeldReplies {
     await this.tab.session.send('Fetch.enable', { patterns: [{ requestStage: 'Response' }] });
   }
 
-  /** Takes in the requests and replies that have come, at the simulated time `now`. Returns whether more are due. */
+  /** Registers new requests and responses, at the simulated time `now`. Returns whether a request still awaits its response. */
   collect(now: number): boolean {
     const open: Request[] = [];
     for (const request of this.tab.network.requests) {

@@ -16,37 +16,43 @@ export interface ProbeRecording {
   steps: Step[];
   /** In the order of the recording's requests. */
   requests: (SimulatedRequest | undefined)[];
-  /** By the address of each script. */
+  /** Executed code blocks (V8 coverage), by script URL. */
   blocks: Map<string, number>;
   animations: { seenAt: number; ms: number }[];
 }
 
 export type ProbeRequest = Omit<LoadRequest, 'withScreenshot' | 'settledState' | 'needed'>;
 
-/** A probe takes a second or two. One that takes this long is better timed. */
+/** A probe takes a second or two. After this long, fall back to a timed load. */
 const LONGEST_PROBE_MS = 30_000;
 
 /** Loads a page on a simulated clock and network, and counts its work. null if the page fails or cannot be simulated. */
 export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording | null> {
   const limit = Math.min(request.settings.timeoutMs, LONGEST_PROBE_MS);
-  return withTimeLimit(request.signal, limit, () => new NotProbeable('it takes too long'), async (controller) => {
-    const { signal } = controller;
-    answerDialogs(tab, request.settings.dialogs);
-    tab.page.once('error', () => controller.abort(new NotProbeable('it crashed')));
-    let navigation: string | undefined;
-    tab.session.on('Network.requestWillBeSent', ({ type, frameId, loaderId }) => {
-      if (type === 'Document' && frameId === tab.frames.mainId && (navigation ??= loaderId) !== loaderId)
-        controller.abort(new NotProbeable('it navigates by itself'));
-    });
-    try {
-      return await abortable(record(tab, { ...request, signal }), signal);
-    } catch (error) {
-      if (request.signal.aborted || !(error instanceof NotProbeable || error instanceof Failure)) throw error;
-      return null;
-    } finally {
-      controller.abort();
-    }
-  });
+  return withTimeLimit(
+    request.signal,
+    limit,
+    () => new NotProbeable('it takes too long'),
+    async (controller) => {
+      const { signal } = controller;
+      answerDialogs(tab, request.settings.dialogs);
+      tab.page.once('error', () => controller.abort(new NotProbeable('it crashed')));
+      let navigation: string | undefined;
+      tab.session.on('Network.requestWillBeSent', ({ type, frameId, loaderId }) => {
+        if (type === 'Document' && frameId === tab.frames.mainId && (navigation ??= loaderId) !== loaderId)
+          controller.abort(new NotProbeable('it navigates by itself'));
+      });
+      try {
+        return await abortable(record(tab, { ...request, signal }), signal);
+      } catch (error) {
+        if (request.signal.aborted || !(error instanceof NotProbeable || error instanceof Failure))
+          throw error;
+        return null;
+      } finally {
+        controller.abort();
+      }
+    },
+  );
 }
 
 async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> {
@@ -57,7 +63,10 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
   const animations: ProbeRecording['animations'] = [];
   session.on('Animation.animationStarted', ({ animation: { source } }) => {
     if (source && Number.isFinite(source.iterations))
-      animations.push({ seenAt: performance.now(), ms: source.delay + source.duration * (source.iterations ?? 1) });
+      animations.push({
+        seenAt: performance.now(),
+        ms: source.delay + source.duration * (source.iterations ?? 1),
+      });
   });
   await signIn(tab, request.credentials);
   await Promise.all([
@@ -72,7 +81,8 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
   ]);
 
   const navigation = session.send('Page.navigate', { url }).then(({ errorText }) => {
-    if (errorText || (tab.network.mainDocument()?.status ?? 0) >= 400) throw new NotProbeable('it does not load');
+    if (errorText || (tab.network.mainDocument()?.status ?? 0) >= 400)
+      throw new NotProbeable('it does not load');
   });
   const waiter = new Waiter(settings.waitFor, tab);
   const steps = await simulate({ tab, replies, waiter, navigation, timeoutMs: settings.timeoutMs, signal });
@@ -84,7 +94,7 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
 async function countBlocks({ session }: Tab): Promise<Map<string, number>> {
   const { result } = await session.send('Profiler.takePreciseCoverage');
   const blocks = new Map<string, number>();
-  // Our own functions have no address, and nor has code that the page evaluates, whose cost shows in the CPU time.
+  // Our own functions have no URL, and nor has code that the page evaluates, whose cost shows in the CPU time.
   for (const { url, functions } of result.filter(({ url }) => url.startsWith('http'))) {
     const count = sum(functions.flatMap(({ ranges }) => ranges.map((range) => range.count)));
     blocks.set(url, (blocks.get(url) ?? 0) + count);

@@ -16,13 +16,13 @@ export interface Step {
   at: number;
   /** On the main frame's real clock, which the browser's entries use. */
   realAt: number;
-  /** On our own clock. */
+  /** On Node's `performance.now()`. */
   seenAt: number;
   arrived: Request[];
-  /** Main-thread CPU time, and the time that scripts spent waiting for the clock. */
+  /** Main-thread CPU time, and the time that scripts spent busy-waiting. */
   cpuMs: number;
   waitedMs: number;
-  /** Of all timers up to here. */
+  /** Cumulative since the navigation. */
   timersFired: number;
   longestDelay: number;
 }
@@ -79,7 +79,7 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
       replies.nextArrival() + ARRIVAL_WINDOW_MS,
       due <= horizon ? due + (steps.length < afterSteps ? first : later) : Infinity,
     );
-    if (next === Infinity && !(await goesOn(now, simulation))) {
+    if (next === Infinity && !(await hasMoreActivity(now, simulation))) {
       if (isReady) return steps;
       break;
     }
@@ -145,7 +145,7 @@ async function settleAt(
 }
 
 /** Workers and the browser's own timers run on the real clock, so they are given a moment before the probe ends. */
-async function goesOn(now: number, { tab, replies, signal }: Simulation): Promise<boolean> {
+async function hasMoreActivity(now: number, { tab, replies, signal }: Simulation): Promise<boolean> {
   const [count, start] = [tab.network.requests.length, performance.now()];
   let busyWorkers = tab.workers.length;
   for (const worker of tab.workers)

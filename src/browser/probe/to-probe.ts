@@ -9,7 +9,7 @@ import { toSample, type HostFacts } from '../to-sample.js';
 import type { ProbeRecording } from './probe.js';
 import type { Step } from './simulate.js';
 
-/** A step with this much slowed-down work may hold a long task in a timed load. */
+/** A step with this much work after CPU throttling may hold a long task in a timed load. */
 const NEARLY_LONG_MS = 35;
 
 export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: number): Probe {

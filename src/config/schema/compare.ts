@@ -22,15 +22,11 @@ export const compareSchema = z.strictObject({
   reuseFor: period
     .prefault('7d')
     .describe('How long the results of an unchanged page are reused; "0s": never reuse'),
-  retime: z.boolean().default(true).describe('When idle, the daemon times the pages that probes have cleared'),
+  retime: z
+    .boolean()
+    .default(true)
+    .describe('When idle, the daemon times the pages that probes have cleared'),
   bisect: z.boolean().default(true).describe('The daemon finds the commit when a regression spans several'),
 });
 
 export type CompareOptions = z.output<typeof compareSchema>;
-
-export const retentionSchema = z.strictObject({
-  age: period.prefault('90d').describe('Older runs are removed'),
-  runs: z.int().min(1).default(1000).describe('Maximum number of runs kept per site'),
-});
-
-export type Retention = z.output<typeof retentionSchema>;

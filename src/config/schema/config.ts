@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { budgetSchema } from './budget.js';
-import { compareSchema, retentionSchema } from './compare.js';
+import { compareSchema } from './compare.js';
 import { discoverySchema, overrideSchema, pageOptionsShape, pageSchema } from './page.js';
 import { customProfileSchema } from './profiles.js';
 import { gitHostSchema, notifySchema } from './publish.js';
+import { retentionSchema } from './retention.js';
 import { duration, httpUrl, text } from './values.js';
 
 const name = z

@@ -1,46 +1,7 @@
-import type { Blobs } from '../../build/blobs.js';
-import type { Snapshot } from '../../model/snapshot.js';
-import { decodeLeniently } from '../../text.js';
-import { pathMatcher, type Captures } from './path-pattern.js';
+import { pathMatcher } from './path-pattern.js';
+import type { HostRules, Redirect } from './rules.js';
 
-export interface Redirect {
-  /** null: any. */
-  origin: string | null;
-  match: (path: string) => Captures | null;
-  /** Each parameter that must be there, with its value or a `:name` for it. */
-  query: [string, string][];
-  to: string;
-  status: number;
-  /** It applies even where a file has the path. */
-  forced: boolean;
-}
-
-export interface HeaderRule {
-  match: (path: string) => Captures | null;
-  headers: [string, string][];
-}
-
-/** What a snapshot's Netlify-style `_redirects` and `_headers` say. */
-export interface HostRules {
-  redirects: Redirect[];
-  headers: HeaderRule[];
-  /** The lines that were not understood. */
-  ignored: string[];
-}
-
-export const RULE_FILES = ['/_redirects', '/_headers'] as const;
-
-export async function readHostRules({ files }: Snapshot, blobs: Blobs): Promise<HostRules> {
-  const [redirects = '', headers = ''] = await Promise.all(
-    RULE_FILES.map(async (name) => {
-      const blob = files.get(name);
-      return blob ? decodeLeniently(await blobs.read(blob.hash)) : '';
-    }),
-  );
-  return parseHostRules(redirects, headers);
-}
-
-function parseHostRules(redirects: string, headers: string): HostRules {
+export function parseNetlifyRules(redirects: string, headers: string): HostRules {
   const rules: HostRules = { redirects: [], headers: [], ignored: [] };
   const eachLine = (file: string, text: string, take: (line: string) => unknown): void =>
     text.split(/\r\n|\r|\n/).forEach((raw, index) => {

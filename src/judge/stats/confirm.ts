@@ -12,7 +12,7 @@ export interface Confirmation<S> {
   paired: readonly S[];
   /** Those of the pairs that are of this suspect. */
   pairs: Pair[];
-  /** The other suspects without whose regressions this one might not have counted as one. */
+  /** Other regressed suspects that this result depends on, through shared pairs or a relaxed alpha. */
   supportedBy: S[];
 }
 

@@ -65,7 +65,7 @@ export function decide(pairs: readonly Pair[], test: MetricTest): Decision | nul
   if (delta >= threshold && exceedsZero(differences, alpha)) return decision('regressed');
   if (interval && delta <= -threshold && high < 0) return decision('improved');
 
-  // Dropping a suspect cannot cause a false alarm. Two pairs are one in each order.
+  // Dropping a suspect cannot cause a false alarm. Two pairs cover both load orders.
   const showsNothing = isWeak
     ? (values.length >= 2 && high < threshold / 2) ||
       (values.length >= 4 && delta < threshold / 2) ||

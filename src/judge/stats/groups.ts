@@ -10,7 +10,7 @@ import type { Pair } from './decide.js';
 export interface Suspect {
   /** At least one, the strongest first. */
   suspectMetrics: readonly SuspectMetric[];
-  /** Its probes differ. Otherwise only its timings speak against it. */
+  /** Its probes differ. Otherwise only its timings make it a suspect. */
   isProbed: boolean;
   /** The metrics in which its probe shows no difference. */
   cleared: readonly MetricName[];
@@ -35,7 +35,7 @@ export function groupSuspects<S extends Suspect>(suspects: readonly S[]): S[][] 
     const { direction, strength } = leadOf(suspect);
     const key = `${suspect.causeKey} ${direction}`;
     let group = suspect.causeKey === null ? undefined : open.get(key);
-    // Below one threshold, all are alike in that they most likely pass.
+    // Suspects below the threshold share a group, since they will probably all pass.
     if (!group || group.strength > Math.max(1, strength * MAX_SPREAD)) {
       open.set(key, (group = { members: [], strength }));
       groups.push(group.members);

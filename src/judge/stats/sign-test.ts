@@ -5,7 +5,7 @@ import { sum } from '../../math.js';
 // martingale, and by Ville's inequality it ever reaches 1/alpha with a probability of at most alpha. So the
 // test may be evaluated after every pair.
 
-/** A mixture over how often "slower" comes up. After a real change, it nearly always does. */
+/** A mixture of alternatives: `guess` is P(slower), and `stake` is its weight. After a real change, it nearly always does. */
 const BETS = [
   { stake: 14 / 16, guess: 1 },
   { stake: 1 / 16, guess: 0.9 },

@@ -54,7 +54,7 @@ async function findIdentical(context: AuditContext, targets: readonly Target[]):
     reuseIdentical(context, (pages[index] = startAudit(context, target)), keepsVerdict);
   await forEachLimited([...targets.entries()], 1, ([index, target]) => start(index, target, true));
 
-  // A kept verdict that rests on other pages holds only while they still fail as they did.
+  // A reused verdict that relied on other pages' regressions is valid only while those pages still regress.
   const failing = new Set(
     pages
       .filter(({ comparison }) => comparison?.result === 'regressed')
@@ -101,12 +101,12 @@ function eachPage(
   });
 }
 
-/** A suspect has had one load and those of its pairs. It gets the rest, unless its group has answered for it. */
+/** Tops a suspect up to its configured sample count, unless other pages of its group decided its result. */
 async function completeSamples(context: AuditContext, page: PageAudit): Promise<void> {
   const { measurer, siteVersion, site } = context;
   const { target, probe, measurement } = page;
   if (!measurement || page.reusedBecause || measurement.samples.length >= target.samples) return;
-  if ((page.isUnpaired || site.verdictOnly) && !needsAllSamples(context, measurement, target)) return;
+  if ((page.isDecidedByGroup || site.verdictOnly) && !needsAllSamples(context, measurement, target)) return;
   const version = { target, siteVersion, probe };
   const more = await measurer.lab.samples(version, target.samples - measurement.samples.length, false);
   page.measurement = await measurer.withSamples(measurement, version, more);

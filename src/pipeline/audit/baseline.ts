@@ -16,7 +16,7 @@ export interface Baseline {
   recordOf: (page: string) => BaselineRecord | undefined;
   /** Whether small changes are added up since each page's anchor. */
   creep: boolean;
-  /** Whether a page that a script draws is taken to exist in it, though it was never audited there. */
+  /** Whether a client-side route counts as existing in the baseline, though it was never audited there. */
   comparesRoutes?: boolean;
 }
 

@@ -1,7 +1,7 @@
 import { credentialsOf } from '../../auth/credentials.js';
 import { withTimeLimit } from '../../deadline.js';
 import { Failure, reasonOf } from '../../errors.js';
-import { readHostRules } from '../../host/platforms/netlify.js';
+import { readHostRules } from '../../host/host-rules.js';
 import type { Served } from '../../host/serve-snapshot.js';
 import { unusedBudgets } from '../../judge/budgets.js';
 import { type PageReport, type Report, keyOf } from '../../model/report.js';
@@ -20,7 +20,7 @@ import type { RunContext } from '../run-context.js';
 import type { RunHistory } from './baseline.js';
 
 const LIVE_DISCOVERY_MS = 60_000;
-/** Each has about 35 series. */
+/** Each target exports about 35 Prometheus series. */
 const MAX_TARGETS = 20_000;
 
 export interface Chosen {

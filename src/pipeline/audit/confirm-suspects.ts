@@ -51,14 +51,14 @@ export async function confirmSuspects(context: AuditContext, pages: readonly Pag
       }
       for (const [suspect, confirmation] of confirmations) {
         (Object.keys(confirmation.metrics).length > 0 ? tried : outOfTime).add(suspect.page);
-        await adopt(context, suspect, confirmation, confirmations);
+        await applyConfirmation(context, suspect, confirmation, confirmations);
       }
       left.push(...group.filter((suspect) => !confirmations.has(suspect)));
     });
     return left;
   };
   await confirmAll((await confirmAll(confirmer.groups)).map((suspect) => [suspect]));
-  // A page for which the others left no time has not had its attempt.
+  // A page skipped for lack of time uses up no attempt, unless all were skipped.
   for (const page of tried.size > 0 ? tried : outOfTime) page.attempts++;
 }
 
@@ -69,7 +69,7 @@ function isOpen({ page: { error, comparison }, against }: PageSuspect): boolean 
   );
 }
 
-async function adopt(
+async function applyConfirmation(
   context: AuditContext,
   suspect: PageSuspect,
   confirmation: Confirmation<PageSuspect>,
@@ -83,7 +83,7 @@ async function adopt(
       candidate,
       sidesOf(pairs).candidate,
     );
-  if (against === 'baseline') page.isUnpaired = !paired.includes(suspect);
+  if (against === 'baseline') page.isDecidedByGroup = !paired.includes(suspect);
   // Without a difference in work, noise is no reason to call a page inconclusive.
   if (caveat === PROBE_MISSED && result !== 'regressed' && page.difference) return;
 
@@ -101,7 +101,7 @@ async function adopt(
   if (result === 'improved' && isNoWorseThanAnchor(context, page)) page.isNewAnchor = true;
 }
 
-/** The change is the group's, but each page starts from a value of its own. */
+/** Combines the group's delta with this page's own base value. */
 function withOwnBase(
   { sides }: PageSuspect,
   { metrics, paired, pairs }: Confirmation<PageSuspect>,
@@ -134,7 +134,7 @@ function causesOf(
   return rank(suspect).sort((a, b) => isShared(b) - isShared(a));
 }
 
-/** Of a page's two comparisons the worse one is reported; of two alike, the one with the baseline. */
+/** Of a page's two comparisons the worse one is reported; on a tie, the one against the baseline. */
 function outweighs(found: Comparison, current: Comparison | null): boolean {
   const weight = ({ result }: Comparison): number =>
     result === 'regressed' ? 2 : Number(result === 'inconclusive');
@@ -142,7 +142,7 @@ function outweighs(found: Comparison, current: Comparison | null): boolean {
   return lead > 0 || (lead === 0 && found.against === 'baseline');
 }
 
-/** Otherwise a page could creep up, improve by a little, and so start afresh from higher up. */
+/** Otherwise a page could creep up, improve by a little, and so reset its anchor to a slower value. */
 function isNoWorseThanAnchor({ site }: AuditContext, { anchor, measurement, target }: PageAudit): boolean {
   const sides = { base: anchor?.samples ?? [], candidate: measurement?.samples ?? [] };
   return screen(sides, target.profile, site.compare).every(({ direction }) => direction === 'faster');

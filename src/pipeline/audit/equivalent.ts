@@ -51,12 +51,12 @@ async function timingsOf(
   const version = { target, siteVersion: timedVersion, probe };
   if (probe && mayStayUntimed(context, target))
     return { ...(await measurer.measurementOf(version, [untimedSample(probe)])), isUntimed: true };
-  // In a comparison of two builds, the page is the base's, whichever of them is loaded.
+  // When two builds are compared, an equivalent page is timed once, on the base, and both sides use those timings.
   const isTwoBuilds = !timed && !history.baseline?.creep && site.compare.reuseFor > 0;
   return isTwoBuilds ? measurer.measure(version).catch(asBaselineFailure) : null;
 }
 
-/** Only a rise by a whole threshold is tested, so that a regression which the probe missed does not enter the baseline. */
+/** Times an equivalent page again. A rise of a full threshold becomes a suspect, in case the probe missed a regression. */
 async function timeAgain(
   context: AuditContext,
   page: PageAudit,
@@ -91,7 +91,7 @@ async function timeAgain(
     caveat: PROBE_MISSED,
     isProbed: false,
     sides,
-    // The probe speaks against them, so they count as weak.
+    // The probe found no change, so these are weak suspects.
     suspectMetrics: risen.map((suspectMetric) => ({ ...suspectMetric, strength: 0 })),
     cleared: METRIC_NAMES.filter((name) => !risen.some(({ metric }) => metric === name)),
     thresholds: site.compare,

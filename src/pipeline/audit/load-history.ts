@@ -27,7 +27,7 @@ export async function isOnMain(context: RunContext, store: Store, revision: Revi
   if (branch !== null && main && branch !== main.branch) return false;
   if (branch === null && main && !(main.ref && (await gitHistory.contains(main.ref, commit.sha))))
     return false;
-  // A branch that was reset to an older commit is still the main branch. A look at an old commit is not.
+  // A branch that was reset to an older commit is still the main branch. A run of an old commit is not.
   if (branch !== null && !byRef) return true;
   return (
     !baseline?.commit ||
@@ -87,13 +87,13 @@ function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snap
   const siteVersion = runId && siteVersionOfRun(runId);
   if (!siteVersion) return null;
   const runs = store.baselines.runsOfPages(report.site);
-  const missed = store.baselines.takenBack(report.site);
+  const missed = store.baselines.probeMissedPages(report.site);
   const recordOf: Baseline['recordOf'] = (page) => store.measurements.ofBaseline(report.site, page);
   return {
     runId,
     siteVersion,
     siteVersionOf: (page) => {
-      // The run at which a probe passed it by mistake has the slow version.
+      // After a probe miss, the last passing run holds the regression, so use the last timed version.
       const timed = missed.has(page) && recordOf(page)?.measurement;
       return (
         (timed && measuredVersion({ snapshot }, timed)) ||

@@ -7,7 +7,7 @@ import { asBaselineFailure, LoadFailure } from '../measure/load-failure.js';
 import type { Measurer } from '../measure/measurer.js';
 
 export type OldPage =
-  /** The version's target lacks the wait or the steps if the old page could be loaded only without them. */
+  /** `version.target` omits `waitFor` or `steps` if the old page loads only without them. */
   | { kind: 'measured'; measurement: Measurement; version: PageVersion }
   | { kind: 'missing' }
   | { kind: 'failed'; reason: string };

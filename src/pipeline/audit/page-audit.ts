@@ -31,7 +31,7 @@ export interface OldVersion {
   timedProbe: Probe | null;
   /** false for a page that is new. */
   exists: boolean;
-  /** A probe has cleared a regression of this page, so probes are not used for it until its baseline moves. */
+  /** A probe missed a regression of this page, so probes are not used for it until its baseline moves. */
   isProbeMissed: boolean;
 }
 
@@ -40,7 +40,7 @@ export interface PageSuspect extends Suspect {
   page: PageAudit;
   against: Comparison['against'];
   base: PageVersion;
-  /** Its target lacks the wait or the steps if the base could be loaded only without them. */
+  /** Its target omits `waitFor` or `steps` if the base loads only without them. */
   candidate: PageVersion;
   caveat: Notice | undefined;
 }
@@ -50,7 +50,7 @@ export interface PageAudit {
   target: Target;
   /** null without a baseline. */
   old: OldVersion | null;
-  /** The hash of all besides the page that its verdict rests on. */
+  /** The hash of the verdict's other inputs: baseline, anchor and compare options. */
   basis: string;
   /** No later step has anything to do for it. */
   isSettled: boolean;
@@ -62,15 +62,15 @@ export interface PageAudit {
   /** What it was compared with, and what its small changes are added up from. */
   base: Measurement | null;
   anchor: Measurement | null;
-  /** It has improved, or its anchor cannot be loaded as the page now is. Unless it regresses, it is its own anchor. */
+  /** It has improved, or its anchor does not load with today's settings. Unless it regresses, this measurement becomes the anchor. */
   isNewAnchor: boolean;
-  /** It stands unless timed pairs confirm one of `suspects`. */
+  /** Provisional, until paired loads decide `suspects`. */
   comparison: Comparison | null;
   suspects: PageSuspect[];
   supportedBy: string[];
   attempts: number;
   /** Its group was confirmed on other pages, so one timed load is enough. */
-  isUnpaired: boolean;
+  isDecidedByGroup: boolean;
   /** What loading it threw. */
   error: unknown;
 }
@@ -114,7 +114,7 @@ export function startAudit({ history, siteVersion: today, site }: AuditContext, 
     suspects: [],
     supportedBy: [],
     attempts: 0,
-    isUnpaired: false,
+    isDecidedByGroup: false,
     error: null,
   };
 }

@@ -12,14 +12,14 @@ import { keyOf } from '../../model/report.js';
 import type { PageVersion } from '../measure/lab.js';
 import type { AuditContext, OldVersion, PageAudit } from './page-audit.js';
 
-/** Probes that differ are repeated, since a busy machine may have disturbed one. Only CPU time varies for longer. */
+/** Probes that differ are repeated, since a busy machine may have disturbed one. CPU time is noisier, so it gets more repeats. */
 const REPEATS = { counts: 1, cpu: 3 };
 
 interface Compared {
   page: PageAudit;
   old: OldVersion;
   candidate: [Probe, ...Probe[]];
-  /** Those of this run. A stored one is left aside once it differs, as its CPU time is from another time. */
+  /** Base probes from this run. They replace the stored probe, whose CPU time may be stale. */
   base: Probe[];
 }
 
@@ -37,7 +37,7 @@ export async function probePages(context: AuditContext, pages: readonly PageAudi
   const compared: Compared[] = [];
   for (const page of worthwhile) {
     const { target, probe, old } = page;
-    if (!probe || !old?.exists || hasVaried(old)) continue;
+    if (!probe || !old?.exists || requestsVary(old)) continue;
     if (measurer.servesProbedFiles(old.timedVersion, siteVersion, probe, target)) {
       old.timedProbe = probe;
       page.difference = NO_DIFFERENCE;
@@ -73,7 +73,7 @@ export async function probePages(context: AuditContext, pages: readonly PageAudi
   for (const { page } of compared) if (isStillSlow(context, page)) page.difference = null;
 }
 
-/** Without a baseline, a probe only lets the timed loads end early, which does not pay for a single one. */
+/** Without a baseline, a probe only lets the timed loads end early, which is not worth it for one sample. */
 function isWorthProbing({ siteVersion }: AuditContext, { target, old, measurement }: PageAudit): boolean {
   // Steps are timed interactions, and a live server may answer otherwise each time.
   const isSimulable =
@@ -84,11 +84,11 @@ function isWorthProbing({ siteVersion }: AuditContext, { target, old, measuremen
 }
 
 /** Its timed loads asked for different files, and a probe sees only one choice. */
-function hasVaried({ timed }: OldVersion): boolean {
+function requestsVary({ timed }: OldVersion): boolean {
   return timed !== null && new Set(timed.samples.map(({ asked }) => asked.join())).size > 1;
 }
 
-/** CPU time may fall within the noise by chance, which must not clear the work that the last run found slower. */
+/** A page that last regressed or was inconclusive, and whose counts are unchanged, must not pass on a lucky CPU reading. */
 function isStillSlow({ history, site }: AuditContext, { target, probe, difference }: PageAudit): boolean {
   const last = history.previous.get(keyOf(target));
   const slow =

@@ -9,7 +9,7 @@ import type { Target } from '../../pages/target.js';
 import type { Judged } from '../../store/measurements.js';
 import type { AuditContext, PageAudit } from './page-audit.js';
 
-/** An inconclusive page is loaded in pairs by this many runs, and then stays as it is until something changes. */
+/** An inconclusive page is tested in at most this many runs, and then keeps its result until something changes. */
 const MAX_ATTEMPTS = 3;
 
 /** Settles a page whose files are identical to the baseline's, or to those that the last run judged. It makes no load. */

@@ -14,7 +14,7 @@ import { caveatOf, measureOldPage, notComparable } from './old-page.js';
 import type { AuditContext, OldVersion, PageAudit, PageSuspect } from './page-audit.js';
 import { settleUnchanged } from './reuse.js';
 
-// Creep is looked for again with every change, so a near miss costs little, and a needless test costs every time.
+// Creep is tested from this fraction of its threshold. It is high because every later change checks again.
 const CREEP_SCREEN_SHARE = 0.75;
 
 /**
@@ -118,7 +118,7 @@ async function screenAgainstAnchor(
     ({ metric }) =>
       !difference?.cleared.includes(metric) && !estimated.some((other) => other.metric === metric),
   );
-  // A step that is large by itself also shows against the anchor. It is tested first, and as what it is.
+  // One large regression also shows against the anchor. Test it against the baseline first, so that it is not reported as creep.
   const [lead] = page.suspects[0]?.suspectMetrics ?? [];
   const isOneStep = lead?.direction === 'slower' && lead.strength >= 1;
   addSuspect(page, (difference && probeSides(anchorProbe, probe)) ?? sides, {
@@ -162,7 +162,7 @@ function withTimings(
   return [...unknown, ...all];
 }
 
-/** `evidence` is what the cause is told from: the probes, which are free of noise, if there are any. */
+/** The cause is derived from `evidence`: the probes, which are free of noise, if there are any. */
 function addSuspect(
   page: PageAudit,
   evidence: Sides,
@@ -212,8 +212,9 @@ async function samplesOf(
 
 /** A quicker machine for the candidate would hide a slowdown, so the last load of the base must be from its machine. */
 async function onOneMachine({ measurer }: AuditContext, pair: PagePair, sides: Sides): Promise<Sides> {
-  const isNear = ({ takenOn }: Sample): boolean => takenOn.machine === sides.candidate[0]?.takenOn.machine;
-  if (sides.base.slice(-1).every(isNear)) return { ...sides, base: sides.base.filter(isNear) };
+  const isSameMachine = ({ takenOn }: Sample): boolean =>
+    takenOn.machine === sides.candidate[0]?.takenOn.machine;
+  if (sides.base.slice(-1).every(isSameMachine)) return { ...sides, base: sides.base.filter(isSameMachine) };
   const onePair = { tests: [], maxPairs: 1, timeLeftMs: Number.MAX_SAFE_INTEGER };
   return sidesOf(await measurer.lab.pairs([pair], () => onePair));
 }

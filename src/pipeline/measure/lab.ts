@@ -17,13 +17,13 @@ export type PagePair = Record<keyof Pair, PageVersion>;
 
 /** Where one run's loads are made: in this process, or on workers. Timed loads of one call stay on one machine. */
 export interface Lab {
-  /** How many have been made, probes included. */
+  /** The number of loads so far, probes included. */
   readonly loads: number;
   readonly probeCount: number;
   /** How many calls for timed loads are worth having under way at once. */
   readonly concurrency: number;
   browserVersion(): Promise<string>;
-  /** Side by side, and never beside a timed load. null for a page that fails or cannot be probed. */
+  /** Probes run concurrently, but never during a timed load. null for a page that fails or cannot be probed. */
   probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]>;
   /** With `withScreenshot`, the first of them has one. */
   samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]>;

@@ -1,7 +1,7 @@
 import { Failure, messageOf } from '../../errors.js';
 import type { Evidence } from '../../model/report.js';
 
-/** A page failed for a reason of its own, and this is what was kept of it. */
+/** A page failed for a reason of its own, with the evidence that was captured. */
 export class LoadFailure extends Failure {
   constructor(
     code: string,
@@ -12,7 +12,7 @@ export class LoadFailure extends Failure {
   }
 }
 
-/** Says that it is the other side of a comparison that failed. */
+/** Rethrows a load failure as `baseline-failed`. */
 export function asBaselineFailure(error: unknown): never {
   if (!(error instanceof Failure) || error.code === 'browser-failed') throw error;
   throw new Failure(

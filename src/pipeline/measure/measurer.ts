@@ -33,7 +33,7 @@ export class Measurer {
     return hashOf([VERSION, browser ?? (await this.browserVersion()), this.#concurrency, profile, settings]);
   }
 
-  /** Whether a site version gives a page all that it got when it was measured. */
+  /** Whether a site version serves the same files that the page requested when it was measured. */
   servesSameFiles(
     siteVersion: SiteVersion,
     { dependencies, fingerprint }: Measurement,

@@ -6,8 +6,9 @@ import { abortable } from '../../deadline.js';
 import { Failure, messageOf } from '../../errors.js';
 import { BlobVerifier } from '../../host/blob-verifier.js';
 import { compressAhead, largeAssets, type Compression } from '../../host/compression.js';
+import { readHostRules } from '../../host/host-rules.js';
 import { Host } from '../../host/host.js';
-import { readHostRules, type HostRules } from '../../host/platforms/netlify.js';
+import type { HostRules } from '../../host/platforms/rules.js';
 import { answerFor, type Served } from '../../host/serve-snapshot.js';
 import { pageUrl } from '../../model/site-url.js';
 import type { Snapshot } from '../../model/snapshot.js';
@@ -28,8 +29,12 @@ export class PageHost {
     this.#verifier = new BlobVerifier(services.blobs);
   }
 
-  /** Visits the page once more only for reasons that say nothing about it: a crash, or replies that had to be recorded. */
-  async visit<T>(page: PageVersion, isTimed: boolean, visit: Visit<T>): Promise<{ result: T; facts: HostFacts }> {
+  /** Retries once after a browser crash, or after a load that recorded responses for replay. */
+  async visit<T>(
+    page: PageVersion,
+    isTimed: boolean,
+    visit: Visit<T>,
+  ): Promise<{ result: T; facts: HostFacts }> {
     const first = await this.#visit(page, isTimed, visit).catch((error: unknown) => {
       if (error instanceof Failure && error.code === 'browser-crashed') return null;
       throw error;
@@ -37,7 +42,11 @@ export class PageHost {
     return first && !first.facts.log.recorded ? first : this.#visit(page, isTimed, visit);
   }
 
-  async #visit<T>(page: PageVersion, isTimed: boolean, visit: Visit<T>): Promise<{ result: T; facts: HostFacts }> {
+  async #visit<T>(
+    page: PageVersion,
+    isTimed: boolean,
+    visit: Visit<T>,
+  ): Promise<{ result: T; facts: HostFacts }> {
     const { browser, replays, tokens, machine } = this.services;
     const { profile, settings } = page.target;
     const site = page.siteVersion.url;
@@ -57,11 +66,23 @@ export class PageHost {
     const [fault] = host.log.faults;
     if (fault) throw new Failure('host-failed', `The snapshot could not be served: ${messageOf(fault)}.`);
     const takenOn = { machine, browser: version };
-    return { result, facts: { site, requestedUrl: url.href, log: host.log, takenOn, isOwn: (address) => host.isOwn(address) } };
+    return {
+      result,
+      facts: {
+        site,
+        requestedUrl: url.href,
+        log: host.log,
+        takenOn,
+        isOwn: (address) => host.isOwn(address),
+      },
+    };
   }
 
-  /** Does ahead of a load all that must not be timed as the page's. */
-  async #prepare({ target: { path, settings }, siteVersion: { url: site, snapshot } }: PageVersion): Promise<{ served: Served | null; url: URL }> {
+  /** Setup that must stay outside the timed load. */
+  async #prepare({
+    target: { path, settings },
+    siteVersion: { url: site, snapshot },
+  }: PageVersion): Promise<{ served: Served | null; url: URL }> {
     const { blobs } = this.services;
     const url = pageUrl(site, path);
     if (!snapshot) return { served: null, url };
@@ -70,7 +91,8 @@ export class PageHost {
     // A visitor follows links that have the trailing slash, so the redirect that adds it is not the page's cost.
     if (answerFor(served, url).kind === 'add-slash') url.pathname += '/';
     const answer = answerFor(served, url);
-    if (answer.kind === 'file') await compressAhead(blobs, [[answer.name, answer.blob]], settings.compression);
+    if (answer.kind === 'file')
+      await compressAhead(blobs, [[answer.name, answer.blob]], settings.compression);
     return { served, url };
   }
 

@@ -18,7 +18,7 @@ import type { Lab, PagePair, PageVersion } from './lab.js';
 import { asBaselineFailure, LoadFailure } from './load-failure.js';
 import { PageHost } from './page-host.js';
 
-// Values that programs act on, and that no secret can get into.
+// Keys exempt from redaction: code reads them, and they cannot hold a secret.
 const NEVER_SECRET = [
   'asked',
   'hash',
@@ -30,7 +30,7 @@ const NEVER_SECRET = [
   'priority',
   'headers',
 ];
-/** A probe waits for frames about half of its time. */
+/** Two per core: a probe spends about half its time waiting for frames. */
 const PROBES_AT_ONCE = Math.min(availableParallelism() * 2, 8);
 
 /** Makes loads in this process's browser, and counts them. */
