@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withTimeLimit } from '../deadline.js';
 import { messageOf } from '../errors.js';
-import { retimePage } from '../pipeline/retime.js';
+import { retimePage, type RetimeOutcome } from '../pipeline/retime.js';
 import type { StoreServices } from '../pipeline/services.js';
 
 /** Edits come in bursts, and the next one would only interrupt the work. */
@@ -53,11 +53,15 @@ export class Retimer {
       const site = this.services.config.sites.find((candidate) => candidate.name === name);
       if (!site?.compare.retime || this.#undecided.has(measurementId)) continue;
       const late = (): Error => new Error(`${page} took more than ${PAGE_LIMIT_MS / 60_000} minutes`);
-      const outcome = await workLock.during(name, signal, () =>
+      const retime = (): Promise<RetimeOutcome> =>
         withTimeLimit(signal, PAGE_LIMIT_MS, late, (child) =>
           retimePage({ ...this.services }, site, page, child.signal),
-        ),
-      );
+        );
+      const outcome = await workLock.during(name, signal, retime).catch((error: unknown) => {
+        signal.throwIfAborted();
+        log.warn({ site: name }, `${page} could not be timed again: ${messageOf(error)}`);
+        return 'undecided';
+      });
       log.debug({ site: name }, `Timed ${page} again: ${outcome}`);
       if (outcome === 'undecided') this.#undecided.add(measurementId);
       if (outcome === 'regressed') return this.onRegression(name);

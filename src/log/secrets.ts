@@ -18,11 +18,16 @@ export class Secrets {
     return this.#variants.reduce((result, secret) => result.replaceAll(secret, '[secret]'), text);
   }
 
-  /** A copy of plain data with every string redacted, except under the keys in `keep`. */
+  /** A copy of plain data with every string redacted, except under the keys in `keep`. So is a key that is a URL. */
   redactAll<T>(value: T, keep: readonly string[] = []): T {
     if (this.#variants.length === 0) return value;
-    const hide = (key: string, item: unknown): unknown =>
-      typeof item === 'string' && !keep.includes(key) ? this.redact(item) : item;
+    const hide = (key: string, item: unknown): unknown => {
+      if (typeof item === 'string') return keep.includes(key) ? item : this.redact(item);
+      if (item === null || typeof item !== 'object' || Array.isArray(item)) return item;
+      return Object.fromEntries(
+        Object.entries(item).map(([name, own]) => [name.includes('/') ? this.redact(name) : name, own]),
+      );
+    };
     return JSON.parse(JSON.stringify(value, hide)) as T;
   }
 }

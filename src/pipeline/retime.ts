@@ -11,7 +11,7 @@ import type { StoreServices } from './services.js';
 export type RetimeOutcome = 'timed' | 'regressed' | 'undecided';
 
 /**
- * Times a page whose baseline has reused timings or too few samples, and compares it with the version that was last timed.
+ * Times a page whose baseline has reused timings or too few samples, and compares it with the version that was last timed and with its anchor.
  * No probe takes part. The caller holds the work lock.
  */
 export async function retimePage(
@@ -23,7 +23,7 @@ export async function retimePage(
   const { store, config } = services;
   const [, profile = '', path = ''] = /^(\S+) (.*)$/s.exec(page) ?? [];
   const target = targetAt({ path, profile }, site, config.profiles);
-  const current = store.measurements.ofBaseline(site.name, page)?.measurement;
+  const { measurement: current, anchor = null } = store.measurements.ofBaseline(site.name, page) ?? {};
   const history = { ...NO_HISTORY, snapshot: (id: string) => store.snapshots.load(id) };
   const timed: Measurement | null | undefined = current?.timed ?? current;
   const [siteVersion, timedVersion] = [current, timed].map(
@@ -36,10 +36,10 @@ export async function retimePage(
   const measurer = new Measurer(context);
   const baseline = baselineAt(
     timedVersion,
-    new Map([[keyOf(target), { measurement: timed, anchor: timed, isProbeMissed: true }]]),
+    new Map([[keyOf(target), { measurement: timed, anchor, isProbeMissed: true }]]),
   );
   const { pages, records } = await auditPages(
-    { ...context, measurer, siteVersion, history: { ...history, baseline } },
+    { ...context, measurer, siteVersion, history: { ...history, baseline: { ...baseline, creep: true } } },
     [target],
   ).finally(() => {
     runLog.flush();

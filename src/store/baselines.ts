@@ -132,8 +132,9 @@ export class Baselines {
    * Returns the number of newly marked pages.
    */
   revertProbeMisses(site: string, pages: readonly string[]): number {
-    const sql = `UPDATE baseline_pages SET probe_missed = 1,
-        measurement_id = coalesce((SELECT timed_id FROM measurements WHERE id = measurement_id), measurement_id)
+    const timedId = 'coalesce((SELECT timed_id FROM measurements WHERE id = measurement_id), measurement_id)';
+    const sql = `UPDATE baseline_pages SET probe_missed = 1, measurement_id = ${timedId},
+        anchor_id = iif(anchor_id = measurement_id, ${timedId}, anchor_id)
       WHERE site = ? AND NOT probe_missed AND page IN (SELECT value FROM json_each(?)) RETURNING page`;
     return this.db.all(sql, site, JSON.stringify(pages)).length;
   }

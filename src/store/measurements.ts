@@ -27,6 +27,8 @@ export interface Judged {
   supportedBy?: string[];
   /** How many runs have tried to decide it. */
   attempts?: number;
+  /** The commit after which to look for a regression, if that is not the one at which the page last passed. */
+  since?: string | null;
 }
 
 /** By profile and path. */

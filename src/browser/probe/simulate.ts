@@ -19,6 +19,8 @@ export interface Step {
   /** On Node's `performance.now()`. */
   seenAt: number;
   arrived: Request[];
+  /** It ran the timers of a wide window, so `at` is only a bound for what they did. */
+  isWide: boolean;
   /** Main-thread CPU time, and the time that scripts spent busy-waiting. */
   cpuMs: number;
   waitedMs: number;
@@ -55,6 +57,7 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
     at: now,
     realAt: 0,
     seenAt: 0,
+    isWide: false,
     arrived: tab.network.requests.filter(({ isMainDocument }) => isMainDocument),
   };
   let horizon = Infinity;
@@ -85,10 +88,11 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
     }
     signal.throwIfAborted();
     const seenAt = performance.now();
+    const isWide = steps.length >= afterSteps && next - due > first;
     const until = next === Infinity ? now : next;
     const [realAt] = await inEachFrame(tab, (id) => tab.frames.run(id, advanceClock, until - now));
     now = until;
-    event = { at: now, realAt: realAt ?? 0, seenAt, arrived: replies.releaseUntil(now) };
+    event = { at: now, realAt: realAt ?? 0, seenAt, isWide, arrived: replies.releaseUntil(now) };
   }
   throw new NotProbeable('it does not settle');
 }

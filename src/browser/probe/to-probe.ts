@@ -12,10 +12,12 @@ import type { Step } from './simulate.js';
 /** A step with this much work after CPU throttling may hold a long task in a timed load. */
 const NEARLY_LONG_MS = 35;
 
-export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: number): Probe {
+/** null if the time of LCP is not known well enough to be compared. */
+export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: number): Probe | null {
   const { steps, blocks, animations } = probed;
   const recording = onSimulatedClock(probed);
   const { fcp, lcp } = recording.main;
+  if (steps.some(({ at, isWide }) => isWide && at === lcp?.time)) return null;
   const sample = toSample(recording, facts);
   const nameOf = (url: string): string => displayUrl(facts.site, url);
   const split = (msOf: (step: Step) => number): WorkSplit => ({

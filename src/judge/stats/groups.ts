@@ -72,18 +72,18 @@ export function agreeingMembers<S extends Suspect>(
   };
   const drifts = new Map(METRIC_NAMES.map((metric) => [metric, driftOf(metric)]));
 
-  const fits = (suspect: S, metric: MetricName): boolean => {
+  const fits = (suspect: S, metric: MetricName, expected: Comparison['result']): boolean => {
     const [shared, pairs] = [metrics[metric], pairsOf(suspect)];
     const { base, candidate } = pairs.length > 0 ? sidesOf(pairs) : suspect.sides;
     const own =
       medianOf(candidate, metric) -
       medianOf(base, metric) -
       (pairs.length > 0 ? 0 : (drifts.get(metric) ?? 0));
-    if (!shared || Number.isNaN(own)) return result === 'unchanged';
+    if (!shared || Number.isNaN(own)) return expected === 'unchanged';
     const threshold = thresholdOf(metric, medianOf(base, metric), suspect.thresholds);
     // A single load is allowed the noise that the pairs had.
     const noise = (shared.high ?? 0) - (shared.low ?? 0);
-    if (result === 'unchanged')
+    if (expected === 'unchanged')
       return suspect.cleared.includes(metric) || own < threshold + (suspect.isProbed ? noise / 2 : 0);
     const [size, sign] = [Math.abs(shared.delta), Math.sign(shared.delta)];
     const isShown =
@@ -93,9 +93,9 @@ export function agreeingMembers<S extends Suspect>(
     );
   };
   const changed = METRIC_NAMES.filter((metric) => metrics[metric]?.result === result);
-  return group.filter((suspect) =>
-    result === 'unchanged'
-      ? METRIC_NAMES.every((metric) => fits(suspect, metric))
-      : changed.some((metric) => fits(suspect, metric)),
-  );
+  const hasTheChange = (suspect: S): boolean =>
+    result === 'unchanged' || changed.some((metric) => fits(suspect, metric, result));
+  const isNoWorse = (suspect: S): boolean =>
+    METRIC_NAMES.every((metric) => fits(suspect, metric, 'unchanged'));
+  return group.filter((suspect) => hasTheChange(suspect) && (result === 'regressed' || isNoWorse(suspect)));
 }

@@ -13,7 +13,7 @@ import { settleEquivalent } from './equivalent.js';
 import { startAudit, type AuditContext, type PageAudit } from './page-audit.js';
 import { probePages } from './probe-pages.js';
 import { needsAllSamples, reuseIdentical } from './reuse.js';
-import { screenPage } from './screen-page.js';
+import { screenPage, mayHaveCrept } from './screen-page.js';
 
 export interface Audit {
   pages: PageReport[];
@@ -36,7 +36,7 @@ export async function auditPages(context: AuditContext, targets: readonly Target
   logDifferences(context, open);
   await eachPage(context, open, (page) => {
     const { old, probe, difference } = page;
-    return old && probe && difference && isEquivalent(difference)
+    return old && probe && difference && isEquivalent(difference) && !mayHaveCrept(context, page)
       ? settleEquivalent(context, page, old, probe)
       : screenPage(context, page);
   });
@@ -139,13 +139,13 @@ function reportOf({ site, siteVersion }: AuditContext, page: PageAudit): PageRep
 }
 
 function recordOf(page: PageAudit): PageRecord {
-  const { measurement, base, basis, comparison, supportedBy, attempts, error } = page;
+  const { measurement, base, basis, comparison, supportedBy, attempts, since, error } = page;
   if (!measurement) return { measurement: null, anchor: null, base: null, judged: null };
   const anchor = (page.isNewAnchor && comparison?.result !== 'regressed' ? null : page.anchor) ?? measurement;
   return {
     measurement,
     anchor,
     base: comparison?.against === 'anchor' ? anchor : base,
-    judged: comparison && !error ? { basis, comparison, supportedBy, attempts } : null,
+    judged: comparison && !error ? { basis, comparison, supportedBy, attempts, since } : null,
   };
 }

@@ -84,9 +84,6 @@ async function applyConfirmation(
       sidesOf(pairs).candidate,
     );
   if (against === 'baseline') page.isDecidedByGroup = !paired.includes(suspect);
-  // Without a difference in work, noise is no reason to call a page inconclusive.
-  if (caveat === PROBE_MISSED && result !== 'regressed' && page.difference) return;
-
   const found: Comparison = {
     result,
     against,

@@ -1,10 +1,11 @@
-import { untimedSample, withTodaysFiles } from '../../judge/probed-samples.js';
+import { withTodaysFiles } from '../../judge/probed-samples.js';
 import { screen, unchanged } from '../../judge/screen.js';
 import { PROBE_MISSED } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import { METRIC_NAMES } from '../../model/metrics.js';
 import type { Probe } from '../../model/probe.js';
 import { asBaselineFailure } from '../measure/load-failure.js';
+import { measureOldPage } from './old-page.js';
 import type { AuditContext, OldVersion, PageAudit } from './page-audit.js';
 import { mayStayUntimed, settleUnchanged, stillHolds } from './reuse.js';
 
@@ -49,8 +50,7 @@ async function timingsOf(
   if (timed && (await stillHolds(context, timed, target)))
     return timed.probe === probe ? timed : measurer.withProbe(timed, probe);
   const version = { target, siteVersion: timedVersion, probe };
-  if (probe && mayStayUntimed(context, target))
-    return { ...(await measurer.measurementOf(version, [untimedSample(probe)])), isUntimed: true };
+  if (probe && mayStayUntimed(context, target)) return measurer.untimed(version, probe);
   // When two builds are compared, an equivalent page is timed once, on the base, and both sides use those timings.
   const isTwoBuilds = !timed && !history.baseline?.creep && site.compare.reuseFor > 0;
   return isTwoBuilds ? measurer.measure(version).catch(asBaselineFailure) : null;
@@ -68,20 +68,23 @@ async function timeAgain(
   const today = { target, siteVersion, probe: page.probe };
   const { samples } = (page.measurement ??= await measurer.measure(today));
   const { timed, timedVersion, timedProbe: probe } = old;
+  const version = { target, siteVersion: timedVersion, probe };
   if (isIdentical) page.isNewAnchor = page.anchor?.snapshotId === timedVersion.snapshot?.id;
-  else if (probe)
-    page.anchor ??= {
-      ...(await measurer.measurementOf({ target, siteVersion: timedVersion, probe }, [untimedSample(probe)])),
-      isUntimed: true,
-    };
-  if (isIdentical || !timed || timed.isUntimed || timed.conditions !== page.measurement.conditions)
+  // With no earlier timings there are none to check, unless fresh ones were asked for.
+  const isChecked = !isIdentical && (timed !== null || site.compare.reuseFor === 0);
+  const before = isChecked ? await measureOldPage(measurer, version, timed, target.samples) : null;
+  if (before?.kind !== 'measured' || before.version.target !== target) {
+    if (probe && !isIdentical) page.anchor ??= await measurer.untimed(version, probe);
     return settleUnchanged(page);
+  }
+  page.anchor ??= before.measurement;
+  page.since = timedVersion.commit;
 
-  const sides = { base: timed.samples, candidate: samples };
+  const sides = { base: before.measurement.samples, candidate: samples };
   const risen = screen(sides, target.profile, site.compare).filter(
     ({ direction, strength }) => direction === 'slower' && strength >= 1,
   );
-  Object.assign(page, { base: timed, comparison: unchanged(sides) });
+  Object.assign(page, { base: before.measurement, comparison: unchanged(sides) });
   if (risen.length === 0) return;
   page.suspects.push({
     page,

@@ -68,6 +68,8 @@ export interface PageAudit {
   comparison: Comparison | null;
   suspects: PageSuspect[];
   supportedBy: string[];
+  /** The commit after which to look for a regression, if that is not the one at which the page last passed. */
+  since: string | null;
   attempts: number;
   /** Its group was confirmed on other pages, so one timed load is enough. */
   isDecidedByGroup: boolean;
@@ -101,7 +103,12 @@ export function startAudit({ history, siteVersion: today, site }: AuditContext, 
   return {
     target,
     old,
-    basis: hashOf([measurement?.id ?? old?.siteVersion.snapshot?.id, record?.anchor?.id, site.compare]),
+    basis: hashOf([
+      measurement?.id ?? old?.siteVersion.snapshot?.id,
+      record?.anchor?.id,
+      record?.isProbeMissed,
+      site.compare,
+    ]),
     isSettled: false,
     probe: null,
     difference: null,
@@ -113,8 +120,16 @@ export function startAudit({ history, siteVersion: today, site }: AuditContext, 
     comparison: null,
     suspects: [],
     supportedBy: [],
+    since: null,
     attempts: 0,
     isDecidedByGroup: false,
     error: null,
   };
+}
+
+/** Whether small changes are added up from a version before the one that the page is compared with. */
+export function anchorPrecedes({ anchor }: PageAudit, { siteVersion, timedVersion }: OldVersion): boolean {
+  return (
+    anchor !== null && ![siteVersion, timedVersion].some(({ snapshot }) => snapshot?.id === anchor.snapshotId)
+  );
 }

@@ -10,7 +10,8 @@ import { thresholdOf } from '../../judge/threshold.js';
 import type { Probe } from '../../model/probe.js';
 import { keyOf } from '../../model/report.js';
 import type { PageVersion } from '../measure/lab.js';
-import type { AuditContext, OldVersion, PageAudit } from './page-audit.js';
+import { measuredVersion } from './baseline.js';
+import { type AuditContext, type OldVersion, type PageAudit, anchorPrecedes } from './page-audit.js';
 
 /** Probes that differ are repeated, since a busy machine may have disturbed one. CPU time is noisier, so it gets more repeats. */
 const REPEATS = { counts: 1, cpu: 3 };
@@ -71,6 +72,30 @@ export async function probePages(context: AuditContext, pages: readonly PageAudi
     });
   }
   for (const { page } of compared) if (isStillSlow(context, page)) page.difference = null;
+  await probeAnchors(context, compared);
+}
+
+/** An anchor with no probe of today's conditions is replaced by one. It is timed again only if creep is suspected. */
+async function probeAnchors(context: AuditContext, compared: readonly Compared[]): Promise<void> {
+  const { measurer, history } = context;
+  const outdated: { page: PageAudit; version: PageVersion }[] = [];
+  for (const { page, old } of compared) {
+    const { anchor, target, difference } = page;
+    if (!anchor || !difference || !anchorPrecedes(page, old)) continue;
+    if (anchor.probe && anchor.conditions === (await measurer.conditionsOf(target))) continue;
+    const siteVersion = measuredVersion(history, anchor);
+    if (siteVersion) outdated.push({ page, version: { target, siteVersion } });
+  }
+  const probes = await probeAll(
+    context,
+    outdated.map(({ version }) => version),
+  );
+  for (const [index, { page, version }] of outdated.entries()) {
+    const probe = probes[index];
+    // Where the anchor cannot be probed, only timings can show creep.
+    if (probe) page.anchor = await measurer.untimed(version, probe);
+    else page.difference = null;
+  }
 }
 
 /** Without a baseline, a probe only lets the timed loads end early, which is not worth it for one sample. */

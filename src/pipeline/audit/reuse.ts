@@ -35,13 +35,14 @@ export async function reuseIdentical(
   const judged = keepsVerdict && last.judged?.basis === page.basis ? last.judged : null;
   if (judged && isFinal(judged)) {
     // The same page against the same baseline gets the same verdict, so a regression keeps failing at no cost.
-    const { comparison, supportedBy = [], attempts = 0 } = judged;
+    const { comparison, supportedBy = [], attempts = 0, since = null } = judged;
     Object.assign(page, {
       measurement,
       anchor,
       base,
       comparison,
       supportedBy,
+      since,
       attempts,
       reusedBecause: 'identical',
       isSettled: true,

@@ -1,6 +1,6 @@
 import { findBreakage } from '../../judge/causes/breakage.js';
 import { causeKey, rankCauses } from '../../judge/causes/rank.js';
-import { compareProbes, type WorkDifference } from '../../judge/compare-probes.js';
+import { type WorkDifference, compareCounts } from '../../judge/compare-probes.js';
 import { screen, unchanged, type SuspectMetric } from '../../judge/screen.js';
 import { creepThresholds } from '../../judge/threshold.js';
 import { NEW_PAGE, PROBE_MISSED } from '../../model/comparison.js';
@@ -11,7 +11,13 @@ import type { PagePair } from '../measure/lab.js';
 import { asBaselineFailure } from '../measure/load-failure.js';
 import { measuredVersion } from './baseline.js';
 import { caveatOf, measureOldPage, notComparable } from './old-page.js';
-import type { AuditContext, OldVersion, PageAudit, PageSuspect } from './page-audit.js';
+import {
+  type AuditContext,
+  type OldVersion,
+  type PageAudit,
+  type PageSuspect,
+  anchorPrecedes,
+} from './page-audit.js';
 import { settleUnchanged } from './reuse.js';
 
 // Creep is tested from this fraction of its threshold. It is high because every later change checks again.
@@ -32,21 +38,23 @@ export async function screenPage(context: AuditContext, page: PageAudit): Promis
     return settleUnchanged(page);
   }
 
-  const isTimedVersion = old.siteVersion.snapshot?.id === old.timedVersion.snapshot?.id;
-  const baseProbe = probe && (isTimedVersion ? old.timedProbe : old.measurement?.probe);
-  const version = { target, siteVersion: old.siteVersion, probe: baseProbe };
-  const before = old.exists ? await measureOldPage(measurer, version, old.measurement, count) : null;
+  // The versions since the last timed one were only probed, so that one is the base.
+  const version = { target, siteVersion: old.timedVersion, probe: probe && old.timedProbe };
+  const before = old.exists ? await measureOldPage(measurer, version, old.timed, count) : null;
   if (!before || before.kind === 'missing')
     return void Object.assign(page, { anchor: null, comparison: NEW_PAGE });
   if (before.kind === 'failed') return void (page.comparison = notComparable(before.reason));
 
-  const isAnchor =
-    !page.anchor ||
-    [old.siteVersion, old.timedVersion].some(({ snapshot }) => snapshot?.id === page.anchor?.snapshotId);
+  const hasOlderAnchor = anchorPrecedes(page, old);
+  // Unless the probes show the slowdown, one of those versions may have brought it.
+  const isExplained = difference?.suspectMetrics.some(
+    ({ direction, strength }) => direction === 'slower' && strength >= 1,
+  );
+  if (old.measurement?.timed && !isExplained) page.since = old.timedVersion.commit;
   page.base = before.measurement;
   page.anchor ??= before.measurement;
   await screenAgainstBaseline(context, page, old, pairOf(context, page, before.version), before.measurement);
-  if (!isAnchor && page.comparison?.result !== 'regressed')
+  if (hasOlderAnchor && page.comparison?.result !== 'regressed')
     await screenAgainstAnchor(context, page, page.anchor);
 }
 
@@ -87,6 +95,21 @@ async function screenAgainstBaseline(
   });
 }
 
+/** An equivalent page is still timed if its small changes have added up to nearly the limit. */
+export function mayHaveCrept(context: AuditContext, page: PageAudit): boolean {
+  return (creepOf(context, page)?.suspectMetrics.length ?? 0) > 0;
+}
+
+/** How the page's probe differs from its anchor's, whose CPU time is too old to count. null if they cannot be compared. */
+function creepOf({ site }: AuditContext, page: PageAudit): WorkDifference | null {
+  const { old, anchor, probe, target } = page;
+  if (!old || !anchor?.probe || !probe || !page.difference || !anchorPrecedes(page, old)) return null;
+  const difference = compareCounts(anchor.probe, probe, target.profile, creepThresholds(site.compare));
+  const isNear = ({ direction, strength }: SuspectMetric): boolean =>
+    direction === 'slower' && strength >= CREEP_SCREEN_SHARE;
+  return { ...difference, suspectMetrics: difference.suspectMetrics.filter(isNear) };
+}
+
 async function screenAgainstAnchor(
   context: AuditContext,
   page: PageAudit,
@@ -95,11 +118,8 @@ async function screenAgainstAnchor(
   const { measurer, history, site } = context;
   const { target, probe } = page;
   const thresholds = creepThresholds(site.compare);
-  const isSameConditions = anchor.conditions === page.measurement?.conditions;
-  const anchorProbe = page.difference && isSameConditions ? anchor.probe : undefined;
-  const difference = anchorProbe && probe && compareProbes(anchorProbe, probe, target.profile, thresholds);
-  const isNear = ({ direction, strength }: SuspectMetric): boolean =>
-    direction === 'slower' && strength >= CREEP_SCREEN_SHARE;
+  const difference = creepOf(context, page);
+  const anchorProbe = difference && anchor.probe;
 
   const siteVersion = measuredVersion(history, anchor);
   const before =
@@ -113,7 +133,7 @@ async function screenAgainstAnchor(
   const timed = screen(sides, target.profile, thresholds, CREEP_SCREEN_SHARE).filter(
     ({ direction }) => direction === 'slower',
   );
-  const estimated = difference?.suspectMetrics.filter(isNear) ?? [];
+  const estimated = difference?.suspectMetrics ?? [];
   const others = timed.filter(
     ({ metric }) =>
       !difference?.cleared.includes(metric) && !estimated.some((other) => other.metric === metric),

@@ -1,6 +1,6 @@
 import type { Site } from '../../config/site.js';
 import { Failure } from '../../errors.js';
-import { isEquivalent, compareCounts } from '../../judge/compare-probes.js';
+import { compareCounts } from '../../judge/compare-probes.js';
 import type { Finding } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import { METRICS } from '../../model/metrics.js';
@@ -117,9 +117,12 @@ class CommitTester {
       { target, siteVersion: last },
     ] as const;
     const [from, to] = target.settings.steps.length > 0 ? [] : await measurer.lab.probes(ends);
-    // Probes that cannot tell the two ends apart are no use in between.
-    const isProbeMissed =
-      !from || !to || isEquivalent(compareCounts(from, to, target.profile, this.#context.site.compare));
+    // Probes that do not show the slowdown between the two ends are no use in between.
+    const { suspectMetrics = [] } =
+      from && to ? compareCounts(from, to, target.profile, this.#context.site.compare) : {};
+    const isProbeMissed = !suspectMetrics.some(
+      ({ direction, strength }) => direction === 'slower' && strength >= 1,
+    );
     const measurement = await measurer.measure({ ...ends[0], probe: isProbeMissed ? null : from });
     this.#judged.push({ measurement, result: 'good' });
     this.#judged.push({

@@ -1,4 +1,4 @@
-import { type Finding, PROBE_MISSED } from '../../model/comparison.js';
+import type { Finding } from '../../model/comparison.js';
 import { type Report, keyOf } from '../../model/report.js';
 import type { GitHistory } from '../../source/history.js';
 import type { Store } from '../../store/store.js';
@@ -35,9 +35,7 @@ export async function blameFindings(
   for (const finding of report.findings) {
     const [page = ''] = finding.pages.map(keyOf);
     const record = records.get(page);
-    // A probe passed the page at commits that were already slow.
-    const wasMissed = record?.judged?.comparison.caveat?.code === PROBE_MISSED.code;
-    const lastPassed = wasMissed ? record.base?.commit : baseline?.siteVersionOf(page).commit;
+    const lastPassed = record?.judged?.since ?? baseline?.siteVersionOf(page).commit;
     const good = finding.creep ? record?.anchor?.commit : lastPassed;
     const commits = good ? await gitHistory.between(good, commit) : [];
     const known = earlier.find(

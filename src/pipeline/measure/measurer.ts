@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hashOf } from '../../hash.js';
 import { dependenciesOf, Fingerprinter } from '../../host/fingerprint.js';
+import { untimedSample } from '../../judge/probed-samples.js';
 import type { Dependencies, Measurement } from '../../model/measurement.js';
 import type { Probe } from '../../model/probe.js';
 import type { Sample } from '../../model/sample.js';
@@ -75,6 +76,11 @@ export class Measurer {
       ...(probe && { probe }),
       ...(samples.length < target.samples && { wanted: target.samples }),
     };
+  }
+
+  /** A page that is only probed. */
+  async untimed(page: PageVersion, probe: Probe): Promise<Measurement> {
+    return { ...(await this.measurementOf({ ...page, probe }, [untimedSample(probe)])), isUntimed: true };
   }
 
   /** Fills up a measurement of this run. A stored one stays as it is. */

@@ -187,6 +187,11 @@ needs('browser')('a probe', () => {
       page('<script>location.replace("/b.html")</script>', '', { 'b.html': html() }),
       {},
     ],
+    [
+      'paints after seconds of animation frames',
+      script(`const tick = () => requestAnimationFrame(tick); tick(); setTimeout(() => ${SHOW}, 2400)`),
+      {},
+    ],
     ['is missing', { 'b.html': html() }, {}],
     ['never meets its wait', text(), { waitFor: { selector: '#app' } }],
     [
