@@ -12,6 +12,7 @@ export interface SimulatedRequest {
   end: number | null;
   /** The hash of its reply's headers, without those that follow from the body. */
   headers: string;
+  bodyBytes?: number;
 }
 
 type Paused = Protocol.Fetch.RequestPausedEvent;
@@ -88,8 +89,9 @@ export class HeldReplies {
     times.firstByte = times.start + this.profile.latencyMs;
     const length = responseHeaders.find(({ name }) => name.toLowerCase() === 'content-length')?.value;
     times.headers = hashOf(responseHeaders.filter(({ name }) => !BODY_HEADERS.test(name))).slice(0, 8);
+    times.bodyBytes = Number(length ?? 0);
     this.#held.set(request, paused);
-    this.#network.add(request, times.start, Number(length ?? 0) + HEADER_BYTES);
+    this.#network.add(request, times.start, times.bodyBytes + HEADER_BYTES);
     return true;
   }
 

@@ -46,6 +46,7 @@ const MAX_STEPS = 400;
 /** The compositor runs at most two frames behind. */
 const FRAMES = 3;
 const FINAL_QUIET_MS = 60;
+const LONGEST_REPLY_MS = 4000;
 
 /** Moves a page from event to event until it has nothing more to show. Between two events it is left to go idle. */
 export async function simulate(simulation: Simulation): Promise<Step[]> {
@@ -140,7 +141,10 @@ async function settleAt(
     );
     if (tab.network.requests.some(({ kind }) => kind === 'Media')) throw new NotProbeable('it streams media');
     const ended = tab.network.requests.filter(({ end }) => end !== null).length;
-    while (replies.collect(now)) await sleep(2, undefined, { signal });
+    for (const limit = performance.now() + LONGEST_REPLY_MS; replies.collect(now);) {
+      if (performance.now() > limit) throw new NotProbeable('a request gets no reply');
+      await sleep(2, undefined, { signal });
+    }
     // A request that failed at once, or came from the cache, may have set off more.
     if (main && ended === tab.network.requests.filter(({ end }) => end !== null).length)
       return [main, ...others.filter((frame) => frame !== null)];

@@ -9,8 +9,8 @@ import { toSample, type HostFacts } from '../to-sample.js';
 import type { ProbeRecording } from './probe.js';
 import type { Step } from './simulate.js';
 
-/** A step with this much work after CPU throttling may hold a long task in a timed load. */
-const NEARLY_LONG_MS = 35;
+/** A step with this much work after CPU throttling, our own share included, may hold a long task in a timed load. */
+const LONG_TASK_MS = 50;
 
 /** null if the time of LCP is not known well enough to be compared. */
 export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: number): Probe | null {
@@ -27,7 +27,7 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
 
   const lastChange = finalTime(recording);
   const isEffect = ({ at, cpuMs, waitedMs }: Step): boolean =>
-    at <= lastChange || cpuMs * cpuSlowdown + waitedMs >= NEARLY_LONG_MS;
+    at <= lastChange || cpuMs * cpuSlowdown + waitedMs >= LONG_TASK_MS;
   const lastEffect = steps.findLast(isEffect);
   const visibleUntil = steps.find(({ at }) => at > lastChange)?.seenAt ?? Infinity;
   const sent = overNetwork(recording.requests);
@@ -74,8 +74,10 @@ function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording)
   const simulated = (real: number): number => steps.findLast(({ realAt }) => realAt <= real)?.at ?? 0;
   const { main } = recording;
   const requests = recording.requests.map((request, index): Request => {
-    const { start = 0, end = null } = times[index] ?? {};
-    return { ...request, start, end: request.end === null ? null : (end ?? start), headers: null };
+    const { start = 0, end = null, bodyBytes = 0 } = times[index] ?? {};
+    // For a prefetch or a worker's script, the browser may report the end before it has counted the body.
+    const bytes = end === null ? request.bytes : Math.max(request.bytes, bodyBytes);
+    return { ...request, start, bytes, end: request.end === null ? null : (end ?? start), headers: null };
   });
   const document = requests.findLast(({ isMainDocument }) => isMainDocument) ?? recording.document;
   const firstByte = times[requests.indexOf(document)]?.firstByte ?? 0;
