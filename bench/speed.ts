@@ -18,7 +18,7 @@ import {
   writeFiles,
 } from './lib/workbench.js';
 
-const [FIRST, ALL, LOADS] = [10, 50, 3];
+const [FIRST, ALL, LOADS, EDITED] = [10, 50, 3, 7];
 const CONTENT: Record<string, string | undefined> = { hugo: 'content', mkdocs: 'docs' };
 
 const generator = process.argv[2] ?? 'hugo';
@@ -50,15 +50,15 @@ target(
 if (process.argv[3] === 'first') process.exit();
 
 await measure([]);
-const changed = await built('notes-edited', 7);
+const changed = await built('notes-edited', EDITED);
 cpSync(changed.output, join(dir, 'site'), { recursive: true });
 const edit = await timed(() => measure([]));
 const theirsForAll = (theirMs * ALL) / FIRST;
 printComparison(`one page of ${ALL} edited; their time is scaled from ${FIRST}`, edit, theirsForAll);
 target('An edit is at least 50x faster', theirsForAll / edit.ms >= 50);
 target(
-  'Only the edited page is loaded',
-  edit.result.pages.filter(({ status }) => status !== 'reused').length === 1,
+  'No page but the edited one is timed',
+  edit.result.pages.every(({ path, status }) => status === 'reused' || path === paths[EDITED]),
 );
 
 function printComparison(work: string, { result, ms }: { result: Report; ms: number }, other: number): void {

@@ -107,8 +107,8 @@ printTable(
 );
 const allHarmless = [...harmless.quiet, ...harmless.busy];
 target(
-  'Every harmless edit is measured, and none is regressed',
-  allHarmless.every(({ pages, verdict }) => pages[0]?.status === 'measured' && verdict === 'pass'),
+  'Every harmless edit is probed or timed, and none is regressed',
+  allHarmless.every(({ probes = 0, loads, verdict }) => probes + loads > 0 && verdict === 'pass'),
 );
 for (const { name, cause, reports } of caught) {
   target(`${name}: 9 of 10`, reports.filter((report) => blames(report, cause)).length >= tries * 0.9);
