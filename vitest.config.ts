@@ -7,6 +7,10 @@ export default defineConfig({
     setupFiles: ['test/support/setup.ts'],
     // Each worker drives a browser, and more of those than cores would starve one another.
     maxWorkers: 2,
+    // A new process for each file would import the whole pipeline again, which takes longer than most files' tests.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 60_000, interval: 50 } },

@@ -102,12 +102,15 @@ async function simulate(sample: Sample): Promise<void> {
     const timer = setInterval(beat, HEARTBEAT_MS);
     beat();
     const stop = takeJobs(queue, log, async (task) => {
-      if (!(await client.post<Assignment | null>(`tasks/${task}/claim`, { name }))) return;
+      const assignment = await client.post<Assignment | null>(`tasks/${task}/claim`, { name });
+      if (!assignment) return;
+      const { spec } = assignment;
       await sleep(SIMULATED.jobMs);
-      await client.post(`tasks/${task}/outcome`, {
-        loads: 3,
-        samples: [sample, sample, sample],
-      } satisfies Outcome);
+      const outcome: Outcome =
+        spec.kind === 'probes'
+          ? { loads: 0, probes: spec.pages.map(() => null) }
+          : { loads: 3, samples: [sample, sample, sample] };
+      await client.post(`tasks/${task}/outcome`, outcome);
     });
     return () => (clearInterval(timer), stop());
   });

@@ -42,7 +42,7 @@ needs('browser')('a load', () => {
     };
     const report = await audit(files, { samples: 3 });
     const [{ requests, transferBytes, metrics }] = report.pages;
-    expect([report.loads, metrics.lcp.samples.length]).toEqual([3, 3]);
+    expect([report.loads, report.probes, metrics.lcp.samples.length]).toEqual([4, 1, 3]);
     expect(requests).toMatchObject({
       total: 4,
       document: 1,

@@ -29,7 +29,7 @@ needs('chromium')('a full Chromium', () => {
       ),
     });
     const run = async () => JSON.parse((await vitalsd(['run', '--json'], dir)).stdout);
-    expect(await run()).toMatchObject({ browser: expect.stringMatching(/^Chrome/), loads: 2 });
+    expect(await run()).toMatchObject({ browser: expect.stringMatching(/^Chrome/), loads: 3, probes: 1 });
     write(dir, { 'unrelated.txt': 'x' });
     expect((await run()).loads).toBe(0);
   });

@@ -26,7 +26,8 @@ needs('browser', 'git')('the package', () => {
     const report = JSON.parse((await site(bin, ['run', '--json', '--no-sandbox'])).stdout);
     expect(report).toMatchObject({
       verdict: 'pass',
-      loads: 3,
+      loads: 4,
+      probes: 1,
       pages: [{ path: '/', lcp: { element: 'h1' } }],
     });
   });

@@ -20,36 +20,68 @@ export const linking = (files, inline = 0) =>
 /** A file that costs this many ms. */
 export const weighing = (ms) => ' '.repeat(ms);
 
-/** In place of a browser: a page's LCP is 1,000 ms, plus 1 ms for each byte of its files, plus `delay()`. */
-function simulatedLab(blobs, delay) {
-  const load = async ({ path }, { snapshot }) => {
+/** A page's LCP is 1,000 ms, plus 1 ms for each byte of its files, plus `delayMs`. */
+async function simulateLoad(blobs, { target: { path }, siteVersion: { snapshot } }, delayMs) {
+  const asked = [path];
+  const resources = [];
+  for (const url of asked) {
+    const { blob } = resolvePath(snapshot, url, false);
+    const text = String(await blobs.read(blob.hash));
+    asked.push(...[...text.matchAll(/(?:href|src)="(.+?)"|url\((.+?)\)/g)].map(([, a, b]) => a ?? b));
+    const type = url === path ? { type: 'document' } : { renderBlocking: true };
+    resources.push(resource(url, { hash: blob.hash, transferBytes: blob.size, ...type }));
+  }
+  const lcp = Math.round(resources.reduce((ms, { transferBytes }) => ms + transferBytes, 1000 + delayMs));
+  return sample({ lcp }, { asked: asked.toSorted(), resources });
+}
+
+/** The probe of a page that runs no script. */
+const probeOf = (loaded) => ({
+  sample: loaded,
+  requests: Object.fromEntries(loaded.resources.map(({ url }) => [url, { priority: 'VeryHigh', headers: '' }])),
+  lcpSize: 10_000,
+  domNodes: 10,
+  blocks: {},
+  timersFired: 0,
+  animationMs: 0,
+  workerScripts: [],
+  cpuMs: { beforeLcp: 0, afterFcp: 0 },
+  waitedMs: { beforeLcp: 0, afterFcp: 0 },
+  needed: { urls: loaded.asked, longestDelay: 0, largest: 'main ', shifts: 0 },
+});
+
+/** In place of a browser. `delay()` is added to each timed load, and never to a probe. */
+function simulatedLab(blobs, delay, canProbe) {
+  const load = (page) => {
     lab.loads++;
-    const asked = [path];
-    const resources = [];
-    for (const url of asked) {
-      const { blob } = resolvePath(snapshot, url, false);
-      const text = String(await blobs.read(blob.hash));
-      asked.push(...[...text.matchAll(/(?:href|src)="(.+?)"|url\((.+?)\)/g)].map(([, a, b]) => a ?? b));
-      const type = url === path ? { type: 'document' } : { renderBlocking: true };
-      resources.push(resource(url, { hash: blob.hash, transferBytes: blob.size, ...type }));
-    }
-    const lcp = Math.round(resources.reduce((ms, { transferBytes }) => ms + transferBytes, 1000 + delay()));
-    return sample({ lcp }, { asked: asked.toSorted(), resources });
+    return simulateLoad(blobs, page, delay());
+  };
+  const probe = async (page) => {
+    lab.loads++;
+    lab.probeCount++;
+    return probeOf(await simulateLoad(blobs, page, 0));
   };
   const lab = {
     loads: 0,
+    probeCount: 0,
     concurrency: 1,
     browserVersion: async () => 'simulated',
-    samples: (target, siteVersion, count) =>
-      Promise.all(Array.from({ length: count }, () => load(target, siteVersion))),
-    pairs: (target, siteVersions, stoppingRule) =>
-      loadPairs(stoppingRule(), (side) => load(target, siteVersions[side])),
+    probes: (pages, onEach) =>
+      Promise.all(
+        pages.map(async (page) => {
+          const probed = canProbe ? await probe(page) : null;
+          onEach?.();
+          return probed;
+        }),
+      ),
+    samples: (page, count) => Promise.all(Array.from({ length: count }, () => load(page))),
+    pairs: (pages, stoppingRule) => loadPairs(stoppingRule(), pages, (page, side) => load(page[side])),
   };
   return lab;
 }
 
-/** A site whose runs are recorded, with everything real but the browser. */
-export function simulatedProject(site, top = {}) {
+/** A site whose runs are recorded, with everything real but the browser. Without `canProbe`, every probe fails. */
+export function simulatedProject(site, top = {}, { canProbe = true } = {}) {
   const dataDir = folder();
   let store = openStore(dataDir);
   onTestFinished(() => store.db.close());
@@ -60,16 +92,18 @@ export function simulatedProject(site, top = {}) {
       'test',
     );
     const folders = foldersIn(dataDir);
+    const secrets = new Secrets();
+    secrets.add(config.secrets);
     return {
       ...folders,
       config,
       store,
       browser: { restarts: 0 },
       log: silent,
-      secrets: new Secrets(),
+      secrets,
       events: new Events(),
       workLock: new WorkLock(dataDir, silent),
-      remote: () => ({ lab: simulatedLab(folders.blobs, delay) }),
+      remote: () => ({ lab: simulatedLab(folders.blobs, delay, canProbe) }),
     };
   };
   return {

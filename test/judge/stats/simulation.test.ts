@@ -10,7 +10,36 @@ import { sample } from '../../support/samples.js';
 
 const options = compareSchema.parse({});
 
-/** Screens and confirms pages that are slower by the given amounts, as a run does. */
+/** A suspect of which only the timings are known. `load` makes one timed load of a side. */
+const suspectOf = (load, changes) => ({
+  load,
+  isProbed: false,
+  cleared: [],
+  thresholds: options,
+  sides: { base: [], candidate: [] },
+  causeKey: null,
+  ...changes,
+});
+
+const takePairs = (suspects, stoppingRule) =>
+  loadPairs(stoppingRule(), suspects, async ({ load }, side) => load(side));
+
+/** Confirms each group, and then each member that disagrees with its group, as a run does. */
+async function confirmAll(suspects, timeLeft = undefined) {
+  const confirmer = new Confirmer(suspects, options, takePairs, timeLeft);
+  const results = [];
+  const confirm = async (group) => {
+    const confirmations = await confirmer.confirm(group);
+    for (const [{ page }, confirmation] of confirmations) results.push({ page, ...confirmation });
+    return group.filter((suspect) => !confirmations.has(suspect));
+  };
+  const dissenters = [];
+  for (const group of confirmer.groups) dissenters.push(...(await confirm(group)));
+  for (const suspect of dissenters) await confirm([suspect]);
+  return results;
+}
+
+/** Screens and confirms pages that are slower by the given amounts. */
 async function simulateRun(seed, changes, scale, causeKey = 'shared') {
   const delay = machine(seeded(seed), scale);
   const order = [];
@@ -21,40 +50,24 @@ async function simulateRun(seed, changes, scale, causeKey = 'shared') {
       return sample({ fcp, lcp: fcp + 100, tbt: Math.max(0, fcp - 1300) / 4 });
     };
     const three = (side) => [load(side), load(side), load(side)];
-    const suspectMetrics = screen(
-      { base: three('base'), candidate: three('candidate') },
-      BUILT_IN_PROFILES.mobile,
-      options,
-    );
-    return suspectMetrics.length > 0
-      ? [
-          {
-            page,
-            suspectMetrics,
-            thresholds: options,
-            causeKey,
-            loadPairs: (stoppingRule) => loadPairs(stoppingRule(), async (side) => load(side)),
-          },
-        ]
-      : [];
+    const sides = { base: three('base'), candidate: three('candidate') };
+    const suspectMetrics = screen(sides, BUILT_IN_PROFILES.mobile, options);
+    return suspectMetrics.length > 0 ? [suspectOf(load, { page, suspectMetrics, sides, causeKey })] : [];
   });
   order.length = 0;
-  const confirmer = new Confirmer(suspects, options);
-  const results = [];
-  for (const suspect of confirmer.suspects)
-    results.push({ page: suspect.page, ...(await confirmer.confirm(suspect)) });
-  return { results, order };
+  return { results: await confirmAll(suspects), order };
 }
 
 const failed = ({ results }) => results.some(({ result }) => result === 'regressed');
 
 it.each([
-  [10, 300],
-  [40, 100],
-])('fails at most 1 in 100 runs over 200 unchanged pages, with %i ms of noise', async (scale, runs) => {
+  [10, 'shared', 300],
+  [40, 'shared', 100],
+  [40, null, 100],
+])('fails at most 1 in 100 runs over 200 unchanged pages, with %i ms of noise and the cause %s', async (scale, causeKey, runs) => {
   let [failures, suspects] = [0, 0];
   for (let seed = 0; seed < runs; seed++) {
-    const run = await simulateRun(seed, Array(200).fill(0), scale);
+    const run = await simulateRun(seed, Array(200).fill(0), scale, causeKey);
     failures += Number(failed(run));
     suspects += run.results.length;
   }
@@ -129,21 +142,10 @@ it.each([
 
 it('is inconclusive where noise drowns the change, and where time has run out', async () => {
   let count = 0;
-  const load = async (side) => sample({ lcp: side === 'base' ? 1400 : [900, 2100][count++ % 2] });
-  const suspect = {
-    suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1 }],
-    thresholds: options,
-    causeKey: null,
-    loadPairs: (stoppingRule) => loadPairs(stoppingRule(), load),
-  };
-  expect(await new Confirmer([suspect], options).confirm(suspect)).toMatchObject({
-    result: 'inconclusive',
-    metrics: { lcp: { pairs: 24 } },
-  });
-  expect(await new Confirmer([suspect], options, () => 0).confirm(suspect)).toMatchObject({
-    result: 'inconclusive',
-    pairs: [],
-  });
+  const load = (side) => sample({ lcp: side === 'base' ? 1400 : [900, 2100][count++ % 2] });
+  const suspect = suspectOf(load, { suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1 }] });
+  expect(await confirmAll([suspect])).toMatchObject([{ result: 'inconclusive', metrics: { lcp: { pairs: 24 } } }]);
+  expect(await confirmAll([suspect], () => 0)).toMatchObject([{ result: 'inconclusive', pairs: [] }]);
 });
 
 it.each([
@@ -151,25 +153,44 @@ it.each([
   [0.5, [0, 150], 'regressed 16'],
   [1, [0, 0], 'regressed 20'],
 ])(
-  'drops a suspicion after two quiet pairs only if it was faint: strength %d, pairs %j',
+  'drops a suspect after two quiet pairs only if it was faint: strength %d, pairs %j',
   async (strength, first, outcome) => {
     const changes = [...first];
     const load = async (side) => sample({ lcp: 1400 + (side === 'base' ? 0 : (changes.shift() ?? 150)) });
     const suspectMetrics = [{ metric: 'lcp', direction: 'slower', strength }];
-    const suspect = {
-      suspectMetrics,
-      thresholds: options,
-      causeKey: null,
-      loadPairs: (stoppingRule) => loadPairs(stoppingRule(), load),
-    };
-    const { result, pairs } = await new Confirmer([suspect], options).confirm(suspect);
+    const [{ result, pairs }] = await confirmAll([suspectOf(load, { suspectMetrics })]);
     expect(`${result} ${pairs.length}`).toBe(outcome);
   },
 );
 
-it('needs two pairs a page once a shared cause is confirmed on three', async () => {
-  const { results } = await simulateRun(1, Array(6).fill(150), 0);
+it('confirms a shared cause with 7 pairs in all, across 3 pages', async () => {
+  const { results, order } = await simulateRun(1, Array(6).fill(150), 0);
   expect(results.map(({ result, pairs }) => `${result} ${pairs.length}`)).toEqual(
-    [7, 7, 7, 2, 2, 2].map((n) => `regressed ${n}`),
+    [3, 0, 0, 2, 0, 2].map((count) => `regressed ${count}`),
   );
+  expect(order).toHaveLength(14);
+});
+
+it.each([
+  ['regressed', 150, 0, 'unchanged 6'],
+  ['unchanged', 0, 150, 'regressed 13'],
+])('tests a member by itself if its own load disagrees with a group that is %s', async (result, shared, own, outcome) => {
+  const suspects = [shared, own, shared, shared, shared].map((change, page) => {
+    const load = (side) => sample({ lcp: 1400 + (side === 'candidate' ? change : 0) });
+    return suspectOf(load, {
+      page,
+      isProbed: true,
+      suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1.5 }],
+      sides: { base: [load('base')], candidate: [load('candidate')] },
+      causeKey: 'shared',
+    });
+  });
+  const results = await confirmAll(suspects);
+  expect(results.map(({ page, paired }) => [page, paired.map((suspect) => suspect.page)])).toEqual([
+    ...[0, 2, 3, 4].map((page) => [page, [0, 2, 4]]),
+    [1, [1]],
+  ]);
+  const alone = results.pop();
+  expect(new Set(results.map((member) => member.result))).toEqual(new Set([result]));
+  expect(`${alone.result} ${alone.pairs.length}`).toBe(outcome);
 });

@@ -27,15 +27,17 @@ const changed = (costs, { part, by }) => ({ ...costs, [part]: Math.max(0, costs[
 class History {
   commits = [Object.fromEntries(PARTS.map((part) => [part, 1]))];
   repo = repository(filesOf(this.costs));
-  project = simulatedProject(
-    { source: { path: this.repo.dir }, build: { command: null, output: 'site' } },
-    { retention: { runs: 1 } },
-  );
+  project;
   config = { discovery: { maxPages: 1 } };
   /** For each page, the least and the most that its baseline may cost. */
   baseline = Object.fromEntries(PATHS.map((path) => [path, { least: 3, most: 3 }]));
   /** The last run, if it can be accepted. */
   last = null;
+
+  constructor(canProbe) {
+    const site = { source: { path: this.repo.dir }, build: { command: null, output: 'site' } };
+    this.project = simulatedProject(site, { retention: { runs: 1 } }, { canProbe });
+  }
 
   get costs() {
     return this.commits.at(-1);
@@ -131,8 +133,9 @@ const step = fc.record({
 });
 
 it('never forgets a slowdown, and never fails a page that is no slower', async () => {
-  const property = fc.asyncProperty(fc.array(step, { maxLength: 12, size: 'max' }), async (steps) => {
-    const history = new History();
+  const stepLists = fc.array(step, { maxLength: 12, size: 'max' });
+  const property = fc.asyncProperty(stepLists, fc.boolean(), async (steps, canProbe) => {
+    const history = new History(canProbe);
     await history.run();
     for (const { name, ...options } of steps) await STEPS[name](history, options);
 

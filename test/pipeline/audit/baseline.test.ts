@@ -148,19 +148,22 @@ describe('an inconclusive page', () => {
   });
 });
 
-it('judges a page on its own evidence once the pages that it leaned on are fixed', async () => {
-  const names = ['index', 'a', 'b', 'c'];
-  const { after, run } = await start(pagesNamed(...names));
+it('judges an unpaired member of a group on its own pairs once the paired pages are fixed', async () => {
+  const { after, run } = await start(pagesNamed('a', 'b', 'c'));
   const slow = await after({ 'shared.css': SLOW });
-  const leaning = slow.pages.find(({ comparison }) => comparison.metrics.lcp.pairs === 2).path;
+  const { pairedPages } = slow.pages[0].comparison;
+  const unpaired = regressed(slow).filter((path) => !pairedPages.includes(path));
+  expect([pairedPages.length, unpaired.length]).toEqual([3, 1]);
   expect(await run()).toMatchObject({ verdict: 'fail', loads: 0 });
 
-  const others = names.filter((name) => `/${name}.html` !== leaning.replace(/\/$/, '/index.html'));
+  const names = pairedPages.map((path) => /\w+/.exec(path)?.[0] ?? 'index');
   const fixed = await after(
-    Object.fromEntries(others.map((name) => [`${name}.html`, linking([`/${name}.css`])])),
+    Object.fromEntries(names.map((name) => [`${name}.html`, linking([`/${name}.css`])])),
   );
-  expect(regressed(fixed)).toEqual([leaning]);
-  expect(fixed.pages.find(({ path }) => path === leaning).comparison.metrics.lcp.pairs).toBe(7);
+  expect(regressed(fixed)).toEqual(unpaired);
+  const { comparison } = fixed.pages.find(({ path }) => path === unpaired[0]);
+  expect([comparison.metrics.lcp.pairs, comparison.pairedPages]).toEqual([7, undefined]);
+  expect(fixed.loads - fixed.probes).toBeGreaterThanOrEqual(14);
 });
 
 it('catches a slowdown of a page that was added while another one failed', async () => {

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { needs } from '../../support/needs.js';
 import { afterPaint, html } from '../../support/pages.js';
-import { results, warning } from '../../support/reports.js';
+import { results } from '../../support/reports.js';
 import { useServices } from '../../support/services.js';
 import { NARROW, styled, styledRepository } from '../../support/sites.js';
 
@@ -12,12 +12,12 @@ needs('browser')('a page that did not change', () => {
     const site = project({ ...repo.site, ...changes }, NARROW);
     return { ...repo, ...site, first: await site.run() };
   };
-  const statuses = ({ pages }) => pages.map(({ status }) => status);
+  const statuses = ({ pages }) => pages.map(({ status, reusedBecause }) => reusedBecause ?? status);
 
-  it('is not loaded: an empty commit makes no load, and an edit to one page of 50 loads that one', async () => {
-    const pages = Array.from({ length: 49 }, (_, index) => [`src/p${index}.html`, styled(`Page ${index}`)]);
+  it('is not loaded: an empty commit makes no load, and an edit to one page of many probes that one', async () => {
+    const pages = Array.from({ length: 11 }, (_, index) => [`src/p${index}.html`, styled(`Page ${index}`)]);
     const { commit, run, first } = await start(Object.fromEntries(pages));
-    expect([first.loads, first.pages[0].comparison]).toEqual([50, null]);
+    expect([first.loads, first.pages[0].comparison]).toEqual([12, null]);
 
     commit();
     const empty = await run();
@@ -32,8 +32,9 @@ needs('browser')('a page that did not change', () => {
     const edited = await run();
     expect(Object.entries(results(edited)).filter(([, result]) => result !== 'reused unchanged')).toEqual([
       ['/fresh.html', 'measured new'],
-      ['/p3.html', 'measured unchanged'],
-    ]);
+      ]);
+    const probed = edited.pages.filter(({ reusedBecause }) => reusedBecause === 'equivalent');
+    expect([probed.map(({ path }) => path), edited.loads - edited.probes]).toEqual([['/p3.html'], 1]);
     expect([edited.verdict, edited.removedPages]).toEqual(['pass', ['/p4.html']]);
   });
 
@@ -42,41 +43,36 @@ needs('browser')('a page that did not change', () => {
       'src/index.html': html('<h1>Hi</h1><script src="/late.js"></script>'),
     });
     commit({ 'src/unrelated.txt': 'x' });
-    expect(statuses(await run())).toEqual(['reused']);
+    expect(statuses(await run())).toEqual(['identical']);
     commit({ 'src/late.js': '1' });
     expect(statuses(await run())).toEqual(['measured']);
     commit({ 'src/_headers': '/*\n  X-Frame-Options: DENY' });
     expect(statuses(await run())).toEqual(['measured']);
   });
 
-  it('is loaded when an index that it fetches changes, and the warning says how to have it reused', async () => {
+  it('is probed, and not timed, when an index that it fetches changes', async () => {
     const page = html(`<h1>Hi</h1><script src="/search.js"></script>${afterPaint(50, 'window.search?.()')}`);
     const { commit, run } = await start({
-      ...Object.fromEntries(['index', 'a', 'b', 'c', 'd'].map((name) => [`src/${name}.html`, page])),
+      'src/index.html': page,
+      'src/a.html': page,
       'src/search.js': `window.search = () => fetch('/index.json').then((reply) => reply.json())`,
       'src/index.json': '[]',
     });
     commit({ 'src/index.json': '[1]' });
-    expect(warning(await run(), 'shared-file-changed')).toContain(
-      'All that changed for 5 pages is /index.json',
-    );
-
-    const advised = { requests: [{ url: '/search.js', block: true }] };
-    expect(warning(await run(advised), 'shared-file-changed')).toBeUndefined();
-    commit({ 'src/index.json': '[2]' });
-    expect((await run(advised)).loads).toBe(0);
+    const report = await run();
+    expect([statuses(report), report.loads - report.probes, report.warnings]).toEqual([['equivalent', 'equivalent'], 0, []]);
   });
 
   it('is loaded under other settings, under another browser, and past its age', async () => {
     const { run, store } = await start();
     expect(statuses(await run({ compression: 'gzip' }))).toEqual(['measured']);
-    expect(statuses(await run({ compression: 'gzip' }))).toEqual(['reused']);
+    expect(statuses(await run({ compression: 'gzip' }))).toEqual(['identical']);
     expect(statuses(await run({ compression: 'gzip', compare: { reuseFor: '1ms' } }))).toEqual(['measured']);
     store.db.run(`UPDATE measurements SET data = json_set(data, '$.conditions', 'an older browser')`);
     expect(statuses(await run({ compression: 'gzip' }))).toEqual(['measured']);
   });
 
-  it('is loaded when it picks files at random, and one that it has not picked yet changes', async () => {
+  it('is probed when it picks files at random, and one that it has not picked yet changes', async () => {
     const pick = `<script>new Image().src = Math.random() < 2 ? '/a.svg' : '/b.svg'</script>`;
     const { commit, run } = await start({
       'src/index.html': html(`<h1>Hi</h1>${pick}`),
@@ -84,6 +80,6 @@ needs('browser')('a page that did not change', () => {
       'src/b.svg': '<svg/>',
     });
     commit({ 'src/b.svg': '<svg></svg>' });
-    expect(statuses(await run())).toEqual(['measured']);
+    expect(statuses(await run())).toEqual(['equivalent']);
   });
 });

@@ -10,7 +10,7 @@ const RUN_IT = `fetch('/late.txt').then((reply) => reply.text()).then(eval)`;
 const SHIFT = `document.body.insertAdjacentHTML('afterbegin', '<div style="height:200px"></div>')`;
 const page = (script) => html(paragraphs(20) + script, '<link rel="stylesheet" href="/site.css">');
 
-needs('browser')('a change to a file that is asked for once the metrics are final', () => {
+needs('browser')('a change to a file that is requested after the paint', () => {
   const { project } = useServices();
 
   async function start(files = {}, changes = {}) {
@@ -28,12 +28,12 @@ needs('browser')('a change to a file that is asked for once the metrics are fina
     return { ...site, first, after };
   }
 
-  it('takes one load, keeps the other timings, and gives every sample the new size', async () => {
-    const { first, after, run, store } = await start({}, { samples: 3 });
+  it('costs no timed load, keeps the timings, and gives budgets the new size', async () => {
+    const { first, after, run, store } = await start();
     const second = await after({ 'src/late.txt': padding(30_000) });
     const [was, now] = [first.pages[0], second.pages[0]];
-    expect([second.loads, results(second)]).toEqual([1, { '/': 'measured unchanged' }]);
-    expect(now.metrics.lcp.samples.slice(1)).toEqual(was.metrics.lcp.samples.slice(1));
+    expect([second.loads - second.probes, results(second), now.reusedBecause]).toEqual([0, { '/': 'reused unchanged' }, 'equivalent']);
+    expect(now.metrics).toEqual(was.metrics);
     expect(now.transferBytes.other).toBeGreaterThan(30_000);
     expect((await run()).loads).toBe(0);
 
@@ -41,7 +41,7 @@ needs('browser')('a change to a file that is asked for once the metrics are fina
       { 'src/late.txt': padding(60_000) },
       { budgets: [{ bytes: { other: 50_000 } }] },
     );
-    expect([third.loads, third.verdict]).toEqual([1, 'fail']);
+    expect([third.loads - third.probes, third.verdict]).toEqual([0, 'fail']);
     const takenAt = ({ id }) => [...store.measurements.ofRun(id).values()][0].measurement.takenAt;
     expect(takenAt(third)).toBe(takenAt(first));
   });
@@ -69,11 +69,9 @@ needs('browser')('a change to a file that is asked for once the metrics are fina
     ]);
   });
 
-  it.each([
-    ['asks for it before the paint', { 'src/index.html': page(`<script>${RUN_IT}</script>`) }, {}],
-    ['has steps', {}, { steps: [{ scroll: 1 }] }],
-  ])('has the page measured in full if it %s', async (_, files, settings) => {
-    const { loads } = await (await start(files, settings)).after({ 'src/late.txt': '1' });
-    expect(loads).toBeGreaterThanOrEqual(3);
+  it('has a page with steps timed, and not probed', async () => {
+    const report = await (await start({}, { steps: [{ scroll: 1 }] })).after({ 'src/late.txt': '1' });
+    expect([report.probes, results(report)]).toEqual([0, { '/': 'measured unchanged' }]);
+    expect(report.loads).toBeGreaterThanOrEqual(3);
   });
 });
