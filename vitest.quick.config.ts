@@ -10,7 +10,11 @@ export default defineConfig({
   test: {
     ...base.test,
     exclude: ['test/slow/**', ...browserTests],
-    // A test that starts a browser without saying that it needs one fails here.
-    env: { PUPPETEER_EXECUTABLE_PATH: 'false' },
+    env: {
+      // A test that starts a browser without saying that it needs one fails here.
+      PUPPETEER_EXECUTABLE_PATH: 'false',
+      // `npm test` plays all of the random histories.
+      MODEL_RUNS: '4',
+    },
   },
 });

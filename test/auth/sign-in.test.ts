@@ -93,7 +93,8 @@ needs('browser')('credentials', () => {
     await run('clientsecret');
     expect([state.grants, api.seen.map(({ headers }) => headers.authorization)]).toEqual([
       ['client_credentials'],
-      ['Bearer access-1', 'Bearer access-1'],
+      // A probe and two timed loads.
+      Array(3).fill('Bearer access-1'),
     ]);
     expect((await run('wrong-secret')).error).toEqual({
       code: 'sign-in-failed',

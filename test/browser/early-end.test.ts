@@ -54,12 +54,13 @@ needs('browser')("a probed page's timed loads", () => {
   }
 
   it('do not wait for a download that changes no metric, and still report it', async () => {
-    // It would take 20 s, which is longer than a load may take.
-    const files = { 'index.html': downloading(), 'data.bin': noise(4_000_000) };
-    const { samples } = await measure(files, { timeout: '15s' });
+    const files = { 'index.html': downloading(), 'data.bin': noise(1_600_000) };
+    const { report, samples } = await measure(files, { samples: 3 });
+    // Each full load would take 8 s.
+    expect(report.timings.audit).toBeLessThan(3 * 8000);
     for (const sample of samples) {
       expect([fileOf(sample, '/data.bin').outcome, sample.warnings]).toEqual(['ok', []]);
-      expect(fileOf(sample, '/data.bin').transferBytes).toBeGreaterThan(4_000_000);
+      expect(fileOf(sample, '/data.bin').transferBytes).toBeGreaterThan(1_600_000);
     }
   });
 

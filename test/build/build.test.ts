@@ -28,7 +28,10 @@ needs('git')('a build', () => {
 
   it('installs again after an install that failed', async () => {
     const dir = folder({ 'src/index.html': html() });
-    const { run } = simulatedProject({ source: { path: dir }, build: { ...COPY_BUILD, install: 'test -e online' } });
+    const { run } = simulatedProject({
+      source: { path: dir },
+      build: { ...COPY_BUILD, install: 'test -e online' },
+    });
     expect(await run()).toMatchObject({
       verdict: 'error',
       error: { code: 'install-failed' },
@@ -73,7 +76,9 @@ needs('git')('a build', () => {
     vi.stubEnv('DEPLOY_KEY', 'private');
     onTestFinished(() => vi.unstubAllEnvs());
     const build = { command: 'echo "[$DEPLOY_KEY][$MODE]"; false', output: 'out', env: { MODE: 'live' } };
-    expect((await simulatedProject({ source: { path: folder() }, build }).run()).build.logTail).toEqual(['[][live]']);
+    expect((await simulatedProject({ source: { path: folder() }, build }).run()).build.logTail).toEqual([
+      '[][live]',
+    ]);
   });
 
   it('is absent for plain HTML, which is served where it lies', async () => {
@@ -114,7 +119,10 @@ needs('git')('a build', () => {
       source: { path: repo.dir },
       build: { command: 'true', output: 'public', clean: true },
     }).run();
-    await simulatedProject({ source: { path: repo.dir }, build: { command: 'true', output: '.', clean: true } }).run();
+    await simulatedProject({
+      source: { path: repo.dir },
+      build: { command: 'true', output: '.', clean: true },
+    }).run();
     expect(['public/index.html', 'draft.txt'].map((name) => existsSync(join(repo.dir, name)))).toEqual([
       true,
       true,

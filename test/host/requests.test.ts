@@ -104,7 +104,8 @@ needs('browser')('requests', () => {
 
   it.each([
     ['replay', 1, 'reused'],
-    ['live', 6, 'measured'],
+    // The first run's probe finds out that the page is live, and the second run makes none.
+    ['live', 7, 'measured'],
   ])(
     'to a third party set to %s reach it %i times, and the next run has the page %s',
     async (thirdParties, times, status) => {

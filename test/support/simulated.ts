@@ -38,7 +38,9 @@ async function simulateLoad(blobs, { target: { path }, siteVersion: { snapshot }
 /** The probe of a page that runs no script. */
 const probeOf = (loaded) => ({
   sample: loaded,
-  requests: Object.fromEntries(loaded.resources.map(({ url }) => [url, { priority: 'VeryHigh', headers: '' }])),
+  requests: Object.fromEntries(
+    loaded.resources.map(({ url }) => [url, { priority: 'VeryHigh', headers: '' }]),
+  ),
   lcpSize: 10_000,
   domNodes: 10,
   blocks: {},

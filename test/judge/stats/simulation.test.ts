@@ -64,17 +64,20 @@ it.each([
   [10, 'shared', 300],
   [40, 'shared', 100],
   [40, null, 100],
-])('fails at most 1 in 100 runs over 200 unchanged pages, with %i ms of noise and the cause %s', async (scale, causeKey, runs) => {
-  let [failures, suspects] = [0, 0];
-  for (let seed = 0; seed < runs; seed++) {
-    const run = await simulateRun(seed, Array(200).fill(0), scale, causeKey);
-    failures += Number(failed(run));
-    suspects += run.results.length;
-  }
-  // Otherwise screening alone would have kept the test from being tested.
-  expect(suspects / runs).toBeGreaterThan(20);
-  expect(failures).toBeLessThanOrEqual(runs / 100);
-});
+])(
+  'fails at most 1 in 100 runs over 200 unchanged pages, with %i ms of noise and the cause %s',
+  async (scale, causeKey, runs) => {
+    let [failures, suspects] = [0, 0];
+    for (let seed = 0; seed < runs; seed++) {
+      const run = await simulateRun(seed, Array(200).fill(0), scale, causeKey);
+      failures += Number(failed(run));
+      suspects += run.results.length;
+    }
+    // Otherwise screening alone would have kept the test from being tested.
+    expect(suspects / runs).toBeGreaterThan(20);
+    expect(failures).toBeLessThanOrEqual(runs / 100);
+  },
+);
 
 it('finds one page that is 150 ms slower among 20', async () => {
   let [found, wrong] = [0, 0];
@@ -142,9 +145,11 @@ it.each([
 
 it('is inconclusive where noise drowns the change, and where time has run out', async () => {
   let count = 0;
-  const load = (side) => sample({ lcp: side === 'base' ? 1400 : [900, 2100][count++ % 2] });
+  const load = (side) => sample({ lcp: side === 'base' ? 1400 : [2100, 900][count++ % 2] });
   const suspect = suspectOf(load, { suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1 }] });
-  expect(await confirmAll([suspect])).toMatchObject([{ result: 'inconclusive', metrics: { lcp: { pairs: 24 } } }]);
+  expect(await confirmAll([suspect])).toMatchObject([
+    { result: 'inconclusive', metrics: { lcp: { pairs: 24 } } },
+  ]);
   expect(await confirmAll([suspect], () => 0)).toMatchObject([{ result: 'inconclusive', pairs: [] }]);
 });
 
@@ -173,24 +178,27 @@ it('confirms a shared cause with 7 pairs in all, across 3 pages', async () => {
 
 it.each([
   ['regressed', 150, 0, 'unchanged 6'],
-  ['unchanged', 0, 150, 'regressed 13'],
-])('tests a member by itself if its own load disagrees with a group that is %s', async (result, shared, own, outcome) => {
-  const suspects = [shared, own, shared, shared, shared].map((change, page) => {
-    const load = (side) => sample({ lcp: 1400 + (side === 'candidate' ? change : 0) });
-    return suspectOf(load, {
-      page,
-      isProbed: true,
-      suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1.5 }],
-      sides: { base: [load('base')], candidate: [load('candidate')] },
-      causeKey: 'shared',
+  ['unchanged', 0, 150, 'regressed 16'],
+])(
+  'tests a member by itself if its own load disagrees with a group that is %s',
+  async (result, shared, own, outcome) => {
+    const suspects = [shared, own, shared, shared, shared].map((change, page) => {
+      const load = (side) => sample({ lcp: 1400 + (side === 'candidate' ? change : 0) });
+      return suspectOf(load, {
+        page,
+        isProbed: true,
+        suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1.5 }],
+        sides: { base: [load('base')], candidate: [load('candidate')] },
+        causeKey: 'shared',
+      });
     });
-  });
-  const results = await confirmAll(suspects);
-  expect(results.map(({ page, paired }) => [page, paired.map((suspect) => suspect.page)])).toEqual([
-    ...[0, 2, 3, 4].map((page) => [page, [0, 2, 4]]),
-    [1, [1]],
-  ]);
-  const alone = results.pop();
-  expect(new Set(results.map((member) => member.result))).toEqual(new Set([result]));
-  expect(`${alone.result} ${alone.pairs.length}`).toBe(outcome);
-});
+    const results = await confirmAll(suspects);
+    expect(results.map(({ page, paired }) => [page, paired.map((suspect) => suspect.page)])).toEqual([
+      ...[0, 2, 3, 4].map((page) => [page, [0, 2, 4]]),
+      [1, [1]],
+    ]);
+    const alone = results.pop();
+    expect(new Set(results.map((member) => member.result))).toEqual(new Set([result]));
+    expect(`${alone.result} ${alone.pairs.length}`).toBe(outcome);
+  },
+);

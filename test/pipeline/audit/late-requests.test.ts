@@ -32,7 +32,11 @@ needs('browser')('a change to a file that is requested after the paint', () => {
     const { first, after, run, store } = await start();
     const second = await after({ 'src/late.txt': padding(30_000) });
     const [was, now] = [first.pages[0], second.pages[0]];
-    expect([second.loads - second.probes, results(second), now.reusedBecause]).toEqual([0, { '/': 'reused unchanged' }, 'equivalent']);
+    expect([second.loads - second.probes, results(second), now.reusedBecause]).toEqual([
+      0,
+      { '/': 'reused unchanged' },
+      'equivalent',
+    ]);
     expect(now.metrics).toEqual(was.metrics);
     expect(now.transferBytes.other).toBeGreaterThan(30_000);
     expect((await run()).loads).toBe(0);

@@ -32,7 +32,7 @@ needs('browser')('a page that did not change', () => {
     const edited = await run();
     expect(Object.entries(results(edited)).filter(([, result]) => result !== 'reused unchanged')).toEqual([
       ['/fresh.html', 'measured new'],
-      ]);
+    ]);
     const probed = edited.pages.filter(({ reusedBecause }) => reusedBecause === 'equivalent');
     expect([probed.map(({ path }) => path), edited.loads - edited.probes]).toEqual([['/p3.html'], 1]);
     expect([edited.verdict, edited.removedPages]).toEqual(['pass', ['/p4.html']]);
@@ -60,7 +60,11 @@ needs('browser')('a page that did not change', () => {
     });
     commit({ 'src/index.json': '[1]' });
     const report = await run();
-    expect([statuses(report), report.loads - report.probes, report.warnings]).toEqual([['equivalent', 'equivalent'], 0, []]);
+    expect([statuses(report), report.loads - report.probes, report.warnings]).toEqual([
+      ['equivalent', 'equivalent'],
+      0,
+      [],
+    ]);
   });
 
   it('is loaded under other settings, under another browser, and past its age', async () => {
