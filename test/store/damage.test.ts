@@ -31,8 +31,8 @@ needs('browser')('a damaged stored file', () => {
   it('in its compressed form is made again, and so is the load that got it', async () => {
     const { run, stored, first } = await start();
     writeFileSync(`${stored}.br`, noise(100));
-    const { verdict, pages, loads } = await run();
-    expect([verdict, loads, pages[0].warnings]).toEqual(['pass', 2, []]);
+    const { verdict, pages, loads, probes } = await run();
+    expect([verdict, loads, probes, pages[0].warnings]).toEqual(['pass', 3, 2, []]);
     expect(pages[0].transferBytes.stylesheet).toBeCloseTo(first.transferBytes.stylesheet, -2);
   });
 
