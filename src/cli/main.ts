@@ -13,6 +13,8 @@ const secrets = new Secrets();
 process.on('uncaughtException', (error) => process.exit(reportError(error)));
 // A reader such as `head` may close the pipe early, which must not change the exit code.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+// A write past the file size limit must fail, not kill us. Node ignores this signal only until execa listens for it.
+process.on('SIGXFSZ', () => undefined);
 
 try {
   await createProgram(secrets).parseAsync();
