@@ -5,8 +5,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     exclude: ['test/slow/**'],
     setupFiles: ['test/support/setup.ts'],
-    // Each worker drives a browser, and more of those than cores would starve one another.
-    maxWorkers: 2,
+    // Browser tests wait for much of their time, so 2 cores carry 3 of them. With 4, pages stall.
+    maxWorkers: 3,
     // A new process for each file would import the whole pipeline again, which takes longer than most files' tests.
     isolate: false,
     restoreMocks: true,
