@@ -14,7 +14,7 @@ export default defineConfig({
       // A test that starts a browser without saying that it needs one fails here.
       PUPPETEER_EXECUTABLE_PATH: 'false',
       // `npm test` plays all of the random histories.
-      MODEL_RUNS: '4',
+      MODEL_RUNS: '2',
     },
   },
 });

@@ -4,7 +4,7 @@ import { folder, write } from './files.js';
 export function repository(files) {
   const dir = folder();
   const git = (...args) =>
-    execFileSync('git', ['-c', 'protocol.file.allow=always', ...args], {
+    execFileSync('git', ['-c', 'protocol.file.allow=always', '-c', 'maintenance.auto=false', ...args], {
       cwd: dir,
       encoding: 'utf8',
       stdio: 'pipe',

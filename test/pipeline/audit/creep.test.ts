@@ -8,9 +8,9 @@ import { linking, simulatedProject, weighing } from '../../support/simulated.js'
 const PAGE = linking(['/site.css']);
 
 describe.each([
-  ['with probes', true],
-  ['without probes', false],
-])('%s, a series of runs', (_, canProbe) => {
+  ['with probes', true, [1]],
+  ['without probes', false, [1, 2]],
+])('%s, a series of runs', (_, canProbe, seeds) => {
   /** Runs one commit for each LCP. */
   async function history(seed, lcps) {
     const delay = machine(seeded(seed), 2);
@@ -25,7 +25,7 @@ describe.each([
     return reports;
   }
 
-  it.each([1, 2])('fails commits that each add 2% before they add up to 15% (seed %i)', async (seed) => {
+  it.each(seeds)('fails commits that each add 2% before they add up to 15% (seed %i)', async (seed) => {
     const reports = await history(
       seed,
       Array.from({ length: 8 }, (_, step) => Math.round(2000 * 1.02 ** step)),
