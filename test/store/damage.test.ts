@@ -21,7 +21,7 @@ needs('browser')('a damaged stored file', () => {
     return { ...site, path, first, stored: site.storeServicesFor().blobs.pathOf(sha256(CSS)) };
   };
 
-  it('is mended by the next build that has it', async () => {
+  it('is repaired by the next build that has it', async () => {
     const { run, stored } = await start();
     writeFileSync(stored, 'damaged');
     expect((await run()).verdict).toBe('pass');

@@ -158,7 +158,7 @@ it.each([
   [0.5, [0, 150], 'regressed 16'],
   [1, [0, 0], 'regressed 20'],
 ])(
-  'drops a suspect after two quiet pairs only if it was faint: strength %d, pairs %j',
+  'drops a suspect after two quiet pairs only if it was weak: strength %d, pairs %j',
   async (strength, first, outcome) => {
     const changes = [...first];
     const load = async (side) => sample({ lcp: 1400 + (side === 'base' ? 0 : (changes.shift() ?? 150)) });

@@ -27,7 +27,7 @@ needs('browser', 'pdftotext')('a report', () => {
     const { page, problems, barriers } = await visitor();
     await page.setOfflineMode(true);
     await page.goto(pathToFileURL(join(dir, 'out/r.html')).href);
-    const pictures = await page.$$eval('img', (images) => images.map((image) => image.naturalWidth > 0));
+    const images = await page.$$eval('img', (all) => all.map((image) => image.naturalWidth > 0));
     const texts = [await page.evaluate(() => document.body.textContent)];
     expect([problems, await barriers()]).toEqual([[], []]);
     const parse = (source, type) =>
@@ -53,7 +53,7 @@ needs('browser', 'pdftotext')('a report', () => {
       junit.text,
       (await execa('pdftotext', ['-raw', 'out/r.pdf', '-'], { cwd: dir })).stdout.replace(/\s+/g, ' '),
     );
-    return { texts, pictures, junit: junit.tags.filter((tag) => tag !== 'system-out') };
+    return { texts, images, junit: junit.tags.filter((tag) => tag !== 'system-out') };
   }
 
   it('names the cause and the commit in every format, and keeps markup as text', async () => {
@@ -63,10 +63,10 @@ needs('browser', 'pdftotext')('a report', () => {
     await vitalsd(['run'], dir);
     repo.commit({ 'src/site.css': null }, MARKUP);
     expect((await vitalsd(['run', ...FLAGS], dir)).exitCode).toBe(1);
-    const { texts, pictures, junit } = await readAll(dir);
+    const { texts, images, junit } = await readAll(dir);
     for (const text of texts)
       for (const part of [MARKUP, odd, 'stylesheet now fails to load']) expect(text).toContain(part);
-    expect([pictures, junit]).toEqual([
+    expect([images, junit]).toEqual([
       [true, true, true],
       ['testsuite', 'testcase', 'testcase', 'failure'],
     ]);
