@@ -65,12 +65,13 @@ export function decide(pairs: readonly Pair[], test: MetricTest): Decision | nul
   if (delta >= threshold && exceedsZero(differences, alpha)) return decision('regressed');
   if (interval && delta <= -threshold && high < 0) return decision('improved');
 
+  const reaching = differences.filter((difference) => difference >= threshold).length;
   // Dropping a suspect cannot cause a false alarm. Two pairs cover both load orders.
   const showsNothing = isWeak
     ? (values.length >= 2 && high < threshold / 2) ||
       (values.length >= 4 && delta < threshold / 2) ||
       (values.length >= 8 && delta < threshold)
-    : values.length >= 6 && delta < threshold / 4;
+    : values.length >= 6 && delta < threshold / 4 && reaching <= values.length / 4;
   const isRuledOut = isCleared || showsNothing || (interval !== null && high < threshold);
   if ((suspected === 'slower' || delta >= threshold) && !isRuledOut) return decision('inconclusive', true);
   const mayBeFaster = delta <= -threshold || (!interval && values.length < (isWeak ? 2 : 4));

@@ -143,15 +143,19 @@ it.each([
   expect((await simulateRun(1, [change], 0)).results.map((page) => page.result)).toEqual([result]);
 });
 
-it('is inconclusive where noise drowns the change, and where time has run out', async () => {
-  let count = 0;
-  const load = (side) => sample({ lcp: side === 'base' ? 1400 : [2100, 900][count++ % 2] });
-  const suspect = suspectOf(load, { suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1 }] });
-  expect(await confirmAll([suspect])).toMatchObject([
-    { result: 'inconclusive', metrics: { lcp: { pairs: 24 } } },
-  ]);
-  expect(await confirmAll([suspect], () => 0)).toMatchObject([{ result: 'inconclusive', pairs: [] }]);
-});
+it.each([0, 1])(
+  'is inconclusive where noise drowns the change, and where time has run out (order %i)',
+  async (count) => {
+    const load = (side) => sample({ lcp: side === 'base' ? 1400 : [2100, 900][count++ % 2] });
+    const suspect = suspectOf(load, {
+      suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength: 1 }],
+    });
+    expect(await confirmAll([suspect])).toMatchObject([
+      { result: 'inconclusive', metrics: { lcp: { pairs: 24 } } },
+    ]);
+    expect(await confirmAll([suspect], () => 0)).toMatchObject([{ result: 'inconclusive', pairs: [] }]);
+  },
+);
 
 it.each([
   [0.5, [0, 0], 'unchanged 2'],
