@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { attempt } from '../../deadline.js';
 import { sum } from '../../math.js';
 import { advanceClock, awaitIdle, type IdleState } from '../in-page/clock.js';
 import { isContent, type Request } from '../network.js';
@@ -77,13 +78,13 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
 
     const isReady = frames[0]?.isLoaded && (await waiter.holds());
     horizon = isReady ? Math.min(horizon, now + HORIZON_MS) : Infinity;
-    const due = now + Math.min(...frames.map(({ nextInMs }) => nextInMs ?? Infinity));
+    const due = now + nextTimerIn(frames);
     const { first, later, afterSteps } = TIMER_WINDOW_MS;
     const next = Math.min(
       replies.nextArrival() + ARRIVAL_WINDOW_MS,
       due <= horizon ? due + (steps.length < afterSteps ? first : later) : Infinity,
     );
-    if (next === Infinity && !(await hasMoreActivity(now, simulation))) {
+    if (next === Infinity && !(await hasMoreActivity(now, frames, simulation))) {
       if (isReady) return steps;
       break;
     }
@@ -152,24 +153,37 @@ async function settleAt(
   }
 }
 
-/** Workers and the browser's own timers run on the real clock, so they are given a moment before the probe ends. */
-async function hasMoreActivity(now: number, { tab, replies, signal }: Simulation): Promise<boolean> {
-  const [count, start] = [tab.network.requests.length, performance.now()];
-  let busyWorkers = tab.workers.length;
-  for (const worker of tab.workers)
-    void worker
-      .send('Runtime.evaluate', { expression: '0' })
-      .catch(() => undefined)
-      .then(() => busyWorkers--);
-  while (busyWorkers > 0 || performance.now() - start < FINAL_QUIET_MS) {
+/** Workers, paint reports and the browser's own timers run on the real clock, so they are waited for before the probe ends. */
+async function hasMoreActivity(
+  now: number,
+  before: readonly IdleState[],
+  { tab, replies, signal }: Simulation,
+): Promise<boolean> {
+  const { requests } = tab.network;
+  const progress = (): number => requests.length + requests.filter(({ end }) => end !== null).length;
+  const [count, start] = [progress(), performance.now()];
+  const waits: Promise<unknown>[] = [
+    ...tab.workers.map((worker) => worker.send('Runtime.evaluate', { expression: '0' })),
+    // A paint is reported once its frame is presented, which a screenshot waits for.
+    attempt(
+      tab.session.send('Page.captureScreenshot', { format: 'jpeg', quality: 1, optimizeForSpeed: true }),
+      LONGEST_REPLY_MS,
+    ),
+  ];
+  let pending = waits.length;
+  for (const wait of waits) void wait.catch(() => undefined).then(() => pending--);
+  while (pending > 0 || performance.now() - start < FINAL_QUIET_MS) {
     await sleep(5, undefined, { signal });
-    if (replies.collect(now) || tab.network.requests.length > count || replies.nextArrival() < Infinity)
-      return true;
+    if (replies.collect(now) || progress() > count || replies.nextArrival() < Infinity) return true;
   }
   const frames = await inEachFrame(tab, (id) =>
     tab.frames.run(id, awaitIdle, 0, { blocking: false, stylesheet: false }),
   );
-  return frames.some((frame) => frame?.nextInMs === 0) || tab.network.requests.length > count;
+  return nextTimerIn(frames) < nextTimerIn(before) || progress() > count;
+}
+
+function nextTimerIn(frames: readonly (IdleState | null)[]): number {
+  return Math.min(...frames.map((frame) => frame?.nextInMs ?? Infinity));
 }
 
 function inEachFrame<T>({ frames }: Tab, run: (frameId: string) => Promise<T>): Promise<T[]> {
