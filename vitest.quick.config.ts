@@ -13,7 +13,7 @@ export default defineConfig({
     env: {
       // A test that starts a browser without saying that it needs one fails here.
       PUPPETEER_EXECUTABLE_PATH: 'false',
-      // `npm test` plays all of the random histories.
+      // `npm test` plays more of the random histories.
       MODEL_RUNS: '2',
     },
   },

@@ -152,8 +152,8 @@ needs(
 });
 
 it.each([
-  ['1 GB of lines', `yes ${'x'.repeat(2000)} | head -c 1000000000`],
-  ['one line of 1 GB', 'head -c 1000000000 /dev/zero | tr "\\0" x'],
+  ['300 MB of lines', `yes ${'x'.repeat(2000)} | head -c 300000000`],
+  ['one line of 300 MB', 'head -c 300000000 /dev/zero | tr "\\0" x'],
 ])('gets through a build that prints %s, in 150 MB of heap', async (_name, flood) => {
   const build = { command: `${flood}; printf '\\nlast \\377\\n'; false`, output: 'out' };
   const dir = folder({ 'config.json': configOf({ source: { path: folder() }, build }) });

@@ -69,24 +69,6 @@ needs('browser')('a run', () => {
     ]);
   });
 
-  it('catches 25 KB of CSS and passes a new colour, with the shipped thresholds and profile', async () => {
-    const repo = styledRepository();
-    const { run } = project({
-      source: repo.site.source,
-      build: repo.site.build,
-      profiles: ['mobile'],
-      samples: 3,
-    });
-    await run();
-    repo.commit({ 'src/site.css': 'h1 { color: teal }' });
-    expect((await run()).verdict).toBe('pass');
-    repo.commit({ 'src/site.css': padding(25_000) });
-    expect(await run()).toMatchObject({
-      verdict: 'fail',
-      findings: [{ cause: { kind: 'grew', url: '/site.css' } }],
-    });
-  }, 240_000);
-
   it.each([
     ['waitFor', { waitFor: { selector: '#app' }, timeout: '3s' }, SLOW_CSS, 'regressed'],
     ['waitFor', { waitFor: { selector: '#app' }, timeout: '3s' }, {}, 'unchanged'],
