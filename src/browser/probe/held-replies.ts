@@ -17,8 +17,11 @@ export interface SimulatedRequest {
 
 type Paused = Protocol.Fetch.RequestPausedEvent;
 
-/** A request that has no reply after this long is taken to be in the browser's own queue. */
-const QUEUED_AFTER_MS = 300;
+/**
+ * A request that has no reply after this long is taken to be in the browser's own queue. A wrong guess gives its
+ * bandwidth to the others, so the files that compete for the first paint get longer.
+ */
+const QUEUED_AFTER_MS = { scriptOrStyle: 1500, other: 300 };
 const HEADER_BYTES = 50;
 const BODY_HEADERS = /^(date|etag|last-modified|content-length|content-range|age)$/i;
 
@@ -28,6 +31,7 @@ export class HeldReplies {
   readonly #network: SimulatedNetwork<Request>;
   readonly #held = new Map<Request, Paused>();
   readonly #queued = new Set<Request>();
+  readonly #fetched = new Set<string>();
   #unmatched: Paused[] = [];
 
   constructor(
@@ -52,15 +56,18 @@ export class HeldReplies {
       else if (times.end === null && !this.#held.has(request)) open.push(request);
     }
     this.#unmatched = this.#unmatched.filter((paused) => !this.#match(paused, open, now));
-    const unanswered = open.filter((request) => !this.#held.has(request) && !this.#queued.has(request));
+    const unanswered = open.filter((request) => !this.#held.has(request));
+    // With no reply held, nothing keeps a request in the browser's queue.
+    if (this.#held.size === 0) return unanswered.length > 0;
     for (const request of unanswered)
-      if (this.#held.size > 0 && performance.now() - request.seenAt > QUEUED_AFTER_MS)
-        this.#queued.add(request);
+      if (performance.now() - request.seenAt > queuedAfterMs(request)) this.#queued.add(request);
     return unanswered.some((request) => !this.#queued.has(request));
   }
 
+  /** Prefetches show nothing, so where only they are under way, the last of them is next. */
   nextArrival(): number {
-    return this.#network.nextArrival();
+    const showsNothing = [...this.#held.keys()].every(({ isPrefetch }) => isPrefetch);
+    return showsNothing ? this.#network.lastArrival() : this.#network.nextArrival();
   }
 
   /** Lets through the replies that are complete by `time`, and returns their requests. */
@@ -91,7 +98,10 @@ export class HeldReplies {
     times.headers = hashOf(responseHeaders.filter(({ name }) => !BODY_HEADERS.test(name))).slice(0, 8);
     times.bodyBytes = Number(length ?? 0);
     this.#held.set(request, paused);
-    this.#network.add(request, times.start, times.bodyBytes + HEADER_BYTES);
+    // Some generators prefetch a file once for each link that needs it. The cache answers the repeats.
+    const isRepeat = request.isPrefetch && this.#fetched.has(request.url);
+    this.#fetched.add(request.url);
+    this.#network.add(request, times.start, isRepeat ? 0 : times.bodyBytes + HEADER_BYTES);
     return true;
   }
 
@@ -99,4 +109,10 @@ export class HeldReplies {
     // The page may have aborted the request meanwhile.
     this.tab.session.send('Fetch.continueRequest', { requestId }).catch(() => undefined);
   }
+}
+
+function queuedAfterMs({ kind, isPrefetch }: Request): number {
+  return QUEUED_AFTER_MS[
+    !isPrefetch && (kind === 'Script' || kind === 'Stylesheet') ? 'scriptOrStyle' : 'other'
+  ];
 }

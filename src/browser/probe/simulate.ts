@@ -124,7 +124,8 @@ async function settleAt(
   const start = performance.now();
   // The body of a fetch ends only if the page reads it.
   const isPending = (request: Request): boolean =>
-    request.end === null && performance.now() - start < (isContent(request) ? 3000 : 200);
+    request.end === null &&
+    performance.now() - start < (isContent(request) || request.isPrefetch ? 3000 : 200);
   while (arrived.some(isPending)) await sleep(2, undefined, { signal });
 
   const drawsNothing = arrived.length > 0 && arrived.every(({ isPrefetch }) => isPrefetch);

@@ -19,11 +19,16 @@ export class SimulatedNetwork<Reply> {
 
   /** When the next reply is complete; Infinity if none is under way. */
   nextArrival(): number {
-    const copy = new SimulatedNetwork<Reply>(this.profile);
-    copy.#now = this.#now;
-    copy.#transfers = new Map([...this.#transfers].map(([reply, transfer]) => [reply, { ...transfer }]));
+    const copy = this.#copy();
     while (copy.#transfers.size > 0) if (copy.#step(Infinity).length > 0) return copy.#now;
     return Infinity;
+  }
+
+  /** When all replies are complete; Infinity if none is under way. */
+  lastArrival(): number {
+    const copy = this.#copy();
+    while (copy.#transfers.size > 0) copy.#step(Infinity);
+    return this.#transfers.size > 0 ? copy.#now : Infinity;
   }
 
   /** Returns the replies that are complete by `time`, each with when it was. */
@@ -34,6 +39,13 @@ export class SimulatedNetwork<Reply> {
       arrived.push(...complete.map((reply): [Reply, number] => [reply, this.#now]));
       if (complete.length === 0 && this.#now >= time) return arrived;
     }
+  }
+
+  #copy(): SimulatedNetwork<Reply> {
+    const copy = new SimulatedNetwork<Reply>(this.profile);
+    copy.#now = this.#now;
+    copy.#transfers = new Map([...this.#transfers].map(([reply, transfer]) => [reply, { ...transfer }]));
+    return copy;
   }
 
   /** Goes on until a transfer begins or ends, but not past `limit`. */

@@ -11,6 +11,8 @@ import type { Step } from './simulate.js';
 
 /** A step with this much work after CPU throttling, our own share included, may hold a long task in a timed load. */
 const LONG_TASK_MS = 50;
+/** What the browser itself spends on receiving one. Hundreds may arrive in one step. */
+const CPU_MS_PER_PREFETCH = 1;
 
 /** null if the time of LCP is not known well enough to be compared. */
 export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: number): Probe | null {
@@ -26,8 +28,8 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
   });
 
   const lastChange = finalTime(recording);
-  const isEffect = ({ at, cpuMs, waitedMs }: Step): boolean =>
-    at <= lastChange || cpuMs * cpuSlowdown + waitedMs >= LONG_TASK_MS;
+  const isEffect = (step: Step): boolean =>
+    step.at <= lastChange || ownCpuMs(step) * cpuSlowdown + step.waitedMs >= LONG_TASK_MS;
   const lastEffect = steps.findLast(isEffect);
   const visibleUntil = steps.find(({ at }) => at > lastChange)?.seenAt ?? Infinity;
   const sent = overNetwork(recording.requests);
@@ -55,7 +57,7 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
         loaderId === '' && /\.m?js(\?|$)/.test(url) ? (facts.log.hashes.get(url) ?? []) : [],
       )
       .sort(),
-    cpuMs: split(({ cpuMs }) => cpuMs),
+    cpuMs: split(ownCpuMs),
     waitedMs: split(({ waitedMs }) => waitedMs),
     needed:
       lcp && lastEffect
@@ -69,6 +71,10 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
   };
 }
 
+function ownCpuMs({ cpuMs, arrived }: Step): number {
+  return Math.max(0, cpuMs - arrived.filter(({ isPrefetch }) => isPrefetch).length * CPU_MS_PER_PREFETCH);
+}
+
 /** Each paint and shift gets the time of the step that it came in. */
 function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording): Recording {
   const simulated = (real: number): number => steps.findLast(({ realAt }) => realAt <= real)?.at ?? 0;
@@ -76,7 +82,7 @@ function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording)
   const requests = recording.requests.map((request, index): Request => {
     const { start = 0, end = null, bodyBytes = 0 } = times[index] ?? {};
     // For a prefetch or a worker's script, the browser may report the end before it has counted the body.
-    const bytes = end === null ? request.bytes : Math.max(request.bytes, bodyBytes);
+    const bytes = request.end === null ? request.bytes : Math.max(request.bytes, bodyBytes);
     return { ...request, start, bytes, end: request.end === null ? null : (end ?? start), headers: null };
   });
   const document = requests.findLast(({ isMainDocument }) => isMainDocument) ?? recording.document;

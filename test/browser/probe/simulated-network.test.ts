@@ -6,7 +6,7 @@ it('delays each reply by the latency, and shares the bandwidth among those under
   network.add('small', 0, 100);
   network.add('large', 0, 500);
   network.add('late', 400, 100);
-  expect(network.nextArrival()).toBe(300);
+  expect([network.nextArrival(), network.lastArrival()]).toEqual([300, 800]);
   expect(network.advanceTo(299)).toEqual([]);
   expect(network.advanceTo(1000)).toEqual([
     ['small', 300],

@@ -171,6 +171,16 @@ needs('browser')('a probe', () => {
     expect(compare(compareCounts)).toSatisfy(isEquivalent);
   });
 
+  it('counts each file once, where a page prefetches it for every link', async () => {
+    const files = Object.fromEntries([0, 1, 2, 3, 4].map((n) => [`${n}.js`, padding(3000)]));
+    const link = "Object.assign(document.createElement('link'), { rel: 'prefetch', href: `/${n % 5}.js` })";
+    const site = script(later(`for (let n = 0; n < 100; n++) document.head.append(${link})`), files);
+    for (const { sample } of (await probe([site, site])).probes) {
+      expect(sample.warnings).toEqual([]);
+      expect(sample.resources.filter(({ url }) => /\d\.js$/.test(url))).toHaveLength(5);
+    }
+  });
+
   it('estimates a timer and a transfer to the millisecond, without waiting for either', async () => {
     const { probes } = await probe([
       ...[1000, 4000].map((ms) => script(`setTimeout(() => ${SHOW}, ${ms})`)),
