@@ -13,6 +13,8 @@ export interface SimulatedRequest {
   /** The hash of its reply's headers, without those that follow from the body. */
   headers: string;
   bodyBytes?: number;
+  /** A repeated prefetch, which the cache answers. The browser does not say so of a reply that was held. */
+  isRepeat?: boolean;
 }
 
 type Paused = Protocol.Fetch.RequestPausedEvent;
@@ -31,7 +33,7 @@ export class HeldReplies {
   readonly #network: SimulatedNetwork<Request>;
   readonly #held = new Map<Request, Paused>();
   readonly #queued = new Set<Request>();
-  readonly #fetched = new Set<string>();
+  readonly #cached = new Set<string>();
   #unmatched: Paused[] = [];
 
   constructor(
@@ -94,14 +96,14 @@ export class HeldReplies {
     }
     if (this.#queued.has(request)) times.start = now;
     times.firstByte = times.start + this.profile.latencyMs;
-    const length = responseHeaders.find(({ name }) => name.toLowerCase() === 'content-length')?.value;
+    const header = (wanted: string): string | undefined =>
+      responseHeaders.find(({ name }) => name.toLowerCase() === wanted)?.value;
     times.headers = hashOf(responseHeaders.filter(({ name }) => !BODY_HEADERS.test(name))).slice(0, 8);
-    times.bodyBytes = Number(length ?? 0);
+    times.bodyBytes = Number(header('content-length') ?? 0);
     this.#held.set(request, paused);
-    // Some generators prefetch a file once for each link that needs it. The cache answers the repeats.
-    const isRepeat = request.isPrefetch && this.#fetched.has(request.url);
-    this.#fetched.add(request.url);
-    this.#network.add(request, times.start, isRepeat ? 0 : times.bodyBytes + HEADER_BYTES);
+    times.isRepeat = request.isPrefetch && this.#cached.has(request.url);
+    if (!header('cache-control')?.includes('no-store')) this.#cached.add(request.url);
+    this.#network.add(request, times.start, times.isRepeat ? 0 : times.bodyBytes + HEADER_BYTES);
     return true;
   }
 

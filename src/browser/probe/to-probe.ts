@@ -80,10 +80,17 @@ function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording)
   const simulated = (real: number): number => steps.findLast(({ realAt }) => realAt <= real)?.at ?? 0;
   const { main } = recording;
   const requests = recording.requests.map((request, index): Request => {
-    const { start = 0, end = null, bodyBytes = 0 } = times[index] ?? {};
+    const { start = 0, end = null, bodyBytes = 0, isRepeat = false } = times[index] ?? {};
     // For a prefetch or a worker's script, the browser may report the end before it has counted the body.
     const bytes = request.end === null ? request.bytes : Math.max(request.bytes, bodyBytes);
-    return { ...request, start, bytes, end: request.end === null ? null : (end ?? start), headers: null };
+    return {
+      ...request,
+      start,
+      bytes,
+      fromCache: request.fromCache || isRepeat,
+      end: request.end === null ? null : (end ?? start),
+      headers: null,
+    };
   });
   const document = requests.findLast(({ isMainDocument }) => isMainDocument) ?? recording.document;
   const firstByte = times[requests.indexOf(document)]?.firstByte ?? 0;
