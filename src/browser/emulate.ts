@@ -21,10 +21,7 @@ function throttlesNetwork({ latencyMs, download, upload }: Profile): boolean {
   return latencyMs > 0 || download !== null || upload !== null;
 }
 
-async function setNetwork(
-  session: CDPSession,
-  { latencyMs, download, upload }: Profile,
-): Promise<void> {
+async function setNetwork(session: CDPSession, { latencyMs, download, upload }: Profile): Promise<void> {
   await session.send('Network.emulateNetworkConditions', {
     offline: false,
     latency: latencyMs,

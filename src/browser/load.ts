@@ -85,12 +85,26 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<T
       `${network.mainDocument()?.url ?? url} could not be loaded: ${reason}.`,
     );
   }
-  const settledState = await settle({ frames, network, waiter, known: request.settledState, needed: request.needed, signal });
+  const settledState = await settle({
+    frames,
+    network,
+    waiter,
+    known: request.settledState,
+    needed: request.needed,
+    signal,
+  });
   const recording = await readRecording(tab);
   // The load metrics are final here, so nothing that follows can disturb them.
   const image = request.withScreenshot ? await screenshot(tab) : null;
   const inp = await runSteps(tab, settings.steps, signal);
-  return { ...recording, settledState, screenshot: image, inp, exceptions: [...tab.exceptions], dialogs: [...tab.dialogs] };
+  return {
+    ...recording,
+    settledState,
+    screenshot: image,
+    inp,
+    exceptions: [...tab.exceptions],
+    dialogs: [...tab.dialogs],
+  };
 }
 
 /** Reads the requests and the performance entries of a page that has settled. */
@@ -101,7 +115,13 @@ export async function readRecording({ frames, network, exceptions, dialogs }: Ta
   if (!main || !document)
     throw new Failure('collection-failed', 'The page loaded, but its metrics could not be read.');
 
-  const recording = { main, shifts: [...main.shifts], nondeterministic: main.nondeterministic, document, requests };
+  const recording = {
+    main,
+    shifts: [...main.shifts],
+    nondeterministic: main.nondeterministic,
+    document,
+    requests,
+  };
   for (const id of frames.childIds()) {
     const child = await frames.run(id, readResults);
     recording.nondeterministic ||= child?.nondeterministic ?? false;

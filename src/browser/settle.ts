@@ -62,7 +62,8 @@ async function hasWhatItNeeds({ frames, network, waiter, needed }: SettleOptions
   if (!needed || frames.childIds().length > 0) return false;
   const ended = network.ofLastNavigation().filter(({ end }) => end !== null);
   const arrivals = new Map(ended.map(({ url, progressAt }) => [url, progressAt]));
-  const isUsed = (url: string): boolean => performance.now() - (arrivals.get(url) ?? Infinity) >= PROBED_QUIET_MS;
+  const isUsed = (url: string): boolean =>
+    performance.now() - (arrivals.get(url) ?? Infinity) >= PROBED_QUIET_MS;
   if (!needed.urls.every(isUsed)) return false;
   const page = await pollFrame(frames, frames.mainId, needed.longestDelay);
   return (
@@ -106,7 +107,11 @@ function isArriving(request: Request, document: Request): boolean {
   );
 }
 
-function pollFrame(frames: Frames, frameId: string, longestDelay = Number.MAX_SAFE_INTEGER): Promise<Progress | null> {
+function pollFrame(
+  frames: Frames,
+  frameId: string,
+  longestDelay = Number.MAX_SAFE_INTEGER,
+): Promise<Progress | null> {
   const stuck = (): Failure =>
     new Failure(
       'unresponsive',

@@ -65,11 +65,20 @@ export function observe(): void {
   addEventListener('error', noteRejected, { capture: true });
 
   on<PaintEntry>('paint', ({ name, startTime, paintTime }) => {
-    if (name === 'first-contentful-paint') Object.assign(observed, { fcp: startTime, fcpRenderedAt: paintTime || startTime });
+    if (name === 'first-contentful-paint')
+      Object.assign(observed, { fcp: startTime, fcpRenderedAt: paintTime || startTime });
   });
   on<PaintEntry>('largest-contentful-paint', ({ startTime, paintTime, size, element, url }) => {
     const lazy = element?.getAttribute('loading')?.toLowerCase() === 'lazy';
-    observed.lcp = { time: startTime, renderedAt: paintTime || startTime, size, element: describe(element), node: element, url, lazy };
+    observed.lcp = {
+      time: startTime,
+      renderedAt: paintTime || startTime,
+      size,
+      element: describe(element),
+      node: element,
+      url,
+      lazy,
+    };
   });
   // `hadRecentInput` is ignored: there is no input while we measure, and mobile emulation sets it falsely.
   on<ShiftEntry>('layout-shift', ({ startTime, value, sources }) => {
