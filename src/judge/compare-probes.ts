@@ -23,6 +23,8 @@ export interface WorkDifference {
 const THRESHOLD_FRACTION = { slower: 1 / 3, faster: 1 / 2 };
 /** CPU time varies by about this share between probes of one page. */
 const CPU_NOISE = 0.15;
+/** A change in CPU time alone counts from this many thresholds. A saving that is missed harms nobody, so it needs twice as much. */
+const CPU_THRESHOLDS = 1.25;
 /** Estimated ms per executed V8 coverage block, between cold and hot code. */
 const MS_PER_BLOCK = 0.0001;
 
@@ -85,13 +87,19 @@ function workChange(
   base: Probe,
   candidate: Probe,
   { cpuSlowdown }: Profile,
-  { minMs }: Thresholds,
+  thresholds: Thresholds,
 ): WorkSplit {
+  const { minMs } = thresholds;
+  const least: WorkSplit = {
+    beforeLcp: thresholdOf('lcp', base.sample.metrics.lcp ?? 0, thresholds),
+    afterFcp: minMs,
+  };
   const blocksOf = ({ blocks }: Probe): number => sum(Object.values(blocks));
   const byBlocks = (blocksOf(candidate) - blocksOf(base)) * MS_PER_BLOCK * cpuSlowdown;
   const changeIn = (part: keyof WorkSplit): number => {
     const cpu = candidate.cpuMs[part] - base.cpuMs[part];
-    const isBeyondNoise = Math.abs(cpu) >= Math.max(base.cpuMs[part] * CPU_NOISE, minMs / cpuSlowdown);
+    const noise = Math.max(base.cpuMs[part] * CPU_NOISE, (least[part] * CPU_THRESHOLDS) / cpuSlowdown);
+    const isBeyondNoise = cpu >= noise || -cpu >= 2 * noise;
     const [byCpu, counted] = [isBeyondNoise ? cpu * cpuSlowdown : 0, part === 'afterFcp' ? byBlocks : 0];
     // Blocks are not counted by phase, so they go with TBT. Noise in the CPU time must not hide them.
     const running =

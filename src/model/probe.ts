@@ -20,7 +20,7 @@ export interface Probe {
   /** The blocks of JavaScript that ran, by the URL of their script. */
   blocks: Record<string, number>;
   timersFired: number;
-  /** The delays and durations of the animations that began before the last paint or shift, added up. */
+  /** The delays and durations of the animations that began by the time of LCP, added up. */
   animationMs: number;
   /** The hashes of the scripts that workers ran, whose work is not counted. */
   workerScripts: string[];

@@ -20,7 +20,7 @@ export interface SimulatedRequest {
 type Paused = Protocol.Fetch.RequestPausedEvent;
 
 /**
- * A request that has no reply after this long is taken to be in the browser's own queue. A wrong guess gives its
+ * A request that has not been sent after this long is taken to be in the browser's own queue. A wrong guess gives its
  * bandwidth to the others, so the files that compete for the first paint get longer.
  */
 const QUEUED_AFTER_MS = { scriptOrStyle: 1500, other: 300 };
@@ -34,6 +34,8 @@ export class HeldReplies {
   readonly #held = new Map<Request, Paused>();
   readonly #queued = new Set<Request>();
   readonly #cached = new Set<string>();
+  /** The ids of the requests that have left the browser, and so are not in its queue. */
+  readonly #sent = new Set<string>();
   #unmatched: Paused[] = [];
 
   constructor(
@@ -45,6 +47,7 @@ export class HeldReplies {
 
   async start(): Promise<void> {
     this.tab.session.on('Fetch.requestPaused', (paused) => this.#unmatched.push(paused));
+    this.tab.session.on('Network.requestWillBeSentExtraInfo', ({ requestId }) => this.#sent.add(requestId));
     await this.tab.session.send('Fetch.enable', { patterns: [{ requestStage: 'Response' }] });
   }
 
@@ -61,7 +64,7 @@ export class HeldReplies {
     const unanswered = open.filter((request) => !this.#held.has(request));
     // With no reply held, nothing keeps a request in the browser's queue.
     if (this.#held.size === 0) return unanswered.length > 0;
-    for (const request of unanswered)
+    for (const request of unanswered.filter(({ id, isPrefetch }) => isPrefetch || !this.#sent.has(id)))
       if (performance.now() - request.seenAt > queuedAfterMs(request)) this.#queued.add(request);
     return unanswered.some((request) => !this.#queued.has(request));
   }

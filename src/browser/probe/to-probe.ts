@@ -31,7 +31,7 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
   const isEffect = (step: Step): boolean =>
     step.at <= lastChange || ownCpuMs(step) * cpuSlowdown + step.waitedMs >= LONG_TASK_MS;
   const lastEffect = steps.findLast(isEffect);
-  const visibleUntil = steps.find(({ at }) => at > lastChange)?.seenAt ?? Infinity;
+  const visibleUntil = steps.find(({ at }) => at > (lcp?.time ?? lastChange))?.seenAt ?? Infinity;
   const sent = overNetwork(recording.requests);
   return {
     sample,

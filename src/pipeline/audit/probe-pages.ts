@@ -7,6 +7,7 @@ import {
   compareCounts,
 } from '../../judge/compare-probes.js';
 import { thresholdOf } from '../../judge/threshold.js';
+import { median } from '../../math.js';
 import type { Probe } from '../../model/probe.js';
 import { keyOf } from '../../model/report.js';
 import type { PageVersion } from '../measure/lab.js';
@@ -16,12 +17,17 @@ import { type AuditContext, type OldVersion, type PageAudit, anchorPrecedes } fr
 /** Probes that differ are repeated, since a busy machine may have disturbed one. CPU time is noisier, so it gets more repeats. */
 const REPEATS = { counts: 1, cpu: 3 };
 
+/** The number of pages whose base is probed again to tell whether the machine has become slower. */
+const CALIBRATION_PAGES = 3;
+
 interface Compared {
   page: PageAudit;
   old: OldVersion;
   candidate: [Probe, ...Probe[]];
   /** Base probes from this run. They replace the stored probe, whose CPU time may be stale. */
   base: Probe[];
+  /** How much more CPU time the machine takes now than when the stored probe was made. */
+  drift: number;
 }
 
 /** Probes the pages, and says of each how its work differs from the version that was last timed. */
@@ -48,13 +54,14 @@ export async function probePages(context: AuditContext, pages: readonly PageAudi
       old.timed?.conditions === (await measurer.conditionsOf(target)) ? old.timed.probe : undefined;
     // Another machine's CPU time says nothing about this one's.
     old.timedProbe = stored?.sample.takenOn.machine === probe.sample.takenOn.machine ? stored : null;
-    compared.push({ page, old, candidate: [probe], base: [] });
+    compared.push({ page, old, candidate: [probe], base: [], drift: 1 });
   }
 
   const unprobed = compared.filter(({ old }) => !old.timedProbe);
   const ofBase = await probeAll(context, unprobed.map(baseOf));
   unprobed.forEach(({ base }, index) => base.push(...(ofBase[index] ? [ofBase[index]] : [])));
 
+  await calibrate(context, compared);
   let open = compared;
   for (
     let repeats = 0;
@@ -73,6 +80,28 @@ export async function probePages(context: AuditContext, pages: readonly PageAudi
   }
   for (const { page } of compared) if (isStillSlow(context, page)) page.difference = null;
   await probeAnchors(context, compared);
+}
+
+/** Where many pages differ in CPU time alone, a few of their bases show whether it is the machine, which spares the rest a repeat. */
+async function calibrate(context: AuditContext, compared: readonly Compared[]): Promise<void> {
+  const { compare } = context.site;
+  const unsure = compared.flatMap((entry) => {
+    const [{ timedProbe: stored }, [now], { profile }] = [entry.old, entry.candidate, entry.page.target];
+    const isByCpu =
+      stored &&
+      !isEquivalent(compareProbes(stored, now, profile, compare)) &&
+      isEquivalent(compareCounts(stored, now, profile, compare));
+    return isByCpu ? [{ entry, stored }] : [];
+  });
+  if (unsure.length <= CALIBRATION_PAGES) return;
+  const chosen = unsure.slice(0, CALIBRATION_PAGES);
+  const fresh = await probeAll(
+    context,
+    chosen.map(({ entry }) => baseOf(entry)),
+  );
+  const cpuOf = ({ cpuMs }: Probe): number => cpuMs.beforeLcp + cpuMs.afterFcp + 1;
+  const drift = median(chosen.map(({ stored }, index) => cpuOf(fresh[index] ?? stored) / cpuOf(stored)));
+  for (const entry of compared) entry.drift = drift;
 }
 
 /** An anchor with no probe of today's conditions is replaced by one. It is timed again only if creep is suspected. */
@@ -125,14 +154,19 @@ function isStillSlow({ history, site }: AuditContext, { target, probe, differenc
 /** Compares the probes so far, and tells whether more of them could change the answer. */
 function needsRepeat(
   { site }: AuditContext,
-  { page, old, candidate, base }: Compared,
+  { page, old, candidate, base, drift }: Compared,
   repeats: number,
 ): boolean {
   const [first, ...others] = base;
   if (first) old.timedProbe = bestProbe([first, ...others]);
   if (!old.timedProbe) return false;
   const { profile } = page.target;
-  const [was, now] = [old.timedProbe, (page.probe = bestProbe(candidate))];
+  const { beforeLcp, afterFcp } = old.timedProbe.cpuMs;
+  const cpuMs = { beforeLcp: beforeLcp * drift, afterFcp: afterFcp * drift };
+  const [was, now] = [
+    first ? old.timedProbe : { ...old.timedProbe, cpuMs },
+    (page.probe = bestProbe(candidate)),
+  ];
   page.difference = compareProbes(was, now, profile, site.compare);
   if (isEquivalent(page.difference)) return false;
 
