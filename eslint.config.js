@@ -12,7 +12,7 @@ const LAYERS = [
   ['daemon', 'fleet'],
   ['pipeline'],
   ['auth', 'browser', 'build', 'host', 'pages', 'publish', 'queue', 'source', 'store'],
-  ['judge', 'generators'],
+  ['ci', 'generators', 'judge'],
   ['config', 'log'],
   ['model'],
   ['*.ts'],

@@ -7,6 +7,8 @@ import { delimiter, join } from 'node:path';
  */
 export const TEST_TOOLS = {
   git: 'git',
+  'git-lfs': 'git-lfs',
+  sshd: 'openssh-server openssh-client',
   ps: 'procps',
   prlimit: 'util-linux',
   'chromium-headless-shell': 'chromium-headless-shell fonts-liberation',
@@ -25,7 +27,9 @@ export const GENERATOR_TOOLS = { hugo: 'hugo', mkdocs: 'mkdocs', chromium: 'chro
  * @returns {boolean}
  */
 export function isInstalled(program) {
-  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)));
+  return [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'].some((folder) =>
+    existsSync(join(folder, program)),
+  );
 }
 
 /**

@@ -8,6 +8,7 @@ export interface Flags {
   dataDir?: string;
   site?: string;
   ref?: string;
+  base?: string;
   page?: string[];
   profile?: string[];
   samples?: number;
@@ -22,6 +23,7 @@ export interface Flags {
   html?: string;
   markdown?: string;
   junit?: string;
+  codeQuality?: string;
   pdf?: string;
   force?: boolean;
   logLevel?: LoggerOptions['level'];
@@ -47,6 +49,8 @@ export const FLAGS = {
   dataDir: () => new Option('--data-dir <dir>', 'where history and snapshots are kept'),
   site: () => new Option('--site <name>', 'the site, where the config has several'),
   ref: () => new Option('--ref <ref>', 'a branch, tag or commit to build in place of the newest revision'),
+  base: () =>
+    new Option('--base <ref>', 'the branch or commit to compare with, where the CI service names none'),
   page: () => new Option('--page <path>', 'audit only this page; repeatable').argParser(collect),
   profile: () =>
     new Option('--profile <name>', 'mobile, desktop, unthrottled or a custom one; repeatable').argParser(
@@ -70,6 +74,8 @@ export const FLAGS = {
   html: () => new Option('--html <file>', 'write the report as one HTML file that opens offline'),
   markdown: () => new Option('--markdown <file>', 'write the report as Markdown, for a pull request'),
   junit: () => new Option('--junit <file>', 'write the report as JUnit XML'),
+  codeQuality: () =>
+    new Option('--code-quality <file>', 'write the findings as a GitLab Code Quality report'),
   pdf: () => new Option('--pdf <file>', 'write the report as PDF'),
   force: () => new Option('--force', 'replace an existing config file'),
   logLevel: () => new Option('--log-level <level>', 'how much to log on stderr').choices(LOG_LEVELS),

@@ -26,6 +26,7 @@ const MEASURE_FLAGS = [
   'html',
   'markdown',
   'junit',
+  'codeQuality',
   'pdf',
   'logLevel',
 ] as const;
@@ -54,10 +55,20 @@ const COMMANDS: readonly CommandSpec[] = [
     usage: 'run',
     summary: 'build and audit a site once, and record the run',
     description:
-      'Builds a configured site, compares it with the baseline, records the run and exits with its verdict. Made for CI.',
+      'Builds a configured site, compares it with the baseline, records the run and exits with its verdict.',
     flags: ['config', 'dataDir', 'site', 'ref', 'fresh', 'verdictOnly', ...MEASURE_FLAGS],
     examples: ['run', 'run --site docs --ref v2.1 --json > report.json'],
     load: () => import('./commands/run.js'),
+  },
+  {
+    usage: 'ci',
+    summary: 'compare this checkout with its base, in a CI job',
+    description:
+      'Builds a pull request or a push and its base, compares them, and writes the job summary, annotations, a comment and a status. ' +
+      'It needs no config and no stored data, and leaves the working tree alone.',
+    flags: ['base', 'config', 'dataDir', 'site', 'ref', 'fresh', 'verdictOnly', ...MEASURE_FLAGS],
+    examples: ['ci', 'ci --base origin/main --data-dir ~/.cache/vitalsd-data'],
+    load: () => import('./commands/ci.js'),
   },
   {
     usage: 'audit <dir-or-url>',

@@ -12,6 +12,7 @@ import {
   describeFinding,
   describeLeftOut,
   describeRegressions,
+  describeSource,
 } from '../model/text/describe.js';
 import { formatBytes, formatChange, formatMetric, formatSeconds } from '../model/text/format.js';
 import { headline } from '../model/text/headline.js';
@@ -110,6 +111,7 @@ function renderFinding(finding: Finding, report: Report): string {
   const blame = describeBlame(finding);
   const details = [
     ...(blame ? [blame + files] : []),
+    ...(finding.source ? [`look at ${describeSource(finding.source)}`] : []),
     ...pageLines,
     ...(rest > 0 ? [`and ${plural(rest, 'more page')}`] : []),
     ...(affected[0]?.comparison?.causes.slice(1) ?? []).map((cause) => `also: ${describeCause(cause)}`),
@@ -128,8 +130,8 @@ function bisectHint({ id, trigger, findings }: Report): string {
     : '';
 }
 
-function acceptHint({ id, scope, findings }: Report): string {
-  return id !== null && scope !== 'preview' && findings.length > 0
+function acceptHint({ id, scope, findings, trigger }: Report): string {
+  return id !== null && trigger !== 'ci' && scope !== 'preview' && findings.length > 0
     ? `If this is intended: vitalsd accept ${id}`
     : '';
 }

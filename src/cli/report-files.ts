@@ -5,6 +5,7 @@ import { printPdf } from '../browser/pdf.js';
 import { messageOf, UsageError } from '../errors.js';
 import type { Results } from '../pipeline/draft.js';
 import type { Services } from '../pipeline/services.js';
+import { renderCodeQuality } from '../publish/formats/annotations.js';
 import { renderHtml } from '../publish/formats/html.js';
 import { renderJunit } from '../publish/formats/junit.js';
 import { renderMarkdown } from '../publish/formats/markdown.js';
@@ -20,6 +21,7 @@ const FORMATS = {
   html: ({ evidence }, { report, records }) => renderHtml(report, records, evidence),
   markdown: (_, { report }) => renderMarkdown(report),
   junit: (_, { report }) => renderJunit(report),
+  codeQuality: (_, { report }) => renderCodeQuality(report),
   pdf: async ({ browser, evidence }, { report, records }, signal) =>
     printPdf(browser, await renderHtml(report, records, evidence), signal),
 } satisfies Record<string, Render>;
@@ -37,7 +39,9 @@ export function reportFiles(flags: Flags): ReportFile[] {
       mkdirSync(dirname(path), { recursive: true });
       accessSync(dirname(path), constants.W_OK);
     } catch (error) {
-      throw new UsageError(`--${format}: cannot write ${path} (${messageOf(error)}). Name another file.`);
+      throw new UsageError(
+        `--${format === 'codeQuality' ? 'code-quality' : format}: cannot write ${path} (${messageOf(error)}). Name another file.`,
+      );
     }
     return [[format, path]];
   });

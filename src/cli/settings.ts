@@ -21,7 +21,7 @@ export function optionalConfigFrom(flags: Flags): Config {
   );
 }
 
-function withFlags(config: Config, { dataDir, port, sandbox }: Flags): Config {
+export function withFlags(config: Config, { dataDir, port, sandbox }: Flags): Config {
   return {
     ...config,
     dataDir: dataDir === undefined ? config.dataDir : resolve(dataDir),

@@ -10,6 +10,7 @@ import type { Progress } from '../pipeline/events.js';
 import { recordRun } from '../pipeline/record.js';
 import { executeRun } from '../pipeline/run.js';
 import { outboxSenderOf, type StoreServices } from '../pipeline/services.js';
+import { announceComment } from '../publish/outbound/announce.js';
 import type { OutboxSender } from '../publish/outbound/outbox-sender.js';
 import { Cancelled, type Job, RunQueue } from '../queue/queue.js';
 import { ALL_AUDITED } from '../store/baselines.js';
@@ -100,6 +101,15 @@ export class Daemon {
     if (!isNewest && this.site(site)) this.requestRun(site, 'accept');
   }
 
+  /** Comments on the pull request that was just opened for a branch. Returns whether the branch has been run. */
+  comment(site: Site, branch: string): boolean {
+    const { store } = this.services;
+    const report = store.runs.report(store.runs.latest(site.name, { scope: 'preview', branch })?.id ?? 0);
+    if (report) announceComment(store, site, report);
+    this.#sender.wake();
+    return Boolean(report);
+  }
+
   /** Whether there was such a run to cancel. */
   cancel(runId: number): boolean {
     const outcome = this.queue.cancel(runId);
@@ -118,6 +128,7 @@ export class Daemon {
     }
     services.secrets.add(config.secrets);
     services.config = { ...config, dataDir, server, browser, queue };
+    if (this.state === 'ready') this.#sender.retryRefused();
     await this.#syncTriggers();
   }
 
@@ -188,10 +199,10 @@ export class Daemon {
   }
 
   /** Queues an interrupted run again, unless an equivalent one is already queued. */
-  #requeue({ id, site, branch }: RunRow): void {
+  #requeue({ id, site, scope, branch }: RunRow): void {
     const { runs } = this.services.store;
     runs.setState(id, 'queued');
-    const job = this.#enqueue({ site, preview: branch ?? undefined }, () => id);
+    const job = this.#enqueue({ site, preview: (scope === 'preview' && branch) || undefined }, () => id);
     if (job.runId !== id) runs.remove(id);
   }
 

@@ -101,6 +101,14 @@ export interface Culprit {
   files: string[];
 }
 
+/** The place in the repository that most likely brought a cause. */
+export interface SourceLine {
+  /** From the top of the repository. */
+  file: string;
+  /** null for a file that is not text. */
+  line: number | null;
+}
+
 /** One cause, and all the pages that it made slower. */
 export interface Finding {
   /** The same for the same cause in another run. */
@@ -113,6 +121,8 @@ export interface Finding {
   culprit: Culprit | null;
   /** Where no single commit is known: the culprit is one of the `commits` after `good`, up to `bad`. */
   range: { good: string; bad: string; commits: number } | null;
+  /** Absent where no changed file can be tied to the cause. */
+  source?: SourceLine | undefined;
 }
 
 export function isNotComparable(comparison: Comparison | null): boolean {

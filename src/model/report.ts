@@ -20,13 +20,15 @@ export interface Report {
   commit: string | null;
   subject: string | null;
   branch: string | null;
+  /** The pull request of the CI job that made the run, and its head commit, which gets the status. */
+  pullRequest?: { number: number; head: string } | undefined;
   /** The folder held changes that were not committed. */
   dirty: boolean;
   /** `partial`: only some pages or profiles. `preview`: not on the main branch. Neither feeds the gauges. */
   scope: 'main' | 'partial' | 'preview';
   /** What the pages were compared with. */
   baseline: { runId: number | null; commit: string | null } | null;
-  /** It was made the baseline by hand. */
+  /** Its regressions were accepted: by hand, or in its pull request. */
   accepted: boolean;
   startedAt: string;
   finishedAt: string;

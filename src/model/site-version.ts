@@ -1,3 +1,4 @@
+import type { Notice } from '../errors.js';
 import type { SiteUrl } from './site-url.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -8,4 +9,6 @@ export interface SiteVersion {
   commit: string | null;
   /** The URL was inferred from the build's links. */
   inferred?: boolean;
+  /** What was missing from the sources that it was built from. */
+  warnings?: Notice[];
 }

@@ -1,12 +1,12 @@
 import type { Site } from '../config/site.js';
-import { Failure, UsageError } from '../errors.js';
+import { Failure, toNotice, UsageError } from '../errors.js';
 import type { SiteVersion } from '../model/site-version.js';
-import { GitHistory } from '../source/history.js';
 import { baselineAt, NO_HISTORY } from './audit/baseline.js';
 import { bisect, type Step } from './bisect/bisect.js';
 import { blameAmong } from './bisect/blame.js';
+import { withSourceFiles } from './bisect/source-file.js';
 import { draftUnrecorded, type Draft, type Results } from './draft.js';
-import { openRepository, resolveRef, type Repository } from './revision/revision.js';
+import { openRepository, resolveRef, type Repository } from './revision/repository.js';
 import { siteVersionAt } from './revision/site-version-at.js';
 import type { RunContext } from './run-context.js';
 import type { StoreServices, Services } from './services.js';
@@ -64,7 +64,8 @@ export function bisectRefs(
         await resolveRef(repository, sides.base),
         await resolveRef(repository, sides.head),
       ];
-      if (await new GitHistory(repository.checkout.dir, signal).contains(good.sha, bad.sha)) {
+      await repository.clone?.mergeBase(good.sha, bad.sha);
+      if (await repository.history.contains(good.sha, bad.sha)) {
         throw new UsageError(
           `"${sides.head}" does not come after "${sides.base}". Name the good, older commit first.`,
         );
@@ -79,7 +80,8 @@ export function bisectRefs(
         finding,
         ...finding.range,
       });
-      Object.assign(finding, { culprit: found.culprit, range: found.range });
+      const narrowed = { ...finding, culprit: found.culprit, range: found.range };
+      Object.assign(finding, ...(await withSourceFiles(repository.history, [narrowed])));
       steps.push(...found.steps);
     });
     return { ...results, steps };
@@ -106,11 +108,17 @@ async function compareCommits(
   draft.snapshot = head.snapshot;
   await compareStage(context, draft, base, head);
 
-  const gitHistory = new GitHistory(repository.checkout.dir, context.signal);
+  if (report.findings.length === 0) return;
+  const { history: gitHistory, clone } = repository;
+  // The verdict stands even if the commits in between cannot be fetched.
+  await clone
+    ?.mergeBase(from.sha, to.sha)
+    .catch((error: unknown) => report.warnings.push(toNotice(error, 'shallow-clone')));
   // Where the two have diverged, the difference may come from the base's own commits, so none of the head's is blamed.
   if (!(await gitHistory.contains(to.sha, from.sha))) return;
   const blame = await blameAmong(gitHistory, from.sha, await gitHistory.between(from.sha, to.sha));
-  report.findings = report.findings.map((finding) => ({ ...finding, ...blame }));
+  const blamed = report.findings.map((finding) => ({ ...finding, ...blame }));
+  report.findings = await withSourceFiles(gitHistory, blamed);
 }
 
 function compareStage(

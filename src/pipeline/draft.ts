@@ -78,7 +78,7 @@ export async function runStagesIntoReport(
     await runLog.withHeartbeat(() => stages(draft));
   } catch (error) {
     if (signal.reason instanceof Cancelled) report.error = toNotice(signal.reason, 'cancelled');
-    else if (signal.aborted || (error instanceof UsageError && trigger === 'cli')) throw error;
+    else if (signal.aborted || (error instanceof UsageError && ['cli', 'ci'].includes(trigger))) throw error;
     else report.error = toNotice(error, 'internal');
     if (report.error.code === 'internal') runLog.log.error({ err: error }, 'The run failed unexpectedly');
   }
@@ -101,14 +101,15 @@ export function draftUnrecorded(
   site: Site,
   signal: AbortSignal,
   stages: (context: RunContext, draft: Draft) => Promise<void>,
-): Promise<Results> {
+  trigger: 'cli' | 'ci' = 'cli',
+): Promise<Draft> {
   const context: RunContext = {
     services,
     site,
     runLog: new RunLog(services, { runId: null, site: site.name }),
     signal,
   };
-  return runStagesIntoReport(context, 'cli', (draft) => stages(context, draft)).finally(() =>
+  return runStagesIntoReport(context, trigger, (draft) => stages(context, draft)).finally(() =>
     context.runLog.flush(),
   );
 }
@@ -118,6 +119,7 @@ const IDENTIFIERS = [
   'id',
   'site',
   'commit',
+  'head',
   'good',
   'bad',
   'kind',

@@ -9,7 +9,7 @@ import { auditStage, folderStage } from './stages.js';
 /** One recorded run, outside the daemon. */
 export function runOnce(
   services: StoreServices,
-  request: Pick<RunRequest, 'site' | 'ref' | 'partial'>,
+  request: Pick<RunRequest, 'site' | 'ref' | 'partial' | 'job'>,
   signal: AbortSignal,
 ): Promise<Results> {
   return services.workLock.during(request.site.name, signal, async () => {

@@ -1,3 +1,4 @@
+import type { CiJob } from '../ci/job.js';
 import type { Site } from '../config/site.js';
 import { Failure, messageOf, type Notice } from '../errors.js';
 import type { Report } from '../model/report.js';
@@ -28,6 +29,8 @@ export interface RunRequest {
   preview?: boolean;
   /** The site's pages or profiles were narrowed down. */
   partial?: boolean;
+  /** The CI job that the run is made in. Its checkout is often on no branch. */
+  job?: CiJob | null;
   /** A bisection will follow if the findings call for one. */
   bisects?: boolean;
 }
@@ -97,10 +100,14 @@ async function runStages(
   // A run that fails before its ref is resolved must not be mistaken for one of the main branch.
   if (ref !== undefined) Object.assign(report, { scope: 'preview', branch: preview ? ref : null });
 
-  const revision = await runLog.stage('source', () => prepareRevision(config, site, ref, signal));
+  const prepared = await runLog.stage('source', () => prepareRevision(config, site, ref, signal));
+  const job = prepared.ours || !prepared.commit ? null : request.job;
+  const revision = job ? inJob(prepared, job) : prepared;
   const { commit, branch } = revision;
   const dirty = revision.uncommitted.length > 0;
-  const onMain = !preview && (await isOnMain(context, store, revision));
+  const pull = job?.pullRequest;
+  if (pull) report.pullRequest = { number: pull.number, head: pull.head };
+  const onMain = !preview && !pull && (await isOnMain(context, store, revision));
   report.scope = onMain ? (partial ? 'partial' : 'main') : 'preview';
   Object.assign(report, { commit: commit?.sha ?? null, subject: commit?.subject ?? null, branch, dirty });
   if (preview && branch === null)
@@ -122,6 +129,13 @@ async function runStages(
     draft,
     history.baseline,
   );
+}
+
+/** Fills in the branches that a CI job's checkout does not name. */
+function inJob(revision: Revision, { branch, defaultBranch }: CiJob): Revision {
+  const main = revision.main ?? (defaultBranch === null ? null : { branch: defaultBranch, ref: null });
+  // The job of an old commit may be run again, which must not move the baseline back.
+  return { ...revision, main, branch: revision.branch ?? branch, byRef: revision.branch === null };
 }
 
 function baselineWarning({ id, baseline, verdict, pages, scope, snapshot }: Report): Notice[] {

@@ -38,13 +38,15 @@ export async function buildStage(
   };
   const { snapshot, warnings } = await buildSnapshot(context, revision, plan).catch((error: unknown) => {
     if (!signal.aborted) recordBuild('failure');
+    report.warnings.push(...revision.warnings);
     throw error;
   });
   recordBuild('success');
   draft.snapshot = snapshot;
   report.warnings.push(...warnings);
   // The user's folder may hold more than the commit does, or have changed while it was built.
-  if (revision.ours && report.commit !== null) saveBuild(store, site, report.commit, snapshot, plan.url);
+  if (revision.ours && report.commit !== null)
+    saveBuild(store, site, report.commit, { snapshot, warnings }, plan.url);
   return siteVersionOf(context, snapshot, report.commit, plan.url);
 }
 
@@ -75,6 +77,7 @@ export function auditStage(
       const message = `The build's links point to ${report.url}, so it is served there. If that is wrong, set "url".`;
       report.warnings.push({ code: 'url-inferred', message });
     }
+    report.warnings.push(...(baseline?.siteVersion.warnings ?? []), ...(siteVersion.warnings ?? []));
     const { targets, unaudited } = await choosePages(context, siteVersion, history, report);
     report.browser = await measurer.browserVersion();
     runLog.info(

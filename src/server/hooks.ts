@@ -20,6 +20,23 @@ const pushSchema = z.object({
   project,
 });
 
+const PUSH_EVENT = /^push( hook)?$/i;
+const PULL_REQUEST_EVENT = /^(pull_request|merge request hook)$/i;
+/** The branch of a pull request that was opened: on GitHub and Gitea, or on GitLab. */
+const openedSchema = z.union([
+  z
+    .object({
+      action: z.enum(['opened', 'reopened']),
+      pull_request: z.object({ head: z.object({ ref: z.string() }) }),
+    })
+    .transform((event) => event.pull_request.head.ref),
+  z
+    .object({
+      object_attributes: z.object({ action: z.enum(['open', 'reopen']), source_branch: z.string() }),
+    })
+    .transform((event) => event.object_attributes.source_branch),
+]);
+
 /** A webhook only triggers a run. The code always comes from the configured source, never from the payload. */
 export function webhookRoute(daemon: Daemon): Route {
   const handle = ({ params, request, reply }: RouteContext): unknown => {
@@ -31,7 +48,19 @@ export function webhookRoute(daemon: Daemon): Route {
     if (!hasValidSignature(headers, body, secret))
       throw new HttpError(401, 'The signature does not match "triggers.webhookSecret".');
 
-    const push = readPush(headers, body);
+    const event = String(
+      headers['x-github-event'] ?? headers['x-gitea-event'] ?? headers['x-gitlab-event'] ?? 'push',
+    );
+    const opened = PULL_REQUEST_EVENT.test(event)
+      ? openedSchema.safeParse(readPayload(body)).data
+      : undefined;
+    if (opened !== undefined)
+      return {
+        ignored: daemon.comment(site, opened)
+          ? "It starts no run, and gets the last run's comment."
+          : 'Its branch has not been run yet.',
+      };
+    const push = PUSH_EVENT.test(event) ? readPush(body) : null;
     if (!push) return { ignored: 'It is no push to a branch.' };
     const preview = isMainBranch(site, push) ? undefined : push.branch;
     if (preview !== undefined && !isPreviewBranch(site, preview))
@@ -49,7 +78,7 @@ export function webhookRoute(daemon: Daemon): Route {
   return {
     method: 'POST',
     path: '/hooks/:site',
-    summary: 'A signed push from GitHub, GitLab or Gitea',
+    summary: 'A signed push or pull request from GitHub, GitLab or Gitea',
     open: true,
     bodyLimit: MAX_WEBHOOK_BYTES,
     replies,
@@ -72,20 +101,18 @@ interface Push {
   defaultBranch: string | undefined;
 }
 
-function readPush(headers: IncomingHttpHeaders, body: Buffer): Push | null {
-  const event = headers['x-github-event'] ?? headers['x-gitea-event'] ?? headers['x-gitlab-event'] ?? 'push';
-  if (!/^push( hook)?$/i.test(String(event))) return null;
+function readPayload(body: Buffer): unknown {
   const text = body.toString();
-  let payload: unknown;
   try {
     // GitHub's default is a form with the JSON in one field.
-    payload = JSON.parse(
-      text.startsWith('payload=') ? (new URLSearchParams(text).get('payload') ?? '') : text,
-    );
+    return JSON.parse(text.startsWith('payload=') ? (new URLSearchParams(text).get('payload') ?? '') : text);
   } catch {
     throw new HttpError(400, 'The body is not JSON.');
   }
-  const { data } = pushSchema.safeParse(payload);
+}
+
+function readPush(body: Buffer): Push | null {
+  const { data } = pushSchema.safeParse(readPayload(body));
   if (!data || /^0+$/.test(data.after ?? '')) return null;
   return {
     branch: data.ref.slice('refs/heads/'.length),

@@ -68,6 +68,7 @@ const finding = z.object({
   pages: z.array(z.object({ path: text, profile: text, metric: metricName.nullable(), delta: maybeNumber })),
   culprit: z.object({ commit: text, subject: text, author: text, files: z.array(text) }).nullable(),
   range: z.object({ good: text, bad: text, commits: number }).nullable(),
+  source: z.object({ file: text, line: maybeNumber }).optional(),
 }) satisfies z.ZodType<Finding>;
 
 export const pageReport = z.object({
@@ -114,6 +115,7 @@ export const report = z.object({
   commit: maybeText,
   subject: maybeText,
   branch: maybeText,
+  pullRequest: z.object({ number, head: text }).optional(),
   dirty: z.boolean(),
   scope: z.enum(['main', 'partial', 'preview']),
   baseline: z.object({ runId: maybeNumber, commit: maybeText }).nullable(),

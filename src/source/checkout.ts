@@ -1,9 +1,20 @@
-import { mkdir, readdir, rm } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
-import { askGit, git, GitFailure, readCommit, type Commit, type GitOptions } from './git.js';
+import { messageOf, type Notice } from '../errors.js';
+import { listSome } from '../words.js';
+import { askGit, git, GitFailure, NO_SUCH_REF, readCommit, type Commit, type GitOptions } from './git.js';
 import { unreachable } from './remote.js';
 
-const NO_SUCH_REF = /couldn't find remote ref|not our ref|unadvertised object|no such remote ref/i;
+/** What `git lfs install` would write, so that it need not have been run. */
+const LFS_FILTER = {
+  'filter.lfs.process': 'git-lfs filter-process',
+  'filter.lfs.clean': 'git-lfs clean -- %f',
+};
+const LFS_POINTER = /^version https:\/\/git-lfs\./;
+const LARGEST_POINTER_BYTES = 1024;
+
+export const LFS_NOT_FETCHED = 'lfs-not-fetched';
 
 /** The daemon's own clone of a repository. Only the holder of the data folder's work lock may use it. */
 export class Checkout {
@@ -34,12 +45,13 @@ export class Checkout {
     await mkdir(this.dir, { recursive: true });
     await removeLocks(join(this.dir, '.git'));
     await this.#git('init', '--quiet');
-    const refs = ['+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*'];
-    await this.#git('fetch', '--quiet', '--prune', '--no-recurse-submodules', 'origin', ...refs).catch(
-      (error) => {
-        throw unreachable(error);
-      },
-    );
+    await this.#fetch('--prune', 'origin', '+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*');
+  }
+
+  /** Fetches a commit that no branch may hold, with as much of its history as the remote has. */
+  async fetchCommit(sha: string): Promise<void> {
+    if (this.#isShallow() || !(await readCommit(sha, this.#options)))
+      await this.#fetch('origin', `+${sha}:refs/vitalsd/fetched`);
   }
 
   /** Reads a ref as the user would mean it in a clone whose HEAD is `head`. */
@@ -70,17 +82,68 @@ export class Checkout {
   /** Untracked files stay: they are installed packages and generator caches. */
   async switchTo(sha: string): Promise<void> {
     const before = await this.#submodules();
-    await this.#git('checkout', '--quiet', '--force', '--detach', sha);
+    await this.#checkOut(sha);
     const after = await this.#submodules();
     const dropped = before.filter((path) => !after.includes(path));
     if (dropped.length > 0) {
       // git leaves a dropped submodule's files behind, and the generator would still build them.
       for (const path of dropped) await rm(join(this.dir, path), { recursive: true, force: true });
-      await this.#git('checkout', '--quiet', '--force', '--detach', sha);
+      await this.#checkOut(sha);
     }
     if (after.length === 0) return;
     await this.#git('submodule', '--quiet', 'sync', '--recursive');
     await this.#git('submodule', '--quiet', 'update', '--init', '--recursive', '--force');
+  }
+
+  /** The files in the work tree that are still Git LFS pointers. */
+  async largeFilePointers(): Promise<string[]> {
+    const pointers: string[] = [];
+    for (const name of (await this.#git('ls-files', '-z', '--', ':(attr:filter=lfs)'))
+      .split('\0')
+      .filter(Boolean)) {
+      const path = join(this.dir, name);
+      const file = await stat(path).catch(() => null);
+      if (
+        file?.isFile() &&
+        file.size <= LARGEST_POINTER_BYTES &&
+        LFS_POINTER.test(await readFile(path, 'latin1'))
+      )
+        pointers.push(name);
+    }
+    return pointers;
+  }
+
+  /** Replaces Git LFS pointers with their files. Returns a warning if any are left. */
+  async pullLargeFiles(): Promise<Notice[]> {
+    const options = { ...this.#options, config: { ...this.#options.config, ...LFS_FILTER } };
+    let reason = 'The LFS settings exclude them.';
+    await git(['lfs', 'pull', 'origin'], options).catch((error: unknown) => {
+      if (!(error instanceof GitFailure)) throw error;
+      reason = /'lfs' is not a git command/.test(error.stderr) ? 'Install git-lfs.' : messageOf(error);
+    });
+    const left = await this.largeFilePointers();
+    const message = `Git LFS files were not fetched, so the build has only their pointers: ${listSome(left, 3)}. ${reason}`;
+    return left.length > 0 ? [{ code: LFS_NOT_FETCHED, message }] : [];
+  }
+
+  /** A large file that cannot be fetched must not fail the checkout, so they are pulled afterwards. */
+  async #checkOut(sha: string): Promise<void> {
+    const env = { ...this.#options.env, GIT_LFS_SKIP_SMUDGE: '1' };
+    await git(['checkout', '--quiet', '--force', '--detach', sha], { ...this.#options, env });
+  }
+
+  /** The remote may be a shallow clone, and may have been deepened since the last fetch. */
+  async #fetch(...args: string[]): Promise<void> {
+    const depth = this.#isShallow() ? '--unshallow' : '--update-shallow';
+    await this.#git('fetch', '--quiet', '--no-recurse-submodules', depth, ...args).catch((error: unknown) => {
+      // With no ref to fetch, as from a CI job's checkout, git may fail without a word.
+      if (!(error instanceof GitFailure && error.exitCode === 1 && error.stderr === ''))
+        throw unreachable(error);
+    });
+  }
+
+  #isShallow(): boolean {
+    return existsSync(join(this.dir, '.git', 'shallow'));
   }
 
   async #submodules(): Promise<string[]> {

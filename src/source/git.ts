@@ -27,12 +27,18 @@ export interface Commit {
 const LOCATION_VARIABLES =
   /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|OBJECT_DIRECTORY|NAMESPACE|PREFIX|QUARANTINE_PATH)$/;
 
+/** How git says that the remote lacks a ref or a commit. */
+export const NO_SUCH_REF = /couldn't find remote ref|not our ref|unadvertised object|no such remote ref/i;
+
 const QUERIES = new Set([
+  'cat-file',
   'config',
   'diff-tree',
   'for-each-ref',
   'log',
+  'ls-tree',
   'merge-base',
+  'remote',
   'rev-list',
   'rev-parse',
   'show-ref',

@@ -4,6 +4,17 @@ import { askGit, git, readCommit, type GitOptions } from './git.js';
 
 const MAX_FILES = 20;
 
+export interface ChangedFile {
+  /** From the top of the repository. */
+  path: string;
+  deltaBytes: number;
+}
+
+export interface AddedLine {
+  line: number;
+  text: string;
+}
+
 /** Read-only queries about a repository's commits, so it is safe on the user's own. */
 export class GitHistory {
   readonly #options: GitOptions;
@@ -35,6 +46,46 @@ export class GitHistory {
   async contains(tip: string, commit: string): Promise<boolean> {
     if (!(await this.has(tip))) return false;
     return (await askGit(['merge-base', '--is-ancestor', commit, tip], this.#options)) !== null;
+  }
+
+  /** The full messages of every commit after `good` up to `bad`, those of merged branches included. */
+  async messages(good: string, bad: string): Promise<string[]> {
+    const args = ['log', '-z', '--no-show-signature', '--format=%B', `${good}..${bad}`, '--'];
+    return (await git(args, this.#options)).split('\0');
+  }
+
+  /** The files that were added or changed between two commits. */
+  async changedFiles(from: string, to: string): Promise<ChangedFile[]> {
+    const listing = await git(
+      ['diff-tree', '-r', '-z', '--no-renames', '--diff-filter=AM', from, to],
+      this.#options,
+    );
+    const [before, after] = [await this.#sizes(from), await this.#sizes(to)];
+    const paths = listing.split('\0').filter((_, index) => index % 2 === 1);
+    return paths.map((path) => ({ path, deltaBytes: (after.get(path) ?? 0) - (before.get(path) ?? 0) }));
+  }
+
+  /** The lines that a text file gained between two commits. */
+  async addedLines(from: string, to: string, path: string): Promise<AddedLine[]> {
+    const patch = await git(
+      ['diff-tree', '-p', '--unified=0', from, to, '--', `:(top,literal)${path}`],
+      this.#options,
+    );
+    const added: AddedLine[] = [];
+    let line: number | null = null;
+    for (const row of patch.split('\n')) {
+      const [, start] = /^@@ \S+ \+(\d+)/.exec(row) ?? [];
+      if (start !== undefined) line = Number(start);
+      else if (line !== null && row.startsWith('+')) added.push({ line: line++, text: row.slice(1) });
+    }
+    return added;
+  }
+
+  async #sizes(commit: string): Promise<Map<string, number>> {
+    const listing = await git(['ls-tree', '-r', '-z', '--long', '--full-tree', commit], this.#options);
+    return new Map(
+      [...listing.matchAll(/(\d+)\t([^\0]+)/g)].map(([, size, path = '']) => [path, Number(size)]),
+    );
   }
 
   async culprit(sha: string): Promise<Culprit | null> {

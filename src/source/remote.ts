@@ -10,6 +10,17 @@ export interface RemoteBranches {
   heads: ReadonlyMap<string, string>;
 }
 
+const SSH_REMEDIES = [
+  [
+    /Host key verification failed/,
+    "SSH does not know the host's key: add it to known_hosts, as docs/deployment.md describes.",
+  ],
+  [
+    /Permission denied \(\S*publickey/,
+    'The host accepts none of our SSH keys: install a deploy key, as docs/deployment.md describes.',
+  ],
+] as const;
+
 /** Asks the remote for its branches, without fetching anything. */
 export async function listBranches(source: GitSource, signal: AbortSignal): Promise<RemoteBranches> {
   let listing: string;
@@ -37,8 +48,9 @@ export async function listBranches(source: GitSource, signal: AbortSignal): Prom
 
 export function unreachable(error: unknown): unknown {
   if (!(error instanceof Failure) || error.code === 'untrusted-repository') return error;
+  const remedy = SSH_REMEDIES.find(([symptom]) => symptom.test(error.message))?.[1];
   return new Failure(
     'source-unreachable',
-    `The repository cannot be reached. Check "source.git", the network and the credentials. ${error.message}`,
+    `The repository cannot be reached. ${remedy ?? 'Check "source.git", the network and the credentials.'} ${error.message}`,
   );
 }

@@ -60,8 +60,9 @@ export class Baselines {
     if (scope === 'preview' || !report.snapshot || pages.length === 0) return;
     this.db.transaction(() => {
       const current = this.runFor(report)?.id ?? undefined;
+      if (current === undefined && verdict !== 'pass') return;
       if (!report.baseline) {
-        if (current !== undefined || verdict !== 'pass') return;
+        if (current !== undefined) return;
         this.db.run('DELETE FROM baseline_pages WHERE site = ?', site);
       }
       const found = [...pages.map(keyOf), ...identical, ...waiting];

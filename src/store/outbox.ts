@@ -18,6 +18,10 @@ export interface Message extends Envelope {
   attempts: number;
 }
 
+export function isNotification(kind: Envelope['kind']): kind is 'broke' | 'recovered' {
+  return kind === 'broke' || kind === 'recovered';
+}
+
 /** The undelivered messages, and the problems that have already been announced. */
 export class Outbox {
   constructor(private readonly db: Db) {}
@@ -65,8 +69,19 @@ export class Outbox {
     this.db.run('DELETE FROM outbox WHERE id = ?', id);
   }
 
+  /** Whether a later message with the same ordering key is waiting. */
+  hasSuccessor({ id, channel, orderingKey }: Message): boolean {
+    return (
+      this.db.all('SELECT id FROM outbox WHERE channel = ? AND lane = ? AND id > ?', channel, orderingKey, id)
+        .length > 0
+    );
+  }
+
+  /** Without comments, which wait for as long as their branch has no pull request. */
   size(): number {
-    return this.db.get<{ size: number }>('SELECT count(*) AS size FROM outbox')?.size ?? 0;
+    return (
+      this.db.get<{ size: number }>(`SELECT count(*) AS size FROM outbox WHERE kind != 'comment'`)?.size ?? 0
+    );
   }
 
   /** Records a site's problems. Returns `broke` if one is new, and `recovered` if the last is gone. */

@@ -67,6 +67,10 @@ export class Runs {
     return this.db.run(sql, site, trigger, preview === null ? 'main' : 'preview', preview, Date.now());
   }
 
+  setBranch(id: number, branch: string | null): void {
+    this.db.run('UPDATE runs SET branch = ? WHERE id = ?', branch, id);
+  }
+
   setState(id: number, state: 'queued' | 'running'): void {
     this.db.run('UPDATE runs SET state = ? WHERE id = ?', state, id);
   }

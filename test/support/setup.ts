@@ -19,3 +19,7 @@ Object.assign(process.env, {
   GIT_COMMITTER_NAME: 'Test',
   GIT_COMMITTER_EMAIL: 'test@example.com',
 });
+
+// Nor may the job that runs the tests, whose pull request would get their comments.
+for (const name of Object.keys(process.env))
+  if (/^(GITHUB|GH|GITEA|FORGEJO|GITLAB|CI)_/.test(name)) delete process.env[name];

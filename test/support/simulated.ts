@@ -1,9 +1,12 @@
 import { onTestFinished } from 'vitest';
+import { detectCiJob } from '../../src/ci/detect.js';
 import { parseConfig } from '../../src/config/load.js';
 import { resolvePath } from '../../src/host/resolve.js';
 import { loadPairs } from '../../src/judge/stats/pairs.js';
 import { Secrets } from '../../src/log/secrets.js';
 import { acceptRun } from '../../src/pipeline/accept.js';
+import { runCi } from '../../src/pipeline/ci/run-ci.js';
+import { compareRefs } from '../../src/pipeline/compare.js';
 import { Events } from '../../src/pipeline/events.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
 import { foldersIn } from '../../src/pipeline/services.js';
@@ -111,10 +114,25 @@ export function simulatedProject(site, top = {}, { canProbe = true } = {}) {
   return {
     dataDir,
     store: () => store,
-    async run({ ref, delay = () => 0, ...changes } = {}) {
+    async run({ ref, job, delay = () => 0, ...changes } = {}) {
       const services = storeServicesFor(changes, delay);
-      const request = { site: services.config.sites[0], ref, partial: changes.pages !== undefined };
+      const request = { site: services.config.sites[0], ref, job, partial: changes.pages !== undefined };
       return (await runOnce(services, request, never)).report;
+    },
+    /** `vitalsd ci` in a job's checkout. */
+    async ci({ dir, env }, { baseRef, keepsData = false, ...changes } = {}) {
+      const services = storeServicesFor({ ...changes, source: { path: dir } }, () => 0);
+      const request = {
+        site: { ...services.config.sites[0], verdictOnly: true },
+        job: detectCiJob(env),
+        baseRef,
+        keepsData,
+      };
+      return (await runCi(services, request, never)).report;
+    },
+    async compare(base, head) {
+      const services = storeServicesFor({}, () => 0);
+      return (await compareRefs(services, services.config.sites[0], { base, head }, never)).report;
     },
     accept: ({ id }) => acceptRun(storeServicesFor({}), id),
     restart() {

@@ -1,10 +1,9 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { importRc, type ImportedRc } from '../../config/lighthouse/import-rc.js';
-import { findRc } from '../../config/lighthouse/rc-file.js';
+import type { ImportedRc } from '../../config/lighthouse/import-rc.js';
 import { CONFIG_NAMES } from '../../config/load.js';
 import { UsageError } from '../../errors.js';
-import { detectGenerator } from '../../generators/detect.js';
+import { proposeSite } from '../../pipeline/propose-site.js';
 import { inspectFolder } from '../../source/folder.js';
 import { defaultBranch } from '../../source/repository.js';
 import { printable } from '../../text.js';
@@ -21,35 +20,16 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
   if (existsSync(file) && !flags.force)
     throw new UsageError(`${file} exists already. Pass --force to replace it.`);
 
-  const found = detectGenerator(dir);
-  const url = flags.url ?? found?.url ?? null;
-  const rcFile = findRc(dir);
-  const imported = rcFile === undefined ? null : await importRc(rcFile, url);
-  const output = imported?.output ?? found?.output;
-  if (output === undefined) {
-    const site = {
-      name: siteName(dir),
-      source: { path: '.' },
-      build: { command: 'npm run build', output: 'dist' },
-    };
-    throw new UsageError(
-      `No known site generator and no index.html were found in ${dir}. Name the site's folder, ` +
-        `or write ${CONFIG_NAMES[0]} with your own command and output folder:\n  ${JSON.stringify({ sites: [site] })}`,
-    );
-  }
-  const { generator = 'no known generator', install, command, notes = [] } = found ?? {};
+  const { site, found, imported } = await proposeSite(dir, flags.url);
+  const { generator = 'no known generator', notes = [] } = found ?? {};
+  const {
+    url,
+    build: { install, command, output },
+  } = site;
   const branch = await mainBranchOf(dir);
   const config = {
     ...(existsSync(join(dir, INSTALLED_SCHEMA)) && { $schema: INSTALLED_SCHEMA }),
-    sites: [
-      {
-        name: siteName(dir),
-        source: { path: '.', ...(branch && { branch }) },
-        build: { ...(install && { install }), ...(command && { command }), output },
-        ...(url && { url }),
-        ...imported?.site,
-      },
-    ],
+    sites: [{ ...site, source: { ...site.source, ...(branch && { branch }) } }],
   };
   writeFileSync(file, `${JSON.stringify(config, null, 2)}\n`);
 
@@ -59,7 +39,7 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
       value ? [`  ${key.padEnd(8)}${value}`] : [],
     ),
     ...notes.map((note) => `! ${note}`),
-    ...(rcFile && imported ? describeImport(basename(rcFile), imported) : []),
+    ...(imported ? describeImport(basename(imported.file), imported) : []),
     `Next: ${dir === process.cwd() ? '' : 'in that folder, '}"vitalsd run" audits it once; "vitalsd serve" audits every change.`,
   ];
   process.stdout.write(`${printable(lines.join('\n'))}\n`);
@@ -83,14 +63,4 @@ function describeImport(name: string, { site, skipped }: ImportedRc): string[] {
         ]
       : []),
   ];
-}
-
-function siteName(dir: string): string {
-  const plain = basename(dir).normalize('NFKD').replace(/\p{M}/gu, '');
-  return (
-    plain
-      .replace(/[^\w.-]+/g, '-')
-      .replace(/^[^A-Za-z0-9]+|-+$/g, '')
-      .slice(0, 64) || 'site'
-  );
 }

@@ -1,3 +1,4 @@
+import { detectCiJob } from '../../ci/detect.js';
 import { runOnce } from '../../pipeline/one-shot.js';
 import { outboxSenderOf, withStore } from '../../pipeline/services.js';
 import type { Invocation } from '../invocation.js';
@@ -10,6 +11,8 @@ export default function run(invocation: Invocation): Promise<number> {
   return measure(invocation, configFrom(invocation.flags), withStore, (services, site, signal) => {
     const sender = outboxSenderOf(services);
     services.events.subscribe(({ type }) => type === 'revision' && sender.wake());
-    return runOnce(services, { site, ref, partial }, signal).finally(() => sender.flush());
+    return runOnce(services, { site, ref, partial, job: detectCiJob() }, signal).finally(() =>
+      sender.flush(),
+    );
   });
 }

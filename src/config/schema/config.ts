@@ -7,6 +7,8 @@ import { gitHostSchema, notifySchema } from './publish.js';
 import { retentionSchema } from './retention.js';
 import { duration, httpUrl, text } from './values.js';
 
+export const DEFAULT_DATA_DIR = '.vitalsd';
+
 const name = z
   .string()
   .regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'must be 1 to 64 letters, digits, dots, dashes or underscores');
@@ -64,7 +66,7 @@ export const siteSchema = z.strictObject({
 
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
-  dataDir: text.default('.vitalsd'),
+  dataDir: text.default(DEFAULT_DATA_DIR),
   server: z
     .strictObject({
       host: text.default('127.0.0.1'),

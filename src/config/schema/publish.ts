@@ -34,10 +34,7 @@ export const gitHostSchema = z
     repository: z.string().regex(/^[\w.-]+(\/[\w.-]+)+$/, 'must be a path such as "team/docs"'),
     token: text,
     apiUrl: httpUrl.optional().describe('Default: the API of github.com or gitlab.com'),
-    comment: z
-      .boolean()
-      .default(true)
-      .describe("On GitHub, keep a comment on a preview branch's pull request"),
+    comment: z.boolean().default(true).describe("Keep a comment on a preview branch's pull request"),
   })
   .refine(
     ({ type, apiUrl }) => type !== 'gitea' || apiUrl,

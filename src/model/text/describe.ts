@@ -1,6 +1,6 @@
 // The wording of a report's parts, shared by every output format.
 import { listSome, plural } from '../../words.js';
-import type { Cause, Finding, MetricComparison } from '../comparison.js';
+import type { Cause, Finding, MetricComparison, SourceLine } from '../comparison.js';
 import { METRIC_NAMES, METRICS, type MetricName } from '../metrics.js';
 import type { BudgetCheck, Discovery, PageReport } from '../report.js';
 import { formatBytes, formatChange, formatMetric } from './format.js';
@@ -30,6 +30,11 @@ export function describeBlame({
   if (!range) return null;
   const commits = `${plural(range.commits, 'commit')} in ${range.good.slice(0, 7)}..${range.bad.slice(0, 7)}`;
   return creep ? `added up over the ${commits}` : `one of the ${commits}`;
+}
+
+/** "src/site.css:12". */
+export function describeSource({ file, line }: SourceLine): string {
+  return line === null ? file : `${file}:${line}`;
 }
 
 const REASONS: Record<keyof Discovery['leftOut'], string> = {

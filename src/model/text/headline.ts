@@ -4,7 +4,7 @@ import { breaksBudget, type PageReport, type Report } from '../report.js';
 import { describeCause } from './describe.js';
 
 /** The verdict in one sentence. */
-export function headline({ verdict, pages, error, discovery, findings: [worst] }: Report): string {
+export function headline({ verdict, accepted, pages, error, discovery, findings: [worst] }: Report): string {
   if (error) return error.message;
   const count = (test: (page: PageReport) => unknown): number =>
     new Set(pages.filter(test).map((p) => p.path)).size;
@@ -18,7 +18,9 @@ export function headline({ verdict, pages, error, discovery, findings: [worst] }
   const isCompared = pages.some(({ comparison }) => comparison && comparison.result !== 'new');
   const measured = count((page) => !page.error);
   const parts = [
-    ...(verdict === 'pass' ? some(measured - undecided, isCompared ? 'passed' : 'measured') : []),
+    ...(verdict === 'pass'
+      ? some(measured - undecided - (accepted ? having('regressed') : 0), isCompared ? 'passed' : 'measured')
+      : []),
     ...some(having('regressed'), `regressed${why}${who}`),
     ...some(count(breaksBudget), 'over budget'),
     ...some(

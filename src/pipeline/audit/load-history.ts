@@ -8,7 +8,8 @@ import type { Snapshot } from '../../model/snapshot.js';
 import { GitHistory } from '../../source/history.js';
 import type { RunRow } from '../../store/runs.js';
 import type { Store } from '../../store/store.js';
-import { openRepository, resolveRef, type Revision } from '../revision/revision.js';
+import { openRepository, resolveRef } from '../revision/repository.js';
+import type { Revision } from '../revision/revision.js';
 import { siteVersionAt } from '../revision/site-version-at.js';
 import type { RunContext } from '../run-context.js';
 import { baselineAt, type Baseline, type RunHistory, measuredVersion } from './baseline.js';
@@ -49,25 +50,31 @@ export async function loadHistory(
   revision: Revision,
   report: Report,
 ): Promise<RunHistory> {
-  const { scope, branch } = report;
-  const { site } = context;
+  const isPreview = report.scope === 'preview' && isPreviewBranch(context.site, report.branch);
+  const stored = storedHistory(store, report);
+  return {
+    ...stored,
+    baseline: (isPreview && (await mergeBaseOf(context, store, revision))) || stored.baseline,
+  };
+}
+
+export function storedHistory(store: Store, report: Report): RunHistory {
+  const { site, scope, branch } = report;
   const snapshots = new Map<string, Snapshot | undefined>();
   const snapshot = (id: string): Snapshot | undefined => {
     if (!snapshots.has(id)) snapshots.set(id, store.snapshots.load(id));
     return snapshots.get(id);
   };
-  const previous = store.runs.latest(site.name, {
+  const previous = store.runs.latest(site, {
     scope,
     branch: scope === 'preview' ? branch : null,
     audited: true,
   });
-  const isPreview = scope === 'preview' && isPreviewBranch(site, branch);
   return {
-    baseline:
-      (isPreview && (await mergeBaseOf(context, store, revision))) || storedBaseline(store, report, snapshot),
+    baseline: storedBaseline(store, report, snapshot),
     previous: previous ? store.measurements.ofRun(previous.id) : new Map(),
     previousPages:
-      store.runs.report((previous ?? store.runs.latest(site.name, { audited: true }))?.id ?? 0)?.pages ?? [],
+      store.runs.report((previous ?? store.runs.latest(site, { audited: true }))?.id ?? 0)?.pages ?? [],
     snapshot,
   };
 }

@@ -5,10 +5,11 @@ import type { Report } from '../../model/report.js';
 import { describeBlame } from '../../model/text/describe.js';
 import { announceEnd } from '../../publish/outbound/announce.js';
 import { Measurer } from '../measure/measurer.js';
-import { openRepository } from '../revision/revision.js';
+import { openRepository } from '../revision/repository.js';
 import { RunLog } from '../run-log.js';
 import type { StoreServices } from '../services.js';
 import { bisect } from './bisect.js';
+import { withSourceFiles } from './source-file.js';
 
 const MAX_BISECTIONS = 3;
 
@@ -37,7 +38,8 @@ export async function bisectFindings(
       const measurer = new Measurer(context);
       const search = { store, repository, measurer, finding, ...finding.range };
       const { culprit, range } = await runLog.withHeartbeat(() => bisect(context, search));
-      const narrowed = secrets.redactAll({ ...finding, culprit, range }, ['commit', 'good', 'bad']);
+      const [located = finding] = await withSourceFiles(repository.history, [{ ...finding, culprit, range }]);
+      const narrowed = secrets.redactAll(located, ['commit', 'good', 'bad']);
       runLog.info(`Bisect: ${describeBlame(narrowed)}`);
       store.counters.add(site.name, 'loads', measurer.lab.loads);
       store.counters.add(site.name, 'probes', measurer.lab.probeCount);

@@ -7,12 +7,11 @@ import { METRICS } from '../../model/metrics.js';
 import { keyOf } from '../../model/report.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import { targetAt, type Target } from '../../pages/target.js';
-import { GitHistory } from '../../source/history.js';
 import type { Store } from '../../store/store.js';
 import { auditPages } from '../audit/audit.js';
 import { baselineAt, NO_HISTORY, type RunHistory } from '../audit/baseline.js';
 import type { Measurer } from '../measure/measurer.js';
-import { resolveRef, type Repository } from '../revision/revision.js';
+import { resolveRef, type Repository } from '../revision/repository.js';
 import { siteVersionAt } from '../revision/site-version-at.js';
 import type { RunContext } from '../run-context.js';
 import { binarySearch, type CommitResult } from './binary-search.js';
@@ -40,7 +39,7 @@ export interface Bisection extends Blame {
 /** Finds the commit from which a finding's worst page is slow, or the commits that it cannot tell apart. */
 export async function bisect(context: RunContext, search: Search): Promise<Bisection> {
   const { repository, good, bad } = search;
-  const gitHistory = new GitHistory(repository.checkout.dir, context.signal);
+  const gitHistory = repository.history;
   const commits = await gitHistory.between(good, bad);
   const tester = new CommitTester(context, search);
   const steps: Step[] = [];

@@ -4,6 +4,7 @@ import type { GitHistory } from '../../source/history.js';
 import type { Store } from '../../store/store.js';
 import type { Baseline } from '../audit/baseline.js';
 import type { Draft } from '../draft.js';
+import { withSourceFiles } from './source-file.js';
 
 export type Blame = Pick<Finding, 'culprit' | 'range'>;
 
@@ -44,7 +45,7 @@ export async function blameFindings(
     const { culprit, range } = known ?? (await blameAmong(gitHistory, good ?? '', commits));
     findings.push({ ...finding, culprit, range });
   }
-  return findings;
+  return withSourceFiles(gitHistory, findings);
 }
 
 function earlierFindings({ runs }: Store, { site, scope, branch, baseline }: Report): Finding[] {

@@ -25,6 +25,7 @@ export async function buildSnapshot(
     runLog.info(notice.message);
     notices.push(notice);
   };
+  revision.warnings.forEach(notify);
   await upgradeDataFolder(dataDir, site, notify);
   const siteDir = siteDataDir(dataDir, site);
   const options = {

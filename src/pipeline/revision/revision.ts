@@ -1,13 +1,10 @@
-import { join, relative } from 'node:path';
 import type { Config } from '../../config/load.js';
-import type { FolderSource, GitSource, Site } from '../../config/site.js';
-import { UsageError } from '../../errors.js';
-import { Checkout } from '../../source/checkout.js';
+import type { FolderSource, Site } from '../../config/site.js';
+import type { Notice } from '../../errors.js';
 import { inspectFolder, requireFolder, tipOf } from '../../source/folder.js';
 import type { Commit } from '../../source/git.js';
-import { listBranches } from '../../source/remote.js';
 import { defaultBranch } from '../../source/repository.js';
-import { checkoutDir } from './site-folders.js';
+import { findRef, openRepository, resolveRef, type Repository } from './repository.js';
 import { uncommittedChanges } from './uncommitted.js';
 
 /** The files of one state of a site, ready to be built. */
@@ -26,17 +23,8 @@ export interface Revision {
   main: { branch: string | null; ref: string | null } | null;
   /** It was requested by name, and may be an old one. */
   byRef: boolean;
-}
-
-/** A site's history, in a checkout of our own that has just been fetched. */
-export interface Repository {
-  checkout: Checkout;
-  /** The site's folder in the checkout. */
-  dir: string;
-  /** The main branch; null for a folder that is on none. */
-  branch: string | null;
-  /** What HEAD means: the tip of the main branch, or what the user's folder has checked out. */
-  head: string;
+  /** What could not be checked out. */
+  warnings: Notice[];
 }
 
 /** The newest revision, or the one that `ref` names. Only a folder without a ref is built where it is. */
@@ -49,12 +37,13 @@ export async function prepareRevision(
   const { source } = site;
   if (source.kind === 'folder' && ref === undefined) return folderRevision(config, site, source, signal);
   const repository = await openRepository(config.dataDir, site, signal);
-  const { checkout, branch, head } = repository;
+  const { checkout, clone, branch, head } = repository;
   const commit = await resolveRef(repository, ref ?? 'HEAD');
-  const tip = (await checkout.resolve(branch ?? head, head)) ?? (await resolveRef(repository, head));
+  const tip = (await findRef(repository, branch ?? head)) ?? (await resolveRef(repository, head));
+  if (clone) await checkout.fetchCommit(tip.sha);
   return {
     ...(await checkOut(repository, commit)),
-    branch: ref === undefined ? branch : await checkout.branchNamed(ref),
+    branch: ref === undefined ? branch : await (clone ?? checkout).branchNamed(ref),
     main: { branch, ref: tip.sha },
     byRef: ref !== undefined,
   };
@@ -71,6 +60,7 @@ async function folderRevision(
     dir: source.path,
     ours: false,
     byRef: false,
+    warnings: [],
   };
   if (!state.commit) return { ...state, uncommitted: [], main: null };
   const options = { cwd: source.path, signal };
@@ -85,26 +75,12 @@ async function folderRevision(
   };
 }
 
-export async function openRepository(dataDir: string, site: Site, signal: AbortSignal): Promise<Repository> {
-  const { source } = site;
-  if (source.kind === 'url') throw new UsageError(`The site "${site.name}" is a live one, and has no refs.`);
-  const { remote, dir, branch, head } = await (source.kind === 'git'
-    ? ofRemote(source, signal)
-    : ofFolder(source, signal));
-  const checkout = new Checkout(await checkoutDir(dataDir, site, remote), remote, signal);
-  await checkout.fetch();
-  return { checkout, dir: join(checkout.dir, dir), branch, head };
-}
-
-export async function resolveRef({ checkout, head }: Repository, ref: string): Promise<Commit> {
-  const commit = await checkout.resolve(ref, head);
-  if (commit) return commit;
-  throw new UsageError(`The repository has no branch, tag or commit "${ref}".`);
-}
-
-export async function checkOut({ checkout, dir }: Repository, commit: Commit): Promise<Revision> {
+export async function checkOut({ checkout, clone, dir }: Repository, commit: Commit): Promise<Revision> {
+  if (clone) await checkout.fetchCommit(commit.sha);
   await checkout.switchTo(commit.sha);
   await requireFolder(dir, 'source.dir');
+  const hasPointers = (await checkout.largeFilePointers()).length > 0;
+  if (hasPointers) await clone?.fetchLargeFiles(commit.sha);
   return {
     dir,
     root: checkout.dir,
@@ -114,24 +90,6 @@ export async function checkOut({ checkout, dir }: Repository, commit: Commit): P
     uncommitted: [],
     main: null,
     byRef: true,
-  };
-}
-
-type Origin = Pick<Repository, 'dir' | 'branch' | 'head'> & { remote: string };
-
-async function ofRemote(source: GitSource, signal: AbortSignal): Promise<Origin> {
-  const { main } = await listBranches(source, signal);
-  return { remote: source.remote, dir: source.dir, branch: main, head: main };
-}
-
-async function ofFolder(source: FolderSource, signal: AbortSignal): Promise<Origin> {
-  const { root, commit, branch } = await inspectFolder(source.path, signal);
-  if (!commit)
-    throw new UsageError(`${source.path} is not in a git repository with commits, so it has no refs.`);
-  return {
-    remote: root,
-    dir: relative(root, source.path),
-    branch: source.branch ?? (await defaultBranch({ cwd: root, signal })) ?? branch,
-    head: commit.sha,
+    warnings: hasPointers ? await checkout.pullLargeFiles() : [],
   };
 }

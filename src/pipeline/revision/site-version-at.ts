@@ -1,3 +1,4 @@
+import type { SnapshotResult } from '../../build/snapshot.js';
 import type { Site } from '../../config/site.js';
 import { planBuild } from '../../generators/build-plan.js';
 import { hashOf } from '../../hash.js';
@@ -5,13 +6,15 @@ import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import { inferUrl } from '../../pages/infer-url.js';
+import { LFS_NOT_FETCHED } from '../../source/checkout.js';
 import type { Commit } from '../../source/git.js';
 import type { BuildKey } from '../../store/builds.js';
 import type { Store } from '../../store/store.js';
 import type { RunContext } from '../run-context.js';
 import { RunLog } from '../run-log.js';
 import { buildSnapshot } from './build-snapshot.js';
-import { checkOut, type Repository } from './revision.js';
+import type { Repository } from './repository.js';
+import { checkOut } from './revision.js';
 
 /** A snapshot at the address that the config gives, or the generator knows, or else its links point to. */
 export async function siteVersionOf(
@@ -31,9 +34,11 @@ export function saveBuild(
   store: Store,
   site: Site,
   commit: string,
-  snapshot: Snapshot,
+  { snapshot, warnings }: SnapshotResult,
   url: string | null,
 ): void {
+  // Another try may get the missing files.
+  if (warnings.some(({ code }) => code === LFS_NOT_FETCHED)) return;
   store.db.transaction(() => {
     store.snapshots.save(snapshot);
     store.builds.save(buildKey(site, commit), { snapshotId: snapshot.id, url });
@@ -57,11 +62,12 @@ export async function siteVersionAt(
   const plan = planBuild(site.build, revision.dir);
   // This build's log and times are not the run's own.
   const runLog = new RunLog(services, { runId: null, site: site.name });
-  const { snapshot } = await buildSnapshot({ ...context, runLog }, revision, plan).finally(() =>
-    runLog.flush(),
-  );
-  saveBuild(store, site, commit.sha, snapshot, plan.url);
-  return siteVersionOf(context, snapshot, commit.sha, plan.url);
+  const built = await buildSnapshot({ ...context, runLog }, revision, plan).finally(() => runLog.flush());
+  saveBuild(store, site, commit.sha, built, plan.url);
+  return {
+    ...(await siteVersionOf(context, built.snapshot, commit.sha, plan.url)),
+    warnings: revision.warnings,
+  };
 }
 
 function buildKey(

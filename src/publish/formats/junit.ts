@@ -46,9 +46,9 @@ export function renderJunit(report: Report): string {
   ].join('\n');
 }
 
-function caseOf(page: PageReport, { site, findings, pages, verdict }: Report): TestCase {
+function caseOf(page: PageReport, { site, findings, pages, verdict, accepted }: Report): TestCase {
   const { path, profile, metrics, warnings } = page;
-  const problems = problemsOf(page);
+  const problems = problemsOf(accepted ? { ...page, comparison: null } : page);
   const finding = findings.find((candidate) =>
     candidate.pages.some((own) => own.path === path && own.profile === profile),
   );

@@ -1,10 +1,18 @@
 import { leadMetric } from '../../model/comparison.js';
 import { METRIC_NAMES, METRICS } from '../../model/metrics.js';
-import { pagesOf, byUrgency, outcomeOf, type PageReport, type Report } from '../../model/report.js';
+import {
+  pagesOf,
+  byUrgency,
+  outcomeOf,
+  standingVerdict,
+  type PageReport,
+  type Report,
+} from '../../model/report.js';
 import {
   describeBlame,
   describeFinding,
   describeRegressions,
+  describeSource,
   problemsOf,
 } from '../../model/text/describe.js';
 import { formatBytes, formatChange, formatMetric } from '../../model/text/format.js';
@@ -18,7 +26,7 @@ const LIMITS = { rows: 50, findings: 10, pages: 5, notes: 10, text: 400 } as con
 
 /** A report for a pull request. */
 export function renderMarkdown(report: Report, link: string | null = null): string {
-  const { site, verdict, pages, findings, build, warnings, commit, loads } = report;
+  const { site, verdict, accepted, pages, findings, build, warnings, commit, baseline, loads } = report;
   const list = (lines: readonly string[], max: number): string =>
     [...lines.slice(0, max), ...(lines.length > max ? [`and ${lines.length - max} more`] : [])]
       .map((line) => `- ${text(line)}`)
@@ -27,7 +35,7 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     problemsOf({ ...page, comparison: null }).map((problem) => `${nameOf(page)}: ${problem}`),
   );
   const blocks = [
-    `### ${MARKS[verdict]}: ${text(site)}`,
+    `### ${accepted && standingVerdict(report) === 'pass' ? '☑️ Accepted' : MARKS[verdict]}: ${text(site)}`,
     text(headline(report)),
     ...findings.slice(0, LIMITS.findings).flatMap((finding) => {
       const affected = pagesOf(finding, report).map((page) =>
@@ -35,14 +43,23 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
       );
       return [
         `**${text(describeFinding(finding))}**`,
-        text(describeBlame(finding) ?? ''),
+        text(
+          [finding.source && `In ${describeSource(finding.source)}`, describeBlame(finding)]
+            .filter(Boolean)
+            .join(', '),
+        ),
         list(affected, LIMITS.pages),
       ];
     }),
     list([...others, ...warnings.map(({ message }) => message)], LIMITS.notes),
     (build?.logTail ?? []).map((line) => `> ${text(line)}  `).join('\n'),
     pages.length > 0 ? table(pages) : '',
-    [commit && `Commit ${commit.slice(0, 7)}`, plural(loads, 'load'), link && `[Full report](<${link}>)`]
+    [
+      commit &&
+        `Commit ${commit.slice(0, 7)}${baseline?.commit ? ` against ${baseline.commit.slice(0, 7)}` : ''}`,
+      plural(loads, 'load'),
+      link && `[Full report](<${link}>)`,
+    ]
       .filter(Boolean)
       .join(' · '),
   ];

@@ -17,30 +17,39 @@ export function receiversOf({ notify }: Config): Map<string, Receiver> {
   );
 }
 
-export function announceStart({ outbox }: Store, site: Site, report: Report): void {
-  const { id: runId, commit } = report;
-  if (runId !== null && commit !== null && hasStatus(site, report)) {
-    outbox.replace({ channel: `git ${site.name}`, orderingKey: commit, runId, kind: 'pending', commit });
-  }
+export function announceStart({ outbox, runs }: Store, site: Site, report: Report): void {
+  const { id: runId, branch } = report;
+  const commit = statusCommitOf(site, report);
+  if (runId === null || commit === null) return;
+  // The pending status names the same branch as the verdict will.
+  runs.setBranch(runId, branch);
+  outbox.replace({ channel: `git ${site.name}`, orderingKey: commit, runId, kind: 'pending', commit });
+}
+
+/** Queues the comment on a preview's pull request. It waits in the outbox until there is one. */
+export function announceComment({ outbox }: Store, site: Site, report: Report): void {
+  const { id: runId, scope, branch } = report;
+  const commit = statusCommitOf(site, report);
+  if (runId !== null && commit !== null && scope === 'preview' && site.gitHost?.comment)
+    outbox.replace({
+      channel: `git ${site.name}`,
+      orderingKey: `comment ${branch}`,
+      runId,
+      kind: 'comment',
+      commit,
+    });
 }
 
 /** Puts a recorded run's statuses and notifications into the outbox. It may be called again when the run is amended. */
-export function announceEnd(
-  { outbox, runs }: Store,
-  config: Config,
-  report: Report,
-  { willBisect = false } = {},
-): void {
-  const { id: runId, commit, scope, branch } = report;
+export function announceEnd(store: Store, config: Config, report: Report, { willBisect = false } = {}): void {
+  const { outbox, runs } = store;
+  const { id: runId, commit } = report;
   const site = config.sites.find(({ name }) => name === report.site);
   if (runId === null || !site) return;
-  if (commit !== null && hasStatus(site, report)) {
-    const channel = `git ${site.name}`;
-    outbox.replace({ channel, orderingKey: commit, runId, kind: 'verdict', commit });
-    if (scope === 'preview' && site.gitHost?.type === 'github' && site.gitHost.comment) {
-      outbox.replace({ channel, orderingKey: `comment ${branch}`, runId, kind: 'comment', commit });
-    }
-  }
+  const head = statusCommitOf(site, report);
+  if (head !== null)
+    outbox.replace({ channel: `git ${site.name}`, orderingKey: head, runId, kind: 'verdict', commit: head });
+  announceComment(store, site, report);
   const kind =
     runs.latest(site.name)?.id === runId ? outbox.recordProblems(site.name, problemsOf(report)) : null;
   for (const [channel, { sites }] of receiversOf(config)) {
@@ -49,8 +58,9 @@ export function announceEnd(
   }
 }
 
-function hasStatus({ gitHost }: Site, { dirty, scope }: Report): boolean {
-  return gitHost !== undefined && !dirty && scope !== 'partial';
+/** The commit that gets a run's status; null if none does. A pull request's merge commit is only temporary. */
+function statusCommitOf({ gitHost }: Site, { dirty, scope, commit, pullRequest }: Report): string | null {
+  return gitHost !== undefined && !dirty && scope !== 'partial' ? (pullRequest?.head ?? commit) : null;
 }
 
 function problemsOf(report: Report): string[] {

@@ -1,41 +1,45 @@
 import type { Config } from '../../config/load.js';
 import { serverUrl } from '../../config/server-url.js';
-import { standingVerdict } from '../../model/report.js';
-import { headline } from '../../model/text/headline.js';
-import type { Message } from '../../store/outbox.js';
+import { isNotification, type Message } from '../../store/outbox.js';
 import type { Store } from '../../store/store.js';
 import { renderMarkdown } from '../formats/markdown.js';
+import { apiOf, stateOf, updateComment } from '../git-hosts/git-host.js';
 import { receiversOf } from './announce.js';
-import { sendComment, sendStatus } from './git-host.js';
-import { call, Undelivered } from './http.js';
+import { call } from './http.js';
 import { notification } from './notify.js';
+
+/** `no-pull-request`: a comment has nowhere to go yet. `no-receiver`: the config no longer has the receiver. */
+export type Delivery = 'sent' | 'no-pull-request' | 'no-receiver';
 
 /** Renders a message from its run's current report, and sends it. Throws Undelivered if it is not accepted. */
 export async function deliver(
   { store, config }: { store: Store; config: Config },
   message: Message,
   signal: AbortSignal,
-): Promise<void> {
-  const { channel, runId, kind, createdAt } = message;
+): Promise<Delivery> {
+  const { channel, runId, kind, commit, createdAt } = message;
   const link = `${serverUrl(config.server)}/runs/${runId}`;
   const report = store.runs.report(runId);
-  const receiver = receiversOf(config).get(channel);
-  if (receiver && report && (kind === 'broke' || kind === 'recovered')) {
-    return void (await call(
+  if (isNotification(kind)) {
+    const receiver = receiversOf(config).get(channel);
+    if (!receiver || !report) return 'no-receiver';
+    await call(
       notification(receiver, { id: `${createdAt}-${message.id}`, event: kind, report, link }),
       signal,
-    ));
+    );
+    return 'sent';
   }
   const site = config.sites.find(({ name }) => channel === `git ${name}`);
-  if (!site?.gitHost || message.commit === null) throw new Undelivered('it is no longer in the config', null);
-  const subject = { site: site.name, commit: message.commit, link };
-  if (!report)
-    return sendStatus(
-      site.gitHost,
-      { ...subject, state: 'pending', description: 'Building and measuring' },
-      signal,
-    );
-  if (kind === 'comment') return sendComment(site.gitHost, subject, renderMarkdown(report, link), signal);
-  const description = `${report.accepted ? 'Accepted: ' : ''}${headline(report)}`;
-  return sendStatus(site.gitHost, { ...subject, state: standingVerdict(report), description }, signal);
+  if (!site?.gitHost || commit === null) return 'no-receiver';
+  const api = apiOf(site.gitHost, signal);
+  if (kind !== 'comment' || !report) {
+    const ref = store.runs.get(runId)?.branch ?? null;
+    await api.sendStatus({ site: site.name, commit, link, ref, ...stateOf(report) });
+    return 'sent';
+  }
+  const pulls = report.pullRequest
+    ? [report.pullRequest]
+    : (await api.pullRequestsOf(commit)).filter(({ state, head }) => state === 'open' && head === commit);
+  for (const { number } of pulls) await updateComment(api, number, site.name, renderMarkdown(report, link));
+  return pulls.length > 0 ? 'sent' : 'no-pull-request';
 }

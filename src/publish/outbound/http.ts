@@ -15,14 +15,19 @@ export class Undelivered extends Error {
     super(message);
   }
 
-  /** The message itself is at fault. A 401 or a 404 may be repaired in the config, and so is tried again. */
-  get isFinal(): boolean {
+  /** The receiver objects to the message or to its credentials, which only a change to the config can repair. */
+  get isRefusal(): boolean {
+    const status = this.status ?? 0;
+    return status >= 300 && status < 500 && ![408, 409, 429].includes(status) && this.retryAfterMs === null;
+  }
+
+  get isInvalid(): boolean {
     return [400, 413, 422].includes(this.status ?? 0);
   }
 }
 
 export interface Call {
-  method?: 'GET' | 'POST' | 'PATCH';
+  method?: 'GET' | 'POST' | 'PATCH' | 'PUT';
   url: string;
   headers?: Record<string, string>;
   /** JSON. */

@@ -3,9 +3,9 @@ import { expect, it } from 'vitest';
 import { gated } from '../../support/builds.js';
 import { configOf, startDaemon } from '../../support/cli.js';
 import { folder } from '../../support/files.js';
+import { gitHost as startHost } from '../../support/git-hosts.js';
 import { needs } from '../../support/needs.js';
 import { html } from '../../support/pages.js';
-import { gitHub, gitLab } from '../../support/receivers.js';
 import { repository } from '../../support/repository.js';
 import { NARROW, styledRepository } from '../../support/sites.js';
 
@@ -59,13 +59,13 @@ it('a webhook starts a run only if it is signed, new, and about an audited branc
 });
 
 it.each([
-  ['github', gitHub, ['pending', 'error'], [[403, { 'retry-after': '1' }], [500]]],
-  ['gitea', () => gitHub('token'), ['pending', 'error'], ['hang']],
-  ['gitlab', gitLab, ['running', 'failed'], [[409], [429]]],
+  ['github', ['pending', 'error'], [[403, { 'retry-after': '1' }], [500]]],
+  ['gitea', ['pending', 'error'], ['hang']],
+  ['gitlab', ['running', 'failed'], [[409], [429]]],
 ])(
   '%s is told that a run has begun, and then its verdict, past any trouble',
-  async (type, start, states, faults) => {
-    const [host, repo, gate] = [await start(), repository({ a: '' }), gated('false')];
+  async (type, states, faults) => {
+    const [host, repo, gate] = [await startHost(type), repository({ a: '' }), gated('false')];
     const command = `: 🐢; ${gate.build.command} # ${'long '.repeat(99)}`;
     const site = {
       source: { git: repo.dir },
@@ -83,12 +83,58 @@ it.each([
       true,
       `${daemon.url}/runs/1`,
     ]);
+    expect(host.statuses.map(({ ref }) => ref)).toEqual(
+      states.map(() => (type === 'gitlab' ? 'main' : undefined)),
+    );
+  },
+);
+
+it.each([
+  [
+    'github',
+    { 'x-github-event': 'pull_request' },
+    { action: 'opened', pull_request: { head: { ref: 'feature' } } },
+  ],
+  [
+    'gitlab',
+    { 'x-gitlab-event': 'Merge Request Hook' },
+    { object_attributes: { action: 'open', source_branch: 'feature' } },
+  ],
+  ['gitea', null, null],
+])(
+  '%s: a pull request that is opened after its branch was run gets its comment',
+  async (type, event, payload) => {
+    const [host, repo] = [await startHost(type), repository({ a: '' })];
+    repo.git('checkout', '-b', 'feature');
+    const head = repo.commit();
+    repo.git('checkout', 'main');
+    const site = {
+      source: { git: repo.dir },
+      build: { command: 'false', output: 'out' },
+      triggers: { webhookSecret: 'hook-secret' },
+      previews: ['feature'],
+      gitHost: gitHost(type, host),
+    };
+    const daemon = await startDaemon(folder({ 'config.json': configOf(site) }));
+    await expect
+      .poll(() => host.seen.filter(({ method }) => method === 'GET').length)
+      .toBeGreaterThan(type === 'gitea' ? 1 : 0);
+    host.pulls.push({ number: 7, head });
+    if (event) {
+      const init = {
+        method: 'POST',
+        body: JSON.stringify(payload),
+        headers: { ...event, 'x-gitlab-token': 'hook-secret' },
+      };
+      expect((await daemon.json('/hooks/site', init)).ignored).toContain("the last run's comment");
+    }
+    await expect.poll(host.ours).toEqual([expect.stringContaining('exited with code 1')]);
   },
 );
 
 needs('browser')('a pull request', () => {
   it('has one comment that is updated in place, and a verdict that gates its deploy', async () => {
-    const [host, repo] = [await gitHub(), styledRepository()];
+    const [host, repo] = [await startHost('github'), styledRepository()];
     const site = { ...repo.site, triggers, previews: ['feature/*'], gitHost: gitHost('github', host) };
     const daemon = await startDaemon(folder({ 'config.json': configOf(site, NARROW) }));
     const gate = async (commit, wait = 60) =>
@@ -103,13 +149,11 @@ needs('browser')('a pull request', () => {
     for (const [change, status, text] of steps) {
       const commit = repo.commit(change);
       repo.git('symbolic-ref', 'HEAD', 'refs/heads/main');
-      host.pulls.set(commit, 7);
+      host.pulls[0] = { number: 7, head: commit };
       expect(await gate(commit, 0)).toBe(404);
       await daemon.request('/hooks/site', fromGitHub(push('feature/a'), commit));
       expect(await gate(commit)).toBe(status);
-      await expect
-        .poll(() => host.comments.slice(100).map(({ body }) => body))
-        .toEqual([expect.stringContaining(text)]);
+      await expect.poll(host.ours).toEqual([expect.stringContaining(text)]);
       repo.git('symbolic-ref', 'HEAD', 'refs/heads/feature/a');
     }
   });

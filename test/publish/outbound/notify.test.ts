@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import { expect, it } from 'vitest';
 import { failing } from '../../support/builds.js';
 import { configOf, startDaemon, vitalsd } from '../../support/cli.js';
-import { folder } from '../../support/files.js';
+import { folder, write } from '../../support/files.js';
 import { needs } from '../../support/needs.js';
 import { pagerDuty, slack, webhook } from '../../support/receivers.js';
 import { NARROW, SLOW_CSS, styledRepository } from '../../support/sites.js';
@@ -103,4 +103,28 @@ it('is also sent by `run`', async () => {
   expect(hook.taken.map(({ body }) => body.title)).toEqual([
     'site broke: The build command "false" exited with code 1.',
   ]);
+});
+
+it('what is still broken is sent once a wrong key is corrected, whatever status refused it', async () => {
+  const [pager, hook] = [await pagerDuty(), await webhook()];
+  hook.faults.push([400], [400], [400], [400], [400], [400], [400], [400]);
+  const site = failing();
+  const configWith = (routingKey) => ({
+    'config.json': configOf(site, {
+      notify: [
+        { type: 'pagerduty', url: `${pager.url}/v2/enqueue`, routingKey },
+        { type: 'webhook', url: hook.url, secret: routingKey },
+      ],
+    }),
+  });
+  const dir = folder(configWith('mistyped-key'));
+  expect((await vitalsd(['run'], dir)).stderr).toContain('Check its address and key');
+  expect([pager.taken, hook.taken]).toEqual([[], []]);
+
+  hook.faults.length = 0;
+  await vitalsd(['run'], write(dir, configWith('routing-key')));
+  expect([
+    pager.taken.map(({ body }) => body.event_action),
+    hook.taken.map(({ body }) => body.event),
+  ]).toEqual([['trigger'], ['broke']]);
 });

@@ -1,0 +1,40 @@
+import { hashOrNull, type CiJob } from './job.js';
+
+/** GitLab CI. A merge request's pipeline has either its head checked out, or the result of merging it. */
+export function readGitLabJob(env: NodeJS.ProcessEnv): CiJob | null {
+  if (env.GITLAB_CI !== 'true') return null;
+  const variable = (...names: string[]): string | null =>
+    names.map((name) => env[`CI_${name}`]).find(Boolean) ?? null;
+  const commit = hashOrNull(variable('COMMIT_SHA'));
+  const [number, head] = [
+    variable('MERGE_REQUEST_IID'),
+    hashOrNull(variable('MERGE_REQUEST_SOURCE_BRANCH_SHA')) ?? commit,
+  ];
+  const pipelineId = variable('PIPELINE_ID');
+  return {
+    host: {
+      type: 'gitlab',
+      repository: variable('MERGE_REQUEST_PROJECT_ID', 'PROJECT_ID', 'PROJECT_PATH') ?? '',
+      apiUrl: variable('API_V4_URL') ?? undefined,
+      token: env.GITLAB_TOKEN || null,
+    },
+    tokenHint:
+      'Set GITLAB_TOKEN to an access token with the "api" scope and the Developer role. The job\'s own token cannot write these.',
+    branch: variable('MERGE_REQUEST_SOURCE_BRANCH_NAME', 'COMMIT_BRANCH'),
+    defaultBranch: variable('DEFAULT_BRANCH'),
+    pullRequest:
+      number !== null && head !== null
+        ? {
+            number: Number(number),
+            head,
+            targetBranch: variable('MERGE_REQUEST_TARGET_BRANCH_NAME'),
+            base: hashOrNull(variable('MERGE_REQUEST_TARGET_BRANCH_SHA', 'MERGE_REQUEST_DIFF_BASE_SHA')),
+            labels: variable('MERGE_REQUEST_LABELS')?.split(',') ?? [],
+          }
+        : null,
+    before: hashOrNull(variable('COMMIT_BEFORE_SHA')),
+    link: variable('JOB_URL', 'PIPELINE_URL'),
+    pipeline: pipelineId !== null && commit !== null ? { id: Number(pipelineId), commit } : null,
+    files: null,
+  };
+}

@@ -1,0 +1,35 @@
+import type { GitHost } from '../config/schema/publish.js';
+
+/** What a CI service says about the job that we run in. All of its text may come from a stranger's pull request. */
+export interface CiJob {
+  /** Without a token, nothing is sent to it. */
+  host: Omit<GitHost, 'token' | 'comment'> & { token: string | null };
+  /** How to give the job a token that may write. */
+  tokenHint: string;
+  branch: string | null;
+  defaultBranch: string | null;
+  pullRequest: JobPullRequest | null;
+  /** For a push: the commit that the branch was at. null for a new branch. */
+  before: string | null;
+  /** The job's own page. */
+  link: string | null;
+  /** On GitLab: the pipeline, and the commit that it is for. */
+  pipeline: { id: number; commit: string } | null;
+  /** On GitHub and Gitea: where to write the job's summary and the step's outputs. */
+  files: { summary: string | null; outputs: string | null } | null;
+}
+
+export interface JobPullRequest {
+  number: number;
+  /** Its own last commit. The job may have checked out a merge of it. */
+  head: string;
+  targetBranch: string | null;
+  /** The target's commit, as the event has it. */
+  base: string | null;
+  labels: string[];
+}
+
+/** null for anything but a full hash, and for the zeros that stand for "none". */
+export function hashOrNull(value: string | null | undefined): string | null {
+  return value && /^(?!0+$)[0-9a-f]{40,64}$/.test(value) ? value : null;
+}

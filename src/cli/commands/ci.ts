@@ -1,0 +1,88 @@
+import { appendFileSync, existsSync, readFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { detectCiJob } from '../../ci/detect.js';
+import type { CiJob } from '../../ci/job.js';
+import { CONFIG_NAMES, parseConfig, type Config } from '../../config/load.js';
+import { DEFAULT_DATA_DIR } from '../../config/schema/config.js';
+import type { FolderSource, Site } from '../../config/site.js';
+import { UsageError } from '../../errors.js';
+import { makeTempFolder } from '../../exit-cleanup.js';
+import type { Report } from '../../model/report.js';
+import { runCi } from '../../pipeline/ci/run-ci.js';
+import { proposeSite } from '../../pipeline/propose-site.js';
+import { outboxSenderOf, withStore } from '../../pipeline/services.js';
+import { renderWorkflowCommands } from '../../publish/formats/annotations.js';
+import { renderMarkdown } from '../../publish/formats/markdown.js';
+import { inspectFolder } from '../../source/folder.js';
+import { decodeLeniently } from '../../text.js';
+import type { Flags } from '../flags.js';
+import type { Invocation } from '../invocation.js';
+import { measure } from '../measure.js';
+import { configFrom, withFlags } from '../settings.js';
+
+export default async function ci(invocation: Invocation): Promise<number> {
+  const { flags, secrets } = invocation;
+  const job = detectCiJob();
+  if (!job && flags.base === undefined)
+    throw new UsageError(
+      'This is not a job of GitHub, Gitea or Forgejo Actions, or of GitLab CI. Name the base, as in "--base origin/main".',
+    );
+  secrets.add(job?.host.token ? [job.host.token] : []);
+  const config = await configOf(flags);
+  const keepsData =
+    existsSync(config.dataDir) ||
+    flags.dataDir !== undefined ||
+    config.dataDir !== resolve(dirname(config.file ?? 'none'), DEFAULT_DATA_DIR);
+  const temp = keepsData ? null : await makeTempFolder();
+  const partial = flags.page !== undefined || flags.profile !== undefined;
+  return measure(
+    invocation,
+    { ...config, dataDir: temp?.path ?? config.dataDir },
+    withStore,
+    async (services, configured, signal) => {
+      const site = { ...configured, source: await checkoutOf(configured, signal), verdictOnly: !flags.fresh };
+      const results = await runCi(
+        services,
+        { site, job, baseRef: flags.base, ref: flags.ref, partial, keepsData },
+        signal,
+      );
+      await outboxSenderOf(services).flush();
+      if (job) writeToJob(job, results.report, flags);
+      return results;
+    },
+  ).finally(() => temp?.remove());
+}
+
+async function configOf(flags: Flags): Promise<Config> {
+  if (flags.config !== undefined || existsSync(CONFIG_NAMES[0]) || isOurs(CONFIG_NAMES[1]))
+    return configFrom(flags);
+  const { site, imported } = await proposeSite(process.cwd(), flags.url);
+  // Each side's generator is detected by itself, since a change may replace it or its package manager.
+  const build = imported?.output === undefined ? {} : { output: imported.output };
+  return withFlags(
+    parseConfig({ sites: [{ ...site, url: flags.url, build }] }, process.cwd(), 'The detected settings'),
+    flags,
+  );
+}
+
+/** Many projects have a config.json of their own. */
+function isOurs(file: string): boolean {
+  return existsSync(file) && /"sites"\s*:/.test(decodeLeniently(readFileSync(file)));
+}
+
+/** A config that a daemon shares names the repository by its URL. The job has it checked out. */
+async function checkoutOf({ name, source }: Site, signal: AbortSignal): Promise<FolderSource> {
+  if (source.kind === 'url')
+    throw new UsageError(`The site "${name}" is a live one, and has no base to build. Use "vitalsd run".`);
+  if (source.kind === 'folder') return source;
+  const { root } = await inspectFolder(process.cwd(), signal);
+  return { kind: 'folder', path: join(root, source.dir), branch: source.branch };
+}
+
+function writeToJob({ files }: CiJob, report: Report, { json }: Flags): void {
+  if (!files) return;
+  // The runner reads both streams, and with --json stdout holds the report alone.
+  process[json ? 'stderr' : 'stdout'].write(renderWorkflowCommands(report));
+  if (files.summary) appendFileSync(files.summary, renderMarkdown(report));
+  if (files.outputs) appendFileSync(files.outputs, `verdict=${report.verdict}\n`);
+}

@@ -1,0 +1,165 @@
+import type { CiJob } from '../../ci/job.js';
+import type { Site } from '../../config/site.js';
+import { toNotice, UsageError } from '../../errors.js';
+import { standingVerdict, type Report } from '../../model/report.js';
+import { inspectFolder } from '../../source/folder.js';
+import { applyRetention } from '../../store/retention.js';
+import { listSome } from '../../words.js';
+import type { RunHistory } from '../audit/baseline.js';
+import { blameAmong, blameFindings } from '../bisect/blame.js';
+import { withSourceFiles } from '../bisect/source-file.js';
+import { draftUnrecorded, type Draft, type Results } from '../draft.js';
+import { recordRun } from '../record.js';
+import { openRepository } from '../revision/repository.js';
+import { checkOut } from '../revision/revision.js';
+import { uncommittedChanges } from '../revision/uncommitted.js';
+import type { RunContext } from '../run-context.js';
+import type { StoreServices } from '../services.js';
+import { auditStage, buildStage } from '../stages.js';
+import { ACCEPT_HINT, Acceptance } from './acceptance.js';
+import { loadCiHistory } from './ci-history.js';
+import { findChange, type Change, type ClonedRepository } from './find-change.js';
+import { JobReporter } from './job-reporter.js';
+
+export interface CiRequest {
+  /** Its source is the job's checkout. */
+  site: Site & { source: { kind: 'folder' } };
+  job: CiJob | null;
+  baseRef: string | undefined;
+  /** What to judge in place of HEAD. */
+  ref: string | undefined;
+  partial: boolean;
+  /** The data folder outlives the job, so runs of the main branch are recorded. */
+  keepsData: boolean;
+}
+
+/** Compares a CI job's checkout with its base, and tells the git host. Neither side is built in the working tree. */
+export function runCi(services: StoreServices, request: CiRequest, signal: AbortSignal): Promise<Results> {
+  const { site, job, keepsData } = request;
+  return services.workLock.during(site.name, signal, async () => {
+    const reporter = new JobReporter(site, job, signal);
+    const stages = (context: RunContext, draft: Draft): Promise<void> =>
+      runStages(services, context, request, reporter, draft);
+    const draft = await draftUnrecorded(services, site, signal, stages, 'ci');
+    const { report } = draft;
+    report.verdict = standingVerdict(report);
+    if (keepsData && report.scope === 'main') record(services, site, draft);
+    if (keepsData) await applyRetention(services, services.config.retention);
+    report.warnings.push(...services.secrets.redactAll(await reporter.finish(report), ['code']));
+    return draft;
+  });
+}
+
+async function runStages(
+  { store, config }: StoreServices,
+  context: RunContext,
+  { site, job, baseRef, ref, partial }: CiRequest,
+  reporter: JobReporter,
+  draft: Draft,
+): Promise<void> {
+  const { runLog, signal } = context;
+  const { report } = draft;
+  const pull = job?.pullRequest;
+  const folder = await inspectFolder(site.source.path, signal);
+  Object.assign(report, {
+    scope: 'preview',
+    branch: job ? job.branch : folder.branch,
+    commit: pull?.head ?? folder.commit?.sha ?? null,
+    ...(pull && { pullRequest: { number: pull.number, head: pull.head } }),
+  });
+  const { clone, ...opened } = await runLog.stage('source', () =>
+    openRepository(config.dataDir, site, signal),
+  );
+  if (!clone) throw new UsageError('"vitalsd ci" needs a git checkout.');
+  const repository = { ...opened, clone };
+  const mainBranch = site.source.branch ?? job?.defaultBranch ?? repository.branch;
+  const found = await findChange(repository, job, { baseRef, ref, mainBranch });
+  const change = {
+    ...found,
+    isMain: job ? found.isMain : mainBranch !== null && folder.branch === mainBranch,
+  };
+  if (change.isMain) report.scope = partial ? 'partial' : 'main';
+  Object.assign(report, { commit: change.head, subject: change.built.subject });
+  await reporter.start(report);
+
+  const uncommitted = await uncommittedChanges(
+    config,
+    site,
+    { root: folder.root, dir: site.source.path },
+    signal,
+  );
+  if (uncommitted.length > 0)
+    report.warnings.push({
+      code: 'uncommitted-changes',
+      message: `Only commits are built, so these changes were left out: ${listSome(uncommitted)}.`,
+    });
+
+  runLog.info(`Comparing ${change.head.slice(0, 7)} with ${change.base?.slice(0, 7) ?? 'nothing'}`);
+  const acceptance = new Acceptance(repository.history, reporter.api);
+  const history = await loadCiHistory(context, { store, repository, acceptance }, change, report);
+  // A merge commit's build is not that of the head commit, and is stored under its own hash.
+  const ofBuild = { ...draft, report: { ...report, commit: change.built.sha } };
+  const siteVersion = await buildStage(
+    context,
+    store,
+    ofBuild,
+    await checkOut(repository, change.built),
+  ).finally(() => {
+    report.build = ofBuild.report.build;
+    draft.snapshot = ofBuild.snapshot;
+  });
+  await auditStage(context, draft, siteVersion, history);
+
+  if (report.findings.length === 0 || change.base === null) return;
+  await blame(store, repository, change, history, draft);
+  const how = await (pull
+    ? acceptance.ofPullRequest(pull, change.base)
+    : acceptance.ofCommits(change.base, change.head, change.isMain));
+  report.accepted = how !== null;
+  report.warnings.unshift(
+    { code: how === null ? 'how-to-accept' : 'accepted', message: how ?? ACCEPT_HINT },
+    ...acceptance.warnings,
+  );
+}
+
+/** A pull request's own commits are blamed, and never its temporary merge. */
+async function blame(
+  store: StoreServices['store'],
+  { clone, history }: ClonedRepository,
+  { head, base, isMain }: Change,
+  { baseline }: RunHistory,
+  draft: Draft,
+): Promise<void> {
+  const { report } = draft;
+  try {
+    const commit = await clone.fetchCommit(head);
+    const fork = commit && base !== null ? await clone.mergeBase(base, head) : null;
+    report.subject = commit?.subject ?? report.subject;
+    if (isMain) report.findings = await blameFindings(store, history, draft, baseline);
+    else if (fork !== null) {
+      const blamed = await blameAmong(history, fork, await history.between(fork, head));
+      report.findings = await withSourceFiles(
+        history,
+        report.findings.map((finding) => ({ ...finding, ...blamed })),
+      );
+    }
+  } catch (error) {
+    // The verdict stands even if the commits in between cannot be fetched.
+    report.warnings.push(toNotice(error, 'shallow-clone'));
+  }
+}
+
+function record(services: StoreServices, site: Site, draft: Draft): void {
+  const { store, config } = services;
+  const { report } = draft;
+  store.db.transaction(() => {
+    const runId = (report.id = store.runs.create(site.name, 'ci'));
+    // The job sends the status itself, with a link that leads somewhere.
+    recordRun(
+      { ...services, config: { ...config, sites: [{ ...site, gitHost: undefined }] } },
+      { runId, site },
+      draft,
+    );
+    if (report.accepted) store.baselines.accept(runId, report);
+  });
+}

@@ -1,0 +1,75 @@
+import { sha256 } from '../../hash.js';
+import type { SourceLine } from '../../model/comparison.js';
+import { pagesOf, type Report } from '../../model/report.js';
+import {
+  describeByMessage,
+  describeFinding,
+  describeRegressions,
+  problemsOf,
+} from '../../model/text/describe.js';
+import { plural } from '../../words.js';
+
+interface Annotation {
+  title: string;
+  message: string;
+  source: SourceLine | undefined;
+  isAccepted: boolean;
+}
+
+/** GitHub shows no more than this many of a step's errors. */
+const MAX_ANNOTATIONS = 10;
+
+/** Workflow commands, which GitHub and Gitea Actions read from a step's output. */
+export function renderWorkflowCommands(report: Report): string {
+  const escape = (text: string, special: RegExp): string => text.replace(special, encodeURIComponent);
+  return annotationsOf(report)
+    .map(({ title, message, source, isAccepted }) => {
+      const properties = Object.entries({ file: source?.file, line: source && (source.line ?? 1), title })
+        .flatMap(([name, value]) =>
+          value === undefined ? [] : `${name}=${escape(String(value), /[%\r\n:,]/g)}`,
+        )
+        .join(',');
+      return `::${isAccepted ? 'notice' : 'error'} ${properties}::${escape(message, /[%\r\n]/g)}\n`;
+    })
+    .join('');
+}
+
+/** A Code Quality report, which GitLab shows in a merge request. It has no place for a problem without a file. */
+export function renderCodeQuality(report: Report): string {
+  const issues = annotationsOf(report).flatMap(({ message, source, isAccepted }, index) =>
+    source
+      ? {
+          description: message,
+          check_name: 'vitalsd',
+          fingerprint: sha256(`${report.site} ${report.findings[index]?.key}`),
+          severity: isAccepted ? 'info' : 'major',
+          location: { path: source.file, lines: { begin: source.line ?? 1 } },
+        }
+      : [],
+  );
+  return `${JSON.stringify(issues, null, 2)}\n`;
+}
+
+/** One for each finding, in their order, and then the other problems. */
+function annotationsOf(report: Report): Annotation[] {
+  const { findings, pages, error, accepted } = report;
+  const others = [
+    ...describeByMessage(pages, (page) => problemsOf({ ...page, comparison: null })),
+    ...(error ? [error.message] : []),
+  ];
+  return [
+    ...findings.map((finding) => {
+      const [worst] = pagesOf(finding, report);
+      const effect = worst
+        ? [worst.path, describeRegressions(worst).join(', ')].filter(Boolean).join(': ')
+        : '';
+      return {
+        title: `${plural(finding.pages.length, 'page')} regressed`,
+        message: `${describeFinding(finding)}. ${effect}`,
+        source: finding.source,
+        isAccepted: accepted,
+      };
+    }),
+    ...others.map((message) => ({ title: 'vitalsd', message, source: undefined, isAccepted: false })),
+  ].slice(0, MAX_ANNOTATIONS);
+}

@@ -1,0 +1,37 @@
+import type { GitHost } from '../../config/schema/publish.js';
+import { standingVerdict, type Report } from '../../model/report.js';
+import { headline } from '../../model/text/headline.js';
+import { shorten } from '../../words.js';
+import { RepositoryClient, type GitHostApi, type Status } from './api.js';
+import { gitea } from './gitea.js';
+import { gitHub } from './github.js';
+import { gitLab } from './gitlab.js';
+
+const APIS = { github: gitHub, gitlab: gitLab, gitea };
+const LONGEST_COMMENT = 65_536;
+
+export function apiOf(host: GitHost, signal: AbortSignal): GitHostApi {
+  return APIS[host.type](new RepositoryClient(host, signal));
+}
+
+/** What a commit's status says of a run; without a report, of one that is under way. */
+export function stateOf(report: Report | null | undefined): Pick<Status, 'state' | 'description'> {
+  if (!report) return { state: 'pending', description: 'Building and measuring' };
+  return {
+    state: standingVerdict(report),
+    description: `${report.accepted ? 'Accepted: ' : ''}${headline(report)}`,
+  };
+}
+
+/** Puts a text into a site's one comment on a pull request. */
+export async function updateComment(
+  api: GitHostApi,
+  pullRequest: number,
+  site: string,
+  text: string,
+): Promise<void> {
+  const marker = `<!-- vitalsd:${site} -->`;
+  // Looked up each time, so that a comment whose answer was lost is not made twice.
+  const ours = (await api.comments(pullRequest)).find(({ body }) => body.startsWith(marker));
+  await api.writeComment(pullRequest, shorten(`${marker}\n${text}`, LONGEST_COMMENT), ours?.id);
+}

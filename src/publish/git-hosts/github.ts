@@ -1,0 +1,46 @@
+import { shorten } from '../../words.js';
+import type { GitHostApi, PullRequest, RepositoryClient } from './api.js';
+
+export interface GitHubPull {
+  number: number;
+  state: string;
+  merged_at?: string | null;
+  head: { sha: string };
+  labels?: { name: string }[] | null;
+}
+
+const STATES = { pending: 'pending', pass: 'success', fail: 'failure', error: 'error' } as const;
+
+export function gitHub(client: RepositoryClient): GitHostApi {
+  return {
+    sendStatus: ({ site, commit, state, description, link }) =>
+      client.send('POST', `statuses/${commit}`, {
+        state: STATES[state],
+        context: `vitalsd/${site}`,
+        // GitHub refuses characters of four bytes here.
+        description: shorten(description.replace(/[\u{10000}-\u{10FFFF}]/gu, '?'), 140),
+        target_url: link ?? undefined,
+      }),
+    pullRequestsOf: async (commit) =>
+      (await client.list<GitHubPull>(`commits/${commit}/pulls`)).map(toPullRequest),
+    pullRequest: async (number) => toPullRequest(await client.get(`pulls/${number}`)),
+    commitMessages: async (number) =>
+      (await client.list<{ commit: { message: string } }>(`pulls/${number}/commits`)).map(
+        ({ commit }) => commit.message,
+      ),
+    comments: (number) => client.list(`issues/${number}/comments`),
+    writeComment: (number, body, id) =>
+      id === undefined
+        ? client.send('POST', `issues/${number}/comments`, { body })
+        : client.send('PATCH', `issues/comments/${id}`, { body }),
+  };
+}
+
+export function toPullRequest({ number, state, merged_at: mergedAt, head, labels }: GitHubPull): PullRequest {
+  return {
+    number,
+    state: state === 'open' ? 'open' : mergedAt ? 'merged' : 'closed',
+    head: head.sha,
+    labels: (labels ?? []).map(({ name }) => name),
+  };
+}
