@@ -11,9 +11,15 @@ RUN npm run build && npm prune --omit=dev --ignore-scripts && rm -rf node_module
 FROM node:24-bookworm-slim
 RUN apt-get update \
   && apt-get install -y --no-install-recommends \
-    ca-certificates chromium-headless-shell fonts-liberation git openssh-client tini \
+    ca-certificates chromium-headless-shell fonts-liberation git git-lfs openssh-client tini \
+    build-essential bundler pipx ruby-dev \
   && rm -rf /var/lib/apt/lists/* \
   && install -d -o node -g node -m 700 /data /token
+# The package managers that "vitalsd init" may write. npm comes with the image, and Bundler is above.
+RUN npm install --global --force bun pnpm yarn \
+  && for tool in poetry uv; do PIPX_HOME=/opt/pipx PIPX_BIN_DIR=/usr/local/bin pipx install "$tool" || exit; done
+# Bundler would otherwise install gems where only root may write.
+ENV GEM_HOME=/data/gems
 WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules

@@ -9,6 +9,7 @@ services:
       VITALSD_REDIS: ${VITALSD_REDIS:-}
     volumes:
       - ./deploy/docker/config.json:/etc/vitalsd/config.json:ro
+      - ./deploy/docker/ssh:/etc/vitalsd/ssh:ro
       - ./examples/site/src:/app/examples/site/src:ro
       - vitalsd:/data
       - token:/token
@@ -29,6 +30,7 @@ services:
       VITALSD_REDIS: redis://redis:6379
     volumes:
       - ./deploy/docker/config.json:/etc/vitalsd/config.json:ro
+      - ./deploy/docker/ssh:/etc/vitalsd/ssh:ro
       - token:/token
     healthcheck:
       test:

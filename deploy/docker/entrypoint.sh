@@ -13,4 +13,17 @@ if [ -z "${VITALSD_TOKEN:-}" ]; then
   VITALSD_TOKEN=$(cat "$file")
   export VITALSD_TOKEN
 fi
+
+# ssh refuses a key that others can read, and a mounted one keeps its mode, so it gets a private copy.
+ssh_dir=${VITALSD_SSH_DIR:-/etc/vitalsd/ssh}
+if [ -z "${GIT_SSH_COMMAND:-}" ] && [ -e "$ssh_dir/key" ]; then
+  if [ ! -r "$ssh_dir/key" ]; then
+    echo "vitalsd: user $(id -u) cannot read $ssh_dir/key. On the host, run: sudo chown $(id -u) deploy/docker/ssh/key" >&2
+    exit 2
+  fi
+  key=$(mktemp)
+  # It also refuses one with Windows line ends, or with no last line end.
+  { tr -d '\r' <"$ssh_dir/key"; echo; } >"$key"
+  export GIT_SSH_COMMAND="ssh -o IdentityFile='$key' -o UserKnownHostsFile='$ssh_dir/known_hosts'"
+fi
 exec "$@"

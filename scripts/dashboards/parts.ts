@@ -83,7 +83,7 @@ export function bars(panel: Panel): bargauge.PanelBuilder {
 /** Leads from a page's series to its own dashboard. */
 export function toPage(): dashboard.DashboardLinkBuilder[] {
   const variables = Object.entries({ site: 'site', profile: 'profile', page: 'path' }).map(
-    ([name, label]) => `var-${name}=\${__field.labels.${label}}`,
+    ([name, label]) => `var-${name}=\${__field.labels.${label}:percentencode}`,
   );
   return [
     new dashboard.DashboardLinkBuilder('Open this page').url(

@@ -106,15 +106,30 @@ export class OAuthClient {
         renewAt: requestedAt + Math.max(lifetime / 2, lifetime - RENEWAL_MARGIN_S) * 1000,
       };
     } catch (error) {
-      const isOAuthError =
-        error instanceof oauth.ResponseBodyError || error instanceof oauth.AuthorizationResponseError;
-      const hint = this.options.authorizeUrl ? 'Sign in with "vitalsd login".' : 'Check "auth.oauth".';
+      const code = errorCodeOf(error);
       throw new Failure(
         'sign-in-failed',
-        `${this.options.tokenUrl} gave no token (${isOAuthError ? error.error : reasonOf(error)}). ${hint}`,
+        `${this.options.tokenUrl} gave no token (${code ?? reasonOf(error)}). ${this.#remedy(code)}`,
       );
     }
   }
+
+  #remedy(code: string | null): string {
+    const { clientAuth, clientSecret, authorizeUrl } = this.options;
+    if (code !== 'invalid_client')
+      return authorizeUrl ? 'Sign in with "vitalsd login".' : 'Check "auth.oauth".';
+    const check = 'Check "clientId" and "clientSecret".';
+    return clientSecret !== undefined && clientAuth === 'basic'
+      ? `${check} If they are right, the provider may want them in the request's body: set "clientAuth": "post".`
+      : check;
+  }
+}
+
+function errorCodeOf(error: unknown): string | null {
+  if (error instanceof oauth.ResponseBodyError || error instanceof oauth.AuthorizationResponseError)
+    return error.error;
+  // A token endpoint challenges only a client that it could not authenticate.
+  return error instanceof oauth.WWWAuthenticateChallengeError ? 'invalid_client' : null;
 }
 
 /** Drops the ID token, which is unused and cannot be validated without an issuer. One parser then fits every grant. */

@@ -102,3 +102,23 @@ needs('browser')('credentials', () => {
     });
   });
 });
+
+it.each([400, 401])(
+  'an invalid_client with status %i suggests sending the secret in the body',
+  async (status) => {
+    const provider = await listen((_, response) =>
+      response
+        .writeHead(status, {
+          'content-type': 'application/json',
+          ...(status === 401 && { 'www-authenticate': 'Basic realm="token"' }),
+        })
+        .end('{"error":"invalid_client"}'),
+    );
+    const { oauth } = authSchema.parse({
+      oauth: { tokenUrl: provider.url, clientId: 'client', clientSecret: 'clientsecret' },
+    });
+    await expect(new Tokens(folder(), new Secrets()).accessToken(oauth, never)).rejects.toThrow(
+      '"clientAuth": "post"',
+    );
+  },
+);

@@ -17,6 +17,14 @@ it('the committed dashboards are those that "npm run dashboards" writes', () => 
   expect(Object.fromEntries(committed)).toEqual(JSON.parse(JSON.stringify(dashboards())));
 });
 
+it("a dashboard's links encode the labels that they pass on", () => {
+  const labels = JSON.stringify(dashboards()).match(/\$\{__field\.labels\.[^}]*\}/g);
+  expect([labels.length > 0, labels.filter((label) => !label.endsWith(':percentencode}'))]).toEqual([
+    true,
+    [],
+  ]);
+});
+
 needs('promtool')('every alert', () => {
   it('has a summary and a runbook, and fires and stays quiet when it should', async () => {
     const cwd = join(ROOT, 'deploy/prometheus');
