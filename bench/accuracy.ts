@@ -109,7 +109,7 @@ async function runLighthouse({ output, url }: BuiltSite, path: string): Promise<
   });
   await compressAhead(blobs, snapshot.files, 'br');
   const [site, certificate] = [parseSiteUrl(url), await createCertificate()];
-  const served = { site, snapshot, blobs, rules: await readHostRules(snapshot, blobs), spa: false };
+  const served = { site, snapshot, blobs, rules: await readHostRules(snapshot, blobs, site), spa: false };
   const host = new Host({
     ...DEFAULT_SETTINGS,
     site,

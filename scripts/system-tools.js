@@ -20,7 +20,14 @@ export const TEST_TOOLS = {
 };
 
 /** @type {Record<string, string>} */
-export const GENERATOR_TOOLS = { hugo: 'hugo', mkdocs: 'mkdocs', chromium: 'chromium' };
+export const GENERATOR_TOOLS = {
+  hugo: 'hugo',
+  mkdocs: 'mkdocs',
+  jekyll: 'jekyll',
+  pelican: 'pelican',
+  'sphinx-build': 'python3-sphinx',
+  chromium: 'chromium',
+};
 
 /**
  * @param {string} program

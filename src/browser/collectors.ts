@@ -1,7 +1,7 @@
 import { sum } from '../math.js';
 import { METRIC_NAMES, type MetricName, recordOf, roundMetric } from '../model/metrics.js';
 import type { Sample } from '../model/sample.js';
-import type { Recording } from './load.js';
+import type { Recording } from './recording.js';
 import { blockingTime, worstShiftWindow } from './vitals.js';
 
 /** The performance entries of a load. They are complete once the page has settled, before any step runs. */

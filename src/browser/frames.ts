@@ -2,12 +2,16 @@ import type { CDPSession } from 'puppeteer-core';
 import { attempt } from '../deadline.js';
 import { awaitFrames } from './in-page/read-progress.js';
 
+/** The name of the isolated world that we measure from. */
+export const ISOLATED_WORLD = 'vitalsd';
+
 /**
  * Runs functions in a page's frames. Puppeteer's own `evaluate` is not used while we measure, because it
  * counts as a gesture of the user's and so changes what the page may do.
  */
 export class Frames {
-  readonly #contexts = new Map<string, number>();
+  /** The id of each frame's execution context, by world. */
+  readonly #contexts = { isolated: new Map<string, number>(), page: new Map<string, number>() };
 
   constructor(
     private readonly session: CDPSession,
@@ -15,27 +19,41 @@ export class Frames {
   ) {
     session.on('Runtime.executionContextCreated', ({ context }) => {
       const { isDefault, frameId } = (context.auxData ?? {}) as { isDefault?: boolean; frameId?: string };
-      if (isDefault && frameId) this.#contexts.set(frameId, context.id);
+      if (frameId && (isDefault || context.name === ISOLATED_WORLD))
+        this.#contexts[isDefault ? 'page' : 'isolated'].set(frameId, context.id);
     });
-    session.on('Page.frameDetached', ({ frameId }) => this.#contexts.delete(frameId));
+    session.on('Page.frameDetached', ({ frameId }) =>
+      Object.values(this.#contexts).forEach((ids) => ids.delete(frameId)),
+    );
   }
 
   childIds(): string[] {
-    return [...this.#contexts.keys()].filter((id) => id !== this.mainId);
+    return [...this.#contexts.isolated.keys()].filter((id) => id !== this.mainId);
   }
 
-  /** null if the frame has no document to run in just now, as during a navigation. */
+  /** Runs a function in the isolated world. null if it throws, or the frame has no document just now, as during a navigation. */
   run<T, Args extends unknown[]>(
     frameId: string,
     inPage: (...args: Args) => T,
     ...args: Args
   ): Promise<Awaited<T> | null> {
-    return this.runSource<Awaited<T>>(frameId, inPage.toString(), args);
+    return this.#call<Awaited<T>>(this.#contexts.isolated.get(frameId), inPage.toString(), args);
   }
 
-  /** The same for a function given as text. One that throws also gives null. */
-  async runSource<T>(frameId: string, functionDeclaration: string, args: unknown[] = []): Promise<T | null> {
-    const executionContextId = this.#contexts.get(frameId);
+  /** The same among the page's own objects, for a function or its text. */
+  runInPageWorld<T, Args extends unknown[]>(
+    frameId: string,
+    inPage: string | ((...args: Args) => T),
+    ...args: Args
+  ): Promise<Awaited<T> | null> {
+    return this.#call<Awaited<T>>(this.#contexts.page.get(frameId), inPage.toString(), args);
+  }
+
+  async #call<T>(
+    executionContextId: number | undefined,
+    functionDeclaration: string,
+    args: unknown[],
+  ): Promise<T | null> {
     if (executionContextId === undefined) return null;
     const reply = await this.session
       .send('Runtime.callFunctionOn', {
@@ -54,8 +72,8 @@ export class Frames {
     await attempt(this.run(this.mainId, awaitFrames), ms);
   }
 
-  /** The share of the viewport that a frame covers, which is the weight of the shifts inside it. */
-  async visibleShare(frameId: string): Promise<number> {
+  /** How much of the viewport a frame covers, as a share and in square pixels. */
+  async visiblePart(frameId: string): Promise<{ share: number; area: number }> {
     try {
       const { backendNodeId } = await this.session.send('DOM.getFrameOwner', { frameId });
       const { model } = await this.session.send('DOM.getBoxModel', { backendNodeId });
@@ -64,10 +82,11 @@ export class Frames {
       const [left = 0, top = 0, , , right = 0, bottom = 0] = model.content;
       const overlap = (from: number, to: number, size: number): number =>
         Math.max(0, Math.min(to, size) - Math.max(from, 0)) / size;
-      return overlap(left, right, clientWidth) * overlap(top, bottom, clientHeight);
+      const share = overlap(left, right, clientWidth) * overlap(top, bottom, clientHeight);
+      return { share, area: share * clientWidth * clientHeight };
     } catch {
       // A frame that is not displayed has no box.
-      return 0;
+      return { share: 0, area: 0 };
     }
   }
 }

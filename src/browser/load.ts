@@ -7,14 +7,13 @@ import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../words.js';
 import { emulate } from './emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence.js';
-import { readResults, type FrameResults } from './in-page/read-results.js';
-import type { ObservedShift } from './in-page/state.js';
-import type { Request } from './network.js';
+import { readRecording, type Recording } from './recording.js';
 import { settle } from './settle.js';
 import type { SettledState } from './settled-state.js';
 import { runSteps } from './steps.js';
 import { answerDialogs, signIn, type Tab } from './tab.js';
 import { Waiter } from './wait.js';
+import { SERVICE_WORKER_BYPASSED } from './warnings.js';
 
 export interface LoadRequest {
   url: string;
@@ -27,20 +26,6 @@ export interface LoadRequest {
   needed: Probe['needed'];
   browserVersion: string;
   signal: AbortSignal;
-}
-
-/** The raw data that the browser reported for one load. */
-export interface Recording {
-  main: FrameResults;
-  /** The shifts of all frames, on the main frame's clock, each weighted by its frame's share of the viewport. */
-  shifts: ObservedShift[];
-  nondeterministic: boolean;
-  document: Request;
-  requests: Request[];
-  exceptions: string[];
-  dialogs: string[];
-  inp: number | null;
-  screenshot: Buffer | null;
 }
 
 /** A timed load, and how it ended. */
@@ -73,7 +58,7 @@ export function load(tab: Tab, request: LoadRequest): Promise<TimedRecording> {
 
 async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<TimedRecording> {
   const { url, profile, settings, browserVersion, signal } = request;
-  const { session, frames, network } = tab;
+  const { session, frames, network, workers } = tab;
   await signIn(tab, request.credentials);
   await emulate(session, profile, browserVersion);
   const { errorText } = await session.send('Page.navigate', { url });
@@ -88,6 +73,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<T
   const settledState = await settle({
     frames,
     network,
+    workers,
     waiter,
     known: request.settledState,
     needed: request.needed,
@@ -107,40 +93,12 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<T
   };
 }
 
-/** Reads the requests and the performance entries of a page that has settled. */
-export async function readRecording({ frames, network, exceptions, dialogs }: Tab): Promise<Recording> {
-  const requests = network.ofLastNavigation().map((entry) => ({ ...entry }));
-  const document = network.mainDocument();
-  const main = await frames.run(frames.mainId, readResults);
-  if (!main || !document)
-    throw new Failure('collection-failed', 'The page loaded, but its metrics could not be read.');
-
-  const recording = {
-    main,
-    shifts: [...main.shifts],
-    nondeterministic: main.nondeterministic,
-    document,
-    requests,
-  };
-  for (const id of frames.childIds()) {
-    const child = await frames.run(id, readResults);
-    recording.nondeterministic ||= child?.nondeterministic ?? false;
-    if (!child || child.shifts.length === 0) continue;
-    const share = await frames.visibleShare(id);
-    for (const { time, score, element } of share > 0 ? child.shifts : []) {
-      const onMainClock = time + child.timeOrigin - main.timeOrigin;
-      recording.shifts.push({ time: onMainClock, score: score * share, element: `iframe > ${element}` });
-    }
-  }
-  return { ...recording, screenshot: null, inp: null, exceptions: [...exceptions], dialogs: [...dialogs] };
-}
-
 function timedOut({ settings: { timeoutMs } }: LoadRequest, tab: Tab, waiter: Waiter): Failure {
   const open = tab.network.ofLastNavigation().filter((request) => request.end === null);
   const awaited = [...waiter.unmet, ...open.map(({ url }) => url)];
   const waiting = awaited.length > 0 ? ` It was still waiting for ${listSome(awaited, 3)}.` : '';
   return new Failure(
     'timeout',
-    `The page did not settle in ${timeoutMs / 1000} s.${waiting} If it needs longer, raise "timeout".`,
+    `The page did not settle in ${timeoutMs / 1000} s.${waiting} ${tab.workers.hasServiceWorker ? `${SERVICE_WORKER_BYPASSED} ` : ''}If it needs longer, raise "timeout".`,
   );
 }

@@ -16,6 +16,8 @@ export interface Request {
   isPrefetch: boolean;
   status: number | null;
   mimeType: string | null;
+  /** Its reply's Content Security Policy lets no script run. */
+  forbidsScripts?: boolean;
   error: string | null;
   /** The page, or a navigation, canceled the request. */
   canceled: boolean;
@@ -71,6 +73,16 @@ export class NetworkRecorder {
     return this.requests
       .slice(Math.max(first, 0))
       .filter((request) => request.loaderId === loaderId || !earlier.has(request.loaderId));
+  }
+
+  /** What was downloaded before a script or a meta refresh led on to the last navigation. */
+  ofEarlierNavigations(): Request[] {
+    const last = new Set(this.ofLastNavigation());
+    const { start = 0 } = this.mainDocument() ?? {};
+    return this.requests.filter(
+      (request) =>
+        !last.has(request) && request.start < start && (request.isMainDocument || request.end !== null),
+    );
   }
 
   #begin(event: Protocol.Network.RequestWillBeSentEvent): void {
@@ -129,6 +141,10 @@ function answered(response: Protocol.Network.Response): Partial<Request> {
   return {
     status,
     mimeType,
+    forbidsScripts: Object.entries(response.headers).some(
+      ([name, value]) =>
+        /^content-security-policy$/i.test(name) && /\bsandbox\b(?![^;,]*allow-scripts)/i.test(value),
+    ),
     ...((fromDiskCache || fromPrefetchCache) && { fromCache: true }),
     bytes: Math.max(encodedDataLength, 0),
     headers: timing

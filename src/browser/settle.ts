@@ -4,9 +4,12 @@ import { Failure } from '../errors.js';
 import type { Probe } from '../model/probe.js';
 import type { Frames } from './frames.js';
 import { readProgress, type Progress, awaitIdleThread } from './in-page/read-progress.js';
+import type { Activity } from './in-page/state.js';
+import { readActivity } from './in-page/track-activity.js';
 import { type NetworkRecorder, type Request, isContent } from './network.js';
 import { settledStateOf, hasReached, type SettledState } from './settled-state.js';
 import type { Waiter } from './wait.js';
+import type { Workers } from './workers.js';
 
 /** How long nothing must happen before a page counts as settled. */
 const QUIET_MS = 250;
@@ -29,6 +32,7 @@ const POLL_MS = 50;
 export interface SettleOptions {
   frames: Frames;
   network: NetworkRecorder;
+  workers: Workers;
   waiter: Waiter;
   /** The settled state of an earlier load of the same page from the same snapshot. */
   known: SettledState | undefined;
@@ -77,7 +81,13 @@ async function hasWhatItNeeds({ frames, network, waiter, needed }: SettleOptions
 }
 
 /** null while the page has not settled. */
-async function checkSettled({ frames, network, waiter, known }: SettleOptions): Promise<SettledState | null> {
+async function checkSettled({
+  frames,
+  network,
+  workers,
+  waiter,
+  known,
+}: SettleOptions): Promise<SettledState | null> {
   const requests = network.ofLastNavigation();
   const current = network.mainDocument();
   // While the page's own files are still arriving, do not poll it: that would take main-thread time.
@@ -88,11 +98,16 @@ async function checkSettled({ frames, network, waiter, known }: SettleOptions): 
   // Like the load event, a `waitFor` condition that is met may trigger more work.
   const readyAt = main.now - (performance.now() - waiter.unmetAt);
   const children = await Promise.all(frames.childIds().map((id) => pollFrame(frames, id)));
+  const ofWorkers = await workers.read();
   // The network is read again, as the page may have begun a request while it answered.
   if (network.mainDocument() !== current) return null;
   const [all, now] = [network.ofLastNavigation(), performance.now()];
-  const page = { ...main, loadedAt: main.loadedAt && Math.max(main.loadedAt, readyAt) };
-  const isRepeat = known !== undefined && children.length === 0 && hasReached(known, page, all);
+  const page = {
+    ...ofWorkers.reduce(withActivity, main),
+    loadedAt: main.loadedAt && Math.max(main.loadedAt, readyAt),
+  };
+  const isRepeat =
+    known !== undefined && children.length + workers.count === 0 && hasReached(known, page, all);
   const quiet = page.paintedAt === null ? UNPAINTED_QUIET_MS : isRepeat ? 0 : QUIET_MS;
   const states = [page, ...children.filter((child) => child !== null)] as const;
   return hasSettled(states, all, now, quiet) ? settledStateOf(page, all) : null;
@@ -107,7 +122,7 @@ function isArriving(request: Request, document: Request): boolean {
   );
 }
 
-function pollFrame(
+async function pollFrame(
   frames: Frames,
   frameId: string,
   longestDelay = Number.MAX_SAFE_INTEGER,
@@ -117,7 +132,20 @@ function pollFrame(
       'unresponsive',
       `A script kept the page busy for ${UNRESPONSIVE_MS / 1000} s. Look for an endless loop.`,
     );
-  return withDeadline(frames.run(frameId, readProgress, longestDelay), UNRESPONSIVE_MS, stuck);
+  const answers = Promise.all([
+    frames.runInPageWorld(frameId, readActivity, longestDelay),
+    frames.run(frameId, readProgress),
+  ]);
+  const [activity, progress] = await withDeadline(answers, UNRESPONSIVE_MS, stuck);
+  return progress && activity ? withActivity(progress, activity) : progress;
+}
+
+function withActivity(progress: Progress, { idleMs, nextInMs }: Activity): Progress {
+  return {
+    ...progress,
+    lastActive: Math.max(progress.lastActive, progress.now - idleMs),
+    nextInMs: nextInMs === null ? progress.nextInMs : Math.min(nextInMs, progress.nextInMs ?? Infinity),
+  };
 }
 
 /** Whether all frames and the network have been quiet for long enough. `now` is on the clock of the requests. */

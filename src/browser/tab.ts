@@ -1,11 +1,12 @@
 import type { BrowserContext, CDPSession, Page } from 'puppeteer-core';
 import type { DialogRule } from '../config/schema/actions.js';
 import type { Credentials } from '../host/credentials.js';
-import { Frames } from './frames.js';
+import { Frames, ISOLATED_WORLD } from './frames.js';
 import { fillLocalStorage } from './in-page/interact.js';
 import { observe } from './in-page/observe.js';
 import { trackActivity } from './in-page/track-activity.js';
 import { NetworkRecorder } from './network.js';
+import { Workers } from './workers.js';
 
 /** A blank page with our observers installed. */
 export interface Tab {
@@ -13,7 +14,7 @@ export interface Tab {
   session: CDPSession;
   frames: Frames;
   network: NetworkRecorder;
-  workers: CDPSession[];
+  workers: Workers;
   /** Exceptions that the page's scripts did not catch. */
   exceptions: string[];
   consoleErrors: string[];
@@ -32,7 +33,7 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
     session,
     frames: new Frames(session, mainId),
     network: new NetworkRecorder(mainId),
-    workers: [],
+    workers: new Workers(),
     exceptions: [],
     consoleErrors: [],
     dialogs: [],
@@ -41,9 +42,10 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
   tab.network.listenTo(session);
   session.on('Target.attachedToTarget', ({ sessionId, targetInfo }) => {
     const child = session.connection()?.session(sessionId);
-    if (child && targetInfo.type === 'worker') tab.workers.push(child);
-    if (child) void adopt(child, targetInfo.type, tab.network);
+    if (targetInfo.type === 'service_worker') tab.workers.hasServiceWorker = true;
+    if (child) void adopt(child, targetInfo.type, tab);
   });
+  session.on('Target.detachedFromTarget', ({ sessionId }) => tab.workers.remove(sessionId));
   session.on('Runtime.exceptionThrown', ({ exceptionDetails: { exception, text } }) => {
     const [message = text] = exception?.description?.split('\n') ?? [];
     note(tab.exceptions, message);
@@ -59,9 +61,11 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
     // The bodies are never read, so the browser need not keep them for us.
     session.send('Network.enable', { maxTotalBufferSize: 0, maxResourceBufferSize: 0 }),
     session.send('Target.setAutoAttach', { autoAttach: true, flatten: true, waitForDebuggerOnStart: true }),
-    ...[observe, trackActivity].map((inPage) =>
-      session.send('Page.addScriptToEvaluateOnNewDocument', { source: `(${inPage.toString()})()` }),
-    ),
+    session.send('Page.addScriptToEvaluateOnNewDocument', {
+      source: `(${observe.toString()})()`,
+      worldName: ISOLATED_WORLD,
+    }),
+    session.send('Page.addScriptToEvaluateOnNewDocument', { source: `(${trackActivity.toString()})()` }),
   ]);
   return tab;
 }
@@ -97,11 +101,12 @@ export async function signIn({ session }: Tab, credentials: readonly Credentials
 }
 
 /** A worker's downloads are the page's. A service worker's are not: it fills its cache for a later visit. */
-async function adopt(child: CDPSession, type: string, network: NetworkRecorder): Promise<void> {
+async function adopt(child: CDPSession, type: string, { network, workers }: Tab): Promise<void> {
   const counts = type === 'worker' || type === 'iframe';
   if (counts) network.listenTo(child);
   await Promise.allSettled([
     counts && child.send('Network.enable'),
+    type === 'worker' && workers.add(child),
     child.send('Runtime.runIfWaitingForDebugger'),
   ]);
 }

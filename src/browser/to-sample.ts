@@ -4,7 +4,7 @@ import type { Origin, Resource, Sample } from '../model/sample.js';
 import { displayUrl, type SiteUrl } from '../model/site-url.js';
 import { collectMetrics, timeOriginOf, timeToFirstByte } from './collectors.js';
 import type { FrameResults } from './in-page/read-results.js';
-import type { Recording } from './load.js';
+import type { Recording } from './recording.js';
 import { isBrowserInitiated, overNetwork, type Request } from './network.js';
 import { lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
@@ -58,6 +58,8 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
       url: displayUrl(facts.site, script.url.replace(/#.*/, '')),
     })),
     resources,
+    content: { lcpSize: lcp?.size ?? 0, textLength: main.textLength },
+    errors: [...new Set(recording.exceptions)],
     asked: pathsRequestedByPage(facts.log, recording.requests, resources),
     takenOn: facts.takenOn,
     usedChance: recording.nondeterministic,
@@ -85,7 +87,7 @@ function toResource(request: Request, timeOrigin: number, main: FrameResults, fa
   return {
     url: displayUrl(facts.site, request.url),
     type: TYPES[request.kind] ?? 'other',
-    thirdParty: !facts.isOwn(url),
+    thirdParty: !facts.isOwn(url) || facts.log.hostServices.has(url.href),
     status: request.status,
     outcome: outcomeOf(request, blocked, main.rejected.includes(request.url)),
     transferBytes: request.bytes,

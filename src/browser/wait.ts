@@ -34,7 +34,9 @@ export class Waiter {
     this.unmet = [
       selector !== undefined && (await this.#isShown(selector)) !== true && `"${selector}" to show`,
       gone !== undefined && (await this.#isShown(gone)) !== false && `"${gone}" to go`,
-      source !== undefined && !(await frames.runSource(frames.mainId, test)) && 'its function to be true',
+      source !== undefined &&
+        !(await frames.runInPageWorld(frames.mainId, test)) &&
+        'its function to be true',
       response !== undefined &&
         !answered.some(({ url }) => matchesUrl(response, new URL(url))) &&
         `a response from ${response}`,

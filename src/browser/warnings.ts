@@ -4,11 +4,14 @@ import type { Resource } from '../model/sample.js';
 import { displayUrl, type SiteUrl } from '../model/site-url.js';
 import { listSome } from '../words.js';
 import type { FrameResults } from './in-page/read-results.js';
-import type { Recording } from './load.js';
+import type { Recording } from './recording.js';
+
+export const SERVICE_WORKER_BYPASSED =
+  "The page's service worker is bypassed, because throttling does not reach it, so what only it serves is missing.";
 
 /** The warnings that qualify a load's numbers. */
 export function warningsOf(
-  { main, document, exceptions, dialogs }: Recording,
+  { main, document, exceptions, dialogs, hasServiceWorker }: Recording,
   resources: readonly Resource[],
   { site, requestedUrl, log }: { site: SiteUrl; requestedUrl: string; log: HostLog },
 ): Notice[] {
@@ -20,9 +23,34 @@ export function warningsOf(
 
   const destination =
     document.url === requestedUrl.replace(/#.*/, '') ? [] : [displayUrl(site, document.url)];
+  const lacksSomething = main.lcp === null || having('failed').length > 0 || exceptions.length > 0;
+  const policy = "The page's Content Security Policy";
+  const obstacles = [
+    ...(hasServiceWorker && lacksSomething
+      ? [{ code: 'service-worker-bypassed', message: SERVICE_WORKER_BYPASSED }]
+      : []),
+    ...(document.forbidsScripts
+      ? [
+          {
+            code: 'content-policy',
+            message: `${policy} has "sandbox" without "allow-scripts", so none of its scripts ran.`,
+          },
+        ]
+      : []),
+    ...listed(
+      'content-policy',
+      `${policy} refused these at ${site.origin}; if that is not its real address, set "url"`,
+      main.refused,
+    ),
+  ];
   return [
-    ...paintWarning(main),
-    ...listed('redirected', 'The page redirects; its destination was measured', destination),
+    ...paintWarning(main, obstacles[0]),
+    ...obstacles,
+    ...listed(
+      'redirected',
+      'The page redirects, and times count from the first navigation. Its destination',
+      destination,
+    ),
     ...listed(
       'missing-resource',
       'These could not be loaded',
@@ -45,14 +73,20 @@ export function warningsOf(
         .filter(({ type }) => type !== 'media')
         .map(withoutQuery),
     ),
+    ...listed(
+      'estimated-image',
+      "The hosting service's image resizing is imitated, so these sizes are estimates",
+      [...log.estimated],
+    ),
     ...listed('script-error', 'Scripts threw errors', exceptions),
     ...listed('dialog', 'Dialogs opened', dialogs),
   ];
 }
 
-function paintWarning({ fcp, lcp, fadesIn }: FrameResults): Notice[] {
+function paintWarning({ fcp, lcp, fadesIn }: FrameResults, obstacle: Notice | undefined): Notice[] {
   if (lcp !== null) return [];
   const lead = `The browser reported no ${fcp === null ? 'FCP and no ' : ''}LCP.`;
+  if (obstacle) return [{ code: 'no-lcp', message: `${lead} The likely cause: ${obstacle.message}` }];
   if (fadesIn) {
     const cause =
       'The likely cause: the content starts at opacity 0, and such a paint does not count. Start at 0.01.';

@@ -1,10 +1,6 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { Failure } from '../errors.js';
-import { printable } from '../text.js';
-import { buildEnvironment } from './environment.js';
 import { installKey } from './install-key.js';
-import { LineSplitter } from './lines.js';
 import {
   clearOutput,
   inspectOutput,
@@ -14,14 +10,13 @@ import {
 } from './output/clear.js';
 import { protectOutput, withBackupLock } from './output/protect.js';
 import type { Notify } from './output/restore.js';
-import { describeOutcome, runProcess, type Stream } from './run-process.js';
+import { commandRunner, type CommandRequest } from './run-command.js';
 
-export interface BuildRequest extends OutputRequest {
+export interface BuildRequest extends OutputRequest, CommandRequest {
   /** The site's folder in the data folder. */
   siteDir: string;
   /** Holds the `BuildState` of this folder between builds. */
   stateFile: string;
-  onLine: (stream: Stream, text: string) => void;
   /** Called when the user's files are restored or archived. */
   notify: Notify;
   /** Wraps each command, to announce and time it. */
@@ -50,12 +45,13 @@ async function installAndBuild<T>(request: BuildRequest, collect: () => Promise<
   const old = command === null ? null : await inspectOutput(request, state.ledger ?? {});
 
   const work = async (): Promise<T> => {
-    if (install !== null) await runInstall(install, request, state);
+    const runCommand = await commandRunner(request);
+    if (install !== null) await runInstall(() => runCommand('install', install), request, state);
     if (command === null) return collect();
     if (old) await clearOutput(old);
     const record = async (): Promise<void> =>
       writeState(stateFile, { ...state, ledger: old ? await listBuiltFiles(plan, old) : {} });
-    await step('build', () => runCommand('build', command, request)).catch(async (error: unknown) => {
+    await step('build', () => runCommand('build', command)).catch(async (error: unknown) => {
       // Our checkout is not restored, so the next build has to know what this one left.
       if (old?.ours) await record().catch(() => undefined);
       throw error;
@@ -72,42 +68,18 @@ async function installAndBuild<T>(request: BuildRequest, collect: () => Promise<
   return protectOutput({ ...old, siteDir, output: plan.output, move, notify }, work);
 }
 
-async function runInstall(command: string, request: BuildRequest, state: BuildState): Promise<void> {
+async function runInstall(
+  install: () => Promise<void>,
+  request: BuildRequest,
+  state: BuildState,
+): Promise<void> {
   const { plan, root, stateFile, step } = request;
   // An install that is interrupted must run again.
   state.installed = undefined;
   await writeState(stateFile, state);
-  await step('install', () => runCommand('install', command, request));
+  await step('install', install);
   state.installed = installKey(plan, root);
   await writeState(stateFile, state);
-}
-
-async function runCommand(
-  name: 'install' | 'build',
-  command: string,
-  { plan, signal, onLine }: BuildRequest,
-): Promise<void> {
-  const splitter = (stream: Stream): LineSplitter =>
-    new LineSplitter((line) => onLine(stream, printable(line)));
-  const splitters = { stdout: splitter('stdout'), stderr: splitter('stderr') };
-  const outcome = await runProcess({
-    command,
-    cwd: plan.dir,
-    env: buildEnvironment(plan.dir, plan.env),
-    timeoutMs: plan.timeoutMs,
-    signal,
-    onData: (stream, chunk) => splitters[stream].write(chunk),
-  });
-  splitters.stdout.end();
-  splitters.stderr.end();
-
-  const problem = describeOutcome(outcome, plan.timeoutMs);
-  if (problem === null) return;
-  const message = `The ${name} command "${command}" ${problem}.`;
-  if (outcome.kind === 'timed-out') {
-    throw new Failure(`${name}-timeout`, `${message} If it needs longer, raise "build.timeout".`);
-  }
-  throw new Failure(`${name}-failed`, message);
 }
 
 async function readState(file: string): Promise<BuildState> {

@@ -10,11 +10,12 @@ const INHERITED = [
   /^(PYENV_ROOT|VIRTUAL_ENV|RBENV_ROOT|GEM_(HOME|PATH)|GO(ROOT|PATH|CACHE|MODCACHE)|(CARGO|RUSTUP)_HOME)$/,
 ];
 
-/** The environment of a build: the allowed variables of the daemon's, plus those in the config. */
+/** The environment of a build: the allowed variables of the daemon's, plus those in the config. `tools` comes first on PATH. */
 export function buildEnvironment(
   dir: string,
   configured: Record<string, string>,
   own: NodeJS.ProcessEnv = process.env,
+  tools: string | null = null,
 ): NodeJS.ProcessEnv {
   const env = Object.fromEntries(
     Object.entries(own).filter(([name]) => INHERITED.some((rule) => rule.test(name))),
@@ -22,7 +23,7 @@ export function buildEnvironment(
   const pathKey = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
   return {
     ...env,
-    [pathKey]: [join(dir, 'node_modules', '.bin'), env[pathKey]].filter(Boolean).join(delimiter),
+    [pathKey]: [tools, join(dir, 'node_modules', '.bin'), env[pathKey]].filter(Boolean).join(delimiter),
     CI: 'true',
     // Python buffers its output when it writes to a pipe.
     PYTHONUNBUFFERED: '1',

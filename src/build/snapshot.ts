@@ -1,8 +1,10 @@
+import { statSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { Failure, type Notice } from '../errors.js';
 import { hashOf } from '../hash.js';
+import { HOSTING_FILES, HOSTING_FOLDER } from '../model/hosting.js';
 import type { Blob, Snapshot } from '../model/snapshot.js';
 import { isWithin } from '../paths.js';
 import { listSome } from '../words.js';
@@ -13,6 +15,8 @@ export interface SnapshotOptions {
   exclude: readonly string[];
   /** The folder is also the source, so `node_modules` holds tools, not pages. */
   isSource?: boolean;
+  /** The folders in which a hosting service's config file may lie, the nearest first. */
+  sourceDirs?: readonly string[];
   signal: AbortSignal;
 }
 
@@ -38,10 +42,13 @@ export async function takeSnapshot(
       `The output folder ${dir} is empty. Check the build command and "build.output".`,
     );
   }
-  const entries = await pLimit(8).map(found, async ({ name, path }): Promise<[string, Blob]> => {
-    options.signal.throwIfAborted();
-    return [name.normalize('NFC'), await blobs.putFile(path, (await stat(path)).size)];
-  });
+  const entries = await pLimit(8).map(
+    [...found, ...hostingFilesIn(options.sourceDirs ?? [])],
+    async ({ name, path }): Promise<[string, Blob]> => {
+      options.signal.throwIfAborted();
+      return [name.normalize('NFC'), await blobs.putFile(path, (await stat(path)).size)];
+    },
+  );
   const message = `Links that are broken or lead out of the output folder are not served: ${listSome(escaping)}.`;
   return {
     snapshot: snapshotOf(entries),
@@ -52,6 +59,16 @@ export async function takeSnapshot(
 export function snapshotOf(entries: [string, Blob][]): Snapshot {
   const sorted = entries.toSorted(([a], [b]) => (a < b ? -1 : 1));
   return { id: hashOf(sorted.map(([name, { hash }]) => [name, hash])), files: new Map(sorted) };
+}
+
+/** Those of the nearest folder that has any. */
+function hostingFilesIn(folders: readonly string[]): Listing['found'] {
+  const inEach = folders.map((folder) =>
+    HOSTING_FILES.map((name) => ({ name: HOSTING_FOLDER + name, path: join(folder, name) })).filter(
+      ({ path }) => statSync(path, { throwIfNoEntry: false })?.isFile(),
+    ),
+  );
+  return inEach.find((files) => files.length > 0) ?? [];
 }
 
 async function outputRoot(dir: string): Promise<string> {

@@ -2,14 +2,14 @@ import pLimit from 'p-limit';
 import type { TokenSource } from '../auth/tokens.js';
 import { snapshotOf } from '../build/snapshot.js';
 import { Failure, toNotice, type Notice } from '../errors.js';
-import { planBuild } from '../generators/build-plan.js';
 import { hashOf } from '../hash.js';
+import { HOSTING_FOLDER } from '../model/hosting.js';
 import type { SiteVersion } from '../model/site-version.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { PageVersion } from '../pipeline/measure/lab.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
 import { Sampler } from '../pipeline/measure/sampler.js';
-import { buildSnapshot } from '../pipeline/revision/build-snapshot.js';
+import { buildSnapshot, planRevision } from '../pipeline/revision/build-snapshot.js';
 import { openRepository, resolveRef } from '../pipeline/revision/repository.js';
 import { checkOut } from '../pipeline/revision/revision.js';
 import { RunLog } from '../pipeline/run-log.js';
@@ -94,10 +94,11 @@ export class TaskRunner {
     runLog.info(`Building on ${services.machine}`);
     const repository = await openRepository(services.config.dataDir, site, signal);
     const revision = await checkOut(repository, await resolveRef(repository, commit));
+    const context = { services, site, runLog, signal };
     const { snapshot, warnings } = await buildSnapshot(
-      { services, site, runLog, signal },
+      context,
       revision,
-      planBuild(site.build, revision.dir),
+      await planRevision(context, revision),
     );
     requireTransferable(snapshot);
     this.#cache(snapshot);
@@ -109,8 +110,11 @@ export class TaskRunner {
     if (id === null) return { ...siteVersion, snapshot: null };
     let snapshot = this.#snapshots.get(id);
     if (!snapshot) {
-      snapshot = snapshotOf((await this.client.get<Manifest | null>(`tasks/${task}/snapshots/${id}`)) ?? []);
-      if (snapshot.id !== id)
+      const manifest = (await this.client.get<Manifest | null>(`tasks/${task}/snapshots/${id}`)) ?? [];
+      snapshot = { ...snapshotOf(manifest), id };
+      // A snapshot of format 1 may have been given hosting files since it got its id.
+      const original = manifest.filter(([name]) => !name.startsWith(HOSTING_FOLDER));
+      if (![manifest, original].some((entries) => snapshotOf(entries).id === id))
         throw new Failure('host-failed', `The list of files of the snapshot ${id} does not match its hash.`);
       requireTransferable(snapshot);
       await this.client.download(this.services.blobs, hashesOf(snapshot));

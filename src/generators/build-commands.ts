@@ -5,10 +5,10 @@ import type { NodePackage } from './package-manager.js';
 /** The script that builds the site. In a library with docs, `build` builds the library. */
 export function chooseScript(generator: Generator, node: NodePackage): string | undefined {
   const preferred = generator.prefersDocsScript ? ['docs:build', 'build'] : ['build', 'docs:build'];
-  const names = [...preferred, 'build:docs', 'build:site'].filter((name) => name in node.scripts);
+  const names = [...preferred, 'build:docs', 'build:site', 'generate'].filter((name) => name in node.scripts);
   const matching = names.find((name) => generator.buildPattern.test(expandScript(node, name)));
-  if (matching !== undefined) return matching;
-  if (generator.prefersDocsScript) return names.find((name) => name !== 'build');
+  if (matching !== undefined || generator.needsMatchingScript) return matching;
+  if (generator.prefersDocsScript) return names.find((name) => name.includes(':'));
   return generator.runtime === 'python' ? undefined : names.find((name) => name === 'build');
 }
 
@@ -83,7 +83,7 @@ function toolchainOf(
       if (project.has('uv.lock')) return { install: 'uv sync --frozen', exec: 'uv run' };
       if (project.has('poetry.lock')) return { install: 'poetry install --no-root', exec: 'poetry run' };
       // A bare pip install would change whichever Python the machine has.
-      return project.has('requirements.txt')
+      return project.has('requirements.txt', 'docs/requirements.txt')
         ? { note: 'requirements.txt is not installed for you. Install it once, or set "build.install".' }
         : {};
   }

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { BuildOptions } from '../config/schema/config.js';
-import { Failure } from '../errors.js';
-import { detectGenerator } from './detect.js';
+import { Failure, type Notice } from '../errors.js';
+import { buildScriptOf, detectGenerator, mayBeStale } from './detect.js';
 
 /** How to build one checkout: the config's options, with defaults from the detected generator. */
 export interface BuildPlan {
@@ -10,12 +10,15 @@ export interface BuildPlan {
   command: string | null;
   /** Absolute. */
   output: string;
+  /** Absolute. Where the site is if `output` has no pages after the build. */
+  otherOutputs: string[];
   /** Whether the output folder may be emptied; null: not known. */
   clean: boolean | null;
   /** The production URL in the generator's own config. */
   url: string | null;
   timeoutMs: number;
   env: Record<string, string>;
+  warnings: Notice[];
 }
 
 export function planBuild(options: BuildOptions, dir: string): BuildPlan {
@@ -30,15 +33,32 @@ export function planBuild(options: BuildOptions, dir: string): BuildPlan {
       `No known site generator and no index.html were found in ${dir}. Set "build.command" and "build.output".`,
     );
   }
-  const isGeneratorOutput = generator !== null && resolve(dir, output) === resolve(dir, generator.output);
+  const usual = generator
+    ? [generator.output, ...generator.otherOutputs].map((folder) => resolve(dir, folder))
+    : [];
+  const isGeneratorOutput = generator !== null && usual.includes(resolve(dir, output));
+  // Only a "command" of null says that the files need no build.
+  const isUnbuilt =
+    options.command === undefined &&
+    command === null &&
+    (found ? found.notes.length > 0 : buildScriptOf(dir) !== null);
   return {
     dir,
     install: options.install !== undefined ? options.install : command && (generator?.install ?? null),
     command,
     output: resolve(dir, output),
+    otherOutputs: isGeneratorOutput ? usual : [],
     clean: options.clean ?? (isGeneratorOutput ? !generator.keepOutput : null),
     url: generator?.url ?? null,
     timeoutMs: options.timeout,
-    env: options.env,
+    env: { ...generator?.env, ...options.env },
+    warnings: isUnbuilt ? [{ code: 'not-built', message: mayBeStale(output) }] : [],
   };
+}
+
+/** For a build script whose output nothing names; null for any other project. Its `output` is not to be used. */
+export function planTrialBuild(options: BuildOptions, dir: string): BuildPlan | null {
+  if (options.output !== undefined || options.command !== undefined || detectGenerator(dir)) return null;
+  const script = buildScriptOf(dir);
+  return script && planBuild({ ...script, ...options, command: script.command, output: '.' }, dir);
 }

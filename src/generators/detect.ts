@@ -13,6 +13,10 @@ export interface Detected {
   command: string | null;
   /** Relative to the site's folder, with forward slashes. */
   output: string;
+  /** Where a build may leave the site instead. */
+  otherOutputs: string[];
+  /** What a build needs in its environment. */
+  env: Readonly<Record<string, string>>;
   /** The production URL with its base path and a trailing slash. */
   url: string | null;
   /** What the generator writes besides the output, relative to the site's folder. */
@@ -22,6 +26,8 @@ export interface Detected {
   /** Warnings for the user. */
   notes: string[];
 }
+
+const BUILD_FILES = ['Makefile', 'justfile', 'Rakefile', 'build.sh', 'build.py', 'build.js', 'build.mjs'];
 
 /** Works out how the site in `dir` is built by reading its files. None of them is executed. */
 export function detectGenerator(dir: string): Detected | null {
@@ -41,6 +47,8 @@ export function detectGenerator(dir: string): Detected | null {
     install,
     command,
     output: relativeTo(root, layout.output),
+    otherOutputs: (layout.otherOutputs ?? []).map((folder) => relativeTo(root, folder)),
+    env: generator.env ?? {},
     url,
     caches: generator.caches.map((cache) => relativeTo(root, `${layout.cacheRoot ?? '.'}/${cache}`)),
     keepOutput: generator.keepOutput ?? false,
@@ -56,11 +64,30 @@ function detectPlainHtml(project: Project): Detected | null {
     install: null,
     command: null,
     output,
+    otherOutputs: [],
+    env: {},
     url: null,
     caches: [],
     keepOutput: false,
-    notes: [],
+    notes: output !== '.' || looksGenerated(project) ? [mayBeStale(output)] : [],
   };
+}
+
+function looksGenerated(project: Project): boolean {
+  return project.has(...BUILD_FILES) || /<meta[^>]+name=["']?generator\b/i.test(project.text('index.html'));
+}
+
+export function mayBeStale(output: string): string {
+  return (
+    `No known generator builds "${output}", so its files are served as they are. If a program writes them, they go stale and ` +
+    'changes pass unseen: set "build.command". If people write them, set "build.command" to null.'
+  );
+}
+
+/** How to build a project that has no known generator; null if it has no build script either. */
+export function buildScriptOf(dir: string): { install: string | null; command: string } | null {
+  const { scripts, install, run } = readNodePackage(path.resolve(dir));
+  return 'build' in scripts ? { install, command: `${run} build` } : null;
 }
 
 function relativeTo(root: string, file: string): string {

@@ -22,6 +22,8 @@ export interface Invocation {
 /** Where a site is written and served. */
 export interface Layout {
   output: string;
+  /** Where the site may be instead. After a build, the first that has pages is taken. */
+  otherOutputs?: string[];
   url?: string;
   /** Replaces the path of `url`. */
   base?: string;
@@ -41,6 +43,10 @@ export interface Generator {
   buildPattern: RegExp;
   /** This generator usually builds a library's docs, so the `build` script is used only if it matches `buildPattern`. */
   prefersDocsScript?: true;
+  /** A script that does not match `buildPattern` is never used, since it may build a server or deploy. */
+  needsMatchingScript?: true;
+  /** The variables that make it build for production. */
+  env?: Readonly<Record<string, string>>;
   /** What a build writes besides the output. */
   caches: readonly string[];
   /** The folders that usually contain `caches`. Default: the project's. */

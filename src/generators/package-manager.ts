@@ -47,11 +47,20 @@ const manifestSchema = z.object({
   workspaces: workspaceGlobs,
 });
 
+export interface PackageManager {
+  name: ManagerName;
+  /** The version that package.json pins; null if it pins none. */
+  pinned: string | null;
+  /** The npm package that provides it: at that version, or else at one that reads the lock file. */
+  spec: string;
+}
+
 /** What a folder's `package.json` and lock file say. Without a `package.json`, it is empty and uses npm. */
 export interface NodePackage {
   scripts: Readonly<Record<string, string>>;
   dependencies: readonly string[];
   install: string | null;
+  manager: PackageManager;
   /** The command prefix that runs a script. */
   run: string;
   /** The command prefix that runs a dependency's binary. */
@@ -76,6 +85,7 @@ export function readNodePackage(dir: string): NodePackage {
     scripts: manifest.scripts,
     dependencies,
     install: needsInstall ? installCommand(name, { dir, root, declared }) : null,
+    manager: managerOf(name, root, declared),
     run: `${name} run`,
     exec: MANAGERS[name].exec,
   };
@@ -97,6 +107,16 @@ function installCommand(
   const command = locked ? MANAGERS[name].frozenInstall : `${name} install`;
   // Inside a workspace, npm alone leaves out the root's dependencies, where shared build tools live.
   return name === 'npm' && root !== dir ? `${command} --include-workspace-root` : command;
+}
+
+function managerOf(name: ManagerName, root: string, declared: string): PackageManager {
+  const pinned = /^\w+@(\d+\.\d+\.\d+(?:-[\w.]+)?)(?:\+|$)/.exec(declared)?.[1] ?? null;
+  const lockFile = readProjectFile(root, MANAGERS[name].lockFiles[0] ?? '') ?? '';
+  const format = /^(?:lockfileVersion|  version): '?(\d+)/m.exec(lockFile)?.[1] ?? '';
+  if (name === 'yarn' && isYarnBerry(root, declared))
+    return { name, pinned, spec: `@yarnpkg/cli-dist@${pinned ?? (Number(format) < 7 ? 3 : 4)}` };
+  const fitting = { pnpm: { 5: '7', 6: '8' }[format] ?? '10', yarn: '1', bun: 'latest', npm: 'latest' }[name];
+  return { name, pinned, spec: `${name}@${pinned ?? fitting}` };
 }
 
 function isYarnBerry(root: string, declared: string): boolean {

@@ -53,24 +53,42 @@ const ENV_TAGS: Tags = [
 function parseValues(file: string, text: string): Values {
   switch (path.extname(file)) {
     case '.toml':
-      return topLevelStrings(parseToml(text));
+      return stringsIn(parseToml(text));
+    case '.py':
+      return pythonStrings(text);
     case '.yml':
     case '.yaml':
-      return topLevelStrings(parseYaml(text, { customTags: ENV_TAGS, logLevel: 'error', uniqueKeys: false }));
+      return stringsIn(parseYaml(text, { customTags: ENV_TAGS, logLevel: 'error', uniqueKeys: false }));
     case '.json': {
       const errors: ParseError[] = [];
       const value: unknown = parseJson(text, errors, { allowTrailingComma: true });
       if (errors[0]) throw new Error(printParseErrorCode(errors[0].error));
-      return topLevelStrings(value);
+      return stringsIn(value);
     }
     default:
       return scanScript(file, text);
   }
 }
 
-function topLevelStrings(value: unknown): Values {
-  const entries = Object.entries(value ?? {}).filter(
-    (entry): entry is [string, string] => typeof entry[1] === 'string',
+/** Those at the top, and in the tables that TOML and JSON nest a few levels deep. */
+function stringsIn(value: unknown, prefix = '', depth = 3): Values {
+  return new Map(
+    Object.entries(value ?? {}).flatMap(([key, inner]: [string, unknown]): [string, string | null][] => {
+      const name = prefix + key.toLowerCase();
+      if (typeof inner === 'string') return [[name, inner]];
+      return typeof inner === 'object' && !Array.isArray(inner) && depth > 1
+        ? [...stringsIn(inner, `${name}.`, depth - 1)]
+        : [];
+    }),
   );
-  return new Map(entries.map(([key, text]) => [key.toLowerCase(), text]));
+}
+
+/** Top-level assignments. The last one counts. */
+function pythonStrings(text: string): Values {
+  return new Map(
+    [...text.matchAll(/^(\w+)\s*=\s*(.*)$/gm)].map(([, name = '', value = '']) => [
+      name.toLowerCase(),
+      /^[ru]?(["'])([^"']*)\1\s*(#.*)?$/.exec(value)?.[2] ?? null,
+    ]),
+  );
 }

@@ -14,6 +14,14 @@ const BROTLI_QUALITY = 5;
 const LARGEST_COMPRESSED = 50 * 1024 * 1024;
 export const EXTENSIONS: Record<Encoding, string> = { br: '.br', gzip: '.gz' };
 
+/** The setting, as far as the hosting service can follow it. */
+export function compressionOf(
+  setting: Compression,
+  rules: { lacksBrotli?: boolean } | undefined,
+): Compression {
+  return setting === 'br' && rules?.lacksBrotli ? 'gzip' : setting;
+}
+
 export function typeOf(name: string): string {
   return contentType(lookup(name) || 'application/octet-stream') || 'application/octet-stream';
 }

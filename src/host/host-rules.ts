@@ -1,17 +1,66 @@
-import { Blobs } from '../build/blobs.js';
+import type { Blobs } from '../build/blobs.js';
+import { HOSTING_FILES, HOSTING_FOLDER, type Hosting } from '../model/hosting.js';
+import type { SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { decodeLeniently } from '../text.js';
-import { parseNetlifyRules } from './platforms/netlify.js';
-import type { HostRules } from './platforms/rules.js';
+import { cloudflarePages } from './platforms/cloudflare-pages.js';
+import { gitHubPages } from './platforms/github-pages.js';
+import { netlify } from './platforms/netlify.js';
+import type { Deployment, HostRules, Platform } from './platforms/rules.js';
+import { vercel } from './platforms/vercel.js';
 
-export const RULE_FILES = ['/_redirects', '/_headers'] as const;
+/** For each service: the domain that it gives to sites, and the config file that only it reads. */
+const PLATFORMS: Record<Hosting, { read: Platform; domain?: string; config?: RegExp }> = {
+  netlify: { read: netlify, domain: '.netlify.app', config: /^netlify/ },
+  vercel: { read: vercel, domain: '.vercel.app', config: /^vercel/ },
+  'cloudflare-pages': { read: cloudflarePages, domain: '.pages.dev', config: /^wrangler/ },
+  'github-pages': { read: gitHubPages, domain: '.github.io' },
+  // Netlify's files are what other hosts most often read.
+  generic: {
+    read: (deployment) =>
+      netlify({ ...deployment, text: (name) => (name.startsWith('_') ? deployment.text(name) : null) }),
+  },
+};
 
-export async function readHostRules({ files }: Snapshot, blobs: Blobs): Promise<HostRules> {
-  const [redirects = '', headers = ''] = await Promise.all(
-    RULE_FILES.map(async (name) => {
-      const blob = files.get(name);
-      return blob ? decodeLeniently(await blobs.read(blob.hash)) : '';
-    }),
+/** Every page depends on these. Of two with one name, the later one counts. */
+export const RULE_FILES: readonly string[] = [
+  '/_redirects',
+  '/_headers',
+  ...['/', HOSTING_FOLDER].flatMap((folder) => HOSTING_FILES.map((name) => folder + name)),
+];
+
+/** Without `hosting`, the service is told from the site's domain or its files. */
+export async function readHostRules(
+  { files }: Snapshot,
+  blobs: Blobs,
+  site: SiteUrl,
+  hosting?: Hosting,
+): Promise<HostRules> {
+  const texts = new Map<string, string>();
+  for (const path of RULE_FILES) {
+    const blob = files.get(path);
+    if (blob) texts.set(path.replace(/.*\//, ''), decodeLeniently(await blobs.read(blob.hash)));
+  }
+  const deployment: Deployment = { has: (path) => files.has(path), text: (name) => texts.get(name) ?? null };
+  const chosen = hosting ?? detectHosting(site, [...texts.keys()], deployment);
+  const rules = PLATFORMS[chosen].read(deployment);
+  const foreign = [...texts.keys()].filter((name) =>
+    name.startsWith('_')
+      ? chosen === 'vercel'
+      : /^(netlify|vercel)/.test(name) && !PLATFORMS[chosen].config?.test(name),
   );
-  return parseNetlifyRules(redirects, headers);
+  const ignored = [
+    ...rules.ignored,
+    ...foreign.map((name) => `${name}, as "hosting" is taken to be "${chosen}"`),
+  ];
+  return { ...rules, hosting: chosen, ignored };
+}
+
+function detectHosting({ origin }: SiteUrl, names: readonly string[], { has }: Deployment): Hosting {
+  const all = Object.entries(PLATFORMS) as [Hosting, (typeof PLATFORMS)[Hosting]][];
+  const found =
+    all.find(([, { domain }]) => domain && origin.endsWith(domain)) ??
+    all.find(([, { config }]) => names.some((name) => config?.test(name)));
+  if (found) return found[0];
+  return has('/_routes.json') ? 'cloudflare-pages' : 'generic';
 }

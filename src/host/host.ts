@@ -1,8 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
-import type { SiteUrl } from '../model/site-url.js';
-import type { Compression } from './compression.js';
+import { PLACEHOLDER_ORIGIN, type SiteUrl } from '../model/site-url.js';
+import { compressionOf, type Compression } from './compression.js';
 import { affectsHost, withCredentials, type Credentials } from './credentials.js';
+import { resizeImage, type ImageRequest } from './host-services.js';
 import { matchesHost } from './match-url.js';
 import type { Proxy, Route } from './proxy.js';
 import type { Replays } from './replay.js';
@@ -32,6 +33,12 @@ export interface HostLog {
   blockedHosts: Set<string>;
   /** The requests that were refused, each with the third party that it led to; null where a rule blocked it. */
   blockedUrls: Map<string, string | null>;
+  /** The requests that only the hosting service could answer. They count as a third party's. */
+  hostServices: Set<string>;
+  /** The source images that were served in place of what the hosting service would make of them. */
+  estimated: Set<string>;
+  /** An image was resized during the load, which the next load will not have to wait for. */
+  resized: boolean;
   /** A real server answered. */
   live: boolean;
   /** A reply was fetched in order to be replayed, which took a real network's time. */
@@ -47,6 +54,9 @@ export class Host {
     hashes: new Map(),
     blockedHosts: new Set(),
     blockedUrls: new Map(),
+    hostServices: new Set(),
+    estimated: new Set(),
+    resized: false,
     live: false,
     recorded: false,
     faults: [],
@@ -59,7 +69,7 @@ export class Host {
 
   /** Answers a proxy's requests during `work`. */
   async serve<T>(proxy: Proxy, work: () => Promise<T>, onFirstReply?: () => void): Promise<T> {
-    const { compression } = this.options;
+    const compression = compressionOf(this.options.compression, this.options.served?.rules);
     let replies = 0;
     proxy.attach({
       route: (target) => this.#route(target),
@@ -86,6 +96,10 @@ export class Host {
 
   #modeOf(url: URL): ThirdPartyMode | 'snapshot' {
     if (this.isOwn(url)) return this.options.served ? 'snapshot' : 'live';
+    return this.#thirdPartyMode(url);
+  }
+
+  #thirdPartyMode(url: URL): ThirdPartyMode {
     const [closest] = Object.entries(this.options.thirdParties)
       .filter(([glob]) => matchesHost(glob, url))
       .sort(([a], [b]) => b.replaceAll('*', '').length - a.replaceAll('*', '').length);
@@ -113,7 +127,10 @@ export class Host {
     const { request, answer, edits } = applyRules(this.options.requests, { url, method, headers, body });
     const reply = answer ?? (await this.#fetch(request));
     if (reply === 'block' || reply instanceof URL) {
-      this.log.blockedUrls.set(url.href, reply === 'block' ? null : reply.host);
+      this.log.blockedUrls.set(
+        url.href,
+        reply === 'block' ? null : this.isOwn(reply) ? reply.pathname.replace(/(?<=.)\/.*/, '/') : reply.host,
+      );
       return void exchange.response.destroy();
     }
     const blob = 'blob' in reply.body ? reply.body.blob : null;
@@ -128,15 +145,44 @@ export class Host {
 
   /** Returns a URL instead of a reply if the request leads to a blocked third party. */
   async #fetch(request: Outgoing): Promise<Reply | URL> {
-    const mode = this.#modeOf(request.url);
-    const { served, credentials, replays } = this.options;
+    const { served } = this.options;
     const { url, method } = request;
-    if (mode === 'snapshot' && served) {
-      const answer = answerFor(served, url, (path) => this.log.asked.add(path));
-      if (answer.kind !== 'proxy')
+    const mode = this.#modeOf(url);
+    if (mode !== 'snapshot') return this.#fetchRemote(request, mode);
+    if (!served) return emptyReply(404);
+    const answer = answerFor(served, url, (path) => this.log.asked.add(path));
+    switch (answer.kind) {
+      case 'proxy':
+        return this.isOwn(answer.to) ? emptyReply(404) : this.#fetch(redirected(request, answer.to));
+      case 'image':
+        return this.#fetchImage(request, answer.image);
+      case 'service':
+        this.log.hostServices.add(url.href);
+        return this.#fetchRemote(
+          request,
+          url.origin === PLACEHOLDER_ORIGIN ? 'block' : this.#thirdPartyMode(url),
+        );
+      default:
         return method === 'GET' || method === 'HEAD' ? replyOf(served, url, answer) : emptyReply(405);
-      return this.isOwn(answer.to) ? emptyReply(404) : this.#fetch(redirected(request, answer.to));
     }
+  }
+
+  async #fetchImage(request: Outgoing, image: ImageRequest): Promise<Reply | URL> {
+    const reply = await this.#fetch(redirected(request, image.source));
+    if (reply instanceof URL || reply.status !== 200) return reply;
+    this.log.estimated.add(image.source.pathname);
+    if (!('blob' in reply.body) || /svg|gif/.test(String(reply.headers['content-type']))) return reply;
+    const { blobs, blob } = reply.body;
+    const resized = await resizeImage(blobs, blob, image);
+    if (!resized) return reply;
+    this.log.resized ||= resized.isFresh;
+    this.log.hashes.set(request.url.href, blob.hash);
+    return { status: 200, headers: { ...reply.headers, 'content-type': resized.type }, body: resized.body };
+  }
+
+  async #fetchRemote(request: Outgoing, mode: ThirdPartyMode): Promise<Reply | URL> {
+    const { credentials, replays } = this.options;
+    const { url } = request;
     if (mode === 'block') return url;
     const stored = mode === 'replay' && (await replays.find(request));
     if (stored) return stored;

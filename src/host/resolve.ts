@@ -1,3 +1,4 @@
+import { HOSTING_FOLDER } from '../model/hosting.js';
 import type { Blob, Snapshot } from '../model/snapshot.js';
 
 export type Answer =
@@ -12,7 +13,7 @@ export type Answer =
  */
 export function resolvePath({ files }: Snapshot, path: string, spa: boolean): Answer {
   const first = (status: number, ...names: string[]): Answer | null => {
-    const name = names.find((candidate) => files.has(candidate));
+    const name = names.find((candidate) => files.has(candidate) && !candidate.startsWith(HOSTING_FOLDER));
     const blob = name === undefined ? undefined : files.get(name);
     return name !== undefined && blob ? { kind: 'file', status, name, blob } : null;
   };

@@ -1,8 +1,8 @@
 import type { Blobs } from '../build/blobs.js';
-import { escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
+import { filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { typeOf } from './compression.js';
-import type { Captures } from './platforms/path-pattern.js';
+import { imageRequestOf, isServicePath, type ImageRequest } from './host-services.js';
 import type { HostRules, Redirect } from './platforms/rules.js';
 import { resolvePath, type Answer } from './resolve.js';
 import { emptyReply, type Reply } from './send.js';
@@ -15,11 +15,17 @@ export interface Served {
   spa: boolean;
 }
 
+type StaticAnswer = Answer | { kind: 'redirect'; status: number; to: URL; isCanonical: boolean };
+
 export type HostAnswer =
-  | Answer
-  | { kind: 'redirect'; status: number; to: URL }
+  | StaticAnswer
   /** The host would fetch it from another server. */
-  | { kind: 'proxy'; to: URL };
+  | { kind: 'proxy'; to: URL }
+  /** Only the hosting service itself can answer it. */
+  | { kind: 'service' }
+  | { kind: 'image'; image: ImageRequest };
+
+const MAX_RESPELLINGS = 3;
 
 /** How the host answers a URL. `consult` is called with every snapshot path that the answer depends on. */
 export function answerFor(
@@ -29,53 +35,78 @@ export function answerFor(
 ): HostAnswer {
   const { site, snapshot, rules, spa } = served;
   const path = filePathOf(site, url.pathname);
-  if (path === null) return { kind: 'missing' };
   if (path === '/' && !url.pathname.endsWith('/')) return { kind: 'add-slash' };
-  consult(path);
-  const own = resolvePath(snapshot, path, false);
-  const exists = own.kind === 'add-slash' || (own.kind === 'file' && own.status === 200);
+  if (path !== null) consult(path);
+  const own = path === null ? null : resolvePath(snapshot, path, false);
+  const exists = own?.kind === 'add-slash' || (own?.kind === 'file' && own.status === 200);
+  // No catch-all rule hides these.
+  if (!exists && isServicePath(url)) return serviceAnswer(url);
+  if (path === null) return { kind: 'missing' };
   for (const rule of rules.redirects) {
     const to = rule.forced || !exists ? destinationOf(rule, site, url, path) : null;
     if (!to) continue;
-    if (rule.status >= 300 && rule.status < 400) return { kind: 'redirect', status: rule.status, to };
+    if (rule.status >= 300 && rule.status < 400)
+      return { kind: 'redirect', status: rule.status, to, isCanonical: rule.isCanonical === true };
+    if (to.origin === site.origin && isServicePath(to)) return serviceAnswer(to);
     const inner = to.origin === site.origin ? filePathOf(site, to.pathname) : null;
     if (inner === null) return { kind: 'proxy', to };
     consult(inner);
-    const found = resolvePath(snapshot, inner, false);
-    const file = found.kind === 'add-slash' ? resolvePath(snapshot, `${inner}/`, false) : found;
+    const file = fileAt(snapshot, inner);
     return file.kind === 'file' && file.status === 200 ? { ...file, status: rule.status } : file;
   }
-  return resolvePath(snapshot, path, spa);
+  return exists && rules.servesFolders
+    ? fileAt(snapshot, path)
+    : resolvePath(snapshot, path, spa || rules.isSinglePageApp === true);
 }
 
-function destinationOf(rule: Redirect, site: SiteUrl, url: URL, path: string): URL | null {
-  if (rule.origin !== null && rule.origin !== url.origin) return null;
-  const captures = matchInSite(rule, site, path);
-  if (!captures) return null;
-  for (const [name, wanted] of rule.query) {
-    const value = url.searchParams.get(name);
-    if (value === null || (!wanted.startsWith(':') && value !== wanted)) return null;
-    captures[wanted.slice(1)] = value;
+/** A page's URL as the site's own links spell it. The redirects that lead there are not the page's cost. */
+export function canonicalUrl(served: Served, given: URL): URL {
+  let url = given;
+  for (let left = MAX_RESPELLINGS; left > 0; left--) {
+    const answer = answerFor(served, url);
+    if (answer.kind === 'add-slash') url = new URL(`${url.pathname}/${url.search}${given.hash}`, url);
+    else if (answer.kind === 'redirect' && answer.isCanonical) url = new URL(given.hash, answer.to);
+    else break;
   }
-  const filled = rule.to.replace(/:([A-Za-z]\w*)/g, (whole, name: string) =>
-    Object.hasOwn(captures, name) ? escapeFilePath(captures[name] ?? '') : whole,
+  return url;
+}
+
+function serviceAnswer(url: URL): HostAnswer {
+  const image = imageRequestOf(url);
+  return image ? { kind: 'image', image } : { kind: 'service' };
+}
+
+function fileAt(snapshot: Snapshot, path: string): Answer {
+  const found = resolvePath(snapshot, path, false);
+  return found.kind === 'add-slash' ? resolvePath(snapshot, `${path}/`, false) : found;
+}
+
+function destinationOf(
+  { destination, isCanonical }: Redirect,
+  site: SiteUrl,
+  url: URL,
+  path: string,
+): URL | null {
+  const filled = (isCanonical ? [path] : spellingsOf(site, path)).reduce<string | null>(
+    (found, each) => found ?? destination(each, url),
+    null,
   );
+  if (filled === null) return null;
   const to =
     filled.startsWith('/') && !filled.startsWith(site.base)
       ? pageUrl(site, filled)
       : URL.parse(filled, site.origin);
-  if (to && rule.query.length === 0) to.search ||= url.search;
-  // As a final slash is optional, `/a /a/` would otherwise send `/a/` to itself.
-  return to?.href === url.href ? null : to;
+  // As a final slash may be optional, `/a /a/` would otherwise send `/a/` to itself.
+  return to?.href === url.href.replace(/#.*/, '') ? null : to;
 }
 
 /** Hosts differ in whether a rule includes the site's base path. */
-function matchInSite({ match }: Pick<Redirect, 'match'>, { base }: SiteUrl, path: string): Captures | null {
-  return match(path) ?? (base === '/' ? null : match(base + path.slice(1)));
+function spellingsOf({ base }: SiteUrl, path: string): string[] {
+  return base === '/' ? [path] : [path, base + path.slice(1)];
 }
 
 /** The reply of a static host. */
-export function replyOf(served: Served, url: URL, answer: Exclude<HostAnswer, { kind: 'proxy' }>): Reply {
+export function replyOf(served: Served, url: URL, answer: StaticAnswer): Reply {
   if (answer.kind === 'missing') return emptyReply(404);
   if (answer.kind === 'add-slash')
     return emptyReply(301, { location: `${url.origin}${url.pathname}/${url.search}` });
@@ -95,11 +126,17 @@ export function replyOf(served: Served, url: URL, answer: Exclude<HostAnswer, { 
 function customHeaders({ rules, site }: Served, url: URL): Record<string, string> {
   const path = filePathOf(site, url.pathname) ?? '';
   const headers: Record<string, string> = {};
-  for (const rule of rules.headers.filter((candidate) => matchInSite(candidate, site, path))) {
+  for (const rule of rules.headers.filter(({ matches }) =>
+    spellingsOf(site, path).some((each) => matches(each, url)),
+  )) {
     for (const name of new Set(rule.headers.map(([own]) => own))) {
       const values = rule.headers.filter(([own]) => own === name).map(([, value]) => value);
-      // Resource hints accumulate across rules. For any other header, a later rule replaces an earlier one.
-      headers[name] = [...(name === 'link' && headers.link ? [headers.link] : []), ...values].join(', ');
+      // Resource hints accumulate across rules on every host.
+      const earlier =
+        (rules.joinsHeaders || name === 'link') && !values.includes(null) ? headers[name] : undefined;
+      const joined = [earlier, ...values].filter((value) => typeof value === 'string');
+      if (joined.length > 0) headers[name] = joined.join(', ');
+      else delete headers[name];
     }
   }
   return headers;

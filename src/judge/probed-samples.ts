@@ -22,6 +22,7 @@ export function withLaterRequests(timed: Sample, { sample: probed }: Probe): Sam
     ...timed,
     resources: [...arrived, ...later].sort((a, b) => a.startMs - b.startMs),
     asked: [...new Set([...timed.asked, ...probed.asked])].sort(),
+    errors: [...new Set([...(timed.errors ?? []), ...(probed.errors ?? [])])],
     usedChance: timed.usedChance || probed.usedChance,
     warnings: [...probed.warnings, ...own],
   };
@@ -39,6 +40,8 @@ export function withTodaysFiles(stored: Sample, { sample: today }: Probe): Sampl
         ? was
         : withTimesOf(was, resource);
     }),
+    content: today.content,
+    errors: today.errors,
     asked: today.asked,
     usedChance: today.usedChance,
     warnings: today.warnings,

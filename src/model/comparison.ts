@@ -22,6 +22,8 @@ export const CAUSE_KINDS = [
   'failed-resource',
   'blocked-third-party',
   'no-paint',
+  'script-error',
+  'redirect',
   'added',
   'grew',
   'now-blocking',

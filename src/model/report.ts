@@ -1,5 +1,6 @@
 import type { Notice } from '../errors.js';
 import type { Comparison, Finding } from './comparison.js';
+import type { Hosting } from './hosting.js';
 import { METRIC_NAMES, METRICS, type MetricName, type ResourceGroup } from './metrics.js';
 import type { LargestPaint, Origin } from './sample.js';
 
@@ -34,6 +35,8 @@ export interface Report {
   finishedAt: string;
   /** The address that the site was served at. */
   url: string | null;
+  /** The hosting service whose rules applied. Absent in format 1, and if no page was chosen. */
+  hosting?: Hosting | null | undefined;
   browser: string | null;
   build: BuildReport | null;
   snapshot: { id: string; files: number; bytes: number } | null;

@@ -54,6 +54,10 @@ export interface Sample {
   /** The scripts that ran in long frames: for how long before LCP, and their share of TBT. */
   scripts: { url: string; earlyMs: number; blockingMs: number }[];
   resources: Resource[];
+  /** How much the page showed: the LCP element's area in square pixels, and its visible text. Absent in format 1. */
+  content?: { lcpSize: number; textLength: number } | undefined;
+  /** The exceptions that its scripts did not catch. Absent in format 1. */
+  errors?: string[] | undefined;
   /** The snapshot paths that the load requested, found or not. */
   asked: string[];
   /** Nondeterministic: the page used a random number or the date, so another load may request other files. */

@@ -10,3 +10,11 @@ function looksLikeHash(token: string): boolean {
   if (/^[0-9a-f]+$/.test(token)) return token.length >= 8 || /\d/.test(token);
   return token.length >= 8 && /\d.*[A-Za-z].*\d|[A-Z].*\d.*[A-Z]/.test(token);
 }
+
+/** The same for a library on another host, whose version is in its path: `/npm/kit@5.3.2/kit.min.js` is `/npm/kit/kit.js`. */
+export function unversionedName(url: string): string {
+  const [, origin = '', path = ''] = /^(\w+:\/\/[^/]+)?(.*)$/s.exec(url) ?? [];
+  const version =
+    /(?<=[^/])@[^/]+|[-_./]v?\d+(\.(\d+|x))+(-(alpha|beta|rc|pre|next)[\d.]*)?(?=[-/.]|$)|\/(v?\d+|latest)(?=\/)|\.min(?=\.)/g;
+  return origin + stableName(path.replace(/[?#].*/, '').replace(version, ''));
+}

@@ -1,13 +1,14 @@
 import pLimit from 'p-limit';
 import { withCredentials, type Credentials } from '../host/credentials.js';
-import { answerFor, type Served } from '../host/serve-snapshot.js';
+import { answerFor, canonicalUrl, type Served } from '../host/serve-snapshot.js';
 import { fetchUpstream, readDecoded } from '../host/upstream.js';
 import type { Discovery } from '../model/report.js';
 import { canonicalPagePath, escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
-import type { Blob } from '../model/snapshot.js';
+import type { Blob, Snapshot } from '../model/snapshot.js';
 import { htmlPages } from './html-files.js';
 import { baseOf } from './infer-url.js';
 import { isRedirectStub } from './outline.js';
+import { fileOfPage } from './served-as.js';
 import { readSitemaps } from './sitemap.js';
 
 export interface FoundPage {
@@ -36,6 +37,19 @@ export async function discover(served: Served, useSitemaps: boolean): Promise<Fo
   const urls = useSitemaps ? parsed(await readSitemaps(read), served.site) : [];
   const listed = await classify(served, 'sitemap', pathsUnder(sitemapBase(served, urls), urls));
   return listed.pages.length > 0 ? listed : classify(served, 'files', htmlPages(snapshot));
+}
+
+/** A page that becomes a redirect has usually moved, and its links with it. Visitors still arrive at the home page. */
+export async function keepHomePage(
+  found: Found,
+  { snapshot, blobs }: Served,
+  baseline: Snapshot | null,
+): Promise<void> {
+  const [was, now] = [baseline && fileOfPage(baseline, '/'), fileOfPage(snapshot, '/')];
+  if (!was || !now || found.pages.some(({ path }) => path === '/')) return;
+  if (!(await isRedirectStub(blobs, now)) || (await isRedirectStub(blobs, was))) return;
+  found.pages.unshift({ path: '/', file: { name: '/index.html', blob: now } });
+  found.skipped.redirects = found.skipped.redirects.filter((path) => path !== '/');
 }
 
 /** The pages that a live site's sitemaps list, or else its home page. Only its own origin is asked. */
@@ -110,9 +124,7 @@ async function kindOf(
   served: Served,
   path: string,
 ): Promise<NonNullable<FoundPage['file']> | keyof Found['skipped']> {
-  const url = pageUrl(served.site, path);
-  if (answerFor(served, url).kind === 'add-slash') url.pathname += '/';
-  const answer = answerFor(served, url);
+  const answer = answerFor(served, canonicalUrl(served, pageUrl(served.site, path)));
   if (answer.kind === 'redirect' || answer.kind === 'proxy') return 'redirects';
   if (answer.kind !== 'file' || answer.status !== 200) return 'missing';
   if (!/\.html?$/.test(answer.name) || /^\/404(\/index)?\.html$/.test(answer.name)) return 'notPages';

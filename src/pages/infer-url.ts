@@ -1,5 +1,6 @@
 import type { Blobs } from '../build/blobs.js';
 import { Failure } from '../errors.js';
+import { isServicePath } from '../host/host-services.js';
 import { resolvePath } from '../host/resolve.js';
 import { decodePath, PLACEHOLDER_ORIGIN, type SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
@@ -34,7 +35,7 @@ export async function inferUrl(snapshot: Snapshot, blobs: Blobs): Promise<SiteUr
     [...new Set(addresses)].flatMap((address) => {
       const url =
         address !== null && /^(https?:|\/)/i.test(address) ? URL.parse(address, PLACEHOLDER_ORIGIN) : null;
-      const base = url && baseOf(snapshot, url.pathname, { mayBeHome });
+      const base = url && !isServicePath(url) && baseOf(snapshot, url.pathname, { mayBeHome });
       return url && base ? [{ origin: url.origin, base }] : [];
     });
   const isRelative = ({ origin }: SiteUrl): boolean => origin === PLACEHOLDER_ORIGIN;

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { RULE_FILES } from '../host/host-rules.js';
+import { imageRequestOf } from '../host/host-services.js';
 import type { Served } from '../host/serve-snapshot.js';
 import { filePathOf, escapeFilePath, pageUrl } from '../model/site-url.js';
 import { referencesOf, type References } from './references.js';
@@ -70,7 +71,8 @@ export class PageFiles {
 
   #pathOf(address: string, from: string): string | null {
     const { site } = this.served;
-    const url = URL.parse(address, pageUrl(site, escapeFilePath(from)));
+    const named = URL.parse(address, pageUrl(site, escapeFilePath(from)));
+    const url = (named && imageRequestOf(named)?.source) ?? named;
     return url?.origin === site.origin ? filePathOf(site, url.pathname) : null;
   }
 

@@ -1,3 +1,4 @@
+import { RULE_FILES } from '../host/host-rules.js';
 import { resolvePath } from '../host/resolve.js';
 import { decodePath } from '../model/site-url.js';
 import type { Blob, Snapshot } from '../model/snapshot.js';
@@ -21,5 +22,7 @@ export function servedAs(
 ): 'file' | 'route' | 'missing' {
   if (!snapshot) return 'missing';
   if (fileOfPage(snapshot, path)) return /[?#]/.test(path) ? 'route' : 'file';
-  return settings.spa || snapshot.files.has('/_redirects') ? 'route' : 'missing';
+  return settings.spa || RULE_FILES.some((name) => name !== '/_headers' && snapshot.files.has(name))
+    ? 'route'
+    : 'missing';
 }

@@ -5,6 +5,7 @@ import type { Profile } from '../config/schema/profiles.js';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
 import type { Site } from '../config/site.js';
 import type { Compression } from '../host/compression.js';
+import type { Hosting } from '../model/hosting.js';
 import { matchesPage } from '../model/page-glob.js';
 import { canonicalPagePath } from '../model/site-url.js';
 
@@ -13,6 +14,8 @@ export interface LoadSettings {
   timeoutMs: number;
   spa: boolean;
   compression: Compression;
+  /** undefined: it is told from each snapshot. */
+  hosting?: Hosting | undefined;
   requests: RequestRule[];
   thirdParties: Record<string, ThirdPartyMode>;
   auth: Auth[];
@@ -39,7 +42,7 @@ export type PageEntry = { path: string } & PageOptions;
 export function targetsOf(page: PageEntry, site: Site, profiles: ReadonlyMap<string, Profile>): Target[] {
   const overrides = site.overrides.filter(({ pages }) => pages.some((glob) => matchesPage(glob, page.path)));
   const layers: PageOptions[] = [site, ...overrides, page];
-  const settings = settingsOf(layers);
+  const settings = { ...settingsOf(layers), hosting: site.hosting };
   return [...new Set(optionOf(layers, 'profiles') ?? ['mobile'])]
     .flatMap((name) => profiles.get(name) ?? [])
     .map((profile) => ({ path: page.path, profile, samples: optionOf(layers, 'samples') ?? 3, settings }));

@@ -1,6 +1,7 @@
 import type { Site } from '../config/site.js';
 import { toNotice, UsageError } from '../errors.js';
 import { sum } from '../math.js';
+import { HOSTING_FOLDER } from '../model/hosting.js';
 import { verdictOf, type Report } from '../model/report.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { Cancelled } from '../queue/queue.js';
@@ -82,7 +83,9 @@ export async function runStagesIntoReport(
     else report.error = toNotice(error, 'internal');
     if (report.error.code === 'internal') runLog.log.error({ err: error }, 'The run failed unexpectedly');
   }
-  const sizes = [...(draft.snapshot?.files.values() ?? [])].map(({ size }) => size);
+  const sizes = [...(draft.snapshot?.files ?? [])].flatMap(([name, { size }]) =>
+    name.startsWith(HOSTING_FOLDER) ? [] : size,
+  );
   const complete: Report = {
     ...report,
     verdict: verdictOf(report.pages, report.error, context.site.compare.inconclusive),
@@ -122,6 +125,7 @@ const IDENTIFIERS = [
   'head',
   'good',
   'bad',
+  'hosting',
   'kind',
   'scope',
   'path',

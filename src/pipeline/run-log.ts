@@ -1,3 +1,4 @@
+import { isErrorLine } from '../build/explain-failure.js';
 import { messageOf } from '../errors.js';
 import type { Logger } from '../log/logger.js';
 import type { Stage } from '../model/report.js';
@@ -7,6 +8,7 @@ import type { Outputs, Progress } from './events.js';
 const FLUSH_MS = 200;
 const SILENCE_MS = 12_000;
 const TAIL_LINES = 30;
+const FIRST_ERROR_LINES = 6;
 
 /** Records one run's log, progress and stage times, and emits them as events, in bounded memory. */
 export class RunLog {
@@ -15,6 +17,8 @@ export class RunLog {
   #count: number;
   #pending: LogLine[] = [];
   #tail: string[] = [];
+  /** From the current command's first error on, and how many lines have come since. */
+  #firstError: { lines: string[]; since: number } | null = null;
   #progress: Progress | null = null;
   #lastLineAt = performance.now();
   #timer: NodeJS.Timeout | undefined;
@@ -40,12 +44,18 @@ export class RunLog {
     const text = this.outputs.secrets.redact(raw);
     this.log.info({ stream }, text);
     this.#append(stream, text);
-    if (text.trim() !== '' && this.#tail.push(text) > TAIL_LINES) this.#tail.shift();
+    if (text.trim() === '') return;
+    if (this.#tail.push(text) > TAIL_LINES) this.#tail.shift();
+    if (!this.#firstError && text.length < 2000 && isErrorLine(text))
+      this.#firstError = { lines: [], since: 0 };
+    if (this.#firstError && this.#firstError.since++ < FIRST_ERROR_LINES) this.#firstError.lines.push(text);
   }
 
-  /** The last lines that the current command printed. */
+  /** The last lines that the current command printed, after its first error if that came earlier. */
   tail(): string[] {
-    return [...this.#tail];
+    const { lines = [], since = 0 } = this.#firstError ?? {};
+    const earlier = lines.slice(0, Math.max(0, since - TAIL_LINES));
+    return [...earlier, ...(since - TAIL_LINES > lines.length ? ['…'] : []), ...this.#tail];
   }
 
   /** Copies the timings and last lines from a worker that built for this run. */
@@ -71,7 +81,7 @@ export class RunLog {
   }
 
   async stage<T>(stage: Stage, work: () => Promise<T>): Promise<T> {
-    if (stage === 'install' || stage === 'build') this.#tail = [];
+    if (stage === 'install' || stage === 'build') [this.#tail, this.#firstError] = [[], null];
     this.progress({ stage });
     const start = performance.now();
     try {

@@ -1,20 +1,25 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { takeSnapshot } from '../build/snapshot.js';
-import { planBuild } from '../generators/build-plan.js';
 import { findingsOf } from '../judge/findings.js';
 import type { Report } from '../model/report.js';
 import { formatSiteUrl } from '../model/site-url.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { describeLeftOut } from '../model/text/describe.js';
+import { ancestorsOf } from '../paths.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../words.js';
 import { auditPages } from './audit/audit.js';
 import type { RunHistory } from './audit/baseline.js';
 import { choosePages } from './audit/choose-pages.js';
 import type { Draft } from './draft.js';
-import { buildSnapshot } from './revision/build-snapshot.js';
+import { buildSnapshot, planRevision } from './revision/build-snapshot.js';
 import type { Revision } from './revision/revision.js';
 import { siteVersionOf, saveBuild } from './revision/site-version-at.js';
 import type { RunContext } from './run-context.js';
+
+/** As in `docs/.vitepress/dist`. */
+const MAX_OUTPUT_DEPTH = 3;
 
 /** Builds a revision into the draft. */
 export async function buildStage(
@@ -25,7 +30,7 @@ export async function buildStage(
 ): Promise<SiteVersion> {
   const { site, runLog, signal } = context;
   const { report } = draft;
-  const plan = planBuild(site.build, revision.dir);
+  const plan = await planRevision(context, revision);
   const recordBuild = (status: 'success' | 'failure'): void => {
     if (plan.command === null && status === 'success') return;
     const { build = 0, install = null } = runLog.timings;
@@ -43,6 +48,7 @@ export async function buildStage(
   });
   recordBuild('success');
   draft.snapshot = snapshot;
+  store.snapshots.backfillHostingFiles(site.name, snapshot);
   report.warnings.push(...warnings);
   // The user's folder may hold more than the commit does, or have changed while it was built.
   if (revision.ours && report.commit !== null)
@@ -54,11 +60,21 @@ export async function buildStage(
 export async function folderStage(context: RunContext, draft: Draft, dir: string): Promise<SiteVersion> {
   const { services, runLog, signal } = context;
   const { snapshot, warnings } = await runLog.stage('snapshot', () =>
-    takeSnapshot(dir, services.blobs, { exclude: [], signal }),
+    takeSnapshot(dir, services.blobs, { exclude: [], sourceDirs: projectFoldersOf(dir), signal }),
   );
   draft.snapshot = snapshot;
   draft.report.warnings.push(...warnings);
   return siteVersionOf(context, snapshot, null);
+}
+
+/** A built folder and those above it, up to the nearest that looks like a project's top. */
+function projectFoldersOf(dir: string): string[] {
+  const folders = ancestorsOf(dir).slice(0, MAX_OUTPUT_DEPTH + 1);
+  const top = folders.findIndex(
+    (folder) =>
+      folder === process.cwd() || ['.git', 'package.json'].some((name) => existsSync(join(folder, name))),
+  );
+  return folders.slice(0, top < 0 ? 2 : top + 1);
 }
 
 /** Chooses a site version's pages, and audits them into the draft. */

@@ -6,6 +6,7 @@ import {
   type Comparison,
   type Finding,
 } from '../model/comparison.js';
+import { HOSTING_SERVICES } from '../model/hosting.js';
 import { LCP_PART_NAMES, METRIC_NAMES, RESOURCE_GROUPS } from '../model/metrics.js';
 import type { PageReport, Report } from '../model/report.js';
 import type { LargestPaint } from '../model/sample.js';
@@ -123,6 +124,7 @@ export const report = z.object({
   startedAt: z.iso.datetime(),
   finishedAt: z.iso.datetime(),
   url: maybeText,
+  hosting: z.enum(HOSTING_SERVICES).nullish(),
   browser: maybeText,
   build: z
     .object({

@@ -60,7 +60,15 @@ describe('the sites in this repository', () => {
     ['../../examples/site', { ...eleventy, install: 'npm ci', url: 'https://www.example.com/' }],
   ])('%s', (dir, expected) => {
     const found = detectGenerator(fileURLToPath(new URL(dir, import.meta.url)));
-    expect(found).toEqual({ install: null, url: null, keepOutput: false, notes: [], ...expected });
+    expect(found).toEqual({
+      install: null,
+      otherOutputs: [],
+      env: {},
+      url: null,
+      keepOutput: false,
+      notes: [],
+      ...expected,
+    });
   });
 });
 
@@ -83,6 +91,57 @@ describe('which generator', () => {
     ['Jekyll', 'bundle exec jekyll build', '_site', { Gemfile: 'gem "github-pages"' }],
     ['MkDocs', 'uv run mkdocs build', 'site', { 'mkdocs.yml': '', 'uv.lock': '' }],
     ['MkDocs', 'poetry run mkdocs build', 'site', { 'mkdocs.yaml': '', 'poetry.lock': '' }],
+    ['Zola', 'zola build', 'public', { 'config.toml': 'base_url = "https://a.example"', 'content/a.md': '' }],
+    ['Hexo', 'npm run build', 'www', { ...npm('hexo', 'hexo generate'), '_config.yml': 'public_dir: www' }],
+    ['Hexo', 'npx hexo generate', 'public', npm('hexo', 'hexo generate --deploy')],
+    ['Nuxt', 'npx nuxt generate', '.output/public', npm('nuxt', 'nuxt build')],
+    [
+      'Nuxt',
+      'npm run generate',
+      '.output/public',
+      { 'package.json': manifest(['nuxt'], { build: 'nuxt build', generate: 'nuxt generate' }) },
+    ],
+    [
+      'SvelteKit',
+      'npx vite build',
+      'www',
+      {
+        'package.json': manifest(['@sveltejs/kit', '@sveltejs/adapter-static']),
+        'svelte.config.js': `export default { kit: { adapter: adapter({ pages: 'www' }) } }`,
+      },
+    ],
+    ['mdBook', 'mdbook build', 'out', { 'book.toml': '[build]\nbuild-dir = "out"' }],
+    ['mdBook', 'mdbook build', 'book/html', { 'book.toml': '[output.html]\n[output.linkcheck]' }],
+    [
+      'Pelican',
+      'pelican -s publishconf.py',
+      'www',
+      { 'pelicanconf.py': '\uFEFFOUTPUT_PATH = "www/" # built\r\n', 'publishconf.py': '' },
+    ],
+    [
+      'Sphinx',
+      'sphinx-build -M html docs docs/_build',
+      'docs/_build/html',
+      { 'docs/conf.py': '', 'docs/index.rst': '' },
+    ],
+    [
+      'Sphinx',
+      'uv run sphinx-build -M html source build',
+      'build/html',
+      { 'source/conf.py': 'html_theme = "furo"', 'uv.lock': '' },
+    ],
+    [
+      'Astro',
+      'npx astro build',
+      'dist/client',
+      { 'package.json': manifest(['astro', '@astrojs/cloudflare']) },
+    ],
+    [
+      'Astro',
+      'npx astro build',
+      '.vercel/output/static',
+      { 'package.json': manifest(['astro', '@astrojs/vercel']) },
+    ],
   ])('%s, built by %s', (generator, command, output, files) => {
     expect(detect(files)).toMatchObject({ generator, command, output });
   });
@@ -98,8 +157,7 @@ describe('which generator', () => {
   it.each<[string, Files]>([
     ['an empty folder', {}],
     ['a config.toml alone', { 'config.toml': 'baseURL = "https://a.example/"' }],
-    ['Zola', { 'config.toml': 'base_url = "https://a.example"', 'content/a.md': '' }],
-    ['Hexo', { ...npm('hexo', 'hexo generate'), '_config.yml': '' }],
+    ["another program's conf.py", { 'conf.py': 'DEBUG = True' }],
     ['an unknown build', { ...npm('webpack', 'webpack'), 'public/index.html': '' }],
     ['a library built with Vite', npm('vite', 'vite build')],
   ])('none for %s', (_, files) => {

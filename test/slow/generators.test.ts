@@ -2,14 +2,18 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { ROOT, vitalsd } from '../support/cli.js';
-import { folder, read, write } from '../support/files.js';
+import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
-import { paths } from '../support/reports.js';
+import { codes, paths } from '../support/reports.js';
+import { SMALL_SITES } from './small-sites.js';
 
 needs(
   'browser',
   'hugo',
   'mkdocs',
+  'jekyll',
+  'pelican',
+  'sphinx-build',
 )('a real site', () => {
   it.each([
     { name: 'Gatsby', about: 'src/pages/about.js', installs: true, url: expect.any(String) },
@@ -22,12 +26,6 @@ needs(
       const dir = folder();
       cpSync(join(ROOT, 'test/slow/sites', name.toLowerCase()), dir, { recursive: true });
       expect((await vitalsd(['init'], dir)).stdout).toContain(`Found ${name}`);
-      const config = JSON.parse(read(dir, 'vitalsd.config.json'));
-      // Gatsby would otherwise report to its makers.
-      config.sites[0].build.env = { GATSBY_TELEMETRY_DISABLED: '1' };
-      // With one load a page, noise would otherwise cost minutes of pairs.
-      config.sites[0].compare = { minMs: 5000 };
-      write(dir, { 'vitalsd.config.json': config });
       const run = async () =>
         JSON.parse((await vitalsd(['run', '--json', '--samples', '1', '--no-sandbox'], dir)).stdout);
 
@@ -48,6 +46,22 @@ needs(
       const second = await run();
       expect(second.build).toMatchObject({ status: 'success', installMs: null });
       expect(paths(second)).toEqual(paths(first).filter((path) => path !== '/about/'));
+    },
+  );
+
+  it.each(SMALL_SITES)(
+    'made with %s (%#) goes through init and run with no edit to the config',
+    async (name, files, page) => {
+      const dir = folder(files);
+      expect((await vitalsd(['init'], dir)).stdout).toContain(`Found ${name}`);
+      const report = JSON.parse(
+        (await vitalsd(['run', '--json', '--samples', '1', '--no-sandbox'], dir)).stdout,
+      );
+      expect([report.error, report.build.logTail, report.verdict]).toEqual([null, [], 'pass']);
+      expect(paths(report)).toEqual(expect.arrayContaining(['/', page]));
+      expect(
+        report.pages.flatMap(codes).filter((code) => code === 'no-lcp' || code === 'missing-resource'),
+      ).toEqual([]);
     },
   );
 });

@@ -5,9 +5,10 @@ import { parseSiteUrl } from '../../src/model/site-url.js';
 import { folder } from './files.js';
 
 /** Files as the host has them. */
-export async function servedOf(files, { url = 'https://www.site.example/', spa = false } = {}) {
+export async function servedOf(files, { url = 'https://www.site.example/', spa = false, hosting } = {}) {
   const blobs = new Blobs(folder());
   const dir = typeof files === 'string' ? files : folder(files);
   const { snapshot } = await takeSnapshot(dir, blobs, { exclude: [], signal: new AbortController().signal });
-  return { site: parseSiteUrl(url), snapshot, blobs, rules: await readHostRules(snapshot, blobs), spa };
+  const site = parseSiteUrl(url);
+  return { site, snapshot, blobs, rules: await readHostRules(snapshot, blobs, site, hosting), spa };
 }

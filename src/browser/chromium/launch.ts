@@ -29,6 +29,9 @@ export function browserArguments(
     // Chromium's network quality estimate outlives a context. When it is slow, Chromium holds scripts and images
     // back, so earlier loads would move a page's LCP by hundreds of ms. This pins a new browser's estimate.
     '--force-effective-connection-type=4G',
+    // A headless browser has no mouse, and sets navigator.webdriver. A profile can undo either.
+    '--blink-settings=primaryHoverType=2,availableHoverTypes=2,primaryPointerType=4,availablePointerTypes=4',
+    '--disable-blink-features=AutomationControlled',
     '--disable-component-update',
     '--disable-domain-reliability',
     // As on most phones, all frames share one process, and so the throttled CPU and our recorders.

@@ -20,7 +20,7 @@ export function scrollDown(pixels: number | null): boolean {
 
 /** The slowest event of each interaction so far, under a name that no other document of the tab uses. */
 export function readInteractions(): [string, number][] {
-  const { observed } = window.__vitalsd;
+  const observed = __vitalsdObserved;
   observed.flush();
   return [...observed.interactions].map(([id, duration]) => [`${performance.timeOrigin} ${id}`, duration]);
 }

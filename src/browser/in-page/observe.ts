@@ -26,10 +26,13 @@ export function observe(): void {
     longTasks: [],
     scripts: [],
     rejected: [],
+    refused: [],
     interactions: new Map(),
+    mutatedAt: 0,
+    isBlocked: true,
     flush: () => flushes.forEach((flush) => flush()),
   };
-  window.__vitalsd = { ...window.__vitalsd, observed };
+  window.__vitalsdObserved = observed;
 
   const on = <T extends PerformanceEntry>(type: string, take: (entry: T) => void): void => {
     const observer = new PerformanceObserver((list) => (list.getEntries() as T[]).forEach(take));
@@ -53,7 +56,46 @@ export function observe(): void {
       steps.unshift((element.localName + mark).slice(0, 80));
       if (mark || element.parentElement === document.body) break;
     }
-    return steps.join(' > ') || '(removed element)';
+    const root = node?.getRootNode();
+    const own = steps.join(' > ') || '(removed element)';
+    return root instanceof ShadowRoot ? `${root.host.localName} >>> ${own}` : own;
+  };
+
+  // An entry never names an element in a shadow root, so it is looked for: an image by its URL, and text by its area.
+  const findInShadow = (url: string, size: number): Element | null => {
+    const inside: Element[] = [];
+    const closed: Element[] = [];
+    const roots: (Document | ShadowRoot)[] = [document];
+    for (const root of roots) {
+      for (const element of root.querySelectorAll('*')) {
+        if (root !== document) inside.push(element);
+        if (element.shadowRoot) roots.push(element.shadowRoot);
+        else if (!element.hasChildNodes() && !(element instanceof HTMLImageElement)) closed.push(element);
+      }
+    }
+    const areaOf = (element: Element): number => {
+      const range = new Range();
+      range.selectNodeContents(element);
+      const { left, top, right, bottom } = (
+        url || !element.hasChildNodes() ? element : range
+      ).getBoundingClientRect();
+      return (
+        Math.max(0, Math.min(right, innerWidth) - Math.max(left, 0)) *
+        Math.max(0, Math.min(bottom, innerHeight) - Math.max(top, 0))
+      );
+    };
+    const shows = (element: Element): boolean =>
+      url
+        ? (element as HTMLImageElement).currentSrc === url ||
+          getComputedStyle(element).backgroundImage.includes(url)
+        : [...element.childNodes].some((child) => child instanceof Text && child.data.trim() !== '');
+    const closest = (elements: Element[]): Element | undefined =>
+      elements
+        .map((element) => ({ element, area: areaOf(element) }))
+        .filter(({ area }) => area >= size / 2)
+        .sort((a, b) => Math.abs(a.area - size) - Math.abs(b.area - size))[0]?.element;
+    // A closed root cannot be entered. Its host looks empty, and yet takes up the room.
+    return closest(inside.filter(shows)) ?? closest(closed) ?? null;
   };
 
   const noteRejected = ({ target }: Event): void => {
@@ -63,12 +105,27 @@ export function observe(): void {
     if (target instanceof HTMLLinkElement && !target.sheet) observed.rejected.push(target.href);
   };
   addEventListener('error', noteRejected, { capture: true });
+  const noteRefused = ({
+    blockedURI,
+    effectiveDirective,
+    disposition,
+  }: SecurityPolicyViolationEvent): void => {
+    if (disposition === 'enforce' && observed.refused.length < 50)
+      observed.refused.push(`${blockedURI.replace(/\?.*/, '')} (${effectiveDirective})`);
+  };
+  addEventListener('securitypolicyviolation', noteRefused, { capture: true });
+  // Only from the load event on: while the page is parsed, it would slow down what we measure.
+  addEventListener('load', () => {
+    const everything = { subtree: true, childList: true, attributes: true, characterData: true };
+    new MutationObserver(() => (observed.mutatedAt = performance.now())).observe(document, everything);
+  });
 
   on<PaintEntry>('paint', ({ name, startTime, paintTime }) => {
     if (name === 'first-contentful-paint')
       Object.assign(observed, { fcp: startTime, fcpRenderedAt: paintTime || startTime });
   });
-  on<PaintEntry>('largest-contentful-paint', ({ startTime, paintTime, size, element, url }) => {
+  on<PaintEntry>('largest-contentful-paint', ({ startTime, paintTime, size, element: named, url }) => {
+    const element = named ?? findInShadow(url, size);
     const lazy = element?.getAttribute('loading')?.toLowerCase() === 'lazy';
     observed.lcp = {
       time: startTime,
@@ -91,7 +148,11 @@ export function observe(): void {
       largest?.node === document.body
         ? [...document.body.children].sort((a, b) => b.clientHeight - a.clientHeight)[0]
         : null;
-    observed.shifts.push({ time: startTime, score: value, element: describe(moved ?? largest?.node) });
+    // For an element in a shadow root, its host is named.
+    const { x = 0, y = 0, width = 0, height = 0 } = largest?.currentRect ?? {};
+    const node =
+      moved ?? largest?.node ?? (largest && document.elementFromPoint(x + width / 2, y + height / 2));
+    observed.shifts.push({ time: startTime, score: value, element: describe(node) });
   });
   // The first input is reported however quick it is, so a page that is quick to respond still has an INP.
   for (const type of ['event', 'first-input']) {

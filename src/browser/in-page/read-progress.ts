@@ -14,23 +14,15 @@ export interface Progress {
   nextInMs: number | null;
 }
 
-/** Timers with a delay above `longestDelay` are not waited for. */
-export function readProgress(longestDelay: number): Progress {
-  const { observed, activity } = window.__vitalsd;
+/** Without the page's timers, which only its own world knows of. */
+export function readProgress(): Progress {
+  const observed = __vitalsdObserved;
   observed.flush();
   const now = performance.now();
   const navigation = performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined;
   const loadedAt = document.readyState === 'complete' ? navigation?.loadEventEnd || now : null;
   const upcoming: number[] = [];
 
-  for (const [id, { due, delay, repeats }] of activity.timers) {
-    if (delay > longestDelay) continue;
-    if (repeats || due > now) upcoming.push(Math.max(0, due - now));
-    else {
-      activity.timers.delete(id);
-      activity.lastActivity = Math.max(activity.lastActivity, due);
-    }
-  }
   // An animation that ends may end by showing something. One that never ends is decoration.
   const willEnd = (animation: Animation): boolean =>
     animation.playState === 'running' &&
@@ -52,7 +44,7 @@ export function readProgress(longestDelay: number): Progress {
     largest: `${observed.lcp?.element} ${observed.lcp?.url.startsWith('http') ? observed.lcp.url : ''}`,
     shifts: observed.shifts.length,
     lastActive: Math.max(
-      activity.lastActivity,
+      observed.mutatedAt,
       observed.shifts.at(-1)?.time ?? 0,
       task ? task.start + task.duration : 0,
     ),
@@ -62,24 +54,11 @@ export function readProgress(longestDelay: number): Progress {
 
 /** Resolves once everything rendered so far has been presented, and so reported to the observers. */
 export async function awaitFrames(): Promise<void> {
-  const { activity } = window.__vitalsd;
   // The compositor runs at most two frames behind.
-  for (let frame = 0; frame < 3; frame++) {
-    await new Promise((resolve) => {
-      const { lastActivity } = activity;
-      requestAnimationFrame(resolve);
-      // This request is ours, not the page's.
-      activity.lastActivity = lastActivity;
-    });
-  }
+  for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
 }
 
 /** Resolves once no task is queued. A framework that works in short slices shows in no other way. */
-export function awaitIdleThread(): Promise<unknown> {
-  const { activity } = window.__vitalsd;
-  return new Promise((resolve) => {
-    const { lastActivity } = activity;
-    requestIdleCallback(() => resolve(null));
-    activity.lastActivity = lastActivity;
-  });
+export function awaitIdleThread(): Promise<null> {
+  return new Promise((resolve) => requestIdleCallback(() => resolve(null)));
 }

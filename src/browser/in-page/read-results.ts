@@ -1,7 +1,10 @@
 import type { Box } from '../../model/sample.js';
 import type { Observed, ObservedPaint } from './state.js';
 
-export interface FrameResults extends Omit<Observed, 'flush' | 'lcp' | 'interactions'> {
+export interface FrameResults extends Omit<
+  Observed,
+  'flush' | 'lcp' | 'interactions' | 'mutatedAt' | 'isBlocked'
+> {
   url: string;
   timeOrigin: number;
   /** Navigation Timing's first byte, which leaves out the emulated latency. */
@@ -13,15 +16,17 @@ export interface FrameResults extends Omit<Observed, 'flush' | 'lcp' | 'interact
   renderBlocking: string[];
   /** The page's root is, or was, animated or styled so that it can start out invisible. */
   fadesIn: boolean;
-  nondeterministic: boolean;
+  /** The frame shows the browser's own error page, as that of a blocked host does. */
+  isErrorPage: boolean;
+  textLength: number;
   lcpPixels: number;
   domNodes: number;
 }
 
 export function readResults(): FrameResults {
-  const { observed, activity } = window.__vitalsd;
+  const observed = __vitalsdObserved;
   observed.flush();
-  const { fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts, rejected } = observed;
+  const { fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts, rejected, refused } = observed;
   const navigation = performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined;
 
   const inHead = (
@@ -74,8 +79,10 @@ export function readResults(): FrameResults {
     longTasks,
     scripts,
     rejected,
+    refused,
     renderBlocking: [...inHead, ...beforeContent],
     fadesIn,
-    nondeterministic: activity.nondeterministic,
+    isErrorPage: location.protocol === 'chrome-error:',
+    textLength: document.body?.innerText.length ?? 0,
   };
 }

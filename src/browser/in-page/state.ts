@@ -1,5 +1,9 @@
 // The functions in this folder are sent to the page as text. Each must stand alone: it can use no import
-// but types, and nothing else from its file. They share their state through `window.__vitalsd`.
+// but types, and nothing else from its file.
+//
+// They run in an isolated world, which shares the page's DOM and performance entries but none of its objects, so the
+// page can neither see nor replace what they use. Only `track-activity.ts` and `clock.ts` run in the page's own world,
+// because they watch its timers. They take what they need before the page's first script runs.
 
 export interface ObservedPaint {
   time: number;
@@ -32,46 +36,53 @@ export interface Observed {
   scripts: (Span & { url: string })[];
   /** The files that an element could not use, such as a damaged image or a script that fails its integrity check. */
   rejected: string[];
+  /** What the page's Content Security Policy refused. */
+  refused: string[];
   /** The duration of each interaction, by its id. */
   interactions: Map<number, number>;
+  /** The last time that the DOM changed after the load event. */
+  mutatedAt: number;
+  /** In a probe: rendering is blocked. Asking for the page's animations would compute its styles too early. */
+  isBlocked: boolean;
   /** Processes the entries that the observers have not received yet. */
   flush: () => void;
 }
 
+/** What a frame's or a worker's scripts have scheduled. */
 export interface Activity {
-  /** When each pending timer first fires, and whether it goes on after that. */
-  timers: Map<unknown, { due: number; delay: number; repeats: boolean }>;
-  /** The last time that the page changed its DOM or asked to be called back soon. */
-  lastActivity: number;
+  /** How long ago a timer fell due, or a script asked to be called back soon. */
+  idleMs: number;
+  /** How long until the next timer; null if none is pending. */
+  nextInMs: number | null;
   nondeterministic: boolean;
 }
 
-export interface PendingTimer {
-  due: number;
-  delay: number;
-  repeats: boolean;
-  run: () => unknown;
+export interface ActivityTracker {
+  /** Timers with a delay above `longestDelay` are left out. */
+  read: (longestDelay: number) => Activity;
+  noteNondeterminism: () => void;
+}
+
+export interface ClockState {
+  /** How long until a timer is due; null if none is pending. */
+  nextInMs: number | null;
+  /** The time that the page's readings of the clock have taken. */
+  waitedMs: number;
+  timersFired: number;
+  longestDelay: number;
 }
 
 /** The simulated clock of a probe. */
 export interface Clock {
-  now: number;
-  /** The time that the page's readings of the clock have taken. */
-  waitedMs: number;
-  timers: Map<number, PendingTimer>;
-  fired: number;
-  longestDelay: number;
-  isInTimer: boolean;
-  /** Rendering is blocked. Asking for the page's animations would compute its styles too early. */
-  isBlocked: boolean;
-  native: Pick<Window, 'setTimeout' | 'requestAnimationFrame'> & {
-    now: () => number;
-    postTask: (run: unknown, options?: { delay?: number; priority?: string }) => Promise<unknown>;
-  };
+  /** Moves it on, and runs the timers that fall due. */
+  advance: (ms: number) => Promise<void>;
+  read: () => ClockState;
 }
 
 declare global {
-  interface Window {
-    __vitalsd: { observed: Observed; activity: Activity; clock?: Clock };
-  }
+  /** In the isolated world. */
+  var __vitalsdObserved: Observed;
+  /** In the page's world, where neither can be written or deleted. */
+  const __vitalsdActivity: ActivityTracker;
+  const __vitalsdClock: Clock;
 }

@@ -1,14 +1,37 @@
-import type { Activity } from './state.js';
+import type { Activity, ActivityTracker } from './state.js';
 
 /**
- * Runs in every frame before its first script, and notes what the page has scheduled, so that a load can
+ * Runs in every frame and worker before its first script, and notes what it has scheduled, so that a load can
  * end as soon as nothing more is coming. Callbacks are passed on untouched: wrapping one would make its
  * long task look like ours.
  */
 export function trackActivity(): void {
-  const activity: Activity = { timers: new Map(), lastActivity: 0, nondeterministic: false };
-  window.__vitalsd = { ...window.__vitalsd, activity };
   const now = performance.now.bind(performance);
+  const { apply, get, set } = Reflect;
+  /** When each pending timer first fires, and whether it goes on after that. */
+  const timers = Object.create(null) as Record<string, { due: number; delay: number; repeats: boolean }>;
+  let [lastActivity, nondeterministic, tasks] = [0, false, 0];
+
+  const read = (longestDelay: number): Activity => {
+    const time = now();
+    let next = Infinity;
+    for (const id in timers) {
+      const timer = timers[id];
+      if (!timer || timer.delay > longestDelay) continue;
+      if (timer.repeats || timer.due > time) next = timer.due < next ? timer.due : next;
+      else {
+        delete timers[id];
+        if (timer.due > lastActivity) lastActivity = timer.due;
+      }
+    }
+    return {
+      idleMs: time - lastActivity,
+      nextInMs: next === Infinity ? null : next > time ? next - time : 0,
+      nondeterministic,
+    };
+  };
+  const tracker: ActivityTracker = { read, noteNondeterminism: () => void (nondeterministic = true) };
+  Object.defineProperty(globalThis, '__vitalsdActivity', { value: Object.freeze(tracker) });
 
   const after = (
     owner: object | undefined,
@@ -20,33 +43,28 @@ export function trackActivity(): void {
     if (!methods || !original) return;
     methods[name] = new Proxy(original, {
       apply: (target, self, args: unknown[]) => {
-        const result: unknown = Reflect.apply(target, self, args);
+        const result: unknown = apply(target, self, args);
         note(args, result);
         return result;
       },
     });
   };
-  const schedule = (id: unknown, delay: unknown, repeats: boolean): void => {
-    activity.timers.set(id, { due: now() + (Number(delay) || 0), delay: Number(delay) || 0, repeats });
-  };
-  const noteActivity = (): void => {
-    activity.lastActivity = now();
+  const schedule = (id: string, ms: unknown, repeats: boolean): void => {
+    const delay = +(ms as number) || 0;
+    timers[id] = { due: now() + delay, delay, repeats };
   };
 
-  after(window, 'setTimeout', ([, delay], id) => schedule(id, delay, false));
-  after(window, 'setInterval', ([, delay], id) => schedule(id, delay, true));
-  after(Reflect.get(window, 'scheduler') as object | undefined, 'postTask', ([, options], task) =>
-    schedule(task, (options as { delay?: number } | undefined)?.delay, false),
+  after(globalThis, 'setTimeout', (args, id) => schedule(`${id as number}`, args[1], false));
+  after(globalThis, 'setInterval', (args, id) => schedule(`${id as number}`, args[1], true));
+  after(get(globalThis, 'scheduler') as object | undefined, 'postTask', (args) =>
+    schedule(`task ${tasks++}`, (args[1] as { delay?: number } | undefined)?.delay, false),
   );
   for (const name of ['clearTimeout', 'clearInterval'])
-    after(window, name, ([id]) => activity.timers.delete(id));
-  for (const name of ['requestAnimationFrame', 'requestIdleCallback']) after(window, name, noteActivity);
-
-  // Only from the load event on: while the page is parsed, it would slow down what we measure.
-  addEventListener('load', () => {
-    const everything = { subtree: true, childList: true, attributes: true, characterData: true };
-    new MutationObserver(noteActivity).observe(document, everything);
-  });
+    after(globalThis, name, (args) => delete timers[args[0] as number]);
+  // A worker delivers its results by message.
+  const signsOfWork =
+    'document' in globalThis ? ['requestAnimationFrame', 'requestIdleCallback'] : ['postMessage'];
+  for (const name of signsOfWork) after(globalThis, name, () => (lastActivity = now()));
 
   // One call is enough to know, so the original is restored, and a tight loop runs at full speed.
   const nondeterministicSources: [object, string[]][] = [
@@ -60,13 +78,17 @@ export function trackActivity(): void {
   ];
   for (const [owner, names] of nondeterministicSources) {
     for (const name of names) {
-      const original: unknown = Reflect.get(owner, name);
+      const original: unknown = get(owner, name);
       after(owner, name, () => {
-        activity.nondeterministic = true;
+        nondeterministic = true;
         // Unless the page has put a function of its own there meanwhile.
-        if (Reflect.get(owner, name) === watched) Reflect.set(owner, name, original);
+        if (get(owner, name) === watched) set(owner, name, original);
       });
-      const watched: unknown = Reflect.get(owner, name);
+      const watched: unknown = get(owner, name);
     }
   }
+}
+
+export function readActivity(longestDelay: number): Activity {
+  return __vitalsdActivity.read(longestDelay);
 }

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt } from '../../deadline.js';
 import { sum } from '../../math.js';
-import { advanceClock, awaitIdle, type IdleState } from '../in-page/clock.js';
+import { advanceClock, readClock } from '../in-page/clock.js';
+import { advanceAnimations, awaitIdle, type IdleFrame } from '../in-page/simulate-frames.js';
+import type { ClockState } from '../in-page/state.js';
 import { isContent, type Request } from '../network.js';
 import { HORIZON_MS } from '../settle.js';
 import type { Tab } from '../tab.js';
@@ -29,6 +31,8 @@ export interface Step {
   timersFired: number;
   longestDelay: number;
 }
+
+type IdleState = ClockState & IdleFrame;
 
 export interface Simulation {
   tab: Tab;
@@ -92,7 +96,13 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
     const seenAt = performance.now();
     const isWide = steps.length >= afterSteps && next - due > first;
     const until = next === Infinity ? now : next;
-    const [realAt] = await inEachFrame(tab, (id) => tab.frames.run(id, advanceClock, until - now));
+    const [realAt] = await inEachFrame(tab, async (id) => {
+      const [startedAt] = await Promise.all([
+        tab.frames.run(id, advanceAnimations, until - now),
+        tab.frames.runInPageWorld(id, advanceClock, until - now),
+      ]);
+      return startedAt;
+    });
     now = until;
     event = { at: now, realAt: realAt ?? 0, seenAt, isWide, arrived: replies.releaseUntil(now) };
   }
@@ -139,7 +149,7 @@ async function settleAt(
       stylesheet: open.some(({ kind }) => kind === 'Stylesheet'),
     };
     const [main, ...others] = await inEachFrame(tab, (id) =>
-      tab.frames.run(id, awaitIdle, id === tab.frames.mainId && !drawsNothing ? FRAMES : 0, pending),
+      idleStateOf(tab, id, id === tab.frames.mainId && !drawsNothing ? FRAMES : 0, pending),
     );
     if (tab.network.requests.some(({ kind }) => kind === 'Media')) throw new NotProbeable('it streams media');
     const ended = tab.network.requests.filter(({ end }) => end !== null).length;
@@ -164,7 +174,7 @@ async function hasMoreActivity(
   const progress = (): number => requests.length + requests.filter(({ end }) => end !== null).length;
   const [count, start] = [progress(), performance.now()];
   const waits: Promise<unknown>[] = [
-    ...tab.workers.map((worker) => worker.send('Runtime.evaluate', { expression: '0' })),
+    tab.workers.read(HORIZON_MS),
     // A paint is reported once its frame is presented, which a screenshot waits for.
     attempt(
       tab.session.send('Page.captureScreenshot', { format: 'jpeg', quality: 1, optimizeForSpeed: true }),
@@ -177,10 +187,33 @@ async function hasMoreActivity(
     await sleep(5, undefined, { signal });
     if (replies.collect(now) || progress() > count || replies.nextArrival() < Infinity) return true;
   }
+  // Asked again, since a new worker answers before its script has begun.
+  const ofWorkers = await tab.workers.read(HORIZON_MS);
+  if (ofWorkers.some(({ nextInMs }) => nextInMs !== null && nextInMs < HORIZON_MS))
+    throw new NotProbeable("a worker's timers run on the real clock");
   const frames = await inEachFrame(tab, (id) =>
-    tab.frames.run(id, awaitIdle, 0, { blocking: false, stylesheet: false }),
+    idleStateOf(tab, id, 0, { blocking: false, stylesheet: false }),
   );
-  return nextTimerIn(frames) < nextTimerIn(before) || progress() > count;
+  const hasPosted = ofWorkers.some(({ idleMs }) => idleMs < FINAL_QUIET_MS);
+  return hasPosted || nextTimerIn(frames) < nextTimerIn(before) || progress() > count;
+}
+
+async function idleStateOf(
+  { frames }: Tab,
+  frameId: string,
+  ...args: Parameters<typeof awaitIdle>
+): Promise<IdleState | null> {
+  const frame = await frames.run(frameId, awaitIdle, ...args);
+  if (!frame) return null;
+  // A frame whose scripts are forbidden has no clock.
+  const clock = (await frames.runInPageWorld(frameId, readClock)) ?? {
+    nextInMs: null,
+    waitedMs: 0,
+    timersFired: 0,
+    longestDelay: 0,
+  };
+  const next = Math.min(frame.nextInMs ?? Infinity, clock.nextInMs ?? Infinity);
+  return { ...frame, ...clock, nextInMs: next === Infinity ? null : next };
 }
 
 function nextTimerIn(frames: readonly (IdleState | null)[]): number {

@@ -56,9 +56,9 @@ export default async function ci(invocation: Invocation): Promise<number> {
 async function configOf(flags: Flags): Promise<Config> {
   if (flags.config !== undefined || existsSync(CONFIG_NAMES[0]) || isOurs(CONFIG_NAMES[1]))
     return configFrom(flags);
-  const { site, imported } = await proposeSite(process.cwd(), flags.url);
+  const { site, found, imported } = await proposeSite(process.cwd(), flags.url);
   // Each side's generator is detected by itself, since a change may replace it or its package manager.
-  const build = imported?.output === undefined ? {} : { output: imported.output };
+  const build = imported?.output === undefined ? {} : { ...(!found && site.build), output: imported.output };
   return withFlags(
     parseConfig({ sites: [{ ...site, url: flags.url, build }] }, process.cwd(), 'The detected settings'),
     flags,

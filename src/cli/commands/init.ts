@@ -1,8 +1,11 @@
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { findOutput } from '../../build/find-output.js';
 import type { ImportedRc } from '../../config/lighthouse/import-rc.js';
 import { CONFIG_NAMES } from '../../config/load.js';
-import { UsageError } from '../../errors.js';
+import { siteSchema } from '../../config/schema/config.js';
+import { Failure, UsageError } from '../../errors.js';
+import { planTrialBuild } from '../../generators/build-plan.js';
 import { proposeSite } from '../../pipeline/propose-site.js';
 import { inspectFolder } from '../../source/folder.js';
 import { defaultBranch } from '../../source/repository.js';
@@ -21,7 +24,9 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
     throw new UsageError(`${file} exists already. Pass --force to replace it.`);
 
   const { site, found, imported } = await proposeSite(dir, flags.url);
-  const { generator = 'no known generator', notes = [] } = found ?? {};
+  site.build.output ??= await outputOfScript(dir);
+  const { generator = site.build.command ? 'a build script' : 'no known generator', notes = [] } =
+    found ?? {};
   const {
     url,
     build: { install, command, output },
@@ -44,6 +49,20 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
   ];
   process.stdout.write(`${printable(lines.join('\n'))}\n`);
   return 0;
+}
+
+async function outputOfScript(dir: string): Promise<string> {
+  const plan = planTrialBuild(siteSchema.shape.build.parse({}), dir);
+  if (!plan) throw new UsageError(`${dir} has no build script.`);
+  const say = (text: string): void => void process.stderr.write(`${text}\n`);
+  say(`No known generator was found, so "${plan.command}" is run to find its output.`);
+  return findOutput({
+    plan,
+    signal: abortOn('SIGINT', 'SIGTERM'),
+    onLine: (_, text) => say(`  │ ${text}`),
+  }).catch((error: unknown) => {
+    throw error instanceof Failure ? new UsageError(error.message) : error;
+  });
 }
 
 /** null outside a repository, and before its first commit, after which the branch is often renamed. */

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { HOSTING_SERVICES } from '../../model/hosting.js';
 import { budgetSchema } from './budget.js';
 import { compareSchema } from './compare.js';
 import { discoverySchema, overrideSchema, pageOptionsShape, pageSchema } from './page.js';
@@ -54,6 +55,10 @@ export const siteSchema = z.strictObject({
   triggers: triggersSchema.prefault({}),
   build: buildSchema.prefault({}),
   url: httpUrl.optional().describe('The production origin and base path'),
+  hosting: z
+    .enum(HOSTING_SERVICES)
+    .optional()
+    .describe('The hosting service whose rules apply. Default: detected'),
   pages: z.array(pageSchema).min(1).max(10_000).optional().describe('Absent: discovered'),
   discovery: discoverySchema.prefault({}),
   ...pageOptionsShape,

@@ -12,7 +12,15 @@ export interface Profile {
   download: number | null;
   upload: number | null;
   cpuSlowdown: number;
+  locale: string;
+  timeZone: string;
+  colorScheme: 'light' | 'dark';
+  /** `navigator.webdriver`, which consent banners and analytics hide from. */
+  webdriver: boolean;
 }
+
+// Pinned, so that a page does not depend on the machine that loads it.
+const VISITOR = { locale: 'en-US', timeZone: 'UTC', colorScheme: 'light', webdriver: false } as const;
 
 // Lighthouse's constants for applied throttling, so that our numbers can be checked against its numbers.
 export const BUILT_IN_PROFILES = {
@@ -26,6 +34,7 @@ export const BUILT_IN_PROFILES = {
     download: 188_743,
     upload: 86_400,
     cpuSlowdown: 4,
+    ...VISITOR,
   },
   desktop: {
     name: 'desktop',
@@ -37,6 +46,7 @@ export const BUILT_IN_PROFILES = {
     download: 1_310_720,
     upload: 1_310_720,
     cpuSlowdown: 1,
+    ...VISITOR,
   },
   unthrottled: {
     name: 'unthrottled',
@@ -48,6 +58,7 @@ export const BUILT_IN_PROFILES = {
     download: null,
     upload: null,
     cpuSlowdown: 1,
+    ...VISITOR,
   },
 } as const satisfies Record<string, Profile>;
 
@@ -61,7 +72,30 @@ export const customProfileSchema = z.strictObject({
   download: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
   upload: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
   cpuSlowdown: z.number().min(1).max(20).optional(),
+  locale: z
+    .string()
+    .refine((locale) => isKnown(() => new Intl.Locale(locale)), 'must be a language tag, such as "de-DE"')
+    .optional()
+    .describe('Default: en-US'),
+  timeZone: z
+    .string()
+    .refine(
+      (timeZone) => /^[A-Z]/.test(timeZone) && isKnown(() => new Intl.DateTimeFormat('en', { timeZone })),
+      'must be a time zone, such as "Europe/Berlin"',
+    )
+    .optional()
+    .describe('Default: UTC'),
+  colorScheme: z.enum(['light', 'dark']).optional().describe('Default: light'),
+  webdriver: z.boolean().optional().describe('true lets the page see navigator.webdriver'),
 });
+
+function isKnown(create: () => unknown): boolean {
+  try {
+    return Boolean(create());
+  } catch {
+    return false;
+  }
+}
 
 export function resolveProfiles(
   custom: Record<string, z.output<typeof customProfileSchema>>,

@@ -7,6 +7,7 @@ export const jekyll: Generator = {
   name: 'Jekyll',
   runtime: 'ruby',
   buildPattern: /\bjekyll\s+b(?:uild)?\b/,
+  env: { JEKYLL_ENV: 'production' },
   caches: ['.jekyll-cache', '.jekyll-metadata', '.sass-cache'],
   matches: (project) =>
     /^\s*gem\s*\(?["'](?:jekyll|github-pages)["']/m.test(project.text('Gemfile')) ||

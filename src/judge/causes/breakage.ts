@@ -1,7 +1,7 @@
 import { type Cause, createCause } from '../../model/comparison.js';
 import { METRICS } from '../../model/metrics.js';
 import type { Resource, Sample, Sides } from '../../model/sample.js';
-import { stableName } from '../../model/stable-name.js';
+import { stableName, unversionedName } from '../../model/stable-name.js';
 import { typicalOf } from './resource-causes.js';
 
 /**
@@ -15,7 +15,7 @@ export function findBreakage(sides: Sides): Cause[] {
 
   const isNew = (resource: Resource): boolean => {
     const isSame = (other: Resource): boolean =>
-      stableName(other.url) === stableName(resource.url) &&
+      nameOf(other) === nameOf(resource) &&
       other.outcome === resource.outcome &&
       (other.renderBlocking || !resource.renderBlocking);
     const showsIn = ({ resources }: Sample): boolean => resources.some(isSame);
@@ -47,7 +47,32 @@ export function findBreakage(sides: Sides): Cause[] {
     const text = `${what} comes from a blocked host, so its cost cannot be measured`;
     return [createCause({ kind: 'blocked-third-party', subject: 'file', url, text })];
   });
-  return [...broken, ...lostPaint(sides)];
+  return [...broken, ...crash(sides), ...lostPaint(sides)];
+}
+
+function nameOf({ url, thirdParty }: Resource): string {
+  return thirdParty ? unversionedName(url) : stableName(url);
+}
+
+/** A new exception, together with the loss of the page's main content. Either alone may be harmless. */
+function crash({ base, candidate }: Sides): Cause[] {
+  // Minified names, numbers and hashes differ from build to build.
+  const kindOf = (error: string): string => error.replace(/https?:\S+|\b[\w$]{1,2}\b|\d+/g, '');
+  const throws = (error: string) => (sample: Sample) =>
+    sample.errors?.some((other) => kindOf(other) === kindOf(error));
+  const error = candidate[0]?.errors?.find((own) => candidate.every(throws(own)) && !base.some(throws(own)));
+  if (error === undefined || !base.every((was) => candidate.every((now) => lostContent(was, now)))) return [];
+  const text = `the page throws a new error and no longer shows its main content: ${error}`;
+  return [createCause({ kind: 'script-error', subject: 'page', text })];
+}
+
+function lostContent(was: Sample, now: Sample): boolean {
+  if (!was.content || !now.content) return false;
+  // An image or text that came with the first paint was not a script's work.
+  const cameLater = (was.metrics.lcp ?? 0) > (was.metrics.fcp ?? 0);
+  const lostLargest =
+    cameLater && was.lcp?.element !== now.lcp?.element && now.content.lcpSize < was.content.lcpSize / 2;
+  return lostLargest || now.content.textLength < was.content.textLength / 2;
 }
 
 function lostPaint({ base, candidate }: Sides): Cause[] {

@@ -1,11 +1,12 @@
 import type { Resource } from '../../model/sample.js';
-import { stableName } from '../../model/stable-name.js';
+import { stableName, unversionedName } from '../../model/stable-name.js';
 
 // Ways to recognise the same file in two builds, the most reliable first.
 const KEYS: readonly ((resource: Resource) => string | null)[] = [
   ({ url }) => url,
   ({ hash, outcome }) => (outcome === 'ok' ? hash : null),
   ({ url }) => stableName(url),
+  ({ url, thirdParty }) => (thirdParty ? unversionedName(url) : null),
   // The same folder, extension and words before the last part of the name: a hash that looks like a word.
   ({ url }) => /^(.*\/[^/]+)[-.][\w-]{6,}(\.\w+)$/.exec(url.replace(/\?.*/, ''))?.slice(1).join(' ') ?? null,
 ];

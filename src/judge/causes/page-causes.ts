@@ -116,3 +116,16 @@ export function shiftCauses(sides: Sides): PossibleCause[] {
     return cls >= 0.001 ? [{ cause, cost: { cls } }] : [];
   });
 }
+
+/** The page now leads on to another document, by a status, a script or a meta refresh. */
+export function redirectCauses(sides: Sides, { base, candidate }: Typical): PossibleCause[] {
+  // Frames are asked for only after the first byte of the document that is shown.
+  const hopsOf = ({ resources, metrics }: Sample): Resource[] =>
+    resources.filter(({ type, startMs }) => type === 'document' && startMs < (metrics.ttfb ?? 0));
+  const destination = hopsOf(candidate).at(-1);
+  const ms = growthOf(sides, ({ metrics }) => metrics.ttfb ?? 0);
+  if (!destination || hopsOf(candidate).length <= Math.max(1, hopsOf(base).length)) return [];
+  const text = `the page now redirects to ${destination.url}, which takes ${formatMs(ms)}`;
+  const cause = createCause({ kind: 'redirect', subject: 'page', deltaMs: Math.round(ms), text });
+  return [{ cause, cost: { lcp: ms * 1.5, fcp: ms * 1.5, ttfb: ms * 1.5 } }];
+}

@@ -4,7 +4,7 @@ import type { Cause } from '../../model/comparison.js';
 import type { MetricName } from '../../model/metrics.js';
 import { type Sides, valuesOf } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
-import { lcpCauses, lcpPartCause, scriptCauses, shiftCauses } from './page-causes.js';
+import { lcpCauses, lcpPartCause, redirectCauses, scriptCauses, shiftCauses } from './page-causes.js';
 import { resourceCauses, typicalOf } from './resource-causes.js';
 
 const MAX_CAUSES = 5;
@@ -17,6 +17,7 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
     Math.abs(median(valuesOf(sides.candidate, name)) - median(valuesOf(sides.base, name))) || 1;
   const ranked = [
     ...resourceCauses(typical, profile),
+    ...redirectCauses(sides, typical),
     ...lcpCauses(sides, typical),
     ...scriptCauses(sides, typical),
     ...shiftCauses(sides),

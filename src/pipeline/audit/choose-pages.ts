@@ -9,7 +9,7 @@ import { canonicalPagePath, pageUrl } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import { changedPages } from '../../pages/changed-pages.js';
-import { discover, discoverLive, type Found, type FoundPage } from '../../pages/discover.js';
+import { discover, discoverLive, keepHomePage, type Found, type FoundPage } from '../../pages/discover.js';
 import { PageFiles } from '../../pages/page-files.js';
 import { pagesWithSameCause } from '../../pages/same-cause.js';
 import { removedPages, selectPages } from '../../pages/select.js';
@@ -40,9 +40,10 @@ export async function choosePages(
 ): Promise<Chosen> {
   const { services, site } = context;
   const { url, snapshot } = siteVersion;
-  const rules = snapshot && (await readHostRules(snapshot, services.blobs));
+  const rules = snapshot && (await readHostRules(snapshot, services.blobs, url, site.hosting));
+  report.hosting = rules?.hosting ?? null;
   if (rules?.ignored.length) {
-    const message = `These host rules are not understood, and do not apply here: ${listSome(rules.ignored)}.`;
+    const message = `These host rules are not applied here: ${listSome(rules.ignored)}.`;
     report.warnings.push({ code: 'host-rule-ignored', message });
   }
   const served = snapshot &&
@@ -86,6 +87,7 @@ async function discoverPages(
 ): Promise<Pages> {
   const { services, site } = context;
   const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(context, siteVersion));
+  if (served && baseline) await keepHomePage(found, served, baseline.siteVersion.snapshot);
   const files = served && new PageFiles(served);
   const keysOf = (path: string): string[] => targetsOf({ path }, site, services.config.profiles).map(keyOf);
   const findChanged = (pages: FoundPage[], sample: FoundPage[]): Promise<string[]> => {

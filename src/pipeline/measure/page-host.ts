@@ -5,13 +5,14 @@ import type { HostFacts } from '../../browser/to-sample.js';
 import { abortable } from '../../deadline.js';
 import { Failure, messageOf } from '../../errors.js';
 import { BlobVerifier } from '../../host/blob-verifier.js';
-import { compressAhead, largeAssets, type Compression } from '../../host/compression.js';
+import { compressAhead, compressionOf, largeAssets } from '../../host/compression.js';
 import { readHostRules } from '../../host/host-rules.js';
 import { Host } from '../../host/host.js';
 import type { HostRules } from '../../host/platforms/rules.js';
-import { answerFor, type Served } from '../../host/serve-snapshot.js';
-import { pageUrl } from '../../model/site-url.js';
+import { answerFor, canonicalUrl, type Served } from '../../host/serve-snapshot.js';
+import { pageUrl, type SiteUrl } from '../../model/site-url.js';
 import type { Snapshot } from '../../model/snapshot.js';
+import type { LoadSettings } from '../../pages/target.js';
 import type { Services } from '../services.js';
 import type { PageVersion } from './lab.js';
 
@@ -29,7 +30,7 @@ export class PageHost {
     this.#verifier = new BlobVerifier(services.blobs);
   }
 
-  /** Retries once after a browser crash, or after a load that recorded responses for replay. */
+  /** Retries once after a browser crash, or after a load that recorded responses for replay or resized an image. */
   async visit<T>(
     page: PageVersion,
     isTimed: boolean,
@@ -39,7 +40,9 @@ export class PageHost {
       if (error instanceof Failure && error.code === 'browser-crashed') return null;
       throw error;
     });
-    return first && !first.facts.log.recorded ? first : this.#visit(page, isTimed, visit);
+    return first && !first.facts.log.recorded && !(isTimed && first.facts.log.resized)
+      ? first
+      : this.#visit(page, isTimed, visit);
   }
 
   async #visit<T>(
@@ -84,24 +87,29 @@ export class PageHost {
     siteVersion: { url: site, snapshot },
   }: PageVersion): Promise<{ served: Served | null; url: URL }> {
     const { blobs } = this.services;
-    const url = pageUrl(site, path);
-    if (!snapshot) return { served: null, url };
-    const rules = await this.#prepareOnce(snapshot, settings.compression);
+    if (!snapshot) return { served: null, url: pageUrl(site, path) };
+    const rules = await this.#prepareOnce(snapshot, site, settings);
     const served = { site, snapshot, blobs, rules, spa: settings.spa };
-    // A visitor follows links that have the trailing slash, so the redirect that adds it is not the page's cost.
-    if (answerFor(served, url).kind === 'add-slash') url.pathname += '/';
+    const url = canonicalUrl(served, pageUrl(site, path));
     const answer = answerFor(served, url);
     if (answer.kind === 'file')
-      await compressAhead(blobs, [[answer.name, answer.blob]], settings.compression);
+      await compressAhead(blobs, [[answer.name, answer.blob]], compressionOf(settings.compression, rules));
     return { served, url };
   }
 
-  #prepareOnce(snapshot: Snapshot, compression: Compression): Promise<HostRules> {
+  #prepareOnce(
+    snapshot: Snapshot,
+    site: SiteUrl,
+    { compression, hosting }: LoadSettings,
+  ): Promise<HostRules> {
     const { blobs } = this.services;
-    const key = `${snapshot.id} ${compression}`;
+    const key = `${snapshot.id} ${site.origin} ${compression} ${hosting}`;
     const prepared =
       this.#prepared.get(key) ??
-      compressAhead(blobs, largeAssets(snapshot), compression).then(() => readHostRules(snapshot, blobs));
+      readHostRules(snapshot, blobs, site, hosting).then(async (rules) => {
+        await compressAhead(blobs, largeAssets(snapshot), compressionOf(compression, rules));
+        return rules;
+      });
     this.#prepared.set(key, prepared);
     return prepared;
   }

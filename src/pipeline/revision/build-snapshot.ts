@@ -1,13 +1,30 @@
 import { join } from 'node:path';
 import { build } from '../../build/build.js';
+import { findOutput, outputWithPages } from '../../build/find-output.js';
 import { takeSnapshot, type SnapshotResult } from '../../build/snapshot.js';
 import type { Notice } from '../../errors.js';
-import type { BuildPlan } from '../../generators/build-plan.js';
-import { isWithin } from '../../paths.js';
+import { planBuild, planTrialBuild, type BuildPlan } from '../../generators/build-plan.js';
+import { ancestorsOf, isWithin } from '../../paths.js';
 import type { RunContext } from '../run-context.js';
 import type { Revision } from './revision.js';
 import { buildStateFile, siteDataDir } from './site-folders.js';
 import { upgradeDataFolder } from './upgrade-data-folder.js';
+
+/** How to build a revision. For a project of which only its build script is known, that is run to see where it writes. */
+export async function planRevision(
+  { site, runLog, signal }: RunContext,
+  { dir }: Revision,
+): Promise<BuildPlan> {
+  const trial = planTrialBuild(site.build, dir);
+  if (!trial) return planBuild(site.build, dir);
+  runLog.info(`$ ${trial.command}, to find its output. "build.output" would spare this build.`);
+  const output = await findOutput({
+    plan: trial,
+    signal,
+    onLine: (stream, text) => runLog.output(stream, text),
+  });
+  return planBuild({ ...site.build, install: trial.install, command: trial.command, output }, dir);
+}
 
 /** Builds a revision and snapshots its output. Throws a Failure if there is none. */
 export async function buildSnapshot(
@@ -25,11 +42,12 @@ export async function buildSnapshot(
     runLog.info(notice.message);
     notices.push(notice);
   };
-  revision.warnings.forEach(notify);
+  [...revision.warnings, ...plan.warnings].forEach(notify);
   await upgradeDataFolder(dataDir, site, notify);
   const siteDir = siteDataDir(dataDir, site);
   const options = {
     exclude: file ? [dataDir, file] : [dataDir],
+    sourceDirs: ancestorsOf(plan.dir).filter((folder) => isWithin(revision.root, folder)),
     isSource: isWithin(plan.output, plan.dir),
     signal,
   };
@@ -49,7 +67,7 @@ export async function buildSnapshot(
         return runLog.stage(name, command);
       },
     },
-    () => runLog.stage('snapshot', () => takeSnapshot(plan.output, services.blobs, options)),
+    () => runLog.stage('snapshot', () => takeSnapshot(outputWithPages(plan), services.blobs, options)),
   );
   return { snapshot, warnings: [...notices, ...warnings] };
 }

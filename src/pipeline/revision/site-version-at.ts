@@ -1,7 +1,7 @@
 import type { SnapshotResult } from '../../build/snapshot.js';
 import type { Site } from '../../config/site.js';
-import { planBuild } from '../../generators/build-plan.js';
 import { hashOf } from '../../hash.js';
+import { HOSTING_FILES } from '../../model/hosting.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
@@ -12,7 +12,7 @@ import type { BuildKey } from '../../store/builds.js';
 import type { Store } from '../../store/store.js';
 import type { RunContext } from '../run-context.js';
 import { RunLog } from '../run-log.js';
-import { buildSnapshot } from './build-snapshot.js';
+import { buildSnapshot, planRevision } from './build-snapshot.js';
 import type { Repository } from './repository.js';
 import { checkOut } from './revision.js';
 
@@ -59,7 +59,7 @@ export async function siteVersionAt(
 
   context.runLog.info(`Building ${commit.sha.slice(0, 7)} ${commit.subject}`);
   const revision = await checkOut(repository, commit);
-  const plan = planBuild(site.build, revision.dir);
+  const plan = await planRevision(context, revision);
   // This build's log and times are not the run's own.
   const runLog = new RunLog(services, { runId: null, site: site.name });
   const built = await buildSnapshot({ ...context, runLog }, revision, plan).finally(() => runLog.flush());
@@ -75,5 +75,5 @@ function buildKey(
   commit: string,
 ): BuildKey {
   const dir = source.kind === 'git' ? source.dir : source.kind === 'folder' && source.path;
-  return { site: name, commit, recipe: hashOf([dir, install, command, output, env]) };
+  return { site: name, commit, recipe: hashOf([HOSTING_FILES, dir, install, command, output, env]) };
 }

@@ -1,0 +1,112 @@
+import { Failure } from '../errors.js';
+import type { Frames } from './frames.js';
+import { readResults, type FrameResults } from './in-page/read-results.js';
+import type { ObservedShift } from './in-page/state.js';
+import { readActivity } from './in-page/track-activity.js';
+import type { Request } from './network.js';
+import type { Tab } from './tab.js';
+
+/** The raw data that the browser reported for one load. Times count from the first navigation. */
+export interface Recording {
+  /** Its FCP and LCP are those of the whole page, frames included. */
+  main: FrameResults;
+  /** The shifts of all frames, each weighted by its frame's share of the viewport. */
+  shifts: ObservedShift[];
+  nondeterministic: boolean;
+  document: Request;
+  requests: Request[];
+  exceptions: string[];
+  dialogs: string[];
+  hasServiceWorker: boolean;
+  inp: number | null;
+  screenshot: Buffer | null;
+}
+
+/** Reads the requests and the performance entries of a page that has settled. */
+export async function readRecording({
+  frames,
+  network,
+  workers,
+  exceptions,
+  dialogs,
+}: Tab): Promise<Recording> {
+  const [earlier, document] = [network.ofEarlierNavigations(), network.mainDocument()];
+  const requests = [...earlier, ...network.ofLastNavigation()].map((entry) => ({ ...entry }));
+  const [own, isRandom] = await readFrame(frames, frames.mainId);
+  if (!own || !document)
+    throw new Failure('collection-failed', 'The page loaded, but its metrics could not be read.');
+
+  // A visitor waits through a redirect by script or meta refresh, though the browser's clock starts again.
+  const navigatedAt = (document.headers?.arrived ?? document.start) - own.responseStart;
+  const waited = earlier[0] ? Math.max(0, navigatedAt - earlier[0].start) : 0;
+  let main = laterBy(own, waited);
+  const shifts = [...main.shifts];
+  let nondeterministic = isRandom;
+  for (const id of frames.childIds()) {
+    const [results, isChildRandom] = await readFrame(frames, id);
+    nondeterministic ||= isChildRandom;
+    if (!results || results.isErrorPage || (results.fcp === null && results.shifts.length === 0)) continue;
+    const { share, area } = await frames.visiblePart(id);
+    if (share === 0) continue;
+    const child = laterBy(results, results.timeOrigin - own.timeOrigin + waited);
+    shifts.push(
+      ...child.shifts.map(({ time, score, element }) => ({
+        time,
+        score: score * share,
+        element: `iframe > ${element}`,
+      })),
+    );
+    main = withPaintsOf(main, child, area);
+  }
+  const { hasServiceWorker } = workers;
+  return {
+    main,
+    shifts,
+    nondeterministic,
+    document,
+    requests,
+    hasServiceWorker,
+    screenshot: null,
+    inp: null,
+    exceptions: [...exceptions],
+    dialogs: [...dialogs],
+  };
+}
+
+async function readFrame(
+  frames: Frames,
+  id: string,
+): Promise<[results: FrameResults | null, nondeterministic: boolean]> {
+  const [results, activity] = await Promise.all([
+    frames.run(id, readResults),
+    frames.runInPageWorld(id, readActivity, 0),
+  ]);
+  return [results, activity?.nondeterministic ?? false];
+}
+
+function laterBy(results: FrameResults, ms: number): FrameResults {
+  const { responseStart, fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts } = results;
+  return {
+    ...results,
+    responseStart: responseStart + ms,
+    fcp: fcp === null ? null : fcp + ms,
+    fcpRenderedAt: fcpRenderedAt === null ? null : fcpRenderedAt + ms,
+    lcp: lcp && { ...lcp, time: lcp.time + ms, renderedAt: lcp.renderedAt + ms },
+    shifts: shifts.map((shift) => ({ ...shift, time: shift.time + ms })),
+    longTasks: longTasks.map((task) => ({ ...task, start: task.start + ms })),
+    scripts: scripts.map((script) => ({ ...script, start: script.start + ms })),
+  };
+}
+
+/** Each frame reports only its own paints. As in Chrome's field data, the page's are the first and the largest of all. */
+function withPaintsOf(main: FrameResults, child: FrameResults, visibleArea: number): FrameResults {
+  const { fcp, fcpRenderedAt } = (child.fcp ?? Infinity) < (main.fcp ?? Infinity) ? child : main;
+  const size = Math.min(child.lcp?.size ?? 0, visibleArea);
+  const largest = child.lcp &&
+    size > (main.lcp?.size ?? 0) && {
+      lcp: { ...child.lcp, size, element: `iframe > ${child.lcp.element}` },
+      lcpPixels: child.lcpPixels,
+      lcpBox: null,
+    };
+  return { ...main, fcp, fcpRenderedAt, textLength: main.textLength + child.textLength, ...largest };
+}

@@ -1,0 +1,56 @@
+import type { CDPSession } from 'puppeteer-core';
+import { attempt } from '../deadline.js';
+import type { Activity } from './in-page/state.js';
+import { readActivity, trackActivity } from './in-page/track-activity.js';
+
+/** A worker that takes longer to answer is running a script. */
+const BUSY_AFTER_MS = 100;
+
+/** A page's web workers, which may deliver its content. */
+export class Workers {
+  /** The page has registered a service worker, which its requests bypass. */
+  hasServiceWorker = false;
+  /** For each worker, the question that it has not answered yet, and when it was last found busy. */
+  readonly #workers = new Map<
+    CDPSession,
+    { asking?: Promise<Activity | null> | undefined; busyAt: number }
+  >();
+
+  get count(): number {
+    return this.#workers.size;
+  }
+
+  /** For a worker that is paused before its first script. */
+  add(session: CDPSession): Promise<unknown> {
+    this.#workers.set(session, { busyAt: performance.now() });
+    return session.send('Runtime.evaluate', { expression: `(${trackActivity.toString()})()` });
+  }
+
+  remove(sessionId: string): void {
+    for (const session of this.#workers.keys()) if (session.id() === sessionId) this.#workers.delete(session);
+  }
+
+  /** What each has scheduled. One that is running a script counts as active now, unless `patienceMs` is enough for that to end. */
+  async read(patienceMs = BUSY_AFTER_MS): Promise<Activity[]> {
+    const all = [...this.#workers].map(async ([session, state]): Promise<Activity[]> => {
+      state.asking ??= ask(session).finally(() => (state.asking = undefined));
+      const answer = await attempt(
+        state.asking.then((activity) => ({ activity })),
+        patienceMs,
+      );
+      if (!answer) state.busyAt = performance.now();
+      const activity = answer ? answer.activity : { idleMs: 0, nextInMs: 0, nondeterministic: false };
+      return activity
+        ? [{ ...activity, idleMs: Math.min(activity.idleMs, performance.now() - state.busyAt) }]
+        : [];
+    });
+    return (await Promise.all(all)).flat();
+  }
+}
+
+/** null if the worker has ended. */
+async function ask(session: CDPSession): Promise<Activity | null> {
+  const expression = `(${readActivity.toString()})(Infinity)`;
+  const reply = await session.send('Runtime.evaluate', { expression, returnByValue: true }).catch(() => null);
+  return reply && !reply.exceptionDetails ? (reply.result.value as Activity) : null;
+}
