@@ -15,6 +15,8 @@ export class Failure extends Error {
 export interface Notice {
   code: string;
   message: string;
+  /** For `blocked-hosts`: all that the message lists only some of. */
+  items?: string[] | undefined;
 }
 
 export function messageOf(error: unknown): string {

@@ -1,5 +1,5 @@
 import { MappingType, type Dashboard } from '@grafana/grafana-foundation-sdk/dashboard';
-import { METRIC_NAMES, METRICS, type MetricName } from '../../src/model/metrics.js';
+import { METRIC_NAMES, METRICS, type VitalName } from '../../src/model/metrics.js';
 import { vitalName } from '../../src/publish/prometheus/page-series.js';
 import {
   bars,
@@ -27,7 +27,7 @@ const buildDuration: Panel = {
   queries: [[`vitalsd_build_duration_seconds{${SITES}}`, '{{site}}']],
 };
 
-function vital(name: MetricName, width: number): Panel {
+function vital(name: VitalName, width: number): Panel {
   const { label, title, needsSteps } = METRICS[name];
   const note = needsSteps ? ' Only pages with steps have one.' : '';
   return {
@@ -210,6 +210,32 @@ function pipeline(): Dashboard {
         'none',
         'vitalsd_pages',
         '{{site}} {{status}}',
+      ),
+      { stacked: true },
+    ),
+    lines(
+      ofSites(
+        'Build CPU time',
+        'Of the last successful build, on all cores.',
+        's',
+        'vitalsd_build_cpu_seconds',
+      ),
+    ),
+    lines(
+      ofSites(
+        'Build memory',
+        'The peak of the last successful build.',
+        'bytes',
+        'vitalsd_build_peak_memory_bytes',
+      ),
+    ),
+    lines(
+      ofSites(
+        'Output by type',
+        "Of the last build's output, uncompressed.",
+        'bytes',
+        'vitalsd_output_type_bytes',
+        '{{site}} {{type}}',
       ),
       { stacked: true },
     ),

@@ -4,7 +4,7 @@ import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
 import * as prometheus from '@grafana/grafana-foundation-sdk/prometheus';
 import * as stat from '@grafana/grafana-foundation-sdk/stat';
 import * as timeseries from '@grafana/grafana-foundation-sdk/timeseries';
-import { METRICS, type MetricName } from '../../src/model/metrics.js';
+import { METRICS, type VitalName } from '../../src/model/metrics.js';
 
 export const SITES = 'site=~"$site"';
 export const PAGES = `${SITES}, profile=~"$profile", path=~"$page"`;
@@ -27,7 +27,7 @@ export interface Panel {
 type Builder = timeseries.PanelBuilder | stat.PanelBuilder | bargauge.PanelBuilder;
 
 /** A vital's unit, and its good and poor limits. */
-export function scaleOf(name: MetricName): Pick<Panel, 'unit' | 'steps'> {
+export function scaleOf(name: VitalName): Pick<Panel, 'unit' | 'steps'> {
   const { unit, good, poor } = METRICS[name];
   const factor = unit === 'ms' ? 1000 : 1;
   return {

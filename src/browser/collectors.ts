@@ -1,5 +1,5 @@
 import { sum } from '../math.js';
-import { METRIC_NAMES, type MetricName, recordOf, roundMetric } from '../model/metrics.js';
+import { METRIC_NAMES, recordOf, roundMetric, type VitalName } from '../model/metrics.js';
 import type { Sample } from '../model/sample.js';
 import type { Recording } from './recording.js';
 import { blockingTime, worstShiftWindow } from './vitals.js';
@@ -12,8 +12,8 @@ interface Collector {
   /** Unrounded; null if the load has no such value. */
   value: (recording: Recording) => number | null;
   /**
-   * The time of the last entry that counts towards the value. Files that arrive after every metric is final may be
-   * loaded without throttling, so a time that is too early gives wrong values.
+   * The time of the last entry that counts towards the value. A load may end once every metric is
+   * final, so a time that is too early gives wrong values.
    */
   finalAt: (entries: LoadEntries) => number;
 }
@@ -21,7 +21,7 @@ interface Collector {
 /** For a metric that is final by the time of LCP, which is always waited for. */
 const coveredByLcp = (): number => 0;
 
-const COLLECTORS: Record<MetricName, Collector> = {
+const COLLECTORS: Record<VitalName, Collector> = {
   lcp: {
     value: ({ main }) => main.lcp?.time ?? null,
     finalAt: ({ main }) => main.lcp?.time ?? 0,
@@ -45,16 +45,27 @@ const COLLECTORS: Record<MetricName, Collector> = {
   },
   inp: {
     value: ({ inp }) => inp,
-    // Steps run after the load, and a page with steps is throttled to the end.
+    // Steps run after the load, and a page with steps is never probed.
     finalAt: () => 0,
   },
 };
 
-export function collectMetrics(recording: Recording): Sample['metrics'] {
-  return recordOf(METRIC_NAMES, (name) => {
+export function collectMetrics(recording: Recording, userTimings: readonly string[]): Sample['metrics'] {
+  const vitals = recordOf(METRIC_NAMES, (name) => {
     const value = COLLECTORS[name].value(recording);
     return value === null ? null : roundMetric(name, value);
   });
+  return {
+    ...vitals,
+    ...Object.fromEntries(userTimings.map((name) => [`user:${name}`, userTiming(recording, name)])),
+  };
+}
+
+/** A measure's duration, or else a mark's time. */
+function userTiming({ main }: Recording, wanted: string): number | null {
+  const entries = main.userTimings.filter(({ name }) => name === wanted);
+  const value = entries.find(({ duration }) => duration !== null)?.duration ?? entries[0]?.start;
+  return value === undefined ? null : Math.round(value);
 }
 
 /** The time after which no metric of a load changed. Only meaningful for a load that has an LCP. */

@@ -85,7 +85,7 @@ async function readFrame(
 }
 
 function laterBy(results: FrameResults, ms: number): FrameResults {
-  const { responseStart, fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts } = results;
+  const { responseStart, fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts, userTimings } = results;
   return {
     ...results,
     responseStart: responseStart + ms,
@@ -94,6 +94,7 @@ function laterBy(results: FrameResults, ms: number): FrameResults {
     lcp: lcp && { ...lcp, time: lcp.time + ms, renderedAt: lcp.renderedAt + ms },
     shifts: shifts.map((shift) => ({ ...shift, time: shift.time + ms })),
     longTasks: longTasks.map((task) => ({ ...task, start: task.start + ms })),
+    userTimings: userTimings.map((entry) => ({ ...entry, start: entry.start + ms })),
     scripts: scripts.map((script) => ({ ...script, start: script.start + ms })),
   };
 }

@@ -14,6 +14,8 @@ export interface HostFacts {
   site: SiteUrl;
   requestedUrl: string;
   log: HostLog;
+  /** The names of the marks and measures to report. */
+  userTimings: readonly string[];
   takenOn: Origin;
   isOwn: (url: URL) => boolean;
 }
@@ -39,7 +41,7 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
   const lcpUrl = lcp?.url ? displayUrl(facts.site, lcp.url.replace(/#.*/, '')) : null;
 
   return {
-    metrics: collectMetrics(recording),
+    metrics: collectMetrics(recording, facts.userTimings),
     lcp: lcp && {
       element: lcp.element,
       url: lcpUrl,

@@ -2,6 +2,7 @@ import type { Notice } from '../errors.js';
 import type { HostLog } from '../host/host.js';
 import type { Resource } from '../model/sample.js';
 import { displayUrl, type SiteUrl } from '../model/site-url.js';
+import { BLOCKED_HOSTS } from '../model/text/describe.js';
 import { listSome } from '../words.js';
 import type { FrameResults } from './in-page/read-results.js';
 import type { Recording } from './recording.js';
@@ -23,6 +24,9 @@ export function warningsOf(
 
   const destination =
     document.url === requestedUrl.replace(/#.*/, '') ? [] : [displayUrl(site, document.url)];
+  const blockedHosts = having('blocked')
+    .map(({ url }) => new URL(url, site.origin))
+    .flatMap(({ href, host }) => (log.blockedUrls.has(href) ? (log.blockedUrls.get(href) ?? []) : host));
   const lacksSomething = main.lcp === null || having('failed').length > 0 || exceptions.length > 0;
   const policy = "The page's Content Security Policy";
   const obstacles = [
@@ -59,13 +63,10 @@ export function warningsOf(
           `${withoutQuery(resource)} (${resource.status === 200 ? 'unusable content' : (resource.status ?? 'no answer')})`,
       ),
     ),
-    ...listed(
-      'blocked-hosts',
-      'Requests to other hosts were blocked, so their cost is not in the numbers',
-      having('blocked')
-        .map(({ url }) => new URL(url, site.origin))
-        .flatMap(({ href, host }) => (log.blockedUrls.has(href) ? (log.blockedUrls.get(href) ?? []) : host)),
-    ),
+    ...listed('blocked-hosts', BLOCKED_HOSTS, blockedHosts).map((notice) => ({
+      ...notice,
+      items: unique(blockedHosts),
+    })),
     ...listed(
       'unfinished-request',
       'Still loading when the measurement ended',

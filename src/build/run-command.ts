@@ -6,18 +6,21 @@ import { FailureExplainer } from './explain-failure.js';
 import { LineSplitter } from './lines.js';
 import { provideManager } from './provide-manager.js';
 import { describeOutcome, runProcess, type Stream } from './run-process.js';
+import type { Usage } from './usage-meter.js';
 
 export interface CommandRequest {
   plan: BuildPlan;
   signal: AbortSignal;
   onLine: (stream: Stream, text: string) => void;
+  /** Called with what the build command cost. */
+  onUsage?: (usage: Usage) => void;
 }
 
 /** Throws a Failure that says why, if the command does not succeed. */
 export type RunCommand = (name: 'install' | 'build', command: string) => Promise<void>;
 
 /** Runs a plan's commands with the project's own package manager. */
-export async function commandRunner({ plan, signal, onLine }: CommandRequest): Promise<RunCommand> {
+export async function commandRunner({ plan, signal, onLine, onUsage }: CommandRequest): Promise<RunCommand> {
   const { dir: cwd, timeoutMs } = plan;
   const tools = await provideManager(plan, signal, (text) => onLine('stderr', text));
   const env = buildEnvironment(cwd, plan.env, process.env, tools);
@@ -36,6 +39,7 @@ export async function commandRunner({ plan, signal, onLine }: CommandRequest): P
       env,
       timeoutMs,
       signal,
+      onUsage: name === 'build' ? onUsage : undefined,
       onData: (stream, chunk) => splitters[stream].write(chunk),
     });
     splitters.stdout.end();

@@ -2,6 +2,7 @@ import { execa } from 'execa';
 import { abortable, withDeadline } from '../deadline.js';
 import { type ProcessGuard, killOnExit } from '../exit-cleanup.js';
 import { endTree } from './process-tree.js';
+import { meterUsage, type Usage } from './usage-meter.js';
 
 export type Stream = 'stdout' | 'stderr';
 
@@ -14,6 +15,8 @@ export interface ProcessOptions {
   timeoutMs: number;
   signal: AbortSignal;
   onData: (stream: Stream, chunk: Buffer) => void;
+  /** Called with what the command cost, where the system tells. */
+  onUsage?: ((usage: Usage) => void) | undefined;
 }
 
 export type ProcessOutcome =
@@ -35,7 +38,7 @@ export async function runProcess(options: ProcessOptions): Promise<ProcessOutcom
 }
 
 async function runGuarded(options: ProcessOptions, guard: ProcessGuard): Promise<ProcessOutcome> {
-  const { command, cwd, env, timeoutMs, signal, onData } = options;
+  const { command, cwd, env, timeoutMs, signal, onData, onUsage } = options;
   const [file, ...args] = typeof command === 'string' ? [command] : command;
   const child = execa(file, args, {
     shell: typeof command === 'string',
@@ -55,6 +58,7 @@ async function runGuarded(options: ProcessOptions, guard: ProcessGuard): Promise
   child.stdout.on('data', (chunk: Buffer) => onData('stdout', chunk));
   child.stderr.on('data', (chunk: Buffer) => onData('stderr', chunk));
 
+  const stopMeter = onUsage && meterUsage(tree.pid);
   let timer: NodeJS.Timeout | undefined;
   // Not the end of the pipes: a background process may hold those for ever.
   const ended = new Promise<ProcessOutcome>((resolve) => {
@@ -67,6 +71,8 @@ async function runGuarded(options: ProcessOptions, guard: ProcessGuard): Promise
     return await abortable(ended, signal);
   } finally {
     clearTimeout(timer);
+    const usage = stopMeter?.();
+    if (usage) onUsage?.(usage);
     await endTree(tree);
     await withDeadline(child, DRAIN_MS, () => new Error('pipes still open')).catch(() => {
       child.stdout.destroy();

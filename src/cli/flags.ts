@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { isHttpUrl } from '../config/schema/values.js';
+import { duration, isHttpUrl } from '../config/schema/values.js';
 import { LOG_LEVELS, type LoggerOptions } from '../log/logger.js';
 
 /** Every flag, as the commands receive it. Each command has only some. */
@@ -25,6 +25,8 @@ export interface Flags {
   junit?: string;
   codeQuality?: string;
   pdf?: string;
+  traces?: string;
+  maxTime?: number;
   force?: boolean;
   logLevel?: LoggerOptions['level'];
 }
@@ -41,6 +43,12 @@ function wholeNumber(min: number, max: number): (value: string) => number {
 function parseUrl(value: string): string {
   if (isHttpUrl(value)) return value;
   throw new InvalidArgumentError('It must be a full URL, such as https://www.example.com/docs/.');
+}
+
+function parseDuration(value: string): number {
+  const { data } = duration.safeParse(value);
+  if (data !== undefined) return data;
+  throw new InvalidArgumentError('It must be a duration with a unit, such as 90s or 5m.');
 }
 
 export const FLAGS = {
@@ -77,6 +85,10 @@ export const FLAGS = {
   codeQuality: () =>
     new Option('--code-quality <file>', 'write the findings as a GitLab Code Quality report'),
   pdf: () => new Option('--pdf <file>', 'write the report as PDF'),
+  traces: () =>
+    new Option('--traces <dir>', "write a trace and a HAR of each finding's worst page, or of each --page"),
+  maxTime: () =>
+    new Option('--max-time <duration>', 'when to stop trying fixes (default: 10m)').argParser(parseDuration),
   force: () => new Option('--force', 'replace an existing config file'),
   logLevel: () => new Option('--log-level <level>', 'how much to log on stderr').choices(LOG_LEVELS),
 } satisfies Record<keyof Flags, () => Option>;

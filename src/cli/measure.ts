@@ -13,6 +13,7 @@ import { reportFiles, writeReportFiles } from './report-files.js';
 import { siteFrom } from './settings.js';
 import { abortOn } from './signals.js';
 import { withOutputs } from './terminal.js';
+import { addFilmstrips } from './traces.js';
 
 /** Runs a measuring command: sets up services, calls `run` and writes the report. Returns the exit code. */
 export async function measure<S extends Services>(
@@ -37,6 +38,7 @@ export async function measure<S extends Services>(
     withServices(config, outputs, async (services) => {
       const results = await run(services, site, signal);
       const { report } = results;
+      await addFilmstrips({ services, site, signal }, results, flags);
       outputs.endProgress();
       report.warnings.push(
         ...skipped.map((what) => ({ code: 'budget-skipped', message: `Not checked: ${what}` })),

@@ -28,6 +28,7 @@ const MEASURE_FLAGS = [
   'junit',
   'codeQuality',
   'pdf',
+  'traces',
   'logLevel',
 ] as const;
 
@@ -96,6 +97,28 @@ const COMMANDS: readonly CommandSpec[] = [
     flags: ['config', 'dataDir', 'site', ...MEASURE_FLAGS.filter((flag) => flag !== 'budget')],
     examples: ['bisect v2.0 main --page /pricing/'],
     load: () => import('./commands/bisect.js'),
+  },
+  {
+    usage: 'advise [dir]',
+    summary: 'try fixes on a copy of a site, and measure what each saves',
+    description:
+      "Tries fixes on one page of each template of a built folder, or of the site's last snapshot, and measures each in pairs. " +
+      'It never writes to your files, and exits with 0 unless it could not measure.',
+    flags: [
+      'config',
+      'dataDir',
+      'site',
+      'page',
+      'profile',
+      'url',
+      'spa',
+      'maxTime',
+      'sandbox',
+      'json',
+      'logLevel',
+    ],
+    examples: ['advise', 'advise dist --page /pricing/ --max-time 3m'],
+    load: () => import('./commands/advise.js'),
   },
   {
     usage: 'accept <run>',

@@ -1,7 +1,7 @@
 import Table from 'cli-table3';
 import picocolors from 'picocolors';
 import { isBisectable, leadMetric, isNotComparable, type Finding } from '../model/comparison.js';
-import { METRICS, type MetricName } from '../model/metrics.js';
+import { isUserTiming, metricOf, type MetricName } from '../model/metrics.js';
 import { pagesOf, breaksBudget, metricsShown, type PageReport, type Report } from '../model/report.js';
 import {
   describeBlame,
@@ -10,9 +10,11 @@ import {
   describeChange,
   describeCheck,
   describeFinding,
+  describeKeptTimings,
   describeLeftOut,
   describeRegressions,
   describeSource,
+  describeWarnings,
 } from '../model/text/describe.js';
 import { formatBytes, formatChange, formatMetric, formatSeconds } from '../model/text/format.js';
 import { headline } from '../model/text/headline.js';
@@ -46,7 +48,7 @@ export function renderReport(report: Report): string {
 
 function table(pages: readonly PageReport[]): string {
   const metrics = metricsShown(pages);
-  const numbers = [...metrics.map((name) => METRICS[name].label), 'Size'];
+  const numbers = [...metrics.map((name) => metricOf(name).label), 'Size'];
   const grid = new Table({
     head: ['Page', 'Profile', ...numbers, 'Result'].map((title) => colors.bold(title)),
     colAligns: ['left', 'left', ...numbers.map(() => 'right' as const), 'left'],
@@ -69,7 +71,8 @@ function table(pages: readonly PageReport[]): string {
 function cell({ metrics }: PageReport, name: MetricName): string {
   const value = metrics[name]?.median;
   if (value === undefined) return '-';
-  const { good, poor } = METRICS[name];
+  if (isUserTiming(name)) return formatMetric(name, value);
+  const { good, poor } = metricOf(name);
   return (value <= good ? colors.green : value <= poor ? colors.yellow : colors.red)(
     formatMetric(name, value),
   );
@@ -79,7 +82,7 @@ function resultOf(page: PageReport): string {
   const { error, comparison, reusedBecause } = page;
   if (error) return colors.yellow('error');
   const [name, change] = (comparison && leadMetric(comparison)) ?? [];
-  const amount = name && change ? ` ${METRICS[name].label} ${formatChange(name, change.delta)}` : '';
+  const amount = name && change ? ` ${metricOf(name).label} ${formatChange(name, change.delta)}` : '';
   const colorize = {
     regressed: colors.red,
     improved: colors.green,
@@ -138,6 +141,7 @@ function acceptHint({ id, scope, findings, trigger }: Report): string {
 
 function notes({ pages, warnings, removedPages, discovery }: Report): string {
   const leftOut = discovery && describeLeftOut(discovery);
+  const kept = describeKeptTimings(pages);
   const section = (mark: string, messagesOf: (page: PageReport) => string[]): string[] =>
     describeByMessage(pages, messagesOf).map((line) => `${mark} ${printable(line)}`);
   return [
@@ -156,7 +160,8 @@ function notes({ pages, warnings, removedPages, discovery }: Report): string {
           : 'It may be slower, but there was no time left to load it in pairs.',
       ];
     }),
-    ...section(colors.yellow('!'), (page) => page.warnings.map(({ message }) => message)),
+    ...describeWarnings(pages).map((line) => `${colors.yellow('!')} ${printable(line)}`),
+    ...(kept ? [`- ${kept}`] : []),
     ...(leftOut ? [`- ${leftOut}`] : []),
     ...(removedPages.length > 0 ? [`- Removed: ${printable(listSome(removedPages, 10))}`] : []),
     ...warnings.map(({ message }) => `${colors.yellow('!')} ${printable(message)}`),

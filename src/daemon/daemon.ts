@@ -3,10 +3,12 @@ import type { Config } from '../config/load.js';
 import type { Site } from '../config/site.js';
 import { messageOf, UsageError } from '../errors.js';
 import { hashOf } from '../hash.js';
+import { keyOf } from '../model/report.js';
 import { acceptRun } from '../pipeline/accept.js';
 import { bisectFindings } from '../pipeline/bisect/bisect-findings.js';
 import { emptyReport } from '../pipeline/draft.js';
 import type { Progress } from '../pipeline/events.js';
+import { worstPages } from '../pipeline/filmstrip.js';
 import { recordRun } from '../pipeline/record.js';
 import { executeRun } from '../pipeline/run.js';
 import { outboxSenderOf, type StoreServices } from '../pipeline/services.js';
@@ -16,6 +18,7 @@ import { Cancelled, type Job, RunQueue } from '../queue/queue.js';
 import { ALL_AUDITED } from '../store/baselines.js';
 import { tryLock, type Release } from '../store/lock.js';
 import type { RunRow } from '../store/runs.js';
+import { PageRequests, type PageRequest } from './page-requests.js';
 import { Retimer } from './retimer.js';
 import { Retries } from './retries.js';
 import { SiteTriggers } from './triggers.js';
@@ -27,6 +30,7 @@ const DISPATCHER_RUNS = 32;
 /** Turns the triggers of every site into runs. */
 export class Daemon {
   readonly queue: RunQueue;
+  readonly pageRequests: PageRequests;
   /** The progress of each active run, by id. */
   readonly progress = new Map<number, Progress>();
   state: 'starting' | 'ready' | 'stopping' = 'starting';
@@ -52,10 +56,11 @@ export class Daemon {
       services.remote ? DISPATCHER_RUNS : 1,
     );
     this.#sender = outboxSenderOf(services);
-    this.#retimer = new Retimer(services, (site) => this.#trigger(site, 'retime'));
+    this.pageRequests = new PageRequests(services);
+    this.#retimer = new Retimer(services, this.pageRequests, (site) => this.#trigger(site, 'retime'));
     services.events.subscribe((event) => {
       if (['revision', 'finished', 'amended'].includes(event.type)) this.#sender.wake();
-      if (event.type !== 'progress' || event.runId === null) return;
+      if (event.type !== 'progress' || event.runId === null || this.#activeRuns === 0) return;
       const { stage, done, total, label } = event;
       this.progress.set(event.runId, { stage, done, total, label });
     });
@@ -99,6 +104,13 @@ export class Daemon {
     const isNewest =
       store.runs.latest(site)?.id === runId && !store.runs.unfinished().some((run) => run.site === site);
     if (!isNewest && this.site(site)) this.requestRun(site, 'accept');
+  }
+
+  /** Queues extra work on one page of a run. It comes before any retiming, and gives way to runs. */
+  requestForPage(request: PageRequest): void {
+    if (!this.pageRequests.add(request) || this.#activeRuns > 0 || this.state !== 'ready') return;
+    if (!this.pageRequests.isDraining) void this.#retimer.pause();
+    this.#retimer.resume();
   }
 
   /** Comments on the pull request that was just opened for a branch. Returns whether the branch has been run. */
@@ -167,9 +179,16 @@ export class Daemon {
       preview: preview !== undefined,
     };
     try {
-      await services.workLock.during(name, signal, async () =>
-        bisectFindings(services, site, (await executeRun(services, request, signal)).report, signal),
-      );
+      await services.workLock.during(name, signal, async () => {
+        const { report } = await executeRun(services, request, signal);
+        await bisectFindings(services, site, report, signal);
+        // A regression that an earlier run found is recorded again only on request.
+        const pages = site.compare.filmstrips
+          ? worstPages(report).filter(({ status }) => status === 'measured')
+          : [];
+        for (const page of pages.map(keyOf))
+          this.pageRequests.add({ kind: 'filmstrip', site: name, runId, page });
+      });
       this.#retries.forget(`run ${runId}`);
     } catch (error) {
       if (!signal.aborted) throw error;

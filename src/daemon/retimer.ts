@@ -3,6 +3,7 @@ import { withTimeLimit } from '../deadline.js';
 import { messageOf } from '../errors.js';
 import { retimePage, type RetimeOutcome } from '../pipeline/retime.js';
 import type { StoreServices } from '../pipeline/services.js';
+import type { PageRequests } from './page-requests.js';
 
 /** Edits come in bursts, and the next one would only interrupt the work. */
 const IDLE_MS = 5000;
@@ -10,7 +11,7 @@ const IDLE_MS = 5000;
 const PAUSE_MS = 500;
 const PAGE_LIMIT_MS = 10 * 60_000;
 
-/** While no run is active, times the pages that probes have cleared, those with the oldest timings first. */
+/** While no run is active, does what was asked for first, and then times the pages that probes have cleared, those with the oldest timings first. */
 export class Retimer {
   #active: { controller: AbortController; done: Promise<void> } | null = null;
   #stopped: Promise<void> = Promise.resolve();
@@ -19,6 +20,7 @@ export class Retimer {
 
   constructor(
     private readonly services: StoreServices,
+    private readonly requests: Pick<PageRequests, 'drain'>,
     private readonly onRegression: (site: string) => void,
   ) {}
 
@@ -44,6 +46,7 @@ export class Retimer {
 
   async #work(signal: AbortSignal): Promise<void> {
     const { store, workLock, log } = this.services;
+    await this.requests.drain(signal);
     await sleep(IDLE_MS, undefined, { signal });
     const due = store.baselines.dueForTiming();
     this.#undecided = new Set(

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Usage } from '../build/usage-meter.js';
 import type { Config } from '../config/load.js';
 import { serverUrl } from '../config/server-url.js';
 import type { Site } from '../config/site.js';
@@ -54,7 +55,7 @@ export interface Outcome {
   samples?: Sample[];
   pairs?: Pair[];
   built?: { manifest: Manifest; warnings: Notice[] };
-  runLog?: { timings: Report['timings']; tail: string[] };
+  runLog?: { timings: Report['timings']; buildUsage: Usage | null; tail: string[] };
   failure?: Notice & { evidence?: Evidence };
 }
 

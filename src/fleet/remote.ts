@@ -108,7 +108,7 @@ export class RemoteRun implements Remote, Lab {
     };
     const outcome = await this.taskBoard.submit(request, this.signal);
     this.loads += outcome.loads;
-    if (outcome.runLog) runLog.adopt(outcome.runLog.timings, outcome.runLog.tail);
+    if (outcome.runLog) runLog.adopt(outcome.runLog);
     if (!outcome.failure) return outcome;
     const { code, message, evidence } = outcome.failure;
     throw evidence ? new LoadFailure(code, message, evidence) : new Failure(code, message);

@@ -81,7 +81,9 @@ export class TaskRunner {
     return {
       ...outcome,
       loads: sampler.loads,
-      ...(runLog && { runLog: { timings: runLog.timings, tail: runLog.tail() } }),
+      ...(runLog && {
+        runLog: { timings: runLog.timings, buildUsage: runLog.buildUsage, tail: runLog.tail() },
+      }),
     };
   }
 

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { BuildOptions } from '../config/schema/config.js';
 import { Failure, type Notice } from '../errors.js';
 import { buildScriptOf, detectGenerator, mayBeStale } from './detect.js';
+import { GENERATORS } from './generators.js';
 
 /** How to build one checkout: the config's options, with defaults from the detected generator. */
 export interface BuildPlan {
@@ -19,6 +20,7 @@ export interface BuildPlan {
   timeoutMs: number;
   env: Record<string, string>;
   warnings: Notice[];
+  sourceMapHint: string | undefined;
 }
 
 export function planBuild(options: BuildOptions, dir: string): BuildPlan {
@@ -52,6 +54,7 @@ export function planBuild(options: BuildOptions, dir: string): BuildPlan {
     url: generator?.url ?? null,
     timeoutMs: options.timeout,
     env: { ...generator?.env, ...options.env },
+    sourceMapHint: GENERATORS.find(({ name }) => name === found?.generator)?.sourceMapHint,
     warnings: isUnbuilt ? [{ code: 'not-built', message: mayBeStale(output) }] : [],
   };
 }

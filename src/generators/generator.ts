@@ -47,6 +47,8 @@ export interface Generator {
   needsMatchingScript?: true;
   /** The variables that make it build for production. */
   env?: Readonly<Record<string, string>>;
+  /** For one that bundles scripts: how it is made to write source maps. */
+  sourceMapHint?: string;
   /** What a build writes besides the output. */
   caches: readonly string[];
   /** The folders that usually contain `caches`. Default: the project's. */

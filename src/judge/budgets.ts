@@ -1,9 +1,18 @@
 import type { Budget } from '../config/schema/budget.js';
 import type { Notice } from '../errors.js';
-import { METRIC_NAMES, RESOURCE_GROUPS, METRICS, type MetricName } from '../model/metrics.js';
+import {
+  isUserTiming,
+  METRIC_NAMES,
+  metricOf,
+  METRICS,
+  RESOURCE_GROUPS,
+  type MetricName,
+  type ResourceGroup,
+} from '../model/metrics.js';
 import { bySpecificity, matchesPage } from '../model/page-glob.js';
 import type { BudgetCheck } from '../model/report.js';
 import { listSome } from '../words.js';
+import { BYTES_OF_NOISE } from './causes/resource-causes.js';
 import type { Summary } from './summarize.js';
 
 export interface BudgetedPage {
@@ -11,6 +20,8 @@ export interface BudgetedPage {
   profile: string;
   /** The full address. */
   url?: string | undefined;
+  /** The sizes of its baseline, which limits on growth need. */
+  baseBytes?: Summary['transferBytes'] | undefined;
 }
 
 function appliesTo({ pages, profiles, regex }: Budget, { path, profile, url = path }: BudgetedPage): boolean {
@@ -29,7 +40,7 @@ export function checkBudgets(
   const layered = applying
     .filter(({ regex }) => regex === undefined)
     .toSorted((a, b) => bySpecificity(a.pages, b.pages) || Number(!!a.profiles) - Number(!!b.profiles))
-    .flatMap((budget) => checksOf(budget, summary).map((check) => ({ budget, check })));
+    .flatMap((budget) => checksOf(budget, summary, page).map((check) => ({ budget, check })));
   // A more specific limit overrides a general one on the same metric. Entries for the same pages may
   // hold a warning and an error side by side.
   const overrides = (later: (typeof layered)[number], earlier: (typeof layered)[number]): boolean =>
@@ -39,7 +50,9 @@ export function checkBudgets(
     ...layered
       .filter((entry, index) => !layered.slice(index + 1).some((later) => overrides(later, entry)))
       .map(({ check }) => check),
-    ...applying.filter(({ regex }) => regex !== undefined).flatMap((budget) => checksOf(budget, summary)),
+    ...applying
+      .filter(({ regex }) => regex !== undefined)
+      .flatMap((budget) => checksOf(budget, summary, page)),
   ]);
 }
 
@@ -61,15 +74,25 @@ export function unusedBudgets(budgets: readonly Budget[], pages: readonly Budget
   return names.length > 0 ? [{ code: 'budget-unused', message }] : [];
 }
 
-function checksOf(budget: Budget, summary: Summary): BudgetCheck[] {
+function checksOf(budget: Budget, summary: Summary, { baseBytes }: BudgetedPage): BudgetCheck[] {
   const check = (metric: string, limit: number | undefined, value: number | null = null): BudgetCheck[] =>
     limit === undefined
       ? []
       : [{ metric, limit, value, level: budget.level, broken: value !== null && value > limit }];
+  const growthCheck = (group: ResourceGroup): BudgetCheck[] => {
+    const [limits, was, now] = [budget.growth?.[group], baseBytes?.[group], summary.transferBytes?.[group]];
+    if (!limits || was === undefined || now === undefined) return [];
+    const allowed = limits.map((limit) => (typeof limit === 'number' ? limit : (was * limit.percent) / 100));
+    return check(`growth.${group}`, Math.round(Math.max(BYTES_OF_NOISE, ...allowed)), Math.max(0, now - was));
+  };
   return [
     ...METRIC_NAMES.flatMap((name) => check(name, budget[name], summary.metrics[name]?.median)),
+    ...Object.entries(budget.userTimings ?? {}).flatMap(([name, limit]) =>
+      check(`user:${name}`, limit, summary.metrics[`user:${name}`]?.median),
+    ),
     ...RESOURCE_GROUPS.flatMap((group) => [
       ...check(`bytes.${group}`, budget.bytes?.[group], summary.transferBytes?.[group]),
+      ...growthCheck(group),
       ...check(`requests.${group}`, budget.requests?.[group], summary.requests?.[group]),
     ]),
   ];
@@ -77,7 +100,9 @@ function checksOf(budget: Budget, summary: Summary): BudgetCheck[] {
 
 export function hasTimingBudget(budgets: readonly Budget[], page: BudgetedPage): boolean {
   return budgets.some(
-    (budget) => appliesTo(budget, page) && METRIC_NAMES.some((name) => budget[name] !== undefined),
+    (budget) =>
+      appliesTo(budget, page) &&
+      (budget.userTimings !== undefined || METRIC_NAMES.some((name) => budget[name] !== undefined)),
   );
 }
 
@@ -85,8 +110,8 @@ export function hasTimingBudget(budgets: readonly Budget[], page: BudgetedPage):
 export function isBudgetNear(budgets: readonly Budget[], page: BudgetedPage, summary: Summary): boolean {
   return checkBudgets(budgets, page, summary).some(
     ({ metric, limit, value }) =>
-      metric in METRICS &&
+      (metric in METRICS || isUserTiming(metric)) &&
       value !== null &&
-      Math.abs(value - limit) <= Math.max(limit / 4, METRICS[metric as MetricName].unit === 'ms' ? 100 : 0),
+      Math.abs(value - limit) <= Math.max(limit / 4, metricOf(metric as MetricName).unit === 'ms' ? 100 : 0),
   );
 }

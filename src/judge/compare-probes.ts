@@ -1,6 +1,6 @@
 import type { Profile } from '../config/schema/profiles.js';
 import { sum } from '../math.js';
-import { METRIC_NAMES, type MetricName } from '../model/metrics.js';
+import { isUserTiming, METRIC_NAMES, metricNamesIn, type MetricName } from '../model/metrics.js';
 import type { Probe, WorkSplit } from '../model/probe.js';
 import type { Resource } from '../model/sample.js';
 import { stableName } from '../model/stable-name.js';
@@ -52,11 +52,15 @@ export function compareProbes(
 ): WorkDifference {
   const work = workChange(base, candidate, profile, thresholds);
   const addedWork: Partial<Record<MetricName, number>> = { lcp: work.beforeLcp, tbt: work.afterFcp };
-  const suspectMetrics = METRIC_NAMES.flatMap((metric): SuspectMetric[] => {
-    const [from, to] = [base.sample.metrics[metric], candidate.sample.metrics[metric]];
+  const names = metricNamesIn(candidate.sample.metrics);
+  const suspectMetrics = names.flatMap((metric): SuspectMetric[] => {
+    const [from, to] = [base.sample.metrics[metric] ?? null, candidate.sample.metrics[metric] ?? null];
     if (from === null || to === null) return [];
     // A saving does not offset a slowdown: both estimates are too rough.
-    const changes = [to - from, addedWork[metric] ?? 0];
+    const changes = [
+      to - from,
+      isUserTiming(metric) ? Math.max(work.beforeLcp, work.afterFcp) : (addedWork[metric] ?? 0),
+    ];
     const estimate = changes.some((ms) => ms > 0) ? sum(changes.filter((ms) => ms > 0)) : sum(changes);
     const threshold = thresholdOf(metric, from, thresholds);
     const saving = -sum(changes) / threshold;
@@ -69,7 +73,7 @@ export function compareProbes(
     Math.max(work.beforeLcp, work.afterFcp) >= thresholds.minMs * THRESHOLD_FRACTION.slower;
   const isCleared = (name: MetricName): boolean =>
     changes.length === 0 && !hasWorkChanged && !suspectMetrics.some(({ metric }) => metric === name);
-  return { suspectMetrics: suspectMetrics.sort(byUrgency), changes, cleared: METRIC_NAMES.filter(isCleared) };
+  return { suspectMetrics: suspectMetrics.sort(byUrgency), changes, cleared: names.filter(isCleared) };
 }
 
 /** The same without the CPU time, which is the only noisy part of a probe. */
@@ -121,6 +125,11 @@ function structuralChanges(base: Probe, candidate: Probe): string[] {
     'the size of the DOM': differs(({ domNodes }) => domNodes, 0.25, 200),
     'the number of timers': differs(({ timersFired }) => timersFired, 0.2, 3),
     'an animation': differs(({ animationMs }) => animationMs, 0, 20),
+    'a user timing': metricNamesIn(candidate.sample.metrics).some(
+      (name) =>
+        isUserTiming(name) &&
+        (base.sample.metrics[name] === null) !== (candidate.sample.metrics[name] === null),
+    ),
     "a worker's script": base.workerScripts.join() !== candidate.workerScripts.join(),
   };
   return [

@@ -1,5 +1,5 @@
 import { type Finding, type MetricComparison, leadMetric } from '../model/comparison.js';
-import { METRICS, type MetricName } from '../model/metrics.js';
+import { metricOf, type MetricName } from '../model/metrics.js';
 import type { PageReport } from '../model/report.js';
 import { causeKey } from './causes/rank.js';
 
@@ -25,5 +25,5 @@ export function findingsOf(pages: readonly PageReport[]): Finding[] {
 
 /** A page that broke comes before any that is only slower. */
 function severity(lead: [MetricName, MetricComparison] | undefined): number {
-  return lead ? lead[1].delta / METRICS[lead[0]].good : Number.MAX_VALUE;
+  return lead ? lead[1].delta / metricOf(lead[0]).good : Number.MAX_VALUE;
 }

@@ -10,11 +10,17 @@ export interface PageFacts extends Pick<PageReport, 'path' | 'profile' | 'status
   /** The page's full address. */
   url?: string;
   samples: readonly Sample[];
+  /** The loads of its baseline, for their sizes. */
+  baseSamples?: readonly Sample[] | undefined;
 }
 
-export function pageReport({ samples, ...page }: PageFacts, budgets: readonly Budget[]): PageReport {
+export function pageReport(
+  { samples, baseSamples = [], ...page }: PageFacts,
+  budgets: readonly Budget[],
+): PageReport {
   const summary = summarize(samples);
-  const checks = samples.length > 0 ? checkBudgets(budgets, page, summary) : [];
+  const baseBytes = budgets.some(({ growth }) => growth) ? summarize(baseSamples).transferBytes : null;
+  const checks = samples.length > 0 ? checkBudgets(budgets, { ...page, baseBytes }, summary) : [];
   const budgetWarnings = checks.flatMap((check): Notice[] => {
     const message = `${describeCheck(check)}.`;
     if (check.value === null) return [{ code: 'budget-unchecked', message }];

@@ -1,4 +1,4 @@
-import { recordOf, METRIC_NAMES } from '../model/metrics.js';
+import { byMetric, metricNamesIn } from '../model/metrics.js';
 import type { Probe } from '../model/probe.js';
 import type { Resource, Sample } from '../model/sample.js';
 import { matchResources } from './causes/match-resources.js';
@@ -50,7 +50,7 @@ export function withTodaysFiles(stored: Sample, { sample: today }: Probe): Sampl
 
 /** For a page that is not timed: its files and sizes, and no metric. */
 export function untimedSample({ sample }: Probe): Sample {
-  return { ...sample, metrics: recordOf(METRIC_NAMES, () => null), lcp: null, shifts: [] };
+  return { ...sample, metrics: byMetric(metricNamesIn(sample.metrics), () => null), lcp: null, shifts: [] };
 }
 
 function withTimesOf(timed: Resource | undefined, probed: Resource): Resource {

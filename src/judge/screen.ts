@@ -1,8 +1,8 @@
 import type { Profile } from '../config/schema/profiles.js';
 import { median } from '../math.js';
 import type { Comparison } from '../model/comparison.js';
-import { METRIC_NAMES, roundMetric, type MetricName } from '../model/metrics.js';
-import { valuesOf, type Sides } from '../model/sample.js';
+import { roundMetric, type MetricName } from '../model/metrics.js';
+import { metricNamesOf, valuesOf, type Sides } from '../model/sample.js';
 import { criticalGrowthMs } from './causes/resource-causes.js';
 import { thresholdOf, type Thresholds } from './threshold.js';
 
@@ -18,7 +18,7 @@ export interface SuspectMetric {
  * `share` is the fraction of the threshold at which a slowdown becomes suspect.
  */
 export function screen(sides: Sides, profile: Profile, thresholds: Thresholds, share = 0.5): SuspectMetric[] {
-  const suspectMetrics = METRIC_NAMES.flatMap((metric): SuspectMetric[] => {
+  const suspectMetrics = metricNamesOf(sides.candidate).flatMap((metric): SuspectMetric[] => {
     const [base, candidate] = [valuesOf(sides.base, metric), valuesOf(sides.candidate, metric)];
     if (base.length === 0 || candidate.length === 0) return [];
     const threshold = thresholdOf(metric, median(base), thresholds);
@@ -42,7 +42,7 @@ export function byUrgency(a: SuspectMetric, b: SuspectMetric): number {
 /** The comparison of a page in which screening found no suspect metric. */
 export function unchanged(sides: Sides): Comparison {
   const metrics: Comparison['metrics'] = {};
-  for (const name of METRIC_NAMES) {
+  for (const name of metricNamesOf(sides.candidate)) {
     const [base, candidate] = [median(valuesOf(sides.base, name)), median(valuesOf(sides.candidate, name))];
     if (Number.isNaN(base + candidate)) continue;
     metrics[name] = {

@@ -1,8 +1,9 @@
 import type { Notice } from '../errors.js';
 import { median, sum } from '../math.js';
 import {
-  METRIC_NAMES,
-  METRICS,
+  byMetric,
+  isUserTiming,
+  metricOf,
   recordOf,
   RESOURCE_GROUPS,
   roundMetric,
@@ -10,7 +11,7 @@ import {
   type ResourceGroup,
 } from '../model/metrics.js';
 import type { MetricSummary, PageReport } from '../model/report.js';
-import { type Resource, type Sample, medianSample, valuesOf } from '../model/sample.js';
+import { type Resource, type Sample, medianSample, metricNamesOf, valuesOf } from '../model/sample.js';
 
 export type Summary = Pick<PageReport, 'metrics' | 'lcp' | 'transferBytes' | 'requests' | 'warnings'>;
 
@@ -25,7 +26,7 @@ export function summarize(samples: readonly Sample[]): Summary {
           ),
         );
   return {
-    metrics: recordOf(METRIC_NAMES, (name) => summarizeMetric(name, samples)),
+    metrics: byMetric(metricNamesOf(samples), (name) => summarizeMetric(name, samples)),
     lcp: medianSample(samples, 'lcp')?.lcp ?? null,
     transferBytes: byGroup((resources) => sum(resources.map(({ transferBytes }) => transferBytes))),
     requests: byGroup((resources) => resources.length),
@@ -47,9 +48,12 @@ function firstOfEachKind(warnings: readonly Notice[]): Notice[] {
 }
 
 function partlyReported(samples: readonly Sample[]): Notice[] {
-  return METRIC_NAMES.flatMap((name) => {
+  return metricNamesOf(samples).flatMap((name) => {
     const count = valuesOf(samples, name).length;
-    const message = `Only ${count} of ${samples.length} loads reported ${METRICS[name].label}.`;
+    const message = `Only ${count} of ${samples.length} loads reported ${metricOf(name).label}.`;
+    const missing = `The page made no User Timing mark or measure "${metricOf(name).label}" before its load ended. If it comes later, use "waitFor".`;
+    if (count === 0 && isUserTiming(name) && valuesOf(samples, 'ttfb').length > 0)
+      return [{ code: 'user-timing-missing', message: missing }];
     return count > 0 && count < samples.length ? [{ code: 'partly-reported', message }] : [];
   });
 }

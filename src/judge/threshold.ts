@@ -1,5 +1,5 @@
 import type { CompareOptions } from '../config/schema/compare.js';
-import { METRICS, type MetricName } from '../model/metrics.js';
+import { metricOf, type MetricName } from '../model/metrics.js';
 
 export type Thresholds = Pick<CompareOptions, 'minPercent' | 'minMs' | 'minCls'>;
 
@@ -9,7 +9,7 @@ export function thresholdOf(
   base: number,
   { minPercent, minMs, minCls }: Thresholds,
 ): number {
-  return METRICS[name].unit === 'ms' ? Math.max(minMs, (base * minPercent) / 100) : minCls;
+  return metricOf(name).unit === 'ms' ? Math.max(minMs, (base * minPercent) / 100) : minCls;
 }
 
 /** The thresholds for the sum of all changes since a page's anchor. */

@@ -1,5 +1,5 @@
 import type { Notice } from '../errors.js';
-import { type MetricName, METRIC_NAMES } from './metrics.js';
+import { metricNamesIn, type MetricName } from './metrics.js';
 
 export type Result = 'regressed' | 'improved' | 'unchanged' | 'inconclusive';
 
@@ -40,6 +40,19 @@ export type CauseKind = (typeof CAUSE_KINDS)[number];
 export const CAUSE_SUBJECTS = ['html', 'inline-script', 'file', 'element', 'page'] as const;
 export type CauseSubject = (typeof CAUSE_SUBJECTS)[number];
 
+/** An npm package, or a path in the repository, and about how many bytes more of it are transferred. */
+export interface ModuleGrowth {
+  name: string;
+  deltaBytes: number;
+}
+
+/** Where a function was written. `source` is a path in the repository, or in a package. */
+export interface ScriptFunction {
+  source: string;
+  line: number;
+  name: string | null;
+}
+
 /** A change that may explain a regression. A field that does not apply to its kind is null. */
 export interface Cause {
   kind: CauseKind;
@@ -57,6 +70,10 @@ export interface Cause {
   deltaMs: number | null;
   /** What the element's shifts add to CLS. */
   deltaScore: number | null;
+  /** With source maps: what grew in a script or a stylesheet, the largest first. */
+  modules?: ModuleGrowth[] | undefined;
+  /** With source maps: the functions that do more work, the busiest first. */
+  functions?: ScriptFunction[] | undefined;
   /** For display only: the wording may change. */
   text: string;
 }
@@ -142,7 +159,7 @@ export const NEW_PAGE: Comparison = { result: 'new', against: 'baseline', metric
 export function leadMetric({ metrics, result }: Comparison): [MetricName, MetricComparison] | undefined {
   if (result === 'unchanged') return undefined;
   // The table's order puts LCP before FCP, which often moves with it.
-  return METRIC_NAMES.flatMap((name): [MetricName, MetricComparison][] =>
+  return metricNamesIn(metrics).flatMap((name): [MetricName, MetricComparison][] =>
     metrics[name]?.result === result ? [[name, metrics[name]]] : [],
   )[0];
 }

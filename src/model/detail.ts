@@ -1,12 +1,19 @@
 import type { Measurement } from './measurement.js';
-import { METRIC_NAMES, recordOf, type MetricName } from './metrics.js';
+import { byMetric, metricNamesIn, type ByMetric, type MetricName } from './metrics.js';
 import { outcomeOf, type Outcome, type PageReport } from './report.js';
-import { medianSample, valuesOf, type LargestPaint, type Resource, type Screenshot } from './sample.js';
+import {
+  medianSample,
+  metricNamesOf,
+  valuesOf,
+  type LargestPaint,
+  type Resource,
+  type Screenshot,
+} from './sample.js';
 
 /** One side of a page's comparison: all of its values, and the details of its median load. */
 export interface Side {
   commit: string | null;
-  samples: Record<MetricName, number[]>;
+  samples: ByMetric<number[]>;
   lcp: LargestPaint | null;
   resources: Resource[];
   screenshot: Screenshot | null;
@@ -34,7 +41,7 @@ function sideOf(measurement: Measurement | null): Side | null {
   const { commit, samples } = measurement;
   return {
     commit,
-    samples: recordOf(METRIC_NAMES, (name) => valuesOf(samples, name)),
+    samples: byMetric(metricNamesOf(samples), (name) => valuesOf(samples, name)),
     lcp: typical.lcp,
     resources: typical.resources,
     screenshot: samples[0]?.screenshot ?? null,
@@ -54,7 +61,7 @@ export interface PagePoint {
 
 export function pointOf(page: PageReport): PagePoint {
   const metrics: PagePoint['metrics'] = {};
-  for (const name of METRIC_NAMES) {
+  for (const name of metricNamesIn(page.metrics)) {
     const summary = page.metrics[name];
     if (!summary) continue;
     const limits = page.budgets.filter(({ metric }) => metric === name).map(({ limit }) => limit);

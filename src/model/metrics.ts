@@ -81,8 +81,38 @@ export const METRICS = {
   },
 } as const satisfies Record<string, MetricDefinition>;
 
-export type MetricName = keyof typeof METRICS;
-export const METRIC_NAMES = Object.keys(METRICS) as readonly MetricName[];
+export type VitalName = keyof typeof METRICS;
+export const METRIC_NAMES = Object.keys(METRICS) as readonly VitalName[];
+
+/** A page's own User Timing mark or measure, which the config names. */
+export type UserTimingName = `user:${string}`;
+export type MetricName = VitalName | UserTimingName;
+
+/** A value for every vital, and for the page's user timings. */
+export type ByMetric<T> = Record<VitalName, T> & { [name: UserTimingName]: T };
+
+export function isUserTiming(name: string): name is UserTimingName {
+  return name.startsWith('user:');
+}
+
+export function metricOf(name: MetricName): MetricDefinition {
+  if (!isUserTiming(name)) return METRICS[name];
+  const label = name.slice('user:'.length);
+  // There is no standard of what is good, so it ranks as LCP does.
+  return { ...METRICS.lcp, label, title: `User Timing "${label}"`, inSummary: false, lighthouseAudit: null };
+}
+
+/** The vitals, and then the user timings that any of these records has. */
+export function metricNamesIn(...records: (object | undefined)[]): MetricName[] {
+  return [
+    ...METRIC_NAMES,
+    ...new Set(records.flatMap((record) => Object.keys(record ?? {}).filter(isUserTiming))),
+  ];
+}
+
+export function byMetric<T>(names: readonly MetricName[], valueOf: (name: MetricName) => T): ByMetric<T> {
+  return recordOf(names, valueOf);
+}
 
 export const RESOURCE_TYPES = [
   'document',
@@ -116,5 +146,5 @@ export function recordOf<K extends string, V>(keys: readonly K[], valueOf: (key:
 /** Rounds to the precision that the browser can measure. */
 export function roundMetric(name: MetricName, value: number): number {
   // Adding zero turns -0 into 0.
-  return (METRICS[name].unit === 'ms' ? Math.round(value) : Math.round(value * 10_000) / 10_000) + 0;
+  return (metricOf(name).unit === 'ms' ? Math.round(value) : Math.round(value * 10_000) / 10_000) + 0;
 }

@@ -6,6 +6,15 @@ export interface WorkSplit {
   afterFcp: number;
 }
 
+export interface HotBlock {
+  url: string;
+  offset: number;
+  count: number;
+  /** Of its function. */
+  functionOffset: number;
+  name: string;
+}
+
 /** A page's work signature, from one load on a simulated clock and network. It is counted, not timed. */
 export interface Probe {
   /** Its requests, LCP element and shifts. Its times hold the network's and the timers' delays, and no CPU time. */
@@ -19,6 +28,8 @@ export interface Probe {
   domNodes: number;
   /** The blocks of JavaScript that ran, by the URL of their script. */
   blocks: Record<string, number>;
+  /** The blocks that ran most often, the busiest first. Offsets count characters of the script. */
+  hotBlocks?: HotBlock[] | undefined;
   timersFired: number;
   /** The delays and durations of the animations that began by the time of LCP, added up. */
   animationMs: number;

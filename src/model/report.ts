@@ -1,8 +1,11 @@
 import type { Notice } from '../errors.js';
+import type { Advice } from './advice.js';
 import type { Comparison, Finding } from './comparison.js';
+import type { Filmstrip } from './filmstrip.js';
 import type { Hosting } from './hosting.js';
-import { METRIC_NAMES, METRICS, type MetricName, type ResourceGroup } from './metrics.js';
+import { metricNamesIn, metricOf, type ByMetric, type MetricName, type ResourceGroup } from './metrics.js';
 import type { LargestPaint, Origin } from './sample.js';
+import type { OutputType } from './snapshot.js';
 
 export type Verdict = 'pass' | 'fail' | 'error';
 
@@ -39,7 +42,12 @@ export interface Report {
   hosting?: Hosting | null | undefined;
   browser: string | null;
   build: BuildReport | null;
-  snapshot: { id: string; files: number; bytes: number } | null;
+  snapshot: {
+    id: string;
+    files: number;
+    bytes: number;
+    bytesByType?: Record<OutputType, number> | undefined;
+  } | null;
   timings: Partial<Record<Stage, number>>;
   loads: number;
   /** How many of the loads were probes. */
@@ -81,6 +89,9 @@ export interface BuildReport {
   durationMs: number;
   /** null if no install was needed. */
   installMs: number | null;
+  /** Of the build command and all that it started. Absent where the system does not tell, and in format 1. */
+  cpuMs?: number | undefined;
+  peakMemoryBytes?: number | null | undefined;
   /** The end of the log, when the build failed. */
   logTail: string[];
 }
@@ -91,7 +102,7 @@ export interface MetricSummary {
 }
 
 export interface BudgetCheck {
-  /** A metric's name, `bytes.<type>` or `requests.<type>`. */
+  /** A metric's name, `bytes.<type>`, `requests.<type>` or `growth.<type>`. */
   metric: string;
   limit: number;
   /** null if the browser did not report it. */
@@ -106,7 +117,9 @@ export interface PageReport {
   status: 'measured' | 'reused' | 'error';
   /** Why a reused page has stored timings: it has the same files, or its probe does the same work. */
   reusedBecause?: 'identical' | 'equivalent' | undefined;
-  metrics: Record<MetricName, MetricSummary | null>;
+  /** For a reused page: when its timings were taken. */
+  timedAt?: string | undefined;
+  metrics: ByMetric<MetricSummary | null>;
   lcp: LargestPaint | null;
   transferBytes: Record<ResourceGroup, number> | null;
   requests: Record<ResourceGroup, number> | null;
@@ -117,6 +130,9 @@ export interface PageReport {
   warnings: Notice[];
   error: Notice | null;
   evidence?: Evidence;
+  /** Both are added after the verdict, from extra loads. */
+  filmstrip?: Filmstrip | undefined;
+  advice?: Advice | undefined;
   /** It is outside a large site's sample, and was audited because it changed. */
   extra?: true;
 }
@@ -137,14 +153,18 @@ export function verdictOf(
   return error || pages.some((page) => page.error) ? 'error' : 'pass';
 }
 
+/** A page without what it was compared with. Limits on growth start again from an accepted version. */
+export function asAccepted(page: PageReport): PageReport {
+  return { ...page, comparison: null, budgets: page.budgets.filter((check) => !isGrowthCheck(check)) };
+}
+
+export function isGrowthCheck({ metric }: BudgetCheck): boolean {
+  return metric.startsWith('growth.');
+}
+
 /** The verdict as it stands once a run's regressions are accepted. */
 export function standingVerdict({ verdict, accepted, pages, error }: Report): Verdict {
-  return accepted
-    ? verdictOf(
-        pages.map((page) => ({ ...page, comparison: null })),
-        error,
-      )
-    : verdict;
+  return accepted ? verdictOf(pages.map(asAccepted), error) : verdict;
 }
 
 /** From the most urgent to the least. */
@@ -173,8 +193,8 @@ export function byUrgency(a: PageReport, b: PageReport): number {
 
 /** The metrics that a table of pages has columns for. */
 export function metricsShown(pages: readonly PageReport[]): MetricName[] {
-  return METRIC_NAMES.filter(
-    (name) => !METRICS[name].needsSteps || pages.some(({ metrics }) => metrics[name]),
+  return metricNamesIn(...pages.map(({ metrics }) => metrics)).filter(
+    (name) => !metricOf(name).needsSteps || pages.some(({ metrics }) => metrics[name]),
   );
 }
 

@@ -1,5 +1,5 @@
 import type { Notice } from '../errors.js';
-import type { LcpPart, MetricName, ResourceType } from './metrics.js';
+import { metricNamesIn, type ByMetric, type LcpPart, type MetricName, type ResourceType } from './metrics.js';
 
 /** One request of a load. Times count from the start of the navigation. */
 export interface Resource {
@@ -47,7 +47,7 @@ export interface Origin {
 
 /** One cold load of one page under one profile. */
 export interface Sample {
-  metrics: Record<MetricName, number | null>;
+  metrics: ByMetric<number | null>;
   lcp: LargestPaint | null;
   /** The elements that shifted in the session window that gave CLS, the worst first. */
   shifts: { element: string; score: number }[];
@@ -71,12 +71,16 @@ export interface Sample {
 }
 
 export function valuesOf(samples: readonly Sample[], name: MetricName): number[] {
-  return samples.map(({ metrics }) => metrics[name]).filter((value) => value !== null);
+  return samples.map(({ metrics }) => metrics[name] ?? null).filter((value) => value !== null);
+}
+
+export function metricNamesOf(samples: readonly Sample[]): MetricName[] {
+  return metricNamesIn(...samples.map(({ metrics }) => metrics));
 }
 
 /** The median sample by one metric, whose details represent the page. */
 export function medianSample(samples: readonly Sample[], name: MetricName): Sample | undefined {
-  const reporting = samples.filter(({ metrics }) => metrics[name] !== null);
+  const reporting = samples.filter(({ metrics }) => (metrics[name] ?? null) !== null);
   const sorted = reporting.toSorted((a, b) => (a.metrics[name] ?? 0) - (b.metrics[name] ?? 0));
   return sorted[Math.floor((sorted.length - 1) / 2)] ?? samples[0];
 }

@@ -9,6 +9,8 @@ export interface SiteVersion {
   commit: string | null;
   /** The URL was inferred from the build's links. */
   inferred?: boolean;
+  /** How its generator is made to write source maps. */
+  sourceMapHint?: string | undefined;
   /** What was missing from the sources that it was built from. */
   warnings?: Notice[];
 }

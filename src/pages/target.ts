@@ -22,6 +22,7 @@ export interface LoadSettings {
   waitFor: Wait;
   dialogs: DialogRule[];
   steps: Step[];
+  userTimings?: string[] | undefined;
 }
 
 export const DEFAULT_SETTINGS = settingsOf([]);
@@ -53,6 +54,7 @@ function optionOf<K extends keyof PageOptions>(layers: readonly PageOptions[], k
 }
 
 function settingsOf(layers: readonly PageOptions[]): LoadSettings {
+  const userTimings = optionOf(layers, 'userTimings');
   return {
     timeoutMs: optionOf(layers, 'timeout') ?? 60_000,
     spa: optionOf(layers, 'spa') ?? false,
@@ -63,6 +65,7 @@ function settingsOf(layers: readonly PageOptions[]): LoadSettings {
     waitFor: optionOf(layers, 'waitFor') ?? {},
     dialogs: optionOf(layers, 'dialogs') ?? [],
     steps: optionOf(layers, 'steps') ?? [],
+    userTimings: userTimings?.length ? userTimings : undefined,
   };
 }
 

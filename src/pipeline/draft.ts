@@ -1,9 +1,8 @@
 import type { Site } from '../config/site.js';
 import { toNotice, UsageError } from '../errors.js';
-import { sum } from '../math.js';
-import { HOSTING_FOLDER } from '../model/hosting.js';
 import { verdictOf, type Report } from '../model/report.js';
-import type { Snapshot } from '../model/snapshot.js';
+import type { SiteVersion } from '../model/site-version.js';
+import { sizeOf, type Snapshot } from '../model/snapshot.js';
 import { Cancelled } from '../queue/queue.js';
 import { ALL_AUDITED, type Unaudited } from '../store/baselines.js';
 import type { PageRecords } from '../store/measurements.js';
@@ -19,10 +18,12 @@ export interface Draft {
   snapshot: Snapshot | null;
   records: PageRecords;
   unaudited: Unaudited;
+  /** The versions of an audited page, for loading it again. */
+  versionsOf?: (page: string) => { base: SiteVersion | null; candidate: SiteVersion };
 }
 
 /** A finished report, and the measurements behind it. */
-export type Results = Pick<Draft, 'report' | 'records'>;
+export type Results = Pick<Draft, 'report' | 'records' | 'versionsOf'>;
 
 export function emptyReport(run: { runId: number | null; site: string }, trigger: string): Report {
   const now = new Date().toISOString();
@@ -83,14 +84,11 @@ export async function runStagesIntoReport(
     else report.error = toNotice(error, 'internal');
     if (report.error.code === 'internal') runLog.log.error({ err: error }, 'The run failed unexpectedly');
   }
-  const sizes = [...(draft.snapshot?.files ?? [])].flatMap(([name, { size }]) =>
-    name.startsWith(HOSTING_FOLDER) ? [] : size,
-  );
   const complete: Report = {
     ...report,
     verdict: verdictOf(report.pages, report.error, context.site.compare.inconclusive),
     finishedAt: new Date().toISOString(),
-    snapshot: draft.snapshot && { id: draft.snapshot.id, files: sizes.length, bytes: sum(sizes) },
+    snapshot: draft.snapshot && { id: draft.snapshot.id, ...sizeOf(draft.snapshot) },
     timings: { ...runLog.timings },
     loads: draft.measurer.lab.loads,
     probes: draft.measurer.lab.probeCount,
@@ -136,6 +134,7 @@ const IDENTIFIERS = [
   'result',
   'code',
   'metric',
+  'timedAt',
   'startedAt',
   'finishedAt',
   'screenshot',

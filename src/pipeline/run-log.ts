@@ -1,4 +1,5 @@
 import { isErrorLine } from '../build/explain-failure.js';
+import type { Usage } from '../build/usage-meter.js';
 import { messageOf } from '../errors.js';
 import type { Logger } from '../log/logger.js';
 import type { Stage } from '../model/report.js';
@@ -14,6 +15,7 @@ const FIRST_ERROR_LINES = 6;
 export class RunLog {
   readonly log: Logger;
   readonly timings: Partial<Record<Stage, number>> = {};
+  buildUsage: Usage | null = null;
   #count: number;
   #pending: LogLine[] = [];
   #tail: string[] = [];
@@ -59,7 +61,12 @@ export class RunLog {
   }
 
   /** Copies the timings and last lines from a worker that built for this run. */
-  adopt(timings: RunLog['timings'], tail: readonly string[]): void {
+  adopt({
+    timings,
+    buildUsage,
+    tail,
+  }: Pick<RunLog, 'timings' | 'buildUsage'> & { tail: readonly string[] }): void {
+    this.buildUsage = buildUsage;
     Object.assign(this.timings, timings);
     this.#tail = tail.map((line) => this.outputs.secrets.redact(line));
   }

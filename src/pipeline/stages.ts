@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { takeSnapshot } from '../build/snapshot.js';
 import { findingsOf } from '../judge/findings.js';
+import { RECENT_BUILDS, slowBuildWarning } from '../judge/slow-build.js';
 import type { Report } from '../model/report.js';
 import { formatSiteUrl } from '../model/site-url.js';
 import type { SiteVersion } from '../model/site-version.js';
@@ -10,8 +11,9 @@ import { ancestorsOf } from '../paths.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../words.js';
 import { auditPages } from './audit/audit.js';
-import type { RunHistory } from './audit/baseline.js';
+import { measuredVersion, type RunHistory } from './audit/baseline.js';
 import { choosePages } from './audit/choose-pages.js';
+import { nameModules } from './audit/name-modules.js';
 import type { Draft } from './draft.js';
 import { buildSnapshot, planRevision } from './revision/build-snapshot.js';
 import type { Revision } from './revision/revision.js';
@@ -38,6 +40,7 @@ export async function buildStage(
       status,
       durationMs: build,
       installMs: install,
+      ...runLog.buildUsage,
       logTail: status === 'failure' ? runLog.tail() : [],
     };
   };
@@ -49,15 +52,25 @@ export async function buildStage(
   recordBuild('success');
   draft.snapshot = snapshot;
   store.snapshots.backfillHostingFiles(site.name, snapshot);
-  report.warnings.push(...warnings);
+  const earlier = store.runs
+    .list(site.name, { limit: 5 * RECENT_BUILDS })
+    .filter(({ scope }) => scope !== 'preview');
+  report.warnings.push(...warnings, ...slowBuildWarning(report, earlier.slice(0, RECENT_BUILDS)));
   // The user's folder may hold more than the commit does, or have changed while it was built.
   if (revision.ours && report.commit !== null)
     saveBuild(store, site, report.commit, { snapshot, warnings }, plan.url);
-  return siteVersionOf(context, snapshot, report.commit, plan.url);
+  return {
+    ...(await siteVersionOf(context, snapshot, report.commit, plan.url)),
+    sourceMapHint: plan.sourceMapHint,
+  };
 }
 
 /** Snapshots an already built folder into the draft. */
-export async function folderStage(context: RunContext, draft: Draft, dir: string): Promise<SiteVersion> {
+export async function folderStage(
+  context: RunContext,
+  draft: Pick<Draft, 'report' | 'snapshot'>,
+  dir: string,
+): Promise<SiteVersion> {
   const { services, runLog, signal } = context;
   const { snapshot, warnings } = await runLog.stage('snapshot', () =>
     takeSnapshot(dir, services.blobs, { exclude: [], sourceDirs: projectFoldersOf(dir), signal }),
@@ -99,9 +112,18 @@ export function auditStage(
     runLog.info(
       `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
     );
-    const { pages, records } = await auditPages({ ...context, measurer, siteVersion, history }, targets);
+    const audit = { ...context, measurer, siteVersion, history };
+    const { pages, records } = await auditPages(audit, targets);
+    report.warnings.push(...(await nameModules(audit, pages, records)));
     draft.unaudited = await unaudited(pages);
     draft.records = records;
+    draft.versionsOf = (page) => {
+      const { base } = records.get(page) ?? {};
+      return {
+        base: base ? (measuredVersion(history, base) ?? baseline?.siteVersionOf(page) ?? null) : null,
+        candidate: siteVersion,
+      };
+    };
     report.pages = pages;
     report.findings = findingsOf(pages);
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.siteVersion.commit };

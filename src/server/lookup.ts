@@ -1,6 +1,6 @@
 import type { Site } from '../config/site.js';
 import type { Daemon } from '../daemon/daemon.js';
-import type { Report } from '../model/report.js';
+import { keyOf, type PageReport, type Report } from '../model/report.js';
 import type { RunRow } from '../store/runs.js';
 import { HttpError } from './http-error.js';
 import type { ActiveRun } from './replies.js';
@@ -22,6 +22,18 @@ export function requireReport(daemon: Daemon, params: RouteContext['params']): R
   const report = daemon.services.store.runs.report(requireRun(daemon, params).id);
   if (!report) throw new HttpError(409, `Run ${params.id} has not finished.`);
   return report;
+}
+
+export function requirePage(
+  daemon: Daemon,
+  params: RouteContext['params'],
+  query: { path: string; profile: string },
+): { id: number; site: string; page: PageReport } {
+  const { id, site, pages } = requireReport(daemon, params);
+  const page = pages.find((candidate) => keyOf(candidate) === keyOf(query));
+  if (!page || id === null)
+    throw new HttpError(404, `Run ${id} has no page "${query.path}" under the profile "${query.profile}".`);
+  return { id, site, page };
 }
 
 export function describeActive(daemon: Daemon, { id, site, state, trigger, queuedAt }: RunRow): ActiveRun {

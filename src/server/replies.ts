@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { PAGE_REQUEST_KINDS } from '../daemon/page-requests.js';
 import type { Side } from '../model/detail.js';
 import { RESOURCE_TYPES } from '../model/metrics.js';
 import { OUTCOMES } from '../model/report.js';
 import type { HistoryPoint, RunSummary } from '../store/runs.js';
-import { largestPaint, metricName, pageReport, report, stage, verdict } from './report-schema.js';
+import { byMetric, largestPaint, metricName, pageReport, report, stage, verdict } from './report-schema.js';
 
 const [text, number, flag] = [z.string(), z.number(), z.boolean()];
 
@@ -46,6 +47,9 @@ const historyPoint = z.object({
   finishedAt: z.iso.datetime(),
   verdict,
   buildMs: number.nullable(),
+  buildCpuMs: number.nullable(),
+  buildMemoryBytes: number.nullable(),
+  outputBytes: number.nullable(),
   slowestLcp: number.nullable(),
   page: z
     .object({
@@ -66,7 +70,7 @@ export type History = z.output<typeof history>;
 
 const side = z.object({
   commit: text.nullable(),
-  samples: z.record(metricName, z.array(number)),
+  samples: byMetric(z.array(number)),
   lcp: largestPaint.nullable(),
   resources: z.array(
     z.object({
@@ -93,6 +97,14 @@ export const pageOfRun = z.object({
   page: pageReport,
   base: side.nullable(),
   candidate: side.nullable(),
+  /** The extra work that was asked for, and has not succeeded yet. */
+  requests: z.array(
+    z.object({
+      kind: z.enum(PAGE_REQUEST_KINDS),
+      state: z.enum(['queued', 'running', 'error']),
+      label: text.nullable(),
+    }),
+  ),
 });
 export type PageOfRun = z.output<typeof pageOfRun>;
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { type Advice, FIX_KINDS, FIX_RESULTS } from '../model/advice.js';
 import {
   CAUSE_KINDS,
   CAUSE_SUBJECTS,
@@ -7,19 +8,29 @@ import {
   type Finding,
 } from '../model/comparison.js';
 import { HOSTING_SERVICES } from '../model/hosting.js';
-import { LCP_PART_NAMES, METRIC_NAMES, RESOURCE_GROUPS } from '../model/metrics.js';
+import { LCP_PART_NAMES, METRIC_NAMES, recordOf, RESOURCE_GROUPS, type ByMetric } from '../model/metrics.js';
 import type { PageReport, Report } from '../model/report.js';
 import type { LargestPaint } from '../model/sample.js';
+import { OUTPUT_TYPES } from '../model/snapshot.js';
 
 // The types in model/ say what each field means. `satisfies` keeps these schemas in step with them.
 
 const [text, number] = [z.string(), z.number()];
 const [maybeText, maybeNumber] = [text.nullable(), number.nullable()];
-const notice = z.object({ code: text, message: text });
+const notice = z.object({ code: text, message: text, items: z.array(text).optional() });
 const result = z.enum(['regressed', 'improved', 'unchanged', 'inconclusive']);
 const byGroup = z.record(z.enum(RESOURCE_GROUPS), number).nullable();
 
-export const metricName = z.enum(METRIC_NAMES);
+const userTiming = z.templateLiteral(['user:', text]);
+export const metricName = z.union([z.enum(METRIC_NAMES), userTiming]);
+
+/** Every vital, and any user timings. */
+export function byMetric<T extends z.ZodType>(value: T): z.ZodType<ByMetric<z.output<T>>> {
+  return z.object(recordOf(METRIC_NAMES, () => value)).catchall(value) as z.ZodType as z.ZodType<
+    ByMetric<z.output<T>>
+  >;
+}
+
 export const verdict = z.enum(['pass', 'fail', 'error']);
 export const largestPaint = z.object({
   element: text,
@@ -38,6 +49,8 @@ const cause = z.object({
   deltaBytes: maybeNumber,
   deltaMs: maybeNumber,
   deltaScore: maybeNumber,
+  modules: z.array(z.object({ name: text, deltaBytes: number })).optional(),
+  functions: z.array(z.object({ source: text, line: number, name: maybeText })).optional(),
   text,
 }) satisfies z.ZodType<Cause>;
 
@@ -72,12 +85,33 @@ const finding = z.object({
   source: z.object({ file: text, line: maybeNumber }).optional(),
 }) satisfies z.ZodType<Finding>;
 
+const triedFix = z.object({
+  kind: z.enum(FIX_KINDS),
+  page: text,
+  profile: text,
+  url: maybeText,
+  text,
+  result: z.enum(FIX_RESULTS),
+  reason: text.optional(),
+  metrics: z.partialRecord(metricName, z.object({ delta: number, low: number, high: number, pairs: number })),
+});
+const advice = z.object({
+  version: z.literal(1),
+  fixes: z.array(triedFix),
+  combined: z.array(triedFix),
+  pages: z.array(z.object({ path: text, profile: text, error: notice.nullable() })),
+  warnings: z.array(notice),
+}) satisfies z.ZodType<Advice>;
+
+const recordedLoad = z.object({ frames: z.array(maybeText), trace: text, har: text });
+
 export const pageReport = z.object({
   path: text,
   profile: text,
   status: z.enum(['measured', 'reused', 'error']),
   reusedBecause: z.enum(['identical', 'equivalent']).optional(),
-  metrics: z.record(metricName, z.object({ median: number, samples: z.array(number) }).nullable()),
+  timedAt: z.iso.datetime().optional(),
+  metrics: byMetric(z.object({ median: number, samples: z.array(number) }).nullable()),
   lcp: largestPaint.nullable(),
   transferBytes: byGroup,
   requests: byGroup,
@@ -102,6 +136,8 @@ export const pageReport = z.object({
       failedRequests: z.array(z.object({ url: text, reason: text })),
     })
     .optional(),
+  filmstrip: z.object({ stepMs: number, base: recordedLoad.nullable(), candidate: recordedLoad }).optional(),
+  advice: advice.optional(),
   extra: z.literal(true).optional(),
 }) satisfies z.ZodType<PageReport>;
 
@@ -131,10 +167,19 @@ export const report = z.object({
       status: z.enum(['success', 'failure']),
       durationMs: number,
       installMs: maybeNumber,
+      cpuMs: number.optional(),
+      peakMemoryBytes: number.nullish(),
       logTail: z.array(text),
     })
     .nullable(),
-  snapshot: z.object({ id: text, files: number, bytes: number }).nullable(),
+  snapshot: z
+    .object({
+      id: text,
+      files: number,
+      bytes: number,
+      bytesByType: z.record(z.enum(OUTPUT_TYPES), number).optional(),
+    })
+    .nullable(),
   timings: z.partialRecord(stage, number),
   loads: number,
   probes: number,

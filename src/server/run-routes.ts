@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Daemon } from '../daemon/daemon.js';
+import { PAGE_REQUEST_KINDS } from '../daemon/page-requests.js';
 import { UsageError } from '../errors.js';
 import { isHash } from '../hash.js';
 import { detailOf } from '../model/detail.js';
@@ -8,12 +9,14 @@ import { renderHtml, REPORT_POLICY } from '../publish/formats/html.js';
 import { renderJunit } from '../publish/formats/junit.js';
 import { renderMarkdown } from '../publish/formats/markdown.js';
 import { HttpError } from './http-error.js';
-import { describeActive, requireReport, requireRun } from './lookup.js';
+import { describeActive, requirePage, requireReport, requireRun } from './lookup.js';
 import { activeRun, pageOfRun, runId, type PageOfRun } from './replies.js';
 import { report } from './report-schema.js';
 import { route, type Route } from './route.js';
 
 const TEXT = 'text/plain; charset=utf-8';
+
+const pageQuery = z.object({ path: z.string(), profile: z.string().default('mobile') });
 
 export function runRoutes(daemon: Daemon): Route[] {
   const { runs, logs, measurements } = daemon.services.store;
@@ -39,19 +42,29 @@ export function runRoutes(daemon: Daemon): Route[] {
       method: 'GET',
       path: '/api/runs/:id/page',
       summary: 'One page of a run beside its baseline',
-      query: z.object({ path: z.string(), profile: z.string().default('mobile') }),
+      query: pageQuery,
       replies: { 200: pageOfRun },
       handle: ({ params, query }): PageOfRun => {
-        const { id, site, pages } = requireReport(daemon, params);
-        const page = pages.find((candidate) => keyOf(candidate) === keyOf(query));
-        if (!page)
-          throw new HttpError(
-            404,
-            `Run ${id} has no page "${query.path}" under the profile "${query.profile}".`,
-          );
-        return { site, ...detailOf(page, measurements.ofPage(id ?? 0, keyOf(page))) };
+        const { id, site, page } = requirePage(daemon, params, query);
+        const requests = daemon.pageRequests.of(id, keyOf(page));
+        return { site, ...detailOf(page, measurements.ofPage(id, keyOf(page))), requests };
       },
     }),
+    ...PAGE_REQUEST_KINDS.map((kind) =>
+      route({
+        method: 'POST',
+        path: `/api/runs/:id/${kind}`,
+        summary: `Queues one page's ${kind} behind any run. The result is added to the page's report`,
+        query: pageQuery,
+        replies: { 202: runId },
+        handle: ({ params, query, reply }) => {
+          const { id, site, page } = requirePage(daemon, params, query);
+          if (page.error) throw new HttpError(409, `Run ${id} could not load this page.`);
+          daemon.requestForPage({ kind, site, runId: id, page: keyOf(page) });
+          return reply.code(202).send({ id });
+        },
+      }),
+    ),
     route({
       method: 'POST',
       path: '/api/runs/:id/accept',
@@ -108,7 +121,7 @@ function fileRoutes(daemon: Daemon): Route[] {
     route({
       method: 'GET',
       path: '/api/evidence/:hash',
-      summary: "A screenshot, or a failed page's HTML as plain text",
+      summary: "A screenshot; or a trace, a HAR or a failed page's HTML as plain text",
       replies: { 200: 'image/jpeg' },
       handle: async ({ params: { hash = '' }, reply }) => {
         const content = isHash(hash) ? await evidence.read(hash).catch(() => null) : null;

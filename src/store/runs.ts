@@ -37,6 +37,9 @@ export interface HistoryPoint {
   finishedAt: string;
   verdict: Verdict;
   buildMs: number | null;
+  buildCpuMs: number | null;
+  buildMemoryBytes: number | null;
+  outputBytes: number | null;
   slowestLcp: number | null;
   page: PagePoint | null;
 }
@@ -172,17 +175,20 @@ export class Runs {
       .all<{ summary: string; point: string | null }>(sql, page, site, limit)
       .reverse()
       .map((row) => {
-        const { id, commit, subject, dirty, finishedAt, verdict, build, slowestLcp } = JSON.parse(
+        const { id, commit, subject, dirty, finishedAt, verdict, build, snapshot, slowestLcp } = JSON.parse(
           row.summary,
         ) as RunSummary;
-        const buildMs = build?.status === 'success' ? build.durationMs : null;
+        const built = build?.status === 'success' ? build : null;
         return {
           id: id ?? 0,
           commit: dirty ? null : commit,
           subject: dirty ? null : subject,
           finishedAt,
           verdict,
-          buildMs,
+          buildMs: built?.durationMs ?? null,
+          buildCpuMs: built?.cpuMs ?? null,
+          buildMemoryBytes: built?.peakMemoryBytes ?? null,
+          outputBytes: snapshot?.bytes ?? null,
           slowestLcp,
           page: JSON.parse(row.point ?? 'null') as PagePoint | null,
         };

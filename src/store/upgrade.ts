@@ -2,7 +2,7 @@
 // so that no other code has to know the older shapes.
 import { type Cause, type Comparison, createCause, type Finding } from '../model/comparison.js';
 import type { Measurement } from '../model/measurement.js';
-import { METRIC_NAMES, type MetricName, recordOf } from '../model/metrics.js';
+import { byMetric, metricNamesIn, type ByMetric, type MetricName } from '../model/metrics.js';
 import type { Report } from '../model/report.js';
 
 /** A cause from before causes had structured fields. */
@@ -39,8 +39,8 @@ export function upgradeMeasurement(measurement: Measurement): Measurement {
 }
 
 /** A metric that did not exist yet reads as not reported. */
-function withAllMetrics<T>(metrics: Partial<Record<MetricName, T | null>>): Record<MetricName, T | null> {
-  return recordOf(METRIC_NAMES, (name) => metrics[name] ?? null);
+function withAllMetrics<T>(metrics: Partial<Record<MetricName, T | null>>): ByMetric<T | null> {
+  return byMetric(metricNamesIn(metrics), (name) => metrics[name] ?? null);
 }
 
 /** The patterns match the texts as they were stored, and must not follow later changes of wording. */

@@ -15,9 +15,12 @@ export const configOf = (sites, top = {}) => ({
   server: { port: 0 },
   browser: { sandbox: false },
   ...top,
-  sites: [sites]
-    .flat()
-    .map((site) => ({ name: 'site', ...QUICK, ...site, compare: { retime: false, ...site.compare } })),
+  sites: [sites].flat().map((site) => ({
+    name: 'site',
+    ...QUICK,
+    ...site,
+    compare: { retime: false, filmstrips: false, ...site.compare },
+  })),
 });
 
 /** Starts the real daemon in a folder, and stops it after the test. */

@@ -25,6 +25,7 @@ export function observe(): void {
     shifts: [],
     longTasks: [],
     scripts: [],
+    userTimings: [],
     rejected: [],
     refused: [],
     interactions: new Map(),
@@ -160,6 +161,15 @@ export function observe(): void {
       const { interactions } = observed;
       if (interactionId || type === 'first-input')
         interactions.set(interactionId, Math.max(duration, interactions.get(interactionId) ?? 0));
+    });
+  }
+  const named = new Set<string>();
+  for (const type of ['mark', 'measure']) {
+    on(type, ({ name, startTime, duration }) => {
+      // A framework may make thousands.
+      if (named.has(`${type} ${name}`) || named.size >= 10_000) return;
+      named.add(`${type} ${name}`);
+      observed.userTimings.push({ name, start: startTime, duration: type === 'mark' ? null : duration });
     });
   }
   on('longtask', ({ startTime, duration }) => observed.longTasks.push({ start: startTime, duration }));

@@ -26,7 +26,7 @@ export interface FrameResults extends Omit<
 export function readResults(): FrameResults {
   const observed = __vitalsdObserved;
   observed.flush();
-  const { fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts, rejected, refused } = observed;
+  const { fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts, userTimings, rejected, refused } = observed;
   const navigation = performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined;
 
   const inHead = (
@@ -78,6 +78,7 @@ export function readResults(): FrameResults {
     shifts,
     longTasks,
     scripts,
+    userTimings,
     rejected,
     refused,
     renderBlocking: [...inHead, ...beforeContent],

@@ -34,6 +34,8 @@ export interface Observed {
   shifts: ObservedShift[];
   longTasks: Span[];
   scripts: (Span & { url: string })[];
+  /** The first mark or measure of each name. A mark has no duration. */
+  userTimings: { name: string; start: number; duration: number | null }[];
   /** The files that an element could not use, such as a damaged image or a script that fails its integrity check. */
   rejected: string[];
   /** What the page's Content Security Policy refused. */

@@ -2,6 +2,7 @@ import { BUILT_IN_PROFILES } from '../../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../../deadline.js';
 import { Failure } from '../../errors.js';
 import { sum } from '../../math.js';
+import type { HotBlock } from '../../model/probe.js';
 import { emulate } from '../emulate.js';
 import { installClock } from '../in-page/clock.js';
 import type { LoadRequest } from '../load.js';
@@ -19,6 +20,7 @@ export interface ProbeRecording {
   requests: (SimulatedRequest | undefined)[];
   /** Executed code blocks (V8 coverage), by script URL. */
   blocks: Map<string, number>;
+  hotBlocks: HotBlock[];
   animations: { seenAt: number; ms: number }[];
 }
 
@@ -26,6 +28,7 @@ export type ProbeRequest = Omit<LoadRequest, 'withScreenshot' | 'settledState' |
 
 /** A probe takes a second or two. After this long, fall back to a timed load. */
 const LONGEST_PROBE_MS = 30_000;
+const HOT_BLOCKS = { least: 1000, kept: 20 };
 
 /** Loads a page on a simulated clock and network, and counts its work. null if the page fails or cannot be simulated. */
 export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording | null> {
@@ -88,17 +91,26 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
   const waiter = new Waiter(settings.waitFor, tab);
   const steps = await simulate({ tab, replies, waiter, navigation, timeoutMs: settings.timeoutMs, signal });
   const requests = tab.network.ofLastNavigation().map((entry) => replies.requests.get(entry));
-  const [recording, blocks] = await Promise.all([readRecording(tab), countBlocks(tab)]);
-  return { recording, steps, requests, blocks, animations };
+  const [recording, counts] = await Promise.all([readRecording(tab), countBlocks(tab)]);
+  return { recording, steps, requests, ...counts, animations };
 }
 
-async function countBlocks({ session }: Tab): Promise<Map<string, number>> {
+async function countBlocks({ session }: Tab): Promise<Pick<ProbeRecording, 'blocks' | 'hotBlocks'>> {
   const { result } = await session.send('Profiler.takePreciseCoverage');
   const blocks = new Map<string, number>();
+  const hot: HotBlock[] = [];
   // Our own functions have no URL, and nor has code that the page evaluates, whose cost shows in the CPU time.
   for (const { url, functions } of result.filter(({ url }) => url.startsWith('http'))) {
     const count = sum(functions.flatMap(({ ranges }) => ranges.map((range) => range.count)));
     blocks.set(url, (blocks.get(url) ?? 0) + count);
+    for (const { functionName: name, ranges } of functions) {
+      const start = ranges[0]?.startOffset ?? 0;
+      // Where a function has a name, its map has the original at that place.
+      const functionOffset = start + (name === '' ? 0 : 'function '.length);
+      for (const range of ranges)
+        if (range.count >= HOT_BLOCKS.least)
+          hot.push({ url, offset: range.startOffset, count: range.count, functionOffset, name });
+    }
   }
-  return blocks;
+  return { blocks, hotBlocks: hot.sort((a, b) => b.count - a.count).slice(0, HOT_BLOCKS.kept) };
 }

@@ -47,6 +47,7 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
     lcpPixels: recording.main.lcpPixels,
     domNodes: recording.main.domNodes,
     blocks: Object.fromEntries([...blocks].map(([url, count]) => [nameOf(url), count])),
+    hotBlocks: probed.hotBlocks.map((block) => ({ ...block, url: nameOf(block.url) })),
     timersFired: steps.at(-1)?.timersFired ?? 0,
     animationMs: Math.round(
       sum(animations.filter(({ seenAt }) => seenAt < visibleUntil).map(({ ms }) => ms)),
@@ -105,6 +106,11 @@ function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording)
       responseStart: 0,
       fcp: main.fcp === null ? null : simulated(main.fcpRenderedAt ?? main.fcp),
       lcp: main.lcp && { ...main.lcp, time: simulated(main.lcp.renderedAt) },
+      userTimings: main.userTimings.map(({ name, start, duration }) => ({
+        name,
+        start: simulated(start),
+        duration: duration === null ? null : simulated(start + duration) - simulated(start),
+      })),
       longTasks: [],
       scripts: [],
     },

@@ -2,7 +2,7 @@ import {
   METRIC_NAMES,
   METRICS,
   RESOURCE_GROUPS,
-  type MetricName,
+  type VitalName,
   type ResourceGroup,
 } from '../../model/metrics.js';
 import type { BudgetEntry } from '../schema/budget.js';
@@ -13,7 +13,7 @@ export interface Imported {
   skipped: string[];
 }
 
-export type Limit = { metric: MetricName } | { kind: 'bytes' | 'requests'; group: ResourceGroup };
+export type Limit = { metric: VitalName } | { kind: 'bytes' | 'requests'; group: ResourceGroup };
 
 export function timingLimit(audit: string): Limit | null {
   const metric = METRIC_NAMES.find((name) => METRICS[name].lighthouseAudit === audit);

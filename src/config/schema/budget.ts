@@ -10,6 +10,14 @@ const limits = recordOf(METRIC_NAMES, (name) =>
     .describe(`Maximum median ${METRICS[name].title}${METRICS[name].unit === 'ms' ? ', in ms' : ''}`),
 );
 
+const percentage = z
+  .string()
+  .regex(/^\s*\d+(\.\d+)?\s*%\s*$/)
+  .transform((share) => ({ percent: parseFloat(share) }));
+const growth = oneOrMany(
+  z.union([percentage, byteSize], { error: 'must be a percentage such as "10%", or a size such as "20 KB"' }),
+);
+
 export const budgetSchema = z.strictObject({
   pages: text
     .default('/**')
@@ -20,6 +28,16 @@ export const budgetSchema = z.strictObject({
   profiles: oneOrMany(text).optional().describe('The profiles that this entry is for; absent: all'),
   level: z.enum(['error', 'warn']).default('error'),
   ...limits,
+  userTimings: z
+    .record(text, z.number().nonnegative())
+    .optional()
+    .describe('Maximum median of a mark or measure that "userTimings" names, in ms'),
+  growth: z
+    .strictObject(recordOf(RESOURCE_GROUPS, () => growth.optional()))
+    .optional()
+    .describe(
+      'Maximum growth in transfer size over the baseline, by resource type. Of several limits, the largest counts',
+    ),
   bytes: z
     .strictObject(recordOf(RESOURCE_GROUPS, () => byteSize.optional()))
     .optional()

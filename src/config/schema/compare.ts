@@ -26,6 +26,10 @@ export const compareSchema = z.strictObject({
     .boolean()
     .default(true)
     .describe('When idle, the daemon times the pages that probes have cleared'),
+  filmstrips: z
+    .boolean()
+    .default(true)
+    .describe("When idle, the daemon records a filmstrip of each new finding's worst page"),
   bisect: z.boolean().default(true).describe('The daemon finds the commit when a regression spans several'),
 });
 

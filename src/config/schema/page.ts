@@ -24,6 +24,11 @@ export const pageOptionsShape = {
     .describe('For all other hosts, or by host glob. Default: block'),
   auth: oneOrMany(authSchema).optional().describe('Credentials; [] for none'),
   waitFor: waitSchema.optional().describe('Conditions that must all be true before a load ends'),
+  userTimings: z
+    .array(text.max(100))
+    .max(20)
+    .optional()
+    .describe("The page's own User Timing marks and measures to report as metrics"),
   dialogs: z.array(dialogRuleSchema).optional().describe('The first matching rule applies. Default: dismiss'),
   steps: z
     .array(stepSchema)

@@ -5,6 +5,7 @@ export const astro: Generator = {
   name: 'Astro',
   runtime: 'node',
   buildPattern: /\bastro\s+build\b/,
+  sourceMapHint: 'set vite.build.sourcemap to true in astro.config',
   caches: ['.astro', '.vercel', '.netlify', '.wrangler', 'dist/server'],
   matches: (project) => project.dependsOn('astro') || project.has(...jsFiles('astro.config')),
   command: () => 'astro build',

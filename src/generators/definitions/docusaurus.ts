@@ -5,6 +5,7 @@ export const docusaurus: Generator = {
   name: 'Docusaurus',
   runtime: 'node',
   buildPattern: /\bdocusaurus\s+build\b/,
+  sourceMapHint: 'add a plugin whose configureWebpack returns { devtool: "source-map" }',
   caches: ['.docusaurus'],
   matches: (project) => project.dependsOn('@docusaurus/core') || project.has(...jsFiles('docusaurus.config')),
   command: () => 'docusaurus build',

@@ -5,6 +5,7 @@ export const gatsby: Generator = {
   name: 'Gatsby',
   runtime: 'node',
   buildPattern: /\bgatsby\s+build\b/,
+  sourceMapHint: 'Gatsby writes them, unless a plugin or gatsby-node turns devtool off',
   caches: ['.cache'],
   keepOutput: true,
   matches: (project) => project.dependsOn('gatsby') || project.has(...jsFiles('gatsby-config')),

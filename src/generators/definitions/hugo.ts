@@ -9,6 +9,7 @@ export const hugo: Generator = {
   runtime: 'binary',
   npmWrappers: ['hugo-bin', 'hugo-extended'],
   buildPattern: /(?<![\w.:-])hugo(?![\w.:-])(?!\s+(?:serve|mod|new|version|env))/,
+  sourceMapHint: 'pass sourceMap "external" to js.Build',
   caches: ['resources/_gen', '.hugo_build.lock', 'hugo_stats.json'],
   matches(project) {
     if (project.has(...hugoFiles('hugo', 'config/_default/hugo', 'config/_default/config'))) return true;

@@ -5,6 +5,7 @@ export const nextjs: Generator = {
   name: 'Next.js',
   runtime: 'node',
   buildPattern: /\bnext\s+(?:build|export)\b/,
+  sourceMapHint: 'set productionBrowserSourceMaps to true in next.config',
   caches: ['.next', 'next-env.d.ts'],
   matches: (project) => project.dependsOn('next') || project.has(...jsFiles('next.config')),
   command: () => 'next build',

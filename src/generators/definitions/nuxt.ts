@@ -7,6 +7,7 @@ export const nuxt: Generator = {
   // A plain "nuxt build" makes a server.
   buildPattern: /\bnux[ti]\s+(?:generate\b|build\b(?=[^&|;\n]*--prerender))/,
   needsMatchingScript: true,
+  sourceMapHint: 'set sourcemap.client to true in nuxt.config',
   caches: ['.nuxt', '.output'],
   matches: (project) => project.dependsOn('nuxt') || project.has(...jsFiles('nuxt.config')),
   command: () => 'nuxt generate',

@@ -11,6 +11,7 @@ export const sveltekit: Generator = {
   name: 'SvelteKit',
   runtime: 'node',
   buildPattern: /\bvite\s+build\b/,
+  sourceMapHint: 'set build.sourcemap to true in vite.config',
   caches: ['.svelte-kit'],
   matches: (project) => project.dependsOn('@sveltejs/kit'),
   command: () => 'vite build',

@@ -5,6 +5,7 @@ export const vite: Generator = {
   name: 'Vite',
   runtime: 'node',
   buildPattern: /\bvite\s+build\b/,
+  sourceMapHint: 'set build.sourcemap to true in vite.config',
   caches: [],
   // Libraries and server frameworks build with Vite too, but have no index.html to start from.
   matches: (project) =>

@@ -8,6 +8,7 @@ export const vitepress: Generator = {
   name: 'VitePress',
   runtime: 'node',
   buildPattern: /\bvitepress\s+build\b/,
+  sourceMapHint: 'set vite.build.sourcemap to true in .vitepress/config',
   caches: ['.vitepress/cache', '.vitepress/.temp'],
   cacheRoots: VITEPRESS_ROOTS,
   prefersDocsScript: true,

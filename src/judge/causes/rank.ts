@@ -1,7 +1,7 @@
 import type { Profile } from '../../config/schema/profiles.js';
 import { median } from '../../math.js';
 import type { Cause } from '../../model/comparison.js';
-import type { MetricName } from '../../model/metrics.js';
+import { isUserTiming, type MetricName } from '../../model/metrics.js';
 import { type Sides, valuesOf } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
 import { lcpCauses, lcpPartCause, redirectCauses, scriptCauses, shiftCauses } from './page-causes.js';
@@ -24,7 +24,14 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
   ]
     .map(({ cause, cost }) => ({
       cause,
-      share: Math.max(0, ...metrics.map((name) => (cost[name] ?? 0) / changeOf(name))),
+      share: Math.max(
+        0,
+        ...metrics.map(
+          (name) =>
+            (isUserTiming(name) ? Math.max(cost.lcp ?? 0, cost.tbt ?? 0) : (cost[name] ?? 0)) /
+            changeOf(name),
+        ),
+      ),
     }))
     // On a tie, a shared file is a likelier cause than the page that links to its new name.
     .sort((a, b) => b.share - a.share || Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)));

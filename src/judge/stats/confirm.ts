@@ -1,6 +1,7 @@
 import type { CompareOptions } from '../../config/schema/compare.js';
 import type { Comparison, Result } from '../../model/comparison.js';
-import { METRIC_NAMES, type MetricName } from '../../model/metrics.js';
+import type { MetricName } from '../../model/metrics.js';
+import { metricNamesOf } from '../../model/sample.js';
 import type { Decision, MetricTest, Pair } from './decide.js';
 import { agreeingMembers, groupSuspects, pagesToPair, type Suspect } from './groups.js';
 import { decideAll, type StoppingRule } from './pairs.js';
@@ -31,6 +32,7 @@ export class Confirmer<S extends Suspect> {
   readonly groups: readonly (readonly S[])[];
   /** Each group may be tested, and then each member of a larger one by itself. */
   readonly #testCount: number;
+  readonly #metrics: readonly MetricName[];
   #isLeadTested = false;
   #firstToFail: readonly S[] = [];
 
@@ -41,8 +43,9 @@ export class Confirmer<S extends Suspect> {
     private readonly timeLeft: () => number = () => Infinity,
   ) {
     this.groups = groupSuspects(suspects);
+    this.#metrics = metricNamesOf(suspects.flatMap(({ sides }) => sides.candidate.slice(0, 1)));
     const members = this.groups.filter(({ length }) => length > 1).flat();
-    this.#testCount = (this.groups.length + members.length) * METRIC_NAMES.length;
+    this.#testCount = (this.groups.length + members.length) * this.#metrics.length;
   }
 
   /** A member whose own loads disagree with its group is left out, and is then to be confirmed by itself. */
@@ -52,7 +55,7 @@ export class Confirmer<S extends Suspect> {
     if (!lead) return new Map();
     const isLead = !this.#isLeadTested && lead === this.groups[0]?.[0];
     this.#isLeadTested ||= isLead;
-    const tests = (): MetricTest[] => METRIC_NAMES.map((metric) => this.#test(lead, metric, isLead));
+    const tests = (): MetricTest[] => this.#metrics.map((metric) => this.#test(lead, metric, isLead));
     const { maxPairs } = this.options;
     const pairs = await this.loadPairs(paired, () => ({
       tests: tests(),

@@ -36,7 +36,7 @@ export interface Decision {
 export function decide(pairs: readonly Pair[], test: MetricTest): Decision | null {
   const { metric, thresholds, alpha, suspected, isWeak, isCleared } = test;
   const values = pairs.flatMap(({ base, candidate }): [number, number][] => {
-    const [from, to] = [base.metrics[metric], candidate.metrics[metric]];
+    const [from, to] = [base.metrics[metric] ?? null, candidate.metrics[metric] ?? null];
     return from === null || to === null ? [] : [[from, to]];
   });
   if (values.length === 0) return null;

@@ -1,6 +1,6 @@
 import { median } from '../../math.js';
 import type { Comparison } from '../../model/comparison.js';
-import { METRIC_NAMES, type MetricName } from '../../model/metrics.js';
+import { metricNamesIn, type MetricName } from '../../model/metrics.js';
 import { sidesOf, valuesOf, type Sample, type Sides } from '../../model/sample.js';
 import { byUrgency, type SuspectMetric } from '../screen.js';
 import { thresholdOf, type Thresholds } from '../threshold.js';
@@ -61,6 +61,7 @@ export function agreeingMembers<S extends Suspect>(
   { result, metrics }: Pick<Comparison, 'result' | 'metrics'>,
 ): S[] {
   if (result === 'inconclusive') return [...group];
+  const names = metricNamesIn(metrics);
   const medianOf = (samples: readonly Sample[], metric: MetricName): number =>
     median(valuesOf(samples, metric));
   // Stored timings are from another time. The pairs show how much the machine has changed since.
@@ -70,7 +71,7 @@ export function agreeingMembers<S extends Suspect>(
     );
     return median(drifts.filter(Number.isFinite)) || 0;
   };
-  const drifts = new Map(METRIC_NAMES.map((metric) => [metric, driftOf(metric)]));
+  const drifts = new Map(names.map((metric) => [metric, driftOf(metric)]));
 
   const fits = (suspect: S, metric: MetricName, expected: Comparison['result']): boolean => {
     const [shared, pairs] = [metrics[metric], pairsOf(suspect)];
@@ -92,10 +93,9 @@ export function agreeingMembers<S extends Suspect>(
       size >= threshold && isShown && Math.abs(own - shared.delta) <= Math.max(2 * threshold, size / 2, noise)
     );
   };
-  const changed = METRIC_NAMES.filter((metric) => metrics[metric]?.result === result);
+  const changed = names.filter((metric) => metrics[metric]?.result === result);
   const hasTheChange = (suspect: S): boolean =>
     result === 'unchanged' || changed.some((metric) => fits(suspect, metric, result));
-  const isNoWorse = (suspect: S): boolean =>
-    METRIC_NAMES.every((metric) => fits(suspect, metric, 'unchanged'));
+  const isNoWorse = (suspect: S): boolean => names.every((metric) => fits(suspect, metric, 'unchanged'));
   return group.filter((suspect) => hasTheChange(suspect) && (result === 'regressed' || isNoWorse(suspect)));
 }

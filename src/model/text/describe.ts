@@ -1,21 +1,37 @@
 // The wording of a report's parts, shared by every output format.
+import type { Notice } from '../../errors.js';
 import { listSome, plural } from '../../words.js';
+import type { TriedFix } from '../advice.js';
 import type { Cause, Finding, MetricComparison, SourceLine } from '../comparison.js';
-import { METRIC_NAMES, METRICS, type MetricName } from '../metrics.js';
+import { metricNamesIn, metricOf, type MetricName } from '../metrics.js';
 import type { BudgetCheck, Discovery, PageReport } from '../report.js';
 import { formatBytes, formatChange, formatMetric } from './format.js';
 
-export function describeCause({ url, text }: Cause): string {
-  return url === null ? text : `${text} (${url})`;
+export const BLOCKED_HOSTS = 'Requests to other hosts were blocked, so their cost is not in the numbers';
+
+export function describeCause(cause: Cause): string {
+  const { url, text } = cause;
+  return [url === null ? text : `${text} (${url})`, describeContents(cause)].filter(Boolean).join(', from ');
+}
+
+/** What source maps say of a cause; empty without them. */
+export function describeContents({ modules = [], functions = [] }: Cause): string {
+  const busier = functions.map(
+    ({ name, source, line }) => `${name === null ? '' : `${name}() in `}${source}:${line}`,
+  );
+  return listSome(
+    [...busier, ...modules.map(({ name, deltaBytes }) => `${name} +${formatBytes(deltaBytes)}`)],
+    3,
+  );
 }
 
 /** "LCP +144 ms (+128 to +160 ms, 7 pairs)". */
 export function describeChange(
   name: MetricName,
-  { delta, low, high, pairs }: MetricComparison,
+  { delta, low, high, pairs }: Pick<MetricComparison, 'delta' | 'low' | 'high' | 'pairs'>,
   pairedPages?: readonly string[],
 ): string {
-  const change = `${METRICS[name].label} ${formatChange(name, delta)}`;
+  const change = `${metricOf(name).label} ${formatChange(name, delta)}`;
   if (low === null || high === null) return change;
   return `${change} (${formatChange(name, low).replace(' ms', '')} to ${formatChange(name, high)}, ${plural(pairs, 'pair')}${pairedPages ? ` of ${pairedPages.join(', ')}` : ''})`;
 }
@@ -56,14 +72,14 @@ export function describeLeftOut({ leftOut }: Discovery): string | null {
 
 /** One sentence on a check that is broken or could not be made. */
 export function describeCheck({ metric, limit, value }: BudgetCheck): string {
-  const [kind = '', group] = metric.split('.');
-  const name = group ? `${group} ${kind}` : METRICS[kind as MetricName].label;
+  const [, kind, group] = /^(bytes|requests|growth)\.(.*)$/.exec(metric) ?? [];
+  const name = kind ? `${group} ${kind}` : metricOf(metric as MetricName).label;
   const format = (amount: number): string =>
-    kind === 'bytes'
-      ? formatBytes(amount)
-      : kind === 'requests'
-        ? String(amount)
-        : formatMetric(kind as MetricName, amount);
+    kind === 'requests'
+      ? String(amount)
+      : kind
+        ? formatBytes(amount)
+        : formatMetric(metric as MetricName, amount);
   if (value === null) return `${name} was not reported, so its budget of ${format(limit)} was not checked`;
   // Rounding must not make the two look equal.
   const [shown, allowed] = format(value) === format(limit) ? [value, limit] : [format(value), format(limit)];
@@ -72,7 +88,7 @@ export function describeCheck({ metric, limit, value }: BudgetCheck): string {
 
 /** What went wrong on a page of a finding, such as "LCP +144 ms (…)"; nothing for a page that broke. */
 export function describeRegressions({ comparison }: PageReport): string[] {
-  return METRIC_NAMES.flatMap((name) => {
+  return metricNamesIn(comparison?.metrics).flatMap((name) => {
     const change = comparison?.metrics[name];
     return change?.result === 'regressed' ? [describeChange(name, change, comparison?.pairedPages)] : [];
   });
@@ -109,4 +125,44 @@ export function describeByMessage(
       places.set(message, (places.get(message) ?? new Set<string>()).add(place));
   }
   return [...places].map(([message, where]) => `${listSome([...where], 3)}: ${message}`);
+}
+
+/** "LCP -560 ms (-590 to -540 ms, 6 pairs)", and then why a fix is not to be made. */
+export function describeEffect({ metrics, reason }: TriedFix): string {
+  const changes = metricNamesIn(metrics).flatMap((name) =>
+    metrics[name] ? describeChange(name, metrics[name]) : [],
+  );
+  return [changes.join(', '), reason].filter(Boolean).join(': ');
+}
+
+/** The pages' warnings, each once. Blocked hosts differ a little from page to page, so they come last, as one list by host. */
+export function describeWarnings(pages: readonly PageReport[]): string[] {
+  const isBlocked = ({ code }: Notice): boolean => code === 'blocked-hosts';
+  const paths = new Map<string, Set<string>>();
+  for (const { path, warnings } of pages) {
+    for (const host of warnings.filter(isBlocked).flatMap(hostsOf))
+      paths.set(host, (paths.get(host) ?? new Set<string>()).add(path));
+  }
+  const hosts = [...paths]
+    .sort(([, a], [, b]) => b.size - a.size)
+    .map(([host, own]) => `${host} (${plural(own.size, 'page')})`);
+  return [
+    ...describeByMessage(pages, ({ warnings }) =>
+      warnings.filter((notice) => !isBlocked(notice)).map(({ message }) => message),
+    ),
+    ...(hosts.length > 0 ? [`${BLOCKED_HOSTS}: ${listSome(hosts, 30)}.`] : []),
+  ];
+}
+
+/** Format 1 has the hosts in the message alone. */
+function hostsOf({ items, message }: Notice): string[] {
+  return items ?? message.replace(/^.*?: |( and \d+ more)?\.$/g, '').split(', ');
+}
+
+/** When the timings that a run kept were taken; null if it kept none. */
+export function describeKeptTimings(pages: readonly PageReport[]): string | null {
+  const times = pages.flatMap(({ timedAt }) => timedAt ?? []).sort();
+  const [oldest] = times;
+  if (oldest === undefined) return null;
+  return `Timings were kept for ${plural(times.length, 'page')}, ${times.length > 1 ? 'the oldest ' : ''}from ${oldest.slice(0, 16).replace('T', ' ')} UTC.`;
 }

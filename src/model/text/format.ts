@@ -1,12 +1,12 @@
 import bytes from 'bytes';
-import { METRICS, type MetricName } from '../metrics.js';
+import { metricOf, type MetricName } from '../metrics.js';
 
 export function formatMs(value: number): string {
   return `${Math.round(value).toLocaleString('en-US')} ms`;
 }
 
 export function formatMetric(name: MetricName, value: number): string {
-  return METRICS[name].unit === 'ms' ? formatMs(value) : value.toFixed(3);
+  return metricOf(name).unit === 'ms' ? formatMs(value) : value.toFixed(3);
 }
 
 export function formatBytes(value: number): string {

@@ -17,9 +17,13 @@ export function headline({ verdict, accepted, pages, error, discovery, findings:
   const notComparable = count(({ comparison }) => isNotComparable(comparison));
   const isCompared = pages.some(({ comparison }) => comparison && comparison.result !== 'new');
   const measured = count((page) => !page.error);
+  const faster = having('improved') > 0 ? `, of which ${having('improved')} improved` : '';
   const parts = [
     ...(verdict === 'pass'
-      ? some(measured - undecided - (accepted ? having('regressed') : 0), isCompared ? 'passed' : 'measured')
+      ? some(
+          measured - undecided - (accepted ? having('regressed') : 0),
+          isCompared ? `passed${faster}` : 'measured',
+        )
       : []),
     ...some(having('regressed'), `regressed${why}${who}`),
     ...some(count(breaksBudget), 'over budget'),
@@ -29,7 +33,7 @@ export function headline({ verdict, accepted, pages, error, discovery, findings:
     ),
     ...some(undecided - notComparable, 'inconclusive, for too much noise'),
     ...some(notComparable, 'could not be compared'),
-    ...some(having('improved'), 'improved'),
+    ...(verdict === 'pass' ? [] : some(having('improved'), 'improved')),
     ...some(discovery?.waiting ?? 0, 'changed but not audited yet'),
     ...(measured > 0 && !isCompared ? ['nothing was compared, for lack of a baseline'] : []),
   ];

@@ -3,6 +3,7 @@ import { forEachLimited } from '../../for-each-limited.js';
 import { isEquivalent } from '../../judge/compare-probes.js';
 import { pageReport } from '../../judge/page-report.js';
 import { keyOf, type PageReport } from '../../model/report.js';
+import type { Sample } from '../../model/sample.js';
 import { pageUrl } from '../../model/site-url.js';
 import type { Target } from '../../pages/target.js';
 import type { PageRecord, PageRecords } from '../../store/measurements.js';
@@ -131,11 +132,26 @@ function reportOf({ site, siteVersion }: AuditContext, page: PageAudit): PageRep
   }
   const status = reusedBecause ? 'reused' : 'measured';
   const report = pageReport(
-    { ...named, status, samples: measurement.samples, comparison, error: null },
+    {
+      ...named,
+      status,
+      samples: measurement.samples,
+      baseSamples: baseSamplesOf(page),
+      comparison,
+      error: null,
+    },
     site.budgets,
   );
   if (measurement.isUntimed) report.warnings.unshift(NOT_TIMED);
-  return { ...report, ...(reusedBecause && { reusedBecause }), ...marks };
+  const timedAt = measurement.isUntimed ? undefined : new Date(measurement.takenAt).toISOString();
+  return { ...report, ...(reusedBecause && { reusedBecause, timedAt }), ...marks };
+}
+
+/** The baseline's sizes, which may be newer than its timings. They count only if they were taken as today's were. */
+function baseSamplesOf({ old, base, measurement, comparison }: PageAudit): readonly Sample[] | undefined {
+  if (!old || comparison?.result === 'new') return undefined;
+  const current = [old.measurement, base].find((one) => one?.conditions === measurement?.conditions);
+  return current?.samples ?? (old.timedProbe ? [old.timedProbe.sample] : undefined);
 }
 
 function recordOf(page: PageAudit): PageRecord {

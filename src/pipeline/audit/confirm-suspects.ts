@@ -4,7 +4,7 @@ import { screen } from '../../judge/screen.js';
 import { Confirmer, type Confirmation } from '../../judge/stats/confirm.js';
 import { median } from '../../math.js';
 import { PROBE_MISSED, type Cause, type Comparison } from '../../model/comparison.js';
-import { METRIC_NAMES, roundMetric } from '../../model/metrics.js';
+import { metricNamesIn, roundMetric } from '../../model/metrics.js';
 import { sidesOf, valuesOf } from '../../model/sample.js';
 import { plural } from '../../words.js';
 import type { AuditContext, PageAudit, PageSuspect } from './page-audit.js';
@@ -106,7 +106,7 @@ function withOwnBase(
   if (paired.length === 1) return metrics;
   const { base } = pairs.length > 0 ? sidesOf(pairs) : sides;
   return Object.fromEntries(
-    METRIC_NAMES.flatMap((name) => {
+    metricNamesIn(metrics).flatMap((name) => {
       const [shared, own] = [metrics[name], median(valuesOf(base, name))];
       return shared && !Number.isNaN(own) ? [[name, { ...shared, base: roundMetric(name, own) }]] : [];
     }),
@@ -119,7 +119,7 @@ function causesOf(
   { metrics, paired }: Confirmation<PageSuspect>,
   all: Confirmations,
 ): Cause[] {
-  const worse = METRIC_NAMES.filter((name) => metrics[name]?.result === 'regressed');
+  const worse = metricNamesIn(metrics).filter((name) => metrics[name]?.result === 'regressed');
   if (worse.length === 0) return [];
   const rank = (member: PageSuspect): Cause[] => {
     const pairs = all.get(member)?.pairs ?? [];

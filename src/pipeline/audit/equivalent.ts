@@ -2,7 +2,7 @@ import { withTodaysFiles } from '../../judge/probed-samples.js';
 import { screen, unchanged } from '../../judge/screen.js';
 import { PROBE_MISSED } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
-import { METRIC_NAMES } from '../../model/metrics.js';
+import { metricNamesIn } from '../../model/metrics.js';
 import type { Probe } from '../../model/probe.js';
 import { asBaselineFailure } from '../measure/load-failure.js';
 import { measureOldPage } from './old-page.js';
@@ -96,7 +96,9 @@ async function timeAgain(
     sides,
     // The probe found no change, so these are weak suspects.
     suspectMetrics: risen.map((suspectMetric) => ({ ...suspectMetric, strength: 0 })),
-    cleared: METRIC_NAMES.filter((name) => !risen.some(({ metric }) => metric === name)),
+    cleared: metricNamesIn(samples[0]?.metrics).filter(
+      (name) => !risen.some(({ metric }) => metric === name),
+    ),
     thresholds: site.compare,
     causeKey: 'cleared by its probe',
   });

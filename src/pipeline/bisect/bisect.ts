@@ -3,7 +3,7 @@ import { Failure } from '../../errors.js';
 import { compareCounts } from '../../judge/compare-probes.js';
 import type { Finding } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
-import { METRICS } from '../../model/metrics.js';
+import { metricOf } from '../../model/metrics.js';
 import { keyOf } from '../../model/report.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import { targetAt, type Target } from '../../pages/target.js';
@@ -141,6 +141,6 @@ class CommitTester {
 /** A commit is bad from half of the whole change on, so that an earlier, smaller slowdown is not blamed. */
 function withHalfThreshold(site: Site, { metric, delta }: Finding['pages'][number]): Site {
   if (metric === null || delta === null) return site;
-  const half = METRICS[metric].unit === 'ms' ? { minMs: delta / 2, minPercent: 0 } : { minCls: delta / 2 };
+  const half = metricOf(metric).unit === 'ms' ? { minMs: delta / 2, minPercent: 0 } : { minCls: delta / 2 };
   return { ...site, compare: { ...site.compare, ...half } };
 }

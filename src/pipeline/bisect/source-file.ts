@@ -11,6 +11,8 @@ const SOURCES: readonly [served: RegExp, source: RegExp][] = [
   [/\.(png|jpe?g|gif|webp|avif|svg)$/i, /\.(png|jpe?g|gif|webp|avif|svg|tiff?)$/i],
 ];
 const MARKUP = /\.(html?|mdx?|markdown|rst|njk|liquid|hbs|ejs|pug|j2|jinja|erb|[jt]sx|vue|svelte|astro)$/i;
+const CODE = /\.([cm]?[jt]sx?|vue|svelte|astro|mdx|html|css|s[ac]ss|less)$/i;
+const LOCK_FILE = /(^|\/)(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lock)$/;
 /** Only this many files are searched for a name, those that grew most. */
 const MAX_SEARCHED = 30;
 
@@ -46,9 +48,34 @@ export async function findSourceLine(
     addedLines: (path) => history.addedLines(from, to, path),
   };
   const found =
-    (cause && (await ofCause(changes, cause))) ??
+    (cause && ((await ofModule(changes, cause)) ?? (await ofCause(changes, cause)))) ??
     (changes.files.length === 1 ? await firstOf(changes, /./) : undefined);
   return found && { ...found, file: printable(found.file) };
+}
+
+/** By what source maps name first: the file itself if it changed, else the new import, else the manifest's or the lock file's entry. */
+async function ofModule(
+  changes: Changes,
+  { modules = [], functions = [] }: Cause,
+): Promise<SourceLine | undefined> {
+  const name = functions[0]?.source ?? modules[0]?.name;
+  if (name === undefined) return undefined;
+  const own = await firstOf(changes, { test: (path) => `/${path}`.endsWith(`/${name}`) });
+  if (own) return { ...own, line: functions[0]?.line ?? own.line };
+  const packageName = /^(@[^/]+\/)?[^/]+/.exec(name)?.[0] ?? name;
+  const isPackage = functions.length > 0 || packageName === name;
+  const escaped = (isPackage ? packageName : stemOf(posix.basename(name))).replace(/[^\w@/-]/g, '\\$&');
+  const mention = new RegExp(`(^|['"\\s/])${escaped}['"/@.:]`);
+  const rank = ({ path }: ChangedFile): number =>
+    LOCK_FILE.test(path) ? 2 : Number(path.endsWith('package.json'));
+  const files = changes.files
+    .filter((file) => rank(file) > 0 || CODE.test(file.path))
+    .sort((a, b) => rank(a) - rank(b));
+  const manifests = files.filter((file) => rank(file) > 0);
+  return (
+    (await mentioning({ ...changes, files }, mention)) ??
+    (isPackage ? mentioning({ ...changes, files: manifests }, mention) : undefined)
+  );
 }
 
 async function ofCause(changes: Changes, { kind, url, subject }: Cause): Promise<SourceLine | undefined> {
@@ -61,7 +88,9 @@ async function ofCause(changes: Changes, { kind, url, subject }: Cause): Promise
   // A file that grew is itself at fault. For one that is now loaded, or loaded otherwise, the tag that names it is.
   const isItsContent = ['grew', 'changed', 'script'].includes(kind);
   return (
-    (isItsContent ? undefined : await mentioning(changes, name)) ??
+    (isItsContent
+      ? undefined
+      : await mentioning(changes, { test: (text) => name !== '' && text.includes(name) })) ??
     (await firstOf(changes, { test: isSameName })) ??
     (sources && (await firstOf(changes, sources))) ??
     (isItsContent ? undefined : firstOf(changes, MARKUP))
@@ -79,9 +108,12 @@ async function firstOf(
   return { file, line: longest?.line ?? null };
 }
 
-async function mentioning({ files, addedLines }: Changes, name: string): Promise<SourceLine | undefined> {
-  for (const { path } of name === '' ? [] : files.slice(0, MAX_SEARCHED)) {
-    const found = (await addedLines(path)).find(({ text }) => text.includes(name));
+async function mentioning(
+  { files, addedLines }: Changes,
+  mention: Pick<RegExp, 'test'>,
+): Promise<SourceLine | undefined> {
+  for (const { path } of files.slice(0, MAX_SEARCHED)) {
+    const found = (await addedLines(path)).find(({ text }) => mention.test(text));
     if (found) return { file: path, line: found.line };
   }
   return undefined;

@@ -1,7 +1,7 @@
 import type { CiJob } from '../../ci/job.js';
 import type { Site } from '../../config/site.js';
 import { toNotice, UsageError } from '../../errors.js';
-import { standingVerdict, type Report } from '../../model/report.js';
+import { isGrowthCheck, standingVerdict, type Report } from '../../model/report.js';
 import { inspectFolder } from '../../source/folder.js';
 import { applyRetention } from '../../store/retention.js';
 import { listSome } from '../../words.js';
@@ -110,7 +110,10 @@ async function runStages(
   });
   await auditStage(context, draft, siteVersion, history);
 
-  if (report.findings.length === 0 || change.base === null) return;
+  const hasGrown = report.pages.some(({ budgets }) =>
+    budgets.some((check) => check.broken && check.level === 'error' && isGrowthCheck(check)),
+  );
+  if ((report.findings.length === 0 && !hasGrown) || change.base === null) return;
   await blame(store, repository, change, history, draft);
   const how = await (pull
     ? acceptance.ofPullRequest(pull, change.base)

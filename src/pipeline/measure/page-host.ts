@@ -75,6 +75,7 @@ export class PageHost {
         site,
         requestedUrl: url.href,
         log: host.log,
+        userTimings: settings.userTimings ?? [],
         takenOn,
         isOwn: (address) => host.isOwn(address),
       },

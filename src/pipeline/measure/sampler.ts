@@ -84,7 +84,10 @@ export class Sampler implements Lab {
     const { browser, secrets, evidence } = this.services;
     const key = hashOf([page.siteVersion.snapshot?.id, page.target]);
     return browser.withSlot(async () => {
-      const hints = { settledState: this.#settledStates.get(key), needed: page.probe?.needed ?? null };
+      // A page's own marks may come after everything else.
+      const hints = page.target.settings.userTimings
+        ? { settledState: undefined, needed: null }
+        : { settledState: this.#settledStates.get(key), needed: page.probe?.needed ?? null };
       const { result, facts } = await this.#host.visit(page, true, (tab, request) => {
         this.loads++;
         return load(tab, { ...request, ...hints, withScreenshot }).catch((error: unknown) =>

@@ -62,6 +62,7 @@ export async function buildSnapshot(
       signal,
       notify,
       onLine: (stream, text) => runLog.output(stream, text),
+      onUsage: (usage) => (runLog.buildUsage = usage),
       step: (name, command) => {
         runLog.info(`$ ${name === 'install' ? plan.install : plan.command}`);
         return runLog.stage(name, command);

@@ -67,6 +67,7 @@ export async function siteVersionAt(
   return {
     ...(await siteVersionOf(context, built.snapshot, commit.sha, plan.url)),
     warnings: revision.warnings,
+    sourceMapHint: plan.sourceMapHint,
   };
 }
 

@@ -1,12 +1,16 @@
 import { h, type ComponentChildren, type VNode } from 'preact';
-import { METRICS, type MetricName } from '../../model/metrics.js';
+import type { TriedFix } from '../../model/advice.js';
+import { isUserTiming, metricOf, type MetricName } from '../../model/metrics.js';
 import type { Outcome, Verdict } from '../../model/report.js';
 import { formatMetric } from '../../model/text/format.js';
 
 /** Where a page's own view is; undefined if it has none. */
 export type LinkTo = (page: { path: string; profile: string }) => string | undefined;
 
-type State = Verdict | Outcome | 'running' | 'queued' | 'accepted';
+/** The address of a file in the evidence folder; undefined if it is not available. */
+export type EvidenceUrl = (hash: string) => string | undefined;
+
+type State = Verdict | Outcome | TriedFix['result'] | 'running' | 'queued' | 'accepted';
 
 // Every state has a sign and a word, so that none relies on colour alone.
 const STYLES: Record<State, [tone: string, sign: string, word?: string]> = {
@@ -21,6 +25,10 @@ const STYLES: Record<State, [tone: string, sign: string, word?: string]> = {
   unchanged: ['plain', '='],
   passed: ['good', '✓'],
   accepted: ['good', '✓'],
+  helps: ['good', '▼'],
+  'no-effect': ['plain', '=', 'no effect'],
+  hurts: ['poor', '▲'],
+  breaks: ['poor', '✕'],
   running: ['busy', '●'],
   queued: ['plain', '○'],
 };
@@ -41,7 +49,8 @@ export function Status({ of }: { of: State }): VNode {
 /** A vital's value, with a shape for how good it is. */
 export function Vital({ name, value }: { name: MetricName; value: number | undefined }): VNode {
   if (value === undefined) return <span class="quiet">–</span>;
-  const { good, poor } = METRICS[name];
+  if (isUserTiming(name)) return <span class="vital">{formatMetric(name, value)}</span>;
+  const { good, poor } = metricOf(name);
   const [tone, sign, word] =
     value <= good
       ? ['good', '●', 'good']

@@ -1,35 +1,59 @@
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { median } from '../../math.js';
 import type { MetricComparison } from '../../model/comparison.js';
 import type { PageDetail } from '../../model/detail.js';
-import { METRIC_NAMES, METRICS, type MetricName } from '../../model/metrics.js';
+import { metricNamesIn, metricOf, roundMetric, type MetricName } from '../../model/metrics.js';
 import { formatChange, formatMetric } from '../../model/text/format.js';
 import { plural } from '../../words.js';
 import { percent, Status, toneOf, Vital } from './basics.js';
 
-/** For each vital: every sample as a dot, the baseline's above this run's, and the interval of the change. */
+/**
+ * For each metric, only numbers that a reader can check. Without pairs, the change is the difference of the two medians.
+ * With pairs it is the median of their differences, so those are shown in place of the baseline's samples.
+ */
 export function MetricCards({ detail: { page, base } }: { detail: PageDetail }): VNode {
-  const pairedPages = page.comparison?.pairedPages;
   return (
     <div class="metrics">
-      {METRIC_NAMES.map((name) => {
+      {metricNamesIn(page.metrics).map((name) => {
         const summary = page.metrics[name];
         if (!summary) return null;
         const change = page.comparison?.metrics[name];
-        // A group's pairs are of several pages.
-        const pairs = (!pairedPages && change?.values) || [];
-        const before = pairs.length > 0 ? pairs.map(([value]) => value) : (base?.samples[name] ?? []);
-        const after = pairs.length > 0 ? pairs.map(([, value]) => value) : summary.samples;
+        const isPaired = change !== undefined && change.pairs > 0;
+        const before = (!isPaired && base?.samples[name]) || [];
+        const scale = scaleOf(name, [...before, ...summary.samples]);
+        const format = (value: number): string => formatMetric(name, value);
+        const baseMedian = roundMetric(name, median(before));
         return (
           <article class="metric">
             <header>
-              <abbr title={METRICS[name].title}>{METRICS[name].label}</abbr>
+              <abbr title={metricOf(name).title}>{metricOf(name).label}</abbr>
               {change && <Status of={change.result} />}
             </header>
             <p class="figure">
               <Vital name={name} value={summary.median} />
             </p>
-            <Dots name={name} before={before} after={after} change={change} pairedPages={pairedPages} />
+            {before.length > 0 && (
+              <Dots
+                label="Baseline"
+                side="before"
+                values={before}
+                middle={baseMedian}
+                scale={scale}
+                format={format}
+              />
+            )}
+            <Dots
+              label="Loads"
+              side="after"
+              values={summary.samples}
+              middle={summary.median}
+              scale={scale}
+              format={format}
+            />
+            {before.length > 0 && (
+              <p class="quiet">The medians differ by {formatChange(name, summary.median - baseMedian)}.</p>
+            )}
+            {isPaired && <Pairs name={name} change={change} pairedPages={page.comparison?.pairedPages} />}
           </article>
         );
       })}
@@ -37,68 +61,87 @@ export function MetricCards({ detail: { page, base } }: { detail: PageDetail }):
   );
 }
 
-function Dots({
+function Pairs({
   name,
-  before,
-  after,
   change,
   pairedPages,
 }: {
   name: MetricName;
-  before: number[];
-  after: number[];
-  change: MetricComparison | undefined;
+  change: MetricComparison;
   pairedPages: string[] | undefined;
 }): VNode {
-  const { base = 0, low = null, high = null } = change ?? {};
-  const interval = change && low !== null && high !== null ? { ...change, low, high } : null;
-  const values = [
-    ...before,
-    ...after,
-    ...(interval ? [base, base + interval.low, base + interval.high] : []),
-  ];
-  const [min, max] = [Math.min(...values), Math.max(...values)];
-  // A scale that is never finer than a change that matters keeps noise from looking like one.
-  const span = Math.max(max - min, METRICS[name].unit === 'ms' ? 100 : 0.04) * 1.15;
-  const at = (value: number): number => 0.5 + (value - (min + max) / 2) / span;
-  const row = (label: string, side: string, samples: number[]): VNode => (
-    <div class="dots">
-      <span>{label}</span>
-      <div role="img" aria-label={samples.map((value) => formatMetric(name, value)).join(', ')}>
-        {samples.map((value) => (
-          <i class={side} style={{ left: percent(at(value)) }} title={formatMetric(name, value)} />
-        ))}
-      </div>
-      <span>{formatMetric(name, median(samples))}</span>
-    </div>
-  );
+  const { values, delta, confidence, result } = change;
+  const [low, high] = [change.low ?? delta, change.high ?? delta];
+  const differences = values.map(([from, to]) => to - from);
+  const scale = scaleOf(name, [0, ...differences]);
+  const format = (value: number): string => formatChange(name, value);
   return (
     <>
-      {before.length > 0 && row('Baseline', 'before', before)}
-      {row('This run', 'after', after)}
-      {interval && (
-        <>
-          <div class="dots">
-            <span>Change</span>
-            <div aria-hidden="true">
-              <b style={{ left: percent(at(base)) }} />
-              <u
-                class={toneOf(interval.result)}
-                style={{
-                  left: percent(at(base + interval.low)),
-                  width: percent((interval.high - interval.low) / span),
-                }}
-              />
-            </div>
-            <strong>{formatChange(name, interval.delta)}</strong>
-          </div>
-          <p class="quiet">
-            {formatChange(name, interval.low).replace(' ms', '')} to {formatChange(name, interval.high)},{' '}
-            {Math.round((interval.confidence ?? 0) * 100)}% confidence, {plural(interval.pairs, 'pair')}
-            {pairedPages && ` of ${pairedPages.join(', ')}`}
-          </p>
-        </>
-      )}
+      <Dots label="Change" side="after" values={differences} middle={delta} scale={scale} format={format}>
+        <b style={{ left: percent(scale(0)) }} />
+        <u
+          class={toneOf(result)}
+          style={{ left: percent(scale(low)), width: percent(scale(high) - scale(low)) }}
+        />
+      </Dots>
+      <details class="pairs">
+        <summary class="quiet">
+          {format(low).replace(' ms', '')} to {format(high)}, {Math.round((confidence ?? 0) * 100)}%
+          confidence, {plural(values.length, 'pair')}
+          {pairedPages && ` of ${pairedPages.join(', ')}`}
+        </summary>
+        <table>
+          <thead>
+            <tr>
+              {['Baseline', 'This run', 'Change'].map((title) => (
+                <th class="number">{title}</th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {values.map(([from, to]) => (
+              <tr>
+                {[formatMetric(name, from), formatMetric(name, to), format(to - from)].map((text) => (
+                  <td class="number">{text}</td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </details>
     </>
   );
+}
+
+interface DotsProps {
+  label: string;
+  side: 'before' | 'after';
+  values: number[];
+  /** Their median. */
+  middle: number;
+  scale: (value: number) => number;
+  format: (value: number) => string;
+  children?: ComponentChildren;
+}
+
+function Dots({ label, side, values, middle, scale, format, children }: DotsProps): VNode {
+  return (
+    <div class="dots">
+      <span>{label}</span>
+      <div role="img" aria-label={values.map(format).join(', ')}>
+        {children}
+        {values.map((value) => (
+          <i class={side} style={{ left: percent(scale(value)) }} title={format(value)} />
+        ))}
+      </div>
+      <span>{format(middle)}</span>
+    </div>
+  );
+}
+
+/** Places a value between 0 and 1. A scale that is never finer than a change that matters keeps noise from looking like one. */
+function scaleOf(name: MetricName, values: readonly number[]): (value: number) => number {
+  const [min, max] = [Math.min(...values), Math.max(...values)];
+  const span = Math.max(max - min, metricOf(name).unit === 'ms' ? 100 : 0.04) * 1.15;
+  return (value) => 0.5 + (value - (min + max) / 2) / span;
 }

@@ -6,12 +6,12 @@ import type { Evidence } from '../../model/report.js';
 import type { Screenshot } from '../../model/sample.js';
 import { describeCause, problemsOf } from '../../model/text/describe.js';
 import { formatMs } from '../../model/text/format.js';
-import { ListSection, percent, Scroller, Section } from './basics.js';
+import { AdviceSection } from './advice.js';
+import { ListSection, percent, Scroller, Section, type EvidenceUrl } from './basics.js';
+import { FilmstripSection } from './filmstrip.js';
 import { MetricCards } from './metric-cards.js';
 import { ResourceDiff, Waterfall } from './requests.js';
 
-/** The address of a file in the evidence folder; undefined if it is not available. */
-type EvidenceUrl = (hash: string) => string | undefined;
 type LabelledSide = [label: string, side: Side];
 
 export function PageDetails({
@@ -28,14 +28,10 @@ export function PageDetails({
     (entry): entry is LabelledSide => entry[1] !== null,
   );
   const causes = page.comparison?.causes.map(describeCause) ?? [];
-  const notes = [
-    ...problemsOf({ ...page, comparison: null }),
-    ...page.warnings.map(({ message }) => message),
-  ];
   return (
     <>
       <ListSection title="Likely causes" level={level} items={causes} ranked />
-      <ListSection title={page.error ? 'What went wrong' : 'Notes'} level={level} items={notes} />
+      <ListSection title="What went wrong" level={level} items={problemsOf({ ...page, comparison: null })} />
       {page.evidence && (
         <Section title="Evidence" level={level}>
           <FailureEvidence evidence={page.evidence} evidenceUrl={evidenceUrl} />
@@ -44,6 +40,10 @@ export function PageDetails({
       {candidate && (
         <>
           <MetricCards detail={detail} />
+          {page.advice && <AdviceSection advice={page.advice} level={level} />}
+          {page.filmstrip && (
+            <FilmstripSection filmstrip={page.filmstrip} evidenceUrl={evidenceUrl} level={level} />
+          )}
           <Section title="Largest contentful paint" level={level}>
             <div class="beside">
               <div class="shots">
@@ -69,6 +69,7 @@ export function PageDetails({
           </Section>
         </>
       )}
+      <ListSection title="Notes" level={level} items={page.warnings.map(({ message }) => message)} />
     </>
   );
 }

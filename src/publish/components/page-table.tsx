@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { leadMetric } from '../../model/comparison.js';
-import { METRICS, type MetricName } from '../../model/metrics.js';
+import { metricOf, type MetricName } from '../../model/metrics.js';
 import { byUrgency, metricsShown, outcomeOf, type PageReport } from '../../model/report.js';
 import { formatBytes, formatChange } from '../../model/text/format.js';
-import { PageName, Scroller, Section, Status, Vital, type LinkTo } from './basics.js';
+import { PageName, Scroller, Section, Status, Vital, When, type LinkTo } from './basics.js';
 
 const INITIAL_ROWS = 50;
 
@@ -32,7 +32,7 @@ export function PageTable({
     { title: 'Page', order: (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)) },
     { title: 'Result', order: byUrgency },
     ...metrics.map((name) => ({
-      title: METRICS[name].label,
+      title: metricOf(name).label,
       numeric: true,
       order: highestFirst((page) => page.metrics[name]?.median),
     })),
@@ -99,13 +99,20 @@ function Row({ page, metrics, linkTo }: { page: PageReport; metrics: MetricName[
       </td>
       <td class="result">
         <Status of={outcomeOf(page)} />{' '}
-        {lead && change && `${METRICS[lead].label} ${formatChange(lead, change.delta)} `}
+        {lead && change && `${metricOf(lead).label} ${formatChange(lead, change.delta)} `}
         {page.status === 'reused' && (
-          <small>{page.reusedBecause === 'equivalent' ? 'equivalent' : 'reused'}</small>
+          <small>
+            {page.reusedBecause === 'equivalent' ? 'equivalent' : 'reused'}
+            {page.timedAt && (
+              <>
+                , timed <When at={page.timedAt} />
+              </>
+            )}
+          </small>
         )}
       </td>
       {metrics.map((name) => (
-        <td class="number" data-label={METRICS[name].label}>
+        <td class="number" data-label={metricOf(name).label}>
           <Vital name={name} value={page.metrics[name]?.median} />
         </td>
       ))}

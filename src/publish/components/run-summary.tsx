@@ -5,8 +5,12 @@ import {
   describeBlame,
   describeByMessage,
   describeCause,
+  describeContents,
+  describeKeptTimings,
   describeLeftOut,
   describeRegressions,
+  describeSource,
+  describeWarnings,
   problemsOf,
 } from '../../model/text/describe.js';
 import { formatSeconds } from '../../model/text/format.js';
@@ -102,6 +106,12 @@ function FindingCard({
         {cause?.url && <code>{cause.url}</code>} {creep && 'Small changes added up: '}
         {cause?.text ?? 'Slower, for no cause that shows'}
       </h3>
+      {cause && describeContents(cause) && <p>From {describeContents(cause)}.</p>}
+      {finding.source && (
+        <p>
+          Look at <code>{describeSource(finding.source)}</code>
+        </p>
+      )}
       {culprit ? (
         <p>
           <Commit sha={culprit.commit} subject={culprit.subject} />{' '}
@@ -133,21 +143,12 @@ function FindingCard({
   );
 }
 
-/** Broken budgets, errors and warnings: each distinct message once, with the pages that it is about. */
-export function Notes({ report }: { report: Report }): VNode | null {
-  const { pages, warnings, removedPages, discovery, build } = report;
-  const grouped = (messagesOf: (page: PageReport) => string[]): string[] =>
-    describeByMessage(pages, messagesOf).slice(0, MAX_MESSAGES);
-  const problems = grouped((page) => problemsOf({ ...page, comparison: null }));
-  const notes = [
-    ...warnings.map(({ message }) => message),
-    ...grouped((page) => page.warnings.map(({ message }) => message)),
-    removedPages.length > 0 && `Removed: ${listSome(removedPages, 10)}.`,
-    discovery && describeLeftOut(discovery),
-  ].filter((note) => typeof note === 'string');
+/** Broken budgets and errors: each distinct message once, with the pages that it is about. */
+export function Problems({ report: { pages, build } }: { report: Report }): VNode {
+  const problems = describeByMessage(pages, (page) => problemsOf({ ...page, comparison: null }));
   return (
     <>
-      <ListSection title="Budgets and errors" items={problems} />
+      <ListSection title="Budgets and errors" items={problems.slice(0, MAX_MESSAGES)} />
       {Boolean(build?.logTail.length) && (
         <Section title="End of the build's log">
           <Scroller label="End of the log">
@@ -155,7 +156,22 @@ export function Notes({ report }: { report: Report }): VNode | null {
           </Scroller>
         </Section>
       )}
-      <ListSection title="Notes" items={notes} />
     </>
   );
+}
+
+/** What qualifies the results, for below them. */
+export function Notes({
+  report: { pages, warnings, removedPages, discovery },
+}: {
+  report: Report;
+}): VNode | null {
+  const notes = [
+    ...warnings.map(({ message }) => message),
+    ...describeWarnings(pages).slice(-MAX_MESSAGES),
+    describeKeptTimings(pages),
+    removedPages.length > 0 && `Removed: ${listSome(removedPages, 10)}.`,
+    discovery && describeLeftOut(discovery),
+  ];
+  return <ListSection title="Notes" items={notes.filter((note) => typeof note === 'string')} />;
 }

@@ -4,9 +4,10 @@ import { detailOf, type PageDetail } from '../../model/detail.js';
 import { byUrgency, outcomeOf, type Report, keyOf } from '../../model/report.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { Status } from '../components/basics.js';
+import { BuildCost } from '../components/build-cost.js';
 import { PageDetails } from '../components/page-details.js';
 import { PageTable } from '../components/page-table.js';
-import { Findings, Notes, RunHeader } from '../components/run-summary.js';
+import { Findings, Notes, Problems, RunHeader } from '../components/run-summary.js';
 import { readBundle } from './bundle.js';
 
 /** Every page is in the table. This many, the most urgent, also get their screenshots and requests. */
@@ -41,8 +42,10 @@ export async function renderHtml(
         <main>
           <RunHeader report={report} />
           <Findings report={report} linkTo={linkTo} />
-          <Notes report={report} />
+          <Problems report={report} />
           <PageTable pages={report.pages} linkTo={linkTo} fixed />
+          <Notes report={report} />
+          <BuildCost report={report} />
           {details.map((detail, index) => (
             <details class="page" open={index === 0}>
               <summary>
@@ -72,6 +75,8 @@ async function inlineScreenshots(
     page.evidence?.screenshot,
     base?.screenshot?.hash,
     candidate?.screenshot?.hash,
+    ...(page.filmstrip?.base?.frames ?? []),
+    ...(page.filmstrip?.candidate.frames ?? []),
   ])) {
     const content = hash && (await evidence.read(hash).catch(() => null));
     if (content) dataUrls.set(hash, `data:image/jpeg;base64,${content.toString('base64')}`);

@@ -1,6 +1,6 @@
 import { isNotComparable } from '../../model/comparison.js';
-import { METRIC_NAMES, METRICS } from '../../model/metrics.js';
-import { outcomeOf, verdictOf, type PageReport, type Report } from '../../model/report.js';
+import { metricNamesIn, metricOf } from '../../model/metrics.js';
+import { asAccepted, outcomeOf, verdictOf, type PageReport, type Report } from '../../model/report.js';
 import { describeBlame, problemsOf } from '../../model/text/describe.js';
 import { formatMetric } from '../../model/text/format.js';
 import { xmlText } from './xml.js';
@@ -48,13 +48,13 @@ export function renderJunit(report: Report): string {
 
 function caseOf(page: PageReport, { site, findings, pages, verdict, accepted }: Report): TestCase {
   const { path, profile, metrics, warnings } = page;
-  const problems = problemsOf(accepted ? { ...page, comparison: null } : page);
+  const problems = problemsOf(accepted ? asAccepted(page) : page);
   const finding = findings.find((candidate) =>
     candidate.pages.some((own) => own.path === path && own.profile === profile),
   );
   const detail = [...problems, finding && describeBlame(finding)].filter(Boolean).join('\n');
-  const values = METRIC_NAMES.flatMap((name) =>
-    metrics[name] ? `${METRICS[name].label} ${formatMetric(name, metrics[name].median)}` : [],
+  const values = metricNamesIn(metrics).flatMap((name) =>
+    metrics[name] ? `${metricOf(name).label} ${formatMetric(name, metrics[name].median)}` : [],
   );
   const test = {
     group: `${site}.${profile}`,

@@ -1,5 +1,5 @@
 import { leadMetric } from '../../model/comparison.js';
-import { METRIC_NAMES, METRICS } from '../../model/metrics.js';
+import { METRIC_NAMES, metricOf } from '../../model/metrics.js';
 import {
   pagesOf,
   byUrgency,
@@ -20,7 +20,7 @@ import { headline } from '../../model/text/headline.js';
 import { plural, shorten } from '../../words.js';
 
 const MARKS = { pass: '✅ Passed', fail: '❌ Failed', error: '⚠️ Could not be measured' } as const;
-const COLUMNS = METRIC_NAMES.filter((name) => METRICS[name].inSummary);
+const COLUMNS = METRIC_NAMES.filter((name) => metricOf(name).inSummary);
 // A pull request's comment holds 65,536 characters.
 const LIMITS = { rows: 50, findings: 10, pages: 5, notes: 10, text: 400 } as const;
 
@@ -79,11 +79,11 @@ function table(pages: readonly PageReport[]): string {
         ),
         page.transferBytes ? formatBytes(page.transferBytes.total) : '–',
         outcomeOf(page) +
-          (name && change ? `, ${METRICS[name].label} ${formatChange(name, change.delta)}` : ''),
+          (name && change ? `, ${metricOf(name).label} ${formatChange(name, change.delta)}` : ''),
       ];
     });
   const head = [
-    ['Page', ...COLUMNS.map((metric) => METRICS[metric].label), 'Size', 'Result'],
+    ['Page', ...COLUMNS.map((metric) => metricOf(metric).label), 'Size', 'Result'],
     ['---', ...COLUMNS.map(() => '--:'), '--:', '---'],
   ];
   const rest = pages.length > LIMITS.rows ? `\n\nand ${plural(pages.length - LIMITS.rows, 'more page')}` : '';

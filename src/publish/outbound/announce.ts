@@ -1,7 +1,7 @@
 import type { Config } from '../../config/load.js';
 import type { Receiver } from '../../config/schema/publish.js';
 import type { Site } from '../../config/site.js';
-import { breaksBudget, standingVerdict, type Report } from '../../model/report.js';
+import { asAccepted, breaksBudget, standingVerdict, type Report } from '../../model/report.js';
 import type { Store } from '../../store/store.js';
 
 /** The longest that a regression's notification waits for the bisection that names its commit. */
@@ -68,7 +68,7 @@ function problemsOf(report: Report): string[] {
   if (standingVerdict(report) === 'pass') return [];
   const problems = [
     ...(accepted ? [] : findings.map(({ key }) => key)),
-    ...(pages.some(breaksBudget) ? ['budget'] : []),
+    ...(pages.some((page) => breaksBudget(accepted ? asAccepted(page) : page)) ? ['budget'] : []),
     ...(error || pages.some((page) => page.error) ? ['error'] : []),
   ];
   return problems.length > 0 ? problems : ['inconclusive'];

@@ -15,10 +15,20 @@ export function countRun(counters: Counters, report: Report, browserRestarts: nu
     counters.set(site, 'lastBuildSucceeded', Number(build.status === 'success'));
   }
   // A build that fails early is not a fast one.
-  if (build?.status === 'success') counters.set(site, 'buildMs', build.durationMs);
+  if (build?.status === 'success') {
+    const cost = {
+      buildMs: build.durationMs,
+      buildCpuMs: build.cpuMs,
+      buildMemoryBytes: build.peakMemoryBytes,
+    };
+    for (const [name, value] of Object.entries(cost))
+      if (typeof value === 'number') counters.set(site, name, value);
+  }
   if (snapshot) {
     counters.set(site, 'outputBytes', snapshot.bytes);
     counters.set(site, 'outputFiles', snapshot.files);
+    for (const [type, bytes] of Object.entries(snapshot.bytesByType ?? {}))
+      counters.set(site, `outputBytes.${type}`, bytes);
   }
   if (pages.length > 0) counters.keepPages(site, pages.map(keyOf));
   for (const page of pages.filter(({ error }) => error))

@@ -1,10 +1,13 @@
 import {
+  isUserTiming,
   LCP_PART_NAMES,
   LCP_PARTS,
   METRIC_NAMES,
-  METRICS,
+  metricNamesIn,
+  metricOf,
   RESOURCE_GROUPS,
   type MetricName,
+  type VitalName,
 } from '../../model/metrics.js';
 import { verdictOf, type PageReport, keyOf } from '../../model/report.js';
 import type { CounterReader } from '../../store/counters.js';
@@ -42,8 +45,8 @@ function perPage(
   };
 }
 
-export function vitalName(metric: MetricName): string {
-  return `vitalsd_page_${metric}${METRICS[metric].unit === 'ms' ? '_seconds' : ''}`;
+export function vitalName(metric: VitalName): string {
+  return `vitalsd_page_${metric}${metricOf(metric).unit === 'ms' ? '_seconds' : ''}`;
 }
 
 /** A page that broke has no slower metric, and shows as `broken`. */
@@ -52,9 +55,10 @@ function regressions({ comparison, metrics, error }: PageReport, { accepted }: A
   const regressed = comparison?.result === 'regressed' && !accepted;
   const isWorse = (metric: MetricName): boolean =>
     regressed && comparison.metrics[metric]?.result === 'regressed';
+  const names = metricNamesIn(metrics);
   return [
-    ...METRIC_NAMES.map((metric): Point => [{ metric }, metrics[metric] && Number(isWorse(metric))]),
-    [{ metric: 'broken' }, Number(regressed && !METRIC_NAMES.some(isWorse))],
+    ...names.map((metric): Point => [{ metric }, metrics[metric] && Number(isWorse(metric))]),
+    [{ metric: 'broken' }, Number(regressed && !names.some(isWorse))],
   ];
 }
 
@@ -78,10 +82,19 @@ export const PAGE_FAMILIES: readonly Family<Audited>[] = [
       ]),
   },
   ...METRIC_NAMES.map((metric) =>
-    perPage(vitalName(metric), `Median ${METRICS[metric].title}.`, [], ({ metrics }) => {
+    perPage(vitalName(metric), `Median ${metricOf(metric).title}.`, [], ({ metrics }) => {
       const median = metrics[metric]?.median;
-      return [[{}, METRICS[metric].unit === 'ms' ? seconds(median) : median]];
+      return [[{}, metricOf(metric).unit === 'ms' ? seconds(median) : median]];
     }),
+  ),
+  perPage(
+    'vitalsd_page_user_timing_seconds',
+    "Median time of one of the page's own marks, or duration of a measure.",
+    ['name'],
+    ({ metrics }) =>
+      metricNamesIn(metrics)
+        .filter(isUserTiming)
+        .map((name) => [{ name: metricOf(name).label }, seconds(metrics[name]?.median)]),
   ),
   perPage('vitalsd_page_lcp_part_seconds', 'The four parts of LCP in the median load.', ['part'], ({ lcp }) =>
     LCP_PART_NAMES.map((part) => [{ part: LCP_PARTS[part].replace(' ', '_') }, seconds(lcp?.parts[part])]),
@@ -125,7 +138,7 @@ export const GATSBY_PAGE_FAMILIES: readonly Family<Audited>[] = [
   ...(['lcp', 'fcp'] as const).map((metric) =>
     perPage(
       `puppeteer_page_${metric}_ms`,
-      `Median ${METRICS[metric].title}, in milliseconds.`,
+      `Median ${metricOf(metric).title}, in milliseconds.`,
       [],
       ({ metrics }) => [[{}, metrics[metric]?.median]],
     ),

@@ -1,3 +1,4 @@
+import { OUTPUT_TYPES } from '../../model/snapshot.js';
 import type { CounterReader } from '../../store/counters.js';
 import type { RunSummary } from '../../store/runs.js';
 
@@ -62,6 +63,18 @@ export const FAMILIES: readonly Family[] = [
   builds,
   single('vitalsd_build_success', 'Whether the last build succeeded.', (site) =>
     site.counter('lastBuildSucceeded'),
+  ),
+  single('vitalsd_build_cpu_seconds', 'CPU time of the last successful build.', (site) =>
+    seconds(site.counter('buildCpuMs')),
+  ),
+  single('vitalsd_build_peak_memory_bytes', 'Peak resident memory of the last successful build.', (site) =>
+    site.counter('buildMemoryBytes'),
+  ),
+  split(
+    'vitalsd_output_type_bytes',
+    'Size of the last output, by type of file.',
+    ['type', OUTPUT_TYPES],
+    (site, type) => site.counter(`outputBytes.${type}`),
   ),
   single('vitalsd_output_bytes', 'Size of the last output.', (site) => site.counter('outputBytes')),
   single('vitalsd_output_files', 'Files in the last output.', (site) => site.counter('outputFiles')),

@@ -2,8 +2,9 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Report } from '../../model/report.js';
 import { Section } from '../../publish/components/basics.js';
+import { BuildCost } from '../../publish/components/build-cost.js';
 import { PageTable } from '../../publish/components/page-table.js';
-import { Findings, Notes, RunHeader } from '../../publish/components/run-summary.js';
+import { Findings, Notes, Problems, RunHeader } from '../../publish/components/run-summary.js';
 import type { ActiveRun } from '../../server/replies.js';
 import { useApi } from '../data.js';
 import { pagesOfRun } from '../navigation.js';
@@ -56,8 +57,10 @@ function Finished({ report }: { report: Report }): VNode {
         {canAccept && <Action path={`/api/runs/${id}/accept`}>Accept as baseline</Action>}
       </RunHeader>
       <Findings report={report} linkTo={pagesOfRun(id)} />
-      <Notes report={report} />
+      <Problems report={report} />
       <PageTable pages={pages} linkTo={pagesOfRun(id)} />
+      <Notes report={report} />
+      <BuildCost report={report} />
     </>
   );
 }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import { METRICS } from '../../model/metrics.js';
+import { metricOf } from '../../model/metrics.js';
 import { metricsShown, type PageReport, type Report } from '../../model/report.js';
-import { formatMetric, formatSeconds } from '../../model/text/format.js';
+import { formatBytes, formatMetric, formatSeconds } from '../../model/text/format.js';
 import { Commit, Scroller, Section, Status, toneOf, When } from '../../publish/components/basics.js';
 import { PageTable } from '../../publish/components/page-table.js';
 import type { History } from '../../server/replies.js';
@@ -11,6 +11,13 @@ import { navigate, pagesOfRun, queryOf } from '../navigation.js';
 import { Chart } from './chart.js';
 import { Action, ActiveRuns, Frame } from './frame.js';
 import { useSites } from './sites.js';
+
+const BUILD_CHARTS = [
+  ['Build', 'buildMs', formatSeconds, 1000],
+  ['Build CPU', 'buildCpuMs', formatSeconds, 1000],
+  ['Build memory', 'buildMemoryBytes', formatBytes, 1024 * 1024],
+  ['Output', 'outputBytes', formatBytes, 1024],
+] as const;
 
 export function SiteView({ name, query }: { name: string; query: URLSearchParams }): VNode {
   const site = useSites().data?.sites.find((candidate) => candidate.name === name);
@@ -84,20 +91,22 @@ function Charts({
       <div class="charts">
         {metricsShown(pages).map((metric) => (
           <Chart
-            title={METRICS[metric].label}
+            title={metricOf(metric).label}
             runs={runs}
             valueOf={({ page }) => page?.metrics[metric]}
             format={(value) => formatMetric(metric, value)}
-            minAxisMax={METRICS[metric].good / 2}
+            minAxisMax={metricOf(metric).good / 2}
           />
         ))}
-        <Chart
-          title="Build"
-          runs={runs}
-          valueOf={({ buildMs }) => (buildMs === null ? undefined : { median: buildMs })}
-          format={formatSeconds}
-          minAxisMax={1000}
-        />
+        {BUILD_CHARTS.map(([title, key, format, minAxisMax]) => (
+          <Chart
+            title={title}
+            runs={runs}
+            valueOf={(run) => (run[key] === null ? undefined : { median: run[key] })}
+            format={format}
+            minAxisMax={minAxisMax}
+          />
+        ))}
       </div>
       <p class="quiet">Line: median. Band: lowest to highest load. Dashed: budget. ▲: regression.</p>
     </Section>

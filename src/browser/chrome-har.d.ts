@@ -1,0 +1,3 @@
+declare module 'chrome-har' {
+  export function harFromMessages(messages: unknown): { log: object };
+}

@@ -1,0 +1,117 @@
+import { posix } from 'node:path';
+import { AnyMap, eachMapping, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
+import type { Blobs } from '../build/blobs.js';
+import { compress } from '../host/compression.js';
+import type { ScriptFunction } from '../model/comparison.js';
+import { escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
+import type { Snapshot } from '../model/snapshot.js';
+import { printable } from '../text.js';
+
+/** A larger map or file is not read: parsing it would take seconds and gigabytes. */
+export const LARGEST_MAP_BYTES = 50 * 1024 * 1024;
+const MAP_COMMENT = /[#@]\s*sourceMappingURL=\s*([^\s'"*]+)\s*(?:\*\/)?\s*$/;
+
+/** A built script or stylesheet, with its source map. */
+export class MappedFile {
+  #sizes: Promise<Map<string, number>> | undefined;
+
+  constructor(
+    private readonly text: string,
+    private readonly map: TraceMap,
+    /** Turns a source's path in the project into one in the repository. */
+    private readonly inRepository: (path: string) => string,
+  ) {}
+
+  /** What each npm package and source file adds, compressed by itself, which comes close to its share of the transfer. */
+  sizes(): Promise<Map<string, number>> {
+    return (this.#sizes ??= this.#measure());
+  }
+
+  /** Where the code at a character offset was written. */
+  sourceAt(offset: number): Pick<ScriptFunction, 'source' | 'line' | 'name'> | null {
+    const before = this.text.slice(0, offset).split('\n');
+    const { source, line, name } = originalPositionFor(this.map, {
+      line: before.length,
+      column: before.at(-1)?.length ?? 0,
+    });
+    if (source === null) return null;
+    const path = projectPath(source);
+    return {
+      source: packageOf(path) === null ? this.inRepository(path) : path.replace(/^.*node_modules\//, ''),
+      line,
+      name: name && printable(name),
+    };
+  }
+
+  async #measure(): Promise<Map<string, number>> {
+    const lines = this.text.replace(MAP_COMMENT, '').split('\n');
+    const code = new Map<string | null, string[]>();
+    let open = { source: null as string | null, line: 0, column: 0 };
+    // A segment ends where the next begins, or with its line.
+    const close = (line: number, column: number): void => {
+      const parts = code.get(open.source) ?? [];
+      code.set(open.source, parts);
+      parts.push(lines[open.line]?.slice(open.column, line === open.line ? column : undefined) ?? '');
+    };
+    eachMapping(this.map, ({ source, generatedLine, generatedColumn }) => {
+      close(generatedLine - 1, generatedColumn);
+      open = { source, line: generatedLine - 1, column: generatedColumn };
+    });
+    close(-1, 0);
+
+    const modules = new Map<string, string>();
+    for (const [source, parts] of code) {
+      if (source === null) continue;
+      const path = projectPath(source);
+      const name = packageOf(path) ?? this.inRepository(path);
+      modules.set(name, (modules.get(name) ?? '') + parts.join(''));
+    }
+    const sizes = new Map<string, number>();
+    for (const [name, text] of modules) sizes.set(name, (await compress(Buffer.from(text), 'br')).length);
+    return sizes;
+  }
+}
+
+/** null if the file has no map that can be read. */
+export async function readMappedFile(
+  { site, snapshot, blobs }: { site: SiteUrl; snapshot: Snapshot; blobs: Blobs },
+  name: string,
+  inRepository: (path: string) => string,
+): Promise<MappedFile | null> {
+  const read = async (path: string | null): Promise<string | null> => {
+    const blob = snapshot.files.get(path ?? '');
+    return blob && blob.size <= LARGEST_MAP_BYTES ? String(await blobs.read(blob.hash)) : null;
+  };
+  try {
+    const text = await read(name);
+    if (text === null) return null;
+    const [, address = ''] =
+      MAP_COMMENT.exec(text.slice(Math.max(0, text.lastIndexOf('sourceMappingURL=') - 8))) ?? [];
+    const url = new URL(address, pageUrl(site, escapeFilePath(name)));
+    // A hidden map lies beside its file, which does not name it.
+    const json =
+      url.protocol === 'data:'
+        ? Buffer.from(address.slice(address.indexOf(',') + 1), 'base64').toString()
+        : ((address === '' ? null : await read(filePathOf(site, url.pathname))) ??
+          (await read(`${name}.map`)));
+    if (json === null) return null;
+    const file = new MappedFile(text, new AnyMap(json.replace(/^\uFEFF?(\)\]\}'.*\n)?/, '')), inRepository);
+    // Bad mappings show only when they are decoded.
+    return (await file.sizes()).size > 0 ? file : null;
+  } catch {
+    return null;
+  }
+}
+
+/** `src/a.js` for `webpack://site/./src/a.js?1f2e` and `../../src/a.js`. */
+function projectPath(source: string): string {
+  const path = source
+    .replace(/^(webpack|turbopack):\/\/(@[^/]+\/)?[^/]*\/(\[project\]\/)?/, '')
+    .replace(/^.*!|\?.*$/g, '')
+    .replaceAll('\\', '/');
+  return printable(posix.normalize(path).replace(/^(\.\.?\/|\/)+/, ''));
+}
+
+function packageOf(path: string): string | null {
+  return /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? null;
+}

@@ -1,0 +1,166 @@
+import { Failure, toNotice, type Notice } from '../../errors.js';
+import { findFixes } from '../../fixes/find-fixes.js';
+import type { Fix } from '../../fixes/fix.js';
+import { tagsOf } from '../../fixes/html.js';
+import { SiteCopy } from '../../fixes/site-copy.js';
+import { readHostRules } from '../../host/host-rules.js';
+import { canonicalUrl, type Served } from '../../host/serve-snapshot.js';
+import { type Advice, FIX_RESULTS, type TriedFix } from '../../model/advice.js';
+import { metricNamesIn, metricOf } from '../../model/metrics.js';
+import { pageUrl } from '../../model/site-url.js';
+import type { SiteVersion } from '../../model/site-version.js';
+import type { Target } from '../../pages/target.js';
+import { listSome } from '../../words.js';
+import type { Lab } from '../measure/lab.js';
+import { Sampler } from '../measure/sampler.js';
+import type { RunContext } from '../run-context.js';
+import { tryFix, type Trial } from './try-fix.js';
+
+export const DEFAULT_ADVICE_MS = 10 * 60_000;
+
+interface Session extends RunContext {
+  lab: Lab;
+  siteVersion: SiteVersion;
+  deadline: number;
+  advice: Advice;
+  /** What the time limit left untried. */
+  skipped: string[];
+  /** `share` is how much of the page is done. */
+  show: (share: number, label: string) => void;
+}
+
+/** Finds the fixes that apply to each page, and measures them on copies of the snapshot, in this process's browser. */
+export function advise(
+  context: RunContext,
+  siteVersion: SiteVersion,
+  targets: readonly Target[],
+  maxMs: number,
+): Promise<Advice> {
+  const { services, runLog, signal } = context;
+  const advice: Advice = { version: 1, fixes: [], combined: [], pages: [], warnings: [] };
+  const shared = {
+    ...context,
+    lab: new Sampler(services, signal),
+    siteVersion,
+    deadline: performance.now() + maxMs,
+    advice,
+    skipped: [] as string[],
+  };
+  return runLog.withHeartbeat(async () => {
+    for (const [index, target] of targets.entries()) {
+      const { path, profile } = target;
+      const show: Session['show'] = (share, label) =>
+        runLog.progress({
+          stage: 'audit',
+          done: Math.floor(((index + share) / targets.length) * 100),
+          total: 100,
+          label: `${path}: ${label}`,
+        });
+      if (performance.now() >= shared.deadline) {
+        shared.skipped.push(path);
+        continue;
+      }
+      const error = await advisePage({ ...shared, show }, target).then(
+        () => null,
+        (fault: unknown): Notice => {
+          if (signal.aborted || !(fault instanceof Failure) || fault.code === 'browser-failed') throw fault;
+          return toNotice(fault, 'load-failed');
+        },
+      );
+      advice.pages.push({ path, profile: profile.name, error });
+    }
+    const message = `The time limit left these untried: ${listSome(shared.skipped, 10)}. Raise --max-time, or name pages with --page.`;
+    if (shared.skipped.length > 0) advice.warnings.push({ code: 'time-limit', message });
+    advice.fixes.sort(bySaving);
+    return services.secrets.redactAll(advice, ['kind', 'page', 'path', 'profile', 'result', 'code']);
+  });
+}
+
+async function advisePage(session: Session, target: Target): Promise<void> {
+  const { services, runLog, lab, siteVersion, advice, deadline, skipped, show } = session;
+  const { url: site, snapshot } = siteVersion;
+  if (!snapshot)
+    throw new Failure('no-snapshot', 'Fixes are tried on a copy of a build, and a live site has none.');
+  const { blobs } = services;
+  const served: Served = {
+    site,
+    snapshot,
+    blobs,
+    rules: await readHostRules(snapshot, blobs, site, target.settings.hosting),
+    spa: target.settings.spa,
+  };
+  show(0, 'loading');
+  const loadWhole = async (): Promise<Trial['originals'][0]> => {
+    const [sample] = await lab.samples({ target, siteVersion }, 1, true);
+    if (!sample) throw new Failure('load-failed', 'The page gave no sample.');
+    return sample;
+  };
+  const sample = await loadWhole();
+  const [url, files] = [canonicalUrl(served, pageUrl(site, target.path)), new SiteCopy(served)];
+  const queue = await findFixes({
+    url,
+    profile: target.profile,
+    sample,
+    files,
+    tags: tagsOf((await files.text(url)) ?? '', url),
+  });
+  if (
+    sample.lcp?.url &&
+    !(await import('sharp').catch(() => null)) &&
+    !advice.warnings.some(({ code }) => code === 'no-sharp')
+  )
+    advice.warnings.push({
+      code: 'no-sharp',
+      message: 'Images were not resized, because the optional package "sharp" is not installed.',
+    });
+  if (queue.length === 0) return;
+
+  const [probe] = target.settings.steps.length > 0 ? [] : await lab.probes([{ target, siteVersion }]);
+  const trial: Trial = {
+    ...session,
+    served,
+    page: { target, siteVersion, probe },
+    originals: [sample, await loadWhole()],
+  };
+  const attempt = async (fix: Fix, parts: readonly Fix[], done: number): Promise<TriedFix | null> => {
+    show(done / (queue.length + 1), fix.kind);
+    const resamples = parts.some(({ kind }) => kind === 'resize-lcp-image');
+    const tried = performance.now() < deadline ? await tryFix(trial, fix, resamples) : null;
+    if (tried) runLog.info(`${target.path}: ${fix.kind}: ${tried.result}`);
+    else skipped.push(`${fix.kind} on ${target.path}`);
+    return tried;
+  };
+  const helpful: Fix[] = [];
+  for (const [index, fix] of queue.entries()) {
+    const tried = await attempt(fix, [fix], index);
+    if (tried) advice.fixes.push(tried);
+    if (tried?.result === 'helps') helpful.push(fix);
+    if (tried?.result === 'breaks') queue.push(...(fix.parts ?? []));
+  }
+  const together = helpful.length > 1 && (await attempt(combine(helpful), helpful, queue.length));
+  if (together) advice.combined.push(together);
+}
+
+function combine(fixes: readonly Fix[]): Fix {
+  return {
+    kind: 'combined',
+    url: null,
+    text: `All ${fixes.length} fixes that help, together: ${fixes.map(({ kind }) => kind).join(', ')}.`,
+    aims: [...new Set(fixes.flatMap(({ aims }) => aims))],
+    async apply(files) {
+      for (const fix of fixes) await fix.apply(files);
+    },
+  };
+}
+
+/** Metrics are set against each other by their limits for "good". */
+function bySaving(a: TriedFix, b: TriedFix): number {
+  const savingOf = ({ metrics }: TriedFix): number =>
+    Math.max(
+      0,
+      ...metricNamesIn(metrics).map(
+        (name) => -(metrics[name]?.delta ?? 0) / metricOf(name === 'fcp' ? 'lcp' : name).good,
+      ),
+    );
+  return FIX_RESULTS.indexOf(a.result) - FIX_RESULTS.indexOf(b.result) || savingOf(b) - savingOf(a);
+}

@@ -1,0 +1,168 @@
+import { existsSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import type { Site } from '../../config/site.js';
+import type { Notice } from '../../errors.js';
+import { BYTES_OF_NOISE } from '../../judge/causes/resource-causes.js';
+import type { Cause, ModuleGrowth, ScriptFunction } from '../../model/comparison.js';
+import type { Measurement } from '../../model/measurement.js';
+import { keyOf, type PageReport } from '../../model/report.js';
+import type { Resource } from '../../model/sample.js';
+import type { SiteVersion } from '../../model/site-version.js';
+import { stableName } from '../../model/stable-name.js';
+import { readMappedFile, type MappedFile } from '../../pages/source-maps.js';
+import { ancestorsOf, relativePosix } from '../../paths.js';
+import type { PageRecords } from '../../store/measurements.js';
+import { measuredVersion } from './baseline.js';
+import type { AuditContext } from './page-audit.js';
+
+const KINDS: readonly Cause['kind'][] = ['grew', 'added', 'changed', 'script'];
+const MAX_MODULES = 10;
+const MAX_FUNCTIONS = 3;
+/** Executing this many more blocks takes a few ms. */
+const NOTABLE_BLOCKS = 5000;
+const ANY_GENERATOR = "turn on the bundler's source maps, and leave the .map files in the output";
+
+interface Side {
+  measurement: Measurement;
+  siteVersion: SiteVersion;
+}
+
+/**
+ * Adds to each cause that is a script or a stylesheet the packages, source files and functions that grew in it.
+ * Returns the advice to turn source maps on, if a first cause lacked them.
+ */
+export async function nameModules(
+  context: AuditContext,
+  pages: readonly PageReport[],
+  records: PageRecords,
+): Promise<Notice[]> {
+  const { siteVersion, history } = context;
+  const maps = new SourceMaps(context);
+  let lacksMaps = false;
+  for (const page of pages) {
+    const { measurement, base } = records.get(keyOf(page)) ?? {};
+    const known = history.baseline?.siteVersionOf(keyOf(page));
+    const old = base && (known?.snapshot?.id === base.snapshotId ? known : measuredVersion(history, base));
+    if (!measurement || !base || !old) continue;
+    const [was, now] = [
+      { measurement: base, siteVersion: old },
+      { measurement, siteVersion },
+    ];
+    for (const [index, cause] of (page.comparison?.causes ?? []).entries()) {
+      const resource = KINDS.includes(cause.kind) && codeOf(now).find(({ url }) => url === cause.url);
+      if (!resource) continue;
+      const file = await maps.of(now, resource);
+      // A file that a person wrote is its own source.
+      lacksMaps ||=
+        !file && index === 0 && (resource.type === 'script' || stableName(resource.url) !== resource.url);
+      if (!file) continue;
+      const [modules, functions] = [
+        await grownModules(maps, file, resource, was, now),
+        await busierFunctions(maps, resource, was, now),
+      ];
+      Object.assign(
+        cause,
+        modules.length > 0 && { modules },
+        cause.kind === 'script' && functions.length > 0 && { functions },
+      );
+    }
+  }
+  const message = `Source maps would name the packages that grew: ${siteVersion.sourceMapHint ?? ANY_GENERATOR}.`;
+  return lacksMaps ? [{ code: 'no-source-maps', message }] : [];
+}
+
+/** Counted over all of the page's files, so that code which only moved to another chunk has not grown. */
+async function grownModules(
+  maps: SourceMaps,
+  file: MappedFile,
+  { type, url }: Resource,
+  was: Side,
+  now: Side,
+): Promise<ModuleGrowth[]> {
+  const totals = new Map<string, number>();
+  for (const [side, sign] of [
+    [now, 1],
+    [was, -1],
+  ] as const) {
+    for (const resource of codeOf(side).filter((other) => other.type === type)) {
+      const sizes = await (await maps.of(side, resource))?.sizes();
+      // Without the old file's map, everything in the new one would look new.
+      if (!sizes && stableName(resource.url) === stableName(url) && side === was) return [];
+      for (const [name, size] of sizes ?? []) totals.set(name, (totals.get(name) ?? 0) + sign * size);
+    }
+  }
+  return [...(await file.sizes())]
+    .map(([name, size]) => ({ name, deltaBytes: Math.min(size, totals.get(name) ?? 0) }))
+    .filter(({ deltaBytes }) => deltaBytes > BYTES_OF_NOISE)
+    .sort((a, b) => b.deltaBytes - a.deltaBytes)
+    .slice(0, MAX_MODULES);
+}
+
+/** The busiest function of each source file whose code runs much more often, by the probes' counts. */
+async function busierFunctions(
+  maps: SourceMaps,
+  { url }: Resource,
+  was: Side,
+  now: Side,
+): Promise<ScriptFunction[]> {
+  const bySource = new Map<string, { busiest?: ScriptFunction; growth: number }>();
+  for (const [side, sign] of [
+    [now, 1],
+    [was, -1],
+  ] as const) {
+    for (const block of side.measurement.probe?.hotBlocks ?? []) {
+      const resource = codeOf(side).find((other) => other.url === block.url);
+      const file = resource && (await maps.of(side, resource));
+      const [place, start] = [file?.sourceAt(block.offset), file?.sourceAt(block.functionOffset)];
+      if (!place) continue;
+      const entry = bySource.get(place.source) ?? { growth: 0 };
+      bySource.set(place.source, entry);
+      entry.growth += sign * block.count;
+      // A minifier leaves names of one or two letters.
+      const name = block.name.length > 2 ? block.name : start?.source === place.source ? start.name : null;
+      if (side === now && block.url === url) entry.busiest ??= { ...place, name };
+    }
+  }
+  return [...bySource.values()]
+    .filter(({ growth }) => growth >= NOTABLE_BLOCKS)
+    .sort((a, b) => b.growth - a.growth)
+    .flatMap(({ busiest }) => busiest ?? [])
+    .slice(0, MAX_FUNCTIONS);
+}
+
+function codeOf({ measurement: { samples } }: Side): Resource[] {
+  const files = (samples[0]?.resources ?? []).filter(
+    ({ type, hash }) => hash !== null && (type === 'script' || type === 'stylesheet'),
+  );
+  return [...new Map(files.map((resource) => [resource.hash, resource])).values()];
+}
+
+/** Reads each file's map once in a run. */
+class SourceMaps {
+  readonly #read = new Map<string, Promise<MappedFile | null>>();
+
+  constructor(private readonly context: AuditContext) {}
+
+  async of({ siteVersion: { url: site, snapshot } }: Side, { hash }: Resource): Promise<MappedFile | null> {
+    if (!snapshot) return null;
+    const key = `${snapshot.id} ${hash}`;
+    const read = (): Promise<MappedFile | null> | null => {
+      const [name] = [...snapshot.files].find(([, blob]) => blob.hash === hash) ?? [];
+      const served = { site, snapshot, blobs: this.context.services.blobs };
+      return name === undefined
+        ? null
+        : readMappedFile(served, name, (path) => inRepository(this.context.site, path));
+    };
+    if (!this.#read.has(key)) this.#read.set(key, Promise.resolve(read()));
+    return this.#read.get(key) ?? null;
+  }
+}
+
+/** A map's paths start at the site's folder, which may lie below the repository's top. */
+function inRepository({ source }: Site, path: string): string {
+  if (source.kind !== 'folder') return source.kind === 'git' ? posix.join(source.dir, path) : path;
+  const top = ancestorsOf(source.path).find((folder) => existsSync(join(folder, '.git')));
+  return top !== undefined && existsSync(join(source.path, path))
+    ? relativePosix(top, join(source.path, path))
+    : path;
+}
