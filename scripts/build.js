@@ -1,7 +1,6 @@
-// Compiles the daemon into dist/, and bundles the UI with its libraries into dist/bundle/.
-import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
+// Compiles the daemon into dist/, and bundles the UI with its libraries into dist/bundle/. Types are not checked here.
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { build } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
@@ -12,5 +11,13 @@ await build({
   minify: true,
   target: 'es2022',
 });
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+const sources = readdirSync('src', { recursive: true, encoding: 'utf8' }).filter((name) =>
+  /^(?!web[\\/]).*(?<!\.d)\.tsx?$/.test(name),
+);
+await build({
+  entryPoints: sources.map((name) => join('src', name)),
+  outbase: 'src',
+  outdir: 'dist',
+  format: 'esm',
+  target: 'node20',
+});
