@@ -5,16 +5,22 @@ import { readActivity, trackActivity } from './in-page/track-activity.js';
 
 /** A worker that takes longer to answer is running a script. */
 const BUSY_AFTER_MS = 100;
+/** An older Chromium does not say when a worker's script has run, so that is waited for no longer than this. */
+const LONGEST_START_MS = 2000;
+
+interface WorkerState {
+  started: Promise<unknown>;
+  /** The question that it has not answered yet. */
+  asking?: Promise<Activity | null> | undefined;
+  /** When it was last found busy. */
+  busyAt: number;
+}
 
 /** A page's web workers, which may deliver its content. */
 export class Workers {
   /** The page has registered a service worker, which its requests bypass. */
   hasServiceWorker = false;
-  /** For each worker, the question that it has not answered yet, and when it was last found busy. */
-  readonly #workers = new Map<
-    CDPSession,
-    { asking?: Promise<Activity | null> | undefined; busyAt: number }
-  >();
+  readonly #workers = new Map<CDPSession, WorkerState>();
 
   get count(): number {
     return this.#workers.size;
@@ -22,7 +28,9 @@ export class Workers {
 
   /** For a worker that is paused before its first script. */
   add(session: CDPSession): Promise<unknown> {
-    this.#workers.set(session, { busyAt: performance.now() });
+    // Until its script has run, a worker would answer that it has nothing scheduled.
+    const started = new Promise((resolve) => session.once('Inspector.workerScriptLoaded', resolve));
+    this.#workers.set(session, { started: attempt(started, LONGEST_START_MS), busyAt: performance.now() });
     return session.send('Runtime.evaluate', { expression: `(${trackActivity.toString()})()` });
   }
 
@@ -33,7 +41,7 @@ export class Workers {
   /** What each has scheduled. One that is running a script counts as active now, unless `patienceMs` is enough for that to end. */
   async read(patienceMs = BUSY_AFTER_MS): Promise<Activity[]> {
     const all = [...this.#workers].map(async ([session, state]): Promise<Activity[]> => {
-      state.asking ??= ask(session).finally(() => (state.asking = undefined));
+      state.asking ??= state.started.then(() => ask(session)).finally(() => (state.asking = undefined));
       const answer = await attempt(
         state.asking.then((activity) => ({ activity })),
         patienceMs,

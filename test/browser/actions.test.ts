@@ -6,9 +6,9 @@ import { useServices } from '../support/services.js';
 
 needs('browser')('waiting and acting', () => {
   const { page } = useServices();
-  // A worker's timers are not tracked, so only a condition can keep the load open for this.
+  // A signal's timer is not tracked, so only a condition can keep the load open for this.
   const late = html(`<p class="spinner">Wait</p><script>
-    new Worker(URL.createObjectURL(new Blob(['setTimeout(() => postMessage(0), 1500)']))).onmessage = async () => {
+    (window.signal = AbortSignal.timeout(1500)).onabort = async () => {
       await fetch('/data.json');
       window.ready = true;
       document.body.innerHTML = '<h1 class="results">All of the results are here</h1>';

@@ -19,12 +19,9 @@ export function installClock(): void {
   const scheduler = Reflect.get(window, 'scheduler') as {
     postTask: (run: unknown, options?: { delay?: number }) => Promise<unknown>;
   };
-  const [postTask, NativePromise, { apply, construct }, { floor, max }] = [
-    scheduler.postTask.bind(scheduler),
-    Promise,
-    Reflect,
-    Math,
-  ];
+  const [postTask, NativePromise] = [scheduler.postTask.bind(scheduler), Promise];
+  const { apply, construct } = Reflect;
+  const [floor, max] = [Math.floor.bind(Math), Math.max.bind(Math)];
   const { port1, port2 } = new MessageChannel();
   const timers = Object.create(null) as Record<string, PendingTimer>;
   const epoch = Date.now();

@@ -54,6 +54,14 @@ export function trackActivity(): void {
     timers[id] = { due: now() + delay, delay, repeats };
   };
 
+  // A worker that has not run its script lacks its timer functions. They are put on its prototype later.
+  for (const name of ['setTimeout', 'setInterval', 'clearTimeout', 'clearInterval']) {
+    if (name in globalThis) continue;
+    const prototype = Reflect.getPrototypeOf(globalThis) ?? {};
+    set(globalThis, name, (...args: unknown[]): unknown =>
+      apply(get(prototype, name) as (...args: unknown[]) => unknown, globalThis, args),
+    );
+  }
   after(globalThis, 'setTimeout', (args, id) => schedule(`${id as number}`, args[1], false));
   after(globalThis, 'setInterval', (args, id) => schedule(`${id as number}`, args[1], true));
   after(get(globalThis, 'scheduler') as object | undefined, 'postTask', (args) =>

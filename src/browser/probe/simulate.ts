@@ -187,14 +187,14 @@ async function hasMoreActivity(
     await sleep(5, undefined, { signal });
     if (replies.collect(now) || progress() > count || replies.nextArrival() < Infinity) return true;
   }
-  // Asked again, since a new worker answers before its script has begun.
+  // Asked again, since a worker may have gone on while the screenshot was taken.
   const ofWorkers = await tab.workers.read(HORIZON_MS);
   if (ofWorkers.some(({ nextInMs }) => nextInMs !== null && nextInMs < HORIZON_MS))
     throw new NotProbeable("a worker's timers run on the real clock");
   const frames = await inEachFrame(tab, (id) =>
     idleStateOf(tab, id, 0, { blocking: false, stylesheet: false }),
   );
-  const hasPosted = ofWorkers.some(({ idleMs }) => idleMs < FINAL_QUIET_MS);
+  const hasPosted = ofWorkers.some(({ idleMs }) => idleMs < performance.now() - start);
   return hasPosted || nextTimerIn(frames) < nextTimerIn(before) || progress() > count;
 }
 
