@@ -103,7 +103,8 @@ function installCommand(
 ): string {
   const { dir, root, declared } = location;
   const locked = isLocked(root, name);
-  if (name === 'yarn' && locked && isYarnBerry(root, declared)) return 'yarn install --immutable';
+  // With CI set, as it is in a build, Yarn 2+ refuses to write a first lock file unless it is told to.
+  if (name === 'yarn' && isYarnBerry(root, declared)) return `yarn install --${locked ? '' : 'no-'}immutable`;
   const command = locked ? MANAGERS[name].frozenInstall : `${name} install`;
   // Inside a workspace, npm alone leaves out the root's dependencies, where shared build tools live.
   return name === 'npm' && root !== dir ? `${command} --include-workspace-root` : command;
@@ -112,7 +113,7 @@ function installCommand(
 function managerOf(name: ManagerName, root: string, declared: string): PackageManager {
   const pinned = /^\w+@(\d+\.\d+\.\d+(?:-[\w.]+)?)(?:\+|$)/.exec(declared)?.[1] ?? null;
   const lockFile = readProjectFile(root, MANAGERS[name].lockFiles[0] ?? '') ?? '';
-  const format = /^(?:lockfileVersion|  version): '?(\d+)/m.exec(lockFile)?.[1] ?? '';
+  const format = /^(?:lockfileVersion| {2}version): '?(\d+)/m.exec(lockFile)?.[1] ?? '';
   if (name === 'yarn' && isYarnBerry(root, declared))
     return { name, pinned, spec: `@yarnpkg/cli-dist@${pinned ?? (Number(format) < 7 ? 3 : 4)}` };
   const fitting = { pnpm: { 5: '7', 6: '8' }[format] ?? '10', yarn: '1', bun: 'latest', npm: 'latest' }[name];

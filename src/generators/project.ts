@@ -24,7 +24,7 @@ export function openProject(root: string, node: NodePackage, notes: Set<string>)
 
 function readSettings(root: string, file: string, notes: Set<string>): Settings {
   try {
-    const values = parseValues(file, (readProjectFile(root, file) ?? '').replaceAll('\r\n', '\n'));
+    const values = parseValues(file, (readProjectFile(root, file) ?? '').replace(/\r\n?/g, '\n'));
     return (key) => {
       const value = values.get(key.toLowerCase());
       if (value === null) notes.add(`${key} in ${file} is computed, so it was not read. Check the result.`);

@@ -177,6 +177,7 @@ describe('commands', () => {
     ['yarn install --frozen-lockfile', 'yarn', { 'yarn.lock': '# yarn lockfile v1' }],
     ['yarn install --immutable', 'yarn', { 'yarn.lock': '__metadata:\n  version: 8' }],
     ['yarn install --immutable', 'yarn', { 'yarn.lock': '' }, 'yarn@4.5.0'],
+    ['yarn install --no-immutable', 'yarn', {}, 'yarn@4.5.0'],
     ['bun install --frozen-lockfile', 'bun', { 'bun.lock': '' }],
     ['pnpm install', 'pnpm', {}, 'pnpm@9.0.0'],
     ['npm ci', 'npm', { 'yarn.lock': '', 'package-lock.json': '' }, 'npm@10.8.2'],

@@ -37,7 +37,7 @@ export const SMALL_SITES = [
           'react-dom': '19',
         },
         'docusaurus build',
-        { type: 'commonjs', overrides: { webpack: '5.99.9' } },
+        { type: undefined, overrides: { webpack: '5.99.9' } },
       ),
       'docusaurus.config.js': `module.exports = { title: 'Meadow', url: 'https://docs.example.com', baseUrl: '/', presets: [['classic', { blog: false }]] };`,
       'src/pages/index.md': markdown('Home'),
@@ -87,7 +87,7 @@ export const SMALL_SITES = [
   [
     'Nuxt',
     {
-      ...manifest({ nuxt: '3.17.7' }, 'nuxt build'),
+      ...manifest({ nuxt: '3.17.7' }, 'nuxt build', { overrides: { unstorage: '1.16.1' } }),
       'nuxt.config.ts': `export default defineNuxtConfig({ telemetry: false, compatibilityDate: '2025-07-01' });`,
       'pages/index.vue': `<template><main>${page('Home')}<NuxtLink to="/about">About</NuxtLink></main></template>`,
       'pages/about.vue': `<template><main>${page('About')}</main></template>`,

@@ -13,14 +13,15 @@ export const sphinx: Generator = {
     const source = sourceFolder(project) ?? '.';
     return `sphinx-build -M html ${source} ${buildFolder(source)}`;
   },
-  layout(project, { args, flag }) {
+  layout(project, invocation) {
+    const [{ args }, builder] = [invocation, invocation.flag('-M')];
     const source = sourceFolder(project) ?? '.';
     const [, named] = args.filter(
       (arg, index) => !arg.startsWith('-') && !/^-[bMcdDjtw]$/.test(args[index - 1] ?? ''),
     );
     const root = named ?? buildFolder(source);
     return {
-      output: named === undefined || flag('-M') ? `${root}/${flag('-M') ?? 'html'}` : named,
+      output: named === undefined || builder ? `${root}/${builder ?? 'html'}` : named,
       url: project.settings(`${source}/conf.py`)('html_baseurl'),
       cacheRoot: root,
     };
