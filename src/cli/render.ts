@@ -12,7 +12,7 @@ import {
   describeFinding,
   describeKeptTimings,
   describeLeftOut,
-  describeRegressions,
+  groupByChange,
   describeSource,
   describeWarnings,
 } from '../model/text/describe.js';
@@ -104,12 +104,13 @@ const MAX_PAGES_PER_FINDING = 5;
 
 function renderFinding(finding: Finding, report: Report): string {
   const affected = pagesOf(finding, report);
-  const pageLines = affected
+  const groups = groupByChange(affected);
+  const pageLines = groups
     .slice(0, MAX_PAGES_PER_FINDING)
-    .map((page) =>
-      [`${page.path} on ${page.profile}`, describeRegressions(page).join(', ')].filter(Boolean).join(': '),
+    .map(({ paths, profile, changes }) =>
+      [`${paths} on ${profile}`, changes.join(', ')].filter(Boolean).join(': '),
     );
-  const rest = affected.length - pageLines.length;
+  const rest = groups.slice(MAX_PAGES_PER_FINDING).flatMap(({ pages }) => pages).length;
   const files = finding.culprit?.files.length ? `, which changed ${listSome(finding.culprit.files, 3)}` : '';
   const blame = describeBlame(finding);
   const details = [

@@ -63,8 +63,9 @@ needs('browser')('the UI', () => {
         (selector) => document.querySelectorAll(selector).length,
       ),
     );
-    const { pairs } = (await daemon.json('/api/runs/2')).pages[0].comparison.metrics.lcp;
-    expect([counts, await barriers()]).toEqual([[2, 2, 2, 2 * pairs], []]);
+    const [{ metrics, comparison }] = (await daemon.json('/api/runs/2')).pages;
+    const dots = metrics.lcp.samples.length + comparison.metrics.lcp.pairs;
+    expect([counts, await barriers()]).toEqual([[2, 2, 2, dots], []]);
 
     await page.goto(`${daemon.url}/runs/2/page?${new URLSearchParams({ path: odd, profile: 'narrow' })}`);
     await sees(`Console: ${MARKUP}`);

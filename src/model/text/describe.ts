@@ -94,6 +94,30 @@ export function describeRegressions({ comparison }: PageReport): string[] {
   });
 }
 
+export interface AffectedPages {
+  pages: PageReport[];
+  /** Such as "/a/, /b/, /c/ and 4 more". */
+  paths: string;
+  profile: string;
+  changes: string[];
+}
+
+/** A finding's pages. Those that share a profile and a result, as the pages of a shared cause do, are listed together. */
+export function groupByChange(affected: readonly PageReport[]): AffectedPages[] {
+  const groups = new Map<string, AffectedPages>();
+  for (const page of affected) {
+    const changes = describeRegressions(page);
+    const key = [page.profile, ...changes].join('\n');
+    const pages = [...(groups.get(key)?.pages ?? []), page];
+    const paths = listSome(
+      pages.map(({ path }) => path),
+      3,
+    );
+    groups.set(key, { pages, paths, profile: page.profile, changes });
+  }
+  return [...groups.values()];
+}
+
 export function describeFinding({ cause, creep }: Finding): string {
   return `${creep ? 'small changes added up: ' : ''}${cause ? describeCause(cause) : 'slower, for no cause that shows'}`;
 }

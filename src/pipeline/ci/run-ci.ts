@@ -1,7 +1,7 @@
 import type { CiJob } from '../../ci/job.js';
 import type { Site } from '../../config/site.js';
 import { toNotice, UsageError } from '../../errors.js';
-import { isGrowthCheck, standingVerdict, type Report } from '../../model/report.js';
+import { isGrowthCheck, standingVerdict } from '../../model/report.js';
 import { inspectFolder } from '../../source/folder.js';
 import { applyRetention } from '../../store/retention.js';
 import { listSome } from '../../words.js';

@@ -2,6 +2,9 @@ import type { VNode } from 'preact';
 import type { Filmstrip, RecordedLoad } from '../../model/filmstrip.js';
 import { Scroller, Section, type EvidenceUrl } from './basics.js';
 
+const isChanged = (frames: RecordedLoad['frames'], index: number): boolean =>
+  index > 0 && frames[index] !== frames[index - 1];
+
 export function FilmstripSection({
   filmstrip: { stepMs, base, candidate },
   evidenceUrl,
@@ -15,6 +18,11 @@ export function FilmstripSection({
     ['Baseline', base],
     ['This run', candidate],
   ].filter((row): row is [string, RecordedLoad] => row[1] !== null);
+  // Of the steps before either row changes, only the last is shown, so that a narrow screen starts where it matters.
+  const firstChange = candidate.frames.findIndex((_, index) =>
+    rows.some(([, { frames }]) => isChanged(frames, index)),
+  );
+  const steps = [...candidate.frames.keys()].slice(Math.max(firstChange - 1, 0));
   const timeOf = (index: number): string => `${Number((((index + 1) * stepMs) / 1000).toFixed(2))} s`;
   return (
     <Section title="Filmstrip" level={level}>
@@ -23,7 +31,7 @@ export function FilmstripSection({
           <thead>
             <tr>
               <td />
-              {candidate.frames.map((_, index) => (
+              {steps.map((index) => (
                 <th scope="col">{timeOf(index)}</th>
               ))}
             </tr>
@@ -32,13 +40,13 @@ export function FilmstripSection({
             {rows.map(([label, { frames }]) => (
               <tr>
                 <th scope="row">{label}</th>
-                {frames.map((hash, index) => (
+                {steps.map((index) => (
                   <td>
-                    {hash && (
+                    {frames[index] && (
                       <img
-                        src={evidenceUrl(hash)}
+                        src={evidenceUrl(frames[index])}
                         alt={`${label} at ${timeOf(index)}`}
-                        class={index > 0 && hash !== frames[index - 1] ? 'changed' : ''}
+                        class={isChanged(frames, index) ? 'changed' : ''}
                       />
                     )}
                   </td>
@@ -49,8 +57,8 @@ export function FilmstripSection({
         </table>
       </Scroller>
       <p class="quiet">
-        These are extra loads, which tracing slows down a little. A frame with a border differs from the one
-        before.
+        These are extra loads, which tracing slows down a little. A frame with a blue border differs from the
+        one before.
       </p>
       {rows.map(
         ([label, { trace, har }]) =>

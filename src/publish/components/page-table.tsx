@@ -105,7 +105,8 @@ function Row({ page, metrics, linkTo }: { page: PageReport; metrics: MetricName[
             {page.reusedBecause === 'equivalent' ? 'equivalent' : 'reused'}
             {page.timedAt && (
               <>
-                , timed <When at={page.timedAt} />
+                <br />
+                timed <When at={page.timedAt} />
               </>
             )}
           </small>

@@ -8,7 +8,7 @@ import {
   describeContents,
   describeKeptTimings,
   describeLeftOut,
-  describeRegressions,
+  groupByChange,
   describeSource,
   describeWarnings,
   problemsOf,
@@ -99,7 +99,8 @@ function FindingCard({
 }): VNode {
   const { cause, creep, culprit } = finding;
   const others = pages[0]?.comparison?.causes.slice(1) ?? [];
-  const rest = pages.length - MAX_PAGES_PER_FINDING;
+  const groups = groupByChange(pages);
+  const rest = groups.slice(MAX_PAGES_PER_FINDING).flatMap((group) => group.pages).length;
   return (
     <article class="finding">
       <h3>
@@ -124,13 +125,19 @@ function FindingCard({
         finding.range && <p>It is {describeBlame(finding)}.</p>
       )}
       <ul class="affected">
-        {pages.slice(0, MAX_PAGES_PER_FINDING).map((page) => (
+        {groups.slice(0, MAX_PAGES_PER_FINDING).map(({ pages: members, changes }) => (
           <li>
             <span>
-              <PageName page={page} linkTo={linkTo} />
+              {members.slice(0, MAX_PAGES_PER_FINDING).map((page) => (
+                <span class="member">
+                  <PageName page={page} linkTo={linkTo} />
+                </span>
+              ))}
+              {members.length > MAX_PAGES_PER_FINDING &&
+                `and ${plural(members.length - MAX_PAGES_PER_FINDING, 'more page')}`}
             </span>
             <span>
-              {describeRegressions(page).map((change) => (
+              {changes.map((change) => (
                 <span class="change">{change}</span>
               ))}
             </span>

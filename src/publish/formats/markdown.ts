@@ -11,7 +11,7 @@ import {
 import {
   describeBlame,
   describeFinding,
-  describeRegressions,
+  groupByChange,
   describeSource,
   problemsOf,
 } from '../../model/text/describe.js';
@@ -38,8 +38,8 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     `### ${accepted && standingVerdict(report) === 'pass' ? '☑️ Accepted' : MARKS[verdict]}: ${text(site)}`,
     text(headline(report)),
     ...findings.slice(0, LIMITS.findings).flatMap((finding) => {
-      const affected = pagesOf(finding, report).map((page) =>
-        [nameOf(page), ...describeRegressions(page)].join(', '),
+      const affected = groupByChange(pagesOf(finding, report)).map(({ paths, profile, changes }) =>
+        [nameOf({ path: paths, profile }), ...changes].join(', '),
       );
       return [
         `**${text(describeFinding(finding))}**`,
@@ -90,7 +90,7 @@ function table(pages: readonly PageReport[]): string {
   return [...head, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n') + rest;
 }
 
-function nameOf({ path, profile }: PageReport): string {
+function nameOf({ path, profile }: Pick<PageReport, 'path' | 'profile'>): string {
   return `${path} (${profile})`;
 }
 

@@ -66,8 +66,10 @@ needs('browser', 'pdftotext')('a report', () => {
     const { texts, images, junit } = await readAll(dir);
     for (const text of texts)
       for (const part of [MARKUP, odd, 'stylesheet now fails to load']) expect(text).toContain(part);
-    expect([images, junit]).toEqual([
-      [true, true, true],
+    // Three screenshots, and the frames of the filmstrip.
+    expect([images.length > 3, images.every(Boolean), junit]).toEqual([
+      true,
+      true,
       ['testsuite', 'testcase', 'testcase', 'failure'],
     ]);
   });
