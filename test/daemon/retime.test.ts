@@ -9,7 +9,7 @@ import { NARROW, styled, styledRepository } from '../support/sites.js';
 
 // It stands for any work that a probe cannot see.
 const page = (ms, title = 'Hello') => ({
-  'src/index.html': styled(`<script>if (!window.__vitalsd.clock) { ${busy(ms)} }</script>${title}`),
+  'src/index.html': styled(`<script>if (!window.__vitalsdClock) { ${busy(ms)} }</script>${title}`),
 });
 
 needs('browser')('an idle daemon', () => {

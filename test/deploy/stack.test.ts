@@ -40,6 +40,8 @@ needs(
     const repo = styledRepository();
     const site = {
       ...repo.site,
+      // Long enough for its memory to be sampled.
+      build: { ...repo.site.build, command: `sleep 0.5; ${repo.site.build.command}` },
       triggers: { poll: '200ms' },
       budgets: [{ lcp: 60_000 }],
       steps: [{ click: 'h1' }],

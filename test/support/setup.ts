@@ -2,9 +2,12 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll } from 'vitest';
+import { afterAll, vi } from 'vitest';
 
 fc.configureGlobal({ seed: 20_260_101, numRuns: 200 });
+
+// A file's last test must not leave its variables to the next file of the same worker.
+afterAll(() => void vi.unstubAllEnvs());
 
 // Checkouts go to the user's cache folder, which tests must leave alone.
 const cache = mkdtempSync(join(tmpdir(), 'vitalsd-test-cache-'));

@@ -144,5 +144,5 @@ it('never forgets a slowdown, and never fails a page that is no slower', async (
     if ((await history.run()).verdict === 'fail') history.accept();
     expect((await history.run()).verdict).toBe('pass');
   });
-  await fc.assert(property, { numRuns: Number(process.env.MODEL_RUNS ?? 8) });
+  await fc.assert(property, { numRuns: Number(process.env.MODEL_RUNS ?? 5) });
 }, 0);

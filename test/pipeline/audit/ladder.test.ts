@@ -71,7 +71,7 @@ needs('browser')('a changed page', () => {
 
   it('stays regressed once timed loads have found what its probe missed', async () => {
     // It stands for any work that a probe cannot see.
-    const hidden = (ms) => `<script>if (!window.__vitalsd.clock) { ${busy(ms)} }</script>`;
+    const hidden = (ms) => `<script>if (!window.__vitalsdClock) { ${busy(ms)} }</script>`;
     const { after, run, store } = await start(built('', ['index'], hidden(0)));
     expect(outcomes(await after(built('', ['index'], hidden(600))))).toEqual(['equivalent unchanged']);
     const fresh = await run({ compare: { ...SITE.compare, reuseFor: '0s' } });

@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
-import { needs } from '../../support/needs.js';
-import { afterPaint, busy, html, padding, paragraphs } from '../../support/pages.js';
-import { results, warning } from '../../support/reports.js';
-import { useServices } from '../../support/services.js';
-import { NARROW, SLOW_CSS, styledRepository } from '../../support/sites.js';
+import { needs } from '../support/needs.js';
+import { afterPaint, busy, html, padding, paragraphs } from '../support/pages.js';
+import { results, warning } from '../support/reports.js';
+import { useServices } from '../support/services.js';
+import { NARROW, SLOW_CSS, styledRepository } from '../support/sites.js';
 
 // The file is code, so that each test can say what its arrival does to the page.
 const RUN_IT = `fetch('/late.txt').then((reply) => reply.text()).then(eval)`;
