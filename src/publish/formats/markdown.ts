@@ -34,12 +34,13 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
   const others = pages.flatMap((page) =>
     problemsOf({ ...page, comparison: null }).map((problem) => `${nameOf(page)}: ${problem}`),
   );
+  const notes = [...others, ...warnings.map(({ message }) => message)];
   const blocks = [
     `### ${accepted && standingVerdict(report) === 'pass' ? '☑️ Accepted' : MARKS[verdict]}: ${text(site)}`,
     text(headline(report)),
     ...findings.slice(0, LIMITS.findings).flatMap((finding) => {
       const affected = groupByChange(pagesOf(finding, report)).map(({ paths, profile, changes }) =>
-        [nameOf({ path: paths, profile }), ...changes].join(', '),
+        [nameOf({ path: paths, profile }), changes.join(', ')].filter(Boolean).join(': '),
       );
       return [
         `**${text(describeFinding(finding))}**`,
@@ -51,7 +52,9 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
         list(affected, LIMITS.pages),
       ];
     }),
-    list([...others, ...warnings.map(({ message }) => message)], LIMITS.notes),
+    // Without a heading, Markdown would join this list to the last finding's.
+    notes.length > 0 && findings.length > 0 ? '**Notes**' : '',
+    list(notes, LIMITS.notes),
     (build?.logTail ?? []).map((line) => `> ${text(line)}  `).join('\n'),
     pages.length > 0 ? table(pages) : '',
     [
@@ -66,7 +69,10 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
 
+const isTimed = ({ metrics }: PageReport): boolean => COLUMNS.some((name) => metrics[name]);
+
 function table(pages: readonly PageReport[]): string {
+  const columns = pages.some(isTimed) ? COLUMNS : [];
   const rows = pages
     .toSorted(byUrgency)
     .slice(0, LIMITS.rows)
@@ -74,17 +80,18 @@ function table(pages: readonly PageReport[]): string {
       const [name, change] = (page.comparison && leadMetric(page.comparison)) ?? [];
       return [
         text(nameOf(page)),
-        ...COLUMNS.map((metric) =>
+        ...columns.map((metric) =>
           page.metrics[metric] ? formatMetric(metric, page.metrics[metric].median) : '–',
         ),
         page.transferBytes ? formatBytes(page.transferBytes.total) : '–',
         outcomeOf(page) +
-          (name && change ? `, ${metricOf(name).label} ${formatChange(name, change.delta)}` : ''),
+          (name && change ? `, ${metricOf(name).label} ${formatChange(name, change.delta)}` : '') +
+          (page.reusedBecause && !isTimed(page) ? ` (${page.reusedBecause}, so not timed)` : ''),
       ];
     });
   const head = [
-    ['Page', ...COLUMNS.map((metric) => metricOf(metric).label), 'Size', 'Result'],
-    ['---', ...COLUMNS.map(() => '--:'), '--:', '---'],
+    ['Page', ...columns.map((metric) => metricOf(metric).label), 'Size', 'Result'],
+    ['---', ...columns.map(() => '--:'), '--:', '---'],
   ];
   const rest = pages.length > LIMITS.rows ? `\n\nand ${plural(pages.length - LIMITS.rows, 'more page')}` : '';
   return [...head, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n') + rest;

@@ -47,7 +47,9 @@ describe.each([
       baseline: { commit: pull[base] },
       findings: [{ culprit: { commit: repo.slow }, source: { file: 'src/site.css', line: 2 } }],
     });
-    expect(host.ours()).toEqual([expect.stringMatching(/❌ Failed[^]*In src\/site.css:2[^]*add the label/)]);
+    expect(host.ours()).toEqual([
+      expect.stringMatching(/❌ Failed[^]*In src\/site.css:2[^]*Notes[^]*add the label/),
+    ]);
 
     // The job is run again, so only the API knows of the label.
     host.pulls.push({ ...pull, labels: ['vitalsd-accept'] });
