@@ -47,7 +47,7 @@ export interface Advice {
   fixes: TriedFix[];
   /** For each page with several fixes that help: all of them at once. */
   combined: TriedFix[];
-  /** The pages that were looked at. */
+  /** The pages that were looked at, without those on which the time limit let nothing be tried. */
   pages: { path: string; profile: string; error: Notice | null }[];
   warnings: Notice[];
 }

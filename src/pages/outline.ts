@@ -9,6 +9,8 @@ import { decodeLeniently } from '../text.js';
 export interface Outline {
   /** Equal for pages that have the same layout, stylesheets and scripts. */
   template: string;
+  /** The same, apart from scripts that do not block rendering, of which some generators give each page its own. */
+  blockingTemplate: string;
   /** It is only a client-side redirect. */
   isRedirect: boolean;
   canonical: string | null;
@@ -42,6 +44,7 @@ export async function templateOf(blobs: Blobs, { hash }: Blob): Promise<string> 
 function outline(content: Buffer): Outline {
   const found = { canonical: null as string | null, assets: [] as string[], links: [] as string[] };
   const layout = new Set<string>();
+  const deferred = new Set<string>();
   const open: string[] = [];
   let [refreshes, relocates, loadsCode, textLength] = [false, false, false, 0];
   const parser = new Parser({
@@ -52,7 +55,9 @@ function outline(content: Buffer): Outline {
       const asset = code ?? (tag === 'img' ? src : undefined);
       if (LAYOUT_TAG.test(tag) && depth <= LAYOUT_DEPTH)
         layout.add(`${depth} ${tag} ${classes.split(' ')[0]?.replace(/\d+/g, '')}`);
-      if (code) layout.add(stableName(code).replace(/^.*\//, ''));
+      const isDeferred =
+        /modulepreload/i.test(rel) || others.type === 'module' || 'defer' in others || 'async' in others;
+      if (code) (isDeferred ? deferred : layout).add(stableName(code).replace(/^.*\//, ''));
       if (asset) found.assets.push(asset.trim());
       if (tag === 'a' && href) found.links.push(href.trim());
       if (tag === 'link' && rel.toLowerCase() === 'canonical') found.canonical = href?.trim() ?? null;
@@ -71,5 +76,6 @@ function outline(content: Buffer): Outline {
   });
   parser.end(decodeLeniently(content).slice(0, READ_BYTES));
   const isRedirect = refreshes || (relocates && !loadsCode && textLength < 100);
-  return { ...found, template: hashOf([...layout].sort()).slice(0, 16), isRedirect };
+  const keyOf = (parts: Iterable<string>): string => hashOf([...new Set(parts)].sort()).slice(0, 16);
+  return { ...found, template: keyOf([...layout, ...deferred]), blockingTemplate: keyOf(layout), isRedirect };
 }

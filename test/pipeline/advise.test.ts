@@ -32,7 +32,8 @@ needs('browser')('advice', () => {
   it('recommends what measurably helps, once for each template, and nothing for a page that is fast', async () => {
     const { fixes, pages } = await adviseOn({
       ...BLOCKED,
-      'same.html': BLOCKED['index.html'],
+      'same.html': `${BLOCKED['index.html']}<script type="module" src="/own.js"></script>`,
+      'own.js': '',
       'fast.html': html('<main>Quick</main>'),
     });
     expect(pages.map(({ path }) => path)).toEqual(['/', '/fast.html']);
@@ -58,7 +59,7 @@ needs('browser')('advice', () => {
 
   it('says what the time limit left untried', async () => {
     const advice = await adviseOn(BLOCKED, 200);
-    expect([advice.fixes, codes(advice)]).toEqual([[], ['time-limit']]);
+    expect([advice.fixes, advice.pages, codes(advice)]).toEqual([[], [], ['time-limit']]);
   });
 });
 

@@ -9,7 +9,9 @@ const FONT = '/usr/share/fonts/truetype/liberation/LiberationSerif-Regular.ttf';
 const LINK = '<link rel="stylesheet" href="/site.css">';
 const hero = (attributes) => `<p>Hi</p><img src="/hero.png" ${attributes}>`;
 const background = `<p>Hi</p><div style="width:300px;height:300px" class="hero"></div>`;
-const face = (more = '') => `@font-face{font-family:Own;src:url(/own.ttf)${more}}body{font-family:Own}`;
+// Without `font-display`, Chromium would show the fallback at once on this slow network.
+const face = (display = 'block') =>
+  `@font-face{font-family:Own;src:url(/own.ttf);font-display:${display}}body{font-family:Own}`;
 const PRELOAD_FONT = '<link rel="preload" as="font" href="/own.ttf" crossorigin>';
 const late = (css) => ({ 'site.css': css + padding(25_000) });
 
@@ -60,13 +62,13 @@ const KINDS = [
   ],
   [
     'preload-font',
-    { 'index.html': html('<h1>Hello</h1>', LINK), ...late(face()) },
+    { 'index.html': html('<h1>Hello</h1>', LINK), 'site.css': face() },
     { 'index.html': html('<h1>Hello</h1>', PRELOAD_FONT + LINK) },
   ],
   [
     'swap-font',
     { 'index.html': html('<h1>Hello</h1>', `${PRELOAD_FONT}<style>${face()}</style>`) },
-    { 'index.html': html('<h1>Hello</h1>', `${PRELOAD_FONT}<style>${face(';font-display:swap')}</style>`) },
+    { 'index.html': html('<h1>Hello</h1>', `${PRELOAD_FONT}<style>${face('swap')}</style>`) },
   ],
   [
     'size-images',

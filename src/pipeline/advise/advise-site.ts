@@ -3,7 +3,8 @@ import { UsageError } from '../../errors.js';
 import type { Advice } from '../../model/advice.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
-import { templateOf } from '../../pages/outline.js';
+import { outlineOf } from '../../pages/outline.js';
+import { templateByPath } from '../../pages/sample-pages.js';
 import { fileOfPage } from '../../pages/served-as.js';
 import type { Target } from '../../pages/target.js';
 import { NO_HISTORY } from '../audit/baseline.js';
@@ -79,7 +80,10 @@ async function oneOfEachTemplate(
   const isHome = ({ path }: Target): number => Number(path === '/');
   for (const target of targets.toSorted((a, b) => isHome(b) - isHome(a))) {
     const file = snapshot && fileOfPage(snapshot, target.path);
-    const key = `${target.profile.name} ${file ? await templateOf(services.blobs, file) : target.path}`;
+    const template = file ? (await outlineOf(services.blobs, file)).blockingTemplate : target.path;
+    // A list and its posts often differ only deep in their markup.
+    const depth = templateByPath(target.path).split('/').length;
+    const key = `${target.profile.name} ${depth} ${template}`;
     groups.set(key, [...(groups.get(key) ?? []), target]);
   }
   const rank = (group: Target[]): number => (group.some(isHome) ? Number.MAX_SAFE_INTEGER : group.length);

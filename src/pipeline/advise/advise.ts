@@ -60,6 +60,7 @@ export function advise(
         shared.skipped.push(path);
         continue;
       }
+      const [triedBefore, skippedBefore] = [advice.fixes.length, shared.skipped.length];
       const error = await advisePage({ ...shared, show }, target).then(
         () => null,
         (fault: unknown): Notice => {
@@ -67,7 +68,8 @@ export function advise(
           return toNotice(fault, 'load-failed');
         },
       );
-      advice.pages.push({ path, profile: profile.name, error });
+      const isUntried = shared.skipped.length > skippedBefore && advice.fixes.length === triedBefore;
+      if (error || !isUntried) advice.pages.push({ path, profile: profile.name, error });
     }
     const message = `The time limit left these untried: ${listSome(shared.skipped, 10)}. Raise --max-time, or name pages with --page.`;
     if (shared.skipped.length > 0) advice.warnings.push({ code: 'time-limit', message });

@@ -27,6 +27,8 @@ export interface Trial extends RunContext {
 const PAIRS = { least: 6, most: 10 };
 /** A fix that is wrongly called harmful costs little. */
 const HURTS_ALPHA = 0.05;
+/** A preload delays the first paint a little. That is worth it if LCP falls by this many times as much. */
+const LCP_GAIN_PER_FCP_LOSS = 3;
 const TEXT_TOLERANCE = 0.02;
 
 /** Makes a fix on a copy of the snapshot, and measures it in pairs. null if the time ran out first. */
@@ -63,9 +65,13 @@ export async function tryFix(trial: Trial, fix: Fix, resamplesImage: boolean): P
 
   const having = (wanted: string): typeof decisions =>
     decisions.filter(([, { comparison }]) => comparison.result === wanted);
-  const [better, worse] = [having('improved'), having('regressed')];
+  const [better, risen] = [having('improved'), having('regressed')];
+  const lcpGain = -(better.find(([metric]) => metric === 'lcp')?.[1].comparison.delta ?? 0);
+  const worse = risen.filter(
+    ([metric, { comparison }]) => metric !== 'fcp' || comparison.delta * LCP_GAIN_PER_FCP_LOSS > lcpGain,
+  );
   const shown = decisions.filter(
-    (entry) => entry[0] === aims[0] || better.includes(entry) || worse.includes(entry),
+    (entry) => entry[0] === aims[0] || better.includes(entry) || risen.includes(entry),
   );
   return {
     ...tried,

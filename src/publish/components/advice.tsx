@@ -13,7 +13,9 @@ export function AdviceSection({
   const notes = [...pages.flatMap(({ error }) => error ?? []), ...warnings];
   return (
     <Section title="Fixes that were tried" level={level}>
-      {!fixes.some(({ result }) => result === 'helps') && <p>No fix was found that measurably helps.</p>}
+      {pages.length > 0 && !fixes.some(({ result }) => result === 'helps') && (
+        <p>No fix was found that measurably helps.</p>
+      )}
       <ul class="fixes">
         {[...combined, ...fixes].map((fix) => (
           <li>
