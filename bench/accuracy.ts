@@ -54,8 +54,9 @@ const made = (name: string, files: Files): BuiltSite => ({
   output: writeFiles(join(scratch, name), files),
   url: 'https://www.example.com/',
 });
+const isWanted = (name: string): boolean => name.includes(process.argv[2] ?? '');
 const pages: [name: string, site: BuiltSite, path: string][] = [];
-for (const generator of ['gatsby', 'hugo', 'eleventy', 'mkdocs']) {
+for (const generator of ['gatsby', 'hugo', 'eleventy', 'mkdocs'].filter(isWanted)) {
   const site = await realSite(generator);
   pages.push([generator, site, '/'], [generator, site, '/about/']);
 }
@@ -66,7 +67,7 @@ pages.push(
 
 const rows: string[][] = [];
 const misses: string[] = [];
-for (const [name, site, path] of pages.filter(([own]) => own.includes(process.argv[2] ?? ''))) {
+for (const [name, site, path] of pages.filter(([own]) => isWanted(own))) {
   const report = await vitalsd(
     ['audit', site.output, '--url', site.url, '--page', path, '--samples', String(LOADS)],
     scratch,
