@@ -88,10 +88,14 @@ export function describeCheck({ metric, limit, value }: BudgetCheck): string {
 
 /** What went wrong on a page of a finding, such as "LCP +144 ms (…)"; nothing for a page that broke. */
 export function describeRegressions({ comparison }: PageReport): string[] {
-  return metricNamesIn(comparison?.metrics).flatMap((name) => {
+  const regressed = metricNamesIn(comparison?.metrics).flatMap((name) => {
     const change = comparison?.metrics[name];
-    return change?.result === 'regressed' ? [describeChange(name, change, comparison?.pairedPages)] : [];
+    return change?.result === 'regressed' ? [{ name, change }] : [];
   });
+  // All metrics come from the same pairs, so their pages are named once.
+  return regressed.map(({ name, change }, index) =>
+    describeChange(name, change, index === 0 ? comparison?.pairedPages : undefined),
+  );
 }
 
 export interface AffectedPages {
