@@ -176,7 +176,7 @@ function footer({ id, commit, dirty, build, loads, probes, timings }: Report): s
     build?.installMs && `install ${formatSeconds(build.installMs)}`,
     build && `build ${formatSeconds(build.durationMs)}`,
     timings.audit !== undefined &&
-      `${plural(loads, 'load')}${probes > 0 ? `, ${probes} of them probes,` : ''} in ${formatSeconds(timings.audit)}`,
+      `${plural(loads, 'load')}${probes > 0 ? `, ${probes} of them ${probes === 1 ? 'a probe' : 'probes'},` : ''} in ${formatSeconds(timings.audit)}`,
   ]
     .filter(Boolean)
     .join(' · ');
