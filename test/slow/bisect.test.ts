@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { configOf, startDaemon, valueOf, vitalsd } from '../../support/cli.js';
-import { folder } from '../../support/files.js';
-import { needs } from '../../support/needs.js';
-import { NARROW, SLOW_CSS, styled, styledRepository } from '../../support/sites.js';
+import { configOf, startDaemon, valueOf, vitalsd } from '../support/cli.js';
+import { folder } from '../support/files.js';
+import { needs } from '../support/needs.js';
+import { NARROW, SLOW_CSS, styled, styledRepository } from '../support/sites.js';
 
 const build = { command: 'test ! -e broken && mkdir -p out && cp -R src/. out', output: 'out' };
 

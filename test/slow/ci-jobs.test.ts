@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { detectCiJob } from '../../../src/ci/detect.js';
-import { COPY_BUILD } from '../../support/builds.js';
-import { gitIn, jobOf, openPullRequest } from '../../support/ci-jobs.js';
-import { gitHost } from '../../support/git-hosts.js';
-import { codes, warning } from '../../support/reports.js';
-import { repository } from '../../support/repository.js';
-import { linking, simulatedProject, weighing } from '../../support/simulated.js';
+import { detectCiJob } from '../../src/ci/detect.js';
+import { COPY_BUILD } from '../support/builds.js';
+import { gitIn, jobOf, openPullRequest } from '../support/ci-jobs.js';
+import { gitHost } from '../support/git-hosts.js';
+import { codes, warning } from '../support/reports.js';
+import { repository } from '../support/repository.js';
+import { linking, simulatedProject, weighing } from '../support/simulated.js';
 
 const SITE = { 'src/index.html': linking(['/site.css']), 'src/site.css': 'a\n' };
 const css = (ms) => ({ 'src/site.css': `a\n${weighing(ms)}\n` });
