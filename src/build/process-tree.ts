@@ -1,6 +1,6 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
+import { processIds, readProcessFile, statOf } from './proc.js';
 
 const GRACE_MS = 3000;
 
@@ -43,18 +43,9 @@ function send(pid: number, signal: NodeJS.Signals | 0): boolean {
 }
 
 function membersOf({ pid, mark }: ProcessTree): number[] {
-  const isMember = (id: string): boolean => {
-    try {
-      const stat = readFileSync(`/proc/${id}/stat`, 'latin1');
-      const [state, , group] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-      // In a container without an init process, nothing reaps zombies.
-      if (state === 'Z') return false;
-      return Number(group) === pid || readFileSync(`/proc/${id}/environ`).includes(mark);
-    } catch {
-      return false;
-    }
-  };
-  return readdirSync('/proc')
-    .filter((name) => /^\d+$/.test(name) && isMember(name))
-    .map(Number);
+  return processIds().filter((id) => {
+    const stat = statOf(id);
+    // In a container without an init process, nothing reaps zombies.
+    return stat && !stat.isZombie && (stat.group === pid || readProcessFile(id, 'environ').includes(mark));
+  });
 }
