@@ -17,20 +17,24 @@ export interface Change {
 
 export type ClonedRepository = Repository & { clone: Clone };
 
-/** Finds the two sides, so that their difference is the change's own. `mainBranch` is null if it is not known. */
+interface Refs {
+  baseRef: string | undefined;
+  ref: string | undefined;
+  /** Either is null if it is not known. */
+  branch: string | null;
+  mainBranch: string | null;
+}
+
+/** Finds the two sides, so that their difference is the change's own. */
 export async function findChange(
   repository: ClonedRepository,
   job: CiJob | null,
-  {
-    baseRef,
-    ref = 'HEAD',
-    mainBranch,
-  }: { baseRef: string | undefined; ref: string | undefined; mainBranch: string | null },
+  { baseRef, ref = 'HEAD', branch, mainBranch }: Refs,
 ): Promise<Change> {
   const { clone } = repository;
   const built = await resolveRef(repository, ref);
   const pull = job?.pullRequest;
-  const isMain = !pull && mainBranch !== null && job?.branch === mainBranch;
+  const isMain = !pull && mainBranch !== null && branch === mainBranch;
   const change = { built, head: pull?.head ?? built.sha, isMain };
   if (baseRef !== undefined) {
     const { sha } = await resolveRef(repository, baseRef);

@@ -73,11 +73,7 @@ async function runStages(
   if (!clone) throw new UsageError('"vitalsd ci" needs a git checkout.');
   const repository = { ...opened, clone };
   const mainBranch = site.source.branch ?? job?.defaultBranch ?? repository.branch;
-  const found = await findChange(repository, job, { baseRef, ref, mainBranch });
-  const change = {
-    ...found,
-    isMain: job ? found.isMain : mainBranch !== null && folder.branch === mainBranch,
-  };
+  const change = await findChange(repository, job, { baseRef, ref, branch: report.branch, mainBranch });
   if (change.isMain) report.scope = partial ? 'partial' : 'main';
   Object.assign(report, { commit: change.head, subject: change.built.subject });
   await reporter.start(report);
