@@ -23,6 +23,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Without the excerpt of the file that a parser adds below its message. */
+export function firstLineOf(error: unknown): string {
+  return messageOf(error).replace(/:?\n[^]*/, '');
+}
+
 /** Why a request failed. Its own message says no more than "fetch failed" or "aborted". */
 export function reasonOf(error: unknown): string {
   return messageOf(error instanceof Error && error.cause instanceof Error ? error.cause : error);

@@ -25,3 +25,7 @@ function encodingOf([first, second]: Uint8Array): string {
 export function printable(text: string): string {
   return stripVTControlCharacters(text).replace(/[^\P{Cc}\t\n]/gu, '');
 }
+
+export function withUnixLineEnds(text: string): string {
+  return text.replace(/\r\n?/g, '\n');
+}

@@ -3,7 +3,8 @@ import path from 'node:path';
 import { parse as parseJson, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { isScalar, parse as parseYaml, type Tags } from 'yaml';
-import { messageOf } from '../errors.js';
+import { firstLineOf } from '../errors.js';
+import { withUnixLineEnds } from '../text.js';
 import type { Project, Settings } from './generator.js';
 import { readProjectFile, type NodePackage } from './package-manager.js';
 import { scanScript, type Values } from './scan-script.js';
@@ -24,15 +25,14 @@ export function openProject(root: string, node: NodePackage, notes: Set<string>)
 
 function readSettings(root: string, file: string, notes: Set<string>): Settings {
   try {
-    const values = parseValues(file, (readProjectFile(root, file) ?? '').replace(/\r\n?/g, '\n'));
+    const values = parseValues(file, withUnixLineEnds(readProjectFile(root, file) ?? ''));
     return (key) => {
       const value = values.get(key.toLowerCase());
       if (value === null) notes.add(`${key} in ${file} is computed, so it was not read. Check the result.`);
       return value || undefined;
     };
   } catch (error) {
-    const reason = messageOf(error).replace(/:?\n[^]*/, '');
-    notes.add(`${file} could not be read (${reason}), so the generator's defaults are assumed.`);
+    notes.add(`${file} could not be read (${firstLineOf(error)}), so the generator's defaults are assumed.`);
     return () => undefined;
   }
 }

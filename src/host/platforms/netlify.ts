@@ -1,6 +1,7 @@
 import { parse as parseToml } from 'smol-toml';
 import { z } from 'zod';
-import { messageOf } from '../../errors.js';
+import { firstLineOf } from '../../errors.js';
+import { withUnixLineEnds } from '../../text.js';
 import { fillIn, pathMatcher, withQueryOf } from './path-pattern.js';
 import { eachLine, matcherOf, readHeadersFile } from './rule-files.js';
 import { isValidHeader, type Deployment, type HostRules, type Platform, type Redirect } from './rules.js';
@@ -38,9 +39,9 @@ function readConfig({ text }: Deployment): Omit<HostRules, 'hosting'> {
   const rules: Omit<HostRules, 'hosting'> = { redirects: [], headers: [], ignored: [] };
   let config: z.output<typeof configSchema>;
   try {
-    config = configSchema.parse(parseToml((text('netlify.toml') ?? '').replace(/\r\n?/g, '\n')));
+    config = configSchema.parse(parseToml(withUnixLineEnds(text('netlify.toml') ?? '')));
   } catch (error) {
-    return { ...rules, ignored: [`all of netlify.toml (${messageOf(error).replace(/\n[^]*/, '')})`] };
+    return { ...rules, ignored: [`all of netlify.toml (${firstLineOf(error)})`] };
   }
   config.redirects.forEach((entry, index) => {
     const { data } = redirectSchema.safeParse(entry);
