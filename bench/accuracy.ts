@@ -12,10 +12,10 @@ import { Blobs } from '../src/build/blobs.js';
 import { takeSnapshot } from '../src/build/snapshot.js';
 import { createCertificate } from '../src/host/certificate.js';
 import { compressAhead } from '../src/host/compression.js';
-import { readHostRules } from '../src/host/host-rules.js';
 import { Host } from '../src/host/host.js';
 import { openProxy } from '../src/host/proxy.js';
 import { Replays } from '../src/host/replay.js';
+import { readServed } from '../src/host/serve-snapshot.js';
 import { median, sum } from '../src/math.js';
 import { METRICS } from '../src/model/metrics.js';
 import { pageUrl, parseSiteUrl } from '../src/model/site-url.js';
@@ -110,7 +110,7 @@ async function runLighthouse({ output, url }: BuiltSite, path: string): Promise<
   });
   await compressAhead(blobs, snapshot.files, 'br');
   const [site, certificate] = [parseSiteUrl(url), await createCertificate()];
-  const served = { site, snapshot, blobs, rules: await readHostRules(snapshot, blobs, site), spa: false };
+  const served = await readServed({ site, snapshot, blobs });
   const host = new Host({
     ...DEFAULT_SETTINGS,
     site,

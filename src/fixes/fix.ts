@@ -40,3 +40,8 @@ export function ownFiles({ sample }: Page, type: Resource['type']): Resource[] {
 export function names({ url }: Tag, page: Pick<Page, 'url'>, address: string): boolean {
   return url?.href === new URL(address, page.url).href;
 }
+
+/** A fix has a URL only if it concerns one file. */
+export function onlyUrl(urls: readonly string[]): string | null {
+  return urls.length === 1 ? (urls[0] ?? null) : null;
+}

@@ -1,5 +1,5 @@
 import { listSome } from '../words.js';
-import { names, ownFiles, type Fix, type Page } from './fix.js';
+import { names, onlyUrl, ownFiles, type Fix, type Page } from './fix.js';
 import { addToHead, editStyles, hasRel, startTag } from './html.js';
 
 /** More would take the bandwidth that the first paint needs. */
@@ -19,7 +19,7 @@ function preloaded(page: Page, fonts: readonly string[]): Fix[] {
     .map((href) => startTag('link', { rel: 'preload', as: 'font', href, crossorigin: '' }))
     .join(' ');
   const apply: Fix['apply'] = (files) => files.edit(page.url, (html) => addToHead(html, page.url, lines));
-  const url = late.length === 1 ? (late[0] ?? null) : null;
+  const url = onlyUrl(late);
   return late.length > 0
     ? [
         {

@@ -1,4 +1,5 @@
 import { imageMeta } from 'image-meta';
+import { toWebp } from '../host/webp.js';
 import { formatBytes } from '../model/text/format.js';
 import { listSome } from '../words.js';
 import { names, type Fix, type Page } from './fix.js';
@@ -77,15 +78,7 @@ async function smallerLcpImage({ url: pageUrl, profile, sample, files }: Page): 
     (shownHeight * profile.height * size.width) / size.height,
   );
   const width = Math.min(size.width, Math.ceil(cssWidth * profile.scale));
-  const smaller = await import('sharp')
-    .then(({ default: sharp }) =>
-      sharp(original)
-        .rotate()
-        .resize({ width, withoutEnlargement: true })
-        .webp({ quality: QUALITY })
-        .toBuffer(),
-    )
-    .catch(() => null);
+  const smaller = await toWebp(original, { width, quality: QUALITY }).catch(() => null);
   if (
     !smaller ||
     original.length - smaller.length < Math.max(LEAST_SAVING.bytes, original.length * LEAST_SAVING.share)

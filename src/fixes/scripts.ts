@@ -1,5 +1,5 @@
 import { listSome } from '../words.js';
-import { names, type Fix, type Page } from './fix.js';
+import { names, onlyUrl, type Fix, type Page } from './fix.js';
 import { replaceTags, startTag, type Tag } from './html.js';
 
 const MAX_PARTS = 5;
@@ -18,7 +18,7 @@ export function scriptFixes(page: Page): Fix[] {
     .map(({ url }) => url);
   const deferring = (chosen: readonly string[]): Fix => ({
     kind: 'defer-scripts',
-    url: chosen.length === 1 ? (chosen[0] ?? null) : null,
+    url: onlyUrl(chosen),
     text: `Add "defer" to what blocks rendering: ${listSome(chosen.map((src) => `${startTag('script', { defer: '', src })}</script>`))}`,
     aims: ['lcp', 'fcp'],
     apply: (files) =>

@@ -1,7 +1,7 @@
 import { sum } from '../math.js';
 import { formatBytes } from '../model/text/format.js';
 import { listSome } from '../words.js';
-import { names, ownFiles, type Fix, type Page } from './fix.js';
+import { names, onlyUrl, ownFiles, type Fix, type Page } from './fix.js';
 import { editStyles, hasRel, replaceTags, startTag, type Tag } from './html.js';
 import type { SiteCopy } from './site-copy.js';
 
@@ -40,7 +40,7 @@ function inlined(page: Page): Fix[] {
   return [
     {
       kind: 'inline-css',
-      url: urls.length === 1 ? (urls[0] ?? null) : null,
+      url: onlyUrl(urls),
       text,
       aims: ['lcp', 'fcp'],
       apply,
@@ -73,11 +73,11 @@ async function flattened(page: Page): Promise<Fix[]> {
     );
   };
   const text = `In ${listSome(importers)}, replace each @import with the rules of its file: ${listSome(imported.map(({ pathname }) => pathname))}.`;
-  const [only] = importers;
+  const only = onlyUrl(importers);
   return [
     {
       kind: 'flatten-css-imports',
-      url: importers.length === 1 && only?.startsWith('/') ? only : null,
+      url: only?.startsWith('/') ? only : null,
       text,
       aims: ['lcp', 'fcp'],
       apply,

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import type { Blobs } from '../build/blobs.js';
 import { hashOf } from '../hash.js';
 import type { Blob } from '../model/snapshot.js';
+import { toWebp } from './webp.js';
 
 export interface ImageRequest {
   source: URL;
@@ -51,14 +52,7 @@ export async function resizeImage(
 ): Promise<Resized | null> {
   const extension = `.${hashOf([width, height, quality]).slice(0, 8)}.webp`;
   const isFresh = !existsSync(blobs.pathOf(hash) + extension);
-  const resize = async (content: Buffer): Promise<Buffer> => {
-    const { default: sharp } = await import('sharp');
-    return sharp(content)
-      .rotate()
-      .resize({ width, height, fit: 'inside', withoutEnlargement: true })
-      .webp({ quality })
-      .toBuffer();
-  };
+  const resize = (content: Buffer): Promise<Buffer> => toWebp(content, { width, height, quality });
   const body = await blobs.readDerived(hash, extension, resize).catch(() => null);
   return body && { body, type: 'image/webp', isFresh };
 }

@@ -1,7 +1,9 @@
 import type { Blobs } from '../build/blobs.js';
+import type { Hosting } from '../model/hosting.js';
 import { filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { typeOf } from './compression.js';
+import { readHostRules } from './host-rules.js';
 import { imageRequestOf, isServicePath, type ImageRequest } from './host-services.js';
 import type { HostRules, Redirect } from './platforms/rules.js';
 import { resolvePath, type Answer } from './resolve.js';
@@ -26,6 +28,14 @@ export type HostAnswer =
   | { kind: 'image'; image: ImageRequest };
 
 const MAX_RESPELLINGS = 3;
+
+/** A snapshot with the rules that its host would apply to it. */
+export async function readServed(
+  { site, snapshot, blobs }: Pick<Served, 'site' | 'snapshot' | 'blobs'>,
+  { hosting, spa = false }: { hosting?: Hosting | undefined; spa?: boolean | undefined } = {},
+): Promise<Served> {
+  return { site, snapshot, blobs, spa, rules: await readHostRules(snapshot, blobs, site, hosting) };
+}
 
 /** How the host answers a URL. `consult` is called with every snapshot path that the answer depends on. */
 export function answerFor(

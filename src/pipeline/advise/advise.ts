@@ -1,10 +1,10 @@
-import { Failure, toNotice, type Notice } from '../../errors.js';
+import { Failure, toNotice } from '../../errors.js';
 import { findFixes } from '../../fixes/find-fixes.js';
 import type { Fix } from '../../fixes/fix.js';
 import { tagsOf } from '../../fixes/html.js';
 import { SiteCopy } from '../../fixes/site-copy.js';
-import { readHostRules } from '../../host/host-rules.js';
-import { canonicalUrl, type Served } from '../../host/serve-snapshot.js';
+import { canonicalUrl, readServed } from '../../host/serve-snapshot.js';
+import { canEncodeWebp } from '../../host/webp.js';
 import { type Advice, FIX_RESULTS, type TriedFix } from '../../model/advice.js';
 import { metricNamesIn, metricOf } from '../../model/metrics.js';
 import { pageUrl } from '../../model/site-url.js';
@@ -60,16 +60,13 @@ export function advise(
         shared.skipped.push(path);
         continue;
       }
-      const [triedBefore, skippedBefore] = [advice.fixes.length, shared.skipped.length];
-      const error = await advisePage({ ...shared, show }, target).then(
-        () => null,
-        (fault: unknown): Notice => {
-          if (signal.aborted || !(fault instanceof Failure) || fault.code === 'browser-failed') throw fault;
-          return toNotice(fault, 'load-failed');
-        },
-      );
-      const isUntried = shared.skipped.length > skippedBefore && advice.fixes.length === triedBefore;
-      if (error || !isUntried) advice.pages.push({ path, profile: profile.name, error });
+      const page = { path, profile: profile.name };
+      try {
+        if (await advisePage({ ...shared, show }, target)) advice.pages.push({ ...page, error: null });
+      } catch (fault) {
+        if (signal.aborted || !(fault instanceof Failure) || fault.code === 'browser-failed') throw fault;
+        advice.pages.push({ ...page, error: toNotice(fault, 'load-failed') });
+      }
     }
     const message = `The time limit left these untried: ${listSome(shared.skipped, 10)}. Raise --max-time, or name pages with --page.`;
     if (shared.skipped.length > 0) advice.warnings.push({ code: 'time-limit', message });
@@ -78,19 +75,13 @@ export function advise(
   });
 }
 
-async function advisePage(session: Session, target: Target): Promise<void> {
+/** false if the page has fixes, and the time limit left all of them untried. */
+async function advisePage(session: Session, target: Target): Promise<boolean> {
   const { services, runLog, lab, siteVersion, advice, deadline, skipped, show } = session;
   const { url: site, snapshot } = siteVersion;
   if (!snapshot)
     throw new Failure('no-snapshot', 'Fixes are tried on a copy of a build, and a live site has none.');
-  const { blobs } = services;
-  const served: Served = {
-    site,
-    snapshot,
-    blobs,
-    rules: await readHostRules(snapshot, blobs, site, target.settings.hosting),
-    spa: target.settings.spa,
-  };
+  const served = await readServed({ site, snapshot, blobs: services.blobs }, target.settings);
   show(0, 'loading');
   const loadWhole = async (): Promise<Trial['originals'][0]> => {
     const [sample] = await lab.samples({ target, siteVersion }, 1, true);
@@ -106,16 +97,12 @@ async function advisePage(session: Session, target: Target): Promise<void> {
     files,
     tags: tagsOf((await files.text(url)) ?? '', url),
   });
-  if (
-    sample.lcp?.url &&
-    !(await import('sharp').catch(() => null)) &&
-    !advice.warnings.some(({ code }) => code === 'no-sharp')
-  )
+  if (sample.lcp?.url && !(await canEncodeWebp()) && !advice.warnings.some(({ code }) => code === 'no-sharp'))
     advice.warnings.push({
       code: 'no-sharp',
       message: 'Images were not resized, because the optional package "sharp" is not installed.',
     });
-  if (queue.length === 0) return;
+  if (queue.length === 0) return true;
 
   const [probe] = target.settings.steps.length > 0 ? [] : await lab.probes([{ target, siteVersion }]);
   const trial: Trial = {
@@ -133,14 +120,18 @@ async function advisePage(session: Session, target: Target): Promise<void> {
     return tried;
   };
   const helpful: Fix[] = [];
+  let isTried = false;
   for (const [index, fix] of queue.entries()) {
     const tried = await attempt(fix, [fix], index);
-    if (tried) advice.fixes.push(tried);
-    if (tried?.result === 'helps') helpful.push(fix);
-    if (tried?.result === 'breaks') queue.push(...(fix.parts ?? []));
+    if (!tried) continue;
+    isTried = true;
+    advice.fixes.push(tried);
+    if (tried.result === 'helps') helpful.push(fix);
+    if (tried.result === 'breaks') queue.push(...(fix.parts ?? []));
   }
   const together = helpful.length > 1 && (await attempt(combine(helpful), helpful, queue.length));
   if (together) advice.combined.push(together);
+  return isTried;
 }
 
 function combine(fixes: readonly Fix[]): Fix {

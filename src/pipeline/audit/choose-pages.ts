@@ -1,8 +1,7 @@
 import { credentialsOf } from '../../auth/credentials.js';
 import { withTimeLimit } from '../../deadline.js';
 import { Failure, reasonOf } from '../../errors.js';
-import { readHostRules } from '../../host/host-rules.js';
-import type { Served } from '../../host/serve-snapshot.js';
+import { readServed, type Served } from '../../host/serve-snapshot.js';
 import { unusedBudgets } from '../../judge/budgets.js';
 import { type PageReport, type Report, keyOf } from '../../model/report.js';
 import { canonicalPagePath, pageUrl } from '../../model/site-url.js';
@@ -40,14 +39,13 @@ export async function choosePages(
 ): Promise<Chosen> {
   const { services, site } = context;
   const { url, snapshot } = siteVersion;
-  const rules = snapshot && (await readHostRules(snapshot, services.blobs, url, site.hosting));
+  const served = snapshot && (await readServed({ site: url, snapshot, blobs: services.blobs }, site));
+  const rules = served?.rules;
   report.hosting = rules?.hosting ?? null;
   if (rules?.ignored.length) {
     const message = `These host rules are not applied here: ${listSome(rules.ignored)}.`;
     report.warnings.push({ code: 'host-rule-ignored', message });
   }
-  const served = snapshot &&
-    rules && { site: url, snapshot, rules, blobs: services.blobs, spa: site.spa ?? false };
   const { pages, unaudited }: Pages = site.pages
     ? {
         pages: site.pages.map((page) => ({ ...page, extra: false })),

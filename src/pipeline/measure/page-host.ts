@@ -6,10 +6,8 @@ import { abortable } from '../../deadline.js';
 import { Failure, messageOf } from '../../errors.js';
 import { BlobVerifier } from '../../host/blob-verifier.js';
 import { compressAhead, compressionOf, largeAssets } from '../../host/compression.js';
-import { readHostRules } from '../../host/host-rules.js';
 import { Host } from '../../host/host.js';
-import type { HostRules } from '../../host/platforms/rules.js';
-import { answerFor, canonicalUrl, type Served } from '../../host/serve-snapshot.js';
+import { answerFor, canonicalUrl, readServed, type Served } from '../../host/serve-snapshot.js';
 import { pageUrl, type SiteUrl } from '../../model/site-url.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import type { LoadSettings } from '../../pages/target.js';
@@ -20,7 +18,7 @@ export type Visit<T> = (tab: Tab, request: ProbeRequest) => Promise<T>;
 
 /** Serves a page to a fresh browser context, for a timed load or a probe. */
 export class PageHost {
-  readonly #prepared = new Map<string, Promise<HostRules>>();
+  readonly #prepared = new Map<string, Promise<Served>>();
   readonly #verifier: BlobVerifier;
 
   constructor(
@@ -89,27 +87,30 @@ export class PageHost {
   }: PageVersion): Promise<{ served: Served | null; url: URL }> {
     const { blobs } = this.services;
     if (!snapshot) return { served: null, url: pageUrl(site, path) };
-    const rules = await this.#prepareOnce(snapshot, site, settings);
-    const served = { site, snapshot, blobs, rules, spa: settings.spa };
+    const served = await this.#prepareOnce(snapshot, site, settings);
     const url = canonicalUrl(served, pageUrl(site, path));
     const answer = answerFor(served, url);
     if (answer.kind === 'file')
-      await compressAhead(blobs, [[answer.name, answer.blob]], compressionOf(settings.compression, rules));
+      await compressAhead(
+        blobs,
+        [[answer.name, answer.blob]],
+        compressionOf(settings.compression, served.rules),
+      );
     return { served, url };
   }
 
   #prepareOnce(
     snapshot: Snapshot,
     site: SiteUrl,
-    { compression, hosting }: LoadSettings,
-  ): Promise<HostRules> {
+    { compression, hosting, spa }: LoadSettings,
+  ): Promise<Served> {
     const { blobs } = this.services;
-    const key = `${snapshot.id} ${site.origin} ${compression} ${hosting}`;
+    const key = JSON.stringify([snapshot.id, site, compression, hosting, spa]);
     const prepared =
       this.#prepared.get(key) ??
-      readHostRules(snapshot, blobs, site, hosting).then(async (rules) => {
-        await compressAhead(blobs, largeAssets(snapshot), compressionOf(compression, rules));
-        return rules;
+      readServed({ site, snapshot, blobs }, { hosting, spa }).then(async (served) => {
+        await compressAhead(blobs, largeAssets(snapshot), compressionOf(compression, served.rules));
+        return served;
       });
     this.#prepared.set(key, prepared);
     return prepared;
