@@ -7,6 +7,7 @@ import type { CauseKind } from '../src/model/comparison.js';
 import type { MetricName } from '../src/model/metrics.js';
 import type { Report } from '../src/model/report.js';
 import { formatChange } from '../src/model/text/format.js';
+import { lcpGrowth } from './lib/creep.js';
 import { LANDING, landingPage, type Landing } from './lib/landing-page.js';
 import { printMachine, printTable, scratchFolder, target, vitalsd, writeFiles } from './lib/workbench.js';
 
@@ -136,13 +137,12 @@ async function compare(name: string, changes: Partial<Landing>): Promise<Report>
 
 /** Each commit adds the bytes that take 2% of the first LCP to transfer. */
 async function creepUntilFailure(): Promise<{ failed: boolean; commits: number; percent: number }> {
-  const lcpOf = ({ pages }: Report): number => pages[0]?.metrics.lcp?.median ?? NaN;
-  const step = Math.round(lcpOf(first) * 0.02 * 188.743);
+  const step = Math.round((first.pages[0]?.metrics.lcp?.median ?? NaN) * 0.02 * 188.743);
   for (let commits = 1; ; commits++) {
     const report = await runWith({ heroBytes: LANDING.heroBytes + commits * step }, 'baseline');
     const failed = report.verdict === 'fail';
     if (failed || commits === 10)
-      return { failed, commits, percent: (lcpOf(report) / lcpOf(first) - 1) * 100 };
+      return { failed, commits, percent: lcpGrowth(first.pages[0], report.pages[0]) };
   }
 }
 

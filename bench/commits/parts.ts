@@ -3,6 +3,7 @@ import { thresholdOf } from '../../src/judge/threshold.js';
 import type { MetricName } from '../../src/model/metrics.js';
 import type { PageReport } from '../../src/model/report.js';
 import { formatSeconds } from '../../src/model/text/format.js';
+import { lcpGrowth } from '../lib/creep.js';
 import { timeLighthouseCi } from '../lib/lighthouse-ci.js';
 import { withOneCoreBusy } from '../lib/workbench.js';
 import { SITES } from './all-sites.js';
@@ -144,8 +145,7 @@ async function creepUntilFailure(project: Project, page: PageReport): Promise<Cr
     addBlockingCss(freshCopy(project, page), steps * CREEP_SHARE * lcp);
     const { report } = await run(project, `creep ${steps} on ${page.path}`, ['--page', page.path]);
     const failed = report.verdict === 'fail';
-    if (failed || steps === CREEP_STEPS)
-      return { failed, steps, percent: (valueOf(report.pages[0], 'lcp') / lcp - 1) * 100 };
+    if (failed || steps === CREEP_STEPS) return { failed, steps, percent: lcpGrowth(page, report.pages[0]) };
   }
 }
 
