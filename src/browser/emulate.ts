@@ -28,7 +28,11 @@ export async function emulate(session: CDPSession, profile: Profile, browserVers
     throttlesNetwork(profile) && setNetwork(session, profile),
   ]);
   // Last, so that the steps above are not slowed down.
-  if (cpuSlowdown > 1) await session.send('Emulation.setCPUThrottlingRate', { rate: cpuSlowdown });
+  if (cpuSlowdown > 1) await setCpuSlowdown(session, cpuSlowdown);
+}
+
+export async function setCpuSlowdown(session: CDPSession, rate: number): Promise<void> {
+  await session.send('Emulation.setCPUThrottlingRate', { rate });
 }
 
 function throttlesNetwork({ latencyMs, download, upload }: Profile): boolean {

@@ -5,7 +5,7 @@ import type { Credentials } from '../host/credentials.js';
 import type { Probe } from '../model/probe.js';
 import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../words.js';
-import { emulate } from './emulate.js';
+import { emulate, setCpuSlowdown } from './emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence.js';
 import { readRecording, type Recording } from './recording.js';
 import { settle } from './settle.js';
@@ -79,6 +79,8 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<T
     needed: request.needed,
     signal,
   });
+  // Only steps are still to be timed. Without them, our own reading need not be slowed down.
+  if (settings.steps.length === 0) await setCpuSlowdown(session, 1);
   const recording = await readRecording(tab);
   // The load metrics are final here, so nothing that follows can disturb them.
   const image = request.withScreenshot ? await screenshot(tab) : null;

@@ -49,10 +49,11 @@ export async function settle(options: SettleOptions): Promise<SettledState | nul
   for (;;) {
     await sleep(known ? POLL_MS / 2 : POLL_MS, undefined, { signal });
     requireDocument(network.mainDocument());
-    if (await hasWhatItNeeds(options)) {
+    // The frames that are waited for count towards the quiet period.
+    if (await hasWhatItNeeds(options, PROBED_QUIET_MS - FRAMES_MS)) {
       await attempt(frames.run(frames.mainId, awaitIdleThread), 1000);
       await frames.drawn(1000);
-      if (await hasWhatItNeeds(options)) return null;
+      if (await hasWhatItNeeds(options, PROBED_QUIET_MS)) return null;
     }
     if (!(await checkSettled(options))) continue;
     await frames.drawn(1000);
@@ -62,7 +63,10 @@ export async function settle(options: SettleOptions): Promise<SettledState | nul
 }
 
 /** Whether the page has come as far as the last paint, shift or long task of its probe. */
-async function hasWhatItNeeds({ frames, network, waiter, needed }: SettleOptions): Promise<boolean> {
+async function hasWhatItNeeds(
+  { frames, network, waiter, needed }: SettleOptions,
+  quietMs: number,
+): Promise<boolean> {
   if (!needed || frames.childIds().length > 0) return false;
   const ended = network.ofLastNavigation().filter(({ end }) => end !== null);
   const arrivals = new Map(ended.map(({ url, progressAt }) => [url, progressAt]));
@@ -75,7 +79,7 @@ async function hasWhatItNeeds({ frames, network, waiter, needed }: SettleOptions
     page.largest === needed.largest &&
     page.shifts >= needed.shifts &&
     page.nextInMs === null &&
-    page.now - Math.max(page.lastActive, page.largestPaintAt) >= PROBED_QUIET_MS &&
+    page.now - Math.max(page.lastActive, page.largestPaintAt) >= quietMs &&
     (await waiter.holds())
   );
 }
