@@ -1,6 +1,6 @@
 // Everyday commits and regressions on the sites of eight real generators, against Lighthouse CI.
 // Usage: npm run bench:commits [-- [build] [<site>...] [--only <part>,...] [--tries <planted for each site>]
-//   [--lighthouse-pages <count>] [--cli <another build's main.js>]]
+//   [--lighthouse-pages <count>] [--cli <another build's main.js>] [--resume]]
 import { buildSite } from './commits/build.js';
 import { readOptions } from './commits/options.js';
 import { measureSite, type SiteResults } from './commits/parts.js';

@@ -16,6 +16,10 @@ const NO_TELEMETRY = {
   NEXT_TELEMETRY_DISABLED: '1',
 };
 
+export function firstAuditFolder({ name }: Site): string {
+  return join(CACHE, name, 'first-audit');
+}
+
 export function outputOf({ name }: Site, step: Step): string {
   return join(CACHE, name, step);
 }

@@ -15,6 +15,8 @@ export interface Options {
   tries: number;
   lighthousePages: number;
   cli: string;
+  /** Start from each site's last first audit. A ratio needs both times from one run, so Lighthouse CI is left out. */
+  resume: boolean;
 }
 
 export function readOptions(args: string[]): Options {
@@ -27,6 +29,7 @@ export function readOptions(args: string[]): Options {
       tries: { type: 'string', default: '13' },
       'lighthouse-pages': { type: 'string', default: '3' },
       cli: { type: 'string', default: MAIN },
+      resume: { type: 'boolean', default: false },
     },
   });
   const buildOnly = positionals[0] === 'build';
@@ -36,7 +39,8 @@ export function readOptions(args: string[]): Options {
     sites: names.length > 0 ? choose(names, SITES, ({ name }) => name) : SITES,
     parts: choose(values.only.split(','), PARTS, (part) => part),
     tries: wholeNumber('--tries', values.tries),
-    lighthousePages: wholeNumber('--lighthouse-pages', values['lighthouse-pages']),
+    resume: values.resume,
+    lighthousePages: values.resume ? 0 : wholeNumber('--lighthouse-pages', values['lighthouse-pages']),
     // npm runs a script in the package's folder, wherever it was called from.
     cli: resolve(process.env.INIT_CWD ?? '.', values.cli),
   };

@@ -18,6 +18,7 @@ import {
   run,
   type Run,
   saveBaseline,
+  savedFirstAudit,
 } from './project.js';
 import type { Site } from './site.js';
 import { HARMLESS_STEPS } from './steps.js';
@@ -57,14 +58,10 @@ const LIGHTHOUSE_RUNS = 3;
 const [CREEP_STEPS, CREEP_SHARE] = [10, 0.02];
 
 export async function measureSite(site: Site, options: Options): Promise<SiteResults> {
-  const { parts, tries, lighthousePages, cli } = options;
+  const { parts, tries, lighthousePages, cli, resume } = options;
   const project = createProject(site, cli);
-  checkOut(project, 'base');
-  const first = await run(project, 'first');
-  const { pages, verdict } = first.report;
-  if (verdict !== 'pass')
-    throw new Error(`The first audit of ${site.name} did not pass, so it has no baseline.`);
-  saveBaseline(project);
+  const first = resume ? savedFirstAudit(site) : await auditFirst(project);
+  const { pages } = first.report;
   return {
     site,
     first,
@@ -75,6 +72,15 @@ export async function measureSite(site: Site, options: Options): Promise<SiteRes
     planted: parts.includes('planted') ? await plantRegressions(project, pages, tries) : [],
     creep: parts.includes('creep') ? await creepUntilFailure(project, cycle(pages, pages.length >> 1)) : null,
   };
+}
+
+async function auditFirst(project: Project): Promise<Run> {
+  checkOut(project, 'base');
+  const first = await run(project, 'first');
+  if (first.report.verdict !== 'pass')
+    throw new Error(`The first audit of ${project.site.name} did not pass, so it has no baseline.`);
+  saveBaseline(project, first);
+  return first;
 }
 
 async function timeLighthouse(

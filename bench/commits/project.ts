@@ -1,9 +1,9 @@
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { outcomeOf, type Report } from '../../src/model/report.js';
 import { formatSeconds } from '../../src/model/text/format.js';
 import { scratchFolder, timed, vitalsd, writeFiles } from '../lib/workbench.js';
-import { outputOf } from './build.js';
+import { firstAuditFolder, outputOf } from './build.js';
 import type { Site } from './site.js';
 import type { Step } from './steps.js';
 
@@ -32,13 +32,21 @@ export function checkOut({ site, dir }: Project, step: Step): string {
   return join(dir, 'site');
 }
 
-export function saveBaseline({ dir }: Project): void {
-  replaceFolder(join(dir, 'baseline'), join(dir, '.vitalsd'));
+/** Keeps the first audit in the cache, for the other parts and for `--resume`. */
+export function saveBaseline({ site, dir }: Project, first: Run): void {
+  replaceFolder(join(firstAuditFolder(site), 'data'), join(dir, '.vitalsd'));
+  writeFiles(firstAuditFolder(site), { 'run.json': JSON.stringify(first) });
+}
+
+export function savedFirstAudit(site: Site): Run {
+  const file = join(firstAuditFolder(site), 'run.json');
+  if (!existsSync(file)) throw new Error(`${site.name} has no first audit yet. Run it without --resume.`);
+  return JSON.parse(readFileSync(file, 'utf8')) as Run;
 }
 
 /** Forgets every run since the first audit. */
-export function restoreBaseline({ dir }: Project): void {
-  replaceFolder(join(dir, '.vitalsd'), join(dir, 'baseline'));
+export function restoreBaseline({ site, dir }: Project): void {
+  replaceFolder(join(dir, '.vitalsd'), join(firstAuditFolder(site), 'data'));
 }
 
 export async function run({ site, dir, cli }: Project, name: string, flags: string[] = []): Promise<Run> {
