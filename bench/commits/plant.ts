@@ -24,9 +24,15 @@ export interface Regression {
 
 const { download, height } = BUILT_IN_PROFILES.mobile;
 const LONG_TASK_MS = 50;
+/** A throttled renderer takes about this long to start on a document. What arrives meanwhile delays nothing. */
+const RENDERER_START_MS = 100;
 
 export const REGRESSIONS: readonly Regression[] = [
-  { name: 'More blocking CSS', metric: 'lcp', plant: addBlockingCss },
+  {
+    name: 'More blocking CSS',
+    metric: 'lcp',
+    plant: (where, ms) => addBlockingCss(where, RENDERER_START_MS + ms),
+  },
   { name: 'A new blocking script', metric: 'lcp', plant: addBlockingScript },
   { name: 'More work after the paint', metric: 'tbt', plant: addLateWork },
   { name: 'A late banner', metric: 'cls', plant: addLateBanner },
