@@ -56,7 +56,8 @@ export async function retimePage(
       return 'regressed';
     }
     const probe = current.conditions === measurement.conditions ? current.probe : undefined;
-    store.baselines.replaceTimings(site.name, page, store.measurements.saveOnce({ ...measurement, probe }));
+    const id = store.measurements.saveOnce({ ...measurement, probe, creepCheck: current.creepCheck });
+    store.baselines.replaceTimings(site.name, page, id);
     return 'timed';
   });
 }

@@ -10,11 +10,12 @@ import type { PageRecord, PageRecords } from '../../store/measurements.js';
 import { listSome, plural } from '../../words.js';
 import { LoadFailure } from '../measure/load-failure.js';
 import { confirmSuspects } from './confirm-suspects.js';
+import { mayHaveCrept } from './creep.js';
 import { settleEquivalent } from './equivalent.js';
 import { startAudit, type AuditContext, type PageAudit } from './page-audit.js';
 import { probePages } from './probe-pages.js';
 import { needsAllSamples, reuseIdentical } from './reuse.js';
-import { screenPage, mayHaveCrept } from './screen-page.js';
+import { screenPage } from './screen-page.js';
 
 export interface Audit {
   pages: PageReport[];
@@ -155,8 +156,9 @@ function baseSamplesOf({ old, base, measurement, comparison }: PageAudit): reado
 }
 
 function recordOf(page: PageAudit): PageRecord {
-  const { measurement, base, basis, comparison, supportedBy, attempts, since, error } = page;
-  if (!measurement) return { measurement: null, anchor: null, base: null, judged: null };
+  const { base, basis, comparison, supportedBy, attempts, since, creepCheck, error } = page;
+  if (!page.measurement) return { measurement: null, anchor: null, base: null, judged: null };
+  const measurement = { ...page.measurement, creepCheck };
   const anchor = (page.isNewAnchor && comparison?.result !== 'regressed' ? null : page.anchor) ?? measurement;
   return {
     measurement,

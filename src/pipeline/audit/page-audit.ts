@@ -3,7 +3,7 @@ import { hashOf } from '../../hash.js';
 import type { WorkDifference } from '../../judge/compare-probes.js';
 import type { Suspect } from '../../judge/stats/groups.js';
 import type { Comparison } from '../../model/comparison.js';
-import type { Measurement } from '../../model/measurement.js';
+import type { CreepCheck, Measurement } from '../../model/measurement.js';
 import type { Probe } from '../../model/probe.js';
 import { keyOf, type PageReport } from '../../model/report.js';
 import type { SiteVersion } from '../../model/site-version.js';
@@ -64,6 +64,8 @@ export interface PageAudit {
   anchor: Measurement | null;
   /** It has improved, or its anchor does not load with today's settings. Unless it regresses, this measurement becomes the anchor. */
   isNewAnchor: boolean;
+  /** The baseline's, or this run's. It is passed on only if the page's baseline moves, so only if the check passed. */
+  creepCheck: CreepCheck | undefined;
   /** Provisional, until paired loads decide `suspects`. */
   comparison: Comparison | null;
   suspects: PageSuspect[];
@@ -117,6 +119,7 @@ export function startAudit({ history, siteVersion: today, site }: AuditContext, 
     base: measurement,
     anchor: (baseline?.creep && record?.anchor) || null,
     isNewAnchor: false,
+    creepCheck: measurement?.creepCheck,
     comparison: null,
     suspects: [],
     supportedBy: [],

@@ -1,6 +1,6 @@
 import { findBreakage } from '../../judge/causes/breakage.js';
 import { causeKey, rankCauses } from '../../judge/causes/rank.js';
-import { type WorkDifference, compareCounts } from '../../judge/compare-probes.js';
+import type { WorkDifference } from '../../judge/compare-probes.js';
 import { screen, unchanged, type SuspectMetric } from '../../judge/screen.js';
 import { creepThresholds } from '../../judge/threshold.js';
 import { NEW_PAGE, PROBE_MISSED } from '../../model/comparison.js';
@@ -10,6 +10,7 @@ import { sidesOf, type Sample, type Sides } from '../../model/sample.js';
 import type { PagePair } from '../measure/lab.js';
 import { asBaselineFailure } from '../measure/load-failure.js';
 import { measuredVersion } from './baseline.js';
+import { CREEP_SCREEN_SHARE, creepOf, noteCreepCheck } from './creep.js';
 import { caveatOf, measureOldPage, notComparable } from './old-page.js';
 import {
   type AuditContext,
@@ -19,9 +20,6 @@ import {
   anchorPrecedes,
 } from './page-audit.js';
 import { settleUnchanged } from './reuse.js';
-
-// Creep is tested from this fraction of its threshold. It is high because every later change checks again.
-const CREEP_SCREEN_SHARE = 0.75;
 
 /**
  * Times a page that is not known to be equivalent, and finds what has to be loaded in pairs. Where its probes show
@@ -95,21 +93,6 @@ async function screenAgainstBaseline(
   });
 }
 
-/** An equivalent page is still timed if its small changes have added up to nearly the limit. */
-export function mayHaveCrept(context: AuditContext, page: PageAudit): boolean {
-  return (creepOf(context, page)?.suspectMetrics.length ?? 0) > 0;
-}
-
-/** How the page's probe differs from its anchor's, whose CPU time is too old to count. null if they cannot be compared. */
-function creepOf({ site }: AuditContext, page: PageAudit): WorkDifference | null {
-  const { old, anchor, probe, target } = page;
-  if (!old || !anchor?.probe || !probe || !page.difference || !anchorPrecedes(page, old)) return null;
-  const difference = compareCounts(anchor.probe, probe, target.profile, creepThresholds(site.compare));
-  const isNear = ({ direction, strength }: SuspectMetric): boolean =>
-    direction === 'slower' && strength >= CREEP_SCREEN_SHARE;
-  return { ...difference, suspectMetrics: difference.suspectMetrics.filter(isNear) };
-}
-
 async function screenAgainstAnchor(
   context: AuditContext,
   page: PageAudit,
@@ -134,6 +117,7 @@ async function screenAgainstAnchor(
     ({ direction }) => direction === 'slower',
   );
   const estimated = difference?.suspectMetrics ?? [];
+  if (estimated.length > 0) noteCreepCheck(page, estimated);
   const others = timed.filter(
     ({ metric }) =>
       !difference?.cleared.includes(metric) && !estimated.some((other) => other.metric === metric),
