@@ -29,7 +29,7 @@ export function blockingTime({ start, duration }: Span, fcp: number): number {
   return Math.max(0, start + duration - Math.max(start, fcp) - LONG_TASK_MS);
 }
 
-/** How long each script ran before LCP, and its share of the blocking time of the tasks that it ran in. */
+/** How long each script ran, in all and before LCP, and its share of the blocking time of the tasks that it ran in. */
 export function timeByScript(
   { longTasks, scripts }: Pick<Observed, 'longTasks' | 'scripts'>,
   fcp: number,
@@ -40,13 +40,18 @@ export function timeByScript(
   const urls = totalsByKey(
     scripts.filter(({ url }) => url !== '').map(({ url, duration }) => [url, duration]),
   );
-  return urls.slice(0, MAX_SCRIPTS).map(([url]) => {
+  return urls.slice(0, MAX_SCRIPTS).map(([url, total]) => {
     const runs = scripts.filter((script) => script.url === url);
     const shares = runs.flatMap((run) =>
       longTasks.map((task) => (blockingTime(task, fcp) * overlap(task, run)) / task.duration),
     );
     const early = runs.map((run) => overlap(run, { start: 0, duration: lcp }));
-    return { url, earlyMs: Math.round(sum(early)), blockingMs: Math.round(sum(shares)) };
+    return {
+      url,
+      totalMs: Math.round(total),
+      earlyMs: Math.round(sum(early)),
+      blockingMs: Math.round(sum(shares)),
+    };
   });
 }
 

@@ -51,8 +51,8 @@ export interface Sample {
   lcp: LargestPaint | null;
   /** The elements that shifted in the session window that gave CLS, the worst first. */
   shifts: { element: string; score: number }[];
-  /** The scripts that ran in long frames: for how long before LCP, and their share of TBT. */
-  scripts: { url: string; earlyMs: number; blockingMs: number }[];
+  /** The scripts that ran in long frames: for how long in all (absent in older samples) and before LCP, and their share of TBT. */
+  scripts: { url: string; totalMs?: number | undefined; earlyMs: number; blockingMs: number }[];
   resources: Resource[];
   /** How much the page showed: the LCP element's area in square pixels, and its visible text. Absent in format 1. */
   content?: { lcpSize: number; textLength: number } | undefined;

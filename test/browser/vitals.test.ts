@@ -25,9 +25,9 @@ it('shares blocking time among the scripts of a task', () => {
     { url: 'c', start: 500, duration: 30 },
   ];
   expect(timeByScript({ longTasks: [{ start: 100, duration: 250 }], scripts }, 0, 200)).toEqual([
-    { url: 'b', earlyMs: 50, blockingMs: 160 },
-    { url: 'a', earlyMs: 50, blockingMs: 40 },
-    { url: 'c', earlyMs: 0, blockingMs: 0 },
+    { url: 'b', totalMs: 200, earlyMs: 50, blockingMs: 160 },
+    { url: 'a', totalMs: 50, earlyMs: 50, blockingMs: 40 },
+    { url: 'c', totalMs: 30, earlyMs: 0, blockingMs: 0 },
   ]);
 });
 

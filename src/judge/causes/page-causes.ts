@@ -77,12 +77,16 @@ export function scriptCauses(sides: Sides, { candidate, matches }: Typical): Pos
   return candidate.scripts.flatMap(({ url }): PossibleCause[] => {
     const now = candidate.resources.find((resource) => resource.url === url);
     const was = now && matches.get(now);
-    const growth = (key: 'earlyMs' | 'blockingMs'): number => {
+    const growth = (key: 'totalMs' | 'earlyMs' | 'blockingMs'): number => {
       const timeIn = (samples: readonly Sample[], name: string): number =>
         median(samples.map(({ scripts }) => scripts.find((script) => script.url === name)?.[key] ?? 0));
       return timeIn(sides.candidate, url) - timeIn(sides.base, was?.url ?? url);
     };
-    const [early, blocking] = [growth('earlyMs'), growth('blockingMs')];
+    // A later LCP has more of the same work before it. That is an effect of the delay, and not its cause.
+    const isUntouched =
+      Boolean(now?.hash) && now?.hash === was?.hash && now?.renderBlocking === was?.renderBlocking;
+    const early = Math.min(growth('earlyMs'), isUntouched ? growth('totalMs') : Infinity);
+    const blocking = growth('blockingMs');
     const ms = Math.max(early, blocking);
     if (ms < NOTABLE_MS) return [];
     const subject = now?.type === 'document' ? 'inline-script' : 'file';
@@ -92,10 +96,17 @@ export function scriptCauses(sides: Sides, { candidate, matches }: Typical): Pos
         ? `${name} blocks the main thread for ${formatMs(blocking)} more`
         : `${name} runs ${formatMs(early)} longer before LCP`;
     const deltaBytes = now ? now.transferBytes - (was?.transferBytes ?? 0) : null;
+    // An untouched script also runs longer by chance.
+    const weight = isUntouched ? 0.5 : 1;
     return [
       {
         cause: createCause({ kind: 'script', subject, url, deltaBytes, deltaMs: Math.round(ms), text }),
-        cost: { tbt: blocking, inp: blocking / 2, lcp: early, fcp: early },
+        cost: {
+          tbt: blocking * weight,
+          inp: (blocking * weight) / 2,
+          lcp: early * weight,
+          fcp: early * weight,
+        },
       },
     ];
   });

@@ -111,6 +111,40 @@ describe('the first cause', () => {
     });
   });
 
+  it.each([
+    ['the image that grew, not a script that the later paint now follows', 330, {}, '/hero.png'],
+    ['an untouched script, if it also runs longer in all', 930, {}, '/app.js'],
+    ['an edited script that now runs before the paint', 330, { hash: 'edited' }, '/app.js'],
+  ])('is %s', (_, totalMs, edit, url) => {
+    const withHero = (transferBytes, lcp, script, time) =>
+      load(
+        [resource('/hero.png', { transferBytes }), resource('/app.js', script)],
+        { lcp },
+        { lcp: paint('/hero.png'), scripts: [{ url: '/app.js', blockingMs: 280, ...time }] },
+      );
+    const [first] = causes(
+      withHero(50_000, 2100, {}, { totalMs: 330, earlyMs: 0 }),
+      withHero(90_000, 2650, edit, { totalMs, earlyMs: totalMs }),
+    );
+    expect(first.url).toBe(url);
+  });
+
+  it('is an edited script before an untouched one that blocks about as much longer', () => {
+    const withScripts = (hash, framework, app) =>
+      load(
+        [resource('/framework.js'), resource('/app.js', { hash })],
+        { tbt: framework + app },
+        {
+          scripts: [
+            { url: '/framework.js', earlyMs: 0, blockingMs: framework },
+            { url: '/app.js', earlyMs: 0, blockingMs: app },
+          ],
+        },
+      );
+    const ranked = causes(withScripts('old', 300, 0), withScripts('new', 430, 100), 'tbt');
+    expect(ranked.map(({ url }) => url)).toEqual(['/app.js', '/framework.js']);
+  });
+
   it('is the script behind new long tasks', () => {
     const files = [resource('/a.js'), resource('/b.js')];
     const scripts = (ms) => [
