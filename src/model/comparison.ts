@@ -16,6 +16,8 @@ export interface MetricComparison {
   pairs: number;
   /** Each pair's values, as [base, candidate]. */
   values: [number, number][];
+  /** Where TBT regressed though its own interval reaches zero: the interval for the scripts that changed. */
+  changedScripts?: { low: number; high: number } | undefined;
 }
 
 export const CAUSE_KINDS = [

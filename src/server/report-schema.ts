@@ -68,6 +68,7 @@ const comparison = z.object({
       confidence: maybeNumber,
       pairs: number,
       values: z.array(z.tuple([number, number])),
+      changedScripts: z.object({ low: number, high: number }).optional(),
     }),
   ),
   causes: z.array(cause),

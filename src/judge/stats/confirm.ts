@@ -102,7 +102,11 @@ export class Confirmer<S extends Suspect> {
     );
   }
 
-  #test({ suspectMetrics, thresholds, cleared }: S, metric: MetricName, isLead: boolean): MetricTest {
+  #test(
+    { suspectMetrics, thresholds, cleared, hasMoreWork }: S,
+    metric: MetricName,
+    isLead: boolean,
+  ): MetricTest {
     const suspectMetric = suspectMetrics.find((candidate) => candidate.metric === metric);
     return {
       metric,
@@ -111,6 +115,7 @@ export class Confirmer<S extends Suspect> {
       suspected: suspectMetric?.direction ?? null,
       isWeak: (suspectMetric?.strength ?? 0) < 1,
       isCleared: cleared.includes(metric),
+      byScript: metric === 'tbt' && hasMoreWork,
     };
   }
 

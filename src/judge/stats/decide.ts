@@ -4,6 +4,7 @@ import { roundMetric, type MetricName } from '../../model/metrics.js';
 import type { Sample } from '../../model/sample.js';
 import type { SuspectMetric } from '../screen.js';
 import { thresholdOf, type Thresholds } from '../threshold.js';
+import { changedScriptsDelta } from './changed-scripts.js';
 import { exceedsZero, medianInterval } from './sign-test.js';
 
 const CONFIDENCE = 0.95;
@@ -24,6 +25,8 @@ export interface MetricTest {
   isWeak: boolean;
   /** The probes show no difference that bears on this metric, so noise in it is no reason to go on. */
   isCleared: boolean;
+  /** For TBT, where the probes count more work: a rise in the scripts that changed is evidence as well. */
+  byScript?: boolean | undefined;
 }
 
 export interface Decision {
@@ -34,7 +37,7 @@ export interface Decision {
 
 /** What the pairs so far say about one metric; null if none of them has it on both sides. */
 export function decide(pairs: readonly Pair[], test: MetricTest): Decision | null {
-  const { metric, thresholds, alpha, suspected, isWeak, isCleared } = test;
+  const { metric, thresholds, alpha, suspected, isWeak, isCleared, byScript } = test;
   const values = pairs.flatMap(({ base, candidate }): [number, number][] => {
     const [from, to] = [base.metrics[metric] ?? null, candidate.metrics[metric] ?? null];
     return from === null || to === null ? [] : [[from, to]];
@@ -47,6 +50,8 @@ export function decide(pairs: readonly Pair[], test: MetricTest): Decision | nul
   const threshold = thresholdOf(metric, base, thresholds);
   const interval = medianInterval(differences, CONFIDENCE);
   const { low, high } = interval ?? { low: Math.min(...differences), high: Math.max(...differences) };
+  const inScripts = byScript ? pairs.map((pair) => changedScriptsDelta(pair.base, pair.candidate)) : [];
+  const changedScripts = medianInterval(inScripts, CONFIDENCE);
   const decision = (result: Result, open = false): Decision => ({
     open,
     comparison: {
@@ -59,10 +64,13 @@ export function decide(pairs: readonly Pair[], test: MetricTest): Decision | nul
       confidence: interval ? CONFIDENCE : Math.min(CONFIDENCE, 1 - 2 ** (1 - values.length)),
       pairs: values.length,
       values,
+      ...(result === 'regressed' && low <= 0 && changedScripts && { changedScripts }),
     },
   });
 
-  if (delta >= threshold && exceedsZero(differences, alpha)) return decision('regressed');
+  const series = byScript ? [differences, inScripts.map((ms) => ms - threshold / 2)] : [differences];
+  // The size is always that of the whole metric, since work may only have moved between scripts.
+  if (delta >= threshold && exceedsZero(series, alpha)) return decision('regressed');
   if (interval && delta <= -threshold && high < 0) return decision('improved');
 
   const reaching = differences.filter((difference) => difference >= threshold).length;
@@ -72,7 +80,9 @@ export function decide(pairs: readonly Pair[], test: MetricTest): Decision | nul
       (values.length >= 4 && delta < threshold / 2) ||
       (values.length >= 8 && delta < threshold)
     : values.length >= 6 && delta < threshold / 4 && reaching <= values.length / 4;
-  const isRuledOut = isCleared || showsNothing || (interval !== null && high < threshold);
+  const areScriptsSlower = median(inScripts) >= threshold;
+  const isRuledOut =
+    isCleared || (showsNothing && !areScriptsSlower) || (interval !== null && high < threshold);
   if ((suspected === 'slower' || delta >= threshold) && !isRuledOut) return decision('inconclusive', true);
   const mayBeFaster = delta <= -threshold || (!interval && values.length < (isWeak ? 2 : 4));
   return decision('unchanged', suspected === 'faster' && mayBeFaster);

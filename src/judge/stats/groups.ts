@@ -12,6 +12,8 @@ export interface Suspect {
   suspectMetrics: readonly SuspectMetric[];
   /** Its probes differ. Otherwise only its timings make it a suspect. */
   isProbed: boolean;
+  /** Its probes estimate that TBT has risen by a threshold or more. */
+  hasMoreWork: boolean;
   /** The metrics in which its probe shows no difference. */
   cleared: readonly MetricName[];
   thresholds: Thresholds;

@@ -16,10 +16,16 @@ function fortune(wins: number, losses: number): number {
   return sum(BETS.map(({ stake, guess }) => stake * (2 * guess) ** wins * (2 * (1 - guess)) ** losses));
 }
 
-/** Whether the differences show, at level `alpha`, that their median is above zero. A tie counts against. */
-export function exceedsZero(differences: readonly number[], alpha: number): boolean {
-  const wins = differences.filter((difference) => difference > 0).length;
-  return fortune(wins, differences.length - wins) >= 1 / alpha;
+/**
+ * Whether some series of differences shows, at level `alpha`, that its median is above zero. A tie counts against.
+ * The mean of martingales is one too, so several series of the same pairs share one `alpha`.
+ */
+export function exceedsZero(series: readonly (readonly number[])[], alpha: number): boolean {
+  const fortunes = series.map((differences) => {
+    const wins = differences.filter((difference) => difference > 0).length;
+    return fortune(wins, differences.length - wins);
+  });
+  return sum(fortunes) / series.length >= 1 / alpha;
 }
 
 export interface Interval {

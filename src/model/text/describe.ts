@@ -28,12 +28,29 @@ export function describeContents({ modules = [], functions = [] }: Cause): strin
 /** "LCP +144 ms (+128 to +160 ms, 7 pairs)". */
 export function describeChange(
   name: MetricName,
-  { delta, low, high, pairs }: Pick<MetricComparison, 'delta' | 'low' | 'high' | 'pairs'>,
+  {
+    delta,
+    low,
+    high,
+    pairs,
+    changedScripts,
+  }: Pick<MetricComparison, 'delta' | 'low' | 'high' | 'pairs' | 'changedScripts'>,
   pairedPages?: readonly string[],
 ): string {
   const change = `${metricOf(name).label} ${formatChange(name, delta)}`;
   if (low === null || high === null) return change;
-  return `${change} (${formatChange(name, low).replace(' ms', '')} to ${formatChange(name, high)}, ${plural(pairs, 'pair')}${pairedPages ? ` of ${pairedPages.join(', ')}` : ''})`;
+  return `${change} (${describeRange(name, { low, high, changedScripts })}, ${plural(pairs, 'pair')}${pairedPages ? ` of ${pairedPages.join(', ')}` : ''})`;
+}
+
+/** "+128 to +160 ms". */
+export function describeRange(
+  name: MetricName,
+  { low, high, changedScripts }: { low: number; high: number } & Pick<MetricComparison, 'changedScripts'>,
+): string {
+  const range = `${formatChange(name, low).replace(' ms', '')} to ${formatChange(name, high)}`;
+  return changedScripts
+    ? `${range}, and ${describeRange(name, changedScripts)} in the scripts that changed`
+    : range;
 }
 
 /** Names the commit, or the commits among which it is; null where git cannot tell. */

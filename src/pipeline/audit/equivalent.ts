@@ -93,6 +93,7 @@ async function timeAgain(
     candidate: { target, siteVersion },
     caveat: PROBE_MISSED,
     isProbed: false,
+    hasMoreWork: false,
     sides,
     // The probe found no change, so these are weak suspects.
     suspectMetrics: risen.map((suspectMetric) => ({ ...suspectMetric, strength: 0 })),

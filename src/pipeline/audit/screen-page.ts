@@ -170,7 +170,7 @@ function withTimings(
 function addSuspect(
   page: PageAudit,
   evidence: Sides,
-  suspect: Omit<PageSuspect, 'page' | 'causeKey' | 'isProbed'>,
+  suspect: Omit<PageSuspect, 'page' | 'causeKey' | 'isProbed' | 'hasMoreWork'>,
 ): void {
   const [lead] = suspect.suspectMetrics;
   if (!lead) return;
@@ -185,7 +185,16 @@ function addSuspect(
     cause &&
     cause.kind !== 'lcp-part' &&
     `${suspect.against} ${profile.name} ${causeKey(cause)} ${suspect.caveat?.code}`;
-  page.suspects.push({ ...suspect, page, isProbed: page.difference !== null, causeKey: key || null });
+  const hasMoreWork = (page.difference?.suspectMetrics ?? []).some(
+    ({ metric, direction, strength }) => metric === 'tbt' && direction === 'slower' && strength >= 1,
+  );
+  page.suspects.push({
+    ...suspect,
+    page,
+    isProbed: page.difference !== null,
+    hasMoreWork,
+    causeKey: key || null,
+  });
 }
 
 function pairOf(

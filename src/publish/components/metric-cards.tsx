@@ -3,6 +3,7 @@ import { median } from '../../math.js';
 import type { MetricComparison } from '../../model/comparison.js';
 import type { PageDetail } from '../../model/detail.js';
 import { metricNamesIn, metricOf, roundMetric, type MetricName } from '../../model/metrics.js';
+import { describeRange } from '../../model/text/describe.js';
 import { formatChange, formatMetric } from '../../model/text/format.js';
 import { plural } from '../../words.js';
 import { percent, Status, toneOf, Vital } from './basics.js';
@@ -86,8 +87,8 @@ function Pairs({
       </Dots>
       <details class="pairs">
         <summary class="quiet">
-          {format(low).replace(' ms', '')} to {format(high)}, {Math.round((confidence ?? 0) * 100)}%
-          confidence, {plural(values.length, 'pair')}
+          {describeRange(name, { ...change, low, high })}, {Math.round((confidence ?? 0) * 100)}% confidence,{' '}
+          {plural(values.length, 'pair')}
           {pairedPages && ` of ${pairedPages.join(', ')}`}
         </summary>
         <table>

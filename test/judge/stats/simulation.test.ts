@@ -1,12 +1,13 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { compareSchema } from '../../../src/config/schema/compare.js';
 import { BUILT_IN_PROFILES } from '../../../src/config/schema/profiles.js';
 import { screen } from '../../../src/judge/screen.js';
 import { Confirmer } from '../../../src/judge/stats/confirm.js';
 import { loadPairs } from '../../../src/judge/stats/pairs.js';
 import { medianInterval } from '../../../src/judge/stats/sign-test.js';
+import { describeChange } from '../../../src/model/text/describe.js';
 import { machine, seeded } from '../../support/random.js';
-import { sample } from '../../support/samples.js';
+import { resource, sample } from '../../support/samples.js';
 
 const options = compareSchema.parse({});
 
@@ -206,3 +207,45 @@ it.each([
     expect(`${alone.result} ${alone.pairs.length}`).toBe(outcome);
   },
 );
+
+describe('beside a framework whose blocking time varies by 300 ms', () => {
+  /** The results of 300 runs in which an edited script blocks for `added` ms more, and the framework for `saved` less. */
+  async function runs({ added, saved = 0, noise = 300, hasMoreWork = true }) {
+    const results = [];
+    for (let seed = 0; seed < 300; seed++) {
+      const random = seeded(seed);
+      const load = (side) => {
+        const [more, less] = side === 'candidate' ? [added, saved] : [0, 0];
+        const scripts = [
+          { url: '/framework.js', blockingMs: Math.round(200 + noise * random()) - less },
+          { url: '/app.js', blockingMs: Math.round((noise / 3) * random() * Number(added === 0)) + more },
+        ];
+        const resources = [resource('/framework.js'), resource('/app.js', { hash: side })];
+        return sample({ tbt: scripts[0].blockingMs + scripts[1].blockingMs }, { scripts, resources });
+      };
+      const suspectMetrics = [{ metric: 'tbt', direction: 'slower', strength: 2 }];
+      results.push(...(await confirmAll([suspectOf(load, { isProbed: true, hasMoreWork, suspectMetrics })])));
+    }
+    return results.filter(({ result }) => result === 'regressed');
+  }
+
+  it('finds 100 ms more in a changed script, which the whole TBT often cannot show', async () => {
+    expect((await runs({ added: 100 })).length).toBeGreaterThanOrEqual(291);
+    expect((await runs({ added: 100, hasMoreWork: false })).length).toBeLessThan(200);
+  });
+
+  it('gives the interval that decided it', async () => {
+    const { metrics } = (await runs({ added: 100 })).find(({ metrics }) => metrics.tbt.low < 0);
+    expect(describeChange('tbt', metrics.tbt)).toMatch(
+      /, and \+100 to \+100 ms in the scripts that changed, \d+ pairs\)$/,
+    );
+  });
+
+  it('fails at most 1 in 100 runs where the changed script is as fast as before', async () => {
+    expect((await runs({ added: 0 })).length).toBeLessThanOrEqual(3);
+  });
+
+  it('passes work that only moved between scripts, where the whole TBT can be told', async () => {
+    expect(await runs({ added: 150, saved: 150, noise: 60 })).toEqual([]);
+  });
+});
