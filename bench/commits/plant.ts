@@ -26,6 +26,8 @@ const { download, height } = BUILT_IN_PROFILES.mobile;
 const LONG_TASK_MS = 50;
 /** A throttled renderer takes about this long to start on a document. What arrives meanwhile delays nothing. */
 const RENDERER_START_MS = 100;
+/** From an image's arrival to its paint, where the main thread is free. */
+const PAINT_MS = 100;
 
 export const REGRESSIONS: readonly Regression[] = [
   { name: 'More blocking CSS', metric: 'lcp', plant: addBlockingCss },
@@ -66,9 +68,11 @@ function addLateBanner(where: BuiltPage, score: number): void {
   runAfterPaint(where, `document.body.insertAdjacentHTML('afterbegin', '${banner}');`);
 }
 
+/** An image that waits for hydration before it is painted can arrive that much later at no cost. */
 function growLcpImage({ output, base, page }: BuiltPage, ms: number): void {
   const file = join(output, page.lcp?.url?.slice(base.length) ?? '');
-  writeFileSync(file, heavierPng(readFileSync(file), bytesIn(ms)));
+  const waitMs = Math.max(0, (page.lcp?.parts.renderDelay ?? 0) - PAINT_MS);
+  writeFileSync(file, heavierPng(readFileSync(file), bytesIn(waitMs + ms)));
 }
 
 function runAfterPaint(where: BuiltPage, code: string): void {
