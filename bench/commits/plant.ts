@@ -30,7 +30,11 @@ const RENDERER_START_MS = 100;
 const PAINT_MS = 100;
 
 export const REGRESSIONS: readonly Regression[] = [
-  { name: 'More blocking CSS', metric: 'lcp', plant: addBlockingCss },
+  {
+    name: 'More blocking CSS',
+    metric: 'lcp',
+    plant: (where, ms) => addBlockingCss(where, RENDERER_START_MS + ms),
+  },
   { name: 'A new blocking script', metric: 'lcp', plant: addBlockingScript },
   { name: 'More work after the paint', metric: 'tbt', plant: addLateWork },
   { name: 'A late banner', metric: 'cls', plant: addLateBanner },
@@ -39,11 +43,7 @@ export const REGRESSIONS: readonly Regression[] = [
 
 /** It goes before the page's links. After them, its transfer would hide in the wait for those files. */
 export function addBlockingCss(where: BuiltPage, ms: number): void {
-  rewriteHtml(
-    where,
-    /<meta charset[^>]*>/i,
-    `$&<style>${heavyRule(bytesIn(RENDERER_START_MS + ms))}</style>`,
-  );
+  rewriteHtml(where, /<meta charset[^>]*>/i, `$&<style>${heavyRule(bytesIn(ms))}</style>`);
 }
 
 /**
