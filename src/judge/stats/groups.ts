@@ -78,10 +78,8 @@ export function agreeingMembers<S extends Suspect>(
   const fits = (suspect: S, metric: MetricName, expected: Comparison['result']): boolean => {
     const [shared, pairs] = [metrics[metric], pairsOf(suspect)];
     const { base, candidate } = pairs.length > 0 ? sidesOf(pairs) : suspect.sides;
-    const own =
-      medianOf(candidate, metric) -
-      medianOf(base, metric) -
-      (pairs.length > 0 ? 0 : (drifts.get(metric) ?? 0));
+    const drift = pairs.length > 0 ? 0 : (drifts.get(metric) ?? 0);
+    const own = medianOf(candidate, metric) - medianOf(base, metric) - drift;
     if (!shared || Number.isNaN(own)) return expected === 'unchanged';
     const threshold = thresholdOf(metric, medianOf(base, metric), suspect.thresholds);
     // A single load is allowed the noise that the pairs had.
@@ -89,11 +87,12 @@ export function agreeingMembers<S extends Suspect>(
     if (expected === 'unchanged')
       return suspect.cleared.includes(metric) || own < threshold + (suspect.isProbed ? noise / 2 : 0);
     const [size, sign] = [Math.abs(shared.delta), Math.sign(shared.delta)];
-    const isShown =
-      own * sign >= threshold / 2 || (suspect.isProbed && (suspect.suspectMetrics[0]?.strength ?? 0) >= 2);
-    return (
-      size >= threshold && isShown && Math.abs(own - shared.delta) <= Math.max(2 * threshold, size / 2, noise)
-    );
+    const isProbeSure = suspect.isProbed && (suspect.suspectMetrics[0]?.strength ?? 0) >= 2;
+    const isShown = isProbeSure || own * sign >= threshold / 2;
+    // The machine may have changed only after this load. Without the probe, that looks the same as no regression.
+    const readings = isProbeSure ? [own, own + drift] : [own];
+    const tolerance = Math.max(2 * threshold, size / 2, noise);
+    return size >= threshold && isShown && readings.some((ms) => Math.abs(ms - shared.delta) <= tolerance);
   };
   const changed = names.filter((metric) => metrics[metric]?.result === result);
   const hasTheChange = (suspect: S): boolean =>

@@ -208,6 +208,27 @@ it.each([
   },
 );
 
+it.each([
+  [3, 0],
+  [1.5, 2],
+])(
+  'keeps a member in its group when the machine slows after its load, if the probe is sure: strength %d',
+  async (strength, alone) => {
+    const loadAt = (drift) => (side) => sample({ lcp: 1300 + drift + (side === 'candidate' ? 240 : 0) });
+    const suspects = Array.from({ length: 5 }, () =>
+      suspectOf(loadAt(200), {
+        isProbed: true,
+        suspectMetrics: [{ metric: 'lcp', direction: 'slower', strength }],
+        sides: { base: [loadAt(0)('base')], candidate: [loadAt(0)('candidate')] },
+        causeKey: 'shared',
+      }),
+    );
+    const results = await confirmAll(suspects);
+    expect(results.map(({ result }) => result)).toEqual(Array(5).fill('regressed'));
+    expect(results.filter(({ paired }) => paired.length === 1)).toHaveLength(alone);
+  },
+);
+
 describe('beside a framework whose blocking time varies by 300 ms', () => {
   /** The results of 300 runs in which an edited script blocks for `added` ms more, and the framework for `saved` less. */
   async function runs({ added, saved = 0, noise = 300, hasMoreWork = true }) {
