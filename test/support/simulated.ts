@@ -39,7 +39,7 @@ async function simulateLoad(blobs, { target: { path }, siteVersion: { snapshot }
 }
 
 /** The probe of a page that runs no script. */
-const probeOf = (loaded) => ({
+const probeOf = (loaded, afterFcp) => ({
   sample: loaded,
   requests: Object.fromEntries(
     loaded.resources.map(({ url }) => [url, { priority: 'VeryHigh', headers: '' }]),
@@ -50,13 +50,13 @@ const probeOf = (loaded) => ({
   timersFired: 0,
   animationMs: 0,
   workerScripts: [],
-  cpuMs: { beforeLcp: 0, afterFcp: 0 },
+  cpuMs: { beforeLcp: 0, afterFcp },
   waitedMs: { beforeLcp: 0, afterFcp: 0 },
   needed: { urls: loaded.asked, longestDelay: 0, largest: 'main ', shifts: 0 },
 });
 
 /** In place of a browser. `delay()` is added to each timed load, and never to a probe. */
-function simulatedLab(blobs, delay, canProbe) {
+function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0 }) {
   const load = (page) => {
     lab.loads++;
     return simulateLoad(blobs, page, delay());
@@ -64,7 +64,7 @@ function simulatedLab(blobs, delay, canProbe) {
   const probe = async (page) => {
     lab.loads++;
     lab.probeCount++;
-    return probeOf(await simulateLoad(blobs, page, 0));
+    return probeOf(await simulateLoad(blobs, page, 0), cpuMs(page));
   };
   const lab = {
     loads: 0,
@@ -85,8 +85,11 @@ function simulatedLab(blobs, delay, canProbe) {
   return lab;
 }
 
-/** A site whose runs are recorded, with everything real but the browser. Without `canProbe`, every probe fails. */
-export function simulatedProject(site, top = {}, { canProbe = true } = {}) {
+/**
+ * A site whose runs are recorded, with everything real but the browser. Without `probing.canProbe`, every probe fails.
+ * `probing.cpuMs(page)` gives a probe's CPU time.
+ */
+export function simulatedProject(site, top = {}, probing = {}) {
   const dataDir = folder();
   let store = openStore(dataDir);
   onTestFinished(() => store.db.close());
@@ -108,7 +111,7 @@ export function simulatedProject(site, top = {}, { canProbe = true } = {}) {
       secrets,
       events: new Events(),
       workLock: new WorkLock(dataDir, silent),
-      remote: () => ({ lab: simulatedLab(folders.blobs, delay, canProbe) }),
+      remote: () => ({ lab: simulatedLab(folders.blobs, delay, probing) }),
     };
   };
   return {

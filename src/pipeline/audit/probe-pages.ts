@@ -15,7 +15,10 @@ import { measuredVersion } from './baseline.js';
 import { type AuditContext, type OldVersion, type PageAudit, anchorPrecedes } from './page-audit.js';
 
 /** Probes that differ are repeated, since a busy machine may have disturbed one. CPU time is noisier, so it gets more repeats. */
-const REPEATS = { counts: 1, cpu: 3 };
+const REPEATS = { counts: 1, cpu: 3, cpuOfFew: 7 };
+
+/** So few pages may still differ because their base caught a fast moment. More probes cost far less than pairs. */
+const FEW_PAGES = 2;
 
 /** The number of pages whose base is probed again to tell whether the machine has become slower. */
 const CALIBRATION_PAGES = 3;
@@ -63,11 +66,10 @@ export async function probePages(context: AuditContext, pages: readonly PageAudi
 
   await calibrate(context, compared);
   let open = compared;
-  for (
-    let repeats = 0;
-    (open = open.filter((entry) => needsRepeat(context, entry, repeats))).length > 0;
-    repeats++
-  ) {
+  for (let repeats = 0; ; repeats++) {
+    const isFew = open.length <= FEW_PAGES;
+    open = open.filter((entry) => needsRepeat(context, entry, repeats, isFew));
+    if (open.length === 0) break;
     const again = await probeAll(
       context,
       open.flatMap((entry) => [baseOf(entry), { target: entry.page.target, siteVersion }]),
@@ -156,6 +158,7 @@ function needsRepeat(
   { site }: AuditContext,
   { page, old, candidate, base, drift }: Compared,
   repeats: number,
+  isFew: boolean,
 ): boolean {
   const [first, ...others] = base;
   if (first) old.timedProbe = bestProbe([first, ...others]);
@@ -171,7 +174,7 @@ function needsRepeat(
   if (isEquivalent(page.difference)) return false;
 
   const counted = compareCounts(was, now, profile, site.compare);
-  if (isEquivalent(counted)) return repeats < REPEATS.cpu;
+  if (isEquivalent(counted)) return repeats < (isFew ? REPEATS.cpuOfFew : REPEATS.cpu);
   // Bytes are free of noise, so they need no repeat. The page's CPU time is then left to the pairs.
   const byBytes = criticalGrowthMs({ base: [was.sample], candidate: [now.sample] }, profile);
   if (Math.abs(byBytes) < thresholdOf('lcp', was.sample.metrics.lcp ?? 0, site.compare))

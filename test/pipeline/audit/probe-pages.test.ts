@@ -1,0 +1,23 @@
+import { expect, it } from 'vitest';
+import { folder, write } from '../../support/files.js';
+import { linking, simulatedProject } from '../../support/simulated.js';
+
+it.each([
+  ['is equivalent if its sixth probe is as fast as the base', 1, 5, 'equivalent', 11],
+  ['is timed if it is slower in all eight', 1, Infinity, 'measured', 15],
+  ['is timed after four if two more pages are slower too', 3, Infinity, 'measured', 21],
+])('a page that differs in CPU time alone %s', async (_, count, slowProbes, outcome, probes) => {
+  const pages = (inline) =>
+    Object.fromEntries(['index', 'a', 'b'].slice(0, count).map((name) => [`${name}.html`, linking([], inline)]));
+  const path = folder(pages(0));
+  let baseId;
+  const cpuMs = ({ siteVersion: { snapshot } }) =>
+    snapshot.id !== (baseId ??= snapshot.id) && slowProbes-- > 0 ? 100 : 60;
+  const { run } = simulatedProject({ source: { path } }, {}, { cpuMs });
+  await run();
+  write(path, pages(1));
+
+  const report = await run();
+  expect(report.pages.map((page) => page.reusedBecause ?? page.status)).toEqual(Array(count).fill(outcome));
+  expect(report.probes).toBe(probes);
+});
