@@ -135,14 +135,19 @@ async function compare(name: string, changes: Partial<Landing>): Promise<Report>
   return report;
 }
 
-/** Each commit adds the bytes that take 2% of the first LCP to transfer. */
+/**
+ * Each commit adds the bytes that take 2% of the first LCP to transfer. The page has no long task, since a hero that
+ * arrives during one is painted after it, which would make one step three times as large.
+ */
 async function creepUntilFailure(): Promise<{ failed: boolean; commits: number; percent: number }> {
-  const step = Math.round((first.pages[0]?.metrics.lcp?.median ?? NaN) * 0.02 * 188.743);
+  const [start] = (await runWith({ workMs: 0 }, 'creep')).pages;
+  const step = Math.round((start?.metrics.lcp?.median ?? NaN) * 0.02 * 188.743);
   for (let commits = 1; ; commits++) {
-    const report = await runWith({ heroBytes: LANDING.heroBytes + commits * step }, 'baseline');
+    const report = await runWith({ workMs: 0, heroBytes: LANDING.heroBytes + commits * step }, 'creep');
     const failed = report.verdict === 'fail';
-    if (failed || commits === 10)
-      return { failed, commits, percent: lcpGrowth(first.pages[0], report.pages[0]) };
+    const percent = lcpGrowth(start, report.pages[0]);
+    console.error(`Creep ${commits}: ${report.verdict}, ${report.loads} loads, ${percent.toFixed(1)}%`);
+    if (failed || commits === 10) return { failed, commits, percent };
   }
 }
 

@@ -8,7 +8,9 @@ it.each([
   ['is timed after four if two more pages are slower too', 3, Infinity, 'measured', 21],
 ])('a page that differs in CPU time alone %s', async (_, count, slowProbes, outcome, probes) => {
   const pages = (inline) =>
-    Object.fromEntries(['index', 'a', 'b'].slice(0, count).map((name) => [`${name}.html`, linking([], inline)]));
+    Object.fromEntries(
+      ['index', 'a', 'b'].slice(0, count).map((name) => [`${name}.html`, linking([], inline)]),
+    );
   const path = folder(pages(0));
   let baseId;
   const cpuMs = ({ siteVersion: { snapshot } }) =>
