@@ -64,6 +64,7 @@ const HARMLESS: readonly ((seed: number) => Partial<Landing>)[] = [
 ];
 
 const tries = Number(process.argv[2] ?? 10);
+if (!Number.isInteger(tries) || tries < 1) throw new Error('The number of tries is a whole number from 1.');
 const dir = writeFiles(scratchFolder(), {
   'config.json': JSON.stringify({ sites: [{ name: 'bench', source: { path: 'site' } }] }),
 });
