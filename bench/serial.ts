@@ -27,7 +27,7 @@ const { auditOnce } = await compiled<typeof OneShot>('pipeline/one-shot.js');
 interface Way {
   name: string;
   pool: Pick<Pool.PoolOptions, 'concurrency' | 'opensAhead'>;
-  /** A round's loads are spread over this many addresses. A single load of an address never ends early. */
+  /** A round's loads are spread over this many addresses. A single load of an address gets no probe, and so never ends early. */
   pages: number;
 }
 

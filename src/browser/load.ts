@@ -9,7 +9,6 @@ import { emulate, setCpuSlowdown } from './emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence.js';
 import { readRecording, type Recording } from './recording.js';
 import { settle } from './settle.js';
-import type { SettledState } from './settled-state.js';
 import { runSteps } from './steps.js';
 import { answerDialogs, signIn, type Tab } from './tab.js';
 import { Waiter } from './wait.js';
@@ -21,21 +20,14 @@ export interface LoadRequest {
   settings: LoadSettings;
   credentials: readonly Credentials[];
   withScreenshot: boolean;
-  /** Either lets the load end early: what an earlier load of the page settled in, or what its probe found to matter. */
-  settledState: SettledState | undefined;
+  /** What its probe found to matter, which lets the load end early. */
   needed: Probe['needed'];
   browserVersion: string;
   signal: AbortSignal;
 }
 
-/** A timed load, and how it ended. */
-export interface TimedRecording extends Recording {
-  /** null if it ended once it had what its probe needed, and so lacks the later requests. */
-  settledState: SettledState | null;
-}
-
 /** Loads one page in a fresh tab. Throws a Failure if it cannot be measured. */
-export function load(tab: Tab, request: LoadRequest): Promise<TimedRecording> {
+export function load(tab: Tab, request: LoadRequest): Promise<Recording> {
   const { settings } = request;
   const waiter = new Waiter(settings.waitFor, tab);
   const late = (): Failure => timedOut(request, tab, waiter);
@@ -56,10 +48,11 @@ export function load(tab: Tab, request: LoadRequest): Promise<TimedRecording> {
   });
 }
 
-async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<TimedRecording> {
+async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<Recording> {
   const { url, profile, settings, browserVersion, signal } = request;
-  const { session, frames, network, workers } = tab;
+  const { session, network } = tab;
   await signIn(tab, request.credentials);
+  await session.send('Performance.enable');
   await emulate(session, profile, browserVersion);
   const { errorText } = await session.send('Page.navigate', { url });
   // A status of 400 or more is reported by `settle`, with its own error code.
@@ -70,15 +63,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<T
       `${network.mainDocument()?.url ?? url} could not be loaded: ${reason}.`,
     );
   }
-  const settledState = await settle({
-    frames,
-    network,
-    workers,
-    waiter,
-    known: request.settledState,
-    needed: request.needed,
-    signal,
-  });
+  const end = await settle(tab, waiter, request.needed, signal);
   // Only steps are still to be timed. Without them, our own reading need not be slowed down.
   if (settings.steps.length === 0) await setCpuSlowdown(session, 1);
   const recording = await readRecording(tab);
@@ -87,7 +72,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<T
   const inp = await runSteps(tab, settings.steps, signal);
   return {
     ...recording,
-    settledState,
+    end,
     screenshot: image,
     inp,
     exceptions: [...tab.exceptions],

@@ -4,6 +4,7 @@ import { readResults, type FrameResults } from './in-page/read-results.js';
 import type { ObservedShift } from './in-page/state.js';
 import { readActivity } from './in-page/track-activity.js';
 import type { Request } from './network.js';
+import type { LoadEnd } from './settle.js';
 import type { Tab } from './tab.js';
 
 /** The raw data that the browser reported for one load. Times count from the first navigation. */
@@ -12,6 +13,7 @@ export interface Recording {
   main: FrameResults;
   /** The shifts of all frames, each weighted by its frame's share of the viewport. */
   shifts: ObservedShift[];
+  end: LoadEnd;
   nondeterministic: boolean;
   document: Request;
   requests: Request[];
@@ -62,6 +64,7 @@ export async function readRecording({
   return {
     main,
     shifts,
+    end: 'settled',
     nondeterministic,
     document,
     requests,

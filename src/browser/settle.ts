@@ -1,15 +1,17 @@
+// Decides when a timed load has ended. Lighthouse waits for a fixed quiet period of up to 5.25 s. This watches what the
+// page has scheduled and whether its main thread is working, so most loads end a quarter of a second after their last work.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { withDeadline, attempt } from '../deadline.js';
+import { withDeadline } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Probe } from '../model/probe.js';
 import type { Frames } from './frames.js';
-import { readProgress, type Progress, awaitIdleThread } from './in-page/read-progress.js';
+import { readProgress, type Progress } from './in-page/read-progress.js';
 import type { Activity } from './in-page/state.js';
 import { readActivity } from './in-page/track-activity.js';
-import { type NetworkRecorder, type Request, isContent } from './network.js';
-import { settledStateOf, hasReached, type SettledState } from './settled-state.js';
+import { MainThread } from './main-thread.js';
+import { type Request, isContent } from './network.js';
+import type { Tab } from './tab.js';
 import type { Waiter } from './wait.js';
-import type { Workers } from './workers.js';
 
 /** How long nothing must happen before a page counts as settled. */
 const QUIET_MS = 250;
@@ -19,102 +21,99 @@ const PROBED_QUIET_MS = 100;
 const UNPAINTED_QUIET_MS = 1000;
 /** For this long after load and first paint, whatever the page has scheduled is waited for. */
 export const HORIZON_MS = 5000;
-/** After `HORIZON_MS`, only downloads that begin within this further time are waited for. */
+/** For this long after `HORIZON_MS`, new downloads and a working main thread are still waited for. */
 const OVERTIME_MS = 10_000;
 /** A request with no data for this long may never end. */
 const STALL_MS = 5000;
 /** The third request for one path is polling. */
 const POLLING_REPEATS = 3;
-const FRAMES_MS = 50;
 const UNRESPONSIVE_MS = 15_000;
 const POLL_MS = 50;
 
-export interface SettleOptions {
-  frames: Frames;
-  network: NetworkRecorder;
-  workers: Workers;
+/**
+ * `settled`: nothing more is coming. `early`: it has all that its probe needed, while later requests or timers may be
+ * pending. `still-working`: its main thread never came to rest.
+ */
+export type LoadEnd = 'settled' | 'early' | 'still-working';
+
+interface Load extends Tab {
   waiter: Waiter;
-  /** The settled state of an earlier load of the same page from the same snapshot. */
-  known: SettledState | undefined;
+  thread: MainThread;
   needed: Probe['needed'];
-  signal: AbortSignal;
 }
 
-/**
- * Resolves once the page has nothing more to show, with null if its probe says so while requests or timers may be pending.
- * It throws as soon as the document turns out to have failed.
- */
-export async function settle(options: SettleOptions): Promise<SettledState | null> {
-  const { frames, network, known, signal } = options;
+/** Resolves once the page has nothing more to show. It throws as soon as the document turns out to have failed. */
+export async function settle(
+  tab: Tab,
+  waiter: Waiter,
+  needed: Probe['needed'],
+  signal: AbortSignal,
+): Promise<LoadEnd> {
+  const load = { ...tab, waiter, needed, thread: new MainThread(tab.session) };
   for (;;) {
-    await sleep(known ? POLL_MS / 2 : POLL_MS, undefined, { signal });
-    requireDocument(network.mainDocument());
-    // The frames that are waited for count towards the quiet period.
-    if (await hasWhatItNeeds(options, PROBED_QUIET_MS - FRAMES_MS)) {
-      await attempt(frames.run(frames.mainId, awaitIdleThread), 1000);
-      await frames.drawn(1000);
-      if (await hasWhatItNeeds(options, PROBED_QUIET_MS)) return null;
-    }
-    if (!(await checkSettled(options))) continue;
-    await frames.drawn(1000);
-    const settledState = await checkSettled(options);
-    if (settledState) return settledState;
+    await sleep(POLL_MS, undefined, { signal });
+    requireDocument(tab.network.mainDocument());
+    const end = await endOf(load);
+    if (!end) continue;
+    // A paint is reported only once its frame has been presented, and may have set off more.
+    await tab.frames.drawn(1000);
+    if (await endOf(load)) return end;
   }
 }
 
-/** Whether the page has come as far as the last paint, shift or long task of its probe. */
-async function hasWhatItNeeds(
-  { frames, network, waiter, needed }: SettleOptions,
-  quietMs: number,
-): Promise<boolean> {
-  if (!needed || frames.childIds().length > 0) return false;
+/** null while the load goes on. */
+async function endOf(load: Load): Promise<LoadEnd | null> {
+  const { network, thread } = load;
+  const document = network.mainDocument();
+  if (!document?.status) return null;
+  const sinceNeededFiles = msSinceNeededFiles(load);
+  const isWaiting = network.ofLastNavigation().some((request) => isArriving(request, document));
+  // While the page's own files are still arriving, it is not polled: that would take main-thread time.
+  if (isWaiting && sinceNeededFiles < 0) return null;
+  const idleMs = await withDeadline(thread.idleMs(), UNRESPONSIVE_MS, unresponsive);
+  const end = isWaiting ? null : await naturalEnd(load, idleMs);
+  const isResting = Math.min(idleMs, sinceNeededFiles) >= PROBED_QUIET_MS;
+  return end ?? (isResting && (await hasNeededPaints(load)) ? 'early' : null);
+}
+
+/** Negative while a file that the probe needed is missing, and for a load that may not end early. */
+function msSinceNeededFiles({ frames, network, needed }: Load): number {
+  if (!needed || frames.childIds().length > 0) return -Infinity;
   const ended = network.ofLastNavigation().filter(({ end }) => end !== null);
   const arrivals = new Map(ended.map(({ url, progressAt }) => [url, progressAt]));
-  const isUsed = (url: string): boolean =>
-    performance.now() - (arrivals.get(url) ?? Infinity) >= PROBED_QUIET_MS;
-  if (!needed.urls.every(isUsed)) return false;
-  const page = await pollFrame(frames, frames.mainId, needed.longestDelay);
+  return performance.now() - Math.max(...needed.urls.map((url) => arrivals.get(url) ?? Infinity));
+}
+
+/** Whether the page has come as far as the last paint, shift or long task of its probe, and has rested since. */
+async function hasNeededPaints({ frames, waiter, needed }: Load): Promise<boolean> {
+  const page = needed && (await pollFrame(frames, frames.mainId, needed.longestDelay));
   return (
     page !== null &&
-    page.largest === needed.largest &&
+    page.largest === needed?.largest &&
     page.shifts >= needed.shifts &&
     page.nextInMs === null &&
-    page.now - Math.max(page.lastActive, page.largestPaintAt) >= quietMs &&
+    page.now - Math.max(page.lastActive, page.largestPaintAt) >= PROBED_QUIET_MS &&
     (await waiter.holds())
   );
 }
 
-/** null while the page has not settled. */
-async function checkSettled({
-  frames,
-  network,
-  workers,
-  waiter,
-  known,
-}: SettleOptions): Promise<SettledState | null> {
-  const requests = network.ofLastNavigation();
-  const current = network.mainDocument();
-  // While the page's own files are still arriving, do not poll it: that would take main-thread time.
-  if (!current?.status || requests.some((request) => isArriving(request, current))) return null;
-
+async function naturalEnd({ frames, network, workers, waiter }: Load, idleMs: number): Promise<LoadEnd | null> {
+  const document = network.mainDocument();
   const main = await pollFrame(frames, frames.mainId);
   if (!main || !(await waiter.holds())) return null;
   // Like the load event, a `waitFor` condition that is met may trigger more work.
   const readyAt = main.now - (performance.now() - waiter.unmetAt);
   const children = await Promise.all(frames.childIds().map((id) => pollFrame(frames, id)));
-  const ofWorkers = await workers.read();
-  // The network is read again, as the page may have begun a request while it answered.
-  if (network.mainDocument() !== current) return null;
-  const [all, now] = [network.ofLastNavigation(), performance.now()];
   const page = {
-    ...ofWorkers.reduce(withActivity, main),
+    ...(await workers.read()).reduce(withActivity, main),
     loadedAt: main.loadedAt && Math.max(main.loadedAt, readyAt),
   };
-  const isRepeat =
-    known !== undefined && children.length + workers.count === 0 && hasReached(known, page, all);
-  const quiet = page.paintedAt === null ? UNPAINTED_QUIET_MS : isRepeat ? 0 : QUIET_MS;
+  // The network is read only now, as the page may have begun a request while it answered.
+  if (network.mainDocument() !== document) return null;
   const states = [page, ...children.filter((child) => child !== null)] as const;
-  return hasSettled(states, all, now, quiet) ? settledStateOf(page, all) : null;
+  if (!hasSettled(states, network.ofLastNavigation(), performance.now())) return null;
+  if (idleMs >= QUIET_MS) return 'settled';
+  return -msUntilHorizon(page) >= OVERTIME_MS ? 'still-working' : null;
 }
 
 function isArriving(request: Request, document: Request): boolean {
@@ -131,17 +130,19 @@ async function pollFrame(
   frameId: string,
   longestDelay = Number.MAX_SAFE_INTEGER,
 ): Promise<Progress | null> {
-  const stuck = (): Failure =>
-    new Failure(
-      'unresponsive',
-      `A script kept the page busy for ${UNRESPONSIVE_MS / 1000} s. Look for an endless loop.`,
-    );
   const answers = Promise.all([
     frames.runInPageWorld(frameId, readActivity, longestDelay),
     frames.run(frameId, readProgress),
   ]);
-  const [activity, progress] = await withDeadline(answers, UNRESPONSIVE_MS, stuck);
+  const [activity, progress] = await withDeadline(answers, UNRESPONSIVE_MS, unresponsive);
   return progress && activity ? withActivity(progress, activity) : progress;
+}
+
+function unresponsive(): Failure {
+  return new Failure(
+    'unresponsive',
+    `A script kept the page busy for ${UNRESPONSIVE_MS / 1000} s. Look for an endless loop.`,
+  );
 }
 
 function withActivity(progress: Progress, { idleMs, nextInMs }: Activity): Progress {
@@ -152,30 +153,31 @@ function withActivity(progress: Progress, { idleMs, nextInMs }: Activity): Progr
   };
 }
 
+function msUntilHorizon({ loadedAt, paintedAt, now }: Progress): number {
+  return Math.max(loadedAt ?? 0, paintedAt ?? 0) + HORIZON_MS - now;
+}
+
 /** Whether all frames and the network have been quiet for long enough. `now` is on the clock of the requests. */
 function hasSettled(
   [main, ...children]: readonly [Progress, ...Progress[]],
   requests: Request[],
   now: number,
-  quiet: number,
 ): boolean {
-  const open = requests.filter((request) => request.end === null);
   const stalled = (request: Request): boolean => now - request.progressAt >= STALL_MS;
   if (main.loadedAt === null) {
     // An image that never ends holds back the load event, but not the page.
-    const held = open.filter(isContent);
+    const held = requests.filter((request) => request.end === null && isContent(request));
     const onlyStalled =
       held.length > 0 && held.every((r) => stalled(r) && r.kind !== 'Script' && r.kind !== 'Stylesheet');
     return onlyStalled && main.paintedAt !== null && main.now - main.largestPaintAt >= QUIET_MS;
   }
 
-  const untilHorizon = Math.max(main.loadedAt, main.paintedAt ?? 0) + HORIZON_MS - main.now;
+  const quiet = main.paintedAt === null ? UNPAINTED_QUIET_MS : QUIET_MS;
+  const untilHorizon = msUntilHorizon(main);
   const busy = (request: Request): boolean => request.end === null || now - request.progressAt < quiet;
   if (untilHorizon > 0) {
     const idle = ({ now: at, loadedAt, largestPaintAt, lastActive, nextInMs }: Progress): boolean =>
       at - Math.max(loadedAt ?? at, largestPaintAt, lastActive) >= quiet &&
-      // A page that keeps requesting animation frames is not idle.
-      at - lastActive >= FRAMES_MS &&
       (nextInMs ?? Infinity) > untilHorizon;
     return (
       idle(main) && children.every(idle) && !requests.some((request) => mayShow(request) && busy(request))

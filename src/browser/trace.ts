@@ -46,7 +46,7 @@ const SECRET_KEYS = new Set(['postData', 'postDataEntries', 'headersText', 'requ
 /** Loads a page to its end while tracing. Neither the trace nor the HAR has a cookie, a request's body or a header that may be a credential. */
 export async function traceLoad(
   tab: Tab,
-  request: Omit<LoadRequest, 'withScreenshot' | 'settledState' | 'needed'>,
+  request: Omit<LoadRequest, 'withScreenshot' | 'needed'>,
 ): Promise<TracedLoad> {
   const messages: { method: string; params: unknown }[] = [];
   for (const method of HAR_EVENTS)
@@ -56,7 +56,6 @@ export async function traceLoad(
   const recording = await load(tab, {
     ...request,
     withScreenshot: false,
-    settledState: undefined,
     needed: null,
   }).finally(async () => {
     written = await tab.page.tracing.stop().catch(() => undefined);

@@ -10,9 +10,14 @@ import type { Recording } from './recording.js';
 export const SERVICE_WORKER_BYPASSED =
   "The page's service worker is bypassed, because throttling does not reach it, so what only it serves is missing.";
 
+const STILL_WORKING = {
+  code: 'still-working',
+  message: 'The main thread was still working 15 s after the page had loaded, so TBT covers only that time.',
+};
+
 /** The warnings that qualify a load's numbers. */
 export function warningsOf(
-  { main, document, exceptions, dialogs, hasServiceWorker }: Recording,
+  { main, document, end, exceptions, dialogs, hasServiceWorker }: Recording,
   resources: readonly Resource[],
   { site, requestedUrl, log }: { site: SiteUrl; requestedUrl: string; log: HostLog },
 ): Notice[] {
@@ -50,6 +55,7 @@ export function warningsOf(
   return [
     ...paintWarning(main, obstacles[0]),
     ...obstacles,
+    ...(end === 'still-working' ? [STILL_WORKING] : []),
     ...listed(
       'redirected',
       'The page redirects, and times count from the first navigation. Its destination',

@@ -57,8 +57,3 @@ export async function awaitFrames(): Promise<void> {
   // The compositor runs at most two frames behind.
   for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
 }
-
-/** Resolves once no task is queued. A framework that works in short slices shows in no other way. */
-export function awaitIdleThread(): Promise<null> {
-  return new Promise((resolve) => requestIdleCallback(() => resolve(null)));
-}

@@ -24,7 +24,7 @@ export interface ProbeRecording {
   animations: { seenAt: number; ms: number }[];
 }
 
-export type ProbeRequest = Omit<LoadRequest, 'withScreenshot' | 'settledState' | 'needed'>;
+export type ProbeRequest = Omit<LoadRequest, 'withScreenshot' | 'needed'>;
 
 /** A probe takes a second or two. After this long, fall back to a timed load. */
 const LONGEST_PROBE_MS = 30_000;

@@ -4,7 +4,6 @@ import { displayUrl } from '../../model/site-url.js';
 import { finalTime } from '../collectors.js';
 import { overNetwork, type Request } from '../network.js';
 import type { Recording } from '../recording.js';
-import { largestOf } from '../settled-state.js';
 import { toSample, type HostFacts } from '../to-sample.js';
 import type { ProbeRecording } from './probe.js';
 import type { Step } from './simulate.js';
@@ -65,7 +64,7 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
         ? {
             urls: sent.filter(({ end }) => end !== null && end <= lastEffect.at).map(({ url }) => url),
             longestDelay: lastEffect.longestDelay,
-            largest: largestOf(lcp),
+            largest: `${lcp.element} ${lcp.url}`,
             shifts: recording.main.shifts.length,
           }
         : null,

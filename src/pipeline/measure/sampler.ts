@@ -3,11 +3,9 @@ import { PageFailure } from '../../browser/evidence.js';
 import { load } from '../../browser/load.js';
 import { probe } from '../../browser/probe/probe.js';
 import { toProbe } from '../../browser/probe/to-probe.js';
-import type { SettledState } from '../../browser/settled-state.js';
 import { toSample } from '../../browser/to-sample.js';
 import { abortable } from '../../deadline.js';
 import { forEachLimited } from '../../for-each-limited.js';
-import { hashOf } from '../../hash.js';
 import { withLaterRequests } from '../../judge/probed-samples.js';
 import type { Pair } from '../../judge/stats/decide.js';
 import { loadPairs, type StoppingRule } from '../../judge/stats/pairs.js';
@@ -37,7 +35,6 @@ const PROBES_AT_ONCE = Math.min(availableParallelism() * 2, 8);
 export class Sampler implements Lab {
   loads = 0;
   probeCount = 0;
-  readonly #settledStates = new Map<string, SettledState>();
   readonly #host: PageHost;
 
   constructor(
@@ -82,24 +79,19 @@ export class Sampler implements Lab {
   /** One timed, cold load. */
   sample(page: PageVersion, withScreenshot = false): Promise<Sample> {
     const { browser, secrets, evidence } = this.services;
-    const key = hashOf([page.siteVersion.snapshot?.id, page.target]);
     return browser.withSlot(async () => {
       // A page's own marks may come after everything else.
-      const hints = page.target.settings.userTimings
-        ? { settledState: undefined, needed: null }
-        : { settledState: this.#settledStates.get(key), needed: page.probe?.needed ?? null };
+      const needed = page.target.settings.userTimings ? null : (page.probe?.needed ?? null);
       const { result, facts } = await this.#host.visit(page, true, (tab, request) => {
         this.loads++;
-        return load(tab, { ...request, ...hints, withScreenshot }).catch((error: unknown) =>
+        return load(tab, { ...request, needed, withScreenshot }).catch((error: unknown) =>
           error instanceof PageFailure ? error : Promise.reject(error as Error),
         );
       });
       if (result instanceof PageFailure) throw await this.#withStoredEvidence(result);
-      const { settledState, screenshot, main } = result;
+      const { end, screenshot, main } = result;
       const timed = secrets.redactAll(toSample(result, facts), NEVER_SECRET);
-      const sample = !settledState && page.probe ? withLaterRequests(timed, page.probe) : timed;
-      // A real server may give another page next time.
-      if (settledState && !sample.live && !hints.settledState) this.#settledStates.set(key, settledState);
+      const sample = end === 'early' && page.probe ? withLaterRequests(timed, page.probe) : timed;
       if (screenshot)
         sample.screenshot = { hash: (await evidence.put(screenshot)).hash, lcpBox: main.lcpBox };
       return sample;
