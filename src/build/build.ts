@@ -1,6 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { installKey } from './install-key.js';
+import { removeLeftovers, untrackedPaths } from './leftovers.js';
 import {
   clearOutput,
   inspectOutput,
@@ -25,6 +26,10 @@ export interface BuildRequest extends OutputRequest, CommandRequest {
 
 interface BuildState {
   installed?: string;
+  /** In our checkout: the untracked paths after that install. */
+  installedPaths?: string[];
+  /** In the user's folder: the output folder did not exist until a build made it. */
+  madeOutput?: string;
   /** What the last build wrote. The key's name is part of the stored format. */
   ledger?: BuiltFiles;
 }
@@ -38,17 +43,20 @@ export function build<T>(request: BuildRequest, collect: () => Promise<T>): Prom
 }
 
 async function installAndBuild<T>(request: BuildRequest, collect: () => Promise<T>): Promise<T> {
-  const { plan, root, siteDir, stateFile, notify, step } = request;
+  const { plan, root, ours, siteDir, stateFile, notify, step } = request;
   const { command } = plan;
   const state = await readState(stateFile);
-  const install = plan.install !== null && state.installed !== installKey(plan, root) ? plan.install : null;
+  const isInstalled = state.installed === installKey(plan, root) && (!ours || state.installedPaths);
+  const install = isInstalled ? null : plan.install;
+  if (ours) await removeLeftovers(request, (plan.install !== null && state.installedPaths) || []);
   const old = command === null ? null : await inspectOutput(request, state.ledger ?? {});
 
   const work = async (): Promise<T> => {
     const runCommand = await commandRunner(request);
     if (install !== null) await runInstall(() => runCommand('install', install), request, state);
     if (command === null) return collect();
-    if (old) await clearOutput(old);
+    if (old?.entries.length === 0) state.madeOutput = old.root;
+    if (old) await clearOutput(old, state.madeOutput === old.root);
     const record = async (): Promise<void> =>
       writeState(stateFile, { ...state, ledger: old ? await listBuiltFiles(plan, old) : {} });
     await step('build', () => runCommand('build', command)).catch(async (error: unknown) => {
@@ -68,6 +76,13 @@ async function installAndBuild<T>(request: BuildRequest, collect: () => Promise<
   return protectOutput({ ...old, siteDir, output: plan.output, move, notify }, work);
 }
 
+/** For a build that is run only to see where it writes. */
+export async function prepareTrial(
+  request: Pick<BuildRequest, 'plan' | 'root' | 'stateFile' | 'signal'>,
+): Promise<void> {
+  await removeLeftovers(request, (await readState(request.stateFile)).installedPaths ?? []);
+}
+
 async function runInstall(
   install: () => Promise<void>,
   request: BuildRequest,
@@ -79,6 +94,7 @@ async function runInstall(
   await writeState(stateFile, state);
   await step('install', install);
   state.installed = installKey(plan, root);
+  if (request.ours) state.installedPaths = await untrackedPaths(request);
   await writeState(stateFile, state);
 }
 

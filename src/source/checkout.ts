@@ -79,7 +79,7 @@ export class Checkout {
     return found === null || name === 'HEAD' ? null : name;
   }
 
-  /** Untracked files stay: they are installed packages and generator caches. */
+  /** Untracked files stay. The build knows which of them are installed packages and caches. */
   async switchTo(sha: string): Promise<void> {
     const before = await this.#submodules();
     await this.#checkOut(sha);

@@ -82,11 +82,12 @@ export async function inspectOutput(
   };
 }
 
-export async function clearOutput({ root, entries, stale }: OldOutput): Promise<void> {
+/** `withRoot` removes the output folder too, if that leaves it empty. */
+export async function clearOutput({ root, entries, stale }: OldOutput, withRoot: boolean): Promise<void> {
   await forEachFile([...stale], (path) => rm(path, { force: true }));
   const emptied = new Set([...stale].map(dirname));
   for (const { path, kind } of entries.toReversed()) {
-    if (kind !== 'folder' || path === root || !emptied.has(path)) continue;
+    if (kind !== 'folder' || (path === root && !withRoot) || !emptied.has(path)) continue;
     emptied.add(dirname(path));
     // It fails on a folder that still holds something, which is what we want.
     await rmdir(path).catch(() => undefined);

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { build } from '../../build/build.js';
+import { build, prepareTrial } from '../../build/build.js';
 import { findOutput, outputWithPages } from '../../build/find-output.js';
 import { takeSnapshot, type SnapshotResult } from '../../build/snapshot.js';
 import type { Notice } from '../../errors.js';
@@ -13,10 +13,11 @@ import { upgradeDataFolder } from './upgrade-data-folder.js';
 /** How to build a revision. For a project of which only its build script is known, that is run to see where it writes. */
 export async function planRevision(
   { site, runLog, signal }: RunContext,
-  { dir }: Revision,
+  { dir, root, ours }: Revision,
 ): Promise<BuildPlan> {
   const trial = planTrialBuild(site.build, dir);
   if (!trial) return planBuild(site.build, dir);
+  if (ours) await prepareTrial({ plan: trial, root, stateFile: checkoutStateFile(root), signal });
   runLog.info(`$ ${trial.command}, to find its output. "build.output" would spare this build.`);
   const output = await findOutput({
     plan: trial,
@@ -58,7 +59,7 @@ export async function buildSnapshot(
       ours: revision.ours,
       keep: [dataDir],
       siteDir,
-      stateFile: revision.ours ? join(revision.root, '.git', 'vitalsd.json') : buildStateFile(siteDir),
+      stateFile: revision.ours ? checkoutStateFile(revision.root) : buildStateFile(siteDir),
       signal,
       notify,
       onLine: (stream, text) => runLog.output(stream, text),
@@ -71,4 +72,8 @@ export async function buildSnapshot(
     () => runLog.stage('snapshot', () => takeSnapshot(outputWithPages(plan), services.blobs, options)),
   );
   return { snapshot, warnings: [...notices, ...warnings] };
+}
+
+function checkoutStateFile(root: string): string {
+  return join(root, '.git', 'vitalsd.json');
 }
