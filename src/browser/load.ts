@@ -3,10 +3,13 @@ import { abortable, withTimeLimit } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Credentials } from '../host/credentials.js';
 import type { Probe } from '../model/probe.js';
+import type { MainContent } from '../model/sample.js';
 import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../words.js';
 import { emulate, setCpuSlowdown } from './emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence.js';
+import { ISOLATED_WORLD } from './frames.js';
+import { watchContent } from './in-page/watch-content.js';
 import { readRecording, type Recording } from './recording.js';
 import { settle } from './settle.js';
 import { runSteps } from './steps.js';
@@ -22,6 +25,8 @@ export interface LoadRequest {
   withScreenshot: boolean;
   /** What its probe found to matter, which lets the load end early. */
   needed: Probe['needed'];
+  /** What to watch for, besides the browser's own LCP element. */
+  mainContent?: MainContent | undefined;
   browserVersion: string;
   signal: AbortSignal;
 }
@@ -53,6 +58,10 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   const { session, network } = tab;
   await signIn(tab, request.credentials);
   await session.send('Performance.enable');
+  if (request.mainContent) {
+    const source = `(${watchContent.toString()})(${JSON.stringify(request.mainContent)})`;
+    await session.send('Page.addScriptToEvaluateOnNewDocument', { source, worldName: ISOLATED_WORLD });
+  }
   await emulate(session, profile, browserVersion);
   const { errorText } = await session.send('Page.navigate', { url });
   // A status of 400 or more is reported by `settle`, with its own error code.

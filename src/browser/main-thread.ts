@@ -20,7 +20,8 @@ export class MainThread {
   async idleMs(): Promise<number> {
     // There is no answer during a navigation.
     const { metrics = [] } = (await this.session.send('Performance.getMetrics').catch(() => null)) ?? {};
-    const msOf = (wanted: string): number => (metrics.find(({ name }) => name === wanted)?.value ?? NaN) * 1000;
+    const msOf = (wanted: string): number =>
+      (metrics.find(({ name }) => name === wanted)?.value ?? NaN) * 1000;
     const now = { at: performance.now(), workedMs: msOf('TaskDuration') - msOf('DevToolsCommandDuration') };
     const allowedMs = WORKING_SHARE * Math.min(now.at - this.#last.at, LONGEST_READING_MS);
     const isIdle = now.workedMs - this.#last.workedMs <= allowedMs;

@@ -14,6 +14,7 @@ export interface Request {
   /** The browser draws no frame while it is pending. */
   blocksRendering: boolean;
   isPrefetch: boolean;
+  isPreload: boolean;
   status: number | null;
   mimeType: string | null;
   /** Its reply's Content Security Policy lets no script run. */
@@ -103,6 +104,7 @@ export class NetworkRecorder {
       isPrefetch: Object.entries(request.headers).some(
         ([name, value]) => /purpose$/i.test(name) && value.includes('prefetch'),
       ),
+      isPreload: request.isLinkPreload === true,
       status: null,
       mimeType: null,
       error: null,

@@ -18,6 +18,7 @@ export interface Recording {
   document: Request;
   requests: Request[];
   exceptions: string[];
+  consoleErrors: string[];
   dialogs: string[];
   hasServiceWorker: boolean;
   inp: number | null;
@@ -30,6 +31,7 @@ export async function readRecording({
   network,
   workers,
   exceptions,
+  consoleErrors,
   dialogs,
 }: Tab): Promise<Recording> {
   const [earlier, document] = [network.ofEarlierNavigations(), network.mainDocument()];
@@ -72,6 +74,7 @@ export async function readRecording({
     screenshot: null,
     inp: null,
     exceptions: [...exceptions],
+    consoleErrors: [...consoleErrors],
     dialogs: [...dialogs],
   };
 }
@@ -93,6 +96,7 @@ function laterBy(results: FrameResults, ms: number): FrameResults {
     ...results,
     responseStart: responseStart + ms,
     fcp: fcp === null ? null : fcp + ms,
+    contentSeenAt: results.contentSeenAt && results.contentSeenAt + ms,
     fcpRenderedAt: fcpRenderedAt === null ? null : fcpRenderedAt + ms,
     lcp: lcp && { ...lcp, time: lcp.time + ms, renderedAt: lcp.renderedAt + ms },
     shifts: shifts.map((shift) => ({ ...shift, time: shift.time + ms })),

@@ -97,7 +97,10 @@ async function hasNeededPaints({ frames, waiter, needed }: Load): Promise<boolea
   );
 }
 
-async function naturalEnd({ frames, network, workers, waiter }: Load, idleMs: number): Promise<LoadEnd | null> {
+async function naturalEnd(
+  { frames, network, workers, waiter }: Load,
+  idleMs: number,
+): Promise<LoadEnd | null> {
   const document = network.mainDocument();
   const main = await pollFrame(frames, frames.mainId);
   if (!main || !(await waiter.holds())) return null;

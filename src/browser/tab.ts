@@ -52,7 +52,10 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
   });
   session.on('Runtime.consoleAPICalled', ({ type, args }) => {
     if (type === 'error')
-      note(tab.consoleErrors, args.map((arg) => arg.description ?? String(arg.value)).join(' '));
+      note(
+        tab.consoleErrors,
+        args.map((arg) => (arg.description ?? String(arg.value)).split('\n', 1)[0]).join(' '),
+      );
   });
 
   await Promise.all([

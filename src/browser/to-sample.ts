@@ -60,8 +60,16 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
       url: displayUrl(facts.site, script.url.replace(/#.*/, '')),
     })),
     resources,
-    content: { lcpSize: lcp?.size ?? 0, textLength: main.textLength },
-    errors: [...new Set(recording.exceptions)],
+    content: {
+      lcpSize: lcp?.size ?? 0,
+      isLcpHidden: main.isLcpHidden,
+      textLength: main.textLength,
+      firstScreenText: main.firstScreenText,
+      styles: main.styles,
+      ...(main.contentSeenAt !== null && { seenAt: Math.round(main.contentSeenAt) }),
+    },
+    // A framework's error boundary catches what a component throws, and only logs it.
+    errors: [...new Set([...recording.exceptions, ...recording.consoleErrors])],
     asked: pathsRequestedByPage(facts.log, recording.requests, resources),
     takenOn: facts.takenOn,
     usedChance: recording.nondeterministic,
@@ -96,6 +104,8 @@ function toResource(request: Request, timeOrigin: number, main: FrameResults, fa
     startMs: Math.max(0, Math.round(request.start - timeOrigin)),
     endMs: request.end === null ? null : Math.round(request.end - timeOrigin),
     renderBlocking: main.renderBlocking.includes(request.url),
+    ...(request.status === 200 && main.withIntegrity.includes(request.url) && { failsIntegrity: true }),
+    hint: request.isPrefetch ? 'prefetch' : request.isPreload ? 'preload' : undefined,
     byScript: request.byScript,
     hash: hashes.get(url.href) ?? null,
   };

@@ -1,11 +1,10 @@
 import { sum } from '../math.js';
-import type { LcpPart } from '../model/metrics.js';
+import { LONG_TASK_MS, type LcpPart } from '../model/metrics.js';
 import type { Sample } from '../model/sample.js';
 import type { Observed, ObservedShift, Span } from './in-page/state.js';
 
 const SHIFT_GAP_MS = 1000;
 const SHIFT_WINDOW_MS = 5000;
-const LONG_TASK_MS = 50;
 const MAX_SCRIPTS = 20;
 
 /** The session window with the highest total score, which is CLS. */

@@ -64,10 +64,7 @@ export function warningsOf(
     ...listed(
       'missing-resource',
       'These could not be loaded',
-      having('failed').map(
-        (resource) =>
-          `${withoutQuery(resource)} (${resource.status === 200 ? 'unusable content' : (resource.status ?? 'no answer')})`,
-      ),
+      having('failed').map((resource) => `${withoutQuery(resource)} (${reasonOf(resource)})`),
     ),
     ...listed('blocked-hosts', BLOCKED_HOSTS, blockedHosts).map((notice) => ({
       ...notice,
@@ -88,6 +85,11 @@ export function warningsOf(
     ...listed('script-error', 'Scripts threw errors', exceptions),
     ...listed('dialog', 'Dialogs opened', dialogs),
   ];
+}
+
+function reasonOf({ status, failsIntegrity }: Resource): string {
+  if (failsIntegrity) return 'it fails its integrity check';
+  return status === 200 ? 'unusable content' : String(status ?? 'no answer');
 }
 
 function paintWarning({ fcp, lcp, fadesIn }: FrameResults, obstacle: Notice | undefined): Notice[] {

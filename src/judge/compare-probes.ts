@@ -1,116 +1,133 @@
+// Estimates from two probes how a page's metrics have changed. An estimate only chooses what is timed.
 import type { Profile } from '../config/schema/profiles.js';
 import { sum } from '../math.js';
-import { isUserTiming, METRIC_NAMES, metricNamesIn, type MetricName } from '../model/metrics.js';
-import type { Probe, WorkSplit } from '../model/probe.js';
+import { isUserTiming, metricNamesIn, type MetricName } from '../model/metrics.js';
+import { estimatedTbt, type Probe } from '../model/probe.js';
 import type { Resource } from '../model/sample.js';
 import { stableName } from '../model/stable-name.js';
 import { findBreakage } from './causes/breakage.js';
 import { matchResources } from './causes/match-resources.js';
-import { byUrgency, type SuspectMetric } from './screen.js';
 import { thresholdOf, type Thresholds } from './threshold.js';
+
+/** The expected change of one metric. Below zero, it is a saving. */
+export interface EstimatedChange {
+  metric: MetricName;
+  /** In the metric's unit. */
+  delta: number;
+  /** The same as a multiple of the threshold, and the part of that which was counted, not read from CPU time. */
+  thresholds: number;
+  counted: number;
+}
 
 /** How the work of a page differs between two versions. */
 export interface WorkDifference {
-  /** The metrics whose estimated change is not well under the threshold, the strongest first. */
-  suspectMetrics: SuspectMetric[];
-  /** The changes whose cost the probe cannot estimate, in words. */
+  /** Those that are not well under the threshold, the largest slowdown first. */
+  estimates: EstimatedChange[];
+  /** The changes whose cost a probe cannot estimate, in words. */
   changes: string[];
-  /** The metrics with no sign of change. */
-  cleared: MetricName[];
 }
 
-/** The share of the threshold from which an estimated change counts. */
-const THRESHOLD_FRACTION = { slower: 1 / 3, faster: 1 / 2 };
-/** CPU time varies by about this share between probes of one page. */
-const CPU_NOISE = 0.15;
-/** A change in CPU time alone counts from this many thresholds. A saving that is missed harms nobody, so it needs twice as much. */
-const CPU_THRESHOLDS = 1.25;
-/** Estimated ms per executed V8 coverage block, between cold and hot code. */
+/** The share of the threshold from which an estimate counts. */
+const NOTABLE = { slower: 1 / 3, faster: 1 / 2 };
+/** By this share, the CPU time of one page may differ between two probes. */
+const CPU_NOISE = 0.25;
+/** The time of one block that V8's coverage counts, between cold and hot code. */
 const MS_PER_BLOCK = 0.0001;
 
-export const NO_DIFFERENCE: WorkDifference = { suspectMetrics: [], changes: [], cleared: [...METRIC_NAMES] };
+export const NO_DIFFERENCE: WorkDifference = { estimates: [], changes: [] };
 
-export function isEquivalent({ suspectMetrics, changes }: WorkDifference): boolean {
-  return suspectMetrics.length === 0 && changes.length === 0;
+export function isEquivalent({ estimates, changes }: WorkDifference): boolean {
+  return estimates.length === 0 && changes.length === 0;
 }
 
-/** A busy machine only ever makes a probe later, so take the one with the earliest paints, and the minimum CPU time of all. */
-export function bestProbe(probes: readonly [Probe, ...Probe[]]): Probe {
-  const lateness = ({ sample: { metrics } }: Probe): number => (metrics.lcp ?? 1e9) + (metrics.fcp ?? 1e9);
-  const best = probes.reduce((a, b) => (lateness(b) <= lateness(a) ? b : a));
-  const least = (part: keyof WorkSplit): number => Math.min(...probes.map(({ cpuMs }) => cpuMs[part]));
-  return probes.length === 1
-    ? best
-    : { ...best, cpuMs: { beforeLcp: least('beforeLcp'), afterFcp: least('afterFcp') } };
+/** A busy machine only ever makes a probe later, so this has the earliest paints and the least CPU time of all. */
+export function bestProbe(probes: readonly [Probe, ...Probe[]], { cpuSlowdown }: Profile): Probe {
+  const least = (measure: (probe: Probe) => number): Probe =>
+    probes.reduce((a, b) => (measure(b) <= measure(a) ? b : a));
+  if (probes.length === 1) return probes[0];
+  return {
+    ...least(({ sample: { metrics } }) => (metrics.lcp ?? 1e9) + (metrics.fcp ?? 1e9)),
+    beforeLcp: least(({ beforeLcp }) => beforeLcp.cpuMs).beforeLcp,
+    tasks: least((probe) => estimatedTbt(probe, cpuSlowdown)).tasks,
+  };
 }
 
 export function compareProbes(
   base: Probe,
   candidate: Probe,
-  profile: Profile,
+  { cpuSlowdown }: Profile,
   thresholds: Thresholds,
 ): WorkDifference {
-  const work = workChange(base, candidate, profile, thresholds);
-  const addedWork: Partial<Record<MetricName, number>> = { lcp: work.beforeLcp, tbt: work.afterFcp };
-  const names = metricNamesIn(candidate.sample.metrics);
-  const suspectMetrics = names.flatMap((metric): SuspectMetric[] => {
+  const blocksOf = ({ blocks }: Probe): number => sum(Object.values(blocks));
+  const byBlocks = (blocksOf(candidate) - blocksOf(base)) * MS_PER_BLOCK * cpuSlowdown;
+  const beforeLcp = workChange(
+    base,
+    candidate,
+    cpuSlowdown,
+    ({ beforeLcp: { cpuMs, waitedMs } }, slowdown) => cpuMs * slowdown + waitedMs,
+  );
+  const blocking = workChange(base, candidate, cpuSlowdown, estimatedTbt);
+  // Blocks are not counted by phase, so they go with TBT.
+  const afterFcp = { ...blocking, counted: blocking.counted + byBlocks };
+
+  const estimates = metricNamesIn(candidate.sample.metrics).flatMap((metric): EstimatedChange[] => {
     const [from, to] = [base.sample.metrics[metric] ?? null, candidate.sample.metrics[metric] ?? null];
     if (from === null || to === null) return [];
-    // A saving does not offset a slowdown: both estimates are too rough.
-    const changes = [
-      to - from,
-      isUserTiming(metric) ? Math.max(work.beforeLcp, work.afterFcp) : (addedWork[metric] ?? 0),
-    ];
-    const estimate = changes.some((ms) => ms > 0) ? sum(changes.filter((ms) => ms > 0)) : sum(changes);
-    const threshold = thresholdOf(metric, from, thresholds);
-    const saving = -sum(changes) / threshold;
-    if (estimate / threshold >= THRESHOLD_FRACTION.slower)
-      return [{ metric, direction: 'slower', strength: estimate / threshold }];
-    return saving >= THRESHOLD_FRACTION.faster ? [{ metric, direction: 'faster', strength: saving }] : [];
+    const work = isUserTiming(metric)
+      ? [beforeLcp, afterFcp]
+      : ({ lcp: [beforeLcp], tbt: [afterFcp] }[metric as string] ?? []);
+    const counted = [to - from, ...work.map((change) => change.counted)];
+    const delta = total([...counted, ...work.map(({ byCpu }) => byCpu)]);
+    const threshold = thresholdOf(
+      metric,
+      metric === 'tbt' ? estimatedTbt(base, cpuSlowdown) : from,
+      thresholds,
+    );
+    const change = { metric, delta, thresholds: delta / threshold, counted: total(counted) / threshold };
+    if (isNotable(change.thresholds)) return [change];
+    // A slight slowdown must not hide a large saving, or the page would keep timings that are too slow.
+    const saving = sum(counted) / threshold;
+    return isNotable(saving) ? [{ metric, delta: sum(counted), thresholds: saving, counted: saving }] : [];
   });
-  const changes = structuralChanges(base, candidate);
-  const hasWorkChanged =
-    Math.max(work.beforeLcp, work.afterFcp) >= thresholds.minMs * THRESHOLD_FRACTION.slower;
-  const isCleared = (name: MetricName): boolean =>
-    changes.length === 0 && !hasWorkChanged && !suspectMetrics.some(({ metric }) => metric === name);
-  return { suspectMetrics: suspectMetrics.sort(byUrgency), changes, cleared: names.filter(isCleared) };
+  return {
+    estimates: estimates.sort((a, b) => b.thresholds - a.thresholds),
+    changes: structuralChanges(base, candidate),
+  };
 }
 
-/** The same without the CPU time, which is the only noisy part of a probe. */
-export function compareCounts(
-  base: Probe,
-  candidate: Probe,
-  profile: Profile,
-  thresholds: Thresholds,
-): WorkDifference {
-  return compareProbes(base, { ...candidate, cpuMs: base.cpuMs }, profile, thresholds);
+/** The same without CPU time, which is the only noisy part of a probe. */
+export function countsOnly({ estimates, changes }: WorkDifference): WorkDifference {
+  return {
+    estimates: estimates.flatMap(({ metric, delta, thresholds, counted }) =>
+      isNotable(counted)
+        ? [{ metric, delta: (delta / thresholds) * counted, thresholds: counted, counted }]
+        : [],
+    ),
+    changes,
+  };
 }
 
-/** In ms under the profile. */
+function isNotable(thresholds: number): boolean {
+  return thresholds >= NOTABLE.slower || -thresholds >= NOTABLE.faster;
+}
+
+/** A saving does not offset a slowdown: both estimates are too rough. */
+function total(parts: readonly number[]): number {
+  return sum(parts.some((ms) => ms > 0) ? parts.filter((ms) => ms > 0) : parts);
+}
+
+/** Splits a change of main-thread time into what was counted, and what the CPU time adds beyond its noise. */
 function workChange(
   base: Probe,
   candidate: Probe,
-  { cpuSlowdown }: Profile,
-  thresholds: Thresholds,
-): WorkSplit {
-  const { minMs } = thresholds;
-  const least: WorkSplit = {
-    beforeLcp: thresholdOf('lcp', base.sample.metrics.lcp ?? 0, thresholds),
-    afterFcp: minMs,
-  };
-  const blocksOf = ({ blocks }: Probe): number => sum(Object.values(blocks));
-  const byBlocks = (blocksOf(candidate) - blocksOf(base)) * MS_PER_BLOCK * cpuSlowdown;
-  const changeIn = (part: keyof WorkSplit): number => {
-    const cpu = candidate.cpuMs[part] - base.cpuMs[part];
-    const noise = Math.max(base.cpuMs[part] * CPU_NOISE, (least[part] * CPU_THRESHOLDS) / cpuSlowdown);
-    const isBeyondNoise = cpu >= noise || -cpu >= 2 * noise;
-    const [byCpu, counted] = [isBeyondNoise ? cpu * cpuSlowdown : 0, part === 'afterFcp' ? byBlocks : 0];
-    // Blocks are not counted by phase, so they go with TBT. Noise in the CPU time must not hide them.
-    const running =
-      byCpu > 0 || counted >= minMs * THRESHOLD_FRACTION.slower ? Math.max(byCpu, counted) : byCpu || counted;
-    return running + candidate.waitedMs[part] - base.waitedMs[part];
-  };
-  return { beforeLcp: changeIn('beforeLcp'), afterFcp: changeIn('afterFcp') };
+  slowdown: number,
+  msOf: (probe: Probe, slowdown: number) => number,
+): { counted: number; byCpu: number } {
+  const counted = msOf(candidate, 0) - msOf(base, 0);
+  const lenient = slowdown * (1 - CPU_NOISE);
+  const atLeast = msOf(candidate, lenient) - msOf(base, slowdown) - counted;
+  const atMost = msOf(candidate, slowdown) - msOf(base, lenient) - counted;
+  return { counted, byCpu: Math.max(0, atLeast) + Math.min(0, atMost) };
 }
 
 function structuralChanges(base: Probe, candidate: Probe): string[] {
@@ -123,7 +140,6 @@ function structuralChanges(base: Probe, candidate: Probe): string[] {
     'the size of the LCP image': Boolean(now?.url) && differs(({ lcpSize }) => lcpSize, 0.25, 1),
     'the resolution of the LCP image': differs(({ lcpPixels }) => lcpPixels, 0.5, 1_000_000),
     'the size of the DOM': differs(({ domNodes }) => domNodes, 0.25, 200),
-    'the number of timers': differs(({ timersFired }) => timersFired, 0.2, 3),
     'an animation': differs(({ animationMs }) => animationMs, 0, 20),
     'a user timing': metricNamesIn(candidate.sample.metrics).some(
       (name) =>

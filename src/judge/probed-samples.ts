@@ -3,7 +3,7 @@ import type { Probe } from '../model/probe.js';
 import type { Resource, Sample } from '../model/sample.js';
 import { matchResources } from './causes/match-resources.js';
 
-/** Completes a timed load that ended early with the requests, and their warnings, that only its probe waited for. */
+/** Completes a timed load that ended early with the requests, content and warnings that only its probe waited for. */
 export function withLaterRequests(timed: Sample, { sample: probed }: Probe): Sample {
   const arrived = timed.resources.filter(({ outcome }) => outcome !== 'unfinished');
   const matched = new Set(matchResources(probed.resources, arrived).values());
@@ -22,6 +22,7 @@ export function withLaterRequests(timed: Sample, { sample: probed }: Probe): Sam
     ...timed,
     resources: [...arrived, ...later].sort((a, b) => a.startMs - b.startMs),
     asked: [...new Set([...timed.asked, ...probed.asked])].sort(),
+    content: probed.content,
     errors: [...new Set([...(timed.errors ?? []), ...(probed.errors ?? [])])],
     usedChance: timed.usedChance || probed.usedChance,
     warnings: [...probed.warnings, ...own],

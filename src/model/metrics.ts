@@ -81,6 +81,9 @@ export const METRICS = {
   },
 } as const satisfies Record<string, MetricDefinition>;
 
+/** A task blocks the main thread for as long as it runs past this: https://web.dev/articles/tbt */
+export const LONG_TASK_MS = 50;
+
 export type VitalName = keyof typeof METRICS;
 export const METRIC_NAMES = Object.keys(METRICS) as readonly VitalName[];
 

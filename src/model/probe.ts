@@ -1,9 +1,13 @@
+import { sum } from '../math.js';
+import { LONG_TASK_MS } from './metrics.js';
 import type { Sample } from './sample.js';
 
-/** Main-thread time in ms. The two overlap where FCP comes before LCP. */
-export interface WorkSplit {
-  beforeLcp: number;
-  afterFcp: number;
+/** Main-thread time, in ms. */
+export interface Work {
+  /** Not slowed down. It is the only part of a probe that varies from one to the next. */
+  cpuMs: number;
+  /** What scripts spent in loops that wait for the clock. */
+  waitedMs: number;
 }
 
 export interface HotBlock {
@@ -30,15 +34,18 @@ export interface Probe {
   blocks: Record<string, number>;
   /** The blocks that ran most often, the busiest first. Offsets count characters of the script. */
   hotBlocks?: HotBlock[] | undefined;
-  timersFired: number;
   /** The delays and durations of the animations that began by the time of LCP, added up. */
   animationMs: number;
   /** The hashes of the scripts that workers ran, whose work is not counted. */
   workerScripts: string[];
-  /** Not slowed down. It is the only part that varies from probe to probe. */
-  cpuMs: WorkSplit;
-  /** The time that scripts spent in loops that wait for the clock. */
-  waitedMs: WorkSplit;
+  beforeLcp: Work;
+  /** The tasks from FCP on that are long, or nearly so, under the profile. */
+  tasks: Work[];
   /** What a timed load has to wait for. Nothing after it paints, shifts or blocks. null if the page has no LCP. */
   needed: { urls: string[]; longestDelay: number; largest: string; shifts: number } | null;
+}
+
+/** The TBT of a probe's tasks, were their CPU time `slowdown` times as long. */
+export function estimatedTbt({ tasks }: Pick<Probe, 'tasks'>, slowdown: number): number {
+  return sum(tasks.map(({ cpuMs, waitedMs }) => Math.max(0, cpuMs * slowdown + waitedMs - LONG_TASK_MS)));
 }

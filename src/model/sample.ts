@@ -15,6 +15,10 @@ export interface Resource {
   endMs: number | null;
   /** The main content could not be painted before it arrived. */
   renderBlocking: boolean;
+  /** It was fetched, and then refused because it did not match its `integrity` attribute. */
+  failsIntegrity?: true | undefined;
+  /** The kind of link that asked for it ahead of its use. */
+  hint?: 'preload' | 'prefetch' | undefined;
   /** Initiated by a script, not by the markup or a stylesheet. */
   byScript: boolean;
   /** The hash of the content, if it came from the snapshot. */
@@ -45,6 +49,28 @@ export interface Origin {
   browser: string;
 }
 
+/** How much a page showed when its load ended. The optional fields are absent before format 3. */
+export interface Content {
+  /** The LCP element's area, in square pixels. */
+  lcpSize: number;
+  /** The LCP element is still in the page, but can no longer be seen. */
+  isLcpHidden?: boolean;
+  /** The characters of its rendered text, and of the text in the first screen that is not transparent. */
+  textLength: number;
+  firstScreenText?: number;
+  /** The number of different declarations that style its first elements. */
+  styles?: number;
+  /** In a load that watched for `MainContent`: when that was first seen. */
+  seenAt?: number | undefined;
+}
+
+/** Describes an element like the one that was a page's LCP element. */
+export interface MainContent {
+  tag: string;
+  /** In square pixels of the viewport. */
+  minArea: number;
+}
+
 /** One cold load of one page under one profile. */
 export interface Sample {
   metrics: ByMetric<number | null>;
@@ -54,9 +80,9 @@ export interface Sample {
   /** The scripts that ran in long frames: for how long in all (absent in older samples) and before LCP, and their share of TBT. */
   scripts: { url: string; totalMs?: number | undefined; earlyMs: number; blockingMs: number }[];
   resources: Resource[];
-  /** How much the page showed: the LCP element's area in square pixels, and its visible text. Absent in format 1. */
-  content?: { lcpSize: number; textLength: number } | undefined;
-  /** The exceptions that its scripts did not catch. Absent in format 1. */
+  /** Absent in format 1. */
+  content?: Content | undefined;
+  /** The exceptions that its scripts did not catch, and the errors that they logged. Absent in format 1. */
   errors?: string[] | undefined;
   /** The snapshot paths that the load requested, found or not. */
   asked: string[];
@@ -68,6 +94,12 @@ export interface Sample {
   takenOn: Origin;
   /** Taken after the metrics were read, in one load of a page. */
   screenshot?: Screenshot;
+}
+
+/** A metric as pairs compare it. LCP is no earlier than the main content, where the browser no longer counts that. */
+export function comparedValue({ metrics, content }: Sample, name: MetricName): number | null {
+  const value = metrics[name] ?? null;
+  return name === 'lcp' && value !== null ? Math.max(value, content?.seenAt ?? 0) : value;
 }
 
 export function valuesOf(samples: readonly Sample[], name: MetricName): number[] {
@@ -91,6 +123,9 @@ export interface Sides {
   candidate: readonly Sample[];
 }
 
-export function sidesOf(pairs: readonly Record<keyof Sides, Sample>[]): Sides {
+/** Two loads on one machine, one right after the other. */
+export type Pair = Record<keyof Sides, Sample>;
+
+export function sidesOf(pairs: readonly Pair[]): Sides {
   return { base: pairs.map(({ base }) => base), candidate: pairs.map(({ candidate }) => candidate) };
 }

@@ -1,9 +1,10 @@
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { Browser } from 'puppeteer-core';
-import { abortable, withChildSignal, withDeadline } from '../../deadline.js';
+import { abortable, attempt, withChildSignal, withDeadline } from '../../deadline.js';
 import { Failure } from '../../errors.js';
 import { createCertificate, type Certificate } from '../../host/certificate.js';
 import type { Logger } from '../../log/logger.js';
+import { startTaskTrace, type TaskTrace } from '../probe/task-trace.js';
 import { provideBrowser } from './bundled.js';
 import { findInstalledBrowser, type Executable } from './find.js';
 import { type IsolatedContext, openIsolatedContext } from './isolated-context.js';
@@ -108,6 +109,17 @@ export class BrowserPool {
     });
   }
 
+  /** Traces the tasks of all pages during `work`. The trace is null if the browser dies meanwhile. */
+  async withTaskTrace(work: () => Promise<void>): Promise<TaskTrace | null> {
+    const { browser } = await this.#healthy();
+    const stop = await attempt(startTaskTrace(browser), OPEN_TIMEOUT_MS);
+    let trace: TaskTrace | null = null;
+    await work().finally(async () => {
+      if (stop && browser.connected) trace = await attempt(stop(), OPEN_TIMEOUT_MS);
+    });
+    return trace;
+  }
+
   async close(): Promise<void> {
     clearTimeout(this.#idleTimer);
     const running = this.#running;
@@ -140,14 +152,14 @@ export class BrowserPool {
   }
 
   async #healthy(): Promise<Running> {
-    const attempt = (this.#running ??= this.#start());
-    const running = await attempt.catch((error: unknown) => {
-      if (this.#running === attempt) this.#running = null;
+    const starting = (this.#running ??= this.#start());
+    const running = await starting.catch((error: unknown) => {
+      if (this.#running === starting) this.#running = null;
       throw error;
     });
     if (await isResponsive(running.browser)) return running;
     // Of several loads that find it dead, the first replaces it.
-    if (this.#running === attempt) {
+    if (this.#running === starting) {
       this.log.warn('The browser stopped answering and is being replaced');
       this.restarts++;
       kill(running.browser);

@@ -11,7 +11,7 @@ interface PendingTimer {
  * Runs in every frame of a probe before its first script. It replaces the page's timers, clocks and `Math.random` with
  * ones that only `advanceClock` moves, so the page does the same work in the same order on a quick or a busy machine.
  */
-export function installClock(): void {
+export function installClock(waitMark: string, waitMarkMs: number): void {
   // Each clock read advances time by this much, so a busy-wait loop ends and is counted.
   const READING_MS = 0.01;
   const FRAME_MS = 16;
@@ -25,8 +25,8 @@ export function installClock(): void {
   const { port1, port2 } = new MessageChannel();
   const timers = Object.create(null) as Record<string, PendingTimer>;
   const epoch = Date.now();
-  const state = { waitedMs: 0, timersFired: 0, longestDelay: 0 };
-  let [now, lastId, isInTimer] = [0, 0, false];
+  const mark = console.time.bind(console);
+  let [now, lastId, isInTimer, waitedMs, marks, longestDelay] = [0, 0, false, 0, 0, 0];
 
   const nextTimer = (): { id: string; timer: PendingTimer } | undefined => {
     let next: ReturnType<typeof nextTimer>;
@@ -48,8 +48,7 @@ export function installClock(): void {
           if (!timers[id]) return;
           if (timer.repeats) timer.due += timer.delay;
           else delete timers[id];
-          state.timersFired++;
-          state.longestDelay = max(state.longestDelay, timer.delay);
+          longestDelay = max(longestDelay, timer.delay);
           isInTimer = true;
           timer.run();
         };
@@ -63,12 +62,17 @@ export function installClock(): void {
     advance,
     read: () => {
       const due = nextTimer()?.timer.due;
-      return { ...state, nextInMs: due === undefined ? null : max(0, due - now) };
+      return { longestDelay, nextInMs: due === undefined ? null : max(0, due - now) };
     },
   };
   Object.defineProperty(window, '__vitalsdClock', { value: Object.freeze(clock) });
 
-  const read = (): number => now + (state.waitedMs += READING_MS);
+  const read = (): number => {
+    waitedMs += READING_MS;
+    // The trace shows in which task the wait was.
+    if (waitedMs >= (marks + 1) * waitMarkMs) mark(`${waitMark} ${++marks}`);
+    return now + waitedMs;
+  };
   const readDate = (): number => {
     noteNondeterminism();
     return floor(epoch + read());

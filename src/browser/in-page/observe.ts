@@ -27,6 +27,7 @@ export function observe(): void {
     scripts: [],
     userTimings: [],
     rejected: [],
+    contentSeenAt: null,
     refused: [],
     interactions: new Map(),
     mutatedAt: 0,

@@ -19,6 +19,11 @@ export interface FrameResults extends Omit<
   /** The frame shows the browser's own error page, as that of a blocked host does. */
   isErrorPage: boolean;
   textLength: number;
+  firstScreenText: number;
+  styles: number;
+  isLcpHidden: boolean;
+  /** The files among `rejected` whose element has an `integrity` attribute. */
+  withIntegrity: string[];
   lcpPixels: number;
   domNodes: number;
 }
@@ -50,6 +55,31 @@ export function readResults(): FrameResults {
       const eases = /opacity|all/.test(transitionProperty) && parseFloat(transitionDuration) > 0;
       return opacity === '0' || animationName !== 'none' || eases;
     });
+
+  const isVisible = (element: Element): boolean =>
+    element.checkVisibility({ opacityProperty: true, visibilityProperty: true });
+  // What a browser gives an element that no stylesheet has styled.
+  const unstyled = {
+    color: /^rgb\(0, 0, (0|238)\)$/,
+    'background-color': /^rgba\(0, 0, 0, 0\)$/,
+    'font-family': /^("Times New Roman"|Times|monospace)$/,
+    'line-height': /^normal$/,
+    'max-width': /^none$/,
+    'margin-left': /^(0|8|40)px$/,
+    'padding-top': /^0px$/,
+    'border-radius': /^0px$/,
+    display: /^(?!.*(flex|grid))/,
+  };
+  const styles = new Set<string>();
+  let firstScreenText = 0;
+  for (const element of [...document.querySelectorAll('body, body *')].slice(0, 1000)) {
+    if (!isVisible(element) || element.getBoundingClientRect().top >= innerHeight) continue;
+    for (const child of element.childNodes)
+      if (child instanceof Text) firstScreenText += child.data.trim().length;
+    const style = getComputedStyle(element);
+    for (const [name, initial] of Object.entries(unstyled))
+      if (!initial.test(style.getPropertyValue(name))) styles.add(`${name} ${style.getPropertyValue(name)}`);
+  }
 
   const box = lcp?.node?.isConnected ? lcp.node.getBoundingClientRect() : null;
 
@@ -83,6 +113,13 @@ export function readResults(): FrameResults {
     refused,
     renderBlocking: [...inHead, ...beforeContent],
     fadesIn,
+    contentSeenAt: observed.contentSeenAt,
+    firstScreenText,
+    styles: styles.size,
+    isLcpHidden: lcp?.node?.isConnected === true && !isVisible(lcp.node),
+    withIntegrity: [...document.querySelectorAll<HTMLScriptElement | HTMLLinkElement>('[integrity]')]
+      .map((tag) => (tag instanceof HTMLLinkElement ? tag.href : tag.src))
+      .filter((url) => rejected.includes(url)),
     isErrorPage: location.protocol === 'chrome-error:',
     textLength: document.body?.innerText.length ?? 0,
   };

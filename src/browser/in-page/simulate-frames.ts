@@ -57,3 +57,9 @@ export async function awaitIdle(
     isLoaded: document.readyState === 'complete' && !refresh,
   };
 }
+
+/** Leaves a mark in the trace, and returns its real time. */
+export function markTrace(name: string): number {
+  console.time(name);
+  return performance.now();
+}

@@ -38,6 +38,8 @@ export interface Observed {
   userTimings: { name: string; start: number; duration: number | null }[];
   /** The files that an element could not use, such as a damaged image or a script that fails its integrity check. */
   rejected: string[];
+  /** When `watchContent` first saw what it looks for. */
+  contentSeenAt: number | null;
   /** What the page's Content Security Policy refused. */
   refused: string[];
   /** The duration of each interaction, by its id. */
@@ -68,9 +70,6 @@ export interface ActivityTracker {
 export interface ClockState {
   /** How long until a timer is due; null if none is pending. */
   nextInMs: number | null;
-  /** The time that the page's readings of the clock have taken. */
-  waitedMs: number;
-  timersFired: number;
   longestDelay: number;
 }
 

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { BUILT_IN_PROFILES } from '../../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../../deadline.js';
 import { Failure } from '../../errors.js';
@@ -5,17 +6,20 @@ import { sum } from '../../math.js';
 import type { HotBlock } from '../../model/probe.js';
 import { emulate } from '../emulate.js';
 import { installClock } from '../in-page/clock.js';
+import { markTrace } from '../in-page/simulate-frames.js';
 import type { LoadRequest } from '../load.js';
 import { readRecording, type Recording } from '../recording.js';
 import { answerDialogs, signIn, type Tab } from '../tab.js';
 import { Waiter } from '../wait.js';
 import { HeldReplies, type SimulatedRequest } from './held-replies.js';
 import { NotProbeable, simulate, type Step } from './simulate.js';
+import { WAIT_MARK, WAIT_MARK_MS, type TraceMark } from './task-trace.js';
 
 /** All that the browser told us about one probe. Its entries still have their real times. */
 export interface ProbeRecording {
   recording: Recording;
   steps: Step[];
+  end: TraceMark;
   /** In the order of the recording's requests. */
   requests: (SimulatedRequest | undefined)[];
   /** Executed code blocks (V8 coverage), by script URL. */
@@ -76,10 +80,11 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
   await Promise.all([
     emulate(session, { ...profile, latencyMs, download, upload, cpuSlowdown }, browserVersion),
     replies.start(),
-    session.send('Page.addScriptToEvaluateOnNewDocument', { source: `(${installClock.toString()})()` }),
+    session.send('Page.addScriptToEvaluateOnNewDocument', {
+      source: `(${installClock.toString()})('${WAIT_MARK}', ${WAIT_MARK_MS})`,
+    }),
     session.send('Animation.enable'),
     session.send('Animation.setPlaybackRate', { playbackRate: 0 }),
-    session.send('Performance.enable', { timeDomain: 'threadTicks' }),
     session.send('Profiler.enable'),
     session.send('Profiler.startPreciseCoverage', { callCount: true, detailed: true }),
   ]);
@@ -91,8 +96,10 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
   const waiter = new Waiter(settings.waitFor, tab);
   const steps = await simulate({ tab, replies, waiter, navigation, timeoutMs: settings.timeoutMs, signal });
   const requests = tab.network.ofLastNavigation().map((entry) => replies.requests.get(entry));
+  const name = randomUUID();
+  const end = { name, at: (await tab.frames.run(tab.frames.mainId, markTrace, name)) ?? 0 };
   const [recording, counts] = await Promise.all([readRecording(tab), countBlocks(tab)]);
-  return { recording, steps, requests, ...counts, animations };
+  return { recording, steps, end, requests, ...counts, animations };
 }
 
 async function countBlocks({ session }: Tab): Promise<Pick<ProbeRecording, 'blocks' | 'hotBlocks'>> {

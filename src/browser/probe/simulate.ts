@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt } from '../../deadline.js';
-import { sum } from '../../math.js';
 import { advanceClock, readClock } from '../in-page/clock.js';
 import { advanceAnimations, awaitIdle, type IdleFrame } from '../in-page/simulate-frames.js';
 import type { ClockState } from '../in-page/state.js';
@@ -24,11 +23,7 @@ export interface Step {
   arrived: Request[];
   /** It ran the timers of a wide window, so `at` is only a bound for what they did. */
   isWide: boolean;
-  /** Main-thread CPU time, and the time that scripts spent busy-waiting. */
-  cpuMs: number;
-  waitedMs: number;
-  /** Cumulative since the navigation. */
-  timersFired: number;
+  /** Of any timer that has fired so far. */
   longestDelay: number;
 }
 
@@ -58,7 +53,6 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
   const { tab, replies, waiter, timeoutMs, signal } = simulation;
   let now = await deliverDocument(simulation);
   const steps: Step[] = [];
-  const totals = { cpuMs: 0, waitedMs: 0 };
   let event = {
     at: now,
     realAt: 0,
@@ -70,15 +64,7 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
 
   while (steps.length < MAX_STEPS && now < timeoutMs) {
     const frames = await settleAt(now, event.arrived, simulation);
-    const [cpuMs, waitedMs] = [await cpuTime(tab), sum(frames.map((frame) => frame.waitedMs))];
-    steps.push({
-      ...event,
-      cpuMs: Math.max(0, cpuMs - totals.cpuMs),
-      waitedMs: Math.max(0, waitedMs - totals.waitedMs),
-      timersFired: sum(frames.map(({ timersFired }) => timersFired)),
-      longestDelay: Math.max(...frames.map(({ longestDelay }) => longestDelay)),
-    });
-    Object.assign(totals, { cpuMs, waitedMs });
+    steps.push({ ...event, longestDelay: Math.max(...frames.map(({ longestDelay }) => longestDelay)) });
 
     const isReady = frames[0]?.isLoaded && (await waiter.holds());
     horizon = isReady ? Math.min(horizon, now + HORIZON_MS) : Infinity;
@@ -206,12 +192,7 @@ async function idleStateOf(
   const frame = await frames.run(frameId, awaitIdle, ...args);
   if (!frame) return null;
   // A frame whose scripts are forbidden has no clock.
-  const clock = (await frames.runInPageWorld(frameId, readClock)) ?? {
-    nextInMs: null,
-    waitedMs: 0,
-    timersFired: 0,
-    longestDelay: 0,
-  };
+  const clock = (await frames.runInPageWorld(frameId, readClock)) ?? { nextInMs: null, longestDelay: 0 };
   const next = Math.min(frame.nextInMs ?? Infinity, clock.nextInMs ?? Infinity);
   return { ...frame, ...clock, nextInMs: next === Infinity ? null : next };
 }
@@ -222,10 +203,4 @@ function nextTimerIn(frames: readonly (IdleState | null)[]): number {
 
 function inEachFrame<T>({ frames }: Tab, run: (frameId: string) => Promise<T>): Promise<T[]> {
   return Promise.all([frames.mainId, ...frames.childIds()].map(run));
-}
-
-async function cpuTime({ session }: Tab): Promise<number> {
-  const { metrics } = await session.send('Performance.getMetrics');
-  const secondsOf = (wanted: string): number => metrics.find(({ name }) => name === wanted)?.value ?? 0;
-  return (secondsOf('TaskDuration') - secondsOf('DevToolsCommandDuration')) * 1000;
 }

@@ -1,5 +1,6 @@
 import { sum } from '../../math.js';
-import type { Probe, WorkSplit } from '../../model/probe.js';
+import { LONG_TASK_MS } from '../../model/metrics.js';
+import type { Probe, Work } from '../../model/probe.js';
 import { displayUrl } from '../../model/site-url.js';
 import { finalTime } from '../collectors.js';
 import { overNetwork, type Request } from '../network.js';
@@ -7,29 +8,31 @@ import type { Recording } from '../recording.js';
 import { toSample, type HostFacts } from '../to-sample.js';
 import type { ProbeRecording } from './probe.js';
 import type { Step } from './simulate.js';
+import type { Task } from './task-trace.js';
 
-/** A step with this much work after CPU throttling, our own share included, may hold a long task in a timed load. */
-const LONG_TASK_MS = 50;
-/** What the browser itself spends on receiving one. Hundreds may arrive in one step. */
-const CPU_MS_PER_PREFETCH = 1;
+/** A task that takes this long under the profile may be a long task in a timed load. */
+const NEARLY_LONG_MS = LONG_TASK_MS / 2;
 
 /** null if the time of LCP is not known well enough to be compared. */
-export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: number): Probe | null {
+export function toProbe(
+  probed: ProbeRecording,
+  traced: readonly Task[],
+  facts: HostFacts,
+  cpuSlowdown: number,
+): Probe | null {
   const { steps, blocks, animations } = probed;
   const recording = onSimulatedClock(probed);
   const { fcp, lcp } = recording.main;
   if (steps.some(({ at, isWide }) => isWide && at === lcp?.time)) return null;
   const sample = toSample(recording, facts);
   const nameOf = (url: string): string => displayUrl(facts.site, url);
-  const split = (msOf: (step: Step) => number): WorkSplit => ({
-    beforeLcp: Math.round(sum(steps.filter(({ at }) => at <= (lcp?.time ?? 0)).map(msOf))),
-    afterFcp: Math.round(sum(steps.filter(({ at }) => at >= (fcp ?? 0)).map(msOf))),
-  });
+  const tasks = traced.map((task) => ({ ...task, at: simulatedTime(steps, task.start) }));
+  const blocking = tasks.filter(
+    ({ at, cpuMs, waitedMs }) => at >= (fcp ?? 0) && cpuMs * cpuSlowdown + waitedMs >= NEARLY_LONG_MS,
+  );
 
   const lastChange = finalTime(recording);
-  const isEffect = (step: Step): boolean =>
-    step.at <= lastChange || ownCpuMs(step) * cpuSlowdown + step.waitedMs >= LONG_TASK_MS;
-  const lastEffect = steps.findLast(isEffect);
+  const lastEffect = steps.findLast(({ at }) => at <= Math.max(lastChange, blocking.at(-1)?.at ?? 0));
   const visibleUntil = steps.find(({ at }) => at > (lcp?.time ?? lastChange))?.seenAt ?? Infinity;
   const sent = overNetwork(recording.requests);
   return {
@@ -47,7 +50,6 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
     domNodes: recording.main.domNodes,
     blocks: Object.fromEntries([...blocks].map(([url, count]) => [nameOf(url), count])),
     hotBlocks: probed.hotBlocks.map((block) => ({ ...block, url: nameOf(block.url) })),
-    timersFired: steps.at(-1)?.timersFired ?? 0,
     animationMs: Math.round(
       sum(animations.filter(({ seenAt }) => seenAt < visibleUntil).map(({ ms }) => ms)),
     ),
@@ -57,8 +59,8 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
         loaderId === '' && /\.m?js(\?|$)/.test(url) ? (facts.log.hashes.get(url) ?? []) : [],
       )
       .sort(),
-    cpuMs: split(ownCpuMs),
-    waitedMs: split(({ waitedMs }) => waitedMs),
+    beforeLcp: totalOf(tasks.filter(({ at }) => at <= (lcp?.time ?? 0))),
+    tasks: blocking.map((task) => totalOf([task])),
     needed:
       lcp && lastEffect
         ? {
@@ -71,13 +73,20 @@ export function toProbe(probed: ProbeRecording, facts: HostFacts, cpuSlowdown: n
   };
 }
 
-function ownCpuMs({ cpuMs, arrived }: Step): number {
-  return Math.max(0, cpuMs - arrived.filter(({ isPrefetch }) => isPrefetch).length * CPU_MS_PER_PREFETCH);
+function totalOf(work: readonly Work[]): Work {
+  return {
+    cpuMs: Math.round(sum(work.map(({ cpuMs }) => cpuMs)) * 10) / 10,
+    waitedMs: sum(work.map(({ waitedMs }) => waitedMs)),
+  };
+}
+
+function simulatedTime(steps: readonly Step[], real: number): number {
+  return steps.findLast(({ realAt }) => realAt <= real)?.at ?? 0;
 }
 
 /** Each paint and shift gets the time of the step that it came in. */
 function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording): Recording {
-  const simulated = (real: number): number => steps.findLast(({ realAt }) => realAt <= real)?.at ?? 0;
+  const simulated = (real: number): number => simulatedTime(steps, real);
   const { main } = recording;
   const requests = recording.requests.map((request, index): Request => {
     const { start = 0, end = null, bodyBytes = 0, isRepeat = false } = times[index] ?? {};

@@ -2,7 +2,7 @@
 import { expect, it } from 'vitest';
 import { LANDING, landingPage } from '../../../bench/lib/landing-page.js';
 import { takeSnapshot } from '../../../src/build/snapshot.js';
-import { compareCounts, compareProbes, isEquivalent } from '../../../src/judge/compare-probes.js';
+import { compareProbes, countsOnly, isEquivalent } from '../../../src/judge/compare-probes.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../../src/model/site-url.js';
 import { targetsOf } from '../../../src/pages/target.js';
 import { Sampler } from '../../../src/pipeline/measure/sampler.js';
@@ -111,6 +111,12 @@ const SLOWDOWNS = {
       ),
     ),
   'short tasks joined into a long one': () => [1, 12].map(chunks),
+  'computation that no longer yields': () =>
+    [1, 60].map((perTask) =>
+      script(
+        `let left = 60; const { port1, port2 } = new MessageChannel(); port1.onmessage = () => { for (let n = 0; n < ${perTask}; n++, left--) JSON.parse('[' + '{"a":1.5},'.repeat(10000) + '0]'); if (left > 0) port2.postMessage(0) }; ${later('port2.postMessage(0)')}`,
+      ),
+    ),
   'more work in a frame': () => [0, 200].map(framed),
   'a changed header': () =>
     ['Link: </a.css>; rel=preload; as=style', 'X-Other: 1'].map((header) =>
@@ -155,20 +161,20 @@ needs('browser')('a probe', () => {
     const probes = await new Sampler(services, never).probes(await Promise.all(pages));
     return {
       probes,
-      compare: (how) => how(...probes, target.profile, settings.compare),
+      compare: () => compareProbes(...probes, target.profile, settings.compare),
     };
   }
 
   it.each(Object.keys(SLOWDOWNS))('makes a suspect of %s', async (name) => {
     const { compare } = await probe(SLOWDOWNS[name]());
     // CPU time is noisy, and must not be what lets the other cases pass.
-    const { suspectMetrics, changes } = compare(/heavy|regular/.test(name) ? compareProbes : compareCounts);
-    expect([...changes, ...suspectMetrics.filter(({ direction }) => direction === 'slower')]).not.toEqual([]);
+    const { estimates, changes } = /heavy|regular|computation/.test(name) ? compare() : countsOnly(compare());
+    expect([...changes, ...estimates.filter(({ delta }) => delta > 0)]).not.toEqual([]);
   });
 
   it.each(Object.keys(HARMLESS))('finds %s equivalent', async (name) => {
     const { compare } = await probe(HARMLESS[name]());
-    expect(compare(compareCounts)).toSatisfy(isEquivalent);
+    expect(countsOnly(compare())).toSatisfy(isEquivalent);
   });
 
   it('counts each file once, where a page prefetches it for every link', async () => {

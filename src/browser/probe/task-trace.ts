@@ -1,0 +1,73 @@
+// The CPU time of each main-thread task, which only a trace gives. Chromium records one trace at a time, so the probes
+// that run side by side share one, and each finds its own thread by a mark that it leaves there.
+// The format: https://docs.google.com/document/d/1CvAClvFfyA5R-PhYUmn5OOQtYMH4h6I0nSsKchNAySU
+import type { Browser } from 'puppeteer-core';
+import type { Work } from '../../model/probe.js';
+
+/** Times are in µs. */
+interface TraceEvent {
+  name: string;
+  pid: number;
+  tid: number;
+  ts: number;
+  dur?: number;
+  /** The thread's CPU time. */
+  tdur?: number;
+}
+
+/** A mark that a page left in the trace when its probe ended. */
+export interface TraceMark {
+  name: string;
+  /** On the page's real clock. */
+  at: number;
+}
+
+export interface Task extends Work {
+  /** On the page's real clock. */
+  start: number;
+}
+
+/** The tasks of the page that left a mark, up to that mark. null if the trace lacks it. */
+export type TaskTrace = (mark: TraceMark) => Task[] | null;
+
+/** `installClock` leaves a mark of this name each time a script has waited for another `WAIT_MARK_MS`. */
+export const WAIT_MARK = 'vitalsd wait';
+export const WAIT_MARK_MS = 2;
+
+/** Starts a trace. The function that it returns ends it. */
+export async function startTaskTrace(browser: Browser): Promise<() => Promise<TaskTrace>> {
+  const session = await browser.target().createCDPSession();
+  const threads = new Map<string, TraceEvent[]>();
+  const marks = new Map<string, TraceEvent>();
+  const threadOf = ({ pid, tid }: TraceEvent): string => `${pid} ${tid}`;
+  session.on('Tracing.dataCollected', ({ value }) => {
+    for (const event of value as TraceEvent[]) {
+      if (event.name !== 'RunTask' && !event.name.startsWith(WAIT_MARK)) marks.set(event.name, event);
+      else threads.get(threadOf(event))?.push(event) ?? threads.set(threadOf(event), [event]);
+    }
+  });
+  const includedCategories = ['disabled-by-default-devtools.timeline', 'blink.console'];
+  await session.send('Tracing.start', { traceConfig: { includedCategories, excludedCategories: ['*'] } });
+
+  return async () => {
+    const complete = new Promise((resolve) => session.once('Tracing.tracingComplete', resolve));
+    await session.send('Tracing.end');
+    await complete;
+    await session.detach();
+    return ({ name, at }) => {
+      const mark = marks.get(name);
+      return mark ? tasksUntil(threads.get(threadOf(mark)) ?? [], mark.ts, at) : null;
+    };
+  };
+}
+
+function tasksUntil(events: readonly TraceEvent[], end: number, endOnPageClock: number): Task[] {
+  const tasks: Task[] = [];
+  for (const { name, ts, dur = 0, tdur = dur } of events.toSorted((a, b) => a.ts - b.ts)) {
+    const [start, last] = [endOnPageClock - (end - ts) / 1000, tasks.at(-1)];
+    if (start < 0 || ts + dur > end) continue;
+    if (name === 'RunTask') tasks.push({ start, cpuMs: tdur / 1000, waitedMs: 0 });
+    else if (last) last.waitedMs += WAIT_MARK_MS;
+  }
+  return tasks;
+}
