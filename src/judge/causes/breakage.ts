@@ -39,7 +39,7 @@ export function findBreakage(sides: Sides): Cause[] {
     const name = isLcpImage ? 'LCP image' : type;
     if (outcome === 'failed') {
       const why = status !== null && status >= 400 ? ` (status ${status})` : '';
-      const text = `${name} now fails to load${why}`;
+      const text = `${name} now fails ${resource.failsIntegrity ? 'its integrity check' : `to load${why}`}`;
       return [createCause({ kind: 'failed-resource', subject: 'file', url, text })];
     }
     if (!renderBlocking && !isLcpImage && !wasServed(resource)) return [];
@@ -54,7 +54,7 @@ function nameOf({ url, thirdParty }: Resource): string {
   return thirdParty ? unversionedName(url) : stableName(url);
 }
 
-/** A new exception, together with the loss of the page's main content. Either alone may be harmless. */
+/** A new error, thrown or logged, together with the loss of the page's main content. Either alone may be harmless. */
 function crash({ base, candidate }: Sides): Cause[] {
   // Minified names, numbers and hashes differ from build to build.
   const kindOf = (error: string): string => error.replace(/https?:\S+|\b[\w$]{1,2}\b|\d+/g, '');
@@ -62,7 +62,7 @@ function crash({ base, candidate }: Sides): Cause[] {
     sample.errors?.some((other) => kindOf(other) === kindOf(error));
   const error = candidate[0]?.errors?.find((own) => candidate.every(throws(own)) && !base.some(throws(own)));
   if (error === undefined || !base.every((was) => candidate.every((now) => lostContent(was, now)))) return [];
-  const text = `the page throws a new error and no longer shows its main content: ${error}`;
+  const text = `the page has a new error and no longer shows its main content: ${error}`;
   return [createCause({ kind: 'script-error', subject: 'page', text })];
 }
 

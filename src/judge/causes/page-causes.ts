@@ -1,10 +1,10 @@
 import { median, sum } from '../../math.js';
 import { createCause } from '../../model/comparison.js';
 import { LCP_PART_NAMES, LCP_PARTS, type LcpPart, roundMetric } from '../../model/metrics.js';
-import type { Resource, Sample, Sides } from '../../model/sample.js';
+import { comparedValue, type Resource, type Sample, type Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
 import { formatBytes, formatMs } from '../../model/text/format.js';
-import type { PossibleCause, Typical } from './resource-causes.js';
+import { isData, type PossibleCause, type Typical } from './resource-causes.js';
 
 // Below this, a script's or a part's change is within the noise of a load.
 const NOTABLE_MS = 20;
@@ -15,6 +15,23 @@ function growthOf({ base, candidate }: Sides, measure: (sample: Sample) => numbe
 
 function partGrowth(sides: Sides, part: LcpPart): number {
   return growthOf(sides, ({ lcp }) => lcp?.parts[part] ?? 0);
+}
+
+/** The former LCP element is still shown, but later, and the browser no longer counts it. */
+export function shownLaterCause(sides: Sides, { base }: Typical): PossibleCause[] {
+  const ms = growthOf(sides, (sample) => comparedValue(sample, 'lcp') ?? 0);
+  const beyondLcp = ms - growthOf(sides, ({ metrics }) => metrics.lcp ?? 0);
+  if (!base.lcp || ms < NOTABLE_MS || beyondLcp < NOTABLE_MS) return [];
+  const { element } = base.lcp;
+  const text = `${element} is shown ${formatMs(ms)} later, though the browser no longer counts it for LCP`;
+  const cause = createCause({
+    kind: 'shown-later',
+    subject: 'element',
+    element,
+    deltaMs: Math.round(ms),
+    text,
+  });
+  return [{ cause, cost: { lcp: beyondLcp } }];
 }
 
 /** The LCP element changed, or the same LCP image is requested later. */
@@ -72,8 +89,22 @@ export function lcpPartCause(sides: Sides): PossibleCause[] {
   return [{ cause, cost: {} }];
 }
 
-/** The scripts that keep the main thread busy for longer. */
-export function scriptCauses(sides: Sides, { candidate, matches }: Typical): PossibleCause[] {
+/**
+ * The scripts that keep the main thread busy for longer. The browser names the script in which a task began. Where that
+ * is unchanged, the data that grew or the script that changed is named instead.
+ */
+export function scriptCauses(
+  sides: Sides,
+  { candidate, matches }: Typical,
+  files: readonly PossibleCause[],
+): PossibleCause[] {
+  const [input] = files
+    .filter(
+      ({ cause, resource }) =>
+        resource?.type === 'script' || (resource && isData(resource) && cause.kind !== 'changed'),
+    )
+    .sort((a, b) => (b.cause.deltaBytes ?? 0) - (a.cause.deltaBytes ?? 0));
+  const data = input?.resource?.type === 'script' ? undefined : input;
   return candidate.scripts.flatMap(({ url }): PossibleCause[] => {
     const now = candidate.resources.find((resource) => resource.url === url);
     const was = now && matches.get(now);
@@ -89,18 +120,33 @@ export function scriptCauses(sides: Sides, { candidate, matches }: Typical): Pos
     const blocking = growth('blockingMs');
     const ms = Math.max(early, blocking);
     if (ms < NOTABLE_MS) return [];
-    const subject = now?.type === 'document' ? 'inline-script' : 'file';
-    const name = subject === 'inline-script' ? 'an inline script' : `${now && !was ? 'new ' : ''}script`;
-    const text =
+    const blamed = isUntouched && !data && input?.resource ? input.resource : now;
+    const subject = blamed?.type === 'document' ? 'inline-script' : 'file';
+    const name =
+      subject === 'inline-script'
+        ? 'an inline script'
+        : `${blamed && !matches.has(blamed) ? 'new ' : ''}script`;
+    const effect =
       blocking >= early
-        ? `${name} blocks the main thread for ${formatMs(blocking)} more`
-        : `${name} runs ${formatMs(early)} longer before LCP`;
-    const deltaBytes = now ? now.transferBytes - (was?.transferBytes ?? 0) : null;
-    // An untouched script also runs longer by chance.
-    const weight = isUntouched ? 0.5 : 1;
+        ? `blocks the main thread for ${formatMs(blocking)} more`
+        : `runs ${formatMs(early)} longer before LCP`;
+    const deltaBytes = blamed ? blamed.transferBytes - (matches.get(blamed)?.transferBytes ?? 0) : null;
+    const deltaMs = Math.round(ms);
+    // Without new data, an untouched script may have run longer by chance.
+    const weight = isUntouched && !data ? 0.5 : 1;
     return [
       {
-        cause: createCause({ kind: 'script', subject, url, deltaBytes, deltaMs: Math.round(ms), text }),
+        cause:
+          isUntouched && data
+            ? { ...data.cause, deltaMs, text: `${data.cause.text}, and the unchanged ${url} ${effect}` }
+            : createCause({
+                kind: 'script',
+                subject,
+                url: blamed?.url ?? url,
+                deltaBytes,
+                deltaMs,
+                text: `${name} ${effect}`,
+              }),
         cost: {
           tbt: blocking * weight,
           inp: (blocking * weight) / 2,

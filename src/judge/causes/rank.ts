@@ -2,47 +2,71 @@ import type { Profile } from '../../config/schema/profiles.js';
 import { median } from '../../math.js';
 import type { Cause } from '../../model/comparison.js';
 import { isUserTiming, type MetricName } from '../../model/metrics.js';
-import { type Sides, valuesOf } from '../../model/sample.js';
+import { comparedValue, type Sample, type Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
-import { lcpCauses, lcpPartCause, redirectCauses, scriptCauses, shiftCauses } from './page-causes.js';
-import { resourceCauses, typicalOf } from './resource-causes.js';
+import {
+  lcpCauses,
+  lcpPartCause,
+  redirectCauses,
+  scriptCauses,
+  shiftCauses,
+  shownLaterCause,
+} from './page-causes.js';
+import { resourceCauses, typicalOf, type PossibleCause } from './resource-causes.js';
 
 const MAX_CAUSES = 5;
+/** A cause that explains less than this share of the change, or of what the first cause does, is not likely. */
+const LEAST_SHARE = 0.1;
 
 /** What changed between two sides, ranked by how much of the worsening of `metrics` it can explain. */
 export function rankCauses(sides: Sides, profile: Profile, metrics: readonly MetricName[]): Cause[] {
   const typical = typicalOf(sides);
   if (!typical) return [];
-  const changeOf = (name: MetricName): number =>
-    Math.abs(median(valuesOf(sides.candidate, name)) - median(valuesOf(sides.base, name))) || 1;
+  const shareOf = ({ cost }: PossibleCause, name: MetricName): number => {
+    const medianOf = (samples: readonly Sample[]): number =>
+      median(samples.flatMap((sample) => comparedValue(sample, name) ?? []));
+    const ms = isUserTiming(name) ? Math.max(cost.lcp ?? 0, cost.tbt ?? 0) : (cost[name] ?? 0);
+    return ms / (Math.abs(medianOf(sides.candidate) - medianOf(sides.base)) || 1);
+  };
+  const files = resourceCauses(typical, profile);
   const ranked = [
-    ...resourceCauses(typical, profile),
+    ...files,
     ...redirectCauses(sides, typical),
     ...lcpCauses(sides, typical),
-    ...scriptCauses(sides, typical),
+    ...shownLaterCause(sides, typical),
+    ...scriptCauses(sides, typical, files),
     ...shiftCauses(sides),
   ]
-    .map(({ cause, cost }) => ({
-      cause,
-      share: Math.max(
-        0,
-        ...metrics.map(
-          (name) =>
-            (isUserTiming(name) ? Math.max(cost.lcp ?? 0, cost.tbt ?? 0) : (cost[name] ?? 0)) /
-            changeOf(name),
-        ),
-      ),
+    .map((possible) => ({
+      ...possible,
+      share: Math.max(0, ...metrics.map((name) => shareOf(possible, name))),
     }))
     // On a tie, a shared file is a likelier cause than the page that links to its new name.
-    .sort((a, b) => b.share - a.share || Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)));
+    .sort((a, b) => b.share - a.share || Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)))
+    .filter(({ cause }, index, all) => !all.slice(0, index).some((other) => isSame(cause, other.cause)));
 
   const best = ranked[0]?.share ?? 0;
-  const likely = ranked.filter(({ share }) => share > 0 && share >= best / 10);
-  // If no likely cause is a file, or none explains much, list the other changed files too.
-  const isWeak = best < 0.25 || likely.every(({ cause }) => cause.url === null);
-  const others = isWeak ? ranked.filter((entry) => !likely.includes(entry) && entry.cause.url !== null) : [];
-  const part = metrics.includes('lcp') ? lcpPartCause(sides) : [];
-  return [...[...likely, ...others].slice(0, MAX_CAUSES), ...part].map(({ cause }) => cause);
+  const likely = ranked.filter(({ share }) => share >= LEAST_SHARE * Math.max(1, best));
+  const part = (metrics.includes('lcp') ? lcpPartCause(sides) : []).map(({ cause }) => cause);
+  // Code can cost any time, whatever its size. So where no file explains the change, those that changed are listed, code first.
+  const isCode = ({ resource }: PossibleCause): number =>
+    Number(/script|stylesheet|document/.test(`${resource?.type}`));
+  const changed = (likely.some(({ cause }) => cause.url !== null) ? [] : ranked)
+    .filter(({ resource }) => resource)
+    .sort((a, b) => Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)) || isCode(b) - isCode(a))
+    .map(({ cause }) => asChanged(cause));
+  return [...[...likely.map(({ cause }) => cause), ...changed].slice(0, MAX_CAUSES), ...part];
+}
+
+function isSame(a: Cause, b: Cause): boolean {
+  return a.kind === b.kind && a.url === b.url && a.element === b.element;
+}
+
+/** For a file whose growth is too small to be the reason. */
+function asChanged(cause: Cause): Cause {
+  return cause.kind === 'grew'
+    ? { ...cause, kind: 'changed', text: cause.text.replace(' grew', ' changed, and grew') }
+    : cause;
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { Profile } from '../../config/schema/profiles.js';
 import { sum } from '../../math.js';
 import { type Cause, type CauseKind, createCause } from '../../model/comparison.js';
-import type { MetricName } from '../../model/metrics.js';
+import { recordOf, type MetricName } from '../../model/metrics.js';
 import { type Resource, type Sample, type Sides, medianSample } from '../../model/sample.js';
 import { formatBytes } from '../../model/text/format.js';
 import { matchResources } from './match-resources.js';
@@ -10,6 +10,8 @@ import { matchResources } from './match-resources.js';
 export interface PossibleCause {
   cause: Cause;
   cost: Partial<Record<MetricName, number>>;
+  /** The request that it is about. */
+  resource?: Resource;
 }
 
 /** The median load of each side, and which of their resources are the same file. */
@@ -34,18 +36,6 @@ function transferMs(bytes: number, { download }: Profile): number {
   return (bytes / (download ?? UNTHROTTLED_BYTES_A_SECOND)) * 1000;
 }
 
-/** How much longer the files that LCP waits for take to transfer. */
-export function criticalGrowthMs(sides: Sides, profile: Profile): number {
-  const bytesOf = (samples: readonly Sample[]): number => {
-    const sample = medianSample(samples, 'lcp');
-    const critical = sample?.resources.filter(
-      (resource) => blocksPaint(resource, sample) || resource.url === sample.lcp?.url,
-    );
-    return sum((critical ?? []).map(({ transferBytes }) => transferBytes));
-  };
-  return transferMs(bytesOf(sides.candidate) - bytesOf(sides.base), profile);
-}
-
 /** The files that were added, grew, changed or began to block rendering. */
 export function resourceCauses(typical: Typical, profile: Profile): PossibleCause[] {
   const { base, candidate, matches } = typical;
@@ -55,7 +45,7 @@ export function resourceCauses(typical: Typical, profile: Profile): PossibleCaus
     ...base.resources.filter((resource) => blocksPaint(resource, base)).map(endOf),
   );
 
-  return candidate.resources.flatMap((now): PossibleCause[] => {
+  const causes = candidate.resources.flatMap((now): PossibleCause[] => {
     const was = matches.get(now);
     const deltaBytes = now.transferBytes - (was?.transferBytes ?? 0);
     const name = describe(now, candidate);
@@ -64,7 +54,7 @@ export function resourceCauses(typical: Typical, profile: Profile): PossibleCaus
       const subject = kind !== 'now-blocking' && isPage(now, candidate) ? 'html' : 'file';
       const sizeBytes = kind === 'added' || kind === 'now-blocking' ? now.transferBytes : null;
       const cause = createCause({ kind, subject, url: now.url, sizeBytes, deltaBytes, text });
-      return [{ cause, cost: costOf(now, candidate, ms) }];
+      return [{ cause, cost: costOf(now, candidate, ms), resource: now }];
     };
     const size = formatBytes(now.transferBytes);
     const transfer = transferMs(deltaBytes, profile);
@@ -80,6 +70,44 @@ export function resourceCauses(typical: Typical, profile: Profile): PossibleCaus
       return found('grew', `${name} grew by ${formatBytes(deltaBytes)}`, transfer);
     return sameContent || now.hash === null ? [] : found('changed', `${name} changed`, 0);
   });
+  return mergeSimilar(causes, candidate);
+}
+
+/** Files of one kind that were added or grew together are one cause, unless one of them has most of the bytes. */
+function mergeSimilar(causes: readonly PossibleCause[], sample: Sample): PossibleCause[] {
+  const nameOf = ({ resource }: PossibleCause): string =>
+    resource ? (resource.hint ?? describe(resource, sample)) : '';
+  const groups = new Map<string, PossibleCause[]>();
+  for (const possible of causes) {
+    const key = `${possible.cause.kind} ${nameOf(possible)}`;
+    groups.set(key, [...(groups.get(key) ?? []), possible]);
+  }
+  const bytesOf = ({ cause }: PossibleCause): number => cause.deltaBytes ?? 0;
+  return [...groups.values()].flatMap((group) => {
+    const [largest] = group.toSorted((a, b) => bytesOf(b) - bytesOf(a));
+    const deltaBytes = sum(group.map(bytesOf));
+    if (!largest || !/^(added|grew)$/.test(largest.cause.kind) || bytesOf(largest) >= deltaBytes / 2)
+      return group;
+    const isAdded = largest.cause.kind === 'added';
+    const names = nameOf(largest)
+      .replace(/(ch)?$/, (end) => (end ? 'ches' : 's'))
+      .replace('medias', 'media files');
+    const size = formatBytes(deltaBytes);
+    const text = isAdded
+      ? `${group.length} new ${names}, ${size}`
+      : `${group.length} ${names} grew by ${size}`;
+    const metrics = Object.keys(largest.cost) as MetricName[];
+    return {
+      ...largest,
+      cause: { ...largest.cause, text, deltaBytes, sizeBytes: isAdded ? deltaBytes : null },
+      cost: recordOf(metrics, (name) => sum(group.map(({ cost }) => cost[name] ?? 0))),
+    };
+  });
+}
+
+/** A file that a script fetched in order to read it. */
+export function isData({ type, byScript, hint }: Resource): boolean {
+  return type === 'other' && hint !== 'prefetch' && (byScript || hint === 'preload');
 }
 
 function isPage(resource: Resource, { resources }: Sample): boolean {
@@ -102,7 +130,7 @@ function costOf(resource: Resource, sample: Sample, ms: number): PossibleCause['
   const shareBefore = (paint: number | null): number => (resource.startMs < (paint ?? 0) ? 0.4 : 0);
   const { lcp, fcp } = sample.metrics;
   const blocks = blocksPaint(resource, sample);
-  const runs = resource.type === 'script' ? 0.1 : 0;
+  const runs = resource.type === 'script' || isData(resource) ? 0.1 : 0;
   return {
     lcp: ms * (blocks || resource.url === sample.lcp?.url ? 1 : shareBefore(lcp)),
     fcp: ms * (blocks ? 1 : shareBefore(fcp)),

@@ -129,7 +129,7 @@ describe('the first cause', () => {
     expect(first.url).toBe(url);
   });
 
-  it('is an edited script before an untouched one that blocks about as much longer', () => {
+  it('is an edited script, not an untouched one that blocks about as much longer', () => {
     const withScripts = (hash, framework, app) =>
       load(
         [resource('/framework.js'), resource('/app.js', { hash })],
@@ -142,7 +142,7 @@ describe('the first cause', () => {
         },
       );
     const ranked = causes(withScripts('old', 300, 0), withScripts('new', 430, 100), 'tbt');
-    expect(ranked.map(({ url }) => url)).toEqual(['/app.js', '/framework.js']);
+    expect(ranked.map(({ url }) => url)).toEqual(['/app.js']);
   });
 
   it('is the script behind new long tasks', () => {
@@ -167,6 +167,39 @@ describe('the first cause', () => {
         text: 'script blocks the main thread for 150 ms more',
       },
     ]);
+  });
+
+  it('is many similar requests together', () => {
+    const preloads = Array.from({ length: 24 }, (_, n) =>
+      resource(`/chunk-${n}.js`, { hint: 'preload', transferBytes: 3072 }),
+    );
+    expect(causes(load([]), load(preloads, { lcp: 1700 }))[0].text).toBe('24 new preloads, 72 KB');
+  });
+
+  it('is a data file that grew, not the unchanged script that reads it', () => {
+    const reading = (transferBytes, blockingMs) =>
+      load(
+        [
+          resource('/app.js'),
+          resource('/data.json', { type: 'other', byScript: true, transferBytes, hash: `${transferBytes}` }),
+        ],
+        { tbt: blockingMs },
+        { scripts: [{ url: '/app.js', earlyMs: 0, totalMs: blockingMs + 50, blockingMs }] },
+      );
+    expect(causes(reading(1000, 20), reading(90_000, 420), 'tbt')[0].url).toBe('/data.json');
+  });
+
+  it('is not a file that explains a twentieth of the change', () => {
+    const withFiles = (imageBytes, hash, lcp) =>
+      load(
+        [blocking('/app.js', { hash }), resource('/h.png', { transferBytes: imageBytes })],
+        { lcp },
+        { lcp: paint('/h.png') },
+      );
+    expect(causes(withFiles(10_000, 'old', 1400), withFiles(14_000, 'new', 1820))[0]).toMatchObject({
+      kind: 'changed',
+      url: '/app.js',
+    });
   });
 
   it('is the element that shifted', () => {
@@ -198,6 +231,13 @@ describe('breakage', () => {
       kinds(load([resource('/a.css')]), load([resource('/a.css', gone)]), load([resource('/a.css')])),
     ).toEqual([]);
     expect(kinds(load([resource('/icon.png')]), load([resource('/icon.png', gone)]))).toEqual([]);
+  });
+
+  it('is called a failed integrity check where it is one', () => {
+    const refused = resource('/a.js', { outcome: 'failed', failsIntegrity: true });
+    expect(findBreakage({ base: [load([resource('/a.js')])], candidate: [load([refused])] })[0].text).toBe(
+      'script now fails its integrity check',
+    );
   });
 
   it('is not a new third party that blocks nothing, but is a script that moved to one', () => {
