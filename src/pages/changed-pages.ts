@@ -18,12 +18,11 @@ export interface ChangeRequest {
 
 // Weights that rank below any change in size.
 const ONLY_SHARED = -1;
-const NEW_PAGE = -2;
-const MAY_BE_CHANGED = -3;
+const MAY_BE_CHANGED = -2;
 
 /**
- * The pages that may load a file that has changed since their baseline. Those whose own files changed by the most bytes
- * come first, since no page of the sample represents them.
+ * The pages that may load a file that has changed since their baseline. New ones come first, and then those whose own
+ * files changed by the most bytes, since no page of the sample represents them.
  */
 export async function changedPages({
   pages,
@@ -54,7 +53,9 @@ export async function changedPages({
   for (const { path, name, baselines } of outdated) {
     const [groups, runsScripts] = [await files.groupsOf(name), await files.runsScripts(name)];
     const weights = baselines.flatMap((baseline) =>
-      baseline.files.has(name) ? (differenceFrom(baseline).weightOf(groups, runsScripts) ?? []) : NEW_PAGE,
+      baseline.files.has(name)
+        ? (differenceFrom(baseline).weightOf(groups, runsScripts) ?? [])
+        : Number.MAX_SAFE_INTEGER,
     );
     if (weights.length > 0) weighed.push({ path, weight: Math.max(...weights), tie: sha256(path) });
   }

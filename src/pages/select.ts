@@ -17,6 +17,8 @@ export interface PreviousRuns {
   baseline: Snapshot | null;
   /** The pages of the last audit. */
   pages: readonly PageReport[];
+  /** The run since which a page has waited for its turn. */
+  waitingSince: (path: string) => number | undefined;
 }
 
 export interface Selection {
@@ -38,11 +40,8 @@ export async function selectPages(
   previous: PreviousRuns,
   findChanged: (others: FoundPage[], sample: FoundPage[]) => Promise<string[]>,
 ): Promise<Selection> {
-  const { include, exclude, maxPages, maxChanged } = options;
-  const matches = (globs: string[], path: string): boolean => globs.some((glob) => matchesPage(glob, path));
-  const pages = found.pages.filter(
-    ({ path }) => (!include || matches(include, path)) && !matches(exclude, path),
-  );
+  const { maxPages, maxChanged } = options;
+  const pages = found.pages.filter(({ path }) => isIncluded(options, path));
   if (pages.length === 0) {
     const why =
       found.pages.length > 0
@@ -66,7 +65,7 @@ export async function selectPages(
       pages.filter(({ path }) => sample.has(path)),
     ),
   );
-  const extras = extraPages([...changed], previous.pages, maxChanged);
+  const extras = extraPages([...changed], previous, maxChanged);
   const waiting = [...changed].filter((path) => !extras.has(path));
   const { redirects, notPages, missing } = found.skipped;
   const discovery: Discovery = {
@@ -109,22 +108,36 @@ export async function selectPages(
   };
 }
 
+export function isIncluded({ include, exclude }: DiscoveryOptions, path: string): boolean {
+  const matches = (globs: string[]): boolean => globs.some((glob) => matchesPage(glob, path));
+  return (!include || matches(include)) && !matches(exclude);
+}
+
 /**
- * The changed pages to audit. Those that failed last time come first, so that they keep failing. Inconclusive ones
- * do not count towards `limit`, so that they stay visible and still leave room for the others.
+ * The changed pages to audit. They take turns in the order in which they began to wait, but half of the places go to the
+ * first of `changed`. Those that did not pass last time take no place, so they stay visible and leave room for the others.
  */
-function extraPages(changed: readonly string[], last: readonly PageReport[], limit: number): Set<string> {
-  const having = (test: (page: PageReport) => boolean): Set<string> =>
-    new Set(last.filter(test).map(({ path }) => path));
-  const failing = having((page) => verdictOf([page], null) === 'fail');
-  const undecided = having(({ comparison }) => comparison?.result === 'inconclusive');
-  const others = changed.filter((path) => !undecided.has(path));
-  const failingFirst = others.toSorted((a, b) => Number(failing.has(b)) - Number(failing.has(a)));
-  return new Set([...changed.filter((path) => undecided.has(path)), ...failingFirst.slice(0, limit)]);
+function extraPages(
+  changed: readonly string[],
+  { pages, waitingSince }: PreviousRuns,
+  limit: number,
+): Set<string> {
+  const unsettled = new Set(
+    pages.filter((page) => verdictOf([page], null, 'fail') === 'fail').map(({ path }) => path),
+  );
+  const others = changed.filter((path) => !unsettled.has(path));
+  const urgent = others.splice(0, Math.floor(limit / 2));
+  const sinceOf = (path: string): number => waitingSince(path) ?? Number.MAX_SAFE_INTEGER;
+  const inTurn = others.sort((a, b) => sinceOf(a) - sinceOf(b)).slice(0, limit - urgent.length);
+  return new Set([...changed.filter((path) => unsettled.has(path)), ...urgent, ...inTurn]);
 }
 
 /** The pages that the baseline had and that are gone, or have become redirects. */
-export function removedPages(found: Found, after: Snapshot, { baseline, pages }: PreviousRuns): string[] {
+export function removedPages(
+  found: Found,
+  after: Snapshot,
+  { baseline, pages }: Omit<PreviousRuns, 'waitingSince'>,
+): string[] {
   if (!baseline || baseline.id === after.id) return [];
   const [files, current] = [new Set(htmlPages(after)), new Set(found.pages.map(({ path }) => path))];
   const unlisted = pages

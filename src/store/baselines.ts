@@ -1,6 +1,8 @@
+import { isConfirmed, type Comparison } from '../model/comparison.js';
 import { breaksBudget, type PageReport, type Report, keyOf } from '../model/report.js';
 import type { Db } from './database.js';
 import type { Runs, RunSummary } from './runs.js';
+import { upgradeComparison } from './upgrade.js';
 
 /** The pages that a run found and did not audit, each by its profile and path. */
 export interface Unaudited {
@@ -48,6 +50,22 @@ export class Baselines {
     return new Map(this.db.all<{ page: string; id: number }>(sql, site).map(({ page, id }) => [page, id]));
   }
 
+  /** The regressions that pairs have confirmed. Each stays until its page's baseline moves. */
+  regressions(site: string): Map<string, Comparison> {
+    const sql = 'SELECT page, regression FROM baseline_pages WHERE site = ? AND regression IS NOT NULL';
+    const rows = this.db.all<{ page: string; regression: string }>(sql, site);
+    return new Map(
+      rows.map(({ page, regression }) => [page, upgradeComparison(JSON.parse(regression) as Comparison)]),
+    );
+  }
+
+  /** For each page that waits to be audited, the run since which it has waited. */
+  waitingSince(site: string): Map<string, number> {
+    const sql =
+      'SELECT page, waiting_since AS id FROM baseline_pages WHERE site = ? AND waiting_since IS NOT NULL';
+    return new Map(this.db.all<{ page: string; id: number }>(sql, site).map(({ page, id }) => [page, id]));
+  }
+
   /** The last run that moved any of a site's baselines. */
   newestRun(site: string): number | undefined {
     const sql = 'SELECT max(run_id) AS id FROM baseline_pages WHERE site = ?';
@@ -74,7 +92,17 @@ export class Baselines {
       if (sameCause.length > 0)
         this.db.run('UPDATE runs SET accepted_with = ? WHERE id = ?', JSON.stringify(sameCause), runId);
       if (current === undefined) this.#moveSite(site, runId);
-      if (dirty || scope === 'partial') return;
+      if (scope !== 'partial') {
+        const sql = `UPDATE baseline_pages SET waiting_since = iif(page IN (${KEYS}), coalesce(waiting_since, ?2), NULL) WHERE site = ?1`;
+        this.db.run(sql, site, runId, JSON.stringify(waiting));
+      }
+      if (dirty) return;
+      for (const page of pages) {
+        if (!page.comparison || !isConfirmed(page.comparison)) continue;
+        const sql = 'UPDATE baseline_pages SET regression = ? WHERE site = ? AND page = ?';
+        this.db.run(sql, JSON.stringify(page.comparison), site, keyOf(page));
+      }
+      if (scope === 'partial') return;
 
       this.#onPages(
         `UPDATE baseline_pages SET run_id = ?2 WHERE site = ?1 AND page IN (${KEYS})`,
@@ -93,8 +121,9 @@ export class Baselines {
   }
 
   /**
-   * Makes a run the baseline and the anchor of the pages that it measured, and of the waiting pages that have the same
-   * change. A page that it could not load, or that waits with a change of its own, stays as it was.
+   * Makes a run the baseline of the pages that it measured, and of the waiting pages that have the same change. It also
+   * becomes the anchor of the pages whose slowdown is accepted. A page that it could not load, or that waits with a
+   * change of its own, stays as it was.
    */
   accept(runId: number, { site, scope, pages }: Report): void {
     if (scope === 'preview') throw new Error('Only a run of the main branch can be accepted');
@@ -110,7 +139,8 @@ export class Baselines {
         runId,
         [...sameCause, ...lostBaseline],
       );
-      this.#moveAudited(site, runId, pages.map(keyOf), 'measurement_id');
+      this.#moveAudited(site, runId, pages.filter(mayBeSlower).map(keyOf), 'measurement_id');
+      this.#moveAudited(site, runId, pages.filter((page) => !mayBeSlower(page)).map(keyOf), 'anchor_id');
       if (scope === 'main' || this.runOf(site) === undefined) this.#moveSite(site, runId);
     });
   }
@@ -143,6 +173,36 @@ export class Baselines {
   probeMissedPages(site: string): Set<string> {
     const sql = 'SELECT page FROM baseline_pages WHERE site = ? AND probe_missed';
     return new Set(this.db.all<{ page: string }>(sql, site).map(({ page }) => page));
+  }
+
+  /**
+   * Lets go of the snapshots that only stored timings and anchors hold, but for the `limit` that serve the most pages. A page
+   * keeps its baseline, which is the version of its row's run, and is loaded again when that is needed.
+   */
+  releaseSnapshots(site: string, limit: number): number {
+    const snapshotOf = (id: string): string => `(SELECT snapshot_id FROM measurements WHERE id = ${id})`;
+    const timedId = '(SELECT timed_id FROM measurements WHERE id = measurement_id)';
+    const held = `SELECT snapshot FROM (${['anchor_id', 'measurement_id', timedId]
+      .map((id) => `SELECT page, ${snapshotOf(id)} AS snapshot FROM baseline_pages WHERE site = ?1`)
+      .join(' UNION ')})
+      WHERE snapshot NOT IN (SELECT snapshot_id FROM runs WHERE site = ?1 AND snapshot_id IS NOT NULL)
+      GROUP BY snapshot ORDER BY count(*) DESC, snapshot LIMIT -1 OFFSET ?2`;
+    const released = this.db.all<{ snapshot: string }>(held, site, limit).map(({ snapshot }) => snapshot);
+    const isReleased = (id: string): string => `${snapshotOf(id)} IN (SELECT value FROM json_each(?2))`;
+    // After a probe miss, the row's run holds the regression, and only the timed version is free of it.
+    const update = (changes: string, condition: string): unknown =>
+      this.db.run(
+        `UPDATE baseline_pages SET ${changes} WHERE site = ?1 AND NOT probe_missed AND regression IS NULL AND (${condition})`,
+        site,
+        JSON.stringify(released),
+      );
+    if (released.length === 0) return 0;
+    update(
+      'measurement_id = NULL, anchor_id = NULL',
+      `${isReleased('measurement_id')} OR ${isReleased(timedId)}`,
+    );
+    update('anchor_id = measurement_id', isReleased('anchor_id'));
+    return released.length;
   }
 
   /** Forgets the pages that no run has found since `time`. */
@@ -179,6 +239,9 @@ export class Baselines {
 
 /** A page over its budget keeps its baseline too: it then still counts as changed, and is audited again even outside the sample. */
 function isNoWorse(page: PageReport): boolean {
-  const result = page.comparison?.result;
-  return !page.error && !breaksBudget(page) && result !== 'regressed' && result !== 'inconclusive';
+  return !page.error && !breaksBudget(page) && !mayBeSlower(page);
+}
+
+function mayBeSlower({ comparison }: PageReport): boolean {
+  return comparison?.result === 'regressed' || comparison?.result === 'inconclusive';
 }

@@ -23,12 +23,10 @@ export interface Judged {
   /** The hash of the baseline and the settings that it depends on. */
   basis: string;
   comparison: Comparison;
-  /** The measurements of other pages whose regressions let this one be decided with fewer pairs. */
-  supportedBy?: string[];
   /** How many runs have tried to decide it. */
-  attempts?: number;
+  attempts?: number | undefined;
   /** The commit after which to look for a regression, if that is not the one at which the page last passed. */
-  since?: string | null;
+  since?: string | null | undefined;
 }
 
 /** By profile and path. */

@@ -141,4 +141,17 @@ export const MIGRATIONS: readonly string[] = [
   ALTER TABLE measurements ADD retime_order INTEGER;
   CREATE INDEX measurements_by_timed ON measurements (timed_id);
   `,
+  // A page's row keeps the regression that stands against it, and the run since which the page has waited for its turn.
+  `
+  ALTER TABLE baseline_pages ADD regression TEXT;
+  ALTER TABLE baseline_pages ADD waiting_since INTEGER;
+  UPDATE baseline_pages SET regression = (
+    SELECT iif(judged ->> '$.comparison.result' = 'regressed' AND judged -> '$.comparison.pairedPages' IS NULL
+      AND judged -> '$.comparison.metrics' != '{}', judged -> '$.comparison', NULL)
+    FROM run_pages JOIN runs ON runs.id = run_pages.run_id
+    WHERE runs.site = baseline_pages.site AND page = baseline_pages.page AND run_id > baseline_pages.run_id
+      AND scope != 'preview' AND NOT summary ->> '$.dirty' AND judged IS NOT NULL
+    ORDER BY run_id DESC LIMIT 1
+  );
+  `,
 ];

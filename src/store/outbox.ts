@@ -84,6 +84,11 @@ export class Outbox {
     );
   }
 
+  announced(site: string): string[] {
+    const sql = 'SELECT problem FROM announced WHERE site = ?';
+    return this.db.all<{ problem: string }>(sql, site).map(({ problem }) => problem);
+  }
+
   /** Records a site's problems. Returns `broke` if one is new, and `recovered` if the last is gone. */
   recordProblems(site: string, problems: readonly string[]): 'broke' | 'recovered' | null {
     if (problems.length === 0) {

@@ -48,7 +48,7 @@ export async function applyRetention(
   await evidence.sweep(new Set(shown.map(({ hash }) => hash)), since);
 }
 
-/** Returns how many runs were removed. */
+/** Returns how many runs were removed, and how many snapshots released. */
 function removeOld({ db, runs, baselines }: Store, site: string, limits: Retention, now: number): number {
   baselines.forgetMissing(site, now - limits.age);
   db.run(
@@ -58,14 +58,15 @@ function removeOld({ db, runs, baselines }: Store, site: string, limits: Retenti
   );
   // The gauges are read from these two.
   const shown = [runs.latest(site), runs.latest(site, { audited: true })].map((run) => run?.id ?? 0);
-  return db.all(
+  const removed = db.all(
     `DELETE FROM runs WHERE site = ?1 AND finished_at IS NOT NULL AND id NOT IN (?4, ?5)
        AND (finished_at < ?2 OR id IN (
          SELECT id FROM runs WHERE site = ?1 AND finished_at IS NOT NULL ORDER BY id DESC LIMIT -1 OFFSET ?3))
        AND id NOT IN (SELECT run_id FROM baselines UNION SELECT run_id FROM baseline_pages UNION SELECT run_id FROM outbox)
      RETURNING id`,
     ...[site, now - limits.age, limits.runs, ...shown],
-  ).length;
+  );
+  return removed.length + baselines.releaseSnapshots(site, limits.runs);
 }
 
 function removeUnusedSnapshots({ db }: Store): number {

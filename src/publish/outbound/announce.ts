@@ -50,8 +50,10 @@ export function announceEnd(store: Store, config: Config, report: Report, { will
   if (head !== null)
     outbox.replace({ channel: `git ${site.name}`, orderingKey: head, runId, kind: 'verdict', commit: head });
   announceComment(store, site, report);
-  const kind =
-    runs.latest(site.name)?.id === runId ? outbox.recordProblems(site.name, problemsOf(report)) : null;
+  const problems = problemsOf(report);
+  const isNews =
+    runs.latest(site.name)?.id === runId && (problems.length > 0 || !mayStillRegress(store, report));
+  const kind = isNews ? outbox.recordProblems(site.name, problems) : null;
   for (const [channel, { sites }] of receiversOf(config)) {
     if (kind === null || sites?.includes(site.name) === false) continue;
     outbox.add({ channel, orderingKey: site.name, runId, kind, commit }, willBisect ? BISECTION_HOLD_MS : 0);
@@ -61,6 +63,12 @@ export function announceEnd(store: Store, config: Config, report: Report, { will
 /** The commit that gets a run's status; null if none does. A pull request's merge commit is only temporary. */
 function statusCommitOf({ gitHost }: Site, { dirty, scope, commit, pullRequest }: Report): string | null {
   return gitHost !== undefined && !dirty && scope !== 'partial' ? (pullRequest?.head ?? commit) : null;
+}
+
+/** A page that regressed, by its own pairs or by inference, has not recovered by becoming inconclusive. */
+function mayStillRegress({ outbox }: Store, { site, pages, accepted }: Report): boolean {
+  const hadRegression = outbox.announced(site).some((problem) => !/^(budget|error)$/.test(problem));
+  return !accepted && hadRegression && pages.some(({ comparison }) => comparison?.result === 'inconclusive');
 }
 
 function problemsOf(report: Report): string[] {
