@@ -22,7 +22,7 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
     browserVersion: () => Promise.resolve(sample.takenOn.browser),
     samples: ({ target: { path } }, count) =>
       Promise.resolve(Array.from({ length: count }, () => ({ ...sample, asked: [path, '/site.css'] }))),
-    pairs: refuse,
+    pair: refuse,
   };
   return withStore(loadConfig(join(dir, 'config.json')), quietOutputs(), async (services) => {
     const { store, config } = services;

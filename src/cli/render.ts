@@ -11,12 +11,13 @@ import {
   describeCheck,
   describeFinding,
   describeKeptTimings,
+  describeLead,
   describeLeftOut,
   groupByChange,
   describeSource,
   describeWarnings,
 } from '../model/text/describe.js';
-import { formatBytes, formatChange, formatMetric, formatSeconds } from '../model/text/format.js';
+import { formatBytes, formatMetric, formatSeconds } from '../model/text/format.js';
 import { headline } from '../model/text/headline.js';
 import { printable } from '../text.js';
 import { listSome, plural } from '../words.js';
@@ -81,8 +82,6 @@ function cell({ metrics }: PageReport, name: MetricName): string {
 function resultOf(page: PageReport): string {
   const { error, comparison, reusedBecause } = page;
   if (error) return colors.yellow('error');
-  const [name, change] = (comparison && leadMetric(comparison)) ?? [];
-  const amount = name && change ? ` ${metricOf(name).label} ${formatChange(name, change.delta)}` : '';
   const colorize = {
     regressed: colors.red,
     improved: colors.green,
@@ -91,7 +90,8 @@ function resultOf(page: PageReport): string {
     new: String,
   };
   const parts = [
-    comparison && colorize[comparison.result](comparison.result + amount),
+    comparison &&
+      colorize[comparison.result](`${comparison.result} ${printable(describeLead(comparison))}`.trim()),
     breaksBudget(page) && colors.red('over budget'),
   ];
   return (

@@ -5,11 +5,9 @@ import type { Config } from '../config/load.js';
 import { serverUrl } from '../config/server-url.js';
 import type { Site } from '../config/site.js';
 import type { Notice } from '../errors.js';
-import type { Pair } from '../judge/stats/decide.js';
-import type { StoppingRule } from '../judge/stats/pairs.js';
 import type { Probe } from '../model/probe.js';
 import type { Evidence, Report } from '../model/report.js';
-import type { Sample } from '../model/sample.js';
+import type { Pair, Sample } from '../model/sample.js';
 import type { SiteVersion } from '../model/site-version.js';
 import type { Blob } from '../model/snapshot.js';
 import type { Target } from '../pages/target.js';
@@ -33,13 +31,13 @@ export type TaskSpec =
   | { kind: 'build'; site: Site; commit: string }
   | { kind: 'probes'; pages: PageRef[] }
   | { kind: 'samples'; page: PageRef; count: number; withScreenshot: boolean }
-  | { kind: 'pairs'; pages: Record<keyof Pair, PageRef>[]; stoppingRule: StoppingRule };
+  | { kind: 'pair'; pages: Record<keyof Pair, PageRef>; index: number };
 
 /** The pages that a task loads. */
 export function targetsIn(spec: TaskSpec): Target[] {
   if (spec.kind === 'build') return [];
   if (spec.kind === 'samples') return [spec.page.target];
-  return spec.pages.map((page) => ('base' in page ? page.base : page).target);
+  return spec.kind === 'pair' ? [spec.pages.base.target] : spec.pages.map(({ target }) => target);
 }
 
 export interface Assignment {
@@ -53,7 +51,7 @@ export interface Outcome {
   loads: number;
   probes?: (Probe | null)[];
   samples?: Sample[];
-  pairs?: Pair[];
+  pair?: Pair;
   built?: { manifest: Manifest; warnings: Notice[] };
   runLog?: { timings: Report['timings']; buildUsage: Usage | null; tail: string[] };
   failure?: Notice & { evidence?: Evidence };

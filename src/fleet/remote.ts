@@ -4,10 +4,8 @@ import pLimit from 'p-limit';
 import { snapshotOf, type SnapshotResult } from '../build/snapshot.js';
 import type { Site } from '../config/site.js';
 import { Failure } from '../errors.js';
-import type { Pair } from '../judge/stats/decide.js';
-import type { StoppingRule } from '../judge/stats/pairs.js';
 import type { Probe } from '../model/probe.js';
-import type { Sample } from '../model/sample.js';
+import type { Pair, Sample } from '../model/sample.js';
 import type { RunEvent } from '../pipeline/events.js';
 import type { Lab, Remote, PagePair, PageVersion } from '../pipeline/measure/lab.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
@@ -48,7 +46,7 @@ export class RemoteRun implements Remote, Lab {
 
   async build(commit: string): Promise<SnapshotResult> {
     await this.#awaitWorker('build');
-    const { built } = await this.#submit(() => ({ kind: 'build', site: this.site, commit }), []);
+    const { built } = await this.#submit({ kind: 'build', site: this.site, commit }, []);
     return { snapshot: snapshotOf(built?.manifest ?? []), warnings: built?.warnings ?? [] };
   }
 
@@ -57,7 +55,7 @@ export class RemoteRun implements Remote, Lab {
       pages.slice(index * PROBES_PER_TASK, (index + 1) * PROBES_PER_TASK),
     );
     const probes = await pLimit(this.concurrency).map(batches, async (batch) => {
-      const outcome = await this.#submit(() => ({ kind: 'probes', pages: batch.map(refOf) }), batch).catch(
+      const outcome = await this.#submit({ kind: 'probes', pages: batch.map(refOf) }, batch).catch(
         (error: unknown) => {
           if (error instanceof Failure) return null;
           throw error;
@@ -73,20 +71,14 @@ export class RemoteRun implements Remote, Lab {
 
   async samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]> {
     const spec: TaskSpec = { kind: 'samples', page: refOf(page), count, withScreenshot };
-    return (await this.#submit(() => spec, [page])).samples ?? [];
+    return (await this.#submit(spec, [page])).samples ?? [];
   }
 
-  async pairs(pages: readonly PagePair[], stoppingRule: () => StoppingRule): Promise<Pair[]> {
-    const refs = pages.map(({ base, candidate }) => ({ base: refOf(base), candidate: refOf(candidate) }));
-    const spec = (): TaskSpec => ({ kind: 'pairs', pages: refs, stoppingRule: stoppingRule() });
-    return (
-      (
-        await this.#submit(
-          spec,
-          pages.flatMap(({ base, candidate }) => [base, candidate]),
-        )
-      ).pairs ?? []
-    );
+  async pair({ base, candidate }: PagePair, index: number): Promise<Pair> {
+    const spec: TaskSpec = { kind: 'pair', pages: { base: refOf(base), candidate: refOf(candidate) }, index };
+    const { pair } = await this.#submit(spec, [base, candidate]);
+    if (!pair) throw new Failure('worker-failed', 'A worker answered without its loads.');
+    return pair;
   }
 
   async #awaitWorker(stage: 'build' | 'audit'): Promise<void> {
@@ -96,7 +88,7 @@ export class RemoteRun implements Remote, Lab {
     while (this.taskBoard.workers().length === 0) await sleep(200, undefined, { signal: this.signal });
   }
 
-  async #submit(spec: () => TaskSpec, pages: readonly PageVersion[]): Promise<Outcome> {
+  async #submit(spec: TaskSpec, pages: readonly PageVersion[]): Promise<Outcome> {
     const { runLog } = this;
     const snapshots = pages.flatMap(({ siteVersion }) => siteVersion.snapshot ?? []);
     const request = {

@@ -10,7 +10,7 @@ import { HEARTBEAT_MS, WORKER_TIMEOUT_MS, type Heartbeat, type TaskSpec, type Ou
 export interface TaskRequest {
   site: string;
   /** Called when a worker claims the task. */
-  spec: () => TaskSpec;
+  spec: TaskSpec;
   /** The snapshots that the task refers to. */
   snapshots: readonly Snapshot[];
   onEvent: (event: RunEvent) => void;
@@ -74,7 +74,7 @@ export class TaskBoard {
     const task = this.#tasks.get(id);
     if (!task || task.holder) return null;
     task.holder = { name, lastSeenAt: performance.now() };
-    return task.spec();
+    return task.spec;
   }
 
   finish(id: string, outcome: Outcome): void {

@@ -52,12 +52,9 @@ export class TaskRunner {
         outcome.probes = await sampler.probes(await Promise.all(spec.pages.map(pageOf)));
       if (spec.kind === 'samples')
         outcome.samples = await sampler.samples(await pageOf(spec.page), spec.count, spec.withScreenshot);
-      if (spec.kind === 'pairs') {
-        const pages = spec.pages.map(async ({ base, candidate }) => {
-          const [from, to] = await Promise.all([pageOf(base), pageOf(candidate)]);
-          return { base: from, candidate: to };
-        });
-        outcome.pairs = await sampler.pairs(await Promise.all(pages), () => spec.stoppingRule);
+      if (spec.kind === 'pair') {
+        const pages = { base: await pageOf(spec.pages.base), candidate: await pageOf(spec.pages.candidate) };
+        outcome.pair = await sampler.pair(pages, spec.index);
       }
     } catch (error) {
       if (signal.aborted || error instanceof DispatcherUnreachable) throw error;

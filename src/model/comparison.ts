@@ -7,7 +7,7 @@ export interface MetricComparison {
   result: Result;
   /** The median of the base. */
   base: number;
-  /** The median of the pairs' differences. With no pairs, the difference of the medians. */
+  /** The trimmed mean of the pairs' differences. With no pairs, the difference of the medians, or the change that was inferred. */
   delta: number;
   /** A confidence interval for the change, at the level `confidence`; null with no pairs. */
   low: number | null;
@@ -24,6 +24,7 @@ export const CAUSE_KINDS = [
   'failed-resource',
   'blocked-third-party',
   'no-paint',
+  'removed',
   'script-error',
   'redirect',
   'added',
@@ -32,6 +33,7 @@ export const CAUSE_KINDS = [
   'changed',
   'lcp-element',
   'lcp-late',
+  'shown-later',
   'lcp-part',
   'script',
   'shift',
@@ -110,7 +112,9 @@ export interface Comparison {
   causes: Cause[];
   /** What a reader must know about how it was compared, or why it could not be. */
   caveat?: Notice;
-  /** Where it was confirmed with a group of pages: those that the pairs were taken of. The change is the group's. */
+  /** The page whose pairs this result was taken from. Absent where the page has its own. */
+  inferredFrom?: string;
+  /** The pages that the pairs were taken of, where that is not this page alone. */
   pairedPages?: string[];
 }
 
@@ -148,6 +152,11 @@ export interface Finding {
 
 export function isNotComparable(comparison: Comparison | null): boolean {
   return comparison?.caveat?.code === 'not-comparable';
+}
+
+/** Whether the page's own pairs showed a regression. */
+export function isConfirmed({ result, metrics }: Comparison): boolean {
+  return result === 'regressed' && Object.values(metrics).some((change) => (change?.pairs ?? 0) > 0);
 }
 
 export const PROBE_MISSED: Notice = {

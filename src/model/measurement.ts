@@ -1,4 +1,3 @@
-import type { MetricName } from './metrics.js';
 import type { Probe } from './probe.js';
 import type { Sample } from './sample.js';
 import type { SiteUrl } from './site-url.js';
@@ -9,13 +8,6 @@ export interface Dependencies {
   /** Whether the page depends on those alone, on every asset and the files in `folders` too, or on all files. */
   reach: 'asked' | 'assets' | 'all';
   folders: string[];
-}
-
-/** What the probes estimated for a page's creep when it was last loaded in pairs with its anchor. */
-export interface CreepCheck {
-  anchorSnapshotId: string | null;
-  /** As multiples of the limit for creep. */
-  estimates: Partial<Record<MetricName, number>>;
 }
 
 /** The samples that were taken of one page of one snapshot. */
@@ -39,5 +31,4 @@ export interface Measurement {
   wanted?: number | undefined;
   /** The page was only probed: its one sample comes from the probe and has no metrics. */
   isUntimed?: boolean | undefined;
-  creepCheck?: CreepCheck | undefined;
 }

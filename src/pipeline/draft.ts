@@ -131,6 +131,7 @@ const IDENTIFIERS = [
   'status',
   'reusedBecause',
   'pairedPages',
+  'inferredFrom',
   'result',
   'code',
   'metric',

@@ -12,7 +12,7 @@ export type RetimeOutcome = 'timed' | 'regressed' | 'undecided';
 
 /**
  * Times a page whose baseline has reused timings or too few samples, and compares it with the version that was last timed and with its anchor.
- * No probe takes part. The caller holds the work lock.
+ * The caller holds the work lock.
  */
 export async function retimePage(
   services: StoreServices,
@@ -34,10 +34,7 @@ export async function retimePage(
   const runLog = new RunLog(services, { runId: null, site: site.name });
   const context = { services, site: { ...site, compare: { ...site.compare, reuseFor: 0 } }, runLog, signal };
   const measurer = new Measurer(context);
-  const baseline = baselineAt(
-    timedVersion,
-    new Map([[keyOf(target), { measurement: timed, anchor, isProbeMissed: true }]]),
-  );
+  const baseline = baselineAt(timedVersion, new Map([[keyOf(target), { measurement: timed, anchor }]]));
   const { pages, records } = await auditPages(
     { ...context, measurer, siteVersion, history: { ...history, baseline: { ...baseline, creep: true } } },
     [target],
@@ -55,8 +52,7 @@ export async function retimePage(
       store.counters.add(site.name, 'probeMisses', store.baselines.revertProbeMisses(site.name, [page]));
       return 'regressed';
     }
-    const probe = current.conditions === measurement.conditions ? current.probe : undefined;
-    const id = store.measurements.saveOnce({ ...measurement, probe, creepCheck: current.creepCheck });
+    const id = store.measurements.saveOnce(measurement);
     store.baselines.replaceTimings(site.name, page, id);
     return 'timed';
   });

@@ -107,7 +107,7 @@ export function auditStage(
       report.warnings.push({ code: 'url-inferred', message });
     }
     report.warnings.push(...(baseline?.siteVersion.warnings ?? []), ...(siteVersion.warnings ?? []));
-    const { targets, unaudited } = await choosePages(context, siteVersion, history, report);
+    const { targets, lost, unaudited } = await choosePages(context, siteVersion, history, report);
     report.browser = await measurer.browserVersion();
     runLog.info(
       `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
@@ -124,8 +124,8 @@ export function auditStage(
         candidate: siteVersion,
       };
     };
-    report.pages = pages;
-    report.findings = findingsOf(pages);
+    report.pages = [...lost, ...pages];
+    report.findings = findingsOf(report.pages);
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.siteVersion.commit };
   });
 }

@@ -71,7 +71,7 @@ export function fleetRoutes(
   });
   // Only the dispatcher renews tokens, since a refresh token may work only once.
   addRoute('GET', 'tasks/:id/tokens/:hash', async ({ id = '', hash }) => {
-    const spec = taskBoard.task(id)?.spec();
+    const spec = taskBoard.task(id)?.spec;
     const options = (spec ? targetsIn(spec) : [])
       .flatMap(({ settings }) => settings.auth)
       .find(({ oauth }) => oauth && hashOf(oauth) === hash)?.oauth;

@@ -73,6 +73,7 @@ const comparison = z.object({
   ),
   causes: z.array(cause),
   caveat: notice.optional(),
+  inferredFrom: text.optional(),
   pairedPages: z.array(text).optional(),
 }) satisfies z.ZodType<Comparison>;
 

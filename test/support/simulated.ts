@@ -2,12 +2,12 @@ import { onTestFinished } from 'vitest';
 import { detectCiJob } from '../../src/ci/detect.js';
 import { parseConfig } from '../../src/config/load.js';
 import { resolvePath } from '../../src/host/resolve.js';
-import { loadPairs } from '../../src/judge/stats/pairs.js';
 import { Secrets } from '../../src/log/secrets.js';
 import { acceptRun } from '../../src/pipeline/accept.js';
 import { runCi } from '../../src/pipeline/ci/run-ci.js';
 import { compareRefs } from '../../src/pipeline/compare.js';
 import { Events } from '../../src/pipeline/events.js';
+import { loadPair } from '../../src/pipeline/measure/lab.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
 import { foldersIn } from '../../src/pipeline/services.js';
 import { WorkLock } from '../../src/pipeline/work-lock.js';
@@ -47,11 +47,10 @@ const probeOf = (loaded, afterFcp) => ({
   lcpSize: 10_000,
   domNodes: 10,
   blocks: {},
-  timersFired: 0,
   animationMs: 0,
   workerScripts: [],
-  cpuMs: { beforeLcp: 0, afterFcp },
-  waitedMs: { beforeLcp: 0, afterFcp: 0 },
+  beforeLcp: { cpuMs: 0, waitedMs: 0 },
+  tasks: [{ cpuMs: afterFcp, waitedMs: 0 }],
   needed: { urls: loaded.asked, longestDelay: 0, largest: 'main ', shifts: 0 },
 });
 
@@ -80,7 +79,7 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0 }) {
         }),
       ),
     samples: (page, count) => Promise.all(Array.from({ length: count }, () => load(page))),
-    pairs: (pages, stoppingRule) => loadPairs(stoppingRule(), pages, (page, side) => load(page[side])),
+    pair: (pages, index) => loadPair(index, (side) => load(pages[side])),
   };
   return lab;
 }

@@ -1,89 +1,167 @@
-import { median } from '../../math.js';
+// What one page's pairs say about one metric. With T the threshold, `regressed` needs an estimate of at least T and a
+// lower bound above T/2. `unchanged` needs an estimate under T and an upper bound under 2T.
+import { median, sum } from '../../math.js';
 import type { MetricComparison, Result } from '../../model/comparison.js';
 import { roundMetric, type MetricName } from '../../model/metrics.js';
-import type { Sample } from '../../model/sample.js';
-import type { SuspectMetric } from '../screen.js';
+import { comparedValue, type Pair, type Sample } from '../../model/sample.js';
 import { thresholdOf, type Thresholds } from '../threshold.js';
-import { changedScriptsDelta } from './changed-scripts.js';
-import { exceedsZero, medianInterval } from './sign-test.js';
+import { binomialTail, estimateOf, tQuantile, type Estimate } from './interval.js';
 
+/** How often a change of twice the threshold may be called `unchanged`. */
+const MISS_RATE = 0.01;
+/** Of the interval in the report. */
 const CONFIDENCE = 0.95;
+/** With fewer, no metric is cleared or given up. */
+const MIN_PAIRS = 4;
 
-/** Two loads, one right after the other. */
-export interface Pair {
-  base: Sample;
-  candidate: Sample;
+/** The change in one metric over a page's pairs. */
+export interface PairedChange extends Estimate {
+  metric: MetricName;
+  values: [base: number, candidate: number][];
+  base: number;
+  threshold: number;
+  /** For TBT: the change in the scripts whose content differs, which leaves out the noise of a framework. */
+  inChangedScripts: Estimate | null;
 }
 
-export interface MetricTest {
-  metric: MetricName;
-  thresholds: Thresholds;
-  /** The significance level: the probability of a false `regressed` allowed for this metric of this page. */
-  alpha: number;
-  suspected: SuspectMetric['direction'] | null;
-  /** Nothing so far suggests a change as large as the threshold. */
-  isWeak: boolean;
-  /** The probes show no difference that bears on this metric, so noise in it is no reason to go on. */
-  isCleared: boolean;
-  /** For TBT, where the probes count more work: a rise in the scripts that changed is evidence as well. */
-  byScript?: boolean | undefined;
+/**
+ * What was known of a metric before its pairs.
+ * `expected`: counts predict a threshold or more, or there are no counts. Only pairs can clear it.
+ * `possible`: there is a weaker sign. Pairs clear it, unless it is too noisy for them.
+ * `none`: its probes are equal. That holds unless the pairs show a change.
+ */
+export type Suspicion = 'expected' | 'possible' | 'none';
+
+export interface Test {
+  suspicion: Suspicion;
+  /** The probability of a false `regressed` that this metric of this page may use. */
+  errorRate: number;
+  /** The same for the number of its pairs that reach the threshold. */
+  countErrorRate: number;
+  maxPairs: number;
+  /** Whether `inChangedScripts` is evidence. It is not where work may only have moved between scripts. */
+  byScript?: boolean;
 }
 
 export interface Decision {
   comparison: MetricComparison;
-  /** More pairs could still change the answer. */
-  open: boolean;
+  needsPairs: boolean;
 }
 
-/** What the pairs so far say about one metric; null if none of them has it on both sides. */
-export function decide(pairs: readonly Pair[], test: MetricTest): Decision | null {
-  const { metric, thresholds, alpha, suspected, isWeak, isCleared, byScript } = test;
-  const values = pairs.flatMap(({ base, candidate }): [number, number][] => {
-    const [from, to] = [base.metrics[metric] ?? null, candidate.metrics[metric] ?? null];
+/**
+ * The loads of many pages fall into two clusters, as when a paint races with a script. One pair in four then shows the
+ * gap between them, so a few equal differences prove less than a t interval says. This is the probability that as many
+ * pairs as these agree in that way.
+ */
+function chanceOf({ differences }: Estimate, agrees: (difference: number) => boolean): number {
+  return binomialTail(differences.length, differences.filter(agrees).length, 1 / 4);
+}
+
+/** null if no pair has the metric on both sides. */
+export function pairedChange(
+  pairs: readonly Pair[],
+  metric: MetricName,
+  thresholds: Thresholds,
+): PairedChange | null {
+  const values = pairs.flatMap(({ base, candidate }): PairedChange['values'] => {
+    const [from, to] = [comparedValue(base, metric), comparedValue(candidate, metric)];
     return from === null || to === null ? [] : [[from, to]];
   });
   if (values.length === 0) return null;
-
-  const differences = values.map(([from, to]) => roundMetric(metric, to - from));
   const base = median(values.map(([from]) => from));
-  const delta = median(differences);
-  const threshold = thresholdOf(metric, base, thresholds);
-  const interval = medianInterval(differences, CONFIDENCE);
-  const { low, high } = interval ?? { low: Math.min(...differences), high: Math.max(...differences) };
-  const inScripts = byScript ? pairs.map((pair) => changedScriptsDelta(pair.base, pair.candidate)) : [];
-  const changedScripts = medianInterval(inScripts, CONFIDENCE);
-  const decision = (result: Result, open = false): Decision => ({
-    open,
-    comparison: {
-      result,
-      base: roundMetric(metric, base),
-      delta: roundMetric(metric, delta),
-      low,
-      high,
-      // The lowest and highest of n differences miss the median only if all n fall on one side of it.
-      confidence: interval ? CONFIDENCE : Math.min(CONFIDENCE, 1 - 2 ** (1 - values.length)),
-      pairs: values.length,
-      values,
-      ...(result === 'regressed' && low <= 0 && changedScripts && { changedScripts }),
-    },
+  return {
+    ...estimateOf(values.map(([from, to]) => to - from)),
+    metric,
+    values,
+    base,
+    threshold: thresholdOf(metric, base, thresholds),
+    inChangedScripts: metric === 'tbt' ? estimateOf(pairs.map(changedScriptsDelta)) : null,
+  };
+}
+
+export function decide(change: PairedChange, test: Test): Decision {
+  const { mean, noise, threshold, values } = change;
+  const { suspicion, errorRate, countErrorRate, maxPairs } = test;
+  const scripts = test.byScript ? change.inChangedScripts : null;
+  const shown = (result: Result, needsPairs = false): Decision => ({
+    comparison: toComparison(change, result, scripts, maxPairs),
+    needsPairs,
   });
 
-  const series = byScript ? [differences, inScripts.map((ms) => ms - threshold / 2)] : [differences];
-  // The size is always that of the whole metric, since work may only have moved between scripts.
-  if (delta >= threshold && exceedsZero(series, alpha)) return decision('regressed');
-  if (interval && delta <= -threshold && high < 0) return decision('improved');
+  const isProven = (estimate: Estimate): boolean =>
+    estimate.mean - estimate.margin(perLook(errorRate, values.length, maxPairs)) > threshold / 2 &&
+    chanceOf(estimate, (difference) => difference >= threshold) <= countErrorRate;
+  if (mean >= threshold && (isProven(change) || (scripts && isProven(scripts)))) return shown('regressed');
+  if (values.length < MIN_PAIRS) return shown('inconclusive', true);
 
-  const reaching = differences.filter((difference) => difference >= threshold).length;
-  // Dropping a suspect cannot cause a false alarm. Two pairs cover both load orders.
-  const showsNothing = isWeak
-    ? (values.length >= 2 && high < threshold / 2) ||
-      (values.length >= 4 && delta < threshold / 2) ||
-      (values.length >= 8 && delta < threshold)
-    : values.length >= 6 && delta < threshold / 4 && reaching <= values.length / 4;
-  const areScriptsSlower = median(inScripts) >= threshold;
-  const isRuledOut =
-    isCleared || (showsNothing && !areScriptsSlower) || (interval !== null && high < threshold);
-  if ((suspected === 'slower' || delta >= threshold) && !isRuledOut) return decision('inconclusive', true);
-  const mayBeFaster = delta <= -threshold || (!interval && values.length < (isWeak ? 2 : 4));
-  return decision('unchanged', suspected === 'faster' && mayBeFaster);
+  const { high } = intervalOf(change, maxPairs);
+  if (mean < threshold && (suspicion === 'none' || isBelow(change, 2 * threshold, maxPairs)))
+    return shown(mean <= -threshold && high < 0 ? 'improved' : 'unchanged');
+
+  // Even `maxPairs` could not clear a page with this much noise, and nothing stands out from it.
+  const finalMargin = (noise * tQuantile(MISS_RATE, maxPairs - 1)) / Math.sqrt(maxPairs);
+  const standsOut =
+    Math.max(median(change.differences), scripts?.mean ?? 0) >= threshold || mean >= noise / 2;
+  if (finalMargin > 2 * threshold && !standsOut)
+    return shown(suspicion === 'expected' ? 'inconclusive' : 'unchanged');
+  return shown('inconclusive', true);
+}
+
+/** Whether the pairs show that the change is smaller than `limit`. */
+export function isBelow(change: PairedChange, limit: number, maxPairs: number): boolean {
+  const { mean, margin, values, threshold } = change;
+  return (
+    mean + margin(perLook(MISS_RATE / 2, values.length, maxPairs)) < limit &&
+    chanceOf(change, (difference) => difference < Math.max(threshold, limit / 2)) <= MISS_RATE / 2
+  );
+}
+
+/** A bound is checked after every pair. The last check gets half of the error rate, and the others share the rest. */
+function perLook(errorRate: number, pairs: number, maxPairs: number): number {
+  return errorRate / (pairs >= maxPairs ? 2 : maxPairs);
+}
+
+function intervalOf(
+  { mean, margin, differences }: Estimate,
+  maxPairs: number,
+): { low: number; high: number } {
+  const half = margin(perLook((1 - CONFIDENCE) / 2, differences.length, maxPairs));
+  return { low: mean - half, high: mean + half };
+}
+
+function toComparison(
+  change: PairedChange,
+  result: Result,
+  scripts: Estimate | null,
+  maxPairs: number,
+): MetricComparison {
+  const { metric, values } = change;
+  const rounded = (estimate: Estimate): { low: number; high: number } => {
+    const { low, high } = intervalOf(estimate, maxPairs);
+    return { low: roundMetric(metric, low), high: roundMetric(metric, high) };
+  };
+  const interval = values.length > 1 ? rounded(change) : null;
+  return {
+    result,
+    base: roundMetric(metric, change.base),
+    delta: roundMetric(metric, change.mean),
+    low: interval?.low ?? null,
+    high: interval?.high ?? null,
+    confidence: interval && CONFIDENCE,
+    pairs: values.length,
+    values,
+    ...(result === 'regressed' &&
+      scripts &&
+      interval &&
+      interval.low <= 0 && { changedScripts: rounded(scripts) }),
+  };
+}
+
+function changedScriptsDelta({ base, candidate }: Pair): number {
+  const blockingNotIn = (other: Sample, { scripts, resources }: Sample): number => {
+    const shared = new Set(other.resources.map(({ hash }) => hash));
+    const own = new Set(resources.flatMap(({ url, hash }) => (hash === null || shared.has(hash) ? [] : url)));
+    return sum(scripts.filter(({ url }) => own.has(url)).map(({ blockingMs }) => blockingMs));
+  };
+  return blockingNotIn(base, candidate) - blockingNotIn(candidate, base);
 }

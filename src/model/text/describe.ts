@@ -2,7 +2,14 @@
 import type { Notice } from '../../errors.js';
 import { listSome, plural } from '../../words.js';
 import type { TriedFix } from '../advice.js';
-import type { Cause, Finding, MetricComparison, SourceLine } from '../comparison.js';
+import {
+  leadMetric,
+  type Cause,
+  type Comparison,
+  type Finding,
+  type MetricComparison,
+  type SourceLine,
+} from '../comparison.js';
 import { metricNamesIn, metricOf, type MetricName } from '../metrics.js';
 import type { BudgetCheck, Discovery, PageReport } from '../report.js';
 import { formatBytes, formatChange, formatMetric } from './format.js';
@@ -103,6 +110,13 @@ export function describeCheck({ metric, limit, value }: BudgetCheck): string {
   return `${name}: ${shown} is over the budget of ${allowed}`;
 }
 
+/** What follows a page's result: "LCP +144 ms", or "inferred from /a/". Empty where nothing changed on its own pairs. */
+export function describeLead(comparison: Comparison | null): string {
+  if (comparison?.inferredFrom) return `inferred from ${comparison.inferredFrom}`;
+  const [name, change] = (comparison && leadMetric(comparison)) ?? [];
+  return name && change ? `${metricOf(name).label} ${formatChange(name, change.delta)}` : '';
+}
+
 /** What went wrong on a page of a finding, such as "LCP +144 ms (…)"; nothing for a page that broke. */
 export function describeRegressions({ comparison }: PageReport): string[] {
   const regressed = metricNamesIn(comparison?.metrics).flatMap((name) => {
@@ -110,9 +124,10 @@ export function describeRegressions({ comparison }: PageReport): string[] {
     return change?.result === 'regressed' ? [{ name, change }] : [];
   });
   // All metrics come from the same pairs, so their pages are named once.
-  return regressed.map(({ name, change }, index) =>
+  const changes = regressed.map(({ name, change }, index) =>
     describeChange(name, change, index === 0 ? comparison?.pairedPages : undefined),
   );
+  return comparison?.inferredFrom ? [describeLead(comparison)] : changes;
 }
 
 export interface AffectedPages {

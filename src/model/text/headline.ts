@@ -13,9 +13,13 @@ export function headline({ verdict, accepted, pages, error, discovery, findings:
   const having = (result: string): number => count(({ comparison }) => comparison?.result === result);
   const why = worst?.cause ? `: ${describeCause(worst.cause)}` : '';
   const who = worst?.culprit ? `, in commit ${worst.culprit.commit.slice(0, 7)}` : '';
-  const undecided = having('inconclusive');
+  const undecided = count(
+    ({ comparison }) => comparison?.result === 'inconclusive' || isNotComparable(comparison),
+  );
   const notComparable = count(({ comparison }) => isNotComparable(comparison));
-  const isCompared = pages.some(({ comparison }) => comparison && comparison.result !== 'new');
+  const isCompared = pages.some(
+    ({ comparison }) => comparison && (comparison.result !== 'new' || isNotComparable(comparison)),
+  );
   const measured = count((page) => !page.error);
   const faster = having('improved') > 0 ? `, of which ${having('improved')} improved` : '';
   const parts = [

@@ -3,12 +3,11 @@ import type { Fix } from '../../fixes/fix.js';
 import { SiteCopy } from '../../fixes/site-copy.js';
 import type { Served } from '../../host/serve-snapshot.js';
 import { looksDifferent } from '../../judge/compare-screenshots.js';
-import type { MetricTest } from '../../judge/stats/decide.js';
-import { decideAll } from '../../judge/stats/pairs.js';
+import { decide, pairedChange, type Decision } from '../../judge/stats/decide.js';
 import type { TriedFix } from '../../model/advice.js';
-import { METRIC_NAMES, metricOf } from '../../model/metrics.js';
-import type { Sample } from '../../model/sample.js';
-import type { Lab, PageVersion } from '../measure/lab.js';
+import { METRIC_NAMES, metricOf, type MetricName } from '../../model/metrics.js';
+import type { Pair, Sample } from '../../model/sample.js';
+import type { Lab, PagePair, PageVersion } from '../measure/lab.js';
 import { LoadFailure } from '../measure/load-failure.js';
 import type { RunContext } from '../run-context.js';
 
@@ -23,8 +22,7 @@ export interface Trial extends RunContext {
   deadline: number;
 }
 
-/** Six pairs give a 95% interval. */
-const PAIRS = { least: 6, most: 10 };
+const MAX_PAIRS = 10;
 /** A fix that is wrongly called harmful costs little. */
 const HURTS_ALPHA = 0.05;
 /** A preload delays the first paint a little. That is worth it if LCP falls by this many times as much. */
@@ -33,7 +31,7 @@ const TEXT_TOLERANCE = 0.02;
 
 /** Makes a fix on a copy of the snapshot, and measures it in pairs. null if the time ran out first. */
 export async function tryFix(trial: Trial, fix: Fix, resamplesImage: boolean): Promise<TriedFix | null> {
-  const { lab, served, page, site, deadline } = trial;
+  const { lab, served, page } = trial;
   const { target } = page;
   const { kind, url, text, aims } = fix;
   const tried = { kind, page: target.path, profile: target.profile.name, url, text };
@@ -47,21 +45,9 @@ export async function tryFix(trial: Trial, fix: Fix, resamplesImage: boolean): P
   if (reason !== null) return { ...tried, result: 'breaks', reason, metrics: {} };
 
   const [probe] = page.probe ? await lab.probes([changed]) : [];
-  const tests = METRIC_NAMES.map((metric): MetricTest => ({
-    metric,
-    thresholds: site.compare,
-    alpha: HURTS_ALPHA,
-    suspected: aims.includes(metric) ? 'faster' : null,
-    isWeak: true,
-    isCleared: false,
-  }));
-  const pairs = await lab.pairs([{ base: page, candidate: { ...changed, probe } }], () => ({
-    tests,
-    maxPairs: PAIRS.most,
-    timeLeftMs: deadline - performance.now(),
-  }));
-  const decisions = [...decideAll(pairs, tests)];
-  if (pairs.length < PAIRS.least && performance.now() >= deadline) return null;
+  const versions = { base: page, candidate: { ...changed, probe } };
+  const decisions = await measureFix(trial, versions, aims);
+  if (!decisions) return null;
 
   const having = (wanted: string): typeof decisions =>
     decisions.filter(([, { comparison }]) => comparison.result === wanted);
@@ -90,6 +76,33 @@ export async function tryFix(trial: Trial, fix: Fix, resamplesImage: boolean): P
       ),
     ),
   };
+}
+
+/** Loads pairs until each metric is decided, and a saving that shows is sure. null if the time ran out first. */
+async function measureFix(
+  { lab, site, deadline }: Trial,
+  versions: PagePair,
+  aims: readonly MetricName[],
+): Promise<[MetricName, Decision][] | null> {
+  const test = {
+    suspicion: 'none',
+    errorRate: HURTS_ALPHA,
+    countErrorRate: HURTS_ALPHA,
+    maxPairs: MAX_PAIRS,
+  } as const;
+  const pairs: Pair[] = [];
+  while (performance.now() < deadline) {
+    pairs.push(await lab.pair(versions, pairs.length));
+    const changes = METRIC_NAMES.flatMap((metric) => pairedChange(pairs, metric, site.compare) ?? []);
+    const isOpen = changes.some((change) => {
+      const { comparison, needsPairs } = decide(change, test);
+      const maySave = aims.includes(change.metric) && change.mean <= -change.threshold;
+      return needsPairs || (maySave && comparison.result !== 'improved');
+    });
+    if (!isOpen || pairs.length === MAX_PAIRS)
+      return changes.map((change) => [change.metric, decide(change, test)]);
+  }
+  return null;
 }
 
 /** How the changed page differs once it has loaded; null if it does not. */

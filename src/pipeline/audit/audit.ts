@@ -1,83 +1,143 @@
-import { Failure, toNotice } from '../../errors.js';
+import { Failure } from '../../errors.js';
 import { forEachLimited } from '../../for-each-limited.js';
 import { isEquivalent } from '../../judge/compare-probes.js';
-import { pageReport } from '../../judge/page-report.js';
+import { unpairedChanges } from '../../judge/unpaired.js';
+import { metricOf } from '../../model/metrics.js';
 import { keyOf, type PageReport } from '../../model/report.js';
-import type { Sample } from '../../model/sample.js';
-import { pageUrl } from '../../model/site-url.js';
+import { formatChange } from '../../model/text/format.js';
 import type { Target } from '../../pages/target.js';
-import type { PageRecord, PageRecords } from '../../store/measurements.js';
+import type { PageRecords } from '../../store/measurements.js';
 import { listSome, plural } from '../../words.js';
-import { LoadFailure } from '../measure/load-failure.js';
-import { confirmSuspects } from './confirm-suspects.js';
-import { mayHaveCrept } from './creep.js';
-import { settleEquivalent } from './equivalent.js';
-import { startAudit, type AuditContext, type PageAudit } from './page-audit.js';
-import { probePages } from './probe-pages.js';
-import { needsAllSamples, reuseIdentical } from './reuse.js';
-import { screenPage } from './screen-page.js';
+import { screenCreep } from './creep.js';
+import { pageOf, type AuditContext, type Outcome, type Page } from './page.js';
+import { failedPageReport, recordOf, reportOf } from './page-results.js';
+import { pairSuspects, type Paired } from './pair-suspects.js';
+import { NOT_PROBED, probePages, type Probed } from './probe-pages.js';
+import { findReusable, needsAllSamples, type Reusable } from './reuse.js';
+import { screenPage, type Screened } from './screen-page.js';
 
 export interface Audit {
   pages: PageReport[];
   records: PageRecords;
 }
 
-const NOT_TIMED = {
-  code: 'not-timed',
-  message: 'It does the same work as its baseline, and only the verdict was asked for, so it was not timed.',
-};
-
 /**
  * Judges pages by the cheapest step that settles each: identical files, an equivalent probe, or timed pairs.
  * A page that fails is an error for that page alone.
  */
 export async function auditPages(context: AuditContext, targets: readonly Target[]): Promise<Audit> {
-  const pages = await findIdentical(context, targets);
-  const open = pages.filter(({ isSettled }) => !isSettled);
-  await probePages(context, open);
-  logDifferences(context, open);
-  await eachPage(context, open, (page) => {
-    const { old, probe, difference } = page;
-    return old && probe && difference && isEquivalent(difference) && !mayHaveCrept(context, page)
-      ? settleEquivalent(context, page, old, probe)
-      : screenPage(context, page);
-  });
-  await confirmSuspects(context, open);
-  await eachPage(context, open, (page) => completeSamples(context, page));
+  const { runLog, signal, measurer, site } = context;
+  const errors = new Map<Page, unknown>();
+  const attempt = <T>(page: Page, work: () => Promise<T>): Promise<T | null> =>
+    work().catch((error: unknown) => {
+      if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
+      errors.set(page, error);
+      return null;
+    });
+  const forEachPage = async <From, To>(
+    pages: Iterable<[Page, From]>,
+    step: (page: Page, from: From) => Promise<To>,
+  ): Promise<Map<Page, To>> => {
+    const [items, results] = [[...pages].filter(([page]) => !errors.has(page)), new Map<Page, To>()];
+    await forEachLimited(items, measurer.lab.concurrency, async ([page, from], done) => {
+      runLog.progress({ stage: 'audit', done, total: items.length, label: page.target.path });
+      const result = await attempt(page, () => step(page, from));
+      if (result) results.set(page, result);
+    });
+    return results;
+  };
+
+  const { pages, outcomes, open } = await reuseStored(context, targets);
+  const probes = await probePages(context, open);
+  logDifferences(context, probes);
+  const screened = await forEachPage(open, (page, reusable) =>
+    screenPage(context, page, probes.get(page) ?? NOT_PROBED, reusable),
+  );
+
+  const deadline = performance.now() + site.compare.maxTime;
+  const decide = async (steps: Map<Page, Screened>, earlier: readonly Paired[]): Promise<Paired[]> => {
+    for (const [page, { outcome }] of steps) outcomes.set(page, outcome);
+    const suspects = [...steps.values()].flatMap(({ suspect }) => suspect ?? []);
+    if (suspects.length === 0) return [];
+    const paired = await pairSuspects(
+      context,
+      suspects,
+      earlier.map(({ suspect }) => suspect),
+      deadline,
+      attempt,
+    );
+    const hadTime = [...earlier, ...paired].some(({ suspect }) => suspect.pairs.length > 0);
+    for (const one of paired) {
+      const outcome = outcomes.get(one.suspect.page);
+      if (outcome) outcomes.set(one.suspect.page, await withPairs(context, outcome, one, hadTime));
+    }
+    return paired;
+  };
+  const outcomesWhere = (test: (page: Page, outcome: Outcome) => unknown): [Page, Outcome][] =>
+    [...outcomes].filter(([page, outcome]) => test(page, outcome));
+
+  const againstBaseline = await decide(screened, []);
+  const passed = outcomesWhere(
+    (page, { comparison }) =>
+      screened.get(page)?.mayHaveCrept && !/regressed|new/.test(comparison?.result ?? ''),
+  );
+  await decide(
+    await forEachPage(passed, (page, outcome) => screenCreep(context, page, outcome)),
+    againstBaseline,
+  );
+  const incomplete = outcomesWhere((page, outcome) => open.has(page) && lacksSamples(context, page, outcome));
+  for (const [page, outcome] of await forEachPage(incomplete, (page, own) =>
+    withAllSamples(context, page, own),
+  ))
+    outcomes.set(page, outcome);
+
+  const outcomeOf = (page: Page): Outcome | undefined => (errors.has(page) ? undefined : outcomes.get(page));
   return {
-    pages: pages.map((page) => reportOf(context, page)),
-    records: new Map(pages.map((page) => [keyOf(page.target), recordOf(page)])),
+    pages: pages.map((page) => {
+      const outcome = outcomeOf(page);
+      return outcome ? reportOf(context, page, outcome) : failedPageReport(context, page, errors.get(page));
+    }),
+    records: new Map(
+      pages.map((page) => [keyOf(page.target), recordOf(page, outcomes.get(page), errors.has(page))]),
+    ),
   };
 }
 
-async function findIdentical(context: AuditContext, targets: readonly Target[]): Promise<PageAudit[]> {
-  const pages: PageAudit[] = [];
-  const start = async (index: number, target: Target, keepsVerdict: boolean): Promise<void> =>
-    reuseIdentical(context, (pages[index] = startAudit(context, target)), keepsVerdict);
-  await forEachLimited([...targets.entries()], 1, ([index, target]) => start(index, target, true));
-
-  // A reused verdict that relied on other pages' regressions is valid only while those pages still regress.
-  const failing = new Set(
-    pages
-      .filter(({ comparison }) => comparison?.result === 'regressed')
-      .map(({ measurement }) => measurement?.id),
+async function reuseStored(
+  context: AuditContext,
+  targets: readonly Target[],
+): Promise<{ pages: Page[]; outcomes: Map<Page, Outcome>; open: Map<Page, Reusable> }> {
+  const found = new Map<Page, Reusable>();
+  await forEachLimited(targets, 1, async (target) => {
+    const page = pageOf(context, target);
+    found.set(page, await findReusable(context, page));
+  });
+  const results = new Map(
+    [...found].map(([{ target }, { outcome }]) => [keyOf(target), outcome?.comparison?.result]),
   );
-  for (const [index, { target, supportedBy }] of pages.entries())
-    if (supportedBy.some((id) => !failing.has(id))) await start(index, target, false);
-  return pages;
+  const [outcomes, open] = [new Map<Page, Outcome>(), new Map<Page, Reusable>()];
+  for (const [page, reusable] of found) {
+    const { inferredFrom: path, result } = reusable.outcome?.comparison ?? {};
+    // An inferred result is kept only for as long as the page that it came from keeps it.
+    const isKept = path === undefined || results.get(keyOf({ ...page.target, path })) === result;
+    if (reusable.outcome && isKept) outcomes.set(page, reusable.outcome);
+    else open.set(page, reusable);
+  }
+  return { pages: [...found.keys()], outcomes, open };
 }
 
-function logDifferences({ runLog }: AuditContext, pages: readonly PageAudit[]): void {
-  const compared = pages.flatMap(({ target, difference }) => (difference ? [{ target, difference }] : []));
+function logDifferences({ runLog }: AuditContext, probes: ReadonlyMap<Page, Probed>): void {
+  const compared = [...probes].flatMap(([{ target }, { difference }]) =>
+    difference ? [{ target, difference }] : [],
+  );
   const differing = compared.filter(({ difference }) => !isEquivalent(difference));
   if (compared.length > 0)
     runLog.info(
       `Probes: ${plural(compared.length - differing.length, 'page')} equivalent, ${differing.length} suspect`,
     );
   for (const { target, difference } of differing.slice(0, 20)) {
-    const estimates = difference.suspectMetrics.map(
-      ({ metric, direction, strength }) =>
-        `${metric.toUpperCase()} may be ${direction} by ${strength.toFixed(1)} thresholds`,
+    const estimates = difference.estimates.map(
+      ({ metric, delta }) => `${metricOf(metric).label} may change by about ${formatChange(metric, delta)}`,
     );
     runLog.info(
       `${target.path}: ${listSome([...estimates, ...difference.changes.map((what) => `${what} changed`)], 4)}`,
@@ -85,85 +145,58 @@ function logDifferences({ runLog }: AuditContext, pages: readonly PageAudit[]): 
   }
 }
 
-function eachPage(
-  context: AuditContext,
-  pages: readonly PageAudit[],
-  step: (page: PageAudit) => Promise<void>,
-): Promise<void> {
-  const { runLog, signal, measurer } = context;
-  return forEachLimited(pages, measurer.lab.concurrency, async (page, done) => {
-    if (page.error) return;
-    runLog.progress({ stage: 'audit', done, total: pages.length, label: page.target.path });
-    try {
-      await step(page);
-    } catch (error) {
-      if (signal.aborted || (error instanceof Failure && error.code === 'browser-failed')) throw error;
-      page.error = error;
-    }
-  });
-}
+/** Adds what pairs showed to a page's outcome. Of its two comparisons, the anchor's is reported only if it is worse. */
+async function withPairs(
+  { measurer, site }: AuditContext,
+  outcome: Outcome,
+  { suspect: { page, versions, pairs, against }, comparison }: Paired,
+  hadTime: boolean,
+): Promise<Outcome> {
+  const hasOwnSettings = versions.candidate.target === page.target;
+  const loads = hasOwnSettings ? pairs.map(({ candidate }) => candidate) : [];
+  const measurement = await measurer.withSamples(outcome.measurement, versions.candidate, loads);
+  const { result } = comparison;
+  const isWorse =
+    result === 'regressed' || (result === 'inconclusive' && outcome.comparison?.result !== result);
+  if (against === 'anchor' && !isWorse)
+    return { ...outcome, measurement, anchor: hasOwnSettings ? outcome.anchor : null };
 
-/** Tops a suspect up to its configured sample count, unless other pages of its group decided its result. */
-async function completeSamples(context: AuditContext, page: PageAudit): Promise<void> {
-  const { measurer, siteVersion, site } = context;
-  const { target, probe, measurement } = page;
-  if (!measurement || page.reusedBecause || measurement.samples.length >= target.samples) return;
-  if ((page.isDecidedByGroup || site.verdictOnly) && !needsAllSamples(context, measurement, target)) return;
-  const version = { target, siteVersion, probe };
-  const more = await measurer.lab.samples(version, target.samples - measurement.samples.length, false);
-  page.measurement = await measurer.withSamples(measurement, version, more);
-}
-
-function reportOf({ site, siteVersion }: AuditContext, page: PageAudit): PageReport {
-  const { target, measurement, comparison, reusedBecause, error } = page;
-  const { path, profile, extra } = target;
-  const named = { path, profile: profile.name, url: pageUrl(siteVersion.url, path).href };
-  const marks = {
-    ...(extra && { extra }),
-    ...(error instanceof LoadFailure && { evidence: error.evidence }),
-  };
-  if (!measurement || error) {
-    const failed = {
-      status: 'error' as const,
-      samples: [],
-      comparison: null,
-      error: toNotice(error, 'load-failed'),
-    };
-    return { ...pageReport({ ...named, ...failed }, []), ...marks };
-  }
-  const status = reusedBecause ? 'reused' : 'measured';
-  const report = pageReport(
-    {
-      ...named,
-      status,
-      samples: measurement.samples,
-      baseSamples: baseSamplesOf(page),
-      comparison,
-      error: null,
-    },
-    site.budgets,
+  // Otherwise a page could creep up, improve by a little, and so get a slower anchor.
+  const sinceAnchor = unpairedChanges(
+    { base: outcome.anchor?.samples ?? [], candidate: measurement.samples },
+    site.compare,
   );
-  if (measurement.isUntimed) report.warnings.unshift(NOT_TIMED);
-  const timedAt = measurement.isUntimed ? undefined : new Date(measurement.takenAt).toISOString();
-  return { ...report, ...(reusedBecause && { reusedBecause, timedAt }), ...marks };
-}
-
-/** The baseline's sizes, which may be newer than its timings. They count only if they were taken as today's were. */
-function baseSamplesOf({ old, base, measurement, comparison }: PageAudit): readonly Sample[] | undefined {
-  if (!old || comparison?.result === 'new') return undefined;
-  const current = [old.measurement, base].find((one) => one?.conditions === measurement?.conditions);
-  return current?.samples ?? (old.timedProbe ? [old.timedProbe.sample] : undefined);
-}
-
-function recordOf(page: PageAudit): PageRecord {
-  const { base, basis, comparison, supportedBy, attempts, since, creepCheck, error } = page;
-  if (!page.measurement) return { measurement: null, anchor: null, base: null, judged: null };
-  const measurement = { ...page.measurement, creepCheck };
-  const anchor = (page.isNewAnchor && comparison?.result !== 'regressed' ? null : page.anchor) ?? measurement;
+  const isBest = result === 'improved' && sinceAnchor.every(({ thresholds }) => thresholds < 1);
+  const startsAgain = isBest || result === 'new' || (!hasOwnSettings && result !== 'regressed');
   return {
+    ...outcome,
     measurement,
-    anchor,
-    base: comparison?.against === 'anchor' ? anchor : base,
-    judged: comparison && !error ? { basis, comparison, supportedBy, attempts, since } : null,
+    comparison,
+    anchor: startsAgain ? null : outcome.anchor,
+    // A page that others left no time for uses up no attempt.
+    attempts: (outcome.attempts ?? 0) + Number(pairs.length > 0 || !hadTime),
   };
+}
+
+/** One load is enough for a page whose result is inferred, unless it is near a budget. */
+function lacksSamples(
+  context: AuditContext,
+  { target }: Page,
+  { measurement, comparison, reusedBecause }: Outcome,
+): boolean {
+  if (reusedBecause || measurement.samples.length >= target.samples) return false;
+  return (
+    !(comparison?.inferredFrom || context.site.verdictOnly) || needsAllSamples(context, measurement, target)
+  );
+}
+
+async function withAllSamples(
+  { measurer, siteVersion }: AuditContext,
+  { target }: Page,
+  outcome: Outcome,
+): Promise<Outcome> {
+  const { measurement } = outcome;
+  const version = { target, siteVersion, probe: measurement.probe };
+  const more = await measurer.lab.samples(version, target.samples - measurement.samples.length, false);
+  return { ...outcome, measurement: await measurer.withSamples(measurement, version, more) };
 }

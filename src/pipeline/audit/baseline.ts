@@ -1,3 +1,4 @@
+import type { Comparison } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import type { PageReport } from '../../model/report.js';
 import type { SiteVersion } from '../../model/site-version.js';
@@ -14,6 +15,10 @@ export interface Baseline {
   siteVersionOf: (page: string) => SiteVersion;
   /** undefined for a page that has not been audited in it. */
   recordOf: (page: string) => BaselineRecord | undefined;
+  /** What an earlier run confirmed of a page against this baseline. */
+  regressionOf?: (page: string) => Comparison | undefined;
+  /** The run since which a page outside the sample has waited for its turn. */
+  waitingSince?: (page: string) => number | undefined;
   /** Whether small changes are added up since each page's anchor. */
   creep: boolean;
   /** Whether a client-side route counts as existing in the baseline, though it was never audited there. */

@@ -11,12 +11,13 @@ import { changedPages } from '../../pages/changed-pages.js';
 import { discover, discoverLive, keepHomePage, type Found, type FoundPage } from '../../pages/discover.js';
 import { PageFiles } from '../../pages/page-files.js';
 import { pagesWithSameCause } from '../../pages/same-cause.js';
-import { removedPages, selectPages } from '../../pages/select.js';
+import { removedPages, selectPages, type PreviousRuns } from '../../pages/select.js';
 import { targetsOf, type PageEntry, type Target } from '../../pages/target.js';
 import { ALL_AUDITED, type Unaudited } from '../../store/baselines.js';
 import { listSome } from '../../words.js';
 import type { RunContext } from '../run-context.js';
 import type { RunHistory } from './baseline.js';
+import { lostPages } from './lost-pages.js';
 
 const LIVE_DISCOVERY_MS = 60_000;
 /** Each target exports about 35 Prometheus series. */
@@ -24,6 +25,8 @@ const MAX_TARGETS = 20_000;
 
 export interface Chosen {
   targets: Target[];
+  /** The pages that are gone, and whose loss fails the run. */
+  lost: PageReport[];
   /** What became of the other pages, given the results of these. */
   unaudited: (audited: readonly PageReport[]) => Promise<Unaudited>;
 }
@@ -46,9 +49,10 @@ export async function choosePages(
     const message = `These host rules are not applied here: ${listSome(rules.ignored)}.`;
     report.warnings.push({ code: 'host-rule-ignored', message });
   }
-  const { pages, unaudited }: Pages = site.pages
+  const { pages, lost, unaudited }: Pages = site.pages
     ? {
         pages: site.pages.map((page) => ({ ...page, extra: false })),
+        lost: [],
         unaudited: () => Promise.resolve(ALL_AUDITED),
       }
     : await discoverPages(context, siteVersion, served, history, report);
@@ -73,7 +77,7 @@ export async function choosePages(
     url: pageUrl(url, path).href,
   }));
   if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(site.budgets, addressed));
-  return { targets, unaudited };
+  return { targets, lost, unaudited };
 }
 
 async function discoverPages(
@@ -94,7 +98,11 @@ async function discoverPages(
       keysOf(path).flatMap((key) => baseline.siteVersionOf(key).snapshot ?? []);
     return changedPages({ pages, sample, snapshot: served.snapshot, files, baselinesOf });
   };
-  const past = { baseline: baseline?.siteVersion.snapshot ?? null, pages: previousPages };
+  const past: PreviousRuns = {
+    baseline: baseline?.siteVersion.snapshot ?? null,
+    pages: previousPages,
+    waitingSince: (path) => baseline?.waitingSince?.(keysOf(path)[0] ?? ''),
+  };
   const selection = await selectPages(found, site.discovery, services.blobs, past, findChanged);
   const { paths, extras, identical, waiting } = selection;
   report.discovery = selection.discovery;
@@ -102,6 +110,7 @@ async function discoverPages(
   report.warnings.push(...selection.warnings);
   return {
     pages: paths.map((path) => ({ path, extra: extras.has(path) })),
+    lost: served && baseline ? await lostPages(context, served, baseline.siteVersion) : [],
     unaudited: async (audited) => {
       const sameCause =
         served && files

@@ -1,41 +1,57 @@
-import { compareCounts, type WorkDifference } from '../../judge/compare-probes.js';
-import type { SuspectMetric } from '../../judge/screen.js';
+import { compareProbes } from '../../judge/compare-probes.js';
 import { creepThresholds } from '../../judge/threshold.js';
-import type { CreepCheck } from '../../model/measurement.js';
-import { anchorPrecedes, type AuditContext, type PageAudit } from './page-audit.js';
+import { unpairedChanges } from '../../judge/unpaired.js';
+import { measuredVersion } from './baseline.js';
+import { measureOldPage } from './old-page.js';
+import type { AuditContext, Outcome, Page } from './page.js';
+import { probeEach } from './probe-pages.js';
+import type { Screened } from './screen-page.js';
+import { suspectOf } from './suspect.js';
 
-/** Creep is tested from this share of its limit. It is high because later changes check again. */
-export const CREEP_SCREEN_SHARE = 0.75;
-/** A page that passed is tested again once it has grown by this share. Otherwise every commit near the limit would cost pairs. */
-const RECHECK_SHARE = 0.1;
+/** Creep is paired from this share of its limit. It is high because the page's next change checks again. */
+const SUSPECT_SHARE = 0.75;
 
-/** An equivalent page is still timed if its small changes have added up to nearly the limit. */
-export function mayHaveCrept(context: AuditContext, page: PageAudit): boolean {
-  return (creepOf(context, page)?.suspectMetrics.length ?? 0) > 0;
-}
+/** Makes a page a suspect against its anchor if its small changes may have added up to the limit. */
+export async function screenCreep(context: AuditContext, page: Page, outcome: Outcome): Promise<Screened> {
+  const { measurer, history, site } = context;
+  const { target, old } = page;
+  const { measurement, base } = outcome;
+  let { anchor } = outcome;
+  if (!old || !anchor || anchor.snapshotId === old.timedVersion.snapshot?.id || anchor === base)
+    return { outcome };
+  const siteVersion = measuredVersion(history, anchor);
+  if (!siteVersion) return { outcome: { ...outcome, anchor: null } };
 
-/** How the page's probe differs from its anchor's, whose CPU time is too old to count. null if they cannot be compared. */
-export function creepOf({ site }: AuditContext, page: PageAudit): WorkDifference | null {
-  const { old, anchor, probe, target } = page;
-  if (!old || !anchor?.probe || !probe || !page.difference || !anchorPrecedes(page, old)) return null;
-  const difference = compareCounts(anchor.probe, probe, target.profile, creepThresholds(site.compare));
-  const checked = checkedEstimates(page);
-  const needsTest = ({ metric, direction, strength }: SuspectMetric): boolean =>
-    direction === 'slower' &&
-    strength >= Math.max(CREEP_SCREEN_SHARE, (checked[metric] ?? 0) + RECHECK_SHARE);
-  return { ...difference, suspectMetrics: difference.suspectMetrics.filter(needsTest) };
-}
+  const { probe = null } = measurement;
+  const isCurrent = anchor.conditions === measurement.conditions;
+  if (probe && !(isCurrent && anchor.probe)) {
+    const [fresh] = (await probeEach(context, [{ target, siteVersion }], (version) => version)).values();
+    if (fresh)
+      anchor = isCurrent
+        ? measurer.withProbe(anchor, fresh)
+        : await measurer.untimed({ target, siteVersion }, fresh);
+  }
+  const anchorProbe = (probe && anchor.conditions === measurement.conditions && anchor.probe) || null;
+  const thresholds = creepThresholds(site.compare);
+  const counted =
+    probe && anchorProbe && compareProbes(anchorProbe, probe, target.profile, thresholds).estimates;
+  // One load is too noisy to ask for pairs where there are probes.
+  const hasTimings = isCurrent && !anchor.isUntimed && !(counted && measurement.wanted);
+  const timed = hasTimings
+    ? unpairedChanges({ base: anchor.samples, candidate: measurement.samples }, thresholds)
+    : null;
+  const estimates = [...(timed ?? []), ...(counted ?? [])]
+    .filter((change) => change.thresholds >= SUSPECT_SHARE)
+    .sort((a, b) => b.thresholds - a.thresholds);
+  const isCleared = (counted ?? timed) && estimates.length === 0 && old.regression?.against !== 'anchor';
+  if (isCleared) return { outcome: { ...outcome, anchor } };
 
-export function noteCreepCheck(page: PageAudit, tested: readonly SuspectMetric[]): void {
-  page.creepCheck = {
-    anchorSnapshotId: page.anchor?.snapshotId ?? null,
-    estimates: {
-      ...checkedEstimates(page),
-      ...Object.fromEntries(tested.map(({ metric, strength }) => [metric, strength])),
-    },
+  const before = await measureOldPage(measurer, { target, siteVersion, probe: anchorProbe }, anchor, 1);
+  // An anchor that does not load with today's settings is replaced.
+  if (before.kind !== 'measured') return { outcome: { ...outcome, anchor: null } };
+  const probed = { probe, base: anchorProbe, difference: counted && { estimates, changes: [] } };
+  return {
+    outcome: { ...outcome, anchor: before.measurement },
+    suspect: await suspectOf(context, page, { against: 'anchor', before, measurement, probed }),
   };
-}
-
-function checkedEstimates({ creepCheck, anchor }: PageAudit): CreepCheck['estimates'] {
-  return creepCheck && creepCheck.anchorSnapshotId === anchor?.snapshotId ? creepCheck.estimates : {};
 }

@@ -94,6 +94,8 @@ function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snap
   const siteVersion = runId && siteVersionOfRun(runId);
   if (!siteVersion) return null;
   const runs = store.baselines.runsOfPages(report.site);
+  const regressions = store.baselines.regressions(report.site);
+  const waiting = store.baselines.waitingSince(report.site);
   const missed = store.baselines.probeMissedPages(report.site);
   const recordOf: Baseline['recordOf'] = (page) => store.measurements.ofBaseline(report.site, page);
   return {
@@ -108,6 +110,8 @@ function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snap
       );
     },
     recordOf,
+    regressionOf: (page) => regressions.get(page),
+    waitingSince: (page) => waiting.get(page),
     creep: true,
   };
 }

@@ -13,7 +13,7 @@ import { readMappedFile, type MappedFile } from '../../pages/source-maps.js';
 import { ancestorsOf, relativePosix } from '../../paths.js';
 import type { PageRecords } from '../../store/measurements.js';
 import { measuredVersion } from './baseline.js';
-import type { AuditContext } from './page-audit.js';
+import type { AuditContext } from './page.js';
 
 const KINDS: readonly Cause['kind'][] = ['grew', 'added', 'changed', 'script'];
 const MAX_MODULES = 10;

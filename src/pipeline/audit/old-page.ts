@@ -6,11 +6,14 @@ import type { PageVersion } from '../measure/lab.js';
 import { asBaselineFailure, LoadFailure } from '../measure/load-failure.js';
 import type { Measurer } from '../measure/measurer.js';
 
-export type OldPage =
-  /** `version.target` omits `waitFor` or `steps` if the old page loads only without them. */
-  | { kind: 'measured'; measurement: Measurement; version: PageVersion }
-  | { kind: 'missing' }
-  | { kind: 'failed'; reason: string };
+export interface MeasuredPage {
+  kind: 'measured';
+  measurement: Measurement;
+  /** Its target omits `waitFor` or `steps` if the old page loads only without them. */
+  version: PageVersion;
+}
+
+export type OldPage = MeasuredPage | { kind: 'missing' } | { kind: 'failed'; reason: string };
 
 /** Times an older version of a page, unless its stored timings are of today's conditions. An infrastructure error is thrown. */
 export async function measureOldPage(

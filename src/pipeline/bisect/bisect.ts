@@ -1,11 +1,12 @@
 import type { Site } from '../../config/site.js';
 import { Failure } from '../../errors.js';
-import { compareCounts } from '../../judge/compare-probes.js';
+import { compareProbes } from '../../judge/compare-probes.js';
 import type { Finding } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import { metricOf } from '../../model/metrics.js';
 import { keyOf } from '../../model/report.js';
 import type { SiteVersion } from '../../model/site-version.js';
+import { fileOfPage } from '../../pages/served-as.js';
 import { targetAt, type Target } from '../../pages/target.js';
 import type { Store } from '../../store/store.js';
 import { auditPages } from '../audit/audit.js';
@@ -75,13 +76,18 @@ class CommitTester {
   }
 
   async test(commit: string): Promise<[CommitResult, string]> {
-    const history = (this.#history ??= await this.#measureEnds());
+    const isAboutRemoval = this.search.finding.cause?.kind === 'removed';
+    const history = isAboutRemoval ? null : (this.#history ??= await this.#measureEnds());
     let siteVersion: SiteVersion;
     try {
       siteVersion = await this.#siteVersionAt(commit);
     } catch (error) {
       if (error instanceof Failure) return ['skip', 'it does not build'];
       throw error;
+    }
+    if (!history) {
+      const exists = siteVersion.snapshot && fileOfPage(siteVersion.snapshot, this.#page.path);
+      return exists ? ['good', 'the page is there'] : ['bad', 'the page is gone'];
     }
     const { measurer } = this.search;
     const identical = this.#judged.find(({ measurement }) =>
@@ -90,9 +96,10 @@ class CommitTester {
     if (identical)
       return [identical.result, `the page is as in ${identical.measurement.commit?.slice(0, 7)}`];
 
-    const { pages, records } = await auditPages({ ...this.#context, measurer, siteVersion, history }, [
-      this.#target,
-    ]);
+    const { pages, records } = await auditPages(
+      { ...this.#context, measurer, siteVersion, history, focus: this.#page.metric },
+      [this.#target],
+    );
     const measurement = records.get(keyOf(this.#target))?.measurement;
     const comparison = pages[0]?.comparison;
     if (!measurement || !comparison) return ['skip', 'the page could not be measured'];
@@ -117,11 +124,9 @@ class CommitTester {
     ] as const;
     const [from, to] = target.settings.steps.length > 0 ? [] : await measurer.lab.probes(ends);
     // Probes that do not show the slowdown between the two ends are no use in between.
-    const { suspectMetrics = [] } =
-      from && to ? compareCounts(from, to, target.profile, this.#context.site.compare) : {};
-    const isProbeMissed = !suspectMetrics.some(
-      ({ direction, strength }) => direction === 'slower' && strength >= 1,
-    );
+    const { estimates = [] } =
+      from && to ? compareProbes(from, to, target.profile, this.#context.site.compare) : {};
+    const isProbeMissed = !estimates.some(({ counted }) => counted >= 1);
     const measurement = await measurer.measure({ ...ends[0], probe: isProbeMissed ? null : from });
     this.#judged.push({ measurement, result: 'good' });
     this.#judged.push({

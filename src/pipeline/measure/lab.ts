@@ -1,8 +1,6 @@
 import type { SnapshotResult } from '../../build/snapshot.js';
-import type { Pair } from '../../judge/stats/decide.js';
-import type { StoppingRule } from '../../judge/stats/pairs.js';
 import type { Probe } from '../../model/probe.js';
-import type { Sample } from '../../model/sample.js';
+import type { MainContent, Pair, Sample } from '../../model/sample.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
 
@@ -11,6 +9,7 @@ export interface PageVersion {
   target: Target;
   siteVersion: SiteVersion;
   probe?: Probe | null | undefined;
+  mainContent?: MainContent | undefined;
 }
 
 export type PagePair = Record<keyof Pair, PageVersion>;
@@ -27,8 +26,15 @@ export interface Lab {
   probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]>;
   /** With `withScreenshot`, the first of them has one. */
   samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]>;
-  /** Takes pairs from the pages in turn. */
-  pairs(pages: readonly PagePair[], stoppingRule: () => StoppingRule): Promise<Pair[]>;
+  /** `index` counts the page's pairs from 0, and sets the order of the two loads. */
+  pair(pages: PagePair, index: number): Promise<Pair>;
+}
+
+/** The order flips with each pair, so a machine that speeds up or slows down favours neither side. */
+export async function loadPair(index: number, load: (side: keyof Pair) => Promise<Sample>): Promise<Pair> {
+  return index % 2 === 0
+    ? { base: await load('base'), candidate: await load('candidate') }
+    : { candidate: await load('candidate'), base: await load('base') };
 }
 
 /** The workers, as one run sees them. */

@@ -2,17 +2,16 @@ import { availableParallelism } from 'node:os';
 import { PageFailure } from '../../browser/evidence.js';
 import { load } from '../../browser/load.js';
 import { probe } from '../../browser/probe/probe.js';
+import type { TaskTrace } from '../../browser/probe/task-trace.js';
 import { toProbe } from '../../browser/probe/to-probe.js';
 import { toSample } from '../../browser/to-sample.js';
 import { abortable } from '../../deadline.js';
 import { forEachLimited } from '../../for-each-limited.js';
 import { withLaterRequests } from '../../judge/probed-samples.js';
-import type { Pair } from '../../judge/stats/decide.js';
-import { loadPairs, type StoppingRule } from '../../judge/stats/pairs.js';
 import type { Probe } from '../../model/probe.js';
-import type { Sample } from '../../model/sample.js';
+import type { Pair, Sample } from '../../model/sample.js';
 import type { Services } from '../services.js';
-import type { Lab, PagePair, PageVersion } from './lab.js';
+import { loadPair, type Lab, type PagePair, type PageVersion } from './lab.js';
 import { asBaselineFailure, LoadFailure } from './load-failure.js';
 import { PageHost } from './page-host.js';
 
@@ -22,6 +21,7 @@ const NEVER_SECRET = [
   'hash',
   'type',
   'outcome',
+  'hint',
   'code',
   'screenshot',
   'html',
@@ -30,6 +30,11 @@ const NEVER_SECRET = [
 ];
 /** Two per core: a probe spends about half its time waiting for frames. */
 const PROBES_AT_ONCE = Math.min(availableParallelism() * 2, 8);
+/** A trace is held in memory until its last probe has ended. */
+const PROBES_PER_TRACE = PROBES_AT_ONCE * 4;
+
+/** A probe that still needs its tasks. */
+type UntracedProbe = (trace: TaskTrace) => Probe | null;
 
 /** Makes loads in this process's browser, and counts them. */
 export class Sampler implements Lab {
@@ -54,11 +59,18 @@ export class Sampler implements Lab {
 
   probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]> {
     return this.services.browser.withAllSlots(async () => {
-      const probes = pages.map((): Probe | null => null);
-      await forEachLimited([...pages.entries()], PROBES_AT_ONCE, async ([index, page]) => {
-        probes[index] = await this.#probe(page);
-        onEach?.();
-      });
+      const probes: (Probe | null)[] = [];
+      while (probes.length < pages.length) {
+        const batch = pages.slice(probes.length, probes.length + PROBES_PER_TRACE);
+        const recorded: (UntracedProbe | null)[] = [];
+        const trace = await this.services.browser.withTaskTrace(() =>
+          forEachLimited([...batch.entries()], PROBES_AT_ONCE, async ([index, page]) => {
+            recorded[index] = await this.#probe(page);
+            onEach?.();
+          }),
+        );
+        probes.push(...recorded.map((complete) => trace && complete && complete(trace)));
+      }
       return probes;
     });
   }
@@ -70,9 +82,9 @@ export class Sampler implements Lab {
     return samples;
   }
 
-  pairs(pages: readonly PagePair[], stoppingRule: () => StoppingRule): Promise<Pair[]> {
-    return loadPairs(stoppingRule(), pages, (page, side) =>
-      side === 'base' ? this.sample(page.base).catch(asBaselineFailure) : this.sample(page.candidate),
+  pair(pages: PagePair, index: number): Promise<Pair> {
+    return loadPair(index, (side) =>
+      side === 'base' ? this.sample(pages.base).catch(asBaselineFailure) : this.sample(pages.candidate),
     );
   }
 
@@ -80,11 +92,12 @@ export class Sampler implements Lab {
   sample(page: PageVersion, withScreenshot = false): Promise<Sample> {
     const { browser, secrets, evidence } = this.services;
     return browser.withSlot(async () => {
-      // A page's own marks may come after everything else.
-      const needed = page.target.settings.userTimings ? null : (page.probe?.needed ?? null);
+      const { mainContent } = page;
+      // A probe does not know when a page's own marks are made, or when content that LCP ignores is shown.
+      const needed = page.target.settings.userTimings || mainContent ? null : (page.probe?.needed ?? null);
       const { result, facts } = await this.#host.visit(page, true, (tab, request) => {
         this.loads++;
-        return load(tab, { ...request, needed, withScreenshot }).catch((error: unknown) =>
+        return load(tab, { ...request, needed, mainContent, withScreenshot }).catch((error: unknown) =>
           error instanceof PageFailure ? error : Promise.reject(error as Error),
         );
       });
@@ -98,15 +111,19 @@ export class Sampler implements Lab {
     });
   }
 
-  async #probe(page: PageVersion): Promise<Probe | null> {
+  async #probe(page: PageVersion): Promise<UntracedProbe | null> {
     try {
       const { result, facts } = await this.#host.visit(page, false, (tab, request) => {
         this.loads++;
         this.probeCount++;
         return probe(tab, request);
       });
-      const probed = result && toProbe(result, facts, page.target.profile.cpuSlowdown);
-      return probed && !probed.sample.live ? this.services.secrets.redactAll(probed, NEVER_SECRET) : null;
+      if (!result) return null;
+      return (trace) => {
+        const tasks = trace(result.end);
+        const probed = tasks && toProbe(result, tasks, facts, page.target.profile.cpuSlowdown);
+        return probed && !probed.sample.live ? this.services.secrets.redactAll(probed, NEVER_SECRET) : null;
+      };
     } catch {
       this.signal.throwIfAborted();
       // The page is timed instead, and that load reports what is wrong.

@@ -10,7 +10,7 @@ import { percent, Status, toneOf, Vital } from './basics.js';
 
 /**
  * For each metric, only numbers that a reader can check. Without pairs, the change is the difference of the two medians.
- * With pairs it is the median of their differences, so those are shown in place of the baseline's samples.
+ * With pairs it is the trimmed mean of their differences, so those are shown in place of the baseline's samples.
  */
 export function MetricCards({ detail: { page, base } }: { detail: PageDetail }): VNode {
   return (
@@ -53,6 +53,9 @@ export function MetricCards({ detail: { page, base } }: { detail: PageDetail }):
             />
             {before.length > 0 && (
               <p class="quiet">The medians differ by {formatChange(name, summary.median - baseMedian)}.</p>
+            )}
+            {change && page.comparison?.inferredFrom && (
+              <p class="quiet">Its result is inferred from {page.comparison.inferredFrom}.</p>
             )}
             {isPaired && <Pairs name={name} change={change} pairedPages={page.comparison?.pairedPages} />}
           </article>

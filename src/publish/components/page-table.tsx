@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { leadMetric } from '../../model/comparison.js';
 import { metricOf, type MetricName } from '../../model/metrics.js';
 import { byUrgency, metricsShown, outcomeOf, type PageReport } from '../../model/report.js';
-import { formatBytes, formatChange } from '../../model/text/format.js';
+import { describeLead } from '../../model/text/describe.js';
+import { formatBytes } from '../../model/text/format.js';
 import { PageName, Scroller, Section, Status, Vital, When, type LinkTo } from './basics.js';
 
 const INITIAL_ROWS = 50;
@@ -91,15 +91,13 @@ export function PageTable({
 }
 
 function Row({ page, metrics, linkTo }: { page: PageReport; metrics: MetricName[]; linkTo: LinkTo }): VNode {
-  const [lead, change] = (page.comparison && leadMetric(page.comparison)) ?? [];
   return (
     <tr>
       <td class="name">
         <PageName page={page} linkTo={linkTo} />
       </td>
       <td class="result">
-        <Status of={outcomeOf(page)} />{' '}
-        {lead && change && `${metricOf(lead).label} ${formatChange(lead, change.delta)} `}
+        <Status of={outcomeOf(page)} /> {describeLead(page.comparison)}{' '}
         {page.status === 'reused' && (
           <small>
             {page.reusedBecause === 'equivalent' ? 'equivalent' : 'reused'}

@@ -1,4 +1,3 @@
-import { leadMetric } from '../../model/comparison.js';
 import { METRIC_NAMES, metricOf } from '../../model/metrics.js';
 import {
   pagesOf,
@@ -11,11 +10,12 @@ import {
 import {
   describeBlame,
   describeFinding,
+  describeLead,
   groupByChange,
   describeSource,
   problemsOf,
 } from '../../model/text/describe.js';
-import { formatBytes, formatChange, formatMetric } from '../../model/text/format.js';
+import { formatBytes, formatMetric } from '../../model/text/format.js';
 import { headline } from '../../model/text/headline.js';
 import { plural, shorten } from '../../words.js';
 
@@ -77,15 +77,13 @@ function table(pages: readonly PageReport[]): string {
     .toSorted(byUrgency)
     .slice(0, LIMITS.rows)
     .map((page) => {
-      const [name, change] = (page.comparison && leadMetric(page.comparison)) ?? [];
       return [
         text(nameOf(page)),
         ...columns.map((metric) =>
           page.metrics[metric] ? formatMetric(metric, page.metrics[metric].median) : '–',
         ),
         page.transferBytes ? formatBytes(page.transferBytes.total) : '–',
-        outcomeOf(page) +
-          (name && change ? `, ${metricOf(name).label} ${formatChange(name, change.delta)}` : '') +
+        [outcomeOf(page), text(describeLead(page.comparison))].filter(Boolean).join(', ') +
           (page.reusedBecause && !isTimed(page) ? ` (${page.reusedBecause}, so not timed)` : ''),
       ];
     });

@@ -2,14 +2,18 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { write } from '../../support/files.js';
+import { gaussian } from '../../support/noise.js';
 import { machine, seeded } from '../../support/random.js';
 import { repository } from '../../support/repository.js';
 import { linking, simulatedProject, weighing } from '../../support/simulated.js';
 
 const PAGES = { '/': 'index', '/a.html': 'a', '/b.html': 'b' };
 const PATHS = Object.keys(PAGES);
-/** Far above every threshold. A part of the site costs 0, 1, 2… of these. */
-const STEP_MS = 600;
+/** Half the threshold of a page as it starts, which takes about 2,000 ms. A part of the site costs 0, 1, 2… of these. */
+const STEP_MS = 50;
+const START = 6;
+const thresholdAt = (cost) =>
+  (1000 + linking(['/shared.css', '/index.css']).length + cost * STEP_MS) / 20 / STEP_MS;
 const PARTS = ['shared', ...PATHS.flatMap((path) => [`html ${path}`, `css ${path}`])];
 
 const filesOf = (costs) => ({
@@ -25,16 +29,18 @@ const costOf = (costs, path) => costs.shared + costs[`html ${path}`] + costs[`cs
 const changed = (costs, { part, by }) => ({ ...costs, [part]: Math.max(0, costs[part] + by) });
 
 class History {
-  commits = [Object.fromEntries(PARTS.map((part) => [part, 1]))];
+  commits = [Object.fromEntries(PARTS.map((part) => [part, START]))];
   repo = repository(filesOf(this.costs));
   project;
   config = { discovery: { maxPages: 1 } };
-  /** For each page, the least and the most that its baseline may cost. */
-  baseline = Object.fromEntries(PATHS.map((path) => [path, { least: 3, most: 3 }]));
+  /** For each page, the least that it has cost since it was accepted, and the most that its baseline may cost. */
+  baseline = Object.fromEntries(PATHS.map((path) => [path, { least: 3 * START, most: 3 * START }]));
   /** The last run, if it can be accepted. */
   last = null;
 
-  constructor(canProbe) {
+  constructor(canProbe, seed) {
+    const random = seeded(seed);
+    this.delay = () => 15 * gaussian(random);
     const site = { source: { path: this.repo.dir }, build: { command: null, output: 'site' } };
     this.project = simulatedProject(site, { retention: { runs: 1 } }, { canProbe });
   }
@@ -50,13 +56,15 @@ class History {
 
   /** Runs, checks the report, and moves the model's baselines where the rule allows it. */
   async run(changes = {}, costs = this.costs) {
-    const report = await this.project.run({ ...this.config, ...changes });
+    const report = await this.project.run({ delay: this.delay, ...this.config, ...changes });
     expect(report.error).toBeNull();
     const isMain = costs === this.costs;
-    const isSlow = (path) => costOf(costs, path) > this.baseline[path].most;
+    // Between half and twice the threshold, either answer is right.
+    const isSlow = (path) =>
+      costOf(costs, path) >= this.baseline[path].most + 2 * thresholdAt(this.baseline[path].most);
     for (const { path, comparison } of report.baseline ? report.pages : []) {
       if (isSlow(path)) expect(comparison.result, `${path} is slow`).toMatch(/regressed|inconclusive/);
-      if (costOf(costs, path) <= this.baseline[path].least)
+      if (costOf(costs, path) <= this.baseline[path].least + thresholdAt(this.baseline[path].least) / 2)
         expect(comparison.result, `${path} is no slower`).not.toBe('regressed');
       if (isMain && !/regressed|inconclusive/.test(comparison.result)) this.#move(path, costs);
     }
@@ -72,7 +80,10 @@ class History {
     this.project.accept(report);
     for (const path of PATHS) {
       const [cost, { least, most }] = [costOf(costs, path), this.baseline[path]];
-      if (report.pages.some((page) => page.path === path)) this.#move(path, costs);
+      const { comparison } = report.pages.find((page) => page.path === path) ?? {};
+      if (/regressed|inconclusive/.test(comparison?.result))
+        this.baseline[path] = { least: cost, most: cost };
+      else if (comparison !== undefined) this.#move(path, costs);
       // A waiting page is accepted too if it has the same cause, which the model cannot tell.
       else if (report.discovery?.waiting)
         this.baseline[path] = { least: Math.min(least, cost), most: Math.max(most, cost) };
@@ -80,7 +91,13 @@ class History {
   }
 
   #move(path, costs) {
-    this.baseline[path] = { least: costOf(costs, path), most: costOf(costs, path) };
+    const cost = costOf(costs, path);
+    // A probe may clear a small saving, and the page is then still compared with the slower version.
+    const { least, most } = this.baseline[path];
+    this.baseline[path] = {
+      least: Math.min(least, cost),
+      most: most - cost <= thresholdAt(most) ? Math.max(most, cost) : cost,
+    };
   }
 }
 
@@ -116,7 +133,7 @@ const STEPS = {
 
 const step = fc.record({
   name: fc.constantFrom(...Object.keys(STEPS), 'commit', 'commit', 'commit', 'accept'),
-  change: fc.record({ part: fc.constantFrom(...PARTS), by: fc.constantFrom(1, 1, -1) }),
+  change: fc.record({ part: fc.constantFrom(...PARTS), by: fc.constantFrom(1, 2, 3, 5, 12, -1, -5) }),
   path: fc.constantFrom(...PATHS),
   seed: fc.nat(1000),
   config: fc.record({
@@ -134,8 +151,8 @@ const step = fc.record({
 
 it('never forgets a slowdown, and never fails a page that is no slower', async () => {
   const stepLists = fc.array(step, { maxLength: 12, size: 'max' });
-  const property = fc.asyncProperty(stepLists, fc.boolean(), async (steps, canProbe) => {
-    const history = new History(canProbe);
+  const property = fc.asyncProperty(stepLists, fc.boolean(), fc.nat(1000), async (steps, canProbe, seed) => {
+    const history = new History(canProbe, seed);
     await history.run();
     for (const { name, ...options } of steps) await STEPS[name](history, options);
 
@@ -144,5 +161,5 @@ it('never forgets a slowdown, and never fails a page that is no slower', async (
     if ((await history.run()).verdict === 'fail') history.accept();
     expect((await history.run()).verdict).toBe('pass');
   });
-  await fc.assert(property, { numRuns: Number(process.env.MODEL_RUNS ?? 5) });
+  await fc.assert(property, { numRuns: Number(process.env.MODEL_RUNS ?? 25) });
 }, 0);

@@ -148,22 +148,19 @@ describe('an inconclusive page', () => {
   });
 });
 
-it('judges an unpaired member of a group on its own pairs once the paired pages are fixed', async () => {
-  const { after, run } = await start(pagesNamed('a', 'b', 'c'));
+it('judges an inferred page on its own pairs once the paired page is fixed', async () => {
+  const { after, run } = await start({ 'a.html': pagesNamed('index')['index.html'] });
   const slow = await after({ 'shared.css': SLOW });
-  const { pairedPages } = slow.pages[0].comparison;
-  const unpaired = regressed(slow).filter((path) => !pairedPages.includes(path));
-  expect([pairedPages.length, unpaired.length]).toEqual([3, 1]);
+  const inferred = slow.pages.find(({ comparison }) => comparison.inferredFrom);
+  expect(regressed(slow)).toEqual(['/', '/a.html']);
+  expect(inferred.comparison.metrics.lcp).toMatchObject({ low: null, pairs: 0 });
   expect(await run()).toMatchObject({ verdict: 'fail', loads: 0 });
 
-  const names = pairedPages.map((path) => /\w+/.exec(path)?.[0] ?? 'index');
-  const fixed = await after(
-    Object.fromEntries(names.map((name) => [`${name}.html`, linking([`/${name}.css`])])),
-  );
-  expect(regressed(fixed)).toEqual(unpaired);
-  const { comparison } = fixed.pages.find(({ path }) => path === unpaired[0]);
-  expect([comparison.metrics.lcp.pairs, comparison.pairedPages]).toEqual([7, undefined]);
-  expect(fixed.loads - fixed.probes).toBeGreaterThanOrEqual(14);
+  const name = /\w+/.exec(inferred.comparison.inferredFrom)?.[0] ?? 'index';
+  const fixed = await after({ [`${name}.html`]: linking(['/index.css']) });
+  expect(regressed(fixed)).toEqual([inferred.path]);
+  const { comparison } = fixed.pages.find(({ path }) => path === inferred.path);
+  expect([comparison.metrics.lcp.pairs, comparison.inferredFrom]).toEqual([5, undefined]);
 });
 
 it('catches a slowdown of a page that was added while another one failed', async () => {

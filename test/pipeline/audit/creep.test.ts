@@ -21,13 +21,13 @@ async function history(seed, lcps, canProbe) {
   return reports;
 }
 
-it('pairs a page that is near the limit with its anchor again only once it has grown further', async () => {
+it('does not time a page that is near the limit again until its own probe differs', async () => {
   const reports = await history(1, [2000, 2080, 2160, 2161, 2162, 2182, 2183, 2215], true);
   expect(
     reports.map(({ verdict, loads, probes }) => `${verdict} ${loads > probes ? 'timed' : 'probed'}`),
   ).toEqual([
     ...['pass timed', 'pass timed', 'pass timed'],
-    ...['pass probed', 'pass probed', 'pass timed', 'pass probed'],
+    ...['pass probed', 'pass probed', 'pass probed', 'pass probed'],
     'fail timed',
   ]);
 });

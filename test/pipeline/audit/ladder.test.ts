@@ -54,14 +54,9 @@ needs('browser')('a changed page', () => {
     const names = ['index', 'a', 'b', 'c', 'd'];
     const { after, run } = await start(built('h1 {}', names), { samples: 2 });
     const slow = await after(built(padding(100_000), names));
-    const { pairedPages } = slow.pages[0].comparison;
-    expect([outcomes(slow), slow.findings.length, pairedPages.length]).toEqual([
-      Array(5).fill('measured regressed'),
-      1,
-      3,
-    ]);
-    const unpaired = slow.pages.filter(({ path }) => !pairedPages.includes(path));
-    expect(unpaired.map(({ metrics }) => metrics.lcp.samples.length)).toEqual([1, 1]);
+    const unpaired = slow.pages.filter(({ comparison }) => comparison.inferredFrom);
+    expect([outcomes(slow), slow.findings.length]).toEqual([Array(5).fill('measured regressed'), 1]);
+    expect(unpaired.map(({ metrics }) => metrics.lcp.samples.length)).toEqual([1, 1, 1, 1]);
     expect((await run()).loads).toBe(0);
 
     const [{ path, metrics }] = unpaired;

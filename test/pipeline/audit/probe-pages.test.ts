@@ -3,9 +3,8 @@ import { folder, write } from '../../support/files.js';
 import { linking, simulatedProject } from '../../support/simulated.js';
 
 it.each([
-  ['is equivalent if its sixth probe is as fast as the base', 1, 5, 'equivalent', 11],
-  ['is timed if it is slower in all eight', 1, Infinity, 'measured', 15],
-  ['is timed after four if two more pages are slower too', 3, Infinity, 'measured', 21],
+  ['is equivalent if its third probe is as fast as the base', 1, 2, 'equivalent', 5],
+  ['is timed if it is slower in all four', 1, Infinity, 'measured', 7],
 ])('a page that differs in CPU time alone %s', async (_, count, slowProbes, outcome, probes) => {
   const pages = (inline) =>
     Object.fromEntries(

@@ -29,8 +29,9 @@ needs('browser')('a run', () => {
         culprit: { commit: culprit, subject: 'Add a theme', files: ['src/site.css'] },
       },
     ]);
-    const { delta, low, high, values } = slow.pages[0].comparison.metrics.lcp;
-    expect(low <= delta && delta <= high && low > 0 && values.length >= 5).toBe(true);
+    const paired = slow.pages.find(({ comparison }) => !comparison.inferredFrom);
+    const { delta, low, high, values } = paired.comparison.metrics.lcp;
+    expect(low <= delta && delta <= high && low > 0 && values.length >= 3).toBe(true);
 
     repo.commit({ 'README.md': 'Notes' });
     const still = await run();

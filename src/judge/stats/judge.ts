@@ -1,0 +1,175 @@
+// The judge of a run: a pure function from what is known of its suspects to their results, and to the pairs that are
+// still needed. docs/verdicts.md has the method and its error bounds.
+import type { CompareOptions } from '../../config/schema/compare.js';
+import { sum } from '../../math.js';
+import type { Comparison, MetricComparison, Result } from '../../model/comparison.js';
+import type { MetricName } from '../../model/metrics.js';
+import { metricNamesOf, sidesOf, type Pair } from '../../model/sample.js';
+import type { Thresholds } from '../threshold.js';
+import { decide, isBelow, pairedChange, type PairedChange, type Suspicion, type Test } from './decide.js';
+
+/** One page that may have changed, against its baseline or its anchor. */
+export interface Suspect {
+  thresholds: Thresholds;
+  /** Equal for pages with the same template, changed files and suspect metrics. null: only its own pairs count. */
+  classKey: string | null;
+  /** Its largest expected change, in thresholds. It decides what is loaded first, and never a result. */
+  estimate: number;
+  /** By metric; `others` is for those that are not listed. */
+  suspicions: Partial<Record<MetricName, Suspicion>> & { others: Suspicion };
+  /** Its probes count at least a threshold more of script work. */
+  hasMoreWork: boolean;
+  /** Its timed loads in this run, less its stored ones. They are not paired, so they only ask for pairs. */
+  unpaired: Partial<Record<MetricName, number>>;
+  /** The regression that an earlier run confirmed against the same base. */
+  confirmed: Comparison['metrics'] | null;
+  pairs: readonly Pair[];
+}
+
+export interface Judgement<S> {
+  result: Result;
+  metrics: Comparison['metrics'];
+  /** The member of its class whose pairs gave the result. */
+  inferredFrom?: S;
+  /** It is `regressed` only because its pairs do not show that the earlier regression is gone. */
+  stillStands?: boolean;
+  needsPairs: boolean;
+}
+
+type Options = Pick<CompareOptions, 'falseAlarmRate' | 'maxPairs'>;
+
+/** A regression is inferred for members with at least this share of the paired page's estimate. */
+const LEAST_SHARE_TO_INFER = 0.5;
+
+const NOT_PAIRED = { result: 'inconclusive', metrics: {}, needsPairs: false } as const;
+
+/** The result of each suspect as it stands. It is final once none wants pairs, or the time for them is up. */
+export function judge<S extends Suspect>(suspects: readonly S[], options: Options): Map<S, Judgement<S>> {
+  const classes = classesOf(suspects);
+  const tested = classes.flatMap((members) =>
+    members.filter(({ pairs }, index) => index === 0 || pairs.length > 0),
+  );
+  // A Bonferroni split among the changes that could fail the run. Leaving out those that lie under half a threshold
+  // costs a factor of 2: Zhao, Small and Su (2019), https://arxiv.org/abs/1703.09787
+  const contenders = sum(
+    tested.map((suspect) =>
+      suspect.pairs.length === 0
+        ? 1
+        : changesOf(suspect).filter(({ mean, threshold }) => mean > threshold / 2).length,
+    ),
+  );
+  const limits = {
+    errorRate: options.falseAlarmRate / (2 * Math.max(1, contenders)),
+    countErrorRate: options.falseAlarmRate / (2 * Math.max(1, tested.length)),
+    maxPairs: options.maxPairs,
+  };
+
+  const judgements = new Map<S, Judgement<S>>();
+  for (const members of classes) {
+    const paired: [S, Judgement<S>][] = [];
+    let isWaiting = false;
+    for (const member of members) {
+      const needsOwnPairs = member.pairs.length > 0 || member.confirmed !== null;
+      const source = needsOwnPairs ? undefined : paired.find((entry) => carriesOver(...entry, member));
+      const own = !source && (needsOwnPairs || !isWaiting) ? onOwnPairs<S>(member, limits) : null;
+      judgements.set(member, source ? inferred(...source) : (own ?? NOT_PAIRED));
+      if (own?.needsPairs === false) paired.push([member, own]);
+      else if (own) isWaiting = true;
+    }
+  }
+  return judgements;
+}
+
+/** The suspects that want pairs. The likeliest regression is first, so that the time goes to it. */
+export function nextToPair<S extends Suspect>(judgements: ReadonlyMap<S, Judgement<S>>): S[] {
+  const urgencyOf = (suspect: S): number =>
+    suspect.pairs.length === 0
+      ? suspect.estimate
+      : Math.max(...changesOf(suspect).map(({ mean, threshold }) => mean / threshold));
+  return [...judgements]
+    .flatMap(([suspect, { needsPairs }]) => (needsPairs ? [suspect] : []))
+    .sort((a, b) => urgencyOf(b) - urgencyOf(a));
+}
+
+/** Each class in the order of pairing: pages that have regressed before, and then the largest estimate first. */
+function classesOf<S extends Suspect>(suspects: readonly S[]): S[][] {
+  const classes = new Map<string | S, S[]>();
+  const rankOf = ({ confirmed }: S): number => Number(confirmed !== null);
+  for (const suspect of suspects.toSorted((a, b) => rankOf(b) - rankOf(a) || b.estimate - a.estimate)) {
+    const members = classes.get(suspect.classKey ?? suspect) ?? [];
+    classes.set(suspect.classKey ?? suspect, members);
+    members.push(suspect);
+  }
+  return [...classes.values()];
+}
+
+function onOwnPairs<S>(suspect: Suspect, limits: Omit<Test, 'suspicion'>): Judgement<S> {
+  const { suspicions, hasMoreWork, confirmed, pairs } = suspect;
+  const changes = changesOf(suspect);
+  const decisions = changes.map((change) => {
+    const suspicion = suspicions[change.metric] ?? suspicions.others;
+    return [change.metric, decide(change, { ...limits, suspicion, byScript: hasMoreWork })] as const;
+  });
+  const metrics = Object.fromEntries(decisions.map(([metric, { comparison }]) => [metric, comparison]));
+  const has = (result: Result): boolean =>
+    decisions.some(([, { comparison }]) => comparison.result === result);
+  if (has('regressed')) return { result: 'regressed', metrics, needsPairs: false };
+
+  // It is gone once it is shown to be under the threshold, or under half of what was confirmed.
+  const stillStands = Object.entries(confirmed ?? {}).some(([metric, was]) => {
+    const now = changes.find((change) => change.metric === metric);
+    if (was?.result !== 'regressed') return false;
+    return now ? !isBelow(now, Math.max(now.threshold, was.delta / 2), limits.maxPairs) : pairs.length === 0;
+  });
+  const isOpen = pairs.length === 0 || stillStands || decisions.some(([, { needsPairs }]) => needsPairs);
+  const needsPairs = isOpen && pairs.length < limits.maxPairs;
+  if (stillStands) return { result: 'regressed', metrics, stillStands, needsPairs };
+  const result =
+    pairs.length === 0 || has('inconclusive') ? 'inconclusive' : has('improved') ? 'improved' : 'unchanged';
+  return { result, metrics, needsPairs };
+}
+
+/** Whether a paired page's result holds for a later member of its class. */
+function carriesOver<S extends Suspect>(paired: S, { result }: Judgement<S>, member: S): boolean {
+  if (result === 'inconclusive') return false;
+  if (result === 'regressed') return member.estimate >= paired.estimate * LEAST_SHARE_TO_INFER;
+  // Both pages' unpaired changes hold the same drift of the machine, so one that is clearly larger is the page's own.
+  const standsOut = ({ metric, threshold, noise }: PairedChange): boolean =>
+    (member.unpaired[metric] ?? 0) - (paired.unpaired[metric] ?? 0) >= Math.max(threshold, 2 * noise);
+  return member.estimate <= paired.estimate && !changesOf(paired).some(standsOut);
+}
+
+/** It has the paired page's changes, and none of its intervals. */
+function inferred<S extends Suspect>(
+  source: S,
+  { result, metrics, stillStands }: Judgement<S>,
+): Judgement<S> {
+  const withoutPairs = (change: MetricComparison): MetricComparison => ({
+    result: change.result,
+    base: change.base,
+    delta: change.delta,
+    low: null,
+    high: null,
+    confidence: null,
+    pairs: 0,
+    values: [],
+  });
+  const changed = Object.entries((stillStands && source.confirmed) || metrics).flatMap(([metric, change]) =>
+    change && change.result !== 'inconclusive' ? [[metric, withoutPairs(change)] as const] : [],
+  );
+  return { result, metrics: Object.fromEntries(changed), inferredFrom: source, needsPairs: false };
+}
+
+/** The judge runs after every pair, and most suspects are then as they were. */
+const knownChanges = new WeakMap<Suspect, PairedChange[]>();
+
+function changesOf(suspect: Suspect): PairedChange[] {
+  const { pairs, thresholds } = suspect;
+  const changes =
+    knownChanges.get(suspect) ??
+    metricNamesOf(sidesOf(pairs).candidate).flatMap(
+      (metric) => pairedChange(pairs, metric, thresholds) ?? [],
+    );
+  knownChanges.set(suspect, changes);
+  return changes;
+}

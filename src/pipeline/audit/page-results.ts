@@ -1,0 +1,79 @@
+// What the report shows of a page, and what the store keeps.
+import { toNotice } from '../../errors.js';
+import { withLostContent } from '../../judge/conclude.js';
+import { pageReport } from '../../judge/page-report.js';
+import type { PageReport } from '../../model/report.js';
+import type { Sample } from '../../model/sample.js';
+import { pageUrl } from '../../model/site-url.js';
+import type { PageRecord } from '../../store/measurements.js';
+import { LoadFailure } from '../measure/load-failure.js';
+import type { AuditContext, Outcome, Page } from './page.js';
+
+const NOT_TIMED = {
+  code: 'not-timed',
+  message: 'It does the same work as its baseline, and only the verdict was asked for, so it was not timed.',
+};
+
+export function reportOf(context: AuditContext, page: Page, outcome: Outcome): PageReport {
+  const { measurement, comparison, reusedBecause } = outcome;
+  const { samples, isUntimed, takenAt } = measurement;
+  const baseSamples = baseSamplesOf(page, outcome);
+  // A page can lose its text or its styles and still do the same work.
+  const isChecked = reusedBecause === 'equivalent' && comparison && baseSamples;
+  const report = pageReport(
+    {
+      ...nameOf(context, page),
+      status: reusedBecause ? 'reused' : 'measured',
+      samples,
+      baseSamples,
+      comparison: isChecked
+        ? withLostContent(comparison, { base: baseSamples, candidate: samples })
+        : comparison,
+      error: null,
+    },
+    context.site.budgets,
+  );
+  return {
+    ...report,
+    warnings: isUntimed ? [NOT_TIMED, ...report.warnings] : report.warnings,
+    ...(reusedBecause && { reusedBecause, timedAt: isUntimed ? undefined : new Date(takenAt).toISOString() }),
+    ...(page.target.extra && { extra: true }),
+  };
+}
+
+export function failedPageReport(context: AuditContext, page: Page, error: unknown): PageReport {
+  const facts = { samples: [], comparison: null, error: toNotice(error, 'load-failed') };
+  return {
+    ...pageReport({ ...nameOf(context, page), status: 'error', ...facts }, []),
+    ...(page.target.extra && { extra: true }),
+    ...(error instanceof LoadFailure && { evidence: error.evidence }),
+  };
+}
+
+export function recordOf({ basis }: Page, outcome: Outcome | undefined, hasFailed: boolean): PageRecord {
+  if (!outcome) return { measurement: null, anchor: null, base: null, judged: null };
+  const { measurement, base, comparison, attempts, since } = outcome;
+  const anchor = outcome.anchor ?? measurement;
+  return {
+    measurement,
+    anchor,
+    base: comparison?.against === 'anchor' ? anchor : base,
+    judged: comparison && !hasFailed ? { basis, comparison, attempts, since } : null,
+  };
+}
+
+function nameOf(
+  { siteVersion }: AuditContext,
+  { target: { path, profile } }: Page,
+): { path: string; profile: string; url: string } {
+  return { path, profile: profile.name, url: pageUrl(siteVersion.url, path).href };
+}
+
+/** The baseline's sizes, which may be newer than its timings. They count only if they were taken as today's were. */
+function baseSamplesOf(
+  { old }: Page,
+  { base, measurement, comparison }: Outcome,
+): readonly Sample[] | undefined {
+  if (!old || comparison?.result === 'new') return undefined;
+  return [old.measurement, base].find((one) => one?.conditions === measurement.conditions)?.samples;
+}

@@ -1,0 +1,54 @@
+import { forEachLimited } from '../../for-each-limited.js';
+import { conclude, provenBreakage } from '../../judge/conclude.js';
+import { judge, nextToPair } from '../../judge/stats/judge.js';
+import type { Comparison } from '../../model/comparison.js';
+import type { AuditContext, Page } from './page.js';
+import type { PageSuspect } from './suspect.js';
+
+/** A suspect with the pairs that it got, and what they show. */
+export interface Paired {
+  suspect: PageSuspect;
+  comparison: Comparison;
+}
+
+/**
+ * Loads the pairs that the judge asks for, until it wants no more or `deadline` has passed. The suspects that were
+ * `decided` before share the run's false-alarm rate. `attempt` runs a page's
+ * loads, and gives null if they fail. That page is then left out.
+ */
+export async function pairSuspects(
+  { site, runLog, measurer: { lab } }: AuditContext,
+  given: readonly PageSuspect[],
+  decided: readonly PageSuspect[],
+  deadline: number,
+  attempt: <T>(page: Page, work: () => Promise<T>) => Promise<T | null>,
+): Promise<Paired[]> {
+  const broken = new Set(given.filter((suspect) => provenBreakage(suspect).length > 0));
+  const suspects = new Map(
+    given.filter((suspect) => !broken.has(suspect)).map((suspect) => [suspect.versions, suspect]),
+  );
+  for (;;) {
+    const judgements = judge([...decided, ...suspects.values()], site.compare);
+    for (const suspect of decided) judgements.delete(suspect);
+    const wanted = nextToPair(judgements);
+    if (wanted.length === 0 || performance.now() >= deadline) {
+      return [...broken, ...judgements.keys()].map((suspect) => ({
+        suspect,
+        comparison: conclude(suspect, judgements.get(suspect)),
+      }));
+    }
+    await forEachLimited(wanted.slice(0, lab.concurrency), lab.concurrency, async (suspect) => {
+      const { page, path, versions, pairs } = suspect;
+      const label = `comparing ${path}, pair ${pairs.length + 1}`;
+      runLog.progress({
+        stage: 'audit',
+        done: judgements.size - wanted.length,
+        total: judgements.size,
+        label,
+      });
+      const pair = await attempt(page, () => lab.pair(versions, pairs.length));
+      if (pair) suspects.set(versions, { ...suspect, pairs: [...pairs, pair] });
+      else suspects.delete(versions);
+    });
+  }
+}

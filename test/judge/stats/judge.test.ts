@@ -1,0 +1,164 @@
+import { describe, expect, it } from 'vitest';
+import { tQuantile } from '../../../src/judge/stats/interval.js';
+import { judge } from '../../../src/judge/stats/judge.js';
+import { describeChange } from '../../../src/model/text/describe.js';
+import { DEFAULTS, judgeRun, suspect } from '../../support/judged-runs.js';
+import { seeded } from '../../support/random.js';
+import { resource, sample } from '../../support/samples.js';
+
+/** A page with no noise, whose LCP of 1,400 ms has a threshold of 70 ms. */
+const slowerBy = ({ lcp = 0, tbt = 0 }, changes = {}) =>
+  suspect((side) => sample(side === 'base' ? {} : { lcp: 1400 + lcp, tbt }), changes);
+const outcomes = (results) =>
+  results.map(({ result, pairs, inferredFrom }) => `${result} ${inferredFrom ? 'inferred' : pairs}`);
+const alternating = (values) => {
+  let count = 0;
+  return (side) => sample({ lcp: side === 'base' ? 1400 : values[count++ % values.length] });
+};
+
+it.each([
+  [0.025, 1, 12.706],
+  [0.005, 4, 4.604],
+  [0.01, 23, 2.5],
+  [0.0005, 9, 4.781],
+])("has the tables' value of Student's t for a tail of %d at %i degrees", (tail, degrees, value) => {
+  expect(tQuantile(tail, degrees)).toBeCloseTo(value, 2);
+});
+
+it.each([
+  [150, 'regressed 4'],
+  [45, 'unchanged 4'],
+  [-200, 'improved 4'],
+])('calls a sure change of %i ms "%s"', async (lcp, outcome) => {
+  expect(outcomes(await judgeRun([slowerBy({ lcp })]))).toEqual([outcome]);
+});
+
+it('fails two pages of one class that are slower in different metrics', async () => {
+  const pages = [slowerBy({ lcp: 295 }, { classKey: 'lcp' }), slowerBy({ tbt: 250 }, { classKey: 'tbt' })];
+  expect(outcomes(await judgeRun(pages))).toEqual(['regressed 5', 'regressed 5']);
+});
+
+it('fails a page for a metric that its probe had cleared, though another improved', async () => {
+  const page = slowerBy({ lcp: -400, tbt: 834 }, { suspicions: { lcp: 'possible', others: 'none' } });
+  expect(await judgeRun([page])).toMatchObject([
+    {
+      result: 'regressed',
+      metrics: { lcp: { result: 'improved' }, tbt: { result: 'regressed', delta: 834 } },
+    },
+  ]);
+});
+
+describe('in a class', () => {
+  const member = (lcp, estimate, unpaired = lcp) =>
+    slowerBy({ lcp }, { classKey: 'shared', estimate, unpaired: { lcp: unpaired } });
+
+  it('the largest estimate is paired, and the others get its result with no interval', async () => {
+    const results = await judgeRun([member(0, 2), member(200, 3), member(190, 2.8)]);
+    expect(outcomes(results)).toEqual(['regressed inferred', 'regressed 4', 'regressed inferred']);
+    expect(results[0].metrics.lcp).toMatchObject({ low: null, high: null, pairs: 0, values: [] });
+  });
+
+  it('a member with a far smaller estimate is not failed by inference', async () => {
+    expect(outcomes(await judgeRun([member(200, 3), member(0, 0.4)]))).toEqual([
+      'regressed 5',
+      'unchanged 4',
+    ]);
+  });
+
+  it('a clear member clears those with smaller estimates, but not one whose own load is 8.5% slower', async () => {
+    const results = await judgeRun([member(0, 1), member(0, 0.9), member(119, 0.8)]);
+    expect(outcomes(results)).toEqual(['unchanged 4', 'unchanged inferred', 'regressed 5']);
+  });
+
+  it('the next member is paired if the first is undecided', async () => {
+    const noisy = suspect(alternating([2500, 500]), { classKey: 'shared', estimate: 3 });
+    const results = await judgeRun([noisy, member(200, 2)]);
+    expect(results.map(({ result }) => result)).toEqual(['inconclusive', 'regressed']);
+  });
+});
+
+describe('a confirmed regression', () => {
+  const confirmed = { lcp: { result: 'regressed', delta: 84 } };
+
+  it('stands while the pairs do not show that it is gone, and while there are none', async () => {
+    const page = suspect(alternating([1520, 1400]), { confirmed });
+    expect(await judgeRun([page])).toMatchObject([{ result: 'regressed', stillStands: true }]);
+    expect(judge([page], DEFAULTS).get(page)).toMatchObject({ result: 'regressed', needsPairs: true });
+  });
+
+  it('is gone once they do', async () => {
+    expect(outcomes(await judgeRun([slowerBy({ lcp: 10 }, { confirmed })]))).toEqual(['unchanged 4']);
+  });
+});
+
+describe('the compare keys', () => {
+  it.each([
+    [{ minMs: 200 }, 'unchanged'],
+    [{ minPercent: 12 }, 'unchanged'],
+    [{ minMs: 140, minPercent: 10 }, 'regressed'],
+  ])('%j make 150 ms %s', async (limits, result) => {
+    const page = slowerBy({ lcp: 150 }, { thresholds: { ...DEFAULTS, ...limits } });
+    expect(await judgeRun([page])).toMatchObject([{ result }]);
+  });
+
+  it.each([
+    [0.02, 'regressed'],
+    [0.1, 'unchanged'],
+  ])('with a minCls of %d, a shift of 0.05 is %s', async (minCls, result) => {
+    const load = (side) => sample({ cls: side === 'base' ? 0 : 0.05 });
+    expect(await judgeRun([suspect(load, { thresholds: { ...DEFAULTS, minCls } })])).toMatchObject([
+      { result },
+    ]);
+  });
+
+  it('a lower falseAlarmRate takes more pairs', async () => {
+    const results = await judgeRun([slowerBy({ lcp: 150 })], { ...DEFAULTS, falseAlarmRate: 0.0001 });
+    expect(outcomes(results)).toEqual(['regressed 8']);
+  });
+
+  it.each([8, 12])('maxPairs of %i ends a test that cannot decide', async (maxPairs) => {
+    const results = await judgeRun([suspect(alternating([1750, 1350]))], { ...DEFAULTS, maxPairs });
+    expect(outcomes(results)).toEqual([`inconclusive ${maxPairs}`]);
+  });
+});
+
+describe('beside a framework whose blocking time varies by 300 ms', () => {
+  /** The failures in 200 runs in which an edited script blocks for `added` ms more, and the framework for `saved` less. */
+  async function failures({ added, saved = 0, noise = 300, hasMoreWork = true }) {
+    const results = [];
+    for (let seed = 0; seed < 200; seed++) {
+      const random = seeded(seed);
+      const load = (side) => {
+        const [more, less] = side === 'candidate' ? [added, saved] : [0, 0];
+        const scripts = [
+          { url: '/framework.js', blockingMs: Math.round(200 + noise * random()) - less },
+          { url: '/app.js', blockingMs: Math.round((noise / 3) * random() * Number(added === 0)) + more },
+        ];
+        const resources = [resource('/framework.js'), resource('/app.js', { hash: side })];
+        return sample({ tbt: scripts[0].blockingMs + scripts[1].blockingMs }, { scripts, resources });
+      };
+      results.push(...(await judgeRun([suspect(load, { hasMoreWork })])));
+    }
+    return results.filter(({ result }) => result === 'regressed');
+  }
+
+  it('100 ms more in a changed script is found, which the whole TBT often cannot show', async () => {
+    expect((await failures({ added: 100 })).length).toBeGreaterThanOrEqual(194);
+    expect((await failures({ added: 100, hasMoreWork: false })).length).toBeLessThan(150);
+  });
+
+  it('the interval that decided it is given', async () => {
+    const { metrics } = (await failures({ added: 100 })).find(({ metrics }) => metrics.tbt.low < 0);
+    expect(describeChange('tbt', metrics.tbt)).toMatch(
+      /, and \+100 to \+100 ms in the scripts that changed, \d+ pairs\)$/,
+    );
+  });
+
+  it('at most 1 in 100 runs fails where the changed script is as fast as before', async () => {
+    expect((await failures({ added: 0 })).length).toBeLessThanOrEqual(2);
+  });
+
+  it('work that only moved between scripts passes, where the whole TBT can be told', async () => {
+    expect(await failures({ added: 150, saved: 150, noise: 60 })).toEqual([]);
+  });
+});

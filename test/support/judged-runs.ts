@@ -1,0 +1,34 @@
+import { compareSchema } from '../../src/config/schema/compare.js';
+import { judge, nextToPair } from '../../src/judge/stats/judge.js';
+import { loadPair } from '../../src/pipeline/measure/lab.js';
+
+export const DEFAULTS = compareSchema.parse({});
+
+/** A suspect of which nothing is known. `load(side)` gives one timed load. */
+export const suspect = (load, changes = {}) => ({
+  load,
+  thresholds: DEFAULTS,
+  classKey: null,
+  estimate: 1,
+  suspicions: { others: 'expected' },
+  hasMoreWork: false,
+  unpaired: {},
+  confirmed: null,
+  pairs: [],
+  ...changes,
+});
+
+/** Loads what the judge asks for, as a run with many workers does. Each result has the number of its page's own pairs. */
+export async function judgeRun(given, options = DEFAULTS) {
+  const suspects = [...given];
+  for (;;) {
+    const judgements = judge(suspects, options);
+    const wanted = nextToPair(judgements);
+    if (wanted.length === 0)
+      return suspects.map((one) => ({ ...judgements.get(one), pairs: one.pairs.length }));
+    for (const next of wanted) {
+      const pair = await loadPair(next.pairs.length, next.load);
+      suspects[suspects.indexOf(next)] = { ...next, pairs: [...next.pairs, pair] };
+    }
+  }
+}
