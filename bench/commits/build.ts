@@ -25,9 +25,9 @@ export function outputOf({ name }: Site, step: Step): string {
 }
 
 /** Builds each step of a site with its real generator, unless the cache has it from the same sources. */
-export async function buildSite(site: Site): Promise<void> {
+export async function buildSite(site: Site, steps = STEPS): Promise<void> {
   const dir = join(CACHE, site.name);
-  for (const step of STEPS) {
+  for (const step of steps) {
     const files = site.files(STATES[step]);
     await unlessDone(outputOf(site, step), hashOf(site, files), async () => {
       await install(site, join(dir, 'project'));

@@ -56,23 +56,29 @@ const ENDINGS = [
 const EDITED_POST = 4;
 
 /** A post depends on its number alone, so adding one leaves the others as they were. */
-export function postsOf({ posts, word }: SiteState, base = '/'): Post[] {
-  return TOPICS.slice(0, posts).map((title, index) => {
-    const text = writer(index);
+export function postsOf({ posts, word, isLong }: SiteState, base = '/'): Post[] {
+  const scale = isLong ? 4 : 1;
+  return Array.from({ length: posts }, (_, index) => {
+    const [title, text] = [titleOf(index), writer(index, scale)];
     const slug = slugOf(index);
     const image = index % 3 === 0 ? photo(index) : null;
     const blocks = [
       image && `![${title}](${base}images/${slug}.png)`,
       `Work ${index === EDITED_POST ? word : 'slowly'} here. ${text.paragraph()}`,
-      ...text.sections(3 + (index % 4)),
+      ...text.sections((3 + (index % 4)) * scale),
     ];
-    const date = `2025-02-${String(index + 1).padStart(2, '0')}`;
+    const date = `2025-02-${String((index % 28) + 1).padStart(2, '0')}`;
     return { slug, title, date, markdown: `${blocks.filter(Boolean).join('\n\n')}\n`, image };
   });
 }
 
 export function slugOf(post: number): string {
-  return (TOPICS[post] ?? '').toLowerCase().replaceAll(' ', '-');
+  return titleOf(post).toLowerCase().replaceAll(' ', '-');
+}
+
+function titleOf(post: number): string {
+  const part = Math.floor(post / TOPICS.length) + 1;
+  return `${TOPICS[post % TOPICS.length]}${part > 1 ? ` part ${part}` : ''}`;
 }
 
 export const INTRODUCTION = writer(100).paragraph();
@@ -103,7 +109,7 @@ export function withHeading({ title, markdown }: Pick<Post, 'title' | 'markdown'
   return `# ${title}\n\n${markdown}`;
 }
 
-function writer(seed: number): { paragraph: () => string; sections: (count: number) => string[] } {
+function writer(seed: number, scale = 1): { paragraph: () => string; sections: (count: number) => string[] } {
   const bytes = noise(8192, seed);
   let next = 0;
   const below = (limit: number): number => bytes.readUInt8(next++) % limit;
@@ -117,7 +123,12 @@ function writer(seed: number): { paragraph: () => string; sections: (count: numb
   const list = (): string => several(3, () => `- **The ${pick(NOUNS)}.** ${sentence()}`).join('\n');
   const statement = (): string => `station.set('${pick(NOUNS)}', { every: ${below(60)}, retry: true });`;
   const code = (): string =>
-    ['```js', `const station = await connect('${pick(NOUNS)}');`, ...several(2, statement), '```'].join('\n');
+    [
+      '```js',
+      `const station = await connect('${pick(NOUNS)}');`,
+      ...several(2 * scale, statement),
+      '```',
+    ].join('\n');
   const section = (index: number): string =>
     [`## The ${thing()}`, ...several(1, paragraph), index % 2 ? list() : code(), paragraph()].join('\n\n');
   return { paragraph, sections: (count) => Array.from({ length: count }, (_, index) => section(index)) };

@@ -4,6 +4,8 @@ export interface SiteState {
   /** One word in the first paragraph of one post. */
   word: string;
   posts: number;
+  /** Posts are four times as long, and so are their code blocks. */
+  isLong?: true;
   /** A link to a post, in every page's navigation. */
   link: { label: string; post: number };
   color: string;
