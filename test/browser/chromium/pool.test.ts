@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -41,6 +42,10 @@ needs('browser')('the browser', () => {
     onTestFinished(shutDown);
     const child = frozen.process();
     process.kill(-child.pid, 'SIGSTOP');
+    // A thread that has not stopped yet could still read the message.
+    await expect
+      .poll(() => String(execFileSync('ps', ['-L', '-o', 'state=', '-p', `${child.pid}`])))
+      .not.toMatch(/[^T\s]/);
     void frozen.version().catch(() => {});
     await frozen.disconnect();
     const closed = new Promise((resolve) => child.stdio[3].once('close', resolve));
