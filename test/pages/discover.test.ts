@@ -133,7 +133,7 @@ describe('a large site', () => {
       await discover(served, true),
       discoverySchema.parse({ maxPages: 9, maxChanged: 2, ...options }),
       served.blobs,
-      past,
+      { ...past, waitingSince: () => undefined },
       (pages, sample) =>
         changedPages({
           pages,
@@ -164,11 +164,9 @@ describe('a large site', () => {
       (name) => name.startsWith('post') && !first.paths.includes(`/${name}`),
     );
     const edits = { [a]: `${site[a]} `, [b]: site[b] + ' '.repeat(500), [c]: site[c] + ' '.repeat(50) };
-    const next = await select({ ...site, ...many('post', 140, 'article'), ...edits }, first.past);
-    expect([next.paths.filter((path) => !next.extras.has(path)), [...next.extras]]).toEqual([
-      first.paths,
-      [`/${b}`, `/${c}`],
-    ]);
+    expect([...(await select({ ...site, ...edits }, first.past)).extras]).toEqual([`/${b}`, `/${c}`]);
+    const grown = await select({ ...site, ...many('post', 140, 'article') }, first.past);
+    expect(grown.paths.filter((path) => !grown.extras.has(path))).toEqual(first.paths);
   });
 });
 
