@@ -12,7 +12,7 @@ const LAYERS = [
   ['daemon', 'fleet'],
   ['pipeline'],
   ['auth', 'browser', 'build', 'fixes', 'host', 'pages', 'publish', 'queue', 'source', 'store'],
-  ['ci', 'generators', 'judge'],
+  ['ci', 'generators', 'judge', 'network'],
   ['config', 'log'],
   ['model'],
   ['*.ts'],

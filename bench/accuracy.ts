@@ -58,7 +58,7 @@ if ('landing'.includes(WANTED)) {
 const rows: string[][] = [];
 const misses: string[] = [];
 for (const [name, site, path] of pages) {
-  const flags = ['--url', site.url, '--page', path, '--samples', String(LOADS)];
+  const flags = ['--url', site.url, '--page', path, '--samples', String(LOADS), '--throttling', 'request'];
   const report = await vitalsd(['audit', site.output, ...flags], scratch);
   const plain = await plainLoads(site, path);
   if (rows.length === 0) printMachine(report.browser);

@@ -108,7 +108,7 @@ async function simulate(sample: Sample): Promise<void> {
       await sleep(SIMULATED.jobMs);
       const outcome: Outcome =
         spec.kind === 'probes'
-          ? { loads: 0, probes: spec.pages.map(() => null) }
+          ? { loads: 0, probes: spec.pages.map(() => ({ because: 'it is simulated' })) }
           : { loads: 3, samples: [sample, sample, sample] };
       await client.post(`tasks/${task}/outcome`, outcome);
     });

@@ -18,7 +18,7 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
     loads: 0,
     probeCount: 0,
     concurrency: 1,
-    probes: (pages) => Promise.resolve(pages.map(() => null)),
+    probes: (pages) => Promise.resolve(pages.map(() => ({ because: 'it is simulated' }))),
     browserVersion: () => Promise.resolve(sample.takenOn.browser),
     samples: ({ target: { path } }, count) =>
       Promise.resolve(Array.from({ length: count }, () => ({ ...sample, asked: [path, '/site.css'] }))),

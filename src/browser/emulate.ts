@@ -23,7 +23,7 @@ export async function emulate(session: CDPSession, profile: Profile, browserVers
     }),
     webdriver && session.send('Emulation.setAutomationOverride', { enabled: true }),
     session.send('Emulation.setFocusEmulationEnabled', { enabled: true }),
-    // Throttling does not reach a service worker, so what it fetched for the page would arrive at full speed.
+    // A first visit has no service worker, and `request` throttling would not reach one.
     session.send('Network.setBypassServiceWorker', { bypass: true }),
     throttlesNetwork(profile) && setNetwork(session, profile),
   ]);
@@ -35,8 +35,8 @@ export async function setCpuSlowdown(session: CDPSession, rate: number): Promise
   await session.send('Emulation.setCPUThrottlingRate', { rate });
 }
 
-function throttlesNetwork({ latencyMs, download, upload }: Profile): boolean {
-  return latencyMs > 0 || download !== null || upload !== null;
+function throttlesNetwork({ link, latencyMs, download, upload }: Profile): boolean {
+  return !link && (latencyMs > 0 || download !== null || upload !== null);
 }
 
 async function setNetwork(session: CDPSession, { latencyMs, download, upload }: Profile): Promise<void> {

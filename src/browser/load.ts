@@ -2,14 +2,17 @@ import type { Profile } from '../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../deadline.js';
 import { Failure } from '../errors.js';
 import type { Credentials } from '../host/credentials.js';
+import type { Shaper } from '../host/shaper.js';
 import type { Probe } from '../model/probe.js';
-import type { MainContent } from '../model/sample.js';
+import type { Hint, MainContent } from '../model/sample.js';
 import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../words.js';
 import { emulate, setCpuSlowdown } from './emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence.js';
 import { ISOLATED_WORLD } from './frames.js';
 import { watchContent } from './in-page/watch-content.js';
+import { sendLinkSignals } from './link-signals.js';
+import type { Request } from './network.js';
 import { readRecording, type Recording } from './recording.js';
 import { settle } from './settle.js';
 import { runSteps } from './steps.js';
@@ -22,6 +25,9 @@ export interface LoadRequest {
   profile: Profile;
   settings: LoadSettings;
   credentials: readonly Credentials[];
+  /** The connection hints in the head of the page's HTML. */
+  hints: readonly Hint[];
+  shaper: Shaper | null;
   withScreenshot: boolean;
   /** What its probe found to matter, which lets the load end early. */
   needed: Probe['needed'];
@@ -54,7 +60,7 @@ export function load(tab: Tab, request: LoadRequest): Promise<Recording> {
 }
 
 async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<Recording> {
-  const { url, profile, settings, browserVersion, signal } = request;
+  const { url, profile, settings, shaper, browserVersion, signal } = request;
   const { session, network } = tab;
   await signIn(tab, request.credentials);
   await session.send('Performance.enable');
@@ -62,6 +68,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
     const source = `(${watchContent.toString()})(${JSON.stringify(request.mainContent)})`;
     await session.send('Page.addScriptToEvaluateOnNewDocument', { source, worldName: ISOLATED_WORLD });
   }
+  if (shaper) await sendLinkSignals(tab, request.hints, shaper);
   await emulate(session, profile, browserVersion);
   const { errorText } = await session.send('Page.navigate', { url });
   // A status of 400 or more is reported by `settle`, with its own error code.
@@ -76,6 +83,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   // Only steps are still to be timed. Without them, our own reading need not be slowed down.
   if (settings.steps.length === 0) await setCpuSlowdown(session, 1);
   const recording = await readRecording(tab);
+  if (shaper) recording.requests = recording.requests.map((entry) => overLink(entry, shaper));
   // The load metrics are final here, so nothing that follows can disturb them.
   const image = request.withScreenshot ? await screenshot(tab) : null;
   const inp = await runSteps(tab, settings.steps, signal);
@@ -87,6 +95,13 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
     exceptions: [...tab.exceptions],
     dialogs: [...tab.dialogs],
   };
+}
+
+/** The link gives each packet a frame of its own, whose header must not count towards a page's size. */
+function overLink(request: Request, shaper: Shaper): Request {
+  const { url, seenAt, bytes, unsplitBytes = bytes } = request;
+  const connectMs = Math.max(0, (shaper.connectedAt(url) ?? 0) - seenAt);
+  return { ...request, connectMs, bytes: Math.min(bytes, unsplitBytes) };
 }
 
 function timedOut({ settings: { timeoutMs } }: LoadRequest, tab: Tab, waiter: Waiter): Failure {

@@ -1,4 +1,5 @@
 import type { CDPSession, Protocol } from 'puppeteer-core';
+import type { Hint } from '../model/sample.js';
 
 /** One request as the browser saw it. Each hop of a redirect is a request of its own. */
 export interface Request {
@@ -24,19 +25,28 @@ export interface Request {
   canceled: boolean;
   fromCache: boolean;
   bytes: number;
+  /** What its reply would come to in HTTP/2 frames of the largest size; absent without a Content-Length. */
+  unsplitBytes?: number;
   /** In ms on the browser's clock. */
   start: number;
   end: number | null;
   /** When the headers really arrived, and when the emulated network let them through. */
   headers: { arrived: number; released: number } | null;
+  /** Under `connection` throttling: how long it waited for DNS, TCP and TLS. */
+  connectMs?: number;
   /** In ms on our clock. */
   seenAt: number;
   progressAt: number;
 }
 
+/** https://www.rfc-editor.org/rfc/rfc9113#section-4.1 */
+const H2_FRAME = { headerBytes: 9, payloadBytes: 16_384 };
+
 /** Records the requests of a page and of its workers. */
 export class NetworkRecorder {
   readonly requests: Request[] = [];
+  /** Under `connection` throttling. */
+  readonly hints: Hint[] = [];
   readonly #byId = new Map<string, Request>();
 
   constructor(private readonly mainFrameId: string) {}
@@ -140,8 +150,11 @@ export function isBrowserInitiated({ kind, url, byScript }: Request): boolean {
 function answered(response: Protocol.Network.Response): Partial<Request> {
   const { status, mimeType, encodedDataLength, timing, fromDiskCache, fromPrefetchCache } = response;
   const at = (offset: number): number => (timing?.requestTime ?? 0) * 1000 + offset;
+  const length = Number(response.headers['content-length'] ?? response.headers['Content-Length']);
+  const framing = Math.ceil(length / H2_FRAME.payloadBytes) * H2_FRAME.headerBytes;
   return {
     status,
+    ...(length >= 0 && { unsplitBytes: encodedDataLength + length + framing }),
     mimeType,
     forbidsScripts: Object.entries(response.headers).some(
       ([name, value]) =>

@@ -1,4 +1,5 @@
 import { Failure } from '../errors.js';
+import type { Hint } from '../model/sample.js';
 import type { Frames } from './frames.js';
 import { readResults, type FrameResults } from './in-page/read-results.js';
 import type { ObservedShift } from './in-page/state.js';
@@ -17,6 +18,7 @@ export interface Recording {
   nondeterministic: boolean;
   document: Request;
   requests: Request[];
+  hints: Hint[];
   exceptions: string[];
   consoleErrors: string[];
   dialogs: string[];
@@ -70,6 +72,7 @@ export async function readRecording({
     nondeterministic,
     document,
     requests,
+    hints: [...network.hints],
     hasServiceWorker,
     screenshot: null,
     inp: null,

@@ -4,6 +4,7 @@ import type { Origin, Resource, Sample } from '../model/sample.js';
 import { displayUrl, type SiteUrl } from '../model/site-url.js';
 import { collectMetrics, timeOriginOf, timeToFirstByte } from './collectors.js';
 import type { FrameResults } from './in-page/read-results.js';
+import { URGENCIES } from './link-signals.js';
 import type { Recording } from './recording.js';
 import { isBrowserInitiated, overNetwork, type Request } from './network.js';
 import { lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
@@ -60,6 +61,9 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
       url: displayUrl(facts.site, script.url.replace(/#.*/, '')),
     })),
     resources,
+    ...(recording.hints.length > 0 && {
+      hints: [...new Map(recording.hints.map((hint) => [JSON.stringify(hint), hint])).values()],
+    }),
     content: {
       lcpSize: lcp?.size ?? 0,
       isLcpHidden: main.isLcpHidden,
@@ -93,6 +97,7 @@ function pathsRequestedByPage(
 function toResource(request: Request, timeOrigin: number, main: FrameResults, facts: HostFacts): Resource {
   const url = new URL(request.url);
   const { blockedHosts, blockedUrls, hashes } = facts.log;
+  const connectMs = Math.round(request.connectMs ?? 0);
   const blocked = blockedHosts.has(url.host) || blockedUrls.has(url.href);
   return {
     url: displayUrl(facts.site, request.url),
@@ -107,6 +112,8 @@ function toResource(request: Request, timeOrigin: number, main: FrameResults, fa
     ...(request.status === 200 && main.withIntegrity.includes(request.url) && { failsIntegrity: true }),
     hint: request.isPrefetch ? 'prefetch' : request.isPreload ? 'preload' : undefined,
     byScript: request.byScript,
+    urgency: URGENCIES[request.priority],
+    ...(connectMs > 0 && { connectMs }),
     hash: hashes.get(url.href) ?? null,
   };
 }

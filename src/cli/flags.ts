@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
+import { THROTTLINGS, type Throttling } from '../config/schema/profiles.js';
 import { duration, isHttpUrl } from '../config/schema/values.js';
 import { LOG_LEVELS, type LoggerOptions } from '../log/logger.js';
 
@@ -12,6 +13,7 @@ export interface Flags {
   page?: string[];
   profile?: string[];
   samples?: number;
+  throttling?: Throttling;
   url?: string;
   spa?: boolean;
   budget?: string;
@@ -66,6 +68,10 @@ export const FLAGS = {
     ),
   samples: () =>
     new Option('--samples <count>', 'loads per page; the median is reported').argParser(wholeNumber(1, 50)),
+  throttling: () =>
+    new Option('--throttling <kind>', "model a visitor's link, or delay each request alike").choices(
+      THROTTLINGS,
+    ),
   url: () => new Option('--url <url>', 'the production URL, with its base path').argParser(parseUrl),
   spa: () => new Option('--spa', 'serve index.html for unknown paths'),
   budget: () =>

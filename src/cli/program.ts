@@ -18,6 +18,7 @@ const MEASURE_FLAGS = [
   'page',
   'profile',
   'samples',
+  'throttling',
   'url',
   'spa',
   'budget',

@@ -5,7 +5,7 @@ import type { Config } from '../config/load.js';
 import { serverUrl } from '../config/server-url.js';
 import type { Site } from '../config/site.js';
 import type { Notice } from '../errors.js';
-import type { Probe } from '../model/probe.js';
+import type { NotProbed, Probe } from '../model/probe.js';
 import type { Evidence, Report } from '../model/report.js';
 import type { Pair, Sample } from '../model/sample.js';
 import type { SiteVersion } from '../model/site-version.js';
@@ -49,7 +49,7 @@ export interface Assignment {
 /** Its files have been uploaded before it is sent. */
 export interface Outcome {
   loads: number;
-  probes?: (Probe | null)[];
+  probes?: (Probe | NotProbed)[];
   samples?: Sample[];
   pair?: Pair;
   built?: { manifest: Manifest; warnings: Notice[] };

@@ -4,7 +4,7 @@ import pLimit from 'p-limit';
 import { snapshotOf, type SnapshotResult } from '../build/snapshot.js';
 import type { Site } from '../config/site.js';
 import { Failure } from '../errors.js';
-import type { Probe } from '../model/probe.js';
+import type { NotProbed, Probe } from '../model/probe.js';
 import type { Pair, Sample } from '../model/sample.js';
 import type { RunEvent } from '../pipeline/events.js';
 import type { Lab, Remote, PagePair, PageVersion } from '../pipeline/measure/lab.js';
@@ -50,7 +50,7 @@ export class RemoteRun implements Remote, Lab {
     return { snapshot: snapshotOf(built?.manifest ?? []), warnings: built?.warnings ?? [] };
   }
 
-  async probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]> {
+  async probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | NotProbed)[]> {
     const batches = Array.from({ length: Math.ceil(pages.length / PROBES_PER_TASK) }, (_, index) =>
       pages.slice(index * PROBES_PER_TASK, (index + 1) * PROBES_PER_TASK),
     );
@@ -64,7 +64,7 @@ export class RemoteRun implements Remote, Lab {
       this.probeCount += outcome?.loads ?? 0;
       batch.forEach(() => onEach?.());
       // A page without a probe is timed instead, and that task reports what is wrong.
-      return outcome?.probes ?? batch.map(() => null);
+      return outcome?.probes ?? batch.map(() => ({ because: 'its worker failed' }));
     });
     return probes.flat();
   }

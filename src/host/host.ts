@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
 import { PLACEHOLDER_ORIGIN, type SiteUrl } from '../model/site-url.js';
+import type { Connection } from '../network/link.js';
 import { compressionOf, type Compression } from './compression.js';
 import { affectsHost, withCredentials, type Credentials } from './credentials.js';
 import { resizeImage, type ImageRequest } from './host-services.js';
@@ -10,6 +11,7 @@ import type { Replays } from './replay.js';
 import { applyRules, editReply, mayMatchHost, redirected } from './request-rules.js';
 import { emptyReply, sendReply, type Exchange, type Reply } from './send.js';
 import { answerFor, replyOf, type Served } from './serve-snapshot.js';
+import type { Shaper } from './shaper.js';
 import { fetchUpstream, readBody, type Outgoing } from './upstream.js';
 
 export interface HostOptions {
@@ -21,6 +23,8 @@ export interface HostOptions {
   thirdParties: Record<string, ThirdPartyMode>;
   credentials: readonly Credentials[];
   replays: Replays;
+  /** Absent: everything is delivered at once. */
+  shaper?: Shaper | null;
 }
 
 /** What the host saw during one load. */
@@ -67,15 +71,21 @@ export class Host {
     setMaxListeners(0, this.#closing.signal);
   }
 
-  /** Answers a proxy's requests during `work`. */
-  async serve<T>(proxy: Proxy, work: () => Promise<T>, onFirstReply?: () => void): Promise<T> {
+  /** Answers a proxy's requests during `work`. `onWait` is called when the browser has begun to wait for the page. */
+  async serve<T>(proxy: Proxy, work: () => Promise<T>, onWait?: () => void): Promise<T> {
     const compression = compressionOf(this.options.compression, this.options.served?.rules);
-    let replies = 0;
+    const { shaper = null } = this.options;
+    let waits = 0;
+    const noteWait = (): unknown => ++waits === 1 && onWait?.();
     proxy.attach({
-      route: (target) => this.#route(target),
-      answer: (url, request, response) =>
-        void this.#answer(url, { request, response, compression }).then(
-          () => ++replies === 1 && onFirstReply?.(),
+      shaper,
+      route: (target) => {
+        if (shaper) setImmediate(noteWait);
+        return this.#route(target);
+      },
+      answer: (url, request, response, connection) =>
+        void this.#answer(url, { request, response, compression }, connection).then(
+          () => shaper ?? noteWait(),
           () => response.destroy(),
         ),
     });
@@ -83,6 +93,7 @@ export class Host {
       return await work();
     } finally {
       this.#closing.abort();
+      shaper?.stop();
     }
   }
 
@@ -121,10 +132,17 @@ export class Host {
   }
 
   /** Every path through here ends in one reply, or in a reset. */
-  async #answer(url: URL, exchange: Exchange): Promise<void> {
+  async #answer(url: URL, exchange: Exchange, connection?: Connection): Promise<void> {
     const { method = 'GET', headers } = exchange.request;
     const body = method === 'GET' || method === 'HEAD' ? Buffer.alloc(0) : await readBody(exchange.request);
     const { request, answer, edits } = applyRules(this.options.requests, { url, method, headers, body });
+    const mode = answer === 'block' ? answer : answer ? 'snapshot' : this.#modeOf(request.url);
+    const shaped =
+      mode === 'block'
+        ? null
+        : this.options.shaper?.exchange(url, exchange.request, exchange.response, body.length, connection);
+    // A real server's own time comes on top of the link's. Ours is hidden in it.
+    if (mode === 'live') await shaped?.received;
     const reply = answer ?? (await this.#fetch(request));
     if (reply === 'block' || reply instanceof URL) {
       this.log.blockedUrls.set(
@@ -136,7 +154,10 @@ export class Host {
     const blob = 'blob' in reply.body ? reply.body.blob : null;
     if (blob) this.log.hashes.set(url.href, blob.hash);
     try {
-      await sendReply(exchange, await editReply(reply, edits));
+      await sendReply(
+        { ...exchange, response: shaped?.response ?? exchange.response },
+        await editReply(reply, edits),
+      );
     } catch (error) {
       if (blob && !this.#closing.signal.aborted) this.log.faults.push(error);
       throw error;

@@ -2,15 +2,19 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createSecureServer } from 'node:http2';
 import { connect, type AddressInfo } from 'node:net';
-import type { Duplex } from 'node:stream';
+import { PassThrough, type Duplex } from 'node:stream';
+import type { Connection } from '../network/link.js';
 import type { Certificate } from './certificate.js';
+import type { Shaper } from './shaper.js';
 
 /** How a connection is handled: we answer its requests, tunnel it, or refuse it. */
 export type Route = 'answer' | 'tunnel' | 'refuse';
 
 export interface Network {
   route: (target: URL) => Route;
-  answer: (url: URL, request: IncomingMessage, response: ServerResponse) => void;
+  /** `connection` is what the shaper gave the request's socket. */
+  answer: (url: URL, request: IncomingMessage, response: ServerResponse, connection?: Connection) => void;
+  shaper: Shaper | null;
 }
 
 export interface Proxy {
@@ -24,12 +28,15 @@ export interface Proxy {
 export async function openProxy(certificate: Certificate): Promise<Proxy> {
   let network: Network | undefined;
   const sockets = new Set<Duplex>();
+  /** By the port that the browser connected from. */
+  const connections = new Map<number | undefined, Connection | undefined>();
   const track = (socket: Duplex): void => {
     sockets.add(socket);
     socket.on('error', () => socket.destroy()).once('close', () => sockets.delete(socket));
   };
   const handle = (address: string, request: IncomingMessage, response: ServerResponse): void => {
-    if (network && URL.canParse(address)) network.answer(new URL(address), request, response);
+    if (network && URL.canParse(address))
+      network.answer(new URL(address), request, response, connections.get(request.socket.remotePort));
     else response.destroy();
   };
 
@@ -45,9 +52,16 @@ export async function openProxy(certificate: Certificate): Promise<Proxy> {
     const target = URL.parse(`https://${request.url}`);
     const route = target && network ? network.route(target) : 'refuse';
     if (!target || route === 'refuse') return void socket.end('HTTP/1.1 403 Forbidden\r\n\r\n');
-    if (route === 'tunnel') return track(tunnel(target, socket));
-    socket.write(ESTABLISHED);
-    secure.emit('connection', socket);
+    const establish = (connection?: Connection): void => {
+      if (socket.destroyed) return;
+      if (route === 'tunnel') return track(tunnel(target, socket, connection && shaper?.tunnel(connection)));
+      connections.set(request.socket.remotePort, connection);
+      socket.write(ESTABLISHED);
+      secure.emit('connection', socket);
+    };
+    const shaper = network?.shaper;
+    if (shaper) shaper.connect(target.origin, establish);
+    else establish();
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
 
@@ -63,13 +77,15 @@ export async function openProxy(certificate: Certificate): Promise<Proxy> {
 
 const ESTABLISHED = 'HTTP/1.1 200 Connection Established\r\n\r\n';
 
-function tunnel(target: URL, socket: Duplex): Duplex {
+function tunnel(target: URL, socket: Duplex, link?: { up: Duplex; down: Duplex }): Duplex {
+  const { up, down } = link ?? { up: new PassThrough(), down: new PassThrough() };
   const host = target.hostname.replace(/^\[|\]$/g, '');
   const upstream = connect({ host, port: Number(target.port || 443), noDelay: true }, () => {
     socket.write(ESTABLISHED);
-    socket.pipe(upstream).pipe(socket);
+    socket.pipe(up).pipe(upstream);
   });
-  upstream.once('close', () => socket.end());
-  socket.once('close', () => upstream.destroy());
+  upstream.pipe(down, { end: false }).pipe(socket);
+  upstream.once('close', () => down.end());
+  socket.once('close', () => [up, upstream, down].forEach((stream) => stream.destroy()));
   return upstream;
 }

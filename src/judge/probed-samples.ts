@@ -41,6 +41,7 @@ export function withTodaysFiles(stored: Sample, { sample: today }: Probe): Sampl
         ? was
         : withTimesOf(was, resource);
     }),
+    hints: today.hints,
     content: today.content,
     errors: today.errors,
     asked: today.asked,
@@ -57,5 +58,5 @@ export function untimedSample({ sample }: Probe): Sample {
 function withTimesOf(timed: Resource | undefined, probed: Resource): Resource {
   if (!timed) return probed;
   const endMs = probed.endMs === null ? null : (timed.endMs ?? timed.startMs + probed.endMs - probed.startMs);
-  return { ...probed, startMs: timed.startMs, endMs };
+  return { ...probed, startMs: timed.startMs, endMs, connectMs: timed.connectMs };
 }

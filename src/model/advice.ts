@@ -11,6 +11,8 @@ export const FIX_KINDS = [
   'preload-font',
   'swap-font',
   'size-images',
+  'preconnect',
+  'self-host',
   'combined',
 ] as const;
 export type FixKind = (typeof FIX_KINDS)[number];

@@ -49,3 +49,12 @@ export interface Probe {
 export function estimatedTbt({ tasks }: Pick<Probe, 'tasks'>, slowdown: number): number {
   return sum(tasks.map(({ cpuMs, waitedMs }) => Math.max(0, cpuMs * slowdown + waitedMs - LONG_TASK_MS)));
 }
+
+/** Why a page has no probe, as a clause such as "it streams media". */
+export interface NotProbed {
+  because: string;
+}
+
+export function probeOrNull(result: Probe | NotProbed | undefined): Probe | null {
+  return result && 'sample' in result ? result : null;
+}

@@ -114,9 +114,13 @@ export interface BudgetCheck {
 export interface PageReport {
   path: string;
   profile: string;
+  /** The kind of network that its numbers are of. Absent means `request`. */
+  throttling?: 'connection' | 'request' | undefined;
   status: 'measured' | 'reused' | 'error';
   /** Why a reused page has stored timings: it has the same files, or its probe does the same work. */
   reusedBecause?: 'identical' | 'equivalent' | undefined;
+  /** For a changed page: why probes could not compare it with its baseline, as a clause. */
+  notProbedBecause?: string | undefined;
   /** For a reused page: when its timings were taken. */
   timedAt?: string | undefined;
   metrics: ByMetric<MetricSummary | null>;

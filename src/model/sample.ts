@@ -21,8 +21,20 @@ export interface Resource {
   hint?: 'preload' | 'prefetch' | undefined;
   /** Initiated by a script, not by the markup or a stylesheet. */
   byScript: boolean;
+  /** The priority that it was asked for with, from 0, the most urgent, to 4. Absent before format 3. */
+  urgency?: number | undefined;
+  /** Under `connection` throttling: how long it waited for DNS, TCP and TLS. Absent if it did not. */
+  connectMs?: number | undefined;
   /** The hash of the content, if it came from the snapshot. */
   hash: string | null;
+}
+
+/** A page's request to look a host up, or to connect to it, ahead of need. */
+export interface Hint {
+  rel: 'preconnect' | 'dns-prefetch';
+  origin: string;
+  /** It has `crossorigin`, and so is for requests without credentials. */
+  isAnonymous: boolean;
 }
 
 export interface LargestPaint {
@@ -80,6 +92,8 @@ export interface Sample {
   /** The scripts that ran in long frames: for how long in all (absent in older samples) and before LCP, and their share of TBT. */
   scripts: { url: string; totalMs?: number | undefined; earlyMs: number; blockingMs: number }[];
   resources: Resource[];
+  /** Under `connection` throttling. Absent if there are none. */
+  hints?: Hint[] | undefined;
   /** Absent in format 1. */
   content?: Content | undefined;
   /** The exceptions that its scripts did not catch, and the errors that they logged. Absent in format 1. */

@@ -1,7 +1,7 @@
 import type { DialogRule, Step, Wait } from '../config/schema/actions.js';
 import type { Auth } from '../config/schema/auth.js';
 import type { PageOptions } from '../config/schema/page.js';
-import type { Profile } from '../config/schema/profiles.js';
+import { forSite, type Profile } from '../config/schema/profiles.js';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
 import type { Site } from '../config/site.js';
 import type { Compression } from '../host/compression.js';
@@ -46,7 +46,12 @@ export function targetsOf(page: PageEntry, site: Site, profiles: ReadonlyMap<str
   const settings = { ...settingsOf(layers), hosting: site.hosting };
   return [...new Set(optionOf(layers, 'profiles') ?? ['mobile'])]
     .flatMap((name) => profiles.get(name) ?? [])
-    .map((profile) => ({ path: page.path, profile, samples: optionOf(layers, 'samples') ?? 3, settings }));
+    .map((profile) => ({
+      path: page.path,
+      profile: forSite(profile, site),
+      samples: optionOf(layers, 'samples') ?? 3,
+      settings,
+    }));
 }
 
 function optionOf<K extends keyof PageOptions>(layers: readonly PageOptions[], key: K): PageOptions[K] {

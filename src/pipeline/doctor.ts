@@ -15,6 +15,7 @@ import { inspectFolder } from '../source/folder.js';
 import { git, GitFailure } from '../source/git.js';
 import { listBranches } from '../source/remote.js';
 import { openStore } from '../store/store.js';
+import { listSome } from '../words.js';
 import type { Outputs } from './events.js';
 import { Sampler } from './measure/sampler.js';
 import { withTempServices, type Services } from './services.js';
@@ -49,6 +50,7 @@ export async function checkMachine(config: Config, outputs: Outputs, signal: Abo
   if (config.file !== null) {
     await check('data', () => checkData(config.dataDir));
     for (const site of config.sites) await check(`site ${site.name}`, () => checkSite(site, signal));
+    await check('throttling', () => checkThrottling(config.sites));
   }
   const { redis } = config.queue;
   if (redis) await check('redis', async () => (await import('../queue/redis.js')).checkRedis(redis));
@@ -92,6 +94,17 @@ async function checkSite({ source, build, url }: Site, signal: AbortSignal): Pro
   await inspectFolder(source.path, signal);
   const { command, output } = planBuild(build, source.path);
   return { status: 'ok', detail: command === null ? `serves ${output}` : `"${command}" writes ${output}` };
+}
+
+function checkThrottling(sites: readonly Site[]): CheckResult {
+  const unset = sites.filter(({ throttling }) => throttling === undefined).map(({ name }) => name);
+  if (unset.length === 0) return { status: 'ok', detail: 'Every site names its own' };
+  return {
+    status: 'warn',
+    detail:
+      `Each request of ${listSome(unset)} is delayed alike, which misjudges changes to how a page loads. ` +
+      'Set "throttling": "connection" on the site, and check its timing budgets against the new numbers. "request" keeps the old ones.',
+  };
 }
 
 async function checkNoise(services: Services, signal: AbortSignal): Promise<CheckResult> {

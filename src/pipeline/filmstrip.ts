@@ -27,7 +27,7 @@ export async function recordFilmstrip(
     runLog.progress({ stage: 'audit', done, total: 2, label: `recording ${target.path}` });
     // A trace covers the whole browser.
     return browser.withAllSlots(
-      async () => (await host.visit({ target, siteVersion }, false, traceLoad)).result,
+      async () => (await host.visit({ target, siteVersion }, 'traced', traceLoad)).result,
     );
   };
   const base = versions.base ? await record(versions.base, 0) : null;

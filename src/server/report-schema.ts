@@ -110,8 +110,10 @@ const recordedLoad = z.object({ frames: z.array(maybeText), trace: text, har: te
 export const pageReport = z.object({
   path: text,
   profile: text,
+  throttling: z.enum(['connection', 'request']).optional(),
   status: z.enum(['measured', 'reused', 'error']),
   reusedBecause: z.enum(['identical', 'equivalent']).optional(),
+  notProbedBecause: text.optional(),
   timedAt: z.iso.datetime().optional(),
   metrics: byMetric(z.object({ median: number, samples: z.array(number) }).nullable()),
   lcp: largestPaint.nullable(),

@@ -14,6 +14,10 @@ export interface Unaudited {
   sameCause: readonly string[];
 }
 
+interface Regression extends Pick<PageReport, 'throttling'> {
+  comparison: Comparison;
+}
+
 export const ALL_AUDITED: Unaudited = { identical: [], waiting: [], sameCause: [] };
 
 const KEYS = 'SELECT value FROM json_each(?3)';
@@ -51,11 +55,14 @@ export class Baselines {
   }
 
   /** The regressions that pairs have confirmed. Each stays until its page's baseline moves. */
-  regressions(site: string): Map<string, Comparison> {
+  regressions(site: string): Map<string, Regression> {
     const sql = 'SELECT page, regression FROM baseline_pages WHERE site = ? AND regression IS NOT NULL';
     const rows = this.db.all<{ page: string; regression: string }>(sql, site);
     return new Map(
-      rows.map(({ page, regression }) => [page, upgradeComparison(JSON.parse(regression) as Comparison)]),
+      rows.map(({ page, regression }) => {
+        const { comparison, throttling = 'request' } = JSON.parse(regression) as Regression;
+        return [page, { comparison: upgradeComparison(comparison), throttling }];
+      }),
     );
   }
 
@@ -100,7 +107,12 @@ export class Baselines {
       for (const page of pages) {
         if (!page.comparison || !isConfirmed(page.comparison)) continue;
         const sql = 'UPDATE baseline_pages SET regression = ? WHERE site = ? AND page = ?';
-        this.db.run(sql, JSON.stringify(page.comparison), site, keyOf(page));
+        this.db.run(
+          sql,
+          JSON.stringify({ comparison: page.comparison, throttling: page.throttling }),
+          site,
+          keyOf(page),
+        );
       }
       if (scope === 'partial') return;
 

@@ -147,7 +147,7 @@ export const MIGRATIONS: readonly string[] = [
   ALTER TABLE baseline_pages ADD waiting_since INTEGER;
   UPDATE baseline_pages SET regression = (
     SELECT iif(judged ->> '$.comparison.result' = 'regressed' AND judged -> '$.comparison.pairedPages' IS NULL
-      AND judged -> '$.comparison.metrics' != '{}', judged -> '$.comparison', NULL)
+      AND judged -> '$.comparison.metrics' != '{}', json_object('comparison', judged -> '$.comparison'), NULL)
     FROM run_pages JOIN runs ON runs.id = run_pages.run_id
     WHERE runs.site = baseline_pages.site AND page = baseline_pages.page AND run_id > baseline_pages.run_id
       AND scope != 'preview' AND NOT summary ->> '$.dirty' AND judged IS NOT NULL

@@ -14,7 +14,7 @@ needs('browser')('a load', () => {
   it('is throttled, first byte included, and splits LCP into its parts', async () => {
     const result = await page(
       { 'index.html': html(`<h1>Title</h1>${HERO}`), 'hero.png': pngImage(200_000) },
-      MOBILE,
+      { ...MOBILE, throttling: 'request' },
     );
     const { lcp, fcp, ttfb, cls, inp } = result.metrics;
     expect(ttfb.median).toBeGreaterThanOrEqual(562);

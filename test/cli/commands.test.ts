@@ -66,6 +66,7 @@ describe('usage', () => {
         source: { path: '.' },
         build: { command: 'mkdocs build', output: 'site' },
         url: 'https://a.example/docs/',
+        throttling: 'connection',
       },
     ]);
     expect((await vitalsd(['init', 'My Döcs'], dir)).exitCode).toBe(2);

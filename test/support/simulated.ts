@@ -73,7 +73,7 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0 }) {
     probes: (pages, onEach) =>
       Promise.all(
         pages.map(async (page) => {
-          const probed = canProbe ? await probe(page) : null;
+          const probed = canProbe ? await probe(page) : { because: 'it is simulated' };
           onEach?.();
           return probed;
         }),

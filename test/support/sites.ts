@@ -20,3 +20,18 @@ export function styledRepository(files = {}) {
   const compare = { minMs: 200, falseAlarmRate: 0.05 };
   return { ...repo, site: { source: { git: repo.dir }, build: COPY_BUILD, profiles: ['narrow'], compare } };
 }
+
+/** So far away that a round trip stands out from any noise. */
+export const FAR = { profiles: { far: { extends: 'unthrottled', width: 600, height: 600, rttMs: 300 } } };
+
+/** Has cdn.test answer with the site's own files. */
+export const OTHER_ORIGIN = {
+  requests: [
+    {
+      host: 'cdn.test',
+      regex: 'cdn\\.test',
+      rewrite: 'site.test',
+      responseHeaders: { 'access-control-allow-origin': '*' },
+    },
+  ],
+};

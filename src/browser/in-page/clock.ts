@@ -15,6 +15,8 @@ export function installClock(waitMark: string, waitMarkMs: number): void {
   // Each clock read advances time by this much, so a busy-wait loop ends and is counted.
   const READING_MS = 0.01;
   const FRAME_MS = 16;
+  // A page that posts more messages than this without a pause must wait. React does so while a chunk is on its way.
+  const [MESSAGES_AT_ONCE, MESSAGE_PAUSE_MS] = [100, 100];
   const { noteNondeterminism } = __vitalsdActivity;
   const scheduler = Reflect.get(window, 'scheduler') as {
     postTask: (run: unknown, options?: { delay?: number }) => Promise<unknown>;
@@ -23,10 +25,11 @@ export function installClock(waitMark: string, waitMarkMs: number): void {
   const { apply, construct } = Reflect;
   const [floor, max] = [Math.floor.bind(Math), Math.max.bind(Math)];
   const { port1, port2 } = new MessageChannel();
+  const post = Reflect.get(MessagePort.prototype, 'postMessage') as (...args: unknown[]) => void;
   const timers = Object.create(null) as Record<string, PendingTimer>;
   const epoch = Date.now();
   const mark = console.time.bind(console);
-  let [now, lastId, isInTimer, waitedMs, marks, longestDelay] = [0, 0, false, 0, 0, 0];
+  let [now, lastId, isInTimer, waitedMs, marks, longestDelay, messages] = [0, 0, false, 0, 0, 0, 0];
 
   const nextTimer = (): { id: string; timer: PendingTimer } | undefined => {
     let next: ReturnType<typeof nextTimer>;
@@ -38,6 +41,7 @@ export function installClock(waitMark: string, waitMarkMs: number): void {
   };
   const advance = async (ms: number): Promise<void> => {
     const end = now + ms;
+    messages = 0;
     for (let next = nextTimer(); next && next.timer.due <= end; next = nextTimer()) {
       const { id, timer } = next;
       now = max(now, timer.due);
@@ -52,7 +56,7 @@ export function installClock(waitMark: string, waitMarkMs: number): void {
           isInTimer = true;
           timer.run();
         };
-        port2.postMessage(null);
+        apply(post, port2, [null]);
       });
     }
     isInTimer = false;
@@ -113,6 +117,14 @@ export function installClock(waitMark: string, waitMarkMs: number): void {
   });
   Date.now = readDate;
   performance.now = read;
+
+  let resumeAt = 0;
+  MessagePort.prototype.postMessage = function (...args: unknown[]): void {
+    // Once one message waits, the later ones wait behind it.
+    if (++messages > MESSAGES_AT_ONCE && resumeAt <= now) resumeAt = now + MESSAGE_PAUSE_MS;
+    if (resumeAt > now) schedule(() => apply(post, this, args), resumeAt - now);
+    else apply(post, this, args);
+  };
 
   scheduler.postTask = (run, options) =>
     new NativePromise((resolve) =>

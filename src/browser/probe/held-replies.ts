@@ -1,13 +1,18 @@
 import type { Protocol } from 'puppeteer-core';
 import type { Profile } from '../../config/schema/profiles.js';
 import { hashOf } from '../../hash.js';
+import type { Hint } from '../../model/sample.js';
+import { Clock } from '../../network/clock.js';
+import { isAnonymous } from '../../network/hints.js';
+import { sendLinkSignals, URGENCIES } from '../link-signals.js';
 import { isBrowserInitiated, type Request } from '../network.js';
 import type { Tab } from '../tab.js';
-import { SimulatedNetwork } from './simulated-network.js';
+import { simulatedNetwork, type SimulatedNetwork } from './simulated-network.js';
 
 /** A request on the simulated clock. */
 export interface SimulatedRequest {
   start: number;
+  connectMs?: number;
   firstByte?: number;
   end: number | null;
   /** The hash of its reply's headers, without those that follow from the body. */
@@ -24,28 +29,43 @@ type Paused = Protocol.Fetch.RequestPausedEvent;
  * bandwidth to the others, so the files that compete for the first paint get longer.
  */
 const QUEUED_AFTER_MS = { scriptOrStyle: 1500, other: 300 };
-const HEADER_BYTES = 50;
+/** Replies that arrive this close together are let through in one step. */
+const ARRIVAL_WINDOW_MS = 5;
 const BODY_HEADERS = /^(date|etag|last-modified|content-length|content-range|age)$/i;
 
 /** Holds each reply back in the browser until a simulated network has delivered it. */
 export class HeldReplies {
   readonly requests = new Map<Request, SimulatedRequest>();
-  readonly #network: SimulatedNetwork<Request>;
+  readonly #clock = new Clock();
+  readonly #network: SimulatedNetwork;
   readonly #held = new Map<Request, Paused>();
   readonly #queued = new Set<Request>();
   readonly #cached = new Set<string>();
   /** The ids of the requests that have left the browser, and so are not in its queue. */
   readonly #sent = new Set<string>();
   #unmatched: Paused[] = [];
+  /** They join the network when the clock moves on, in the order in which the page made them, whichever was answered first. */
+  readonly #starting = new Map<Request, () => void>();
+  readonly #changedUrgencies = new Map<string, number>();
+  readonly #arrived: Request[] = [];
 
   constructor(
     private readonly tab: Tab,
     private readonly profile: Profile,
   ) {
-    this.#network = new SimulatedNetwork(profile);
+    this.#network = simulatedNetwork(this.#clock, profile);
   }
 
-  async start(): Promise<void> {
+  get isHolding(): boolean {
+    return this.#held.size > 0;
+  }
+
+  async start(hints: readonly Hint[]): Promise<void> {
+    if (this.profile.link)
+      await sendLinkSignals(this.tab, hints, {
+        hint: (hint) => this.#network.hint(hint),
+        setUrgency: (url, urgency) => this.#changedUrgencies.set(url, urgency),
+      });
     this.tab.session.on('Fetch.requestPaused', (paused) => this.#unmatched.push(paused));
     this.tab.session.on('Network.requestWillBeSentExtraInfo', ({ requestId }) => this.#sent.add(requestId));
     await this.tab.session.send('Fetch.enable', { patterns: [{ requestStage: 'Response' }] });
@@ -69,21 +89,32 @@ export class HeldReplies {
     return unanswered.some((request) => !this.#queued.has(request));
   }
 
-  /** Prefetches show nothing, so where only they are under way, the last of them is next. */
-  nextArrival(): number {
-    const showsNothing = [...this.#held.keys()].every(({ isPrefetch }) => isPrefetch);
-    return showsNothing ? this.#network.lastArrival() : this.#network.nextArrival();
+  /**
+   * Moves the network on to the next arrival, but not past `limit`, and returns that time. Prefetches do not affect
+   * rendering, so if only they remain, it moves on to the last one.
+   */
+  advance(limit: number): number {
+    for (const request of this.tab.network.requests) this.#starting.get(request)?.();
+    for (const [url, urgency] of this.#changedUrgencies) this.#network.setUrgency(url, urgency);
+    this.#starting.clear();
+    this.#changedUrgencies.clear();
+    const clock = this.#clock;
+    const awaited = [...this.#held.keys()].every(({ isPrefetch }) => isPrefetch) ? this.#held.size : 1;
+    while (this.#arrived.length < awaited && clock.nextTime < limit) clock.runUntil(clock.nextTime);
+    const until =
+      this.#arrived.length < Math.max(1, awaited) ? limit : Math.min(limit, clock.now + ARRIVAL_WINDOW_MS);
+    if (until < Infinity) clock.runUntil(until);
+    return until;
   }
 
-  /** Lets through the replies that are complete by `time`, and returns their requests. */
-  releaseUntil(time: number): Request[] {
-    return this.#network.advanceTo(time).map(([request, end]) => {
-      const [times, paused] = [this.requests.get(request), this.#held.get(request)];
-      if (times) times.end = end;
+  /** Lets through the replies that have arrived, and returns their requests. */
+  release(): Request[] {
+    for (const request of this.#arrived) {
+      const paused = this.#held.get(request);
       if (paused) this.#release(paused);
       this.#held.delete(request);
-      return request;
-    });
+    }
+    return this.#arrived.splice(0);
   }
 
   /** Returns whether the reply has been dealt with. Its request may be reported after it. */
@@ -97,8 +128,7 @@ export class HeldReplies {
       this.#release(paused);
       return true;
     }
-    if (this.#queued.has(request)) times.start = now;
-    times.firstByte = times.start + this.profile.latencyMs;
+    times.start = now;
     const header = (wanted: string): string | undefined =>
       responseHeaders.find(({ name }) => name.toLowerCase() === wanted)?.value;
     times.headers = hashOf(responseHeaders.filter(({ name }) => !BODY_HEADERS.test(name))).slice(0, 8);
@@ -106,7 +136,21 @@ export class HeldReplies {
     this.#held.set(request, paused);
     times.isRepeat = request.isPrefetch && this.#cached.has(request.url);
     if (!header('cache-control')?.includes('no-store')) this.#cached.add(request.url);
-    this.#network.add(request, times.start, times.isRepeat ? 0 : times.bodyBytes + HEADER_BYTES);
+    const clock = this.#clock;
+    const reply = {
+      url: request.url,
+      isAnonymous: isAnonymous(new URL(request.url), paused.request.headers),
+      urgency: URGENCIES[request.priority],
+      uploadBytes: Buffer.byteLength(paused.request.postData ?? ''),
+      bytes: times.isRepeat ? 0 : times.bodyBytes,
+      onConnected: () => void (times.connectMs = clock.now - times.start),
+      onFirstByte: () => void (times.firstByte = clock.now),
+      onEnd: () => {
+        times.end = clock.now;
+        this.#arrived.push(request);
+      },
+    };
+    this.#starting.set(request, () => this.#network.add(reply));
     return true;
   }
 

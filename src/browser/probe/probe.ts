@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { BUILT_IN_PROFILES } from '../../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../../deadline.js';
-import { Failure } from '../../errors.js';
 import { sum } from '../../math.js';
 import type { HotBlock } from '../../model/probe.js';
 import { emulate } from '../emulate.js';
@@ -34,8 +33,8 @@ export type ProbeRequest = Omit<LoadRequest, 'withScreenshot' | 'needed'>;
 const LONGEST_PROBE_MS = 30_000;
 const HOT_BLOCKS = { least: 1000, kept: 20 };
 
-/** Loads a page on a simulated clock and network, and counts its work. null if the page fails or cannot be simulated. */
-export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording | null> {
+/** Loads a page on a simulated clock and network, and counts its work. It throws if the page fails or cannot be simulated. */
+export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> {
   const limit = Math.min(request.settings.timeoutMs, LONGEST_PROBE_MS);
   return withTimeLimit(
     request.signal,
@@ -52,10 +51,6 @@ export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording |
       });
       try {
         return await abortable(record(tab, { ...request, signal }), signal);
-      } catch (error) {
-        if (request.signal.aborted || !(error instanceof NotProbeable || error instanceof Failure))
-          throw error;
-        return null;
       } finally {
         controller.abort();
       }
@@ -79,7 +74,7 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
   await signIn(tab, request.credentials);
   await Promise.all([
     emulate(session, { ...profile, latencyMs, download, upload, cpuSlowdown }, browserVersion),
-    replies.start(),
+    replies.start(request.hints),
     session.send('Page.addScriptToEvaluateOnNewDocument', {
       source: `(${installClock.toString()})('${WAIT_MARK}', ${WAIT_MARK_MS})`,
     }),

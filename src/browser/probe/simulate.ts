@@ -41,7 +41,6 @@ export interface Simulation {
 
 /** Timers this close together run in one step. After many steps the window widens, for pages that never rest. */
 const TIMER_WINDOW_MS = { first: 20, later: 500, afterSteps: 40 };
-const ARRIVAL_WINDOW_MS = 5;
 const MAX_STEPS = 400;
 /** The compositor runs at most two frames behind. */
 const FRAMES = 3;
@@ -70,8 +69,7 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
     horizon = isReady ? Math.min(horizon, now + HORIZON_MS) : Infinity;
     const due = now + nextTimerIn(frames);
     const { first, later, afterSteps } = TIMER_WINDOW_MS;
-    const next = Math.min(
-      replies.nextArrival() + ARRIVAL_WINDOW_MS,
+    const next = replies.advance(
       due <= horizon ? due + (steps.length < afterSteps ? first : later) : Infinity,
     );
     if (next === Infinity && !(await hasMoreActivity(now, frames, simulation))) {
@@ -90,7 +88,7 @@ export async function simulate(simulation: Simulation): Promise<Step[]> {
       return startedAt;
     });
     now = until;
-    event = { at: now, realAt: realAt ?? 0, seenAt, isWide, arrived: replies.releaseUntil(now) };
+    event = { at: now, realAt: realAt ?? 0, seenAt, isWide, arrived: replies.release() };
   }
   throw new NotProbeable('it does not settle');
 }
@@ -105,7 +103,9 @@ async function deliverDocument({ tab, replies, navigation, signal }: Simulation)
     const document = tab.network.mainDocument();
     if (document && replies.requests.get(document)?.end) continue;
     replies.collect(now);
-    if (replies.nextArrival() < Infinity) replies.releaseUntil((now = replies.nextArrival()));
+    if (!replies.isHolding) continue;
+    now = replies.advance(Infinity);
+    replies.release();
   }
   await navigation;
   return now;
@@ -171,7 +171,7 @@ async function hasMoreActivity(
   for (const wait of waits) void wait.catch(() => undefined).then(() => pending--);
   while (pending > 0 || performance.now() - start < FINAL_QUIET_MS) {
     await sleep(5, undefined, { signal });
-    if (replies.collect(now) || progress() > count || replies.nextArrival() < Infinity) return true;
+    if (replies.collect(now) || progress() > count || replies.isHolding) return true;
   }
   // Asked again, since a worker may have gone on while the screenshot was taken.
   const ofWorkers = await tab.workers.read(HORIZON_MS);

@@ -1,65 +1,81 @@
-import type { Profile } from '../../config/schema/profiles.js';
+// When a probe's replies arrive, under either kind of throttling.
+import type { LinkSettings, Profile } from '../../config/schema/profiles.js';
+import type { Hint } from '../../model/sample.js';
+import type { Clock } from '../../network/clock.js';
+import { Link, type Transfer } from '../../network/link.js';
+import type { LinkListener } from '../link-signals.js';
 
-interface Transfer {
-  /** When its first byte arrives. */
-  from: number;
-  bytesLeft: number;
+export interface SimulatedReply {
+  url: string;
+  isAnonymous: boolean;
+  urgency: number;
+  uploadBytes: number;
+  bytes: number;
+  onConnected: () => void;
+  onFirstByte: () => void;
+  onEnd: () => void;
 }
 
-/** When replies arrive under a profile: each waits for the latency, and those under way share the bandwidth equally. */
-export class SimulatedNetwork<Reply> {
-  #now = 0;
-  #transfers = new Map<Reply, Transfer>();
+export interface SimulatedNetwork extends LinkListener {
+  /** Makes a request at the clock's present time. */
+  add: (reply: SimulatedReply) => void;
+}
 
-  constructor(private readonly profile: Pick<Profile, 'latencyMs' | 'download'>) {}
+export function simulatedNetwork(clock: Clock, profile: Profile): SimulatedNetwork {
+  return profile.link ? overLink(clock, profile.link) : perRequest(clock, profile);
+}
 
-  add(reply: Reply, requestedAt: number, bytes: number): void {
-    this.#transfers.set(reply, { from: requestedAt + this.profile.latencyMs, bytesLeft: bytes });
-  }
+function overLink(clock: Clock, settings: LinkSettings): SimulatedNetwork {
+  const link = new Link(clock, settings);
+  const transfers = new Map<string, Transfer>();
+  return {
+    hint: (hint: Hint) => link.hint(hint),
+    setUrgency: (url, urgency) => transfers.get(url)?.setUrgency(urgency),
+    add({ url, isAnonymous, urgency, uploadBytes, bytes, onConnected, onFirstByte, onEnd }) {
+      const connection = link.connectionFor(new URL(url).origin, isAnonymous);
+      connection.handshake.whenDone(onConnected);
+      let arrived: number | undefined;
+      const transfer = link.request(connection, {
+        urgency,
+        uploadBytes,
+        onRequest: () => transfer.write(bytes),
+        onReply: (piece) => {
+          if (arrived === undefined) onFirstByte();
+          arrived = (arrived ?? 0) + piece;
+          if (arrived < bytes) return;
+          transfer.close();
+          onEnd();
+        },
+      });
+      transfers.set(url, transfer);
+    },
+  };
+}
 
-  /** When the next reply is complete; Infinity if none is under way. */
-  nextArrival(): number {
-    const copy = this.#copy();
-    while (copy.#transfers.size > 0) if (copy.#step(Infinity).length > 0) return copy.#now;
-    return Infinity;
-  }
+const HEADER_BYTES = 50;
 
-  /** When all replies are complete; Infinity if none is under way. */
-  lastArrival(): number {
-    const copy = this.#copy();
-    while (copy.#transfers.size > 0) copy.#step(Infinity);
-    return this.#transfers.size > 0 ? copy.#now : Infinity;
-  }
-
-  /** Returns the replies that are complete by `time`, each with when it was. */
-  advanceTo(time: number): [Reply, number][] {
-    const arrived: [Reply, number][] = [];
-    for (;;) {
-      const complete = this.#step(time);
-      arrived.push(...complete.map((reply): [Reply, number] => [reply, this.#now]));
-      if (complete.length === 0 && this.#now >= time) return arrived;
-    }
-  }
-
-  #copy(): SimulatedNetwork<Reply> {
-    const copy = new SimulatedNetwork<Reply>(this.profile);
-    copy.#now = this.#now;
-    copy.#transfers = new Map([...this.#transfers].map(([reply, transfer]) => [reply, { ...transfer }]));
-    return copy;
-  }
-
-  /** Goes on until a transfer begins or ends, but not past `limit`. */
-  #step(limit: number): Reply[] {
-    const all = [...this.#transfers];
-    const active = all.filter(([, { from }]) => from <= this.#now);
-    const bytesPerMs = (this.profile.download ?? Infinity) / 1000 / active.length;
-    const ends = active.map(([, { bytesLeft }]) => this.#now + bytesLeft / bytesPerMs);
-    const starts = all.map(([, { from }]) => from).filter((from) => from > this.#now);
-    const until = Math.min(limit, ...starts, ...ends);
-    const complete = active.filter((_, index) => (ends[index] ?? Infinity) <= until).map(([reply]) => reply);
-    for (const [, transfer] of active) transfer.bytesLeft -= (until - this.#now) * bytesPerMs;
-    for (const reply of complete) this.#transfers.delete(reply);
-    this.#now = until;
-    return complete;
-  }
+/** As in Chromium: each reply waits for the latency, and those under way share the bandwidth equally. */
+function perRequest(clock: Clock, { latencyMs, download }: Profile): SimulatedNetwork {
+  /** The ms that each would still take if it had the link to itself. */
+  const active = new Map<SimulatedReply, number>();
+  let [updatedAt, plans] = [0, 0];
+  const update = (starting?: SimulatedReply): void => {
+    const share = (clock.now - updatedAt) / active.size;
+    updatedAt = clock.now;
+    for (const [reply, ms] of active) active.set(reply, ms - share);
+    if (starting) active.set(starting, ((starting.bytes + HEADER_BYTES) / (download ?? Infinity)) * 1000);
+    for (const [reply, ms] of active) if (ms < 1e-6 && active.delete(reply)) reply.onEnd();
+    const plan = ++plans;
+    if (active.size > 0)
+      clock.after(Math.min(...active.values()) * active.size, () => plan === plans && update());
+  };
+  return {
+    hint: () => undefined,
+    setUrgency: () => undefined,
+    add: (reply) =>
+      clock.after(latencyMs, () => {
+        reply.onFirstByte();
+        update(reply);
+      }),
+  };
 }

@@ -89,12 +89,13 @@ function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording)
   const simulated = (real: number): number => simulatedTime(steps, real);
   const { main } = recording;
   const requests = recording.requests.map((request, index): Request => {
-    const { start = 0, end = null, bodyBytes = 0, isRepeat = false } = times[index] ?? {};
+    const { start = 0, end = null, bodyBytes = 0, isRepeat = false, connectMs = 0 } = times[index] ?? {};
     // For a prefetch or a worker's script, the browser may report the end before it has counted the body.
     const bytes = request.end === null ? request.bytes : Math.max(request.bytes, bodyBytes);
     return {
       ...request,
       start,
+      connectMs,
       bytes,
       fromCache: request.fromCache || isRepeat,
       end: request.end === null ? null : (end ?? start),

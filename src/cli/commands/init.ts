@@ -34,7 +34,7 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
   const branch = await mainBranchOf(dir);
   const config = {
     ...(existsSync(join(dir, INSTALLED_SCHEMA)) && { $schema: INSTALLED_SCHEMA }),
-    sites: [{ ...site, source: { ...site.source, ...(branch && { branch }) } }],
+    sites: [{ ...site, source: { ...site.source, ...(branch && { branch }) }, throttling: 'connection' }],
   };
   writeFileSync(file, `${JSON.stringify(config, null, 2)}\n`);
 
@@ -78,7 +78,7 @@ function describeImport(name: string, { site, skipped }: ImportedRc): string[] {
     ...skipped.map((what) => `! Not imported: ${what}`),
     ...(site.budgets
       ? [
-          '! Lighthouse CI judges its best run with simulated throttling, and vitalsd the median with real throttling, so timing budgets may need adjusting.',
+          '! Lighthouse CI judges its best run with simulated throttling, and vitalsd the median of loads over a slow link, so timing budgets may need adjusting.',
         ]
       : []),
   ];

@@ -3,7 +3,7 @@ import { HOSTING_SERVICES } from '../../model/hosting.js';
 import { budgetSchema } from './budget.js';
 import { compareSchema } from './compare.js';
 import { discoverySchema, overrideSchema, pageOptionsShape, pageSchema } from './page.js';
-import { customProfileSchema } from './profiles.js';
+import { customProfileSchema, THROTTLINGS } from './profiles.js';
 import { gitHostSchema, notifySchema } from './publish.js';
 import { retentionSchema } from './retention.js';
 import { duration, httpUrl, text } from './values.js';
@@ -59,6 +59,11 @@ export const siteSchema = z.strictObject({
     .enum(HOSTING_SERVICES)
     .optional()
     .describe('The hosting service whose rules apply. Default: detected'),
+  throttling: z
+    .enum(THROTTLINGS)
+    .optional()
+    .describe('"connection" models a visitor\'s link. "request", the default, delays each request alike'),
+  priorities: z.boolean().default(true).describe('Whether the production server honours request priorities'),
   pages: z.array(pageSchema).min(1).max(10_000).optional().describe('Absent: discovered'),
   discovery: discoverySchema.prefault({}),
   ...pageOptionsShape,

@@ -1,5 +1,17 @@
 import { z } from 'zod';
 
+export const THROTTLINGS = ['connection', 'request'] as const;
+export type Throttling = (typeof THROTTLINGS)[number];
+
+export interface LinkSettings {
+  rttMs: number;
+  /** Bytes per second; null is no limit. */
+  download: number | null;
+  upload: number | null;
+  /** Whether servers send the most urgent reply first. */
+  priorities: boolean;
+}
+
 /** The device and network that a page is loaded under. */
 export interface Profile {
   name: string;
@@ -7,8 +19,9 @@ export interface Profile {
   height: number;
   scale: number;
   mobile: boolean;
+  /** For `connection` throttling. Without it, the next three are applied to each request. */
+  link: LinkSettings | null;
   latencyMs: number;
-  /** Bytes per second; null is no limit. */
   download: number | null;
   upload: number | null;
   cpuSlowdown: number;
@@ -22,7 +35,7 @@ export interface Profile {
 // Pinned, so that a page does not depend on the machine that loads it.
 const VISITOR = { locale: 'en-US', timeZone: 'UTC', colorScheme: 'light', webdriver: false } as const;
 
-// Lighthouse's constants for applied throttling, so that our numbers can be checked against its numbers.
+// The links are those that Lighthouse simulates. The other numbers are its constants for applied throttling.
 export const BUILT_IN_PROFILES = {
   mobile: {
     name: 'mobile',
@@ -30,6 +43,7 @@ export const BUILT_IN_PROFILES = {
     height: 823,
     scale: 1.75,
     mobile: true,
+    link: { rttMs: 150, download: 209_715, upload: 96_000, priorities: true },
     latencyMs: 562.5,
     download: 188_743,
     upload: 86_400,
@@ -42,6 +56,7 @@ export const BUILT_IN_PROFILES = {
     height: 940,
     scale: 1,
     mobile: false,
+    link: { rttMs: 40, download: 1_310_720, upload: 1_310_720, priorities: true },
     latencyMs: 40,
     download: 1_310_720,
     upload: 1_310_720,
@@ -54,6 +69,7 @@ export const BUILT_IN_PROFILES = {
     height: 1080,
     scale: 1,
     mobile: false,
+    link: { rttMs: 0, download: null, upload: null, priorities: true },
     latencyMs: 0,
     download: null,
     upload: null,
@@ -68,7 +84,13 @@ export const customProfileSchema = z.strictObject({
   height: z.int().min(100).max(10_000).optional(),
   scale: z.number().min(0.5).max(5).optional(),
   mobile: z.boolean().optional().describe('Touch, a mobile user agent and the meta viewport'),
-  latencyMs: z.number().min(0).max(3000).optional(),
+  rttMs: z.number().min(0).max(1000).optional().describe('The round trip under "connection" throttling'),
+  latencyMs: z
+    .number()
+    .min(0)
+    .max(3000)
+    .optional()
+    .describe('Added to each request. Without "rttMs", the profile then always has "request" throttling'),
   download: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
   upload: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
   cpuSlowdown: z.number().min(1).max(20).optional(),
@@ -101,8 +123,36 @@ export function resolveProfiles(
   custom: Record<string, z.output<typeof customProfileSchema>>,
 ): Map<string, Profile> {
   const profiles = new Map<string, Profile>(Object.entries(BUILT_IN_PROFILES));
-  for (const [name, { extends: base, ...changes }] of Object.entries(custom)) {
-    profiles.set(name, { ...BUILT_IN_PROFILES[base], ...changes, name });
+  for (const [name, { extends: base, rttMs, ...changes }] of Object.entries(custom)) {
+    const { link } = BUILT_IN_PROFILES[base];
+    const { download = link.download, upload = link.upload, latencyMs } = changes;
+    const hasLink = rttMs !== undefined || latencyMs === undefined;
+    profiles.set(name, {
+      ...BUILT_IN_PROFILES[base],
+      ...changes,
+      name,
+      link: hasLink ? { ...link, rttMs: rttMs ?? link.rttMs, download, upload } : null,
+    });
   }
   return profiles;
+}
+
+/** A profile as one site uses it. A site that names no throttling has limits that were set under `request`. */
+export function forSite(
+  profile: Profile,
+  { throttling = 'request', priorities }: { throttling?: Throttling | undefined; priorities: boolean },
+): Profile {
+  return {
+    ...profile,
+    link: throttling === 'connection' && profile.link ? { ...profile.link, priorities } : null,
+  };
+}
+
+export function throttlingOf({ link }: Profile): Throttling {
+  return link ? 'connection' : 'request';
+}
+
+/** null where the link would delay nothing. */
+export function slowLinkOf({ link }: Profile): LinkSettings | null {
+  return link && (link.rttMs > 0 || link.download !== null || link.upload !== null) ? link : null;
 }

@@ -95,7 +95,9 @@ export async function auditPages(context: AuditContext, targets: readonly Target
   return {
     pages: pages.map((page) => {
       const outcome = outcomeOf(page);
-      return outcome ? reportOf(context, page, outcome) : failedPageReport(context, page, errors.get(page));
+      if (!outcome) return failedPageReport(context, page, errors.get(page));
+      const notProbedBecause = page.old?.exists ? probes.get(page)?.because : undefined;
+      return { ...reportOf(context, page, outcome), ...(notProbedBecause && { notProbedBecause }) };
     }),
     records: new Map(
       pages.map((page) => [keyOf(page.target), recordOf(page, outcomes.get(page), errors.has(page))]),
@@ -135,6 +137,10 @@ function logDifferences({ runLog }: AuditContext, probes: ReadonlyMap<Page, Prob
     runLog.info(
       `Probes: ${plural(compared.length - differing.length, 'page')} equivalent, ${differing.length} suspect`,
     );
+  const unprobed = new Map<string, string[]>();
+  for (const [{ target }, { because }] of probes)
+    if (because) unprobed.set(because, [...(unprobed.get(because) ?? []), target.path]);
+  for (const [because, paths] of unprobed) runLog.info(`Not probed, because ${because}: ${listSome(paths)}`);
   for (const { target, difference } of differing.slice(0, 20)) {
     const estimates = difference.estimates.map(
       ({ metric, delta }) => `${metricOf(metric).label} may change by about ${formatChange(metric, delta)}`,

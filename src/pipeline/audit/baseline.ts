@@ -1,3 +1,4 @@
+import type { Throttling } from '../../config/schema/profiles.js';
 import type { Comparison } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import type { PageReport } from '../../model/report.js';
@@ -16,7 +17,7 @@ export interface Baseline {
   /** undefined for a page that has not been audited in it. */
   recordOf: (page: string) => BaselineRecord | undefined;
   /** What an earlier run confirmed of a page against this baseline. */
-  regressionOf?: (page: string) => Comparison | undefined;
+  regressionOf?: (page: string, throttling: Throttling) => Comparison | undefined;
   /** The run since which a page outside the sample has waited for its turn. */
   waitingSince?: (page: string) => number | undefined;
   /** Whether small changes are added up since each page's anchor. */

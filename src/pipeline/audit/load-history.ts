@@ -110,7 +110,10 @@ function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snap
       );
     },
     recordOf,
-    regressionOf: (page) => regressions.get(page),
+    regressionOf: (page, throttling) => {
+      const stored = regressions.get(page);
+      return stored?.throttling === throttling ? stored.comparison : undefined;
+    },
     waitingSince: (page) => waiting.get(page),
     creep: true,
   };

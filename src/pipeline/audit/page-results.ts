@@ -1,4 +1,5 @@
 // What the report shows of a page, and what the store keeps.
+import { throttlingOf } from '../../config/schema/profiles.js';
 import { toNotice } from '../../errors.js';
 import { withLostContent } from '../../judge/conclude.js';
 import { pageReport } from '../../judge/page-report.js';
@@ -35,6 +36,7 @@ export function reportOf(context: AuditContext, page: Page, outcome: Outcome): P
   );
   return {
     ...report,
+    throttling: throttlingOf(page.target.profile),
     warnings: isUntimed ? [NOT_TIMED, ...report.warnings] : report.warnings,
     ...(reusedBecause && { reusedBecause, timedAt: isUntimed ? undefined : new Date(takenAt).toISOString() }),
     ...(page.target.extra && { extra: true }),

@@ -1,3 +1,4 @@
+import { throttlingOf } from '../../config/schema/profiles.js';
 import { hashOf } from '../../hash.js';
 import { isConfirmed, type Comparison } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
@@ -68,12 +69,14 @@ export function pageOf({ history, siteVersion: today, site }: AuditContext, targ
   const measurement = record?.measurement ?? null;
   const siteVersion =
     (measurement && measuredVersion(history, measurement)) ?? baseline?.siteVersionOf(keyOf(target));
+  const throttling = throttlingOf(target.profile);
   const basis = hashOf([
     VERSION,
     measurement?.id ?? siteVersion?.snapshot?.id,
     record?.anchor?.id,
     record?.isProbeMissed,
     site.compare,
+    throttling,
   ]);
   if (!baseline || !siteVersion || !today.snapshot) return { target, old: null, basis };
 
@@ -93,7 +96,7 @@ export function pageOf({ history, siteVersion: today, site }: AuditContext, targ
     anchor: (baseline.creep && record?.anchor) || null,
     exists: record !== undefined || served === 'file' || isSameRoute,
     isProbeMissed: record?.isProbeMissed ?? false,
-    regression: last ?? baseline.regressionOf?.(keyOf(target)) ?? null,
+    regression: last ?? baseline.regressionOf?.(keyOf(target), throttling) ?? null,
   };
   return { target, old, basis };
 }

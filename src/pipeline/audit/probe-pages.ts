@@ -6,7 +6,7 @@ import {
   NO_DIFFERENCE,
   type WorkDifference,
 } from '../../judge/compare-probes.js';
-import type { Probe } from '../../model/probe.js';
+import { probeOrNull, type NotProbed, type Probe } from '../../model/probe.js';
 import type { PageVersion } from '../measure/lab.js';
 import type { AuditContext, OldVersion, Page } from './page.js';
 import type { Reusable } from './reuse.js';
@@ -20,6 +20,8 @@ export interface Probed {
   /** Of the version that was last timed. */
   base: Probe | null;
   difference: WorkDifference | null;
+  /** Why a page that has a baseline has no `difference`. */
+  because?: string | undefined;
 }
 
 export const NOT_PROBED: Probed = { probe: null, base: null, difference: null };
@@ -43,17 +45,21 @@ export async function probePages(
     target,
     siteVersion: old.timedVersion,
   });
-  const worthwhile = [...pages].filter(([page, reusable]) => isWorthProbing(context, page, reusable));
-  const missing = worthwhile.flatMap(([page, { measurement }]) => (measurement?.probe ? [] : [page]));
-  const fresh = await probeEach(context, missing, todayOf);
+  const missing = [...pages].flatMap(([page, reusable]) =>
+    !obstacleOf(context, page) && isWorthProbing(page, reusable) ? [page] : [],
+  );
+  const reasons = new Map<Page, string>();
+  const fresh = await probeEach(context, missing, todayOf, (page, { because }) => reasons.set(page, because));
 
   const results = new Map<Page, Probed>();
   let open: Readings[] = [];
-  for (const [page, { measurement }] of worthwhile) {
+  for (const [page, { measurement }] of pages) {
     const { target, old } = page;
-    const probe = measurement?.probe ?? fresh.get(page) ?? null;
-    results.set(page, { ...NOT_PROBED, probe });
-    if (!probe || !old?.exists || requestsVary(old)) continue;
+    const obstacle = obstacleOf(context, page);
+    const probe = obstacle ? null : (measurement?.probe ?? fresh.get(page) ?? null);
+    const varies = old && requestsVary(old) ? 'its timed loads asked for different files' : undefined;
+    results.set(page, { ...NOT_PROBED, probe, because: obstacle ?? reasons.get(page) ?? varies });
+    if (!probe || !old?.exists || varies) continue;
     if (measurer.servesProbedFiles(old.timedVersion, siteVersion, probe, target)) {
       results.set(page, { probe, base: probe, difference: NO_DIFFERENCE });
       continue;
@@ -70,11 +76,14 @@ export async function probePages(
   }
 
   const unprobed = open.filter(({ stored }) => !stored);
-  for (const [{ base }, probe] of await probeEach(context, unprobed, baseOf)) base.push(probe);
+  for (const [{ base }, probe] of await probeEach(context, unprobed, baseOf, ({ page }, { because }) =>
+    reasons.set(page, `in its baseline, ${because}`),
+  ))
+    base.push(probe);
   for (let repeats = 0; ; repeats++) {
     open = open.filter((readings) => {
       const probed = compareReadings(context, readings);
-      results.set(readings.page, probed);
+      results.set(readings.page, { ...probed, because: reasons.get(readings.page) });
       return probed.difference && repeats < repeatsFor(probed.difference);
     });
     if (open.length === 0) return results;
@@ -105,17 +114,15 @@ function repeatsFor(difference: WorkDifference): number {
 }
 
 /** Without a baseline, a probe only lets the timed loads end early, which is not worth it for one sample. */
-function isWorthProbing(
-  { siteVersion }: AuditContext,
-  { target, old }: Page,
-  { measurement }: Reusable,
-): boolean {
-  // Steps are timed interactions, and a live server may answer otherwise each time.
-  const isSimulable =
-    siteVersion.snapshot !== null &&
-    target.settings.steps.length === 0 &&
-    !old?.measurement?.samples.some(({ live }) => live);
-  return isSimulable && !old?.isProbeMissed && (old?.exists === true || (!measurement && target.samples > 1));
+function isWorthProbing({ target, old }: Page, { measurement }: Reusable): boolean {
+  return !measurement?.probe && (old?.exists === true || (!measurement && target.samples > 1));
+}
+
+function obstacleOf({ siteVersion }: AuditContext, { target, old }: Page): string | undefined {
+  if (target.settings.steps.length > 0) return 'it has steps';
+  if (!siteVersion.snapshot || old?.measurement?.samples.some(({ live }) => live))
+    return 'it uses a live server';
+  return old?.isProbeMissed ? 'a probe has missed a regression of it' : undefined;
 }
 
 /** Its timed loads asked for different files, and a probe sees only one choice. */
@@ -128,6 +135,7 @@ export async function probeEach<T>(
   { measurer, runLog }: AuditContext,
   items: readonly T[],
   versionOf: (item: T) => PageVersion,
+  onFailure?: (item: T, why: NotProbed) => void,
 ): Promise<Map<T, Probe>> {
   if (items.length === 0) return new Map();
   let done = 0;
@@ -135,5 +143,11 @@ export async function probeEach<T>(
     runLog.progress({ stage: 'audit', done: done++, total: items.length, label: 'probing' });
   show();
   const probes = await measurer.lab.probes(items.map(versionOf), show);
-  return new Map(items.flatMap((item, index) => (probes[index] ? [[item, probes[index]]] : [])));
+  const probed = new Map<T, Probe>();
+  for (const [index, item] of items.entries()) {
+    const [result, probe] = [probes[index], probeOrNull(probes[index])];
+    if (probe) probed.set(item, probe);
+    else if (result && 'because' in result) onFailure?.(item, result);
+  }
+  return probed;
 }

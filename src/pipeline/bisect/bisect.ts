@@ -5,6 +5,7 @@ import type { Finding } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import { metricOf } from '../../model/metrics.js';
 import { keyOf } from '../../model/report.js';
+import { probeOrNull } from '../../model/probe.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import { fileOfPage } from '../../pages/served-as.js';
 import { targetAt, type Target } from '../../pages/target.js';
@@ -122,7 +123,8 @@ class CommitTester {
       { target, siteVersion },
       { target, siteVersion: last },
     ] as const;
-    const [from, to] = target.settings.steps.length > 0 ? [] : await measurer.lab.probes(ends);
+    const [from, to] =
+      target.settings.steps.length > 0 ? [] : (await measurer.lab.probes(ends)).map(probeOrNull);
     // Probes that do not show the slowdown between the two ends are no use in between.
     const { estimates = [] } =
       from && to ? compareProbes(from, to, target.profile, this.#context.site.compare) : {};

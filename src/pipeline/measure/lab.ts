@@ -1,5 +1,5 @@
 import type { SnapshotResult } from '../../build/snapshot.js';
-import type { Probe } from '../../model/probe.js';
+import type { NotProbed, Probe } from '../../model/probe.js';
 import type { MainContent, Pair, Sample } from '../../model/sample.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
@@ -22,8 +22,8 @@ export interface Lab {
   /** How many calls for timed loads are worth having under way at once. */
   readonly concurrency: number;
   browserVersion(): Promise<string>;
-  /** Probes run concurrently, but never during a timed load. null for a page that fails or cannot be probed. */
-  probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]>;
+  /** Probes run concurrently, but never during a timed load. */
+  probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | NotProbed)[]>;
   /** With `withScreenshot`, the first of them has one. */
   samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]>;
   /** `index` counts the page's pairs from 0, and sets the order of the two loads. */

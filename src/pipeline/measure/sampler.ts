@@ -6,9 +6,10 @@ import type { TaskTrace } from '../../browser/probe/task-trace.js';
 import { toProbe } from '../../browser/probe/to-probe.js';
 import { toSample } from '../../browser/to-sample.js';
 import { abortable } from '../../deadline.js';
+import { messageOf } from '../../errors.js';
 import { forEachLimited } from '../../for-each-limited.js';
 import { withLaterRequests } from '../../judge/probed-samples.js';
-import type { Probe } from '../../model/probe.js';
+import type { NotProbed, Probe } from '../../model/probe.js';
 import type { Pair, Sample } from '../../model/sample.js';
 import type { Services } from '../services.js';
 import { loadPair, type Lab, type PagePair, type PageVersion } from './lab.js';
@@ -22,6 +23,7 @@ const NEVER_SECRET = [
   'type',
   'outcome',
   'hint',
+  'rel',
   'code',
   'screenshot',
   'html',
@@ -34,7 +36,7 @@ const PROBES_AT_ONCE = Math.min(availableParallelism() * 2, 8);
 const PROBES_PER_TRACE = PROBES_AT_ONCE * 4;
 
 /** A probe that still needs its tasks. */
-type UntracedProbe = (trace: TaskTrace) => Probe | null;
+type UntracedProbe = (trace: TaskTrace | null) => Probe | NotProbed;
 
 /** Makes loads in this process's browser, and counts them. */
 export class Sampler implements Lab {
@@ -57,19 +59,19 @@ export class Sampler implements Lab {
     return (await abortable(this.services.browser.info(), this.signal)).version;
   }
 
-  probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | null)[]> {
+  probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | NotProbed)[]> {
     return this.services.browser.withAllSlots(async () => {
-      const probes: (Probe | null)[] = [];
+      const probes: (Probe | NotProbed)[] = [];
       while (probes.length < pages.length) {
         const batch = pages.slice(probes.length, probes.length + PROBES_PER_TRACE);
-        const recorded: (UntracedProbe | null)[] = [];
+        const recorded: UntracedProbe[] = [];
         const trace = await this.services.browser.withTaskTrace(() =>
           forEachLimited([...batch.entries()], PROBES_AT_ONCE, async ([index, page]) => {
             recorded[index] = await this.#probe(page);
             onEach?.();
           }),
         );
-        probes.push(...recorded.map((complete) => trace && complete && complete(trace)));
+        probes.push(...recorded.map((complete) => complete(trace)));
       }
       return probes;
     });
@@ -95,7 +97,7 @@ export class Sampler implements Lab {
       const { mainContent } = page;
       // A probe does not know when a page's own marks are made, or when content that LCP ignores is shown.
       const needed = page.target.settings.userTimings || mainContent ? null : (page.probe?.needed ?? null);
-      const { result, facts } = await this.#host.visit(page, true, (tab, request) => {
+      const { result, facts } = await this.#host.visit(page, 'timed', (tab, request) => {
         this.loads++;
         return load(tab, { ...request, needed, mainContent, withScreenshot }).catch((error: unknown) =>
           error instanceof PageFailure ? error : Promise.reject(error as Error),
@@ -111,23 +113,27 @@ export class Sampler implements Lab {
     });
   }
 
-  async #probe(page: PageVersion): Promise<UntracedProbe | null> {
+  async #probe(page: PageVersion): Promise<UntracedProbe> {
+    const { secrets } = this.services;
     try {
-      const { result, facts } = await this.#host.visit(page, false, (tab, request) => {
+      const { result, facts } = await this.#host.visit(page, 'probe', (tab, request) => {
         this.loads++;
         this.probeCount++;
         return probe(tab, request);
       });
-      if (!result) return null;
       return (trace) => {
-        const tasks = trace(result.end);
-        const probed = tasks && toProbe(result, tasks, facts, page.target.profile.cpuSlowdown);
-        return probed && !probed.sample.live ? this.services.secrets.redactAll(probed, NEVER_SECRET) : null;
+        const tasks = trace?.(result.end);
+        if (!tasks) return { because: 'the browser gave no trace of it' };
+        const probed = toProbe(result, tasks, facts, page.target.profile.cpuSlowdown);
+        if (!probed) return { because: 'it paints after seconds of timers' };
+        return probed.sample.live
+          ? { because: 'it uses a live server' }
+          : secrets.redactAll(probed, NEVER_SECRET);
       };
-    } catch {
+    } catch (error) {
       this.signal.throwIfAborted();
       // The page is timed instead, and that load reports what is wrong.
-      return null;
+      return () => ({ because: secrets.redact(messageOf(error)) });
     }
   }
 

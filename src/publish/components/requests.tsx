@@ -37,7 +37,11 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
             <th>Request</th>
             <th class="number">Size</th>
             <th class="number">Done</th>
-            <th class="legend">{base && 'Outline: baseline. '}Dashed: LCP.</th>
+            <th class="legend">
+              {base && 'Outline: baseline. '}
+              {candidate.resources.some(({ connectMs }) => connectMs) && 'Pale: DNS, TCP and TLS. '}Dashed:
+              LCP.
+            </th>
           </tr>
         </thead>
         <tbody>
@@ -49,6 +53,7 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
                   {[
                     resource.renderBlocking && 'blocking',
                     resource.url === candidate.lcp?.url && 'LCP',
+                    resource.connectMs && `${formatMs(resource.connectMs)} to connect`,
                     resource.outcome !== 'ok' && resource.outcome,
                   ]
                     .filter(Boolean)
@@ -62,6 +67,8 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
               <td class="track">
                 {bar(matches.get(resource), 'before')}
                 {bar(resource, 'after')}
+                {resource.connectMs &&
+                  bar({ ...resource, endMs: resource.startMs + resource.connectMs }, 'connecting')}
                 {lcp > 0 && <b style={{ left: percent(lcp / end) }} />}
               </td>
             </tr>

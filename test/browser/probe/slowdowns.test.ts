@@ -124,7 +124,7 @@ const SLOWDOWNS = {
     ),
   'a new redirect': () =>
     ['', '/a.css /b.css 302!'].map((rule) => text(CSS, { 'b.css': '', _redirects: rule })),
-  'a banner that shows only while a fetch is pending': () => ['0', padding(60_000)].map(pendingBanner),
+  'a banner that shows only while a fetch is pending': () => ['0', padding(200_000)].map(pendingBanner),
   'a stylesheet that is gone': () => [text(CSS), text(CSS, { 'a.css': null })],
 };
 
@@ -137,6 +137,13 @@ const HARMLESS = {
   'a larger file that is fetched after the paint': () =>
     [1000, 90_000].map((size) =>
       script(later(`fetch('/index.txt').then((reply) => reply.text())`), { 'index.txt': padding(size) }),
+    ),
+  'a page that spins until a file has arrived': () =>
+    ['a', 'b'].map((name) =>
+      script(
+        `let done; fetch('/data.txt').then((reply) => reply.text()).then(() => (done = '${name}')); const { port1, port2 } = new MessageChannel(); port1.onmessage = () => done || port2.postMessage(0); port2.postMessage(0)`,
+        { 'data.txt': padding(20_000) },
+      ),
     ),
   'a page that polls and draws random numbers': () =>
     ['a', 'b'].map((name) =>
@@ -215,7 +222,7 @@ needs('browser')('a probe', () => {
       page('<p>Hello</p><video src="/a.mp4" autoplay muted></video>', '', { 'a.mp4': padding(1000) }),
       {},
     ],
-  ])('gives nothing for a page that %s', async (_, files, site) => {
-    expect((await probe([files], site)).probes).toEqual([null]);
+  ])('says why it gives nothing for a page that %s', async (_, files, site) => {
+    expect((await probe([files], site)).probes).toEqual([{ because: expect.stringMatching(/^it /) }]);
   });
 });
