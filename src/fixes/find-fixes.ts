@@ -1,6 +1,7 @@
 import type { Fix, Page } from './fix.js';
 import { fontFixes } from './fonts.js';
 import { imageFixes } from './images.js';
+import { originFixes } from './origins.js';
 import { scriptFixes } from './scripts.js';
 import { stylesheetFixes } from './stylesheets.js';
 
@@ -11,5 +12,6 @@ export async function findFixes(page: Page): Promise<Fix[]> {
     ...scriptFixes(page),
     ...(await stylesheetFixes(page)),
     ...(await fontFixes(page)),
+    ...(await originFixes(page)),
   ];
 }

@@ -1,4 +1,5 @@
 import type { Profile } from '../config/schema/profiles.js';
+import type { RequestRule } from '../config/schema/requests.js';
 import type { FixKind } from '../model/advice.js';
 import type { VitalName } from '../model/metrics.js';
 import type { Resource, Sample } from '../model/sample.js';
@@ -24,6 +25,8 @@ export interface Fix {
   aims: readonly VitalName[];
   /** Makes the change. It finds its place anew, since other fixes may have been applied. */
   apply: (files: SiteCopy) => Promise<void>;
+  /** Request rules that the changed page needs, before the site's own. */
+  requests?: readonly RequestRule[];
   /** Smaller fixes to try if this one breaks the page. */
   parts?: readonly Fix[];
 }

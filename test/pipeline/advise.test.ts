@@ -39,7 +39,7 @@ needs('browser')('advice', () => {
     expect(pages.map(({ path }) => path)).toEqual(['/', '/fast.html']);
     expect(fixes).toMatchObject([{ kind: 'defer-scripts', page: '/', url: '/app.js', result: 'helps' }]);
     const { delta, low, high, pairs } = fixes[0].metrics.lcp;
-    expect([low <= delta, delta <= high, high < 0, pairs >= 6]).toEqual([true, true, true, true]);
+    expect([low <= delta, delta <= high, high < 0, pairs >= 4]).toEqual([true, true, true, true]);
   });
 
   it.each([

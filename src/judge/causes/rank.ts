@@ -4,6 +4,7 @@ import type { Cause } from '../../model/comparison.js';
 import { isUserTiming, type MetricName } from '../../model/metrics.js';
 import { comparedValue, type Sample, type Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
+import { networkCauses } from './network-causes.js';
 import {
   lcpCauses,
   lcpPartCause,
@@ -31,6 +32,7 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
   const files = resourceCauses(typical, profile);
   const ranked = [
     ...files,
+    ...networkCauses(typical, profile),
     ...redirectCauses(sides, typical),
     ...lcpCauses(sides, typical),
     ...shownLaterCause(sides, typical),

@@ -32,8 +32,8 @@ export function typicalOf(sides: Sides): Typical | null {
     : null;
 }
 
-function transferMs(bytes: number, { download }: Profile): number {
-  return (bytes / (download ?? UNTHROTTLED_BYTES_A_SECOND)) * 1000;
+function transferMs(bytes: number, profile: Profile): number {
+  return (bytes / ((profile.link ?? profile).download ?? UNTHROTTLED_BYTES_A_SECOND)) * 1000;
 }
 
 /** The files that were added, grew, changed or began to block rendering. */
@@ -48,7 +48,7 @@ export function resourceCauses(typical: Typical, profile: Profile): PossibleCaus
   const causes = candidate.resources.flatMap((now): PossibleCause[] => {
     const was = matches.get(now);
     const deltaBytes = now.transferBytes - (was?.transferBytes ?? 0);
-    const name = describe(now, candidate);
+    const name = describeResource(now, candidate);
     const found = (kind: CauseKind, text: string, ms: number): PossibleCause[] => {
       // The page's own HTML always blocks rendering, so only another file can begin to.
       const subject = kind !== 'now-blocking' && isPage(now, candidate) ? 'html' : 'file';
@@ -76,7 +76,7 @@ export function resourceCauses(typical: Typical, profile: Profile): PossibleCaus
 /** Files of one kind that were added or grew together are one cause, unless one of them has most of the bytes. */
 function mergeSimilar(causes: readonly PossibleCause[], sample: Sample): PossibleCause[] {
   const nameOf = ({ resource }: PossibleCause): string =>
-    resource ? (resource.hint ?? describe(resource, sample)) : '';
+    resource ? (resource.hint ?? describeResource(resource, sample)) : '';
   const groups = new Map<string, PossibleCause[]>();
   for (const possible of causes) {
     const key = `${possible.cause.kind} ${nameOf(possible)}`;
@@ -118,7 +118,7 @@ function blocksPaint(resource: Resource, sample: Sample): boolean {
   return resource.renderBlocking || isPage(resource, sample);
 }
 
-function describe(resource: Resource, sample: Sample): string {
+export function describeResource(resource: Resource, sample: Sample): string {
   if (isPage(resource, sample)) return "page's HTML";
   if (resource.url === sample.lcp?.url) return 'LCP image';
   const type = resource.type === 'other' ? 'download' : resource.type;

@@ -7,6 +7,7 @@ import { canonicalUrl, readServed } from '../../host/serve-snapshot.js';
 import { canEncodeWebp } from '../../host/webp.js';
 import { type Advice, FIX_RESULTS, type TriedFix } from '../../model/advice.js';
 import { metricNamesIn, metricOf } from '../../model/metrics.js';
+import { probeOrNull } from '../../model/probe.js';
 import { pageUrl } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
@@ -104,7 +105,8 @@ async function advisePage(session: Session, target: Target): Promise<boolean> {
     });
   if (queue.length === 0) return true;
 
-  const [probe] = target.settings.steps.length > 0 ? [] : await lab.probes([{ target, siteVersion }]);
+  const [probe] =
+    target.settings.steps.length > 0 ? [] : (await lab.probes([{ target, siteVersion }])).map(probeOrNull);
   const trial: Trial = {
     ...session,
     served,
@@ -140,6 +142,7 @@ function combine(fixes: readonly Fix[]): Fix {
     url: null,
     text: `All ${fixes.length} fixes that help, together: ${fixes.map(({ kind }) => kind).join(', ')}.`,
     aims: [...new Set(fixes.flatMap(({ aims }) => aims))],
+    requests: fixes.flatMap(({ requests = [] }) => requests),
     async apply(files) {
       for (const fix of fixes) await fix.apply(files);
     },

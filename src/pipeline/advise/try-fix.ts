@@ -6,6 +6,7 @@ import { looksDifferent } from '../../judge/compare-screenshots.js';
 import { decide, pairedChange, type Decision } from '../../judge/stats/decide.js';
 import type { TriedFix } from '../../model/advice.js';
 import { METRIC_NAMES, metricOf, type MetricName } from '../../model/metrics.js';
+import { probeOrNull } from '../../model/probe.js';
 import type { Pair, Sample } from '../../model/sample.js';
 import type { Lab, PagePair, PageVersion } from '../measure/lab.js';
 import { LoadFailure } from '../measure/load-failure.js';
@@ -38,13 +39,16 @@ export async function tryFix(trial: Trial, fix: Fix, resamplesImage: boolean): P
   const copy = new SiteCopy(served);
   await fix.apply(copy);
   const changed: PageVersion = {
-    target,
+    target: {
+      ...target,
+      settings: { ...target.settings, requests: [...(fix.requests ?? []), ...target.settings.requests] },
+    },
     siteVersion: { ...page.siteVersion, snapshot: await copy.snapshot() },
   };
   const reason = await breakageOf(trial, changed, resamplesImage);
   if (reason !== null) return { ...tried, result: 'breaks', reason, metrics: {} };
 
-  const [probe] = page.probe ? await lab.probes([changed]) : [];
+  const [probe] = page.probe ? (await lab.probes([changed])).map(probeOrNull) : [];
   const versions = { base: page, candidate: { ...changed, probe } };
   const decisions = await measureFix(trial, versions, aims);
   if (!decisions) return null;
