@@ -8,6 +8,8 @@ export interface PlainLoad {
   /** After the load event, and after the network has fallen idle. */
   waitMs: number;
   network?: NetworkConditions;
+  /** For a browser that is used only once. */
+  inFirstContext?: boolean;
 }
 
 interface Entry {
@@ -27,9 +29,9 @@ const OBSERVE = `window.entries = [];
 export async function plainLoad(
   browser: Browser,
   url: string,
-  { waitMs, network }: PlainLoad,
+  { waitMs, network, inFirstContext }: PlainLoad,
 ): Promise<Vitals> {
-  const context = await browser.createBrowserContext();
+  const context = inFirstContext ? browser.defaultBrowserContext() : await browser.createBrowserContext();
   try {
     const page = await context.newPage();
     await page.setViewport({
@@ -46,7 +48,7 @@ export async function plainLoad(
     await sleep(waitMs);
     return vitalsOf((await page.evaluate('entries.map((entry) => entry.toJSON())')) as Entry[]);
   } finally {
-    await context.close();
+    if (!inFirstContext) await context.close();
   }
 }
 
