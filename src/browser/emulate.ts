@@ -23,8 +23,6 @@ export async function emulate(session: CDPSession, profile: Profile, browserVers
     }),
     webdriver && session.send('Emulation.setAutomationOverride', { enabled: true }),
     session.send('Emulation.setFocusEmulationEnabled', { enabled: true }),
-    // A first visit has no service worker, and `request` throttling would not reach one.
-    session.send('Network.setBypassServiceWorker', { bypass: true }),
     throttlesNetwork(profile) && setNetwork(session, profile),
   ]);
   // Last, so that the steps above are not slowed down.

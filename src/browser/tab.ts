@@ -42,7 +42,7 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
   tab.network.listenTo(session);
   session.on('Target.attachedToTarget', ({ sessionId, targetInfo }) => {
     const child = session.connection()?.session(sessionId);
-    if (targetInfo.type === 'service_worker') tab.workers.hasServiceWorker = true;
+    if (targetInfo.type === 'service_worker') bypassServiceWorker(tab);
     if (child) void adopt(child, targetInfo.type, tab);
   });
   session.on('Target.detachedFromTarget', ({ sessionId }) => tab.workers.remove(sessionId));
@@ -101,6 +101,15 @@ export async function signIn({ session }: Tab, credentials: readonly Credentials
     const source = `(${fillLocalStorage.toString()})(...${JSON.stringify([origin, localStorage])})`;
     await session.send('Page.addScriptToEvaluateOnNewDocument', { source });
   }
+}
+
+/**
+ * A first visit is not served by one, and `request` throttling would not reach it. The bypass waits until a page has one,
+ * since it makes requests costlier: on a page with hundreds of prefetches, it adds half to TBT.
+ */
+function bypassServiceWorker({ session, workers }: Tab): void {
+  workers.hasServiceWorker = true;
+  session.send('Network.setBypassServiceWorker', { bypass: true }).catch(() => undefined);
 }
 
 /** A worker's downloads are the page's. A service worker's are not: it fills its cache for a later visit. */

@@ -122,7 +122,7 @@ needs('browser')('an awkward page', () => {
     const head = `<script>navigator.serviceWorker.register('/sw.js')</script><link rel="stylesheet" href="/a.css">`;
     const { metrics, transferBytes } = await page(
       { 'index.html': html(undefined, head), 'sw.js': worker, 'a.css': padding(40_000) },
-      { ...MOBILE, samples: 3 },
+      { ...MOBILE, samples: 3, throttling: 'request' },
     );
     expect(Math.min(...metrics.lcp.samples)).toBeGreaterThan(2 * 562 + 200);
     expect(transferBytes.stylesheet).toBeGreaterThan(40_000);
