@@ -32,7 +32,7 @@ import {
   writeFiles,
 } from './lib/workbench.js';
 
-const [WANTED, LOADS] = [process.argv[2] ?? '', Number(process.argv[3] ?? 3)];
+const [WANTED, LOADS] = [process.argv[2] ?? '', Number(process.argv[3] ?? 6)];
 const COMPARED = [
   { name: 'lcp', share: 0.05, amount: 60 },
   { name: 'fcp', share: 0.05, amount: 60 },
@@ -59,8 +59,10 @@ const rows: string[][] = [];
 const misses: string[] = [];
 for (const [name, site, path] of pages) {
   const flags = ['--url', site.url, '--page', path, '--samples', String(LOADS), '--throttling', 'request'];
-  const report = await vitalsd(['audit', site.output, ...flags], scratch);
+  // Half of the plain loads come before ours and half after, so that a drift of the machine favours neither.
   const plain = await plainLoads(site, path);
+  const report = await vitalsd(['audit', site.output, ...flags], scratch);
+  plain.push(...(await plainLoads(site, path)));
   if (rows.length === 0) printMachine(report.browser);
   const cells = COMPARED.map(({ name: metric, share, amount }) => {
     const { median: ours = NaN, samples = [] } = report.pages[0]?.metrics[metric] ?? {};
@@ -104,7 +106,7 @@ async function plainLoads({ output, url }: BuiltSite, path: string): Promise<Vit
       // A cold browser adds its own start to the first paint.
       await warmUp(plain);
       const loads: Vitals[] = [];
-      while (loads.length < LOADS)
+      while (loads.length < LOADS / 2)
         loads.push(await plainLoad(plain, pageUrl(site, path).href, { waitMs: 10_000, network: NETWORK }));
       return loads;
     } finally {

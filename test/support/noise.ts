@@ -5,7 +5,7 @@ import { DEFAULTS } from './judged-runs.js';
 import { seeded } from './random.js';
 import { sample } from './samples.js';
 
-/** Consecutive loads of unchanged pages under the mobile profile, from `vitalsd audit --samples 30 --json` on 2 cores. */
+/** Consecutive loads of a short MkDocs page, and of a long one of Redux's documentation, under the mobile profile, from `vitalsd audit --samples 20 --json` on 2 cores. */
 const RECORDED = JSON.parse(readFileSync(new URL('recorded-loads.json', import.meta.url), 'utf8'));
 
 export const gaussian = (random) => Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random());
