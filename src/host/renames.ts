@@ -1,0 +1,156 @@
+// A bundler names files by their content, so one edit renames every file that refers to the edited one, and a build id
+// changes them all. This tells such files from those that really changed.
+import { escapeFilePath, pageUrl } from '../model/site-url.js';
+import type { Blob } from '../model/snapshot.js';
+import { resolvePath } from './resolve.js';
+import { answerFor, replyOf, type Served } from './serve-snapshot.js';
+
+/** Hashes in one build, each with what stands in its place in the other. */
+type Tokens = Map<string, string>;
+
+const TEXT = /\.(html?|css|m?js|json|txt|svg|xml|webmanifest)$/i;
+const LARGEST_TEXT_BYTES = 20 * 1024 * 1024;
+const IN_TOKEN = /[\w-]/;
+/** Hexadecimal, or a UUID. A number has no letter, and an integrity hash has letters past f. */
+const BUILD_ID = /^(?=.*\d)(?=.*[a-f])[\da-f-]{16,40}$/;
+/** Two hashes differ in nearly every place, and two numbered names in few. */
+const LEAST_DIFFERING_CHARACTERS = 4;
+
+export class Renames {
+  /** The names that only one of the builds has. Some generators leave old files in place. */
+  readonly #unshared: string[];
+  readonly #tokensIn = new Map<string, Promise<Tokens | null>>();
+  readonly #known = new Map<string, boolean>();
+
+  constructor(
+    private readonly from: Served,
+    private readonly to: Served,
+  ) {
+    const [before, after] = [from.snapshot.files, to.snapshot.files];
+    this.#unshared = [...before.keys(), ...after.keys()].filter(
+      (name) => before.has(name) !== after.has(name),
+    );
+  }
+
+  /**
+   * The paths that the other build does not serve alike, under their own name or a new one. A new name counts only
+   * where one of these files refers to it in place of the old.
+   */
+  async changedAmong(paths: readonly string[]): Promise<string[]> {
+    const tokens: Tokens = new Map();
+    const same = new Map<string, string>();
+    // Each pass follows the references that the last one has found.
+    for (let known = -1; tokens.size > known;) {
+      known = tokens.size;
+      const pattern = new RegExp([...tokens.keys()].join('|') || '$^', 'g');
+      same.clear();
+      const taken = new Set<string>();
+      for (const path of paths) {
+        const other = path.replace(pattern, (was) => tokens.get(was) ?? was);
+        const own = await this.#compare(path, other);
+        if (!own || taken.has(other) || [...own].some(([was, now]) => (tokens.get(was) ?? now) !== now))
+          continue;
+        for (const [was, now] of own) tokens.set(was, now);
+        same.set(path, other);
+        taken.add(other);
+      }
+    }
+    const replaced = [...tokens.keys()].filter(
+      (was) => BUILD_ID.test(was) || paths.some((path) => path.includes(was)),
+    );
+    const changed: string[] = [];
+    for (const path of paths) {
+      const other = same.get(path);
+      if (other === undefined || (await this.#mentionsAny(other, replaced))) changed.push(path);
+    }
+    return changed;
+  }
+
+  /** null if the two differ in anything but hashes. */
+  async #compare(path: string, other: string): Promise<Tokens | null> {
+    const { from, to } = this;
+    const [was, now] = [resolvePath(from.snapshot, path, from.spa), resolvePath(to.snapshot, other, to.spa)];
+    if (was.kind !== 'file' || now.kind !== 'file') return was.kind === now.kind ? new Map() : null;
+    if (
+      path === other
+        ? was.name !== now.name || was.status !== now.status
+        : !isServedAlike(from, path, to, other)
+    )
+      return null;
+    if (was.blob.hash === now.blob.hash) return new Map();
+    if (was.blob.size !== now.blob.size || !isText(was.name, was.blob)) return null;
+    const key = `${was.blob.hash} ${now.blob.hash}`;
+    const tokens = this.#tokensIn.get(key) ?? this.#readTokens(was.blob, now.blob);
+    this.#tokensIn.set(key, tokens);
+    return tokens;
+  }
+
+  async #readTokens(before: Blob, after: Blob): Promise<Tokens | null> {
+    const [a, b] = [await this.#text(before), await this.#text(after)];
+    const tokens: Tokens = new Map();
+    const isInToken = (at: number): boolean => IN_TOKEN.test(a.charAt(at)) && IN_TOKEN.test(b.charAt(at));
+    for (let at = 0; at < a.length; at++) {
+      if (a.charCodeAt(at) === b.charCodeAt(at)) continue;
+      if (!isInToken(at)) return null;
+      let start = at;
+      while (isInToken(start - 1)) start--;
+      while (isInToken(at + 1)) at++;
+      const [was, now] = [a.slice(start, at + 1), b.slice(start, at + 1)];
+      if ((tokens.get(was) ?? now) !== now || !this.#isRename(was, now)) return null;
+      tokens.set(was, now);
+    }
+    return tokens;
+  }
+
+  #isRename(was: string, now: string): boolean {
+    const key = `${was} ${now}`;
+    const [before, after] = [this.from.snapshot.files, this.to.snapshot.files];
+    const renames = (name: string): boolean =>
+      before.has(name)
+        ? name.includes(was) && after.has(name.replaceAll(was, now))
+        : name.includes(now) && before.has(name.replaceAll(now, was));
+    const isRename =
+      this.#known.get(key) ??
+      (looksLikeHashes(was, now) &&
+        ((BUILD_ID.test(was) && BUILD_ID.test(now)) || this.#unshared.some(renames)));
+    this.#known.set(key, isRename);
+    return isRename;
+  }
+
+  /** A file that still has an old name or id would ask for what is gone, or no longer agree with the others. */
+  async #mentionsAny(path: string, tokens: readonly string[]): Promise<boolean> {
+    const file = resolvePath(this.to.snapshot, path, this.to.spa);
+    if (file.kind !== 'file' || !isText(file.name, file.blob)) return false;
+    const keyOf = (token: string): string => `${token} in ${file.blob.hash}`;
+    const unknown = tokens.filter((token) => !this.#known.has(keyOf(token)));
+    const text = unknown.length > 0 ? await this.#text(file.blob) : '';
+    for (const token of unknown) this.#known.set(keyOf(token), text.includes(token));
+    return tokens.some((token) => this.#known.get(keyOf(token)));
+  }
+
+  async #text({ hash }: Blob): Promise<string> {
+    return (await this.from.blobs.read(hash)).toString('latin1');
+  }
+}
+
+function isText(name: string, { size }: Blob): boolean {
+  return TEXT.test(name) && size <= LARGEST_TEXT_BYTES;
+}
+
+/** Words and numbers are not, since a script may act on them. */
+function looksLikeHashes(was: string, now: string): boolean {
+  const differing = [...was].filter((character, index) => character !== now[index]).length;
+  return differing >= LEAST_DIFFERING_CHARACTERS && /\d|.[A-Z]/.test(was + now) && /[A-Za-z]/.test(was + now);
+}
+
+/** Whether no redirect applies to either name, and both get the same headers. */
+function isServedAlike(from: Served, path: string, to: Served, other: string): boolean {
+  const headersOf = (served: Served, name: string): string | null => {
+    const url = pageUrl(served.site, escapeFilePath(name));
+    const answer = answerFor(served, url);
+    const isPlain = answer.kind === 'file' && answer.name === name && answer.status === 200;
+    return isPlain ? JSON.stringify(replyOf(served, url, answer).headers) : null;
+  };
+  const headers = headersOf(from, path);
+  return headers !== null && headers === headersOf(to, other);
+}

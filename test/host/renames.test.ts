@@ -1,0 +1,111 @@
+import { expect, it } from 'vitest';
+import { Blobs } from '../../src/build/blobs.js';
+import { takeSnapshot } from '../../src/build/snapshot.js';
+import { Renames } from '../../src/host/renames.js';
+import { readServed } from '../../src/host/serve-snapshot.js';
+import { parseSiteUrl } from '../../src/model/site-url.js';
+import { folder } from '../support/files.js';
+import { never } from '../support/services.js';
+
+/** Of the files that the page loaded in the first build. */
+async function changed(before, after) {
+  const [blobs, site] = [new Blobs(folder()), parseSiteUrl('https://site.test/')];
+  const served = async (files) =>
+    readServed({
+      site,
+      blobs,
+      ...(await takeSnapshot(folder(files), blobs, { exclude: [], signal: never })),
+    });
+  const asked = Object.keys(before).filter((name) => !/^(_|other|index)/.test(name));
+  return new Renames(await served(before), await served(after)).changedAmong([
+    '/',
+    ...asked.map((name) => `/${name}`),
+  ]);
+}
+
+const [OLD, NEW] = ['3f9a1c0d', '77be02e4'];
+const [OLD_ID, NEW_ID] = ['0123456789abcdef0123', 'fedcba9876543210fedc'];
+const loading = (hash, code = 'run()', more = {}) => ({
+  'index.html': `<script src="/app.${hash}.js">`,
+  [`app.${hash}.js`]: code,
+  ...more,
+});
+/** The runtime builds its chunks' names, as webpack's does. */
+const bundled = (runtime, own, other, ownCode = 'own') =>
+  loading(runtime, `load({1:"${own}",2:"${other}"})`, {
+    [`1.${own}.js`]: ownCode,
+    [`other.${other}.js`]: other,
+  });
+const only = (text) => ({ 'index.html': text });
+
+it.each([
+  ['a new name', loading(OLD), loading(NEW)],
+  [
+    "another page's chunk, which renames the runtime",
+    bundled(OLD, 'aaaa1111', 'bbbb2222'),
+    bundled(NEW, 'aaaa1111', 'cccc3333'),
+  ],
+  ['a chain of new names', bundled(OLD, 'aaaa1111', 'bbbb2222'), bundled(NEW, 'dddd4444', 'bbbb2222')],
+  ['a hash with a dash', loading('Bx-K_3f9'), loading('-q1zzTe_')],
+  ['a build id', { ...only(OLD_ID), 'app.json': OLD_ID }, { ...only(NEW_ID), 'app.json': NEW_ID }],
+  ['a new name beside the old file', loading(OLD), { ...loading(OLD), ...loading(NEW) }],
+  ['a rule for both names', ...[OLD, NEW].map((hash) => loading(hash, '', { _headers: '/app.*\n  X-A: 1' }))],
+])('%s changes nothing', async (_, before, after) => {
+  expect(await changed(before, after)).toEqual([]);
+});
+
+it.each([
+  ['a hash that points at other content', loading(OLD), loading(NEW, 'nap()')],
+  ['the same, beside the old file', loading(OLD), { ...loading(OLD), ...loading(NEW, 'nap()') }],
+  [
+    'the same, where the hash looks like a build id',
+    loading(OLD_ID),
+    { ...loading(OLD_ID), ...loading(NEW_ID, 'nap()') },
+  ],
+  ["the page's own chunk", bundled(OLD, 'aaaa1111', 'bbbb2222'), bundled(NEW, 'dddd4444', 'bbbb2222', 'big')],
+  [
+    'two files that swap names',
+    loading(OLD, 'run()', { [`other.${NEW}.js`]: '', [`app.${NEW}.js`]: 'nap()' }),
+    loading(OLD, 'nap()', { [`other.${NEW}.js`]: '', [`app.${NEW}.js`]: 'run()' }),
+  ],
+  [
+    'two references that swap places',
+    ...[`${OLD_ID} ${NEW_ID}`, `${NEW_ID} ${OLD_ID}`].map((text) => ({
+      ...only(text),
+      [`${OLD_ID}.js`]: '1',
+      [`${NEW_ID}.js`]: '1',
+    })),
+  ],
+  [
+    'two files that become one',
+    { ...only(`${OLD} aaaa1111`), [`${OLD}.js`]: '1', 'aaaa1111.js': '1' },
+    { ...only(`${NEW} ${NEW}`), [`${NEW}.js`]: '1' },
+  ],
+  [
+    'a rename that crosses a header rule',
+    ...[OLD, NEW].map((hash) => loading(hash, '', { _headers: `/app.${OLD}.js\n  X-A: 1` })),
+  ],
+  [
+    'one that crosses a redirect',
+    ...[OLD, NEW].map((hash) => loading(hash, '', { _redirects: `/app.${NEW}.js /b.js 302!` })),
+  ],
+  [
+    'one that the page does not follow',
+    loading(OLD),
+    { ...only(loading(OLD)['index.html']), [`app.${NEW}.js`]: 'run()' },
+  ],
+  [
+    'one that another file does not follow',
+    ...[OLD, NEW].map((hash) => loading(hash, '', { 'b.js': `import "app.${OLD}.js"` })),
+  ],
+  [
+    'a build id that one file keeps',
+    { ...only(OLD_ID), 'app.json': OLD_ID },
+    { ...only(NEW_ID), 'app.json': OLD_ID },
+  ],
+  ['a number', only('wait(1000000000000000)'), only('wait(9999000000000000)')],
+  ['a word that also names a file', loading('simple'), loading('detail')],
+  ['an integrity hash', only('sha256-47DEQpj8HBSa1TImW5JCeuQ'), only('sha256-n4bQgYhMfWWaL2qgxVrQFaO')],
+])('%s is a change', async (_, before, after) => {
+  expect(await changed(before, after)).not.toEqual([]);
+});
