@@ -12,17 +12,48 @@ const ASSET = /\.(css|m?js|wasm|png|jpe?g|gif|webp|avif|jxl|svg|woff2?|ttf|otf|m
 /** The files that a page depends on. The less deterministic its requests are, the more files are included. */
 export function dependenciesOf(samples: readonly Sample[], site: SiteUrl): Dependencies {
   const paths = [...new Set(samples.flatMap(({ asked }) => asked))].sort();
-  const requestsVary = samples.some(({ asked }) => asked.length !== paths.length);
-  if (requestsVary) return { paths, reach: 'all', folders: [] };
+  if (requestsVary(samples)) return { paths, reach: 'all', folders: [] };
   if (!samples.some(({ usedChance }) => usedChance)) return { paths, reach: 'asked', folders: [] };
 
   // The page may pick files at random or by date, and have happened to pick the same in these few loads.
   const fetched = samples
     .flatMap(({ resources }) => resources.slice(1))
-    .filter(({ type, thirdParty }) => !thirdParty && (type === 'other' || type === 'document'))
+    .filter(
+      ({ type, thirdParty, hint }) =>
+        !thirdParty && hint !== 'prefetch' && (type === 'other' || type === 'document'),
+    )
     .flatMap(({ url }) => filePathOf(site, new URL(url, site.origin).pathname) ?? []);
-  if (fetched.length > 0 && samples.length < 3) return { paths, reach: 'all', folders: [] };
   return { paths, reach: 'assets', folders: [...new Set(fetched.map((path) => posix.dirname(path)))].sort() };
+}
+
+/** Whether one load had a file by its LCP that another never asked for. Later requests vary with a load's timing. */
+export function requestsVary(samples: readonly Sample[]): boolean {
+  const early = samples.flatMap(({ resources, metrics }) =>
+    resources.filter(
+      ({ hash, hint, endMs }) =>
+        hash !== null && hint !== 'prefetch' && (endMs ?? Infinity) <= (metrics.lcp ?? 0),
+    ),
+  );
+  return samples.some(({ resources }) =>
+    early.some(({ hash }) => !resources.some((own) => own.hash === hash)),
+  );
+}
+
+/**
+ * Whether a file has changed that a page did not ask for, and might have by chance. A file that is new does not count, and
+ * nor does a script that was replaced by one of another name, as those of other pages are with every edit.
+ */
+export function hasOtherChoices(
+  { paths, reach, folders }: Dependencies,
+  before: Snapshot,
+  after: Snapshot,
+): boolean {
+  if (reach !== 'assets') return reach === 'all';
+  return [...before.files].some(([name, { hash }]) => {
+    const now = after.files.get(name);
+    if (now?.hash === hash || (!now && /\.m?js(\.map)?$/.test(name))) return false;
+    return (ASSET.test(name) || folders.includes(posix.dirname(name))) && !paths.includes(name);
+  });
 }
 
 /** Hashes what a snapshot would serve to a page, to tell whether two snapshots differ for that page. */

@@ -90,7 +90,10 @@ export class Shaper {
     let [hasServerSpoken, isShaking] = [false, true];
     return {
       up: this.#delaying(connection.up, () => (isShaking &&= !hasServerSpoken)),
-      down: this.#delaying(connection.down, () => (hasServerSpoken = true) && isShaking),
+      down: this.#delaying(connection.down, () => {
+        hasServerSpoken = true;
+        return isShaking;
+      }),
     };
   }
 

@@ -106,6 +106,12 @@ export function hasTimingBudget(budgets: readonly Budget[], page: BudgetedPage):
   );
 }
 
+export function hasSizeBudget(budgets: readonly Budget[], page: BudgetedPage): boolean {
+  return budgets.some(
+    (budget) => appliesTo(budget, page) && (budget.bytes ?? budget.requests ?? budget.growth),
+  );
+}
+
 /** Whether a metric is within a quarter of its limit, or within 100 ms of it. */
 export function isBudgetNear(budgets: readonly Budget[], page: BudgetedPage, summary: Summary): boolean {
   return checkBudgets(budgets, page, summary).some(

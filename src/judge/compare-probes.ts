@@ -40,6 +40,10 @@ export function isEquivalent({ estimates, changes }: WorkDifference): boolean {
   return estimates.length === 0 && changes.length === 0;
 }
 
+export function isOnlyFaster({ estimates, changes }: WorkDifference): boolean {
+  return estimates.length > 0 && estimates.every(({ delta }) => delta < 0) && changes.length === 0;
+}
+
 /** A busy machine only ever makes a probe later, so this has the earliest paints and the least CPU time of all. */
 export function bestProbe(probes: readonly [Probe, ...Probe[]], { cpuSlowdown }: Profile): Probe {
   const least = (measure: (probe: Probe) => number): Probe =>

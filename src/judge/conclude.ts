@@ -3,14 +3,16 @@ import type { Profile } from '../config/schema/profiles.js';
 import type { Notice } from '../errors.js';
 import { median } from '../math.js';
 import { NEW_PAGE, PROBE_MISSED, type Cause, type Comparison } from '../model/comparison.js';
-import { metricNamesIn, roundMetric } from '../model/metrics.js';
+import { metricNamesIn, metricOf, roundMetric } from '../model/metrics.js';
 import { sidesOf, valuesOf, type Pair, type Sides } from '../model/sample.js';
 import { describeChange } from '../model/text/describe.js';
+import { formatChange } from '../model/text/format.js';
 import { findBreakage } from './causes/breakage.js';
 import { lostContentWarning } from './causes/lost-content.js';
 import { causeKey, rankCauses } from './causes/rank.js';
 import { unmeasuredBase } from './causes/unmeasured-base.js';
 import type { Judgement, Suspect } from './stats/judge.js';
+import { thresholdOf } from './threshold.js';
 
 /** All loads of one comparison. */
 export interface Evidence {
@@ -24,7 +26,7 @@ export interface Evidence {
   pairs: readonly Pair[];
 }
 
-type Case = Evidence & Pick<Suspect, 'confirmed'>;
+type Case = Evidence & Pick<Suspect, 'confirmed' | 'thresholds' | 'suspicions'>;
 
 /** The ways in which a page broke. One timed load could be chance, so its probes or its pairs must show them too. */
 export function provenBreakage({ loads, probes, pairs }: Evidence): Cause[] {
@@ -49,6 +51,7 @@ export function conclude(evidence: Case, judgement: Judgement<Case> | undefined)
     metrics,
     causes: result === 'regressed' ? causesOf(evidence, metrics, source) : [],
     ...(source && { inferredFrom: source.path, pairedPages: [source.path] }),
+    ...(result === 'unchanged' && unresolved(evidence, metrics)),
     ...(stillStands && { caveat: stillStanding(metrics, judgement.metrics) }),
     ...noted,
   };
@@ -77,6 +80,21 @@ export function withLostContent(comparison: Comparison, sides: Sides): Compariso
   };
 }
 
+/** Says what could have been missed, where a suspect metric was cleared by its counts and not by its pairs. */
+function unresolved(
+  { thresholds, suspicions }: Case,
+  metrics: Comparison['metrics'],
+): { caveat: Notice } | null {
+  const limits = metricNamesIn(metrics).flatMap((name) => {
+    const { base = 0, high = null } = metrics[name] ?? {};
+    const isOpen =
+      suspicions[name] === 'possible' && high !== null && high > 2 * thresholdOf(name, base, thresholds);
+    return isOpen ? `${formatChange(name, high)} of ${metricOf(name).label}` : [];
+  });
+  const message = `Its probes count no more work, but its loads vary too much to rule out a change of up to ${limits.join(', or ')}.`;
+  return limits.length > 0 ? { caveat: { code: 'too-noisy', message } } : null;
+}
+
 function withOwnBase(metrics: Comparison['metrics'], { base }: Sides): Comparison['metrics'] {
   return Object.fromEntries(
     metricNamesIn(metrics).flatMap((name) => {
@@ -89,12 +107,21 @@ function withOwnBase(metrics: Comparison['metrics'], { base }: Sides): Compariso
 /** A page's own causes. Where its result is inferred, the one that the paired page has comes first. */
 function causesOf(evidence: Evidence, metrics: Comparison['metrics'], source: Evidence | undefined): Cause[] {
   const worse = metricNamesIn(metrics).filter((name) => metrics[name]?.result === 'regressed');
-  const rank = ({ pairs, loads, profile }: Evidence): Cause[] =>
-    rankCauses(pairs.length > 0 ? sidesOf(pairs) : loads, profile, worse);
-  const [shared] = source ? rank(source) : [];
-  const isShared = (cause: Cause): number =>
-    Number(shared !== undefined && causeKey(cause) === causeKey(shared));
-  return rank(evidence).sort((a, b) => isShared(b) - isShared(a));
+  const rank = ({ pairs, loads, probes, profile }: Evidence): Cause[] => {
+    const isTimed = valuesOf(loads.candidate, 'ttfb').length > 0;
+    return rankCauses(
+      pairs.length > 0 ? sidesOf(pairs) : isTimed ? loads : (probes ?? loads),
+      profile,
+      worse,
+    );
+  };
+  const [own, [shared]] = [rank(evidence), source ? rank(source) : []];
+  if (!shared) return own;
+  const isShared = (cause: Cause): boolean => causeKey(cause) === causeKey(shared);
+  // Probes have no times of scripts, so a page that was not timed cannot rank one by itself.
+  const loadsIt = evidence.loads.candidate[0]?.resources.some(({ url }) => url === shared.url);
+  const first = own.find(isShared) ?? (loadsIt ? shared : undefined);
+  return first ? [first, ...own.filter((cause) => !isShared(cause))] : own;
 }
 
 function stillStanding(confirmed: Comparison['metrics'], today: Comparison['metrics']): Notice {

@@ -1,102 +1,82 @@
 import pLimit from 'p-limit';
 import { sha256 } from '../hash.js';
-import { sum } from '../math.js';
+import type { Served } from '../host/serve-snapshot.js';
 import type { Snapshot } from '../model/snapshot.js';
+import { Difference, type AuditedPage, type Sampled } from './difference.js';
 import type { FoundPage } from './discover.js';
 import type { PageFiles } from './page-files.js';
-import { isAsset } from './references.js';
 
 export interface ChangeRequest {
   /** The pages outside the sample. */
   pages: readonly FoundPage[];
   sample: readonly FoundPage[];
-  snapshot: Snapshot;
+  served: Served;
   files: PageFiles;
   /** The snapshots that a page is compared with: one, unless its profiles last passed in different runs. */
   baselinesOf: (path: string) => Snapshot[];
+  /** The paths that the sample's pages requested in their baseline; null if that is not known. */
+  requested: ReadonlySet<string> | null;
 }
 
-// Weights that rank below any change in size.
-const ONLY_SHARED = -1;
-const MAY_BE_CHANGED = -2;
+export interface Changes {
+  /** New pages come first, and then those whose own files changed by the most bytes, since no page of the sample represents them. */
+  changed: string[];
+  /** No file that they name has changed, but a script or a stylesheet has that they may construct the address of. */
+  doubtful: string[];
+  /** The doubtful pages that the audit has not cleared. */
+  stillDoubtful: (audited: readonly AuditedPage[]) => Promise<string[]>;
+}
 
-/**
- * The pages that may load a file that has changed since their baseline. New ones come first, and then those whose own
- * files changed by the most bytes, since no page of the sample represents them.
- */
+export const NO_CHANGES: Changes = { changed: [], doubtful: [], stillDoubtful: () => Promise.resolve([]) };
+
+/** The pages that may load a file that has changed since their baseline, in more than hashed names. */
 export async function changedPages({
   pages,
   sample,
-  snapshot,
+  served,
   files,
   baselinesOf,
-}: ChangeRequest): Promise<string[]> {
+  requested,
+}: ChangeRequest): Promise<Changes> {
   const outdated = pages.flatMap(({ path, file }) => {
-    const baselines = baselinesOf(path).filter(({ id }) => id !== snapshot.id);
+    const baselines = baselinesOf(path).filter(({ id }) => id !== served.snapshot.id);
     return file && baselines.length > 0 ? [{ path, name: file.name, baselines }] : [];
   });
-  if (outdated.length === 0) return [];
+  if (outdated.length === 0) return NO_CHANGES;
   const groupsOf = (list: readonly FoundPage[]): Promise<ReadonlySet<string>[][]> =>
     pLimit(8).map(list, ({ file }) => (file ? files.groupsOf(file.name) : []));
-  const shared = new Set([...new Set((await groupsOf(sample)).flat())].flatMap((group) => [...group]));
+  const groups = new Set((await groupsOf(sample)).flat());
+  const sampled: Sampled = { groups, files: new Set([...groups].flatMap((group) => [...group])), requested };
   // All are read first, so that `files.named` is complete.
   await groupsOf(pages);
 
   const differences = new Map<string, Difference>();
-  const differenceFrom = (baseline: Snapshot): Difference => {
-    const difference =
-      differences.get(baseline.id) ?? new Difference(baseline, snapshot, shared, files.named);
-    differences.set(baseline.id, difference);
-    return difference;
-  };
   const weighed: { path: string; weight: number; tie: string }[] = [];
+  const doubts = new Map<string, Difference[]>();
   for (const { path, name, baselines } of outdated) {
-    const [groups, runsScripts] = [await files.groupsOf(name), await files.runsScripts(name)];
-    const weights = baselines.flatMap((baseline) =>
-      baseline.files.has(name)
-        ? (differenceFrom(baseline).weightOf(groups, runsScripts) ?? [])
-        : Number.MAX_SAFE_INTEGER,
-    );
+    const weights: number[] = [];
+    const doubted: Difference[] = [];
+    for (const baseline of baselines) {
+      const difference =
+        differences.get(baseline.id) ?? (await Difference.between(baseline, served, files, sampled));
+      differences.set(baseline.id, difference);
+      const weight = await difference.weightOf(name);
+      if (weight === 'doubtful') doubted.push(difference);
+      else if (weight !== null) weights.push(weight);
+    }
     if (weights.length > 0) weighed.push({ path, weight: Math.max(...weights), tie: sha256(path) });
+    else if (doubted.length > 0) doubts.set(path, doubted);
   }
-  return weighed.sort((a, b) => b.weight - a.weight || (a.tie < b.tie ? -1 : 1)).map(({ path }) => path);
-}
-
-/** How a snapshot differs from one baseline. */
-class Difference {
-  readonly #changedIn = new WeakMap<ReadonlySet<string>, string[]>();
-  /** An asset that no file names has changed. A script may construct its URL. */
-  readonly #hasUnnamed: boolean;
-
-  constructor(
-    private readonly before: Snapshot,
-    private readonly after: Snapshot,
-    private readonly shared: ReadonlySet<string>,
-    named: ReadonlySet<string>,
-  ) {
-    this.#hasUnnamed = [...after.files.keys()].some(
-      (name) => isAsset(name) && !named.has(name) && before.files.has(name) && this.#differs(name),
-    );
-  }
-
-  /** null if none of a page's files changed. */
-  weightOf(groups: readonly ReadonlySet<string>[], runsScripts: boolean): number | null {
-    const changed = [...new Set(groups.flatMap((group) => this.#changed(group)))];
-    if (changed.length === 0) return runsScripts && this.#hasUnnamed ? MAY_BE_CHANGED : null;
-    const own = changed.filter((name) => !this.shared.has(name));
-    const sizeOf = ({ files }: Snapshot, name: string): number => files.get(name)?.size ?? 0;
-    return own.length === 0
-      ? ONLY_SHARED
-      : sum(own.map((name) => Math.abs(sizeOf(this.after, name) - sizeOf(this.before, name))));
-  }
-
-  #changed(group: ReadonlySet<string>): string[] {
-    const changed = this.#changedIn.get(group) ?? [...group].filter((name) => this.#differs(name));
-    this.#changedIn.set(group, changed);
-    return changed;
-  }
-
-  #differs(name: string): boolean {
-    return this.before.files.get(name)?.hash !== this.after.files.get(name)?.hash;
-  }
+  return {
+    changed: weighed.sort((a, b) => b.weight - a.weight || (a.tie < b.tie ? -1 : 1)).map(({ path }) => path),
+    doubtful: [...doubts.keys()],
+    async stillDoubtful(audited) {
+      const open = new Set<Difference>();
+      for (const difference of new Set([...doubts.values()].flat()))
+        if (!(await difference.isExplainedBy(audited))) open.add(difference);
+      return [...doubts].flatMap(([path, own]) =>
+        own.some((difference) => open.has(difference)) ? path : [],
+      );
+    },
+  };
 }

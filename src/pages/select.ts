@@ -6,6 +6,7 @@ import { matchesPage } from '../model/page-glob.js';
 import { verdictOf, type Discovery, type PageReport } from '../model/report.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { listSome, plural } from '../words.js';
+import type { Changes } from './changed-pages.js';
 import type { Found, FoundPage } from './discover.js';
 import { htmlPages } from './html-files.js';
 import { templateOf } from './outline.js';
@@ -28,6 +29,8 @@ export interface Selection {
   /** The pages that are not audited: those that have not changed, and those that wait for a later run. */
   identical: string[];
   waiting: string[];
+  /** Those of `identical` that have to wait after all. */
+  stillDoubtful: Changes['stillDoubtful'];
   discovery: Discovery;
   warnings: Notice[];
 }
@@ -38,7 +41,7 @@ export async function selectPages(
   options: DiscoveryOptions,
   blobs: Blobs,
   previous: PreviousRuns,
-  findChanged: (others: FoundPage[], sample: FoundPage[]) => Promise<string[]>,
+  findChanged: (others: FoundPage[], sample: FoundPage[]) => Promise<Changes>,
 ): Promise<Selection> {
   const { maxPages, maxChanged } = options;
   const pages = found.pages.filter(({ path }) => isIncluded(options, path));
@@ -59,12 +62,14 @@ export async function selectPages(
   const before = new Set(previous.pages.filter(({ extra }) => !extra).map(({ path }) => path));
   const sample = grouped ? samplePages(grouped, maxPages, before) : new Set(pages.map(({ path }) => path));
   const others = pages.filter(({ path }) => !sample.has(path));
-  const changed = new Set(
-    await findChanged(
-      others,
-      pages.filter(({ path }) => sample.has(path)),
-    ),
+  const changes = await findChanged(
+    others,
+    pages.filter(({ path }) => sample.has(path)),
   );
+  const failedBefore = new Set(previous.pages.filter(isUnsettled).map(({ path }) => path));
+  const wasInDoubt = (path: string): boolean =>
+    previous.waitingSince(path) !== undefined || failedBefore.has(path);
+  const changed = new Set([...changes.changed, ...changes.doubtful.filter(wasInDoubt)]);
   const extras = extraPages([...changed], previous, maxChanged);
   const waiting = [...changed].filter((path) => !extras.has(path));
   const { redirects, notPages, missing } = found.skipped;
@@ -103,6 +108,8 @@ export async function selectPages(
     extras,
     identical: others.map(({ path }) => path).filter((path) => !changed.has(path)),
     waiting,
+    stillDoubtful: async (audited) =>
+      (await changes.stillDoubtful(audited)).filter((path) => !changed.has(path)),
     discovery,
     warnings: warnings.filter((warning) => warning !== false),
   };
@@ -122,14 +129,16 @@ function extraPages(
   { pages, waitingSince }: PreviousRuns,
   limit: number,
 ): Set<string> {
-  const unsettled = new Set(
-    pages.filter((page) => verdictOf([page], null, 'fail') === 'fail').map(({ path }) => path),
-  );
+  const unsettled = new Set(pages.filter(isUnsettled).map(({ path }) => path));
   const others = changed.filter((path) => !unsettled.has(path));
   const urgent = others.splice(0, Math.floor(limit / 2));
   const sinceOf = (path: string): number => waitingSince(path) ?? Number.MAX_SAFE_INTEGER;
   const inTurn = others.sort((a, b) => sinceOf(a) - sinceOf(b)).slice(0, limit - urgent.length);
   return new Set([...changed.filter((path) => unsettled.has(path)), ...urgent, ...inTurn]);
+}
+
+function isUnsettled(page: PageReport): boolean {
+  return verdictOf([page], null, 'fail') === 'fail';
 }
 
 /** The pages that the baseline had and that are gone, or have become redirects. */

@@ -25,6 +25,8 @@ export interface LoadSettings {
   userTimings?: string[] | undefined;
 }
 
+const DEFAULT_SAMPLES = 3;
+
 export const DEFAULT_SETTINGS = settingsOf([]);
 
 /** One page under one profile. */
@@ -32,9 +34,15 @@ export interface Target {
   path: string;
   profile: Profile;
   samples: number;
+  /** A run makes only one of those loads, unless the page is near a budget. */
+  isAuto?: boolean;
   settings: LoadSettings;
   /** It is outside a large site's sample. */
   extra?: boolean;
+}
+
+export function firstSamplesOf({ samples, isAuto }: Target): number {
+  return isAuto ? 1 : samples;
 }
 
 export type PageEntry = { path: string } & PageOptions;
@@ -44,12 +52,14 @@ export function targetsOf(page: PageEntry, site: Site, profiles: ReadonlyMap<str
   const overrides = site.overrides.filter(({ pages }) => pages.some((glob) => matchesPage(glob, page.path)));
   const layers: PageOptions[] = [site, ...overrides, page];
   const settings = { ...settingsOf(layers), hosting: site.hosting };
+  const samples = optionOf(layers, 'samples') ?? DEFAULT_SAMPLES;
+  const counts = samples === 'auto' ? { samples: DEFAULT_SAMPLES, isAuto: true } : { samples };
   return [...new Set(optionOf(layers, 'profiles') ?? ['mobile'])]
     .flatMap((name) => profiles.get(name) ?? [])
     .map((profile) => ({
       path: page.path,
       profile: forSite(profile, site),
-      samples: optionOf(layers, 'samples') ?? 3,
+      ...counts,
       settings,
     }));
 }

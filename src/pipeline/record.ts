@@ -22,6 +22,7 @@ export function recordRun(
     if (snapshot) store.snapshots.save(snapshot);
     store.runs.end(runId, { state, report, configHash: hashOf(site) });
     store.measurements.save(runId, records, report.pages);
+    if (records.size > 0 && scope !== 'partial') store.measurements.clearUnfinished(site.name);
     store.runs.attach(
       runId,
       report.pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),

@@ -37,7 +37,7 @@ export async function retimePage(
   const baseline = baselineAt(timedVersion, new Map([[keyOf(target), { measurement: timed, anchor }]]));
   const { pages, records } = await auditPages(
     { ...context, measurer, siteVersion, history: { ...history, baseline: { ...baseline, creep: true } } },
-    [target],
+    [{ ...target, isAuto: false }],
   ).finally(() => {
     runLog.flush();
     store.counters.add(site.name, 'loads', measurer.lab.loads);

@@ -49,7 +49,12 @@ export async function executeRun(
   store.logs.clear(runId);
   store.runs.setState(runId, 'running');
   const runLog = new RunLog(services, { runId, site: site.name }, store.logs);
-  const context: RunContext = { services, site, runLog, signal };
+  const context: RunContext = {
+    services,
+    site: { ...site, isInDaemon: !['cli', 'ci'].includes(trigger) },
+    runLog,
+    signal,
+  };
   const restartsBefore = browser.restarts;
 
   events.emit({ type: 'started', ...runLog.run });

@@ -107,15 +107,15 @@ export function auditStage(
       report.warnings.push({ code: 'url-inferred', message });
     }
     report.warnings.push(...(baseline?.siteVersion.warnings ?? []), ...(siteVersion.warnings ?? []));
-    const { targets, lost, unaudited } = await choosePages(context, siteVersion, history, report);
+    const audit = { ...context, measurer, siteVersion, history };
+    const { targets, lost, unaudited } = await choosePages(audit, report);
     report.browser = await measurer.browserVersion();
     runLog.info(
       `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
     );
-    const audit = { ...context, measurer, siteVersion, history };
     const { pages, records } = await auditPages(audit, targets);
     report.warnings.push(...(await nameModules(audit, pages, records)));
-    draft.unaudited = await unaudited(pages);
+    draft.unaudited = await unaudited(pages, records);
     draft.records = records;
     draft.versionsOf = (page) => {
       const { base } = records.get(page) ?? {};

@@ -65,6 +65,30 @@ export class Measurements {
     return this.#load(sql, site, page).get(page);
   }
 
+  unfinished(site: string, page: string): Measurement | undefined {
+    const row = this.db.get<{ data: string }>(
+      'SELECT data FROM unfinished_pages WHERE site = ? AND page = ?',
+      site,
+      page,
+    );
+    return row && upgradeMeasurement(JSON.parse(row.data) as Measurement);
+  }
+
+  saveUnfinished(site: string, page: string, measurement: Measurement): void {
+    const screenshot = measurement.samples[0]?.screenshot?.hash ?? null;
+    this.db.run(
+      'INSERT OR REPLACE INTO unfinished_pages VALUES (?, ?, ?, ?)',
+      site,
+      page,
+      screenshot,
+      JSON.stringify(measurement),
+    );
+  }
+
+  clearUnfinished(site: string): void {
+    this.db.run('DELETE FROM unfinished_pages WHERE site = ?', site);
+  }
+
   #load(sql: string, ...values: (string | number)[]): PageRecords {
     const known = new Map<string | null, Measurement | null>([[null, null]]);
     const read = (id: string | null): Measurement | null => {

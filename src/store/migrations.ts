@@ -142,6 +142,7 @@ export const MIGRATIONS: readonly string[] = [
   CREATE INDEX measurements_by_timed ON measurements (timed_id);
   `,
   // A page's row keeps the regression that stands against it, and the run since which the page has waited for its turn.
+  // A run keeps each new page's measurement at once, in case it is interrupted.
   `
   ALTER TABLE baseline_pages ADD regression TEXT;
   ALTER TABLE baseline_pages ADD waiting_since INTEGER;
@@ -152,6 +153,13 @@ export const MIGRATIONS: readonly string[] = [
     WHERE runs.site = baseline_pages.site AND page = baseline_pages.page AND run_id > baseline_pages.run_id
       AND scope != 'preview' AND NOT summary ->> '$.dirty' AND judged IS NOT NULL
     ORDER BY run_id DESC LIMIT 1
+  );
+  CREATE TABLE unfinished_pages (
+    site TEXT NOT NULL,
+    page TEXT NOT NULL,
+    screenshot TEXT,
+    data TEXT NOT NULL,
+    PRIMARY KEY (site, page)
   );
   `,
 ];

@@ -43,7 +43,7 @@ export async function applyRetention(
   if (freed.snapshots > 0) await blobs.sweep(await store.snapshots.blobsInUse(), since);
   if (freed.runs === 0) return;
   const shown = db.all<{ hash: string }>(
-    'SELECT hash FROM attachments UNION SELECT screenshot FROM measurements',
+    'SELECT hash FROM attachments UNION SELECT screenshot FROM measurements UNION SELECT screenshot FROM unfinished_pages',
   );
   await evidence.sweep(new Set(shown.map(({ hash }) => hash)), since);
 }

@@ -67,6 +67,7 @@ describe('usage', () => {
         build: { command: 'mkdocs build', output: 'site' },
         url: 'https://a.example/docs/',
         throttling: 'connection',
+        samples: 'auto',
       },
     ]);
     expect((await vitalsd(['init', 'My Döcs'], dir)).exitCode).toBe(2);

@@ -138,7 +138,8 @@ describe('a large site', () => {
         changedPages({
           pages,
           sample,
-          snapshot: served.snapshot,
+          served,
+          requested: null,
           files: new PageFiles(served),
           baselinesOf: () => [past.baseline].filter(Boolean),
         }),

@@ -10,8 +10,8 @@ async function changed(files, edits) {
   const before = await servedOf(files, { url });
   const after = await servedOf({ ...files, ...edits }, { url });
   const { pages } = await discover(after, false);
-  const request = { pages, sample: [], snapshot: after.snapshot, files: new PageFiles(after) };
-  return changedPages({ ...request, baselinesOf: () => [before.snapshot] });
+  const request = { pages, sample: [], served: after, files: new PageFiles(after), requested: null };
+  return (await changedPages({ ...request, baselinesOf: () => [before.snapshot] })).changed;
 }
 
 it.each([

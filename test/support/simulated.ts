@@ -9,6 +9,7 @@ import { compareRefs } from '../../src/pipeline/compare.js';
 import { Events } from '../../src/pipeline/events.js';
 import { loadPair } from '../../src/pipeline/measure/lab.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
+import { executeRun } from '../../src/pipeline/run.js';
 import { foldersIn } from '../../src/pipeline/services.js';
 import { WorkLock } from '../../src/pipeline/work-lock.js';
 import { openStore } from '../../src/store/store.js';
@@ -116,10 +117,13 @@ export function simulatedProject(site, top = {}, probing = {}) {
   return {
     dataDir,
     store: () => store,
-    async run({ ref, job, delay = () => 0, ...changes } = {}) {
+    async run({ ref, job, delay = () => 0, signal = never, inDaemon, verdictOnly, ...changes } = {}) {
       const services = storeServicesFor(changes, delay);
-      const request = { site: services.config.sites[0], ref, job, partial: changes.pages !== undefined };
-      return (await runOnce(services, request, never)).report;
+      const site = { ...services.config.sites[0], ...(verdictOnly && { verdictOnly }) };
+      const request = { site, ref, job, partial: changes.pages !== undefined };
+      if (!inDaemon) return (await runOnce(services, request, signal)).report;
+      const runId = store.runs.create(site.name, 'watch');
+      return (await executeRun(services, { ...request, runId, trigger: 'watch' }, signal)).report;
     },
     /** `vitalsd ci` in a job's checkout. */
     async ci({ dir, env }, { baseRef, keepsData = false, ...changes } = {}) {

@@ -43,7 +43,7 @@ export async function startTaskTrace(browser: Browser): Promise<() => Promise<Ta
   session.on('Tracing.dataCollected', ({ value }) => {
     for (const event of value as TraceEvent[]) {
       if (event.name !== 'RunTask' && !event.name.startsWith(WAIT_MARK)) marks.set(event.name, event);
-      else threads.get(threadOf(event))?.push(event) ?? threads.set(threadOf(event), [event]);
+      else if (!threads.get(threadOf(event))?.push(event)) threads.set(threadOf(event), [event]);
     }
   });
   const includedCategories = ['disabled-by-default-devtools.timeline', 'blink.console'];

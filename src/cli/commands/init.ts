@@ -34,7 +34,14 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
   const branch = await mainBranchOf(dir);
   const config = {
     ...(existsSync(join(dir, INSTALLED_SCHEMA)) && { $schema: INSTALLED_SCHEMA }),
-    sites: [{ ...site, source: { ...site.source, ...(branch && { branch }) }, throttling: 'connection' }],
+    sites: [
+      {
+        ...site,
+        source: { ...site.source, ...(branch && { branch }) },
+        throttling: 'connection',
+        samples: imported?.site.samples ?? 'auto',
+      },
+    ],
   };
   writeFileSync(file, `${JSON.stringify(config, null, 2)}\n`);
 

@@ -7,7 +7,12 @@ import { duration, oneOrMany, pagePath, text } from './values.js';
 /** Options that a site sets for all pages and that a page can override. */
 export const pageOptionsShape = {
   profiles: z.array(text).min(1).optional().describe('Default: ["mobile"]'),
-  samples: z.int().min(1).max(50).optional().describe('Loads per page; the median is reported. Default: 3'),
+  samples: z
+    .union([z.int().min(1).max(50), z.literal('auto')])
+    .optional()
+    .describe(
+      'Loads per page; the median is reported. "auto": one, and three near a budget or when idle. Default: 3',
+    ),
   timeout: duration.optional().describe('Timeout for one load. Default: 60s'),
   spa: z.boolean().optional().describe('Serve index.html for unknown paths'),
   compression: z

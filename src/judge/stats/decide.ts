@@ -13,6 +13,8 @@ const MISS_RATE = 0.01;
 const CONFIDENCE = 0.95;
 /** With fewer, no metric is cleared or given up. */
 const MIN_PAIRS = 4;
+/** Where the probes count no slowdown, only CPU time or a small estimate has made the suspect. */
+const PAIRS_FOR_WEAK_SIGN = 6;
 
 /** The change in one metric over a page's pairs. */
 export interface PairedChange extends Estimate {
@@ -98,8 +100,9 @@ export function decide(change: PairedChange, test: Test): Decision {
   if (mean < threshold && (suspicion === 'none' || isBelow(change, 2 * threshold, maxPairs)))
     return shown(mean <= -threshold && high < 0 ? 'improved' : 'unchanged');
 
-  // Even `maxPairs` could not clear a page with this much noise, and nothing stands out from it.
-  const finalMargin = (noise * tQuantile(MISS_RATE, maxPairs - 1)) / Math.sqrt(maxPairs);
+  // The pairs that it is worth could not clear a page with this much noise, and nothing stands out from it.
+  const worth = suspicion === 'expected' ? maxPairs : PAIRS_FOR_WEAK_SIGN;
+  const finalMargin = (noise * tQuantile(MISS_RATE, worth - 1)) / Math.sqrt(worth);
   const standsOut =
     Math.max(median(change.differences), scripts?.mean ?? 0) >= threshold || mean >= noise / 2;
   if (finalMargin > 2 * threshold && !standsOut)

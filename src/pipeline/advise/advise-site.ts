@@ -10,6 +10,7 @@ import type { Target } from '../../pages/target.js';
 import { NO_HISTORY } from '../audit/baseline.js';
 import { choosePages } from '../audit/choose-pages.js';
 import { emptyReport } from '../draft.js';
+import { Measurer } from '../measure/measurer.js';
 import type { RunContext } from '../run-context.js';
 import { RunLog } from '../run-log.js';
 import type { Services, StoreServices } from '../services.js';
@@ -57,9 +58,7 @@ async function adviseVersion(
   siteVersion: SiteVersion,
 ): Promise<Advice> {
   const { targets } = await choosePages(
-    context,
-    siteVersion,
-    NO_HISTORY,
+    { ...context, siteVersion, history: NO_HISTORY, measurer: new Measurer(context) },
     emptyReport(context.runLog.run, 'cli'),
   );
   return advise(

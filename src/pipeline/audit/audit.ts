@@ -1,14 +1,16 @@
 import { Failure } from '../../errors.js';
 import { forEachLimited } from '../../for-each-limited.js';
 import { isEquivalent } from '../../judge/compare-probes.js';
+import { summarize } from '../../judge/summarize.js';
 import { unpairedChanges } from '../../judge/unpaired.js';
-import { metricOf } from '../../model/metrics.js';
+import { metricNamesIn, metricOf } from '../../model/metrics.js';
 import { keyOf, type PageReport } from '../../model/report.js';
-import { formatChange } from '../../model/text/format.js';
-import type { Target } from '../../pages/target.js';
+import { formatChange, formatMetric } from '../../model/text/format.js';
+import { firstSamplesOf, type Target } from '../../pages/target.js';
 import type { PageRecords } from '../../store/measurements.js';
 import { listSome, plural } from '../../words.js';
 import { screenCreep } from './creep.js';
+import { Pace } from './pace.js';
 import { pageOf, type AuditContext, type Outcome, type Page } from './page.js';
 import { failedPageReport, recordOf, reportOf } from './page-results.js';
 import { pairSuspects, type Paired } from './pair-suspects.js';
@@ -37,12 +39,17 @@ export async function auditPages(context: AuditContext, targets: readonly Target
   const forEachPage = async <From, To>(
     pages: Iterable<[Page, From]>,
     step: (page: Page, from: From) => Promise<To>,
+    onResult?: (page: Page, result: To, pace: Pace) => void,
   ): Promise<Map<Page, To>> => {
     const [items, results] = [[...pages].filter(([page]) => !errors.has(page)), new Map<Page, To>()];
-    await forEachLimited(items, measurer.lab.concurrency, async ([page, from], done) => {
-      runLog.progress({ stage: 'audit', done, total: items.length, label: page.target.path });
+    const pace = new Pace(items.length);
+    await forEachLimited(items, measurer.lab.concurrency, async ([page, from]) => {
+      runLog.progress(pace.at(page.target.path));
       const result = await attempt(page, () => step(page, from));
-      if (result) results.set(page, result);
+      pace.done++;
+      if (!result) return;
+      results.set(page, result);
+      onResult?.(page, result, pace);
     });
     return results;
   };
@@ -50,9 +57,13 @@ export async function auditPages(context: AuditContext, targets: readonly Target
   const { pages, outcomes, open } = await reuseStored(context, targets);
   const probes = await probePages(context, open);
   logDifferences(context, probes);
-  const screened = await forEachPage(open, (page, reusable) =>
-    screenPage(context, page, probes.get(page) ?? NOT_PROBED, reusable),
-  );
+  const screen = (batch: Iterable<[Page, Reusable]>, mayPutOff: boolean): Promise<Map<Page, Screened>> =>
+    forEachPage(
+      batch,
+      (page, reusable) => screenPage(context, page, probes.get(page) ?? NOT_PROBED, reusable, mayPutOff),
+      (page, { outcome }, pace) => announce(context, page, outcome, pace),
+    );
+  const screened = await screen(open, true);
 
   const deadline = performance.now() + site.compare.maxTime;
   const decide = async (steps: Map<Page, Screened>, earlier: readonly Paired[]): Promise<Paired[]> => {
@@ -76,7 +87,20 @@ export async function auditPages(context: AuditContext, targets: readonly Target
   const outcomesWhere = (test: (page: Page, outcome: Outcome) => unknown): [Page, Outcome][] =>
     [...outcomes].filter(([page, outcome]) => test(page, outcome));
 
-  const againstBaseline = await decide(screened, []);
+  let againstBaseline = await decide(screened, []);
+  // A page is not cleared by inference without a load of its own.
+  const unloaded = againstBaseline.flatMap(({ suspect: { page, pairs }, comparison }): [Page, Reusable][] =>
+    outcomes.get(page)?.measurement.isUntimed &&
+    pairs.length === 0 &&
+    comparison.result !== 'regressed' &&
+    comparison.inferredFrom
+      ? [[page, {}]]
+      : [],
+  );
+  againstBaseline = againstBaseline.filter(
+    ({ suspect }) => !unloaded.some(([page]) => page === suspect.page),
+  );
+  againstBaseline.push(...(await decide(await screen(unloaded, false), againstBaseline)));
   const passed = outcomesWhere(
     (page, { comparison }) =>
       screened.get(page)?.mayHaveCrept && !/regressed|new/.test(comparison?.result ?? ''),
@@ -126,6 +150,23 @@ async function reuseStored(
     else open.set(page, reusable);
   }
   return { pages: [...found.keys()], outcomes, open };
+}
+
+/** Shows a page's numbers as soon as it has been timed, and keeps those of a new page in case the run is interrupted. */
+function announce(
+  { runLog, history }: AuditContext,
+  { target, old }: Page,
+  { measurement, reusedBecause }: Outcome,
+  pace: Pace,
+): void {
+  if (reusedBecause || measurement.isUntimed) return;
+  if (!old?.exists) history.unfinished?.set(keyOf(target), measurement);
+  const { metrics } = summarize(measurement.samples);
+  const values = metricNamesIn(metrics).flatMap((name) =>
+    metrics[name] ? `${metricOf(name).label} ${formatMetric(name, metrics[name].median)}` : [],
+  );
+  const count = [`${pace.done} of ${pace.total}`, pace.left].filter(Boolean).join(', ');
+  runLog.info(`${target.path} on ${target.profile.name}: ${values.join(', ')} (${count})`);
 }
 
 function logDifferences({ runLog }: AuditContext, probes: ReadonlyMap<Page, Probed>): void {
@@ -190,19 +231,27 @@ function lacksSamples(
   { target }: Page,
   { measurement, comparison, reusedBecause }: Outcome,
 ): boolean {
-  if (reusedBecause || measurement.samples.length >= target.samples) return false;
+  if (reusedBecause) return false;
+  if (measurement.isUntimed) return !(comparison?.inferredFrom && comparison.result === 'regressed');
+  if (measurement.samples.length >= target.samples) return false;
   return (
-    !(comparison?.inferredFrom || context.site.verdictOnly) || needsAllSamples(context, measurement, target)
+    !(comparison?.inferredFrom || context.site.verdictOnly || target.isAuto) ||
+    needsAllSamples(context, measurement, target)
   );
 }
 
 async function withAllSamples(
-  { measurer, siteVersion }: AuditContext,
+  { measurer, siteVersion, site }: AuditContext,
   { target }: Page,
   outcome: Outcome,
 ): Promise<Outcome> {
   const { measurement } = outcome;
   const version = { target, siteVersion, probe: measurement.probe };
+  if (measurement.isUntimed)
+    return {
+      ...outcome,
+      measurement: await measurer.measure(version, site.verdictOnly ? 1 : firstSamplesOf(target)),
+    };
   const more = await measurer.lab.samples(version, target.samples - measurement.samples.length, false);
   return { ...outcome, measurement: await measurer.withSamples(measurement, version, more) };
 }

@@ -48,6 +48,11 @@ export interface RunHistory {
   previous: PageRecords;
   previousPages: readonly PageReport[];
   snapshot: (id: string) => Snapshot | undefined;
+  /** The measurements of runs that were interrupted, by page. A run adds its own as they are made. */
+  unfinished?: {
+    get: (page: string) => Measurement | undefined;
+    set: (page: string, measurement: Measurement) => void;
+  };
 }
 
 export const NO_HISTORY: RunHistory = {

@@ -4,20 +4,23 @@ import { Failure, reasonOf } from '../../errors.js';
 import { readServed, type Served } from '../../host/serve-snapshot.js';
 import { unusedBudgets } from '../../judge/budgets.js';
 import { type PageReport, type Report, keyOf } from '../../model/report.js';
-import { canonicalPagePath, pageUrl } from '../../model/site-url.js';
+import { canonicalPagePath, filePathOf, pageUrl } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
-import { changedPages } from '../../pages/changed-pages.js';
+import { changedPages, NO_CHANGES, type Changes } from '../../pages/changed-pages.js';
+import type { AuditedPage } from '../../pages/difference.js';
 import { discover, discoverLive, keepHomePage, type Found, type FoundPage } from '../../pages/discover.js';
 import { PageFiles } from '../../pages/page-files.js';
 import { pagesWithSameCause } from '../../pages/same-cause.js';
 import { removedPages, selectPages, type PreviousRuns } from '../../pages/select.js';
 import { targetsOf, type PageEntry, type Target } from '../../pages/target.js';
 import { ALL_AUDITED, type Unaudited } from '../../store/baselines.js';
+import type { PageRecords } from '../../store/measurements.js';
 import { listSome } from '../../words.js';
 import type { RunContext } from '../run-context.js';
-import type { RunHistory } from './baseline.js';
 import { lostPages } from './lost-pages.js';
+import type { AuditContext } from './page.js';
+import { pagesOverSizeBudgets } from './size-budgets.js';
 
 const LIVE_DISCOVERY_MS = 60_000;
 /** Each target exports about 35 Prometheus series. */
@@ -28,19 +31,14 @@ export interface Chosen {
   /** The pages that are gone, and whose loss fails the run. */
   lost: PageReport[];
   /** What became of the other pages, given the results of these. */
-  unaudited: (audited: readonly PageReport[]) => Promise<Unaudited>;
+  unaudited: (audited: readonly PageReport[], records: PageRecords) => Promise<Unaudited>;
 }
 
 type Pages = Omit<Chosen, 'targets'> & { pages: (PageEntry & { extra: boolean })[] };
 
 /** The pages to audit: those in the config, or else those that are found. What was left out goes into the report. */
-export async function choosePages(
-  context: RunContext,
-  siteVersion: SiteVersion,
-  history: RunHistory,
-  report: Report,
-): Promise<Chosen> {
-  const { services, site } = context;
+export async function choosePages(context: AuditContext, report: Report): Promise<Chosen> {
+  const { services, site, siteVersion } = context;
   const { url, snapshot } = siteVersion;
   const served = snapshot && (await readServed({ site: url, snapshot, blobs: services.blobs }, site));
   const rules = served?.rules;
@@ -55,7 +53,7 @@ export async function choosePages(
         lost: [],
         unaudited: () => Promise.resolve(ALL_AUDITED),
       }
-    : await discoverPages(context, siteVersion, served, history, report);
+    : await discoverPages(context, served, report);
   const all = pages.flatMap(({ extra, ...page }) =>
     targetsOf({ ...page, path: canonicalPagePath(page.path) }, site, services.config.profiles).map(
       (target) => ({
@@ -80,23 +78,23 @@ export async function choosePages(
   return { targets, lost, unaudited };
 }
 
-async function discoverPages(
-  context: RunContext,
-  siteVersion: SiteVersion,
-  served: Served | null,
-  { baseline, previousPages }: RunHistory,
-  report: Report,
-): Promise<Pages> {
-  const { services, site } = context;
+async function discoverPages(context: AuditContext, served: Served | null, report: Report): Promise<Pages> {
+  const { services, site, siteVersion } = context;
+  const { baseline, previousPages } = context.history;
   const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(context, siteVersion));
   if (served && baseline) await keepHomePage(found, served, baseline.siteVersion.snapshot);
   const files = served && new PageFiles(served);
   const keysOf = (path: string): string[] => targetsOf({ path }, site, services.config.profiles).map(keyOf);
-  const findChanged = (pages: FoundPage[], sample: FoundPage[]): Promise<string[]> => {
-    if (!served || !files || !baseline) return Promise.resolve([]);
+  const findChanged = (pages: FoundPage[], sample: FoundPage[], since?: Snapshot): Promise<Changes> => {
+    if (!served || !files || !baseline) return Promise.resolve(NO_CHANGES);
     const baselinesOf = (path: string): Snapshot[] =>
-      keysOf(path).flatMap((key) => baseline.siteVersionOf(key).snapshot ?? []);
-    return changedPages({ pages, sample, snapshot: served.snapshot, files, baselinesOf });
+      since ? [since] : keysOf(path).flatMap((key) => baseline.siteVersionOf(key).snapshot ?? []);
+    const asked = (pages.length > 0 ? sample : [])
+      .flatMap(({ path }) => keysOf(path))
+      .map((key) => baseline.recordOf(key)?.measurement?.dependencies.paths);
+    const requested =
+      asked.length > 0 && asked.every(Boolean) ? new Set(asked.flatMap((paths) => paths ?? [])) : null;
+    return changedPages({ pages, sample, served, files, baselinesOf, requested });
   };
   const past: PreviousRuns = {
     baseline: baseline?.siteVersion.snapshot ?? null,
@@ -104,25 +102,52 @@ async function discoverPages(
     waitingSince: (path) => baseline?.waitingSince?.(keysOf(path)[0] ?? ''),
   };
   const selection = await selectPages(found, site.discovery, services.blobs, past, findChanged);
-  const { paths, extras, identical, waiting } = selection;
-  report.discovery = selection.discovery;
+  const { paths, extras, identical, discovery } = selection;
+  // The waiting pages that have not changed since the last run that passed were checked then.
+  const unchecked = async (among: readonly string[]): Promise<string[]> => {
+    const wanted = new Set(among);
+    const pages = found.pages.filter(({ path }) => wanted.has(path));
+    const { changed, doubtful } = await findChanged(pages, [], past.baseline ?? undefined);
+    return [...changed, ...doubtful];
+  };
+  const over = await pagesOverSizeBudgets(context, selection.waiting, unchecked);
+  const waiting = selection.waiting.filter((path) => !over.has(path));
+  discovery.waiting = waiting.length;
+  discovery.leftOut.notSampled -= over.size;
+  report.discovery = discovery;
   report.removedPages = served ? removedPages(found, served.snapshot, past) : [];
   report.warnings.push(...selection.warnings);
   return {
-    pages: paths.map((path) => ({ path, extra: extras.has(path) })),
+    pages: [...paths, ...over].map((path) => ({ path, extra: extras.has(path) || over.has(path) })),
     lost: served && baseline ? await lostPages(context, served, baseline.siteVersion) : [],
-    unaudited: async (audited) => {
+    unaudited: async (audited, records) => {
+      const doubtful = new Set(await selection.stillDoubtful(loadsOf(found, audited, records, siteVersion)));
+      const left = [...waiting, ...doubtful];
+      discovery.waiting = left.length;
       const sameCause =
-        served && files
-          ? await pagesWithSameCause(served, files, found.pages, new Set(waiting), audited)
-          : [];
+        served && files ? await pagesWithSameCause(served, files, found.pages, new Set(left), audited) : [];
       return {
-        identical: identical.flatMap(keysOf),
-        waiting: waiting.flatMap(keysOf),
+        identical: identical.filter((path) => !doubtful.has(path)).flatMap(keysOf),
+        waiting: left.flatMap(keysOf),
         sameCause: [...sameCause].flatMap(keysOf),
       };
     },
   };
+}
+
+function loadsOf(
+  { pages }: Found,
+  audited: readonly PageReport[],
+  records: PageRecords,
+  { url: site }: SiteVersion,
+): AuditedPage[] {
+  const names = new Map(pages.map(({ path, file }) => [path, file?.name]));
+  return audited.flatMap((page) => {
+    const [name, [sample] = []] = [names.get(page.path), records.get(keyOf(page))?.measurement?.samples];
+    const used = (sample?.resources ?? []).filter(({ hint, hash }) => hint !== 'prefetch' && hash !== null);
+    const loaded = used.flatMap(({ url }) => filePathOf(site, new URL(url, site.origin).pathname) ?? []);
+    return name === undefined ? [] : [{ name, loaded }];
+  });
 }
 
 async function findLive({ services, site, signal }: RunContext, { url }: SiteVersion): Promise<Found> {

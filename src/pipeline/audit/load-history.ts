@@ -54,6 +54,10 @@ export async function loadHistory(
   const stored = storedHistory(store, report);
   return {
     ...stored,
+    unfinished: {
+      get: (page) => store.measurements.unfinished(report.site, page),
+      set: (page, measurement) => store.measurements.saveUnfinished(report.site, page, measurement),
+    },
     baseline: (isPreview && (await mergeBaseOf(context, store, revision))) || stored.baseline,
   };
 }

@@ -15,6 +15,11 @@ const NOT_TIMED = {
   message: 'It does the same work as its baseline, and only the verdict was asked for, so it was not timed.',
 };
 
+const NOT_TIMED_IN_CLASS = {
+  code: 'not-timed',
+  message: 'It changed in the same way as a page that regressed, so it was not timed.',
+};
+
 export function reportOf(context: AuditContext, page: Page, outcome: Outcome): PageReport {
   const { measurement, comparison, reusedBecause } = outcome;
   const { samples, isUntimed, takenAt } = measurement;
@@ -37,7 +42,9 @@ export function reportOf(context: AuditContext, page: Page, outcome: Outcome): P
   return {
     ...report,
     throttling: throttlingOf(page.target.profile),
-    warnings: isUntimed ? [NOT_TIMED, ...report.warnings] : report.warnings,
+    warnings: isUntimed
+      ? [comparison?.inferredFrom ? NOT_TIMED_IN_CLASS : NOT_TIMED, ...report.warnings]
+      : report.warnings,
     ...(reusedBecause && { reusedBecause, timedAt: isUntimed ? undefined : new Date(takenAt).toISOString() }),
     ...(page.target.extra && { extra: true }),
   };

@@ -1,14 +1,18 @@
+import { dependenciesOf, requestsVary } from '../../host/fingerprint.js';
 import {
   bestProbe,
   compareProbes,
   countsOnly,
   isEquivalent,
+  isOnlyFaster,
   NO_DIFFERENCE,
   type WorkDifference,
 } from '../../judge/compare-probes.js';
 import { probeOrNull, type NotProbed, type Probe } from '../../model/probe.js';
+import { firstSamplesOf } from '../../pages/target.js';
 import type { PageVersion } from '../measure/lab.js';
 import type { AuditContext, OldVersion, Page } from './page.js';
+import { Pace } from './pace.js';
 import type { Reusable } from './reuse.js';
 
 /** A busy machine may have disturbed a probe, so where CPU time or a race could explain a difference, both sides are probed again. */
@@ -57,10 +61,18 @@ export async function probePages(
     const { target, old } = page;
     const obstacle = obstacleOf(context, page);
     const probe = obstacle ? null : (measurement?.probe ?? fresh.get(page) ?? null);
-    const varies = old && requestsVary(old) ? 'its timed loads asked for different files' : undefined;
+    const varies =
+      old?.timed && requestsVary(old.timed.samples) ? 'its timed loads asked for different files' : undefined;
     results.set(page, { ...NOT_PROBED, probe, because: obstacle ?? reasons.get(page) ?? varies });
     if (!probe || !old?.exists || varies) continue;
-    if (measurer.servesProbedFiles(old.timedVersion, siteVersion, probe, target)) {
+    if (
+      await measurer.servesAlike(
+        siteVersion,
+        old.timedVersion,
+        dependenciesOf([probe.sample], siteVersion.url),
+        target,
+      )
+    ) {
       results.set(page, { probe, base: probe, difference: NO_DIFFERENCE });
       continue;
     }
@@ -109,13 +121,18 @@ function compareReadings(
 }
 
 function repeatsFor(difference: WorkDifference): number {
-  if (isEquivalent(difference) || difference.estimates.some(({ counted }) => counted >= 1)) return 0;
+  if (
+    isEquivalent(difference) ||
+    isOnlyFaster(difference) ||
+    difference.estimates.some(({ counted }) => counted >= 1)
+  )
+    return 0;
   return isEquivalent(countsOnly(difference)) ? MAX_REPEATS : 1;
 }
 
 /** Without a baseline, a probe only lets the timed loads end early, which is not worth it for one sample. */
 function isWorthProbing({ target, old }: Page, { measurement }: Reusable): boolean {
-  return !measurement?.probe && (old?.exists === true || (!measurement && target.samples > 1));
+  return !measurement?.probe && (old?.exists === true || (!measurement && firstSamplesOf(target) > 1));
 }
 
 function obstacleOf({ siteVersion }: AuditContext, { target, old }: Page): string | undefined {
@@ -123,11 +140,6 @@ function obstacleOf({ siteVersion }: AuditContext, { target, old }: Page): strin
   if (!siteVersion.snapshot || old?.measurement?.samples.some(({ live }) => live))
     return 'it uses a live server';
   return old?.isProbeMissed ? 'a probe has missed a regression of it' : undefined;
-}
-
-/** Its timed loads asked for different files, and a probe sees only one choice. */
-function requestsVary({ timed }: OldVersion): boolean {
-  return timed !== null && new Set(timed.samples.map(({ asked }) => asked.join())).size > 1;
 }
 
 /** An item whose page cannot be probed is left out. */
@@ -138,11 +150,13 @@ export async function probeEach<T>(
   onFailure?: (item: T, why: NotProbed) => void,
 ): Promise<Map<T, Probe>> {
   if (items.length === 0) return new Map();
-  let done = 0;
-  const show = (): void =>
-    runLog.progress({ stage: 'audit', done: done++, total: items.length, label: 'probing' });
+  const pace = new Pace(items.length);
+  const show = (): void => runLog.progress(pace.at('probing'));
   show();
-  const probes = await measurer.lab.probes(items.map(versionOf), show);
+  const probes = await measurer.lab.probes(items.map(versionOf), () => {
+    pace.done++;
+    show();
+  });
   const probed = new Map<T, Probe>();
   for (const [index, item] of items.entries()) {
     const [result, probe] = [probes[index], probeOrNull(probes[index])];

@@ -7,6 +7,7 @@ import { keyOf } from '../../model/report.js';
 import { pageUrl } from '../../model/site-url.js';
 import type { Target } from '../../pages/target.js';
 import type { Judged } from '../../store/measurements.js';
+import { measuredVersion } from './baseline.js';
 import type { AuditContext, Outcome, Page } from './page.js';
 
 /** An inconclusive page is tested in at most this many runs, and then keeps its result until something changes. */
@@ -22,18 +23,40 @@ export interface Reusable {
 /** Looks for a page's files in its baseline, and in the last run. It makes no load. */
 export async function findReusable(context: AuditContext, { target, old, basis }: Page): Promise<Reusable> {
   const { measurer, siteVersion, history } = context;
-  const isReusable = async (stored: Measurement): Promise<boolean> =>
-    (await stillHolds(context, stored, target)) && measurer.servesSameFiles(siteVersion, stored, target);
+  const isReusable = async (stored: Measurement, mayBeUntimed = false): Promise<boolean> => {
+    if (!(await stillHolds(context, stored, target, mayBeUntimed))) return false;
+    if (measurer.servesSameFiles(siteVersion, stored, target)) return true;
+    const measured = measuredVersion(history, stored);
+    return measured !== null && measurer.servesAlike(measured, siteVersion, stored.dependencies, target);
+  };
 
   const { measurement: stored, anchor = null } = old ?? {};
   if (stored && (await isReusable(stored)))
     return { outcome: { ...sameAsBaseline(stored, stored, anchor), reusedBecause: 'identical' } };
 
+  const saved = history.unfinished?.get(keyOf(target));
+  if (saved && (await isReusable(saved))) {
+    const measurement = await measurer.measurementOf(
+      { target, siteVersion, probe: saved.probe },
+      saved.samples,
+    );
+    return { measurement: { ...measurement, takenAt: saved.takenAt } };
+  }
+
   const last = history.previous.get(keyOf(target));
-  if (!last?.measurement || !(await isReusable(last.measurement))) return {};
+  const judged = last?.judged?.basis === basis ? last.judged : null;
+  const isInferred =
+    judged?.comparison.result === 'regressed' && judged.comparison.inferredFrom !== undefined;
+  if (
+    !last?.measurement ||
+    !(await isReusable(last.measurement, isInferred && mayPutOffTiming(context, target)))
+  )
+    return {};
   const { measurement } = last;
-  const judged = last.judged?.basis === basis ? last.judged : null;
-  const reusable = measurement.timed ? {} : { measurement, attempts: judged?.attempts ?? 0 };
+  const reusable =
+    measurement.timed || (isInferred && measurement.isUntimed)
+      ? {}
+      : { measurement, attempts: judged?.attempts ?? 0 };
   // The same page against the same baseline gets the same verdict, so a regression keeps failing at no cost.
   return judged && isFinal(judged)
     ? { ...reusable, outcome: { ...last, ...judged, measurement, reusedBecause: 'identical' } }
@@ -55,13 +78,14 @@ export async function stillHolds(
   context: AuditContext,
   stored: Measurement,
   target: Target,
+  mayBeUntimed = false,
 ): Promise<boolean> {
   const { measurer, site } = context;
   const { samples, wanted = samples.length } = stored;
   if (stored.conditions !== (await measurer.conditionsOf(target)) || samples.some(({ live }) => live))
     return false;
   if (Date.now() - stored.takenAt >= site.compare.reuseFor) return false;
-  if (stored.isUntimed) return mayStayUntimed(context, target);
+  if (stored.isUntimed) return mayBeUntimed || mayStayUntimed(context, target);
   return (
     wanted === target.samples && (samples.length === wanted || !needsAllSamples(context, stored, target))
   );
@@ -73,12 +97,21 @@ export function mayStayUntimed(context: AuditContext, target: Target): boolean {
   );
 }
 
+/** Whether a page that is found to have regressed by inference may go without a load. The daemon's gauges need one. */
+export function mayPutOffTiming(context: AuditContext, target: Target): boolean {
+  const { verdictOnly, isInDaemon, budgets } = context.site;
+  return (
+    (verdictOnly ?? (target.isAuto === true && !isInDaemon)) &&
+    !hasTimingBudget(budgets, budgetedPage(context, target))
+  );
+}
+
 /** Near a budget, one load could put a page on the wrong side of it. */
 export function needsAllSamples(context: AuditContext, { samples }: Measurement, target: Target): boolean {
   return isBudgetNear(context.site.budgets, budgetedPage(context, target), summarize(samples));
 }
 
-function budgetedPage({ siteVersion }: AuditContext, { path, profile }: Target): BudgetedPage {
+export function budgetedPage({ siteVersion }: AuditContext, { path, profile }: Target): BudgetedPage {
   return { path, profile: profile.name, url: pageUrl(siteVersion.url, path).href };
 }
 

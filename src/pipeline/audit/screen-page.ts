@@ -1,14 +1,15 @@
-import { isEquivalent } from '../../judge/compare-probes.js';
+import { countsOnly, isEquivalent, isOnlyFaster } from '../../judge/compare-probes.js';
 import { withTodaysFiles } from '../../judge/probed-samples.js';
 import { unchanged, unpairedChanges } from '../../judge/unpaired.js';
 import { NEW_PAGE, PROBE_MISSED } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import type { Probe } from '../../model/probe.js';
+import { firstSamplesOf } from '../../pages/target.js';
 import { asBaselineFailure } from '../measure/load-failure.js';
-import { measureOldPage, notComparable } from './old-page.js';
+import { measureOldPage, notComparable, type OldPage } from './old-page.js';
 import type { AuditContext, OldVersion, Outcome, Page } from './page.js';
 import type { Probed } from './probe-pages.js';
-import { mayStayUntimed, sameAsBaseline, stillHolds, type Reusable } from './reuse.js';
+import { mayPutOffTiming, mayStayUntimed, sameAsBaseline, stillHolds, type Reusable } from './reuse.js';
 import { suspectOf, type PageSuspect } from './suspect.js';
 
 export interface Screened {
@@ -19,12 +20,14 @@ export interface Screened {
   mayHaveCrept?: boolean;
 }
 
-/** Settles a page without pairs if it can, and else makes it a suspect. A suspect gets one timed load for now. */
+/** Settles a page without pairs if it can, and else makes it a suspect. A suspect gets one timed load for now,
+ * unless counts show that it is slower: its class will then most likely regress, and it needs none. */
 export async function screenPage(
   context: AuditContext,
   page: Page,
   probed: Probed,
   reusable: Reusable,
+  mayPutOff = true,
 ): Promise<Screened> {
   const { measurer, siteVersion, site } = context;
   const { target, old } = page;
@@ -32,14 +35,25 @@ export async function screenPage(
   // A page may have broken after its last paint, which a load that ends early would not see.
   const probe = probed.probe && difference?.changes.length ? { ...probed.probe, needed: null } : probed.probe;
   const isIdentical = probe !== null && probed.base === probe;
-  const isCleared = difference !== null && isEquivalent(difference) && (isIdentical || !old?.regression);
+  // Where someone waits for the verdict, a saving is not confirmed. Nor is one that only CPU time shows.
+  const isFaster = difference !== null && isOnlyFaster(difference) && site.compare.reuseFor > 0;
+  const skipsSaving = isFaster && (site.verdictOnly === true || site.isInDaemon === true);
+  const isSame = difference !== null && isEquivalent(isFaster ? countsOnly(difference) : difference);
+  const isCleared = (isSame || skipsSaving) && (isIdentical || !old?.regression);
   if (old && probe && isCleared && !reusable.measurement) {
     const timed = await timingsOf(context, page, old, probed.base);
-    if (timed) return { outcome: await withStoredTimings(context, page, timed, probe, isIdentical) };
+    const outcome = timed && (await withStoredTimings(context, page, timed, probe, isIdentical));
+    if (outcome) return { outcome: isSame ? outcome : asNewBase(outcome, target.samples) };
   }
 
-  const count = old?.exists && !isCleared ? 1 : target.samples;
-  const measurement = reusable.measurement ?? (await measurer.measure({ target, siteVersion, probe }, count));
+  const count = old?.exists && !isCleared ? 1 : firstSamplesOf(target);
+  const isSlower =
+    difference?.changes.length === 0 && difference.estimates.some(({ counted }) => counted >= 1);
+  const putsOff = mayPutOff && isSlower && mayPutOffTiming(context, target);
+  const today = { target, siteVersion, probe };
+  const measurement =
+    reusable.measurement ??
+    (await (putsOff && probe ? measurer.untimed(today, probe) : measurer.measure(today, count)));
   const known = {
     measurement,
     reusedBecause: reusable.measurement && ('identical' as const),
@@ -61,7 +75,10 @@ export async function screenPage(
       mayHaveCrept: true,
     };
   }
-  const before = await measureOldPage(measurer, version, old.timed, count);
+  const before: OldPage =
+    measurement.isUntimed && probed.base && !hasTimings
+      ? { kind: 'measured', version, measurement: await measurer.untimed(version, probed.base) }
+      : await measureOldPage(measurer, version, old.timed, count);
   if (before.kind === 'missing')
     return { outcome: { ...known, base: null, anchor: null, comparison: NEW_PAGE } };
   if (before.kind === 'failed')
@@ -113,7 +130,7 @@ async function timingsOf(
   if (probe && mayStayUntimed(context, target)) return measurer.untimed(version, probe);
   // When two builds are compared, an equivalent page is timed once, on the base, and both sides use those timings.
   const isTwoBuilds = !timed && !history.baseline?.creep && site.compare.reuseFor > 0;
-  return isTwoBuilds ? measurer.measure(version).catch(asBaselineFailure) : null;
+  return isTwoBuilds ? measurer.measure(version, firstSamplesOf(target)).catch(asBaselineFailure) : null;
 }
 
 /** An equivalent page keeps its timings, and gets today's files and sizes. */
@@ -137,4 +154,9 @@ async function withStoredTimings(
       };
   const outcome = sameAsBaseline(measurement, old?.measurement ?? timed, old?.anchor ?? timed);
   return { ...outcome, reusedBecause: isIdentical ? 'identical' : 'equivalent' };
+}
+
+/** Later versions are compared with a faster page, or undoing the saving would pass. The idle daemon times it. */
+function asNewBase(outcome: Outcome, wanted: number): Outcome {
+  return { ...outcome, measurement: { ...outcome.measurement, timed: undefined, wanted } };
 }

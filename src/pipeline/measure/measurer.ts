@@ -1,6 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import type { Blobs } from '../../build/blobs.js';
 import { hashOf } from '../../hash.js';
-import { dependenciesOf, Fingerprinter } from '../../host/fingerprint.js';
+import { dependenciesOf, Fingerprinter, hasOtherChoices } from '../../host/fingerprint.js';
+import { RULE_FILES } from '../../host/host-rules.js';
+import { Renames } from '../../host/renames.js';
+import { readServed } from '../../host/serve-snapshot.js';
 import { untimedSample } from '../../judge/probed-samples.js';
 import type { Dependencies, Measurement } from '../../model/measurement.js';
 import type { Probe } from '../../model/probe.js';
@@ -17,11 +21,14 @@ export class Measurer {
   readonly lab: Lab;
   readonly startedAt = Date.now();
   readonly #fingerprinter = new Fingerprinter();
+  readonly #renames = new Map<string, Promise<Renames>>();
+  readonly #blobs: Blobs;
   readonly #concurrency: number;
   #version: Promise<string> | undefined;
 
   constructor({ services, site, runLog, signal }: RunContext) {
     this.lab = services.remote?.(site, runLog, signal).lab ?? new Sampler(services, signal);
+    this.#blobs = services.blobs;
     this.#concurrency = services.config.browser.concurrency;
   }
 
@@ -43,17 +50,35 @@ export class Measurer {
     return fingerprint !== null && this.#fingerprint(siteVersion, dependencies, target) === fingerprint;
   }
 
-  /** The same for the files that a probe of `probed` asked for. */
-  servesProbedFiles(
-    siteVersion: SiteVersion,
-    probed: SiteVersion,
-    { sample }: Probe,
-    target: Target,
-  ): boolean {
-    const dependencies = dependenciesOf([sample], probed.url);
-    return (
-      this.#fingerprint(siteVersion, dependencies, target) === this.#fingerprint(probed, dependencies, target)
+  /** Whether `to` serves what a page needs of `from`, but for hashed names and build ids. */
+  async servesAlike(
+    from: SiteVersion,
+    to: SiteVersion,
+    dependencies: Dependencies,
+    { settings }: Target,
+  ): Promise<boolean> {
+    const [before, after, site, blobs] = [from.snapshot, to.snapshot, to.url, this.#blobs];
+    if (!before || !after || hashOf(from.url) !== hashOf(site)) return false;
+    if (before.id === after.id) return true;
+    const hasNewRules = RULE_FILES.some(
+      (name) => before.files.get(name)?.hash !== after.files.get(name)?.hash,
     );
+    if (hasNewRules || hasOtherChoices(dependencies, before, after)) return false;
+    const key = JSON.stringify([before.id, after.id, site, settings.hosting, settings.spa]);
+    const create = async (): Promise<Renames> =>
+      new Renames(
+        await readServed({ site, snapshot: before, blobs }, settings),
+        await readServed({ site, snapshot: after, blobs }, settings),
+      );
+    const renames = this.#renames.get(key) ?? create();
+    this.#renames.set(key, renames);
+    // A stored file that is damaged is for a load to report.
+    return renames
+      .then((one) => one.changedAmong(dependencies.paths))
+      .then(
+        ({ length }) => length === 0,
+        () => false,
+      );
   }
 
   async measure(page: PageVersion, count = page.target.samples): Promise<Measurement> {
@@ -90,7 +115,7 @@ export class Measurer {
     more: readonly Sample[],
   ): Promise<Measurement> {
     const { id, takenAt, samples, wanted, probe } = measurement;
-    if (wanted === undefined || takenAt < this.startedAt) return measurement;
+    if (wanted === undefined || measurement.isUntimed || takenAt < this.startedAt) return measurement;
     return {
       ...(await this.measurementOf({ ...page, probe }, [...samples, ...more].slice(0, wanted))),
       id,

@@ -162,3 +162,8 @@ describe('beside a framework whose blocking time varies by 300 ms', () => {
     expect(await failures({ added: 150, saved: 150, noise: 60 })).toEqual([]);
   });
 });
+
+it('gives up after few pairs on a noisy metric for which the probes count no more work', async () => {
+  const page = suspect(alternating([1600, 1200]), { suspicions: { lcp: 'possible', others: 'none' } });
+  expect(outcomes(await judgeRun([page]))).toEqual(['unchanged 4']);
+});

@@ -1,0 +1,143 @@
+// The cost of a run follows the size of its change.
+import { describe, expect, it } from 'vitest';
+import { folder, write } from '../../support/files.js';
+import { codes, paths, results } from '../../support/reports.js';
+import { linking, simulatedProject, weighing } from '../../support/simulated.js';
+
+const NAMES = ['index', 'a', 'b', 'c', 'd', 'e'];
+const SCRIPT = '<script></script>';
+const built = (hash, css = '', inline = {}) => ({
+  [`site.${hash}.css`]: css,
+  ...Object.fromEntries(
+    NAMES.map((name) => [`${name}.html`, linking([`/site.${hash}.css`], inline[name]) + SCRIPT]),
+  ),
+});
+const timedLoads = ({ loads, probes }) => loads - probes;
+
+async function start(files, site = {}) {
+  const dir = folder(files);
+  const project = simulatedProject({
+    source: { path: dir },
+    build: { command: null, output: '.' },
+    samples: 'auto',
+    ...site,
+  });
+  let last = files;
+  const after = (next, settings = {}) => {
+    write(dir, { ...Object.fromEntries(Object.keys(last).map((name) => [name, null])), ...next });
+    last = next;
+    return project.run(settings);
+  };
+  return { ...project, after, first: await project.run() };
+}
+
+describe('a build with new hashed names', () => {
+  const discovery = { maxPages: 2 };
+
+  it('takes no load, inside the sample or outside it, and a later regression is still found', async () => {
+    const { after } = await start(built('3f9a1c0d'), { discovery });
+    for (const hash of ['77be02e4', 'c0ffee12']) {
+      const report = await after(built(hash));
+      expect([report.loads, report.discovery.waiting, report.pages.length]).toEqual([0, 0, 2]);
+    }
+    expect(Object.values(results(await after(built('5ca1ab1e', weighing(600)))))).toEqual(
+      Array(6).fill('measured regressed'),
+    );
+  });
+
+  it('audits the one page that was edited too', async () => {
+    const { after, first } = await start(built('3f9a1c0d'), { discovery });
+    const edited = NAMES.find((name) => name !== 'index' && !paths(first).includes(`/${name}.html`));
+    const report = await after(built('77be02e4', '', { [edited]: 600 }));
+    expect(report.pages.filter(({ status }) => status === 'measured').map(({ path }) => path)).toEqual([
+      `/${edited}.html`,
+    ]);
+    expect(report.discovery.waiting).toBe(0);
+  });
+
+  it('leaves the other pages waiting if a script has changed that no edited page loads', async () => {
+    const { after, run } = await start({ ...built('3f9a1c0d'), 'chunk.aaaa1111.js': '1' }, { discovery });
+    expect((await after({ ...built('3f9a1c0d'), 'chunk.bbbb2222.js': '22' })).discovery.waiting).toBe(4);
+    expect(await run()).toMatchObject({ pages: { length: 6 }, discovery: { waiting: 0 } });
+  });
+});
+
+describe('"samples": "auto"', () => {
+  it('gives a page one load and no probe, and all three near a budget', async () => {
+    const { first } = await start(built('3f9a1c0d'), { budgets: [{ pages: '/a.html', lcp: 1200 }] });
+    expect([first.probes, first.pages.map(({ metrics }) => metrics.lcp.samples.length)]).toEqual([
+      0,
+      [1, 3, 1, 1, 1, 1],
+    ]);
+  });
+
+  it('leaves the rest to the idle daemon', async () => {
+    const { store } = await start(built('3f9a1c0d'));
+    expect(store().baselines.dueForTiming()).toHaveLength(6);
+  });
+
+  it('times only the paired page of a class that regressed, and the others once that is accepted', async () => {
+    const { after, run, accept } = await start(built('3f9a1c0d'));
+    const slow = await after(built('77be02e4', weighing(600)));
+    expect([timedLoads(slow), slow.findings.length, slow.findings[0].pages.length]).toEqual([9, 1, 6]);
+    const untimed = slow.pages.filter(({ metrics }) => metrics.lcp === null);
+    expect(untimed.map(codes)).toEqual(Array(5).fill(['not-timed']));
+    const again = await run();
+    expect([again.verdict, again.loads]).toEqual(['fail', 0]);
+    accept(again);
+    const accepted = await run();
+    expect([accepted.verdict, accepted.pages.every(({ metrics }) => metrics.lcp)]).toEqual(['pass', true]);
+  });
+});
+
+it('does not confirm a saving in the daemon or in CI, and still fails its undoing', async () => {
+  for (const where of [{ inDaemon: true }, { verdictOnly: true }]) {
+    const { after } = await start(built('3f9a1c0d', weighing(600)));
+    const faster = await after(built('77be02e4'), where);
+    expect([faster.verdict, timedLoads(faster)]).toEqual(['pass', 0]);
+    expect((await after(built('c0ffee12', weighing(600)), where)).verdict).toBe('fail');
+  }
+});
+
+it.each([[{ bytes: { total: 500 } }], [{ growth: { total: 300 } }]])(
+  'checks %j on a page that has to wait',
+  async (budget) => {
+    const { after } = await start(built('3f9a1c0d'), {
+      discovery: { maxPages: 1, maxChanged: 0 },
+      budgets: [budget],
+    });
+    const report = await after(built('3f9a1c0d', '', { a: 1, b: 900 }));
+    expect([report.verdict, paths(report), report.discovery.waiting]).toEqual(['fail', ['/', '/b.html'], 1]);
+  },
+);
+
+it('logs each page as it is timed, and goes on with a first audit where it was interrupted', async () => {
+  const { run, store } = simulatedProject({
+    source: { path: folder(built('3f9a1c0d')) },
+    build: { command: null, output: '.' },
+    samples: 'auto',
+  });
+  const stop = new AbortController();
+  let loads = 0;
+  const delay = () => (++loads === 5 ? (stop.abort(), stop.signal.throwIfAborted()) : 0);
+  await expect(run({ delay, signal: stop.signal })).rejects.toThrow();
+
+  const report = await run();
+  expect([report.verdict, report.loads, report.pages.length]).toEqual(['pass', 2, 6]);
+  expect(store().logs.read(report.id)).toMatch(/^\/e\.html on mobile: LCP 1,\d+ ms, .* \(6 of 6\)$/m);
+  expect(await run()).toMatchObject({ loads: 0, baseline: { runId: report.id } });
+});
+
+it('says why a page was not probed', async () => {
+  const dir = folder({ 'index.html': linking([]) });
+  const { run, store } = simulatedProject(
+    { source: { path: dir }, build: { command: null, output: '.' } },
+    {},
+    { canProbe: false },
+  );
+  await run();
+  write(dir, { 'index.html': linking([], 1) });
+  const report = await run();
+  expect(report.pages[0].notProbedBecause).toBe('it is simulated');
+  expect(store().logs.read(report.id)).toContain('Not probed, because it is simulated: /');
+});
