@@ -16,11 +16,11 @@ const NO_TELEMETRY = {
   NEXT_TELEMETRY_DISABLED: '1',
 };
 
-export function firstAuditFolder({ name }: Site): string {
+export function firstAuditFolder({ name }: Pick<Site, 'name'>): string {
   return join(CACHE, name, 'first-audit');
 }
 
-export function outputOf({ name }: Site, step: Step): string {
+export function outputOf({ name }: Pick<Site, 'name'>, step: Step): string {
   return join(CACHE, name, step);
 }
 

@@ -1,10 +1,8 @@
-import { compareSchema } from '../../src/config/schema/compare.js';
-import { thresholdOf } from '../../src/judge/threshold.js';
 import type { MetricName } from '../../src/model/metrics.js';
 import type { PageReport } from '../../src/model/report.js';
 import { formatSeconds } from '../../src/model/text/format.js';
 import { lcpGrowth } from '../lib/creep.js';
-import { timeLighthouseCi } from '../lib/lighthouse-ci.js';
+import { lighthouseMsPerPage } from '../lib/lighthouse-ci.js';
 import { withOneCoreBusy } from '../lib/workbench.js';
 import { SITES } from './all-sites.js';
 import { outputOf } from './build.js';
@@ -53,8 +51,6 @@ export interface SiteResults {
   creep: Creep | null;
 }
 
-const THRESHOLDS = compareSchema.parse({});
-const LIGHTHOUSE_RUNS = 3;
 const [CREEP_STEPS, CREEP_SHARE] = [10, 0.02];
 
 export async function measureSite(site: Site, options: Options): Promise<SiteResults> {
@@ -89,17 +85,13 @@ async function timeLighthouse(
   most: number,
 ): Promise<LighthouseTime> {
   const count = Math.min(most, pages.length);
-  const paths = Array.from(
-    { length: count },
-    (_, index) => cycle(pages, Math.floor(((index + 0.5) * pages.length) / count)).path,
-  );
-  const ms = await timeLighthouseCi(
+  const msPerPage = await lighthouseMsPerPage(
     { output: outputOf(site, 'base'), url: site.url },
-    paths,
-    LIGHTHOUSE_RUNS,
+    pages,
+    count,
   );
-  console.error(`${site.name} Lighthouse CI: ${formatSeconds(ms)} for ${paths.join(', ')}`);
-  return { pages: count, msPerPage: ms / count };
+  console.error(`${site.name} Lighthouse CI: ${formatSeconds(msPerPage)} a page`);
+  return { pages: count, msPerPage };
 }
 
 async function replayChain(project: Project, suffix: string): Promise<Run[]> {
@@ -126,18 +118,19 @@ async function plantRegressions(
 ): Promise<Planted[]> {
   const pagesFor = ({ fits }: Regression): readonly PageReport[] => (fits ? pages.filter(fits) : pages);
   const kinds = REGRESSIONS.filter((regression) => pagesFor(regression).length > 0);
-  const start = SITES.indexOf(project.site) * tries;
+  const start = SITES.findIndex(({ name }) => name === project.site.name) * tries;
   const planted: Planted[] = [];
   for (let turn = start; turn < start + tries; turn++) {
     const regression = cycle(kinds, turn);
     const { name, metric } = regression;
     const page = cycle(pagesFor(regression), turn);
-    const threshold = thresholdOf(metric, valueOf(page, metric), THRESHOLDS);
+    // As the manual gives them.
+    const threshold = metric === 'cls' ? 0.02 : Math.max(50, valueOf(page, metric) * 0.05);
     const times = cycle([2, 2.5, 3], turn);
     restoreBaseline(project);
     regression.plant(freshCopy(project, page), times * threshold);
-    const result = await run(project, `${name} (${times}x) on ${page.path}`, ['--page', page.path]);
-    const [now] = result.report.pages;
+    const result = await run(project, `${name} (${times}x) on ${page.path}`);
+    const now = result.report.pages.find(({ path }) => path === page.path);
     const delta = now?.comparison?.metrics[metric]?.delta ?? valueOf(now, metric) - valueOf(page, metric);
     planted.push({ ...result, regression, size: delta / threshold });
   }

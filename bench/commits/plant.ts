@@ -1,6 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BUILT_IN_PROFILES } from '../../src/config/schema/profiles.js';
 import type { MetricName } from '../../src/model/metrics.js';
 import type { PageReport } from '../../src/model/report.js';
 import { busy, heavierPng, heavyRule } from '../lib/content.js';
@@ -22,7 +21,8 @@ export interface Regression {
   plant: (where: BuiltPage, delta: number) => void;
 }
 
-const { download, height } = BUILT_IN_PROFILES.mobile;
+/** Of the mobile profile, as the manual gives it: 1.6 Mbit/s less the packets' headers, and the screen's pixels. */
+const [BYTES_A_SECOND, SCREEN_HEIGHT] = [199_000, 823];
 const LONG_TASK_MS = 50;
 /** A throttled renderer takes about this long to start on a document. What arrives meanwhile delays nothing. */
 const RENDERER_START_MS = 100;
@@ -64,7 +64,7 @@ function addLateWork(where: BuiltPage, ms: number): void {
 
 /** A shift scores the share of the screen that moves, which is nearly all, times the share that it moves by. */
 function addLateBanner(where: BuiltPage, score: number): void {
-  const banner = `<div style="height:${Math.round((score * height) / 0.95)}px">Sale</div>`;
+  const banner = `<div style="height:${Math.round((score * SCREEN_HEIGHT) / 0.95)}px">Sale</div>`;
   runAfterPaint(where, `document.body.insertAdjacentHTML('afterbegin', '${banner}');`);
 }
 
@@ -92,5 +92,5 @@ function htmlFileOf({ output, page }: BuiltPage): string {
 }
 
 function bytesIn(ms: number): number {
-  return Math.round((ms / 1000) * download);
+  return Math.round((ms / 1000) * BYTES_A_SECOND);
 }

@@ -16,13 +16,18 @@ export interface Run {
 
 /** A scratch project, whose source is a folder of built files. */
 export interface Project {
-  site: Site;
+  site: Pick<Site, 'name' | 'url'>;
   dir: string;
   cli: string;
 }
 
-export function createProject(site: Site, cli: string): Project {
-  const config = { sites: [{ name: site.name, source: { path: 'site' }, url: site.url }] };
+/** With the settings that `init` writes. */
+export function createProject(site: Project['site'], cli: string): Project {
+  const config = {
+    sites: [
+      { name: site.name, source: { path: 'site' }, url: site.url, throttling: 'connection', samples: 'auto' },
+    ],
+  };
   return { site, cli, dir: writeFiles(scratchFolder(), { 'config.json': JSON.stringify(config) }) };
 }
 

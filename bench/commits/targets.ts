@@ -8,15 +8,21 @@ import { blamesStylesheet, hasResult, isCaught, speedup } from './scores.js';
 export function checkTargets(all: readonly SiteResults[]): void {
   const speedups = (runsOf: (results: SiteResults) => Run[]): number[] =>
     all.flatMap((results) => runsOf(results).flatMap((run) => speedup(results, run) ?? []));
-  const harmless = speedups((results) => results.harmless);
+  const isContent = ({ name }: Run): boolean => name === 'timestamp' || name === 'word';
+  const harmless = speedups((results) => results.harmless.filter((run) => !isContent(run)));
 
   checkSpeed(
     'The first audit of every site',
     5,
     speedups(({ first }) => [first]),
   );
-  checkSpeed('The median harmless commit', 30, harmless.length > 0 ? [median(harmless)] : []);
-  checkSpeed('The worst harmless commit', 10, harmless);
+  checkSpeed(
+    'Every rebuild and content edit',
+    100,
+    speedups((results) => results.harmless.filter(isContent)),
+  );
+  checkSpeed('The median other harmless commit', 30, harmless.length > 0 ? [median(harmless)] : []);
+  checkSpeed('The worst of those', 10, harmless);
   checkHarmless(
     'harmless commits',
     all.flatMap((results) => results.harmless),
@@ -27,7 +33,7 @@ export function checkTargets(all: readonly SiteResults[]): void {
   );
   checkSpeed(
     'The shared regression on every site',
-    5,
+    10,
     speedups(({ shared }) => (shared ? [shared] : [])),
   );
   checkShare(

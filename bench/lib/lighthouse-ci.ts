@@ -5,6 +5,19 @@ import { findInstalledBrowser } from '../../src/browser/chromium/find.js';
 import { type BuiltSite, peer } from './real-sites.js';
 import { scratchFolder, timed, writeFiles } from './workbench.js';
 
+/** Three runs of each of `count` pages that are spread over the list. */
+export async function lighthouseMsPerPage(
+  site: BuiltSite,
+  pages: readonly { path: string }[],
+  count: number,
+): Promise<number> {
+  const paths = Array.from(
+    { length: count },
+    (_, index) => pages[Math.floor(((index + 0.5) * pages.length) / count)]?.path ?? '/',
+  );
+  return (await timeLighthouseCi(site, paths, 3)) / count;
+}
+
 /** The ms that `lhci collect` takes, with our browser, which can look up no name but its own server's. */
 export async function timeLighthouseCi(
   { output, url }: BuiltSite,
