@@ -77,7 +77,7 @@ function Pairs({
   const { values, delta, confidence, result } = change;
   const [low, high] = [change.low ?? delta, change.high ?? delta];
   const differences = values.map(([from, to]) => to - from);
-  const scale = scaleOf(name, [0, ...differences]);
+  const scale = scaleOf(name, [0, low, high, ...differences]);
   const format = (value: number): string => formatChange(name, value);
   return (
     <>
