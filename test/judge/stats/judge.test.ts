@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { conclude } from '../../../src/judge/conclude.js';
 import { tQuantile } from '../../../src/judge/stats/interval.js';
 import { judge } from '../../../src/judge/stats/judge.js';
 import { describeChange } from '../../../src/model/text/describe.js';
@@ -165,5 +166,8 @@ describe('beside a framework whose blocking time varies by 300 ms', () => {
 
 it('gives up after few pairs on a noisy metric for which the probes count no more work', async () => {
   const page = suspect(alternating([1600, 1200]), { suspicions: { lcp: 'possible', others: 'none' } });
-  expect(outcomes(await judgeRun([page]))).toEqual(['unchanged 4']);
+  const [judgement] = await judgeRun([page]);
+  expect(outcomes([judgement])).toEqual(['unchanged 4']);
+  const evidence = { ...page, against: 'baseline', loads: { base: [], candidate: [] }, probes: null };
+  expect(conclude(evidence, judgement).caveat.message).toMatch(/a change of up to \+[\d,]+ ms of LCP\.$/);
 });

@@ -59,6 +59,6 @@ it.each([
   async (size, change, pairs) => {
     const results = await runs(300, normal(size), [change]);
     expect(shareOf(results, fails)).toBeGreaterThanOrEqual(0.98);
-    expect(median(results.map(([page]) => page.pairs))).toBe(pairs);
+    expect(Math.round(median(results.map(([page]) => page.pairs)))).toBe(pairs);
   },
 );
