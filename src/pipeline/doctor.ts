@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { snapshotOf } from '../build/snapshot.js';
 import type { Config } from '../config/load.js';
 import { BUILT_IN_PROFILES } from '../config/schema/profiles.js';
@@ -9,7 +9,7 @@ import { planBuild } from '../generators/build-plan.js';
 import { median } from '../math.js';
 import { valuesOf } from '../model/sample.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../model/site-url.js';
-import { formatChange, formatMs } from '../model/text/format.js';
+import { formatMs } from '../model/text/format.js';
 import { DEFAULT_SETTINGS } from '../pages/target.js';
 import { inspectFolder } from '../source/folder.js';
 import { git, GitFailure } from '../source/git.js';
@@ -31,7 +31,6 @@ type CheckResult = Omit<Check, 'name'>;
 // The smallest change in a timing that counts by default.
 const TOLERABLE_SPREAD_MS = 50;
 const NOISE_LOADS = 6;
-const MOST_OFFERED_LOADS = 4;
 const NOISE_PAGE = `<!doctype html><meta name="viewport" content="width=device-width"><h1>Noise</h1>
 <script>for (let i = 0; i < 300; i++) document.write('<p>A paragraph to lay out, number ' + i);</script>`;
 
@@ -63,15 +62,7 @@ export async function checkMachine(config: Config, outputs: Outputs, signal: Abo
       return { status: 'ok', detail: `${version} at ${executable.path}, from ${executable.foundBy}` };
     }),
   );
-  if (!noise) return checks;
-  checks.push({ name: 'noise', ...noise });
-  // A throttled load keeps two cores busy.
-  const count = Math.max(
-    config.browser.concurrency,
-    Math.min(MOST_OFFERED_LOADS, Math.floor(availableParallelism() / 2)),
-  );
-  if (count > 1) await check('concurrency', () => checkConcurrency(config, count, outputs, signal));
-  return checks;
+  return noise ? [...checks, { name: 'noise', ...noise }] : checks;
 }
 
 async function checkGit(signal: AbortSignal): Promise<CheckResult> {
@@ -116,44 +107,17 @@ function checkThrottling(sites: readonly Site[]): CheckResult {
   };
 }
 
-/** The LCP of a page whose paint waits for its main thread, in each of `count` loads. */
-async function loadNoisePage(services: Services, count: number, signal: AbortSignal): Promise<number[]> {
-  const snapshot = snapshotOf([['/index.html', await services.blobs.put(Buffer.from(NOISE_PAGE))]]);
-  const target = { path: '/', profile: BUILT_IN_PROFILES.mobile, samples: count, settings: DEFAULT_SETTINGS };
-  const siteVersion = { url: parseSiteUrl(PLACEHOLDER_ORIGIN), snapshot, commit: null };
-  return valuesOf(await new Sampler(services, signal).samples({ target, siteVersion }, count, false), 'lcp');
-}
-
-function checkConcurrency(
-  config: Config,
-  count: number,
-  outputs: Outputs,
-  signal: AbortSignal,
-): Promise<CheckResult> {
-  return withTempServices(
-    { ...config, browser: { ...config.browser, concurrency: count } },
-    outputs,
-    async (services) => {
-      const load = (): Promise<number[]> => loadNoisePage(services, NOISE_LOADS, signal);
-      const alone = median(await load());
-      const cost = median((await Promise.all(Array.from({ length: count }, load))).flat()) - alone;
-      const measured = `${count} loads at once change LCP by ${formatChange('lcp', cost)}`;
-      const { concurrency } = config.browser;
-      if (cost > TOLERABLE_SPREAD_MS / 2)
-        return concurrency > 1
-          ? { status: 'warn', detail: `${measured}. Lower "browser.concurrency".` }
-          : { status: 'ok', detail: `${measured}, so they stay one at a time` };
-      return {
-        status: 'ok',
-        detail:
-          concurrency < count ? `${measured}. "browser.concurrency": ${count} would save time` : measured,
-      };
-    },
-  );
-}
-
 async function checkNoise(services: Services, signal: AbortSignal): Promise<CheckResult> {
-  const values = await loadNoisePage(services, NOISE_LOADS, signal);
+  const snapshot = snapshotOf([['/index.html', await services.blobs.put(Buffer.from(NOISE_PAGE))]]);
+  const target = {
+    path: '/',
+    profile: BUILT_IN_PROFILES.mobile,
+    samples: NOISE_LOADS,
+    settings: DEFAULT_SETTINGS,
+  };
+  const siteVersion = { url: parseSiteUrl(PLACEHOLDER_ORIGIN), snapshot, commit: null };
+  const samples = await new Sampler(services, signal).samples({ target, siteVersion }, NOISE_LOADS, false);
+  const values = valuesOf(samples, 'lcp');
   if (values.length < NOISE_LOADS)
     throw new Error('The browser draws no text. Install a font, such as fonts-liberation.');
   const spread = Math.max(...values) - Math.min(...values);
