@@ -9,7 +9,6 @@ import { HEARTBEAT_MS, WORKER_TIMEOUT_MS, type Heartbeat, type TaskSpec, type Ou
 
 export interface TaskRequest {
   site: string;
-  /** Called when a worker claims the task. */
   spec: TaskSpec;
   /** The snapshots that the task refers to. */
   snapshots: readonly Snapshot[];

@@ -66,11 +66,11 @@ export async function selectPages(
     others,
     pages.filter(({ path }) => sample.has(path)),
   );
-  const failedBefore = new Set(previous.pages.filter(isUnsettled).map(({ path }) => path));
+  const unsettled = new Set(previous.pages.filter(isUnsettled).map(({ path }) => path));
   const wasInDoubt = (path: string): boolean =>
-    previous.waitingSince(path) !== undefined || failedBefore.has(path);
+    previous.waitingSince(path) !== undefined || unsettled.has(path);
   const changed = new Set([...changes.changed, ...changes.doubtful.filter(wasInDoubt)]);
-  const extras = extraPages([...changed], previous, maxChanged);
+  const extras = extraPages([...changed], unsettled, previous, maxChanged);
   const waiting = [...changed].filter((path) => !extras.has(path));
   const { redirects, notPages, missing } = found.skipped;
   const discovery: Discovery = {
@@ -126,10 +126,10 @@ export function isIncluded({ include, exclude }: DiscoveryOptions, path: string)
  */
 function extraPages(
   changed: readonly string[],
-  { pages, waitingSince }: PreviousRuns,
+  unsettled: ReadonlySet<string>,
+  { waitingSince }: PreviousRuns,
   limit: number,
 ): Set<string> {
-  const unsettled = new Set(pages.filter(isUnsettled).map(({ path }) => path));
   const others = changed.filter((path) => !unsettled.has(path));
   const urgent = others.splice(0, Math.floor(limit / 2));
   const sinceOf = (path: string): number => waitingSince(path) ?? Number.MAX_SAFE_INTEGER;

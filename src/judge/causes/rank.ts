@@ -23,12 +23,7 @@ const LEAST_SHARE = 0.1;
 export function rankCauses(sides: Sides, profile: Profile, metrics: readonly MetricName[]): Cause[] {
   const typical = typicalOf(sides);
   if (!typical) return [];
-  const shareOf = ({ cost }: PossibleCause, name: MetricName): number => {
-    const medianOf = (samples: readonly Sample[]): number =>
-      median(samples.flatMap((sample) => comparedValue(sample, name) ?? []));
-    const ms = isUserTiming(name) ? Math.max(cost.lcp ?? 0, cost.tbt ?? 0) : (cost[name] ?? 0);
-    return ms / (Math.abs(medianOf(sides.candidate) - medianOf(sides.base)) || 1);
-  };
+  const changes = metrics.map((name) => ({ name, size: sizeOfChange(sides, name) || 1 }));
   const files = resourceCauses(typical, profile);
   const ranked = [
     ...files,
@@ -41,7 +36,7 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
   ]
     .map((possible) => ({
       ...possible,
-      share: Math.max(0, ...metrics.map((name) => shareOf(possible, name))),
+      share: Math.max(0, ...changes.map(({ name, size }) => costIn(name, possible) / size)),
     }))
     // On a tie, a shared file is a likelier cause than the page that links to its new name.
     .sort((a, b) => b.share - a.share || Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)))
@@ -58,6 +53,16 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
     .sort((a, b) => Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)) || isCode(b) - isCode(a))
     .map(({ cause }) => asChanged(cause));
   return [...[...likely.map(({ cause }) => cause), ...changed].slice(0, MAX_CAUSES), ...part];
+}
+
+function sizeOfChange({ base, candidate }: Sides, name: MetricName): number {
+  const medianOf = (samples: readonly Sample[]): number =>
+    median(samples.flatMap((sample) => comparedValue(sample, name) ?? []));
+  return Math.abs(medianOf(candidate) - medianOf(base));
+}
+
+function costIn(name: MetricName, { cost }: PossibleCause): number {
+  return isUserTiming(name) ? Math.max(cost.lcp ?? 0, cost.tbt ?? 0) : (cost[name] ?? 0);
 }
 
 function isSame(a: Cause, b: Cause): boolean {

@@ -5,10 +5,10 @@ import { withLostContent } from '../../judge/conclude.js';
 import { pageReport } from '../../judge/page-report.js';
 import type { PageReport } from '../../model/report.js';
 import type { Sample } from '../../model/sample.js';
-import { pageUrl } from '../../model/site-url.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { LoadFailure } from '../measure/load-failure.js';
 import type { AuditContext, Outcome, Page } from './page.js';
+import { budgetedPage } from './reuse.js';
 
 const NOT_TIMED = {
   code: 'not-timed',
@@ -28,7 +28,7 @@ export function reportOf(context: AuditContext, page: Page, outcome: Outcome): P
   const isChecked = reusedBecause === 'equivalent' && comparison && baseSamples;
   const report = pageReport(
     {
-      ...nameOf(context, page),
+      ...budgetedPage(context, page.target),
       status: reusedBecause ? 'reused' : 'measured',
       samples,
       baseSamples,
@@ -53,7 +53,7 @@ export function reportOf(context: AuditContext, page: Page, outcome: Outcome): P
 export function failedPageReport(context: AuditContext, page: Page, error: unknown): PageReport {
   const facts = { samples: [], comparison: null, error: toNotice(error, 'load-failed') };
   return {
-    ...pageReport({ ...nameOf(context, page), status: 'error', ...facts }, []),
+    ...pageReport({ ...budgetedPage(context, page.target), status: 'error', ...facts }, []),
     ...(page.target.extra && { extra: true }),
     ...(error instanceof LoadFailure && { evidence: error.evidence }),
   };
@@ -69,13 +69,6 @@ export function recordOf({ basis }: Page, outcome: Outcome | undefined, hasFaile
     base: comparison?.against === 'anchor' ? anchor : base,
     judged: comparison && !hasFailed ? { basis, comparison, attempts, since } : null,
   };
-}
-
-function nameOf(
-  { siteVersion }: AuditContext,
-  { target: { path, profile } }: Page,
-): { path: string; profile: string; url: string } {
-  return { path, profile: profile.name, url: pageUrl(siteVersion.url, path).href };
 }
 
 /** The baseline's sizes, which may be newer than its timings. They count only if they were taken as today's were. */
