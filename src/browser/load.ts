@@ -11,7 +11,10 @@ import { listSome } from '../util/words.js';
 import { emulate, setCpuSlowdown } from './tab/emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence/evidence.js';
 import { ISOLATED_WORLD } from './tab/frames.js';
+import { findLinks } from './in-page/find-links.js';
 import { watchContent } from './in-page/watch-content.js';
+import { prepareJourney } from './journey/journey.js';
+import { slowestInteraction } from './sample/interaction.js';
 import { sendLinkSignals } from './tab/link-signals.js';
 import type { Request } from './tab/network.js';
 import { readRecording, type Recording } from './sample/recording.js';
@@ -36,11 +39,15 @@ export interface LoadRequest {
   needed: Probe['needed'];
   /** What to watch for, besides the browser's own LCP element. */
   mainContent?: MainContent | undefined;
+  /** The recording lists the links that can be tapped. */
+  withLinks?: boolean | undefined;
+  /** In a journey, this is awaited before the pointer comes near the link. */
+  onTap?: () => Promise<unknown>;
   browserVersion: string;
   signal: AbortSignal;
 }
 
-/** Loads one page in a fresh tab. Throws a Failure if it cannot be measured. */
+/** Loads one page in a fresh tab, or makes one journey. Throws a Failure if it cannot be measured. */
 export function load(tab: Tab, request: LoadRequest): Promise<Recording> {
   const { settings } = request;
   const waiter = new Waiter(settings.waitFor, tab);
@@ -75,7 +82,9 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
     await session.send('Page.addScriptToEvaluateOnNewDocument', { source, worldName: ISOLATED_WORLD });
   }
   if (shaper) await sendLinkSignals(tab, request.hints, shaper);
-  await emulate(session, profile, browserVersion);
+  const travel = settings.journey && (await prepareJourney(tab, settings.journey, request));
+  // A journey's first page is not timed, and comes to the same rest on a faster CPU.
+  await emulate(session, travel ? { ...profile, cpuSlowdown: 1 } : profile, browserVersion);
   const { errorText } = await session.send('Page.navigate', { url });
   // A status of 400 or more is reported by `settle`, with its own error code.
   if (errorText && (network.mainDocument()?.status ?? 0) < 400) {
@@ -88,18 +97,22 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   const end = await settle(tab, waiter, request.needed, signal);
   // Only steps are still to be timed. Without them, our own reading need not be slowed down.
   if (settings.steps.length === 0) await setCpuSlowdown(session, 1);
-  const recording = await readRecording(tab);
+  const loaded = travel ?? { ...(await readRecording(tab)), end };
   const signedOut = await signedOutFailure(tab, request);
   if (signedOut) throw signedOut;
+  const recording = typeof loaded === 'function' ? await loaded() : loaded;
   if (shaper) recording.requests = recording.requests.map((entry) => overLink(entry, shaper));
   // The load metrics are final here, so nothing that follows can disturb them.
   const image = request.withScreenshot ? await screenshot(tab) : null;
-  const inp = await runSteps(tab, settings.steps, signal);
+  const links = request.withLinks ? await tab.frames.run(tab.frames.mainId, findLinks, null) : null;
+  if (travel) return { ...recording, screenshot: image };
+  const { documents, scrollShifts } = await runSteps(tab, settings.steps, signal);
   return {
     ...recording,
-    end,
     screenshot: image,
-    inp,
+    inp: slowestInteraction([...documents.values()]),
+    scrollShifts,
+    links: links?.tappable.map(({ href }) => href),
     exceptions: [...tab.exceptions],
     dialogs: [...tab.dialogs],
   };

@@ -64,6 +64,11 @@ export function siteFrom(config: Config, flags: Flags): Site {
     throttling: flags.throttling ?? site.throttling ?? defaultThrottling(config, flags),
     compare: flags.fresh ? { ...site.compare, reuseFor: 0 } : site.compare,
     pages: (chosen ?? site.pages)?.map((page) => ({ ...page, ...flagOverrides })),
+    journeys: chosen
+      ? undefined
+      : Array.isArray(site.journeys)
+        ? site.journeys.map((journey) => ({ ...journey, ...flagOverrides }))
+        : site.journeys,
     overrides: site.overrides.map((override) => ({ ...override, ...flagOverrides })),
   };
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Site } from '../config/site.js';
 import { messageOf } from '../runtime/errors.js';
 import { sha256 } from '../util/hash.js';
-import { keyOf, type PageReport } from '../model/report.js';
+import { keyOf, placeOf, type PageReport } from '../model/report.js';
 import { targetAt } from '../pages/target.js';
 import type { Results } from '../pipeline/draft.js';
 import { recordFilmstrip, worstPages } from '../pipeline/filmstrip.js';
@@ -31,7 +31,7 @@ export async function addFilmstrips(
       signal.throwIfAborted();
       report.warnings.push({
         code: 'trace-failed',
-        message: `${page.path} could not be recorded: ${services.secrets.redact(messageOf(error))}`,
+        message: `${placeOf(page)} could not be recorded: ${services.secrets.redact(messageOf(error))}`,
       });
     }
   }
@@ -39,9 +39,10 @@ export async function addFilmstrips(
 
 async function writeTraces(
   { evidence }: Services,
-  { path, profile, filmstrip }: PageReport,
+  page: PageReport,
   dir: string,
 ): Promise<void> {
+  const [path, { profile, filmstrip }] = [placeOf(page), page];
   await mkdir(dir, { recursive: true });
   // The hash tells apart paths that differ only in what a file's name cannot hold.
   const name =

@@ -58,7 +58,7 @@ export function expandEnvironment(root: unknown, env: NodeJS.ProcessEnv, origin:
 
 function isSecretAt(path: readonly PropertyKey[], variable: string, value: string): boolean {
   if (path.some((key) => SECRET_KEYS.has(key))) return true;
-  const isPagePath = /\.pages\[\d+\](\.path)?$/.test(formatPath(path));
+  const isPagePath = /\.(pages\[\d+\](\.path)?|journeys\[\d+\]\.(from|to))$/.test(formatPath(path));
   return (
     (isPagePath || path.some((key) => MAYBE_SECRET_KEYS.has(key))) &&
     isSecret(value, variable, String(path.at(-1)))

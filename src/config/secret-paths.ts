@@ -22,10 +22,19 @@ export function withSecretPathsHidden(site: Site, secrets: readonly string[]): S
   const pages = site.pages?.map((page) =>
     hide(page.path) === page.path ? page : { ...page, path: hide(page.path), secretPath: page.path },
   );
+  const journeys = Array.isArray(site.journeys)
+    ? site.journeys.map(({ from, to, ...rest }) => ({
+        ...rest,
+        from: hide(from),
+        to: to && hide(to),
+        secretPaths: { from, to },
+      }))
+    : site.journeys;
   if (placeholders.size === 0) return site;
   return {
     ...site,
     pages,
+    journeys,
     overrides: site.overrides.map((override) => ({ ...override, pages: override.pages.map(hide) })),
     budgets: site.budgets.map((budget) => (budget.pages ? { ...budget, pages: hide(budget.pages) } : budget)),
   };

@@ -1,7 +1,9 @@
 import { isAbsolute, normalize, resolve } from 'node:path';
+import { canonicalPagePath } from '../model/site-url.js';
 import { readUserBytes } from './read-json.js';
 import type { Auth } from './schema/auth.js';
 import type { ParsedSite } from './schema/config.js';
+import type { ParsedJourney } from './schema/journey.js';
 import type { PageOptions } from './schema/page.js';
 import type { Profile } from './schema/profiles.js';
 import type { RequestRule } from './schema/requests.js';
@@ -37,7 +39,13 @@ export type PageEntry = PageOptions & {
   secretPath?: string;
 };
 
-export interface Site extends Omit<ParsedSite, 'source' | 'triggers' | 'pages'> {
+export type JourneyEntry = ParsedJourney & {
+  /** The paths to load, where `from` or `to` has a placeholder for a secret. */
+  secretPaths?: Pick<ParsedJourney, 'from' | 'to'>;
+};
+
+export interface Site extends Omit<ParsedSite, 'source' | 'triggers' | 'pages' | 'journeys'> {
+  journeys?: 'auto' | JourneyEntry[] | undefined;
   pages?: PageEntry[] | undefined;
   source: Source;
   triggers: Triggers;
@@ -113,10 +121,18 @@ export function siteIssues(site: ParsedSite, profiles: ReadonlyMap<string, Profi
     issues.push('source.dir: must be a folder inside the repository, such as "website".');
   }
 
+  const journeys = Array.isArray(site.journeys) ? site.journeys : [];
+  for (const [index, { name, from, to }] of journeys.entries()) {
+    if (journeys.findIndex((other) => other.name === name) < index)
+      issues.push(`journeys[${index}].name: "${name}" is used twice.`);
+    if (to !== undefined && canonicalPagePath(to) === canonicalPagePath(from))
+      issues.push(`journeys[${index}].to: is the page that it starts from. Name another page.`);
+  }
+
   const profileLists = [
     { key: 'profiles', names: site.profiles },
-    ...(['pages', 'overrides', 'budgets'] as const).flatMap((list) =>
-      (site[list] ?? []).map((entry, index) => ({
+    ...(['pages', 'journeys', 'overrides', 'budgets'] as const).flatMap((list) =>
+      (({ ...site, journeys })[list] ?? []).map((entry, index) => ({
         key: `${list}[${index}].profiles`,
         names: entry.profiles,
       })),

@@ -1,7 +1,7 @@
 import { Failure, messageOf } from '../runtime/errors.js';
 import { detailOf } from '../model/detail.js';
 import { filesOf } from '../model/filmstrip.js';
-import { keyOf, type PageReport } from '../model/report.js';
+import { keyOf, pagesAndJourneys, withEachPage, type PageReport } from '../model/report.js';
 import { targetAt } from '../pages/target.js';
 import { advise, DEFAULT_ADVICE_MS } from '../pipeline/advise/advise.js';
 import { analyzeScripts } from '../pipeline/analyze-scripts.js';
@@ -95,7 +95,9 @@ export class PageRequests {
     const services = { ...this.services };
     const { store, config } = services;
     const site = config.sites.find((candidate) => candidate.name === name);
-    const page = store.runs.report(runId)?.pages.find((candidate) => keyOf(candidate) === key);
+    const page = pagesAndJourneys(store.runs.report(runId) ?? { pages: [] }).find(
+      (own) => keyOf(own) === key,
+    );
     const target = site && page && targetAt(page, site, config.profiles);
     const record = store.measurements.ofPage(runId, key);
     const { measurement, base } = record ?? {};
@@ -126,10 +128,9 @@ export class PageRequests {
     };
     const added = await work[kind]();
     store.db.transaction(() => {
-      store.runs.amend(runId, (report) => ({
-        ...report,
-        pages: report.pages.map((own) => (keyOf(own) === key ? { ...own, ...added } : own)),
-      }));
+      store.runs.amend(runId, (report) =>
+        withEachPage(report, (own) => (keyOf(own) === key ? { ...own, ...added } : own)),
+      );
       if (added.filmstrip && store.runs.get(runId)) store.runs.attach(runId, filesOf(added.filmstrip));
     });
   }

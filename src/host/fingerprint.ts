@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { hashOf } from '../util/hash.js';
 import type { Dependencies, Measurement } from '../model/measurement.js';
-import type { LateUse, Sample } from '../model/sample.js';
+import { filesOf, type LateUse, type Sample } from '../model/sample.js';
 import { filePathOfUrl, type SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { RULE_FILES } from './host-rules.js';
@@ -42,9 +42,7 @@ export function requestsVary(samples: readonly Sample[]): boolean {
 /** The paths that were late in every load of a page that asked for them. */
 export function lateFilesOf({ samples, probe, url: site }: Measurement): Map<string, LateUse> {
   const [late, others] = [new Map<string, LateUse>(), new Set<string>()];
-  for (const { url, late: use } of [...samples, ...(probe ? [probe.sample] : [])].flatMap(
-    ({ resources }) => resources,
-  )) {
+  for (const { url, late: use } of [...samples, ...(probe ? [probe.sample] : [])].flatMap(filesOf)) {
     const path = filePathOfUrl(site, url);
     if (path === null) continue;
     if (!use) others.add(path);

@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
 import { PLACEHOLDER_ORIGIN, type SiteUrl } from '../model/site-url.js';
 import type { Connection } from '../network/link.js';
+import { orNotModified } from './caching.js';
 import { compressionOf, type Compression } from './compression.js';
 import { affectsHost, withCredentials, type Credentials } from './credentials.js';
 import { resizeImage, type ImageRequest } from './host-services.js';
@@ -25,6 +26,8 @@ export interface HostOptions {
   replays: Replays;
   /** Absent: everything is delivered at once. */
   shaper?: Shaper | null;
+  /** For a journey: the hosting service's default cache headers and validators are sent. */
+  hasRealCaching?: boolean;
 }
 
 /** What the host saw during one load. */
@@ -165,7 +168,7 @@ export class Host {
     try {
       await sendReply(
         { ...exchange, response: shaped?.response ?? exchange.response },
-        await editReply(reply, edits),
+        orNotModified(await editReply(reply, edits), headers),
       );
     } catch (error) {
       if (blob && !(error instanceof BodyTooLarge) && !this.#closing.signal.aborted)
@@ -194,7 +197,8 @@ export class Host {
           url.origin === PLACEHOLDER_ORIGIN ? 'block' : this.#thirdPartyMode(url),
         );
       default:
-        return method === 'GET' || method === 'HEAD' ? replyOf(served, url, answer) : emptyReply(405);
+        if (method !== 'GET' && method !== 'HEAD') return emptyReply(405);
+        return replyOf(served, url, answer, this.options.hasRealCaching);
     }
   }
 

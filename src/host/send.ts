@@ -60,7 +60,8 @@ async function sendBody(exchange: Exchange, status: number, body: Buffer): Promi
   const encoding = body.length > 0 ? encodingFor(exchange, body.length) : null;
   const content = encoding ? await compress(body, encoding) : body;
   if (encoding) response.setHeader('content-encoding', encoding);
-  response.writeHead(status, { 'content-length': content.length });
+  // In a 304, it would be the length of the file.
+  response.writeHead(status, status === 304 ? {} : { 'content-length': content.length });
   response.end(content);
 }
 

@@ -9,6 +9,7 @@ import {
   type SiteUrl,
 } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
+import { cacheHeadersOf } from './caching.js';
 import { typeOf } from './compression.js';
 import { readHostRules } from './host-rules.js';
 import { imageRequestOf, isServicePath, type ImageRequest } from './host-services.js';
@@ -137,10 +138,11 @@ function spellingsOf({ base }: SiteUrl, { pathname }: URL): string[] {
   ];
 }
 
-/** The reply of a static host. */
-export function replyOf(served: Served, url: URL, answer: StaticAnswer): Reply {
-  const { setsHeadersOnAll } = served.rules;
+/** The reply of a static host. With `hasRealCaching`, a file has the service's default cache headers. */
+export function replyOf(served: Served, url: URL, answer: StaticAnswer, hasRealCaching = false): Reply {
+  const { setsHeadersOnAll, hosting } = served.rules;
   const reply = plainReplyOf(served, url, answer);
+  if (hasRealCaching && answer.kind === 'file') Object.assign(reply.headers, cacheHeadersOf(hosting, answer));
   if (answer.kind !== 'file' && !setsHeadersOnAll) return reply;
   const headers = withRuleHeaders(served, url, reply.headers);
   if (setsHeadersOnAll && reply.status === 404) headers['cache-control'] = 'no-store';

@@ -18,15 +18,24 @@ import type { Summary } from './summarize.js';
 export interface BudgetedPage {
   path: string;
   profile: string;
+  /** Of a journey. */
+  name?: string | undefined;
   /** The full address. */
   url?: string | undefined;
   /** The sizes of its baseline, which limits on growth need. */
   baseBytes?: Summary['transferBytes'] | undefined;
 }
 
-function appliesTo({ pages, profiles, regex }: Budget, { path, profile, url = path }: BudgetedPage): boolean {
+/** A journey falls under the budgets of its second page. */
+function appliesTo(
+  { pages, profiles, regex, journeys }: Budget,
+  { path, profile, name, url = path }: BudgetedPage,
+): boolean {
   return (
-    matchesPage(pages, path) && (profiles?.includes(profile) ?? true) && new RegExp(regex ?? '').test(url)
+    matchesPage(pages, path) &&
+    (profiles?.includes(profile) ?? true) &&
+    (journeys?.some((own) => name !== undefined && [name, '*'].includes(own)) ?? true) &&
+    new RegExp(regex ?? '').test(url)
   );
 }
 
@@ -39,7 +48,12 @@ export function checkBudgets(
   const applying = budgets.filter((budget) => appliesTo(budget, page));
   const layered = applying
     .filter(({ regex }) => regex === undefined)
-    .toSorted((a, b) => bySpecificity(a.pages, b.pages) || Number(!!a.profiles) - Number(!!b.profiles))
+    .toSorted(
+      (a, b) =>
+        journeyRank(a) - journeyRank(b) ||
+        bySpecificity(a.pages, b.pages) ||
+        Number(!!a.profiles) - Number(!!b.profiles),
+    )
     .flatMap((budget) => checksOf(budget, summary, page).map((check) => ({ budget, check })));
   // A more specific limit overrides a general one on the same metric. Two entries with the same glob both apply if one
   // is a warning and the other an error.
@@ -56,6 +70,10 @@ export function checkBudgets(
   ]);
 }
 
+function journeyRank({ journeys }: Budget): number {
+  return journeys === undefined ? 0 : journeys.includes('*') ? 1 : 2;
+}
+
 /** One check for each metric and level. */
 function strictest(checks: readonly BudgetCheck[]): BudgetCheck[] {
   const kept = new Map<string, BudgetCheck>();
@@ -69,19 +87,21 @@ function strictest(checks: readonly BudgetCheck[]): BudgetCheck[] {
 /** A budget that matches no page would always pass, and is most likely a mistake. */
 export function unusedBudgets(budgets: readonly Budget[], pages: readonly BudgetedPage[]): Notice[] {
   const unused = budgets.filter((budget) => !pages.some((page) => appliesTo(budget, page)));
-  const names = [...new Set(unused.map(({ regex, pages: glob }) => regex ?? glob))];
+  const names = [...new Set(unused.flatMap(({ regex, journeys, pages: glob }) => journeys ?? regex ?? glob))];
   const message = `No audited page falls under the budgets for ${listSome(names)}.`;
   return names.length > 0 ? [{ code: 'budget-unused', message }] : [];
 }
 
-function checksOf(budget: Budget, summary: Summary, { baseBytes }: BudgetedPage): BudgetCheck[] {
+function checksOf(budget: Budget, summary: Summary, { baseBytes, name }: BudgetedPage): BudgetCheck[] {
   const check = (metric: string, limit: number | undefined, value: number | null = null): BudgetCheck[] =>
     limit === undefined
       ? []
       : [{ metric, limit, value, level: budget.level, broken: value !== null && value > limit }];
   const growthCheck = (group: ResourceGroup): BudgetCheck[] => {
     const [limits, was, now] = [budget.growth?.[group], baseBytes?.[group], summary.transferBytes?.[group]];
-    if (!limits || was === undefined || now === undefined) return [];
+    // A journey transfers a small part of a page, so a share that was meant for the page would be too tight.
+    const isForPage = name !== undefined && !budget.journeys;
+    if (!limits || isForPage || was === undefined || now === undefined) return [];
     const allowed = limits.map((limit) => (typeof limit === 'number' ? limit : (was * limit.percent) / 100));
     return check(`growth.${group}`, Math.round(Math.max(BYTES_OF_NOISE, ...allowed)), Math.max(0, now - was));
   };

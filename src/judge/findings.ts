@@ -6,18 +6,26 @@ import { causeKey } from './causes/rank.js';
 /** Groups the regressed pages by their first cause. The worst finding comes first. */
 export function findingsOf(pages: readonly PageReport[]): Finding[] {
   const regressed = pages
-    .flatMap(({ path, profile, comparison }) =>
-      comparison?.result === 'regressed' ? [{ path, profile, comparison, lead: leadMetric(comparison) }] : [],
+    .flatMap(({ path, profile, name, comparison }) =>
+      comparison?.result === 'regressed'
+        ? [{ path, profile, name, comparison, lead: leadMetric(comparison) }]
+        : [],
     )
     .sort((a, b) => severity(b) - severity(a));
 
   const findings = new Map<string, Finding>();
-  for (const { path, profile, comparison, lead } of regressed) {
+  for (const { path, profile, name, comparison, lead } of regressed) {
     const [cause = null] = comparison.causes;
     const creep = comparison.against === 'anchor';
     const key = `${creep ? 'creep ' : ''}${cause ? causeKey(cause) : 'unknown'}`;
     const finding = findings.get(key) ?? { key, cause, creep, pages: [], culprit: null, range: null };
-    finding.pages.push({ path, profile, metric: lead?.[0] ?? null, delta: lead?.[1].delta ?? null });
+    finding.pages.push({
+      path,
+      profile,
+      ...(name && { name }),
+      metric: lead?.[0] ?? null,
+      delta: lead?.[1].delta ?? null,
+    });
     findings.set(key, finding);
   }
   return [...findings.values()];

@@ -1,12 +1,15 @@
 import type { Budget } from '../config/schema/budget.js';
 import type { Notice } from '../runtime/errors.js';
 import type { PageReport } from '../model/report.js';
-import type { Sample } from '../model/sample.js';
+import { medianSample, type Sample } from '../model/sample.js';
 import { describeCheck } from '../model/text/describe.js';
 import { checkBudgets } from './budgets.js';
 import { summarize } from './summarize.js';
 
-export interface PageFacts extends Pick<PageReport, 'path' | 'profile' | 'status' | 'comparison' | 'error'> {
+export interface PageFacts extends Pick<
+  PageReport,
+  'path' | 'name' | 'from' | 'profile' | 'status' | 'comparison' | 'error'
+> {
   /** The page's full address. */
   url?: string;
   samples: readonly Sample[];
@@ -26,13 +29,15 @@ export function pageReport(
     if (check.value === null) return [{ code: 'budget-unchecked', message }];
     return check.broken && check.level === 'warn' ? [{ code: 'budget', message }] : [];
   });
-  const { path, profile, status, comparison, error } = page;
+  const { path, name, from, profile, status, comparison, error } = page;
   const warnings = [
     ...(comparison?.caveat ? [comparison.caveat] : []),
     ...summary.warnings,
     ...budgetWarnings,
   ];
+  const navigation = medianSample(samples, 'lcp')?.journey?.navigation ?? null;
   return {
+    ...(name !== undefined && { name, from, navigation }),
     path,
     profile,
     status,

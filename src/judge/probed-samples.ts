@@ -42,6 +42,7 @@ export function withTodaysFiles(stored: Sample, { sample: today }: Probe): Sampl
         : withTimesOf(was, resource);
     }),
     hints: today.hints,
+    journey: today.journey,
     content: today.content,
     errors: today.errors,
     asked: today.asked,
@@ -52,7 +53,13 @@ export function withTodaysFiles(stored: Sample, { sample: today }: Probe): Sampl
 
 /** For a page that is not timed: its files and sizes, and no metric. */
 export function untimedSample({ sample }: Probe): Sample {
-  return { ...sample, metrics: byMetric(metricNamesIn(sample.metrics), () => null), lcp: null, shifts: [] };
+  return {
+    ...sample,
+    metrics: byMetric(metricNamesIn(sample.metrics), () => null),
+    lcp: null,
+    inp: undefined,
+    shifts: [],
+  };
 }
 
 function withTimesOf(timed: Resource | undefined, probed: Resource): Resource {

@@ -12,17 +12,36 @@ import {
 } from '../model/metrics.js';
 import type { MetricSummary, PageReport } from '../model/report.js';
 import { type Resource, type Sample, medianSample, metricNamesOf, valuesOf } from '../model/sample.js';
+import { formatMetric } from '../model/text/format.js';
+import { listSome } from '../util/words.js';
 
-export type Summary = Pick<PageReport, 'metrics' | 'lcp' | 'transferBytes' | 'requests' | 'warnings'>;
+/** Less than this shows as 0.000. */
+const LEAST_SHIFT = 0.001;
+
+export type Summary = Pick<
+  PageReport,
+  'metrics' | 'lcp' | 'inp' | 'scrollShifts' | 'transferBytes' | 'requests' | 'warnings'
+>;
 
 /** Aggregates a page's samples. With no samples, every number is null. */
 export function summarize(samples: readonly Sample[]): Summary {
+  const inp = medianSample(samples, 'inp')?.inp;
+  const scrolled = samples
+    .flatMap(({ scrollShifts }) => scrollShifts ?? [])
+    .sort((a, b) => a.score - b.score);
+  const scrollShifts = scrolled[Math.floor((scrolled.length - 1) / 2)];
   return {
     metrics: byMetric(metricNamesOf(samples), (name) => summarizeMetric(name, samples)),
     lcp: medianSample(samples, 'lcp')?.lcp ?? null,
+    ...(inp && { inp }),
+    ...(scrollShifts && { scrollShifts }),
     transferBytes: transferBytesOf(samples),
     requests: byGroup(samples, (resources) => resources.length),
-    warnings: [...firstOfEachKind(samples.flatMap(({ warnings }) => warnings)), ...partlyReported(samples)],
+    warnings: [
+      ...firstOfEachKind(samples.flatMap(({ warnings }) => warnings)),
+      ...partlyReported(samples),
+      ...scrollWarning(scrollShifts),
+    ],
   };
 }
 
@@ -51,6 +70,16 @@ function isIn(group: ResourceGroup, { type, thirdParty }: Resource): boolean {
 
 function firstOfEachKind(warnings: readonly Notice[]): Notice[] {
   return warnings.filter(({ code }, index) => warnings.findIndex((other) => other.code === code) === index);
+}
+
+function scrollWarning(shifts: Summary['scrollShifts']): Notice[] {
+  if (!shifts || shifts.score < LEAST_SHIFT) return [];
+  const elements = listSome(
+    shifts.elements.map(({ element }) => element),
+    3,
+  );
+  const message = `Scrolling shifts the layout by ${formatMetric('cls', shifts.score)}, which is not in its CLS: ${elements}.`;
+  return [{ code: 'scroll-shift', message }];
 }
 
 function partlyReported(samples: readonly Sample[]): Notice[] {

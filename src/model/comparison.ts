@@ -27,6 +27,9 @@ export const CAUSE_KINDS = [
   'removed',
   'script-error',
   'redirect',
+  'full-load',
+  'lost-prefetch',
+  'lost-caching',
   'added',
   'grew',
   'now-blocking',
@@ -39,6 +42,7 @@ export const CAUSE_KINDS = [
   'lcp-late',
   'shown-later',
   'lcp-part',
+  'inp-part',
   'script',
   'shift',
 ] as const;
@@ -145,8 +149,14 @@ export interface Finding {
   /** The cause as found on the worst page; null if no change was detected. */
   cause: Cause | null;
   creep: boolean;
-  /** The worst first. A page that broke has no metric. */
-  pages: { path: string; profile: string; metric: MetricName | null; delta: number | null }[];
+  /** The worst first. A page that broke has no metric. Only a journey has a name. */
+  pages: {
+    path: string;
+    profile: string;
+    name?: string | undefined;
+    metric: MetricName | null;
+    delta: number | null;
+  }[];
   culprit: Culprit | null;
   /** Where no single commit is known: the culprit is one of the `commits` after `good`, up to `bad`. */
   range: { good: string; bad: string; commits: number } | null;

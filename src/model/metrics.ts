@@ -142,6 +142,15 @@ export const LCP_PARTS = {
 export type LcpPart = keyof typeof LCP_PARTS;
 export const LCP_PART_NAMES = Object.keys(LCP_PARTS) as readonly LcpPart[];
 
+/** The subparts of INP in chronological order. They add up to INP: https://web.dev/articles/optimize-inp */
+export const INP_PARTS = {
+  inputDelay: 'input delay',
+  processingDuration: 'processing duration',
+  presentationDelay: 'presentation delay',
+} as const;
+export type InpPart = keyof typeof INP_PARTS;
+export const INP_PART_NAMES = Object.keys(INP_PARTS) as readonly InpPart[];
+
 export function recordOf<K extends string, V>(keys: readonly K[], valueOf: (key: K) => V): Record<K, V> {
   return Object.fromEntries(keys.map((key) => [key, valueOf(key)])) as Record<K, V>;
 }

@@ -5,7 +5,7 @@ import type { Filmstrip } from './filmstrip.js';
 import type { Growth } from './growth.js';
 import type { Hosting } from './hosting.js';
 import { metricNamesIn, metricOf, type ByMetric, type MetricName, type ResourceGroup } from './metrics.js';
-import type { LargestPaint, Origin } from './sample.js';
+import type { Interaction, LargestPaint, Navigation, Origin, ScrollShifts } from './sample.js';
 import type { ScriptPart } from './script-parts.js';
 import type { OutputType } from './snapshot.js';
 
@@ -57,6 +57,8 @@ export interface Report {
   /** null where the config lists the pages. */
   discovery: Discovery | null;
   pages: PageReport[];
+  /** Absent for a site without `journeys`. */
+  journeys?: JourneyReport[] | undefined;
   findings: Finding[];
   /** The largest first. Absent before format 3, and if no page was chosen. */
   growth?: Growth[] | undefined;
@@ -115,7 +117,17 @@ export interface BudgetCheck {
   broken: boolean;
 }
 
-export interface PageReport {
+/** What a journey has besides a page's fields. Its `path` is that of its second page. */
+interface JourneyFields {
+  name: string;
+  from: string;
+  /** null if it could not be made. */
+  navigation: Navigation | null;
+}
+
+export type JourneyReport = PageReport & JourneyFields;
+
+export interface PageReport extends Partial<JourneyFields> {
   path: string;
   profile: string;
   /** The kind of network that its numbers are of. Absent means `request`. */
@@ -131,6 +143,10 @@ export interface PageReport {
   timedAt?: string | undefined;
   metrics: ByMetric<MetricSummary | null>;
   lcp: LargestPaint | null;
+  /** The interaction that gave the median INP. */
+  inp?: Interaction | undefined;
+  /** For a page with a scroll step: those of its median load. */
+  scrollShifts?: ScrollShifts | undefined;
   transferBytes: Record<ResourceGroup, number> | null;
   requests: Record<ResourceGroup, number> | null;
   budgets: BudgetCheck[];
@@ -146,6 +162,24 @@ export interface PageReport {
   scripts?: ScriptPart[] | undefined;
   /** It is outside a large site's sample, and was audited because it changed. */
   extra?: true;
+}
+
+export function isJourney(page: PageReport): page is JourneyReport {
+  return page.name !== undefined;
+}
+
+/** All that a run has judged. */
+export function pagesAndJourneys({ pages, journeys = [] }: Pick<Report, 'pages' | 'journeys'>): PageReport[] {
+  return [...pages, ...journeys];
+}
+
+/** A report in which each page and each journey is replaced. */
+export function withEachPage(report: Report, change: <P extends PageReport>(page: P) => P): Report {
+  return {
+    ...report,
+    pages: report.pages.map(change),
+    ...(report.journeys && { journeys: report.journeys.map(change) }),
+  };
 }
 
 export function breaksBudget({ budgets }: PageReport): boolean {
@@ -174,8 +208,8 @@ export function isGrowthCheck({ metric }: BudgetCheck): boolean {
 }
 
 /** The verdict as it stands once a run's regressions are accepted. */
-export function standingVerdict({ verdict, accepted, pages, error }: Report): Verdict {
-  return accepted ? verdictOf(pages.map(asAccepted), error) : verdict;
+export function standingVerdict(report: Report): Verdict {
+  return report.accepted ? verdictOf(pagesAndJourneys(report).map(asAccepted), report.error) : report.verdict;
 }
 
 /** From the most urgent to the least. */
@@ -209,12 +243,35 @@ export function metricsShown(pages: readonly PageReport[]): MetricName[] {
   );
 }
 
-export function pagesOf(finding: Finding, { pages }: Pick<Report, 'pages'>): PageReport[] {
-  const byName = new Map(pages.map((page) => [`${page.profile} ${page.path}`, page]));
-  return finding.pages.flatMap(({ path, profile }) => byName.get(`${profile} ${path}`) ?? []);
+export function pagesOf(finding: Finding, report: Pick<Report, 'pages' | 'journeys'>): PageReport[] {
+  const byKey = new Map(pagesAndJourneys(report).map((page) => [keyOf(page), page]));
+  return finding.pages.flatMap((page) => byKey.get(keyOf(page)) ?? []);
 }
 
-/** The unique key of a page under a profile. A profile's name contains no space. */
-export function keyOf({ path, profile }: { path: string; profile: string | { name: string } }): string {
-  return `${typeof profile === 'string' ? profile : profile.name} ${path}`;
+/** What tells a page, or a journey, from the others of a run. */
+export interface PageId {
+  path: string;
+  profile: string;
+  /** Only a journey has one. */
+  name?: string | undefined;
+}
+
+/** A page's path, or a journey's name. */
+export function placeOf({ path, name }: Pick<PageId, 'path' | 'name'>): string {
+  return name ?? path;
+}
+
+/** The unique key of a page or a journey under a profile. A profile's name contains no space, and a path starts with a slash. */
+export function keyOf({
+  path,
+  profile,
+  name,
+}: Omit<PageId, 'profile'> & { profile: string | { name: string } }): string {
+  return `${typeof profile === 'string' ? profile : profile.name} ${name === undefined ? path : `journey ${name}`}`;
+}
+
+/** A journey's key does not hold its path. */
+export function idOfKey(key: string): PageId {
+  const [, profile = '', name, path = ''] = /^(\S+) (?:journey (.*)|(.*))$/s.exec(key) ?? [];
+  return { path, profile, name };
 }

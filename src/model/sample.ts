@@ -1,10 +1,17 @@
 import type { Notice } from '../runtime/errors.js';
-import { metricNamesIn, type ByMetric, type LcpPart, type MetricName, type ResourceType } from './metrics.js';
+import {
+  metricNamesIn,
+  type ByMetric,
+  type InpPart,
+  type LcpPart,
+  type MetricName,
+  type ResourceType,
+} from './metrics.js';
 
 /** What a page did with a file that it asked for no earlier than its LCP: it only prefetched it, or a script fetched it. */
 export type LateUse = 'prefetch' | 'data';
 
-/** One request of a load. Times count from the start of the navigation. */
+/** One request of a load. Times count from the start of the navigation, or from a journey's tap. */
 export interface Resource {
   /** A path for the site's own origin, else the full address. */
   url: string;
@@ -30,6 +37,12 @@ export interface Resource {
   urgency?: number | undefined;
   /** Under `connection` throttling: how long it waited for DNS, TCP and TLS. Absent if it did not. */
   connectMs?: number | undefined;
+  /** In a journey: its reply's `Cache-Control` header. */
+  cacheControl?: string | undefined;
+  /** In a journey: the first page had fetched it already. `revalidated`: the server answered 304. */
+  repeat?: 'revalidated' | 'downloaded' | undefined;
+  /** In a journey: it began before the tap, as a prefetch on hover does. */
+  isAhead?: true | undefined;
   /** The hash of the content, if it came from the snapshot. */
   hash: string | null;
 }
@@ -49,6 +62,36 @@ export interface LargestPaint {
   url: string | null;
   lazy: boolean;
   parts: Record<LcpPart, number>;
+}
+
+/** The interaction that gave INP. */
+export interface Interaction {
+  /** A CSS selector for a person to read. */
+  element: string;
+  type: 'pointer' | 'keyboard';
+  parts: Record<InpPart, number>;
+  /** The script that ran longest during it. The browser names none in a frame of under 50 ms. */
+  script: { url: string; ms: number } | null;
+}
+
+/** The layout shifts during scroll steps, which are no part of the load's CLS. */
+export interface ScrollShifts {
+  /** Of the worst session window, as for CLS. */
+  score: number;
+  /** The worst first. */
+  elements: { element: string; score: number }[];
+}
+
+/** `soft`: a script changed the route. `hard`: the browser loaded a new document. */
+export type Navigation = 'soft' | 'hard';
+
+/** What a sample of a journey has besides. */
+export interface JourneyFacts {
+  navigation: Navigation;
+  /** The path of the page that it arrived at. */
+  arrivedAt: string;
+  /** The requests of the first page, which are not counted. Their times are from its own navigation. */
+  earlier: Resource[];
 }
 
 /** Left, top, width and height, as fractions of the viewport. */
@@ -88,15 +131,28 @@ export interface MainContent {
   minArea: number;
 }
 
-/** One cold load of one page under one profile. */
+/** One cold load of one page under one profile, or one journey from its tap on. */
 export interface Sample {
   metrics: ByMetric<number | null>;
   lcp: LargestPaint | null;
   /** The elements that shifted in the session window that gave CLS, the worst first. */
   shifts: { element: string; score: number }[];
   /** The scripts that ran in long frames: for how long in all (absent in older samples) and before LCP, and their share of TBT. */
-  scripts: { url: string; totalMs?: number | undefined; earlyMs: number; blockingMs: number }[];
+  scripts: {
+    url: string;
+    totalMs?: number | undefined;
+    earlyMs: number;
+    blockingMs: number;
+    /** During the interaction that gave INP. */
+    inpMs?: number | undefined;
+  }[];
   resources: Resource[];
+  inp?: Interaction | undefined;
+  /** Only after a scroll step. */
+  scrollShifts?: ScrollShifts | undefined;
+  journey?: JourneyFacts | undefined;
+  /** In a load that was asked for them: the addresses of the links that can be tapped, the likeliest first. */
+  links?: string[] | undefined;
   /** Under `connection` throttling. Absent if there are none. */
   hints?: Hint[] | undefined;
   /** Absent in format 1. */
@@ -113,6 +169,11 @@ export interface Sample {
   takenOn: Origin;
   /** Taken after the metrics were read, in one load of a page. */
   screenshot?: Screenshot;
+}
+
+/** All files that a load fetched. A journey also runs those of its first page. */
+export function filesOf({ resources, journey }: Sample): Resource[] {
+  return journey ? [...resources, ...journey.earlier] : resources;
 }
 
 /** A metric as pairs compare it. LCP is no earlier than the main content, where the browser no longer counts that. */

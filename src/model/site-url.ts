@@ -45,6 +45,13 @@ export function canonicalPagePath(path: string): string {
   return escapeFilePath(decodePath(pathname)) + search + hash;
 }
 
+/** The page that an address names, or null outside the site. A fragment counts only where it is a route. */
+export function pagePathOf(site: SiteUrl, address: string | URL): string | null {
+  const { pathname, search, hash } = new URL(address);
+  const path = filePathOf(site, pathname);
+  return path && canonicalPagePath(escapeFilePath(path) + search + (/^#[!/]/.test(hash) ? hash : ''));
+}
+
 /** Escapes only what a URL would read as something other than part of a name. */
 export function escapeFilePath(path: string): string {
   return path.replace(/[%#?\\\p{Cc}]| $/gu, encodeURIComponent);

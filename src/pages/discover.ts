@@ -3,7 +3,7 @@ import { withCredentials, type Credentials } from '../host/credentials.js';
 import { answerFor, canonicalUrl, type Served } from '../host/serve-snapshot.js';
 import { fetchUpstream, readDecoded } from '../host/upstream.js';
 import type { Discovery } from '../model/report.js';
-import { canonicalPagePath, escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
+import { filePathOf, pagePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
 import type { Blob, Snapshot } from '../model/snapshot.js';
 import { htmlPages } from './html-files.js';
 import { baseOf } from './infer-url.js';
@@ -101,14 +101,7 @@ function sitemapBase({ site, snapshot }: Served, urls: readonly URL[]): SiteUrl 
 }
 
 function pathsUnder(site: SiteUrl, urls: readonly URL[]): string[] {
-  const paths = urls.flatMap(({ pathname, search, hash }) => {
-    const path = filePathOf(site, pathname);
-    // A fragment that is not a route is an anchor within a page.
-    return path === null
-      ? []
-      : canonicalPagePath(escapeFilePath(path) + search + (/^#[!/]/.test(hash) ? hash : ''));
-  });
-  return [...new Set(paths)];
+  return [...new Set(urls.flatMap((url) => pagePathOf(site, url) ?? []))];
 }
 
 async function classify(served: Served, from: Found['from'], paths: readonly string[]): Promise<Found> {
@@ -122,7 +115,8 @@ async function classify(served: Served, from: Found['from'], paths: readonly str
   return found;
 }
 
-async function kindOf(
+/** A page's HTML, or why a path is no page. */
+export async function kindOf(
   served: Served,
   path: string,
 ): Promise<NonNullable<FoundPage['file']> | keyof Found['skipped']> {

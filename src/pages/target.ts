@@ -3,11 +3,22 @@ import type { Auth } from '../config/schema/auth.js';
 import type { PageOptions } from '../config/schema/page.js';
 import { forSite, type Profile } from '../config/schema/profiles.js';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
-import type { PageEntry, Site } from '../config/site.js';
+import type { JourneyEntry, PageEntry, Site } from '../config/site.js';
 import type { Compression } from '../host/compression.js';
 import type { Hosting } from '../model/hosting.js';
+import { wayOfName } from '../model/journey.js';
 import { matchesPage } from '../model/page-glob.js';
 import { canonicalPagePath } from '../model/site-url.js';
+
+/** The way from one page to the next. */
+export interface Journey {
+  from: string;
+  /** Absent where the steps lead there. */
+  to?: string | undefined;
+  steps: Step[];
+  /** For the second page. */
+  waitFor: Wait;
+}
 
 /** The settings that decide how a page is loaded, apart from the profile. */
 export interface LoadSettings {
@@ -24,15 +35,21 @@ export interface LoadSettings {
   steps: Step[];
   userTimings?: string[] | undefined;
   secretPath?: string | undefined;
+  /** With it, the other settings are those of its first page. */
+  journey?: Journey | undefined;
 }
 
 const DEFAULT_SAMPLES = 3;
 
 export const DEFAULT_SETTINGS = settingsOf([]);
 
-/** One page under one profile. */
+/** One page, or one journey, under one profile. */
 export interface Target {
+  /** For a journey: its second page, or its first if only its steps say where it leads. */
   path: string;
+  /** Only a journey has these. */
+  name?: string;
+  from?: string;
   profile: Profile;
   samples: number;
   /** A run makes only one of those loads, unless the page is near a budget. */
@@ -48,8 +65,9 @@ export function firstSamplesOf({ samples, isAuto }: Target): number {
 
 export type { PageEntry };
 
-/** `path` only names a page whose real path holds a secret. */
+/** The path that a load starts at. `path` only names a page whose real path holds a secret. */
 export function pathToLoad({ path, settings }: Pick<Target, 'path' | 'settings'>): string {
+  if (settings.journey) return settings.journey.from;
   return settings.secretPath === undefined ? path : canonicalPagePath(settings.secretPath);
 }
 
@@ -90,12 +108,42 @@ function settingsOf(layers: readonly PageOptions[]): LoadSettings {
   };
 }
 
+/** A journey is loaded as its first page is, without that page's own steps and user timings. */
+export function journeyTargetsOf(
+  { name, from, to, secretPaths, steps = [], waitFor = {}, ...options }: JourneyEntry,
+  site: Site,
+  profiles: ReadonlyMap<string, Profile>,
+): Target[] {
+  const [start, real] = [canonicalPagePath(from), secretPaths ?? { from, to }];
+  const journey = {
+    from: canonicalPagePath(real.from),
+    to: real.to && canonicalPagePath(real.to),
+    steps,
+    waitFor,
+  };
+  const first = { ...entryAt(start, site), ...options, steps: [], userTimings: [] };
+  return targetsOf(first, site, profiles).map((target) => ({
+    ...target,
+    path: canonicalPagePath(to ?? from),
+    name,
+    from: start,
+    settings: { ...target.settings, journey },
+  }));
+}
+
+function entryAt(path: string, site: Site): PageEntry {
+  return { ...site.pages?.find((page) => canonicalPagePath(page.path) === path), path };
+}
+
 /** The target that a report names. */
 export function targetAt(
-  { path, profile }: { path: string; profile: string },
+  { path, profile, name }: { path: string; profile: string; name?: string | undefined },
   site: Site,
   profiles: ReadonlyMap<string, Profile>,
 ): Target | undefined {
-  const configured = site.pages?.find((page) => canonicalPagePath(page.path) === path);
-  return targetsOf({ ...configured, path, profiles: [profile] }, site, profiles)[0];
+  if (name === undefined)
+    return targetsOf({ ...entryAt(path, site), profiles: [profile] }, site, profiles)[0];
+  const way =
+    site.journeys === 'auto' ? wayOfName(name) : site.journeys?.find((entry) => entry.name === name);
+  return way ? journeyTargetsOf({ ...way, name, profiles: [profile] }, site, profiles)[0] : undefined;
 }

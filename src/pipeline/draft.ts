@@ -1,6 +1,6 @@
 import type { Site } from '../config/site.js';
 import { toNotice, UsageError } from '../runtime/errors.js';
-import { verdictOf, type Report } from '../model/report.js';
+import { pagesAndJourneys, verdictOf, type Report } from '../model/report.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { sizeOf, type Snapshot } from '../model/snapshot.js';
 import { Cancelled } from '../queue/queue.js';
@@ -86,7 +86,7 @@ export async function runStagesIntoReport(
   }
   const complete: Report = {
     ...report,
-    verdict: verdictOf(report.pages, report.error, context.site.compare.inconclusive),
+    verdict: verdictOf(pagesAndJourneys(report), report.error, context.site.compare.inconclusive),
     finishedAt: new Date().toISOString(),
     snapshot: draft.snapshot && { id: draft.snapshot.id, ...sizeOf(draft.snapshot) },
     timings: { ...runLog.timings },
@@ -128,6 +128,9 @@ const IDENTIFIERS = [
   'type',
   'scope',
   'path',
+  'name',
+  'from',
+  'navigation',
   'profile',
   'status',
   'reusedBecause',

@@ -1,6 +1,6 @@
 import { traceLoad, type TracedLoad } from '../browser/evidence/trace.js';
 import type { Filmstrip, RecordedLoad } from '../model/filmstrip.js';
-import { pagesOf, type PageReport, type Report } from '../model/report.js';
+import { pagesOf, placeOf, type PageReport, type Report } from '../model/report.js';
 import type { SiteVersion } from '../model/site-version.js';
 import type { Target } from '../pages/target.js';
 import { PageHost } from './measure/page-host.js';
@@ -27,7 +27,7 @@ export async function recordFilmstrip(
   const { browser, evidence, secrets } = services;
   const host = new PageHost(services, signal);
   const record = (siteVersion: SiteVersion, done: number): Promise<TracedLoad> => {
-    runLog.progress({ stage: 'audit', done, total: 2, label: `recording ${target.path}` });
+    runLog.progress({ stage: 'audit', done, total: 2, label: `recording ${placeOf(target)}` });
     // A trace covers the whole browser.
     return browser.withAllSlots(
       async () => (await host.visit({ target, siteVersion }, 'traced', traceLoad)).result,

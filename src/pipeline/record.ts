@@ -1,7 +1,7 @@
 import type { Site } from '../config/site.js';
 import { hashOf } from '../util/hash.js';
 import { PROBE_MISSED } from '../model/comparison.js';
-import { keyOf } from '../model/report.js';
+import { keyOf, pagesAndJourneys } from '../model/report.js';
 import { headline } from '../model/text/headline.js';
 import { announceEnd } from '../publish/outbound/announce.js';
 import { countRun } from '../publish/prometheus/count-run.js';
@@ -17,19 +17,20 @@ export function recordRun(
   browserRestarts = 0,
 ): void {
   const { verdict, scope } = report;
+  const pages = pagesAndJourneys(report);
   const state = report.error?.code === 'cancelled' ? 'cancelled' : 'finished';
   store.db.transaction(() => {
     if (snapshot) store.snapshots.save(snapshot);
     store.runs.end(runId, { state, report, configHash: hashOf(site) });
-    store.measurements.save(runId, records, report.pages);
+    store.measurements.save(runId, records, pages);
     if (records.size > 0 && scope !== 'partial') store.measurements.clearUnfinished(site.name);
     store.runs.attach(
       runId,
-      report.pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
+      pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
     );
     if (state === 'finished' && scope === 'main') countRun(store.counters, report, browserRestarts);
     store.baselines.update(runId, report, unaudited);
-    const missed = report.pages.filter(({ comparison }) => comparison?.caveat?.code === PROBE_MISSED.code);
+    const missed = pages.filter(({ comparison }) => comparison?.caveat?.code === PROBE_MISSED.code);
     if (scope !== 'preview' && missed.length > 0)
       store.counters.add(
         site.name,

@@ -1,6 +1,6 @@
 import type { Site } from '../config/site.js';
 import type { Measurement } from '../model/measurement.js';
-import { keyOf } from '../model/report.js';
+import { idOfKey, keyOf } from '../model/report.js';
 import { targetAt } from '../pages/target.js';
 import { auditPages } from './audit/audit.js';
 import { baselineAt, measuredVersion, NO_HISTORY } from './audit/baseline.js';
@@ -21,8 +21,7 @@ export async function retimePage(
   signal: AbortSignal,
 ): Promise<RetimeOutcome> {
   const { store, config } = services;
-  const [, profile = '', path = ''] = /^(\S+) (.*)$/s.exec(page) ?? [];
-  const target = targetAt({ path, profile }, site, config.profiles);
+  const target = targetAt(idOfKey(page), site, config.profiles);
   const { measurement: current, anchor = null } = store.measurements.ofBaseline(site.name, page) ?? {};
   const history = { ...NO_HISTORY, snapshot: (id: string) => store.snapshots.load(id) };
   const timed: Measurement | null | undefined = current?.timed ?? current;

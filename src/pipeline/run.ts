@@ -9,7 +9,7 @@ import { GitHistory } from '../source/history.js';
 import { applyRetention } from '../store/retention.js';
 import { listSome } from '../util/words.js';
 import { NO_HISTORY } from './audit/baseline.js';
-import { isOnMain, loadHistory } from './audit/load-history.js';
+import { isOnMain, loadHistory, previousOf } from './audit/load-history.js';
 import { blameFindings } from './bisect/blame.js';
 import { runStagesIntoReport, type Draft, type Results } from './draft.js';
 import { recordRun } from './record.js';
@@ -95,11 +95,9 @@ async function runStages(
   const { report } = draft;
   if (site.source.kind === 'url' && ref === undefined) {
     report.scope = partial ? 'partial' : 'main';
-    const previousPages =
-      store.runs.report(store.runs.latest(site.name, { audited: true })?.id ?? 0)?.pages ?? [];
     return auditStage(context, draft, await siteVersionOf(context, null, null), {
       ...NO_HISTORY,
-      previousPages,
+      ...previousOf(store, store.runs.latest(site.name, { audited: true })),
     });
   }
   // A run that fails before its ref is resolved must not be mistaken for one of the main branch.

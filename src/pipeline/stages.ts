@@ -1,19 +1,20 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { takeSnapshot } from '../build/snapshot.js';
+import { unusedBudgets } from '../judge/budgets.js';
 import { findingsOf } from '../judge/findings.js';
 import { RECENT_BUILDS, slowBuildWarning } from '../judge/slow-build.js';
-import type { Report } from '../model/report.js';
-import { formatSiteUrl } from '../model/site-url.js';
+import { isJourney, pagesAndJourneys, type Report } from '../model/report.js';
+import { formatSiteUrl, pageUrl } from '../model/site-url.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { describeLeftOut } from '../model/text/describe.js';
 import { ancestorsOf } from '../util/paths.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../util/words.js';
-import { auditPages } from './audit/audit.js';
 import { measuredVersion, type RunHistory } from './audit/baseline.js';
 import { choosePages } from './audit/choose-pages.js';
 import { findGrowth } from './audit/find-growth.js';
+import { auditWithJourneys } from './audit/journeys.js';
 import { nameModules } from './audit/name-modules.js';
 import type { Draft } from './draft.js';
 import { buildSnapshot, planRevision } from './revision/build-snapshot.js';
@@ -117,10 +118,14 @@ export function auditStage(
     runLog.info(
       `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
     );
-    const audited = await auditPages(audit, targets);
-    const { pages, records } = audited;
-    report.growth = await findGrowth(audited, countWaiting);
-    report.warnings.push(...(await nameModules(audit, audited, report.growth)));
+    const audited = await auditWithJourneys(audit, targets);
+    const { pages: all, records, warnings } = audited;
+    const pages = all.filter((page) => !isJourney(page));
+    report.growth = await findGrowth({ ...audited, pages }, countWaiting);
+    report.warnings.push(...warnings, ...(await nameModules(audit, audited, report.growth)));
+    const ofJourneys = context.site.budgets.filter(({ journeys }) => journeys);
+    const addressed = all.map((page) => ({ ...page, url: pageUrl(siteVersion.url, page.path).href }));
+    if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(ofJourneys, addressed));
     draft.unaudited = await unaudited(pages, records);
     draft.records = records;
     draft.versionsOf = (page) => {
@@ -131,7 +136,8 @@ export function auditStage(
       };
     };
     report.pages = [...lost, ...pages];
-    report.findings = findingsOf(report.pages);
+    if (context.site.journeys) report.journeys = all.filter(isJourney);
+    report.findings = findingsOf(pagesAndJourneys(report));
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.siteVersion.commit };
   });
 }

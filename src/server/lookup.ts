@@ -1,6 +1,6 @@
 import type { Site } from '../config/site.js';
 import type { Daemon } from '../daemon/daemon.js';
-import { keyOf, type PageReport, type Report } from '../model/report.js';
+import { keyOf, pagesAndJourneys, type PageId, type PageReport, type Report } from '../model/report.js';
 import type { RunRow } from '../store/runs.js';
 import { HttpError } from './http-error.js';
 import type { ActiveRun } from './replies.js';
@@ -27,12 +27,16 @@ export function requireReport(daemon: Daemon, params: RouteContext['params']): R
 export function requirePage(
   daemon: Daemon,
   params: RouteContext['params'],
-  query: { path: string; profile: string },
+  query: PageId,
 ): { id: number; site: string; page: PageReport } {
-  const { id, site, pages } = requireReport(daemon, params);
-  const page = pages.find((candidate) => keyOf(candidate) === keyOf(query));
+  const report = requireReport(daemon, params);
+  const { id, site } = report;
+  const page = pagesAndJourneys(report).find((candidate) => keyOf(candidate) === keyOf(query));
   if (!page || id === null)
-    throw new HttpError(404, `Run ${id} has no page "${query.path}" under the profile "${query.profile}".`);
+    throw new HttpError(
+      404,
+      `Run ${id} has no ${query.name === undefined ? 'page' : 'journey'} "${query.name ?? query.path}" under the profile "${query.profile}".`,
+    );
   return { id, site, page };
 }
 

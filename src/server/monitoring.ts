@@ -91,7 +91,8 @@ function auditedSites({ services: { config, store } }: Daemon): AuditedSite[] {
     const { id = null, accepted = false } =
       store.runs.summary(store.runs.latest(name, { audited: true })?.id) ?? {};
     const read = (): Audited => ({
-      pages: store.runs.report(id ?? 0)?.pages ?? [],
+      pages: [],
+      ...store.runs.report(id ?? 0),
       accepted,
       counter: store.counters.of(name),
     });

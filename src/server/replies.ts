@@ -20,7 +20,7 @@ const [text, number, flag] = [z.string(), z.number(), z.boolean()];
 
 export const runId = z.object({ id: number });
 
-export const runSummary = report.omit({ pages: true }).extend({
+export const runSummary = report.omit({ pages: true, journeys: true }).extend({
   headline: text,
   pageCount: number,
   standing: verdict,
@@ -89,7 +89,7 @@ const historyPoint = z.object({
 }) satisfies z.ZodType<HistoryPoint>;
 
 export const history = z.object({
-  page: z.object({ path: text, profile: text }).nullable(),
+  page: z.object({ path: text, profile: text, name: text.optional() }).nullable(),
   runs: z.array(historyPoint),
 });
 export type History = z.output<typeof history>;
@@ -115,6 +115,9 @@ const side = z.object({
       urgency: number.optional(),
       connectMs: number.optional(),
       late: z.enum(['prefetch', 'data']).optional(),
+      cacheControl: text.optional(),
+      repeat: z.enum(['revalidated', 'downloaded']).optional(),
+      isAhead: z.literal(true).optional(),
       hash: text.nullable(),
     }),
   ),

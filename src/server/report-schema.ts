@@ -10,6 +10,7 @@ import {
 import type { Growth } from '../model/growth.js';
 import { HOSTING_SERVICES } from '../model/hosting.js';
 import {
+  INP_PART_NAMES,
   LCP_PART_NAMES,
   METRIC_NAMES,
   recordOf,
@@ -91,7 +92,15 @@ const finding = z.object({
   key: text,
   cause: cause.nullable(),
   creep: z.boolean(),
-  pages: z.array(z.object({ path: text, profile: text, metric: metricName.nullable(), delta: maybeNumber })),
+  pages: z.array(
+    z.object({
+      path: text,
+      profile: text,
+      name: text.optional(),
+      metric: metricName.nullable(),
+      delta: maybeNumber,
+    }),
+  ),
   culprit: z.object({ commit: text, subject: text, author: text, files: z.array(text) }).nullable(),
   range: z.object({ good: text, bad: text, commits: number }).nullable(),
   source: z.object({ file: text, line: maybeNumber }).optional(),
@@ -131,7 +140,12 @@ const recordedLoad = z.object({
   har: text,
 });
 
+const navigation = z.enum(['soft', 'hard']).nullable();
+
 export const pageReport = z.object({
+  name: text.optional(),
+  from: text.optional(),
+  navigation: navigation.optional(),
   path: text,
   profile: text,
   throttling: z.enum(['connection', 'request']).optional(),
@@ -142,6 +156,17 @@ export const pageReport = z.object({
   timedAt: z.iso.datetime().optional(),
   metrics: byMetric(z.object({ median: number, samples: z.array(number) }).nullable()),
   lcp: largestPaint.nullable(),
+  inp: z
+    .object({
+      element: text,
+      type: z.enum(['pointer', 'keyboard']),
+      parts: z.record(z.enum(INP_PART_NAMES), number),
+      script: z.object({ url: text, ms: number }).nullable(),
+    })
+    .optional(),
+  scrollShifts: z
+    .object({ score: number, elements: z.array(z.object({ element: text, score: number })) })
+    .optional(),
   transferBytes: byGroup,
   requests: byGroup,
   budgets: z.array(
@@ -233,6 +258,7 @@ export const report = z.object({
     })
     .nullable(),
   pages: z.array(pageReport),
+  journeys: z.array(pageReport.extend({ name: text, from: text, navigation })).optional(),
   findings: z.array(finding),
   growth: z.array(growth).optional(),
   removedPages: z.array(text),

@@ -4,7 +4,7 @@ import { PAGE_REQUEST_KINDS } from '../daemon/page-requests.js';
 import { UsageError } from '../runtime/errors.js';
 import { isHash } from '../util/hash.js';
 import { detailOf } from '../model/detail.js';
-import { type Report, keyOf } from '../model/report.js';
+import { type Report, isJourney, keyOf } from '../model/report.js';
 import { CSV_TYPE, renderCsv } from '../publish/formats/csv.js';
 import { renderHtml, REPORT_POLICY } from '../publish/formats/html.js';
 import { renderJunit } from '../publish/formats/junit.js';
@@ -18,7 +18,11 @@ import { route, type Route } from './route.js';
 
 const TEXT = 'text/plain; charset=utf-8';
 
-const pageQuery = z.object({ path: z.string(), profile: z.string().default('mobile') });
+const pageQuery = z.object({
+  path: z.string(),
+  name: z.string().optional().describe('Of a journey'),
+  profile: z.string().default('mobile'),
+});
 
 export function runRoutes(daemon: Daemon): Route[] {
   const { runs, logs, measurements } = daemon.services.store;
@@ -77,6 +81,8 @@ export function runRoutes(daemon: Daemon): Route[] {
         handle: ({ params, query, reply }) => {
           const { id, site, page } = requirePage(daemon, params, query);
           if (page.error) throw new HttpError(409, `Run ${id} could not load this page.`);
+          if (kind === 'advice' && isJourney(page))
+            throw new HttpError(409, 'Advice is for the first load of a page. Ask for that of a page.');
           daemon.requestForPage({ kind, site, runId: id, page: keyOf(page) });
           return reply.code(202).send({ id });
         },

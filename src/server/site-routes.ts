@@ -64,17 +64,21 @@ export function siteRoutes(daemon: Daemon): Route[] {
       summary: "One page's values over the main branch's runs; by default the most urgent page's",
       query: z.object({
         path: z.string().optional(),
+        name: z.string().optional().describe('Of a journey'),
         profile: z.string().default('mobile'),
         limit: limit.default(100),
         since: moment.optional(),
         until: moment.optional(),
       }),
       replies: { 200: history },
-      handle: ({ params, query: { path, profile, limit: maxRuns, since, until } }): History => {
+      handle: ({ params, query: { path, name: journey, profile, limit: maxRuns, since, until } }): History => {
         const { name } = requireSite(daemon, params);
-        const page = path === undefined ? lastAudit(name)?.pages.toSorted(byUrgency)[0] : { path, profile };
+        const page =
+          path === undefined
+            ? lastAudit(name)?.pages.toSorted(byUrgency)[0]
+            : { path, profile, name: journey };
         return {
-          page: page ? { path: page.path, profile: page.profile } : null,
+          page: page ? { path: page.path, profile: page.profile, name: page.name } : null,
           runs: runs.history(name, page ? keyOf(page) : '', maxRuns, {
             ...(since && { since: Date.parse(since) }),
             ...(until && { until: Date.parse(until) }),

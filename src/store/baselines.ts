@@ -1,5 +1,5 @@
 import { isConfirmed, type Comparison } from '../model/comparison.js';
-import { breaksBudget, type PageReport, type Report, keyOf } from '../model/report.js';
+import { breaksBudget, type PageReport, type Report, keyOf, pagesAndJourneys } from '../model/report.js';
 import type { Db } from './database.js';
 import type { Runs, RunSummary } from './runs.js';
 import { upgradeComparison } from './upgrade.js';
@@ -81,7 +81,7 @@ export class Baselines {
 
   /** Updates the baselines from a run that has ended, once its pages are saved. */
   update(runId: number, report: Report, { identical, waiting, sameCause }: Unaudited): void {
-    const { site, scope, verdict, dirty, pages } = report;
+    const [{ site, scope, verdict, dirty }, pages] = [report, pagesAndJourneys(report)];
     if (scope === 'preview' || !report.snapshot || pages.length === 0) return;
     this.db.transaction(() => {
       const current = this.runFor(report)?.id ?? undefined;
@@ -137,7 +137,8 @@ export class Baselines {
    * becomes the anchor of the pages whose slowdown is accepted. A page that it could not load, or that waits with a
    * change of its own, stays as it was.
    */
-  accept(runId: number, { site, scope, pages }: Report): void {
+  accept(runId: number, report: Report): void {
+    const [{ site, scope }, pages] = [report, pagesAndJourneys(report)];
     if (scope === 'preview') throw new Error('Only a run of the main branch can be accepted');
     const sql = 'SELECT accepted_with AS pages FROM runs WHERE id = ?';
     const sameCause = JSON.parse(

@@ -22,7 +22,7 @@ export interface RunRow {
 }
 
 /** A report without its pages, for lists. */
-export interface RunSummary extends Omit<Report, 'pages'> {
+export interface RunSummary extends Omit<Report, 'pages' | 'journeys'> {
   headline: string;
   pageCount: number;
   /** The verdict ignoring accepted regressions. */
@@ -99,7 +99,7 @@ export class Runs {
   }
 
   #write(id: number, report: Report): void {
-    const { pages, ...rest } = report;
+    const { pages, ...rest } = { ...report, journeys: undefined };
     const lcps = pages.flatMap(({ metrics, extra }) => (extra ? [] : (metrics.lcp?.median ?? [])));
     const summary: RunSummary = {
       ...rest,

@@ -3,19 +3,18 @@
 import { type Cause, type Comparison, createCause, type Finding } from '../model/comparison.js';
 import type { Measurement } from '../model/measurement.js';
 import { byMetric, metricNamesIn, type ByMetric, type MetricName } from '../model/metrics.js';
-import type { Report } from '../model/report.js';
+import { withEachPage, type Report } from '../model/report.js';
 
 /** A cause from before causes had structured fields. */
 type TextCause = Pick<Cause, 'kind' | 'url' | 'deltaBytes' | 'text'>;
 
 export function upgradeReport(report: Report): Report {
-  const pages = report.pages.map((page) => ({
+  return withEachPage(upgradeRun(report), (page) => ({
     ...page,
     ...(page.status === 'reused' && { reusedBecause: page.reusedBecause ?? 'identical' }),
     metrics: withAllMetrics(page.metrics),
     comparison: page.comparison && upgradeComparison(page.comparison),
   }));
-  return { ...upgradeRun(report), pages };
 }
 
 export function upgradeRun<T extends { findings: Finding[]; probes?: number }>(run: T): T {

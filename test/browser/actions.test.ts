@@ -1,8 +1,9 @@
 import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
-import { busy, html } from '../support/pages.js';
+import { busy, html, pngImage } from '../support/pages.js';
 import { warning } from '../support/reports.js';
 import { useServices } from '../support/services.js';
+import { FAR } from '../support/sites.js';
 
 needs('browser')('waiting and acting', () => {
   const { page } = useServices();
@@ -57,13 +58,26 @@ needs('browser')('waiting and acting', () => {
       { click: 'button' },
       { waitFor: { response: '/more', function: `document.querySelector('input').value === 'ab'` } },
     ];
-    const { metrics, lcp, requests, error } = await page(files, { steps });
+    const { metrics, lcp, inp, requests, error } = await page(files, { steps });
     expect([error, lcp.element, metrics.cls.median, requests.total]).toEqual([null, 'p', 0, 1]);
     expect(metrics.inp.median).toBeGreaterThanOrEqual(296);
+    expect([inp.element, inp.script.url, inp.parts.processingDuration >= 296]).toEqual(['button', '/', true]);
+    expect(Object.values(inp.parts).reduce((a, b) => a + b)).toBe(metrics.inp.median);
     expect((await page(files, { steps: [{ click: 'p' }] })).metrics.inp.median).toBeLessThan(
       metrics.inp.median,
     );
     expect((await page(files, { steps: [{ hover: 'p' }] })).metrics.inp).toBeNull();
+  });
+
+  it('names what shifts during a scroll, apart from CLS', async () => {
+    const body = `<div style="height:6000px">Top</div><img loading="lazy" src="/late.png"><p id="below" style="height:900px;background:teal">Text`;
+    const result = await page(
+      { 'index.html': html(body), 'late.png': pngImage(90_000) },
+      { steps: [{ scroll: 5900 }], profiles: ['far'] },
+      FAR,
+    );
+    expect([result.metrics.cls.median, result.scrollShifts.elements[0].element]).toEqual([0, 'p#below']);
+    expect(warning(result, 'scroll-shift')).toMatch(/shifts the layout by 0\.\d+, .*p#below/);
   });
 
   it('scrolls an endless page no further than its cap', async () => {

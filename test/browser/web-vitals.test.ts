@@ -3,15 +3,21 @@ import { expect, it } from 'vitest';
 import { needs } from '../support/needs.js';
 import { afterPaint, busy, html, pngImage } from '../support/pages.js';
 import { warning } from '../support/reports.js';
+import { LINKS, route, ROUTED_SITE, routedPage, router, SOFT } from '../support/routed-site.js';
 import { useServices } from '../support/services.js';
 
 const LIBRARY = readFileSync(
-  new URL('../../node_modules/web-vitals/dist/web-vitals.iife.js', import.meta.url),
+  new URL('../../node_modules/web-vitals/dist/web-vitals.attribution.iife.js', import.meta.url),
 );
 const OBSERVE = `<script src="/web-vitals.js"></script><script>
   window.library = {};
-  for (const on of [webVitals.onLCP, webVitals.onCLS, webVitals.onINP])
-    on(({ name, value }) => { library[name.toLowerCase()] = value; }, { reportAllChanges: true });
+  for (const on of [webVitals.onLCP, webVitals.onFCP, webVitals.onCLS, webVitals.onINP])
+    on(({ name, value, attribution }) => {
+      // The library counts a tap towards the page that it leaves.
+      if (name === 'INP' && value < library.inp) return;
+      library[name.toLowerCase()] = value;
+      if (name === 'INP') library.processingDuration = attribution.processingDuration;
+    }, { reportAllChanges: true, reportSoftNavs: true, durationThreshold: 16 });
 </script>`;
 
 // The library reports when the page is idle. An uncaught error carries its values into the page's warnings.
@@ -24,7 +30,7 @@ const REPORT = `() => {
 }`;
 
 needs('browser')('in the same load as the web-vitals library', () => {
-  const { page } = useServices();
+  const { audit, page } = useServices();
 
   /** Loads a page once, and expects both to give the same LCP, CLS and INP, up to our rounding. */
   const expectAgreement = async (body, { files = {}, steps = [] } = {}) => {
@@ -32,14 +38,39 @@ needs('browser')('in the same load as the web-vitals library', () => {
       { 'index.html': html(OBSERVE + body), 'web-vitals.js': LIBRARY, ...files },
       { steps: [...steps, { waitFor: { function: REPORT } }] },
     );
+    return agreeing(result);
+  };
+
+  const agreeing = (result) => {
     expect(result.error).toBeNull();
     const library = JSON.parse(/\{.*\}/.exec(warning(result, 'script-error'))[0]);
-    const { lcp, cls, inp } = result.metrics;
-    expect(lcp.median).toBe(Math.round(library.lcp));
+    const { lcp, fcp, cls, inp } = result.metrics;
+    expect([lcp.median, fcp.median]).toEqual([Math.round(library.lcp), Math.round(library.fcp)]);
     expect(cls.median).toBeCloseTo(library.cls, 3);
     expect(inp?.median).toBe(library.inp);
+    if (inp)
+      expect(Math.abs(result.inp.parts.processingDuration - library.processingDuration)).toBeLessThan(1.5);
     return result;
   };
+
+  it('all agree for a route change, whose image and shift come late', async () => {
+    const late = `setTimeout(() => {
+      main.insertAdjacentHTML('afterbegin', '<img src="/hero.png" width="900" height="600">');
+      main.firstChild.onload = () => setTimeout(() => (window.isShown = true), 300);
+    }, 700)`;
+    const files = {
+      ...ROUTED_SITE,
+      'index.html': routedPage(LINKS, OBSERVE),
+      'guide/route.js': route(late),
+      'assets/router.js': router(busy(100)),
+      'hero.png': pngImage(200_000),
+      'web-vitals.js': LIBRARY,
+    };
+    const waitFor = { function: `() => window.isShown && (${REPORT})()` };
+    const { journeys } = await audit(files, { pages: ['/plain/'], journeys: [{ ...SOFT, waitFor }] });
+    const { lcp, metrics } = agreeing(journeys[0]);
+    expect([lcp.url, metrics.cls.median > 0]).toEqual(['/hero.png', true]);
+  });
 
   it('LCP agrees for text that appears after the first paint', async () => {
     const heading = `document.body.insertAdjacentHTML('beforeend', '<h1>A much larger heading</h1>')`;

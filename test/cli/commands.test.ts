@@ -68,6 +68,7 @@ describe('usage', () => {
         url: 'https://a.example/docs/',
         throttling: 'connection',
         samples: 'auto',
+        journeys: 'auto',
       },
     ]);
     expect((await vitalsd(['init', 'My Döcs'], dir)).exitCode).toBe(2);

@@ -8,6 +8,7 @@ import { runCi } from '../../src/pipeline/ci/run-ci.js';
 import { compareRefs } from '../../src/pipeline/compare.js';
 import { Events } from '../../src/pipeline/events.js';
 import { loadPair } from '../../src/pipeline/measure/lab.js';
+import { LoadFailure } from '../../src/pipeline/measure/load-failure.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
 import { executeRun } from '../../src/pipeline/run.js';
 import { foldersIn } from '../../src/pipeline/services.js';
@@ -24,19 +25,32 @@ export const linking = (files, inline = 0) =>
 /** A file that costs this many ms. */
 export const weighing = (ms) => ' '.repeat(ms);
 
-/** A page's LCP is 1,000 ms, plus 1 ms for each byte of its files, plus `delayMs`. */
-async function simulateLoad(blobs, { target: { path }, siteVersion: { snapshot } }, delayMs) {
+/** A page's LCP is 1,000 ms, plus 1 ms for each byte of its files, plus `delayMs`. A journey is a load of its second page. */
+async function simulateLoad(blobs, { target, siteVersion: { snapshot }, withLinks }, delayMs) {
+  const { path, from } = target;
+  const textOf = async (url) => String(await blobs.read(resolvePath(snapshot, url, false).blob.hash));
+  const linksOf = async (url) => [...(await textOf(url)).matchAll(/<a href='(.+?)'/g)].map(([, to]) => to);
+  if (from && !(await linksOf(from)).includes(path)) throw new LoadFailure('link-gone', 'No link.', null);
   const asked = [path];
   const resources = [];
   for (const url of asked) {
     const { blob } = resolvePath(snapshot, url, false);
-    const text = String(await blobs.read(blob.hash));
-    asked.push(...[...text.matchAll(/(?:href|src)="(.+?)"|url\((.+?)\)/g)].map(([, a, b]) => a ?? b));
+    asked.push(
+      ...[...(await textOf(url)).matchAll(/(?:href|src)="(.+?)"|url\((.+?)\)/g)].map(([, a, b]) => a ?? b),
+    );
     const type = url === path ? { type: 'document' } : { renderBlocking: true };
     resources.push(resource(url, { hash: blob.hash, transferBytes: blob.size, ...type }));
   }
   const lcp = Math.round(resources.reduce((ms, { transferBytes }) => ms + transferBytes, 1000 + delayMs));
-  return sample({ lcp }, { asked: asked.toSorted(), resources });
+  return sample(
+    { lcp },
+    {
+      asked: [...asked, ...(from ? [from] : [])].sort(),
+      resources,
+      ...(from && { journey: { navigation: 'hard', arrivedAt: path, earlier: [] } }),
+      ...(withLinks && { links: (await linksOf(path)).map((to) => `https://site.test${to}`) }),
+    },
+  );
 }
 
 /** The probe of a page that runs no script. */
@@ -74,7 +88,7 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs 
     probes: (pages, onEach) =>
       Promise.all(
         pages.map(async (page) => {
-          const probed = canProbe ? await probe(page) : { because: 'it is simulated' };
+          const probed = canProbe ? await probe(page).catch(({ message }) => ({ because: message })) : { because: 'it is simulated' };
           onEach?.();
           return probed;
         }),

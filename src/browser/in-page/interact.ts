@@ -1,3 +1,5 @@
+import type { Observed } from './state.js';
+
 /** Whether a matching element is visible; 'invalid' for a bad selector; null while the page is being parsed. */
 export function isShown(selector: string): boolean | 'invalid' | null {
   if (document.readyState === 'loading') return null;
@@ -18,11 +20,16 @@ export function scrollDown(pixels: number | null): boolean {
   return scrollY !== before;
 }
 
-/** The slowest event of each interaction so far, under a name that no other document of the tab uses. */
-export function readInteractions(): [string, number][] {
+/** What one document has recorded of a visitor's actions. Times count from its `timeOrigin`. */
+export interface Actions extends Pick<Observed, 'events' | 'scripts' | 'longTasks' | 'shifts' | 'tapAt'> {
+  timeOrigin: number;
+}
+
+export function readActions(): Actions {
   const observed = __vitalsdObserved;
   observed.flush();
-  return [...observed.interactions].map(([id, duration]) => [`${performance.timeOrigin} ${id}`, duration]);
+  const { events, scripts, longTasks, shifts, tapAt } = observed;
+  return { timeOrigin: performance.timeOrigin, events, scripts, longTasks, shifts, tapAt };
 }
 
 /** Runs in every frame before its first script. What the page has stored since is left alone. */

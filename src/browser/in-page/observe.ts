@@ -1,4 +1,4 @@
-import type { Observed } from './state.js';
+import type { Observed, ObservedPaint } from './state.js';
 
 // Entry types that TypeScript's DOM library does not describe.
 interface PaintEntry extends PerformanceEntry {
@@ -6,9 +6,23 @@ interface PaintEntry extends PerformanceEntry {
   url: string;
   size: number;
   paintTime?: number;
+  renderTime?: number;
+}
+interface InteractionPaintEntry extends PerformanceEntry {
+  interactionId: number;
+  largestContentfulPaint?: PaintEntry;
+}
+interface SoftNavigationEntry extends PerformanceEntry {
+  interactionId: number;
+  navigationId: number;
+  paintTime?: number;
+  presentationTime?: number;
+  getLargestInteractionContentfulPaint: () => InteractionPaintEntry | null;
 }
 interface ShiftEntry extends PerformanceEntry {
   value: number;
+  hadRecentInput: boolean;
+  navigationId?: number;
   sources: { node: Node | null; previousRect: DOMRectReadOnly; currentRect: DOMRectReadOnly }[];
 }
 interface FrameEntry extends PerformanceEntry {
@@ -18,6 +32,8 @@ interface FrameEntry extends PerformanceEntry {
 /** Runs in every frame before its first script, and records what the browser reports. */
 export function observe(): void {
   const flushes: (() => void)[] = [];
+  const softNavigation = Reflect.get(window, 'PerformanceSoftNavigation') as
+    { prototype: object } | undefined;
   const observed: Observed = {
     fcp: null,
     fcpRenderedAt: null,
@@ -29,7 +45,11 @@ export function observe(): void {
     rejected: [],
     contentSeenAt: null,
     refused: [],
-    interactions: new Map(),
+    events: [],
+    // Before Chromium 151, these entries were an experiment with another shape.
+    seesSoftNavigations: 'getLargestInteractionContentfulPaint' in (softNavigation?.prototype ?? {}),
+    soft: null,
+    tapAt: null,
     mutatedAt: 0,
     isBlocked: true,
     autoFonts: new Set(),
@@ -127,21 +147,35 @@ export function observe(): void {
     if (name === 'first-contentful-paint')
       Object.assign(observed, { fcp: startTime, fcpRenderedAt: paintTime || startTime });
   });
-  on<PaintEntry>('largest-contentful-paint', ({ startTime, paintTime, size, element: named, url }) => {
+  const toPaint = ({ paintTime, size, element: named, url }: PaintEntry, time: number): ObservedPaint => {
     const element = named ?? findInShadow(url, size);
     const lazy = element?.getAttribute('loading')?.toLowerCase() === 'lazy';
-    observed.lcp = {
-      time: startTime,
-      renderedAt: paintTime || startTime,
+    return {
+      time,
+      renderedAt: paintTime || time,
       size,
       element: describe(element),
       node: element,
       url,
       lazy,
     };
-  });
-  // `hadRecentInput` is ignored: there is no input while we measure, and mobile emulation sets it falsely.
-  on<ShiftEntry>('layout-shift', ({ startTime, value, sources }) => {
+  };
+  on<PaintEntry>('largest-contentful-paint', (entry) => (observed.lcp = toPaint(entry, entry.startTime)));
+  if (observed.seesSoftNavigations) {
+    const notePaint = (entry: InteractionPaintEntry | null): void => {
+      const [{ soft }, paint] = [observed, entry?.largestContentfulPaint];
+      if (paint?.renderTime && soft && soft.interactionId === entry?.interactionId)
+        soft.lcp = toPaint(paint, paint.renderTime);
+    };
+    on<SoftNavigationEntry>('soft-navigation', (entry) => {
+      const { startTime: start, navigationId, interactionId, presentationTime, paintTime = start } = entry;
+      observed.soft = { start, navigationId, interactionId, fcp: presentationTime || paintTime, lcp: null };
+      notePaint(entry.getLargestInteractionContentfulPaint());
+    });
+    on<InteractionPaintEntry>('interaction-contentful-paint', notePaint);
+  }
+  // A load's CLS ignores `hadRecentInput`: it has no input, and mobile emulation sets the flag falsely.
+  on<ShiftEntry>('layout-shift', ({ startTime, value, sources, hadRecentInput, navigationId }) => {
     // Not simply the largest: the body may move by a margin's width while the content moves by a banner's.
     const impact = ({ previousRect: from, currentRect: to }: ShiftEntry['sources'][number]): number =>
       from.width * from.height * Math.max(1, Math.hypot(to.x - from.x, to.y - from.y));
@@ -155,14 +189,26 @@ export function observe(): void {
     const { x = 0, y = 0, width = 0, height = 0 } = largest?.currentRect ?? {};
     const node =
       moved ?? largest?.node ?? (largest && document.elementFromPoint(x + width / 2, y + height / 2));
-    observed.shifts.push({ time: startTime, score: value, element: describe(node) });
+    observed.shifts.push({
+      time: startTime,
+      score: value,
+      element: describe(node),
+      hadRecentInput,
+      navigationId,
+    });
   });
+  // An entry has no target once that is removed, as a link is by its route change.
+  let lastTarget: string | null = null;
+  for (const type of ['click', 'keydown'])
+    addEventListener(type, ({ target }) => (lastTarget = describe(target as Node)), { capture: true });
   // The first input is reported however quick it is, so a page that is quick to respond still has an INP.
   for (const type of ['event', 'first-input']) {
-    on<PerformanceEntry & { interactionId: number }>(type, ({ interactionId, duration }) => {
-      const { interactions } = observed;
-      if (interactionId || type === 'first-input')
-        interactions.set(interactionId, Math.max(duration, interactions.get(interactionId) ?? 0));
+    on<PerformanceEventTiming & { interactionId: number }>(type, (entry) => {
+      const { name, startTime: start, duration, processingStart, processingEnd, target } = entry;
+      // An older Chromium gives the first input no id.
+      const interactionId = entry.interactionId || (type === 'first-input' ? -1 : 0);
+      const element = interactionId ? (target ? describe(target) : lastTarget) : null;
+      observed.events.push({ interactionId, name, start, duration, processingStart, processingEnd, element });
     });
   }
   const named = new Set<string>();

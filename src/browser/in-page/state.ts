@@ -20,6 +20,29 @@ export interface ObservedShift {
   time: number;
   score: number;
   element: string;
+  /** It came within 500 ms of an input, and so was expected. */
+  hadRecentInput?: boolean;
+  /** Changes with each soft navigation. */
+  navigationId?: number | undefined;
+}
+
+/** An entry of Event Timing. */
+export interface ObservedEvent extends Span {
+  /** 0 for an event that is part of no interaction, such as `mouseover`. */
+  interactionId: number;
+  name: string;
+  processingStart: number;
+  processingEnd: number;
+  element: string | null;
+}
+
+/** A route change that the browser recognised: https://github.com/WICG/soft-navigations */
+export interface SoftNavigation {
+  start: number;
+  navigationId: number;
+  interactionId: number;
+  fcp: number;
+  lcp: ObservedPaint | null;
 }
 
 export interface Span {
@@ -42,8 +65,12 @@ export interface Observed {
   contentSeenAt: number | null;
   /** What the page's Content Security Policy refused. */
   refused: string[];
-  /** The duration of each interaction, by its id. */
-  interactions: Map<number, number>;
+  events: ObservedEvent[];
+  seesSoftNavigations: boolean;
+  /** The last one. */
+  soft: SoftNavigation | null;
+  /** In a journey: the time of the last input that led to another page. */
+  tapAt: number | null;
   /** The last time that the DOM changed after the load event. */
   mutatedAt: number;
   /** In a probe: rendering is blocked. Asking for the page's animations would compute its styles too early. */

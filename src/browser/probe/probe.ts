@@ -107,7 +107,7 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
  * A block is a range of code for which V8's block coverage counts executions, such as a branch or a loop's body.
  * https://v8.dev/blog/javascript-code-coverage
  */
-async function countBlocks({ session }: Tab): Promise<Pick<ProbeRecording, 'blocks' | 'hotBlocks'>> {
+export async function countBlocks({ session }: Tab): Promise<Pick<ProbeRecording, 'blocks' | 'hotBlocks'>> {
   const { result } = await session.send('Profiler.takePreciseCoverage');
   const blocks = new Map<string, number>();
   const hot: HotBlock[] = [];

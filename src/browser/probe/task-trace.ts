@@ -25,6 +25,8 @@ export interface TraceMark {
 export interface Task extends Work {
   /** On the page's real clock. */
   start: number;
+  /** On the wall clock, so with the time that its thread was kept waiting. */
+  duration: number;
 }
 
 /** The tasks of the page that left a mark, up to that mark. null if the trace lacks it. */
@@ -66,7 +68,7 @@ function tasksUntil(events: readonly TraceEvent[], end: number, endOnPageClock: 
   for (const { name, ts, dur = 0, tdur = dur } of events.toSorted((a, b) => a.ts - b.ts)) {
     const [start, last] = [endOnPageClock - (end - ts) / 1000, tasks.at(-1)];
     if (start < 0 || ts + dur > end) continue;
-    if (name === 'RunTask') tasks.push({ start, cpuMs: tdur / 1000, waitedMs: 0 });
+    if (name === 'RunTask') tasks.push({ start, duration: dur / 1000, cpuMs: tdur / 1000, waitedMs: 0 });
     else if (last) last.waitedMs += WAIT_MARK_MS;
   }
   return tasks;

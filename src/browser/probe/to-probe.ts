@@ -11,7 +11,7 @@ import type { Step } from './simulate.js';
 import type { Task } from './task-trace.js';
 
 /** A task that takes this long under the profile may be a long task in a timed load. */
-const NEARLY_LONG_MS = LONG_TASK_MS / 2;
+export const NEARLY_LONG_MS = LONG_TASK_MS / 2;
 
 /** Reduces a recording to what is stored and compared. null if LCP came in a wide step, and so has no exact time. */
 export function toProbe(
@@ -74,7 +74,7 @@ export function toProbe(
   };
 }
 
-function totalOf(work: readonly Work[]): Work {
+export function totalOf(work: readonly Work[]): Work {
   return {
     cpuMs: Math.round(sum(work.map(({ cpuMs }) => cpuMs)) * 10) / 10,
     waitedMs: sum(work.map(({ waitedMs }) => waitedMs)),

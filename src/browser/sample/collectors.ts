@@ -31,20 +31,26 @@ const COLLECTORS: Record<VitalName, Collector> = {
     finalAt: coveredByLcp,
   },
   cls: {
-    value: ({ shifts }) => sum(worstShiftWindow(shifts).map(({ score }) => score)),
+    // Without its entry, the browser does not say which shifts are a route change's.
+    value: ({ shifts, journey }) =>
+      journey && journey.timing !== 'measured'
+        ? null
+        : sum(worstShiftWindow(shifts).map(({ score }) => score)),
     finalAt: ({ shifts }) => Math.max(0, ...shifts.map(({ time }) => time)),
   },
   tbt: {
-    value: ({ main: { fcp, longTasks } }) =>
-      fcp === null ? null : sum(longTasks.map((task) => blockingTime(task, fcp))),
+    value: (recording) => {
+      const since = blockingSince(recording);
+      return since === null ? null : sum(recording.main.longTasks.map((task) => blockingTime(task, since)));
+    },
     finalAt: ({ main }) => Math.max(0, ...main.longTasks.map(({ start, duration }) => start + duration)),
   },
   ttfb: {
-    value: timeToFirstByte,
+    value: (recording) => (recording.journey?.navigation === 'soft' ? null : timeToFirstByte(recording)),
     finalAt: coveredByLcp,
   },
   inp: {
-    value: ({ inp }) => inp,
+    value: ({ inp }) => inp?.duration ?? null,
     // Steps run after the load, and a page with steps is never probed.
     finalAt: () => 0,
   },
@@ -73,13 +79,18 @@ export function finalTime(entries: LoadEntries): number {
   return Math.max(...METRIC_NAMES.map((name) => COLLECTORS[name].finalAt(entries)));
 }
 
-/** The start of the navigation, on the clock of the requests. */
-export function timeOriginOf({ main, document }: Recording): number {
-  return (document.headers?.arrived ?? document.start) - main.responseStart;
+/** A load's TBT counts from its first paint. In a journey there is a page to be blocked all along. */
+export function blockingSince({ main, journey }: Recording): number | null {
+  return journey ? 0 : main.fcp;
+}
+
+/** The start of the navigation, or a journey's tap, on the clock of the requests. */
+export function timeOriginOf({ main, document, journey }: Recording): number {
+  return journey?.tapAt ?? (document.headers?.arrived ?? document.start) - main.responseStart;
 }
 
 /** Navigation Timing reports when the first byte really arrived. Network emulation held it back after that. */
-export function timeToFirstByte(recording: Recording): number {
-  const { headers, start } = recording.document;
-  return (headers?.released ?? start) - timeOriginOf(recording);
+export function timeToFirstByte({ main, document: { headers }, journey }: Recording): number {
+  if (journey?.navigation === 'soft') return 0;
+  return main.responseStart + (headers ? headers.released - headers.arrived : 0);
 }

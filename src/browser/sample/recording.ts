@@ -1,5 +1,5 @@
 import { Failure } from '../../runtime/errors.js';
-import type { Hint } from '../../model/sample.js';
+import type { Hint, Navigation } from '../../model/sample.js';
 import type { Frames } from '../tab/frames.js';
 import { readResults, type FrameResults } from '../in-page/read-results.js';
 import type { ObservedShift } from '../in-page/state.js';
@@ -7,8 +7,9 @@ import { readActivity } from '../in-page/track-activity.js';
 import type { Request } from '../tab/network.js';
 import type { LoadEnd } from '../settle/settle.js';
 import type { Tab } from '../tab/tab.js';
+import type { RecordedInteraction } from './interaction.js';
 
-/** The raw data that the browser reported for one load. Times count from the first navigation. */
+/** The raw data that the browser reported for one load. Times count from the first navigation, or from a journey's tap. */
 export interface Recording {
   /** Its FCP and LCP are those of the whole page, frames included. */
   main: FrameResults;
@@ -23,19 +24,30 @@ export interface Recording {
   consoleErrors: string[];
   dialogs: string[];
   hasServiceWorker: boolean;
-  inp: number | null;
+  inp: RecordedInteraction | null;
+  scrollShifts?: ObservedShift[] | null;
+  journey?: RecordedJourney;
+  links?: string[] | undefined;
   screenshot: Buffer | null;
 }
 
-/** Reads the requests and the performance entries of a page that has settled. */
-export async function readRecording({
-  frames,
-  network,
-  workers,
-  exceptions,
-  consoleErrors,
-  dialogs,
-}: Tab): Promise<Recording> {
+export interface RecordedJourney {
+  navigation: Navigation;
+  /** Whether the browser timed a soft navigation, and why not. */
+  timing: 'measured' | 'unsupported' | 'unrecognised';
+  /** The address that it arrived at. */
+  url: string;
+  /** On the clock of the requests. */
+  tapAt: number;
+  /** The first page, as it was before the pointer came near the link. */
+  first: Recording;
+}
+
+/** Reads the requests and the performance entries of a page that has settled. `since` is the Unix time to count from. */
+export async function readRecording(
+  { frames, network, workers, exceptions, consoleErrors, dialogs }: Tab,
+  since?: number,
+): Promise<Recording> {
   const [earlier, document] = [network.ofEarlierNavigations(), network.mainDocument()];
   const requests = [...earlier, ...network.ofLastNavigation()].map((entry) => ({ ...entry }));
   const [own, isRandom] = await readFrame(frames, frames.mainId);
@@ -44,7 +56,8 @@ export async function readRecording({
 
   // A visitor waits through a redirect by script or meta refresh, though the browser's clock starts again.
   const navigatedAt = (document.headers?.arrived ?? document.start) - own.responseStart;
-  const waited = earlier[0] ? Math.max(0, navigatedAt - earlier[0].start) : 0;
+  const redirectMs = earlier[0] ? Math.max(0, navigatedAt - earlier[0].start) : 0;
+  const waited = since === undefined ? redirectMs : own.timeOrigin - since;
   let main = laterBy(own, waited);
   const shifts = [...main.shifts];
   let nondeterministic = isRandom;
@@ -62,7 +75,8 @@ export async function readRecording({
         element: `iframe > ${element}`,
       })),
     );
-    main = withPaintsOf(main, child, area);
+    // A route change, whose document is older than the tap, has only the paints that the browser tied to it.
+    if (waited >= 0) main = withPaintsOf(main, child, area);
   }
   const { hasServiceWorker } = workers;
   return {

@@ -1,11 +1,21 @@
 import type { HostLog } from '../../host/host.js';
 import { roundMetric, type ResourceType } from '../../model/metrics.js';
-import type { LateUse, Origin, Resource, Sample } from '../../model/sample.js';
-import { displayUrl, type SiteUrl } from '../../model/site-url.js';
-import { collectMetrics, timeOriginOf, timeToFirstByte } from './collectors.js';
+import type {
+  Interaction,
+  JourneyFacts,
+  LateUse,
+  Origin,
+  Resource,
+  Sample,
+  ScrollShifts,
+} from '../../model/sample.js';
+import { displayUrl, pagePathOf, type SiteUrl } from '../../model/site-url.js';
+import { blockingSince, collectMetrics, timeOriginOf, timeToFirstByte } from './collectors.js';
 import type { FrameResults } from '../in-page/read-results.js';
 import { URGENCIES } from '../tab/link-signals.js';
-import type { Recording } from './recording.js';
+import type { ObservedShift } from '../in-page/state.js';
+import type { RecordedJourney, Recording } from './recording.js';
+import { sum } from '../../util/math.js';
 import { isBrowserInitiated, overNetwork, type Request } from '../tab/network.js';
 import { lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
@@ -31,16 +41,9 @@ const TYPES: Partial<Record<Request['kind'], ResourceType>> = {
 };
 
 export function toSample(recording: Recording, facts: HostFacts): Sample {
-  const { main } = recording;
-  const { fcp, lcp } = main;
-  const timeOrigin = timeOriginOf(recording);
-
-  const late = lateUses(recording.requests, timeOrigin + (lcp?.time ?? Infinity));
-  const resources = overNetwork(recording.requests).map((request) => ({
-    ...toResource(request, timeOrigin, main, facts),
-    late: late.get(request.url),
-  }));
-  const shifts = worstShiftWindow(recording.shifts);
+  const { main, journey, scrollShifts, links } = recording;
+  const { lcp } = main;
+  const resources = resourcesOf(recording, facts);
   const lcpUrl = lcp?.url ? displayUrl(facts.site, lcp.url.replace(/#.*/, '')) : null;
 
   return {
@@ -55,13 +58,12 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
         resources.find(({ url }) => url === lcpUrl),
       ),
     },
-    shifts: totalsByKey(shifts.map(({ element, score }) => [element, score]))
-      .slice(0, 5)
-      .map(([element, score]) => ({ element, score: roundMetric('cls', score) })),
-    scripts: timeByScript(main, fcp ?? Infinity, lcp?.time ?? 0).map((script) => ({
-      ...script,
-      url: displayUrl(facts.site, script.url.replace(/#.*/, '')),
-    })),
+    shifts: worstShifts(recording.shifts).elements,
+    scripts: scriptsOf(recording, facts),
+    ...(recording.inp && { inp: interactionOf(recording.inp, facts) }),
+    ...(scrollShifts && { scrollShifts: worstShifts(scrollShifts) }),
+    ...(journey && { journey: journeyOf(recording, journey, facts) }),
+    ...(links && { links }),
     resources,
     ...(recording.hints.length > 0 && {
       hints: [...new Map(recording.hints.map((hint) => [JSON.stringify(hint), hint])).values()],
@@ -76,7 +78,11 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     },
     // A framework's error boundary catches what a component throws, and only logs it.
     errors: [...new Set([...recording.exceptions, ...recording.consoleErrors])],
-    asked: pathsRequestedByPage(facts.log, recording.requests, resources),
+    asked: pathsRequestedByPage(
+      facts.log,
+      [...(journey?.first.requests ?? []), ...recording.requests],
+      resources,
+    ),
     takenOn: facts.takenOn,
     usedChance: recording.nondeterministic,
     live: facts.log.live || facts.log.recorded,
@@ -84,7 +90,72 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
   };
 }
 
-function lateUses(requests: readonly Request[], lcpAt: number): Map<string, LateUse | undefined> {
+function worstShifts(all: readonly ObservedShift[]): ScrollShifts {
+  const shifts = worstShiftWindow(all);
+  return {
+    score: roundMetric('cls', sum(shifts.map(({ score }) => score))),
+    elements: totalsByKey(shifts.map(({ element, score }) => [element, score]))
+      .slice(0, 5)
+      .map(([element, score]) => ({ element, score: roundMetric('cls', score) })),
+  };
+}
+
+function nameOfScript(url: string, { site }: HostFacts): string {
+  return displayUrl(site, url.replace(/#.*/, ''));
+}
+
+function scriptsOf(recording: Recording, facts: HostFacts): Sample['scripts'] {
+  const { main, inp } = recording;
+  const scripts = timeByScript(main, blockingSince(recording) ?? Infinity, main.lcp?.time ?? 0);
+  for (const [url, ms] of inp?.scripts ?? []) {
+    const [known, inpMs] = [scripts.find((script) => script.url === url), Math.round(ms)];
+    if (known) known.inpMs = inpMs;
+    else scripts.push({ url, totalMs: 0, earlyMs: 0, blockingMs: 0, inpMs });
+  }
+  return scripts.map((script) => ({ ...script, url: nameOfScript(script.url, facts) }));
+}
+
+function interactionOf(
+  { element, type, parts, scripts: [longest] }: NonNullable<Recording['inp']>,
+  facts: HostFacts,
+): Interaction {
+  const script = longest ? { url: nameOfScript(longest[0], facts), ms: Math.round(longest[1]) } : null;
+  return { element, type, parts, script };
+}
+
+/** `isOfJourney`: it is either page of a journey. */
+function resourcesOf(recording: Recording, facts: HostFacts, isOfJourney = !!recording.journey): Resource[] {
+  const { requests, main, journey } = recording;
+  const [timeOrigin, late] = [timeOriginOf(recording), lateUses(recording)];
+  const fetched = new Set(journey?.first.requests.flatMap(({ url, status }) => (status === 200 ? url : [])));
+  return overNetwork(requests).map((request) => ({
+    ...toResource(request, timeOrigin, main, facts),
+    late: late.get(request.url),
+    ...(isOfJourney && { cacheControl: request.cacheControl }),
+    ...(fetched.has(request.url) && { repeat: request.isRevalidated ? 'revalidated' : 'downloaded' }),
+    ...(journey && request.start < timeOrigin && { isAhead: true }),
+  }));
+}
+
+function journeyOf(
+  recording: Recording,
+  { navigation, url, first }: RecordedJourney,
+  facts: HostFacts,
+): JourneyFacts {
+  // What the first page prefetched is not late if the second one then takes it from the cache.
+  const used = new Set(
+    [...lateUses(recording)].flatMap(([address, use]) => (use ? [] : displayUrl(facts.site, address))),
+  );
+  const earlier = resourcesOf(first, facts, true).map((resource) =>
+    used.has(resource.url) ? { ...resource, late: undefined } : resource,
+  );
+  return { navigation, arrivedAt: pagePathOf(facts.site, url) ?? url, earlier };
+}
+
+function lateUses(recording: Recording): Map<string, LateUse | undefined> {
+  const { requests, main, journey } = recording;
+  // A router prefetches a new page's links as soon as they are rendered, which races with the frame's presentation.
+  const lcpAt = timeOriginOf(recording) + (main.lcp?.[journey ? 'renderedAt' : 'time'] ?? Infinity);
   const uses = new Map<string, LateUse | undefined>();
   for (const { url, start, kind, isPrefetch } of requests) {
     const isData = (kind === 'Fetch' || kind === 'XHR') && !/\.(m?js|css|wasm)(\?|$)/.test(url);
@@ -115,7 +186,7 @@ function toResource(request: Request, timeOrigin: number, main: FrameResults, fa
     url: displayUrl(facts.site, request.url),
     type: TYPES[request.kind] ?? 'other',
     thirdParty: !facts.isOwn(url) || facts.log.hostServices.has(url.href),
-    status: request.status,
+    status: request.status === 304 && request.isRevalidated ? 200 : request.status,
     outcome: outcomeOf(request, blocked, main.rejected.includes(request.url)),
     transferBytes: request.bytes,
     startMs: Math.max(0, Math.round(request.start - timeOrigin)),

@@ -28,14 +28,16 @@ export function blockingTime({ start, duration }: Span, fcp: number): number {
   return Math.max(0, start + duration - Math.max(start, fcp) - LONG_TASK_MS);
 }
 
+export function overlap(a: Span, b: Span): number {
+  return Math.max(0, Math.min(a.start + a.duration, b.start + b.duration) - Math.max(a.start, b.start));
+}
+
 /** How long each script ran, in all and before LCP, and its share of the blocking time of the tasks that it ran in. */
 export function timeByScript(
   { longTasks, scripts }: Pick<Observed, 'longTasks' | 'scripts'>,
   fcp: number,
   lcp: number,
 ): Sample['scripts'] {
-  const overlap = (a: Span, b: Span): number =>
-    Math.max(0, Math.min(a.start + a.duration, b.start + b.duration) - Math.max(a.start, b.start));
   const urls = totalsByKey(
     scripts.filter(({ url }) => url !== '').map(({ url, duration }) => [url, duration]),
   );

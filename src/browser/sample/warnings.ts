@@ -15,9 +15,22 @@ const STILL_WORKING = {
   message: 'The main thread was still working 15 s after the page had loaded, so TBT covers only that time.',
 };
 
+const UNTIMED_ROUTE = {
+  unsupported: {
+    code: 'soft-navigation-unsupported',
+    message:
+      'This browser cannot time a route change, so LCP, FCP and CLS are missing. Install Chromium 151 or later, or name one in "browser.path".',
+  },
+  unrecognised: {
+    code: 'soft-navigation-unrecognised',
+    message:
+      'The address changed, but the browser tied no new content to the tap, so LCP, FCP and CLS are missing.',
+  },
+};
+
 /** The warnings that qualify a load's numbers. */
 export function warningsOf(
-  { main, document, end, exceptions, dialogs, hasServiceWorker }: Recording,
+  { main, document, end, exceptions, dialogs, hasServiceWorker, journey }: Recording,
   resources: readonly Resource[],
   { site, requestedUrl, log }: { site: SiteUrl; requestedUrl: string; log: HostLog },
 ): Notice[] {
@@ -27,7 +40,8 @@ export function warningsOf(
   const listed = (code: string, lead: string, names: string[]): Notice[] =>
     names.length > 0 ? [{ code, message: `${lead}: ${listSome(unique(names), 10)}.` }] : [];
 
-  const destination = isSameAddress(document.url, requestedUrl) ? [] : [displayUrl(site, document.url)];
+  const destination =
+    journey || isSameAddress(document.url, requestedUrl) ? [] : [displayUrl(site, document.url)];
   const blockedHosts = having('blocked')
     .map(({ url }) => new URL(url, site.origin))
     .flatMap(({ href, host }) => (log.blockedUrls.has(href) ? (log.blockedUrls.get(href) ?? []) : host));
@@ -52,7 +66,9 @@ export function warningsOf(
     ),
   ];
   return [
-    ...paintWarning(main, obstacles[0]),
+    ...(journey && journey.timing !== 'measured'
+      ? [UNTIMED_ROUTE[journey.timing]]
+      : paintWarning(main, obstacles[0])),
     ...obstacles,
     ...(end === 'still-working' ? [STILL_WORKING] : []),
     ...listed(

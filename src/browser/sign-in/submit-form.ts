@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { formUrl, type SignInForm } from '../../config/schema/auth.js';
-import { BUILT_IN_PROFILES } from '../../config/schema/profiles.js';
+import { unthrottled } from '../../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../../runtime/deadline.js';
 import { Failure } from '../../runtime/errors.js';
 import type { Credentials } from '../../host/credentials.js';
@@ -24,9 +24,8 @@ export async function submitForm(
 ): Promise<Credentials> {
   const url = formUrl(form, request.site).href;
   const steps = [...form.steps, { waitFor: { gone: signedOut } }];
-  const settings = { ...request.settings, auth: [], waitFor: {}, steps };
-  const { latencyMs, download, upload, cpuSlowdown } = BUILT_IN_PROFILES.unthrottled;
-  const profile = { ...request.profile, latencyMs, download, upload, cpuSlowdown };
+  const settings = { ...request.settings, auth: [], waitFor: {}, steps, journey: undefined };
+  const profile = unthrottled(request.profile);
   const late = (): Failure => new Failure('timeout', 'The page after the form did not settle.');
   try {
     await load(tab, { ...request, url, settings, profile, hints: [], needed: null, withScreenshot: false });

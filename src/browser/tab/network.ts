@@ -23,7 +23,11 @@ export interface Request {
   error: string | null;
   /** The page, or a navigation, canceled the request. */
   canceled: boolean;
+  /** The HTTP cache or a service worker answered it. */
   fromCache: boolean;
+  /** The server answered 304, and the cache gave the body. */
+  isRevalidated?: boolean;
+  cacheControl?: string | undefined;
   bytes: number;
   /** What its reply would come to in HTTP/2 frames of the largest size; absent without a Content-Length. */
   unsplitBytes?: number;
@@ -47,6 +51,8 @@ export class NetworkRecorder {
   readonly requests: Request[] = [];
   /** Under `connection` throttling. */
   readonly hints: Hint[] = [];
+  /** What to add to a time on the browser's clock to get the Unix time, in ms. */
+  epochOffset = 0;
   readonly #byId = new Map<string, Request>();
 
   constructor(private readonly mainFrameId: string) {}
@@ -59,6 +65,10 @@ export class NetworkRecorder {
     session.on('Network.responseReceived', ({ requestId, response }) =>
       this.#update(requestId, answered(response)),
     );
+    // Only this event has the status that came over the network.
+    session.on('Network.responseReceivedExtraInfo', ({ requestId, statusCode }) => {
+      if (statusCode === 304) this.#update(requestId, { isRevalidated: true });
+    });
     session.on('Network.dataReceived', ({ requestId, encodedDataLength }) =>
       this.#update(requestId, { bytes: (this.#byId.get(requestId)?.bytes ?? 0) + encodedDataLength }),
     );
@@ -98,6 +108,7 @@ export class NetworkRecorder {
 
   #begin(event: Protocol.Network.RequestWillBeSentEvent): void {
     const { requestId, redirectResponse, timestamp, request, type = 'Other' } = event;
+    this.epochOffset = (event.wallTime - timestamp) * 1000;
     if (redirectResponse) this.#update(requestId, { ...answered(redirectResponse), end: timestamp * 1000 });
     if (!/^https?:/.test(request.url)) return;
     // Older browsers do not report this.
@@ -148,7 +159,8 @@ export function isBrowserInitiated({ kind, url, byScript }: Request): boolean {
 }
 
 function answered(response: Protocol.Network.Response): Partial<Request> {
-  const { status, mimeType, encodedDataLength, timing, fromDiskCache, fromPrefetchCache } = response;
+  const { status, mimeType, encodedDataLength, timing, fromDiskCache, fromPrefetchCache, fromServiceWorker } =
+    response;
   const at = (offset: number): number => (timing?.requestTime ?? 0) * 1000 + offset;
   const length = Number(response.headers['content-length'] ?? response.headers['Content-Length']);
   const framing = Math.ceil(length / H2_FRAME.payloadBytes) * H2_FRAME.headerBytes;
@@ -156,11 +168,12 @@ function answered(response: Protocol.Network.Response): Partial<Request> {
     status,
     ...(length >= 0 && { unsplitBytes: encodedDataLength + length + framing }),
     mimeType,
+    cacheControl: response.headers['cache-control'] ?? response.headers['Cache-Control'],
     forbidsScripts: Object.entries(response.headers).some(
       ([name, value]) =>
         /^content-security-policy$/i.test(name) && /\bsandbox\b(?![^;,]*allow-scripts)/i.test(value),
     ),
-    ...((fromDiskCache || fromPrefetchCache) && { fromCache: true }),
+    ...((fromDiskCache || fromPrefetchCache || fromServiceWorker) && { fromCache: true }),
     bytes: Math.max(encodedDataLength, 0),
     headers: timing
       ? { arrived: at(timing.receiveHeadersStart), released: at(timing.receiveHeadersEnd) }

@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ElementHandle, KeyInput } from 'puppeteer-core';
 import type { Step, Wait } from '../../config/schema/actions.js';
 import { Failure, messageOf } from '../../runtime/errors.js';
-import { readInteractions, scrollDown } from '../in-page/interact.js';
+import { readActions, scrollDown, type Actions } from '../in-page/interact.js';
+import type { ObservedShift } from '../in-page/state.js';
 import type { Tab } from './tab.js';
-import { interactionToNextPaint } from '../sample/vitals.js';
 import { Waiter } from '../settle/wait.js';
 
 const STEP_MS = 10_000;
@@ -13,30 +13,57 @@ const REPORT_MS = 100;
 /** How long to wait at the bottom of a page for infinite scroll to add content. */
 const MORE_CONTENT_MS = 2000;
 
-/** Acts on a page whose load metrics are final. Returns INP; null if no step was a click or a key. */
-export async function runSteps(
-  tab: Tab,
-  steps: readonly Step[],
-  signal: AbortSignal,
-): Promise<number | null> {
+/** What steps have brought about. */
+export interface Acted {
+  /** By its `timeOrigin`, each document that a step ended in. */
+  documents: Map<number, Actions>;
+  /** null if no step scrolled. */
+  scrollShifts: ObservedShift[] | null;
+}
+
+/** Acts on a page whose load metrics are final. */
+export async function runSteps(tab: Tab, steps: readonly Step[], signal: AbortSignal): Promise<Acted> {
   const { frames } = tab;
-  const durations = new Map<string, number>();
-  let actedAt = performance.now();
+  const acted: Acted = { documents: new Map(), scrollShifts: null };
+  const read = async (): Promise<ObservedShift[]> => {
+    const actions = await frames.run(frames.mainId, readActions);
+    if (!actions) return [];
+    const known = acted.documents.get(actions.timeOrigin)?.shifts.length ?? 0;
+    acted.documents.set(actions.timeOrigin, actions);
+    return actions.shifts.slice(known);
+  };
+  if (steps.length > 0) await read();
+  let [actedAt, isScrolling] = [performance.now(), false];
   for (const [index, step] of steps.entries()) {
-    if (!step.waitFor) actedAt = performance.now();
+    if (!step.waitFor)
+      [actedAt, isScrolling] = [performance.now(), (step.scroll ?? step.scrollToEnd) !== undefined];
     try {
       await (step.waitFor ? waitFor(tab, step.waitFor, actedAt, signal) : act(tab, step, signal));
     } catch (error) {
       signal.throwIfAborted();
       throw new Failure('step-failed', `Step ${index + 1} failed: ${messageOf(error).replace(/\.$/, '')}.`);
     }
-    await frames.drawn(STEP_MS);
-    await sleep(REPORT_MS, undefined, { signal });
+    do {
+      await frames.drawn(STEP_MS);
+      await sleep(REPORT_MS, undefined, { signal });
+      // What the last scroll has set off, such as a lazy image, shifts the page only when it arrives.
+    } while (isScrolling && index === steps.length - 1 && isStillFetching(tab, actedAt));
     // After each step, since the next may leave the page.
-    for (const [id, duration] of (await frames.run(frames.mainId, readInteractions)) ?? [])
-      durations.set(id, duration);
+    const shifts = (await read()).filter(({ hadRecentInput }) => !hadRecentInput);
+    if (isScrolling) acted.scrollShifts = [...(acted.scrollShifts ?? []), ...shifts];
   }
-  return interactionToNextPaint([...durations.values()]);
+  return acted;
+}
+
+function isStillFetching({ network }: Tab, since: number): boolean {
+  const now = performance.now();
+  return (
+    now - since < STEP_MS &&
+    network.requests.some(
+      ({ seenAt, end, progressAt, isPrefetch }) =>
+        seenAt >= since && !isPrefetch && (end === null || now - progressAt < REPORT_MS),
+    )
+  );
 }
 
 async function act(tab: Tab, step: Step, signal: AbortSignal): Promise<void> {

@@ -45,7 +45,7 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
   tab.network.listenTo(session);
   session.on('Target.attachedToTarget', ({ sessionId, targetInfo }) => {
     const child = session.connection()?.session(sessionId);
-    if (targetInfo.type === 'service_worker') bypassServiceWorker(tab);
+    if (targetInfo.type === 'service_worker' && !tab.workers.usesServiceWorker) bypassServiceWorker(tab);
     if (child) void adopt(child, targetInfo.type, tab);
   });
   session.on('Target.detachedFromTarget', ({ sessionId }) => tab.workers.remove(sessionId));
@@ -121,9 +121,10 @@ function bypassServiceWorker({ session, workers }: Tab): void {
   session.send('Network.setBypassServiceWorker', { bypass: true }).catch(() => undefined);
 }
 
-/** A worker's downloads are the page's. A service worker's are not: it fills its cache for a later visit. */
+/** A worker's downloads are the page's. A service worker's count only where it serves the page. */
 async function adopt(child: CDPSession, type: string, { network, workers }: Tab): Promise<void> {
-  const counts = type === 'worker' || type === 'iframe';
+  const counts =
+    type === 'worker' || type === 'iframe' || (type === 'service_worker' && workers.usesServiceWorker);
   if (counts) network.listenTo(child);
   await Promise.allSettled([
     counts && child.send('Network.enable'),

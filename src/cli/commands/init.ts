@@ -40,6 +40,7 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
         source: { ...site.source, ...(branch && { branch }) },
         throttling: 'connection',
         samples: imported?.site.samples ?? 'auto',
+        journeys: 'auto',
       },
     ],
   };

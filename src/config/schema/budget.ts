@@ -26,6 +26,9 @@ export const budgetSchema = z.strictObject({
     .optional()
     .describe('Matched against the full URL. Such an entry neither overrides nor is overridden'),
   profiles: oneOrMany(text).optional().describe('The profiles that this entry is for; absent: all'),
+  journeys: oneOrMany(text)
+    .optional()
+    .describe('The entry is only for the journeys of these names; "*": all'),
   level: z.enum(['error', 'warn']).default('error'),
   ...limits,
   userTimings: z

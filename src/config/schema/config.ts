@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { HOSTING_SERVICES } from '../../model/hosting.js';
 import { budgetSchema } from './budget.js';
 import { compareSchema } from './compare.js';
+import { journeysSchema } from './journey.js';
 import { discoverySchema, overrideSchema, pageOptionsShape, pageSchema } from './page.js';
 import { customProfileSchema, THROTTLINGS } from './profiles.js';
 import { gitHostSchema, notifySchema } from './publish.js';
@@ -66,6 +67,9 @@ export const siteSchema = z.strictObject({
   priorities: z.boolean().default(true).describe('Whether the production server honours request priorities'),
   pages: z.array(pageSchema).min(1).max(10_000).optional().describe('Absent: discovered'),
   discovery: discoverySchema.prefault({}),
+  journeys: journeysSchema
+    .optional()
+    .describe('Taps from one page to the next; "auto" chooses a few. Absent: none'),
   ...pageOptionsShape,
   overrides: z.array(overrideSchema).default([]).describe('Page options by glob; a later entry wins'),
   budgets: z.array(budgetSchema).default([]),

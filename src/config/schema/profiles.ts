@@ -148,6 +148,12 @@ export function forSite(
   };
 }
 
+/** The same device, with nothing slowed down. */
+export function unthrottled(profile: Profile): Profile {
+  const { link, latencyMs, download, upload, cpuSlowdown } = BUILT_IN_PROFILES.unthrottled;
+  return { ...profile, link: profile.link && link, latencyMs, download, upload, cpuSlowdown };
+}
+
 export function throttlingOf({ link }: Profile): Throttling {
   return link ? 'connection' : 'request';
 }

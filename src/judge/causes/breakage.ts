@@ -2,6 +2,7 @@ import { type Cause, createCause } from '../../model/comparison.js';
 import { METRICS } from '../../model/metrics.js';
 import type { Resource, Sample, Sides } from '../../model/sample.js';
 import { stableName, unversionedName } from '../../model/stable-name.js';
+import { fullLoad } from './journey-causes.js';
 import { typicalOf } from './resource-causes.js';
 
 /**
@@ -47,7 +48,7 @@ export function findBreakage(sides: Sides): Cause[] {
     const text = `${what} comes from a blocked host, so its cost cannot be measured`;
     return [createCause({ kind: 'blocked-third-party', subject: 'file', url, text })];
   });
-  return [...broken, ...crash(sides), ...lostPaint(sides)];
+  return [...broken, ...fullLoad(sides), ...crash(sides), ...lostPaint(sides)];
 }
 
 function nameOf({ url, thirdParty }: Resource): string {
@@ -79,7 +80,8 @@ function lostPaint({ base, candidate }: Sides): Cause[] {
   const lost = (['fcp', 'lcp'] as const).find(
     (name) =>
       base.every(({ metrics }) => metrics[name] !== null) &&
-      candidate.every(({ metrics }) => metrics[name] === null),
+      // The browser may fail to time a route change that a visitor sees.
+      candidate.every(({ metrics, journey }) => metrics[name] === null && journey?.navigation !== 'soft'),
   );
   if (!lost) return [];
   const text =

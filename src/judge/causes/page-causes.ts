@@ -1,8 +1,22 @@
 // Causes that show in how a page renders and runs. A factor on a cost moves its cause up or down in the ranking.
 import { median, sum } from '../../util/math.js';
 import { createCause } from '../../model/comparison.js';
-import { LCP_PART_NAMES, LCP_PARTS, type LcpPart, roundMetric } from '../../model/metrics.js';
-import { comparedValue, type Resource, type Sample, type Sides } from '../../model/sample.js';
+import {
+  INP_PART_NAMES,
+  INP_PARTS,
+  LCP_PART_NAMES,
+  LCP_PARTS,
+  type LcpPart,
+  roundMetric,
+} from '../../model/metrics.js';
+import {
+  comparedValue,
+  filesOf,
+  medianSample,
+  type Resource,
+  type Sample,
+  type Sides,
+} from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
 import { formatBytes, formatMs } from '../../model/text/format.js';
 import { isData, type PossibleCause, type Typical } from './resource-causes.js';
@@ -93,6 +107,25 @@ export function lcpPartCause(sides: Sides): PossibleCause[] {
   return [{ cause, cost: {} }];
 }
 
+/** The same for INP's three parts. */
+export function inpPartCause(sides: Sides): PossibleCause[] {
+  const [worst] = INP_PART_NAMES.map((part) => ({
+    part,
+    ms: growthOf(sides, ({ inp }) => inp?.parts[part] ?? 0),
+  })).sort((a, b) => b.ms - a.ms);
+  const { element = null } = medianSample(sides.candidate, 'inp')?.inp ?? {};
+  if (!worst || worst.ms < NOTABLE_MS) return [];
+  const text = `INP's ${INP_PARTS[worst.part]} grew by ${formatMs(worst.ms)}, on ${element}`;
+  const cause = createCause({
+    kind: 'inp-part',
+    subject: 'page',
+    element,
+    deltaMs: Math.round(worst.ms),
+    text,
+  });
+  return [{ cause, cost: {} }];
+}
+
 /**
  * The scripts that keep the main thread busy for longer. The browser names the script in which a task began. Where that
  * is unchanged, the data that grew or the script that changed is named instead.
@@ -111,9 +144,9 @@ export function scriptCauses(
     .sort((a, b) => (b.cause.deltaBytes ?? 0) - (a.cause.deltaBytes ?? 0));
   const data = input?.resource?.type === 'script' ? undefined : input;
   return candidate.scripts.flatMap(({ url }): PossibleCause[] => {
-    const now = candidate.resources.find((resource) => resource.url === url);
+    const now = filesOf(candidate).find((resource) => resource.url === url);
     const was = now && matches.get(now);
-    const growth = (key: 'totalMs' | 'earlyMs' | 'blockingMs'): number => {
+    const growth = (key: 'totalMs' | 'earlyMs' | 'blockingMs' | 'inpMs'): number => {
       const timeIn = (samples: readonly Sample[], name: string): number =>
         median(samples.map(({ scripts }) => scripts.find((script) => script.url === name)?.[key] ?? 0));
       return timeIn(sides.candidate, url) - timeIn(sides.base, was?.url ?? url);
@@ -123,7 +156,8 @@ export function scriptCauses(
       Boolean(now?.hash) && now?.hash === was?.hash && now?.renderBlocking === was?.renderBlocking;
     const early = Math.min(growth('earlyMs'), isUntouched ? growth('totalMs') : Infinity);
     const blocking = growth('blockingMs');
-    const ms = Math.max(early, blocking);
+    const inp = growth('inpMs');
+    const ms = Math.max(early, blocking, inp);
     if (ms < NOTABLE_MS) return [];
     const blamed = isUntouched && !data && input?.resource ? input.resource : now;
     const subject = blamed?.type === 'document' ? 'inline-script' : 'file';
@@ -131,10 +165,13 @@ export function scriptCauses(
       subject === 'inline-script'
         ? 'an inline script'
         : `${blamed && !matches.has(blamed) ? 'new ' : ''}script`;
+    // A tap's handler also delays the paint and blocks the thread, by as much.
     const effect =
-      blocking >= early
-        ? `blocks the main thread for ${formatMs(blocking)} more`
-        : `runs ${formatMs(early)} longer before LCP`;
+      inp > ms / 2
+        ? `runs ${formatMs(inp)} longer in the interaction with ${candidate.inp?.element}`
+        : blocking >= early
+          ? `blocks the main thread for ${formatMs(blocking)} more`
+          : `runs ${formatMs(early)} longer before LCP`;
     const deltaBytes = blamed ? blamed.transferBytes - (matches.get(blamed)?.transferBytes ?? 0) : null;
     const deltaMs = Math.round(ms);
     // Without new data, an untouched script may have run longer by chance.
@@ -154,7 +191,7 @@ export function scriptCauses(
               }),
         cost: {
           tbt: blocking * weight,
-          inp: (blocking * weight) / 2,
+          inp: Math.max(inp, blocking / 2) * weight,
           lcp: early * weight,
           fcp: early * weight,
         },

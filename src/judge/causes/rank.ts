@@ -4,8 +4,10 @@ import type { Cause } from '../../model/comparison.js';
 import { isUserTiming, type MetricName } from '../../model/metrics.js';
 import { comparedValue, type Sample, type Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
+import { journeyCauses } from './journey-causes.js';
 import { networkCauses } from './network-causes.js';
 import {
+  inpPartCause,
   lcpCauses,
   lcpPartCause,
   redirectCauses,
@@ -24,7 +26,7 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
   const typical = typicalOf(sides);
   if (!typical) return [];
   const changes = metrics.map((name) => ({ name, size: sizeOfChange(sides, name) || 1 }));
-  const files = resourceCauses(typical, profile);
+  const files = (typical.candidate.journey ? journeyCauses : resourceCauses)(typical, profile);
   const ranked = [
     ...files,
     ...networkCauses(typical, profile),
@@ -44,7 +46,10 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
 
   const best = ranked[0]?.share ?? 0;
   const likely = ranked.filter(({ share }) => share >= LEAST_SHARE * Math.max(1, best));
-  const part = (metrics.includes('lcp') ? lcpPartCause(sides) : []).map(({ cause }) => cause);
+  const part = [
+    ...(metrics.includes('lcp') ? lcpPartCause(sides) : []),
+    ...(metrics.includes('inp') ? inpPartCause(sides) : []),
+  ].map(({ cause }) => cause);
   // Code can cost any time, whatever its size. So where no file explains the change, those that changed are listed, code first.
   const isCode = ({ resource }: PossibleCause): number =>
     Number(/script|stylesheet|document/.test(`${resource?.type}`));
@@ -82,6 +87,8 @@ function asChanged(cause: Cause): Cause {
  */
 export function causeKey(cause: Cause): string {
   if (isOwnPage(cause)) return `${cause.kind} html`;
+  // These name one of several files, and not always the same.
+  if (cause.kind === 'lost-prefetch' || cause.kind === 'lost-caching') return cause.kind;
   if (cause.subject === 'page') return cause.kind;
   // Only a hash is dropped from the name: two files named by hash alone in one folder count as one cause.
   return `${cause.kind} ${stableName(cause.url ?? elementKey(cause))}`;

@@ -27,9 +27,12 @@ const UNTHROTTLED_BYTES_A_SECOND = 50_000_000;
 
 export function typicalOf(sides: Sides): Typical | null {
   const [base, candidate] = [medianSample(sides.base, 'lcp'), medianSample(sides.candidate, 'lcp')];
-  return base && candidate
-    ? { base, candidate, matches: matchResources(base.resources, candidate.resources) }
-    : null;
+  if (!base || !candidate) return null;
+  const matches = new Map([
+    ...matchResources(base.resources, candidate.resources),
+    ...matchResources(base.journey?.earlier ?? [], candidate.journey?.earlier ?? []),
+  ]);
+  return { base, candidate, matches };
 }
 
 function transferMs(bytes: number, profile: Profile): number {

@@ -4,7 +4,7 @@
 import { median, sum } from '../../util/math.js';
 import type { MetricComparison, Result } from '../../model/comparison.js';
 import { roundMetric, type MetricName } from '../../model/metrics.js';
-import { comparedValue, type Pair, type Sample } from '../../model/sample.js';
+import { comparedValue, filesOf, type Pair, type Sample } from '../../model/sample.js';
 import { thresholdOf, type Thresholds } from '../threshold.js';
 import { binomialTail, estimateOf, tQuantile, type Estimate } from './interval.js';
 
@@ -166,8 +166,9 @@ function toComparison(
 
 /** A pair's difference in blocking time, in the scripts whose content only one side has. */
 function changedScriptsDelta({ base, candidate }: Pair): number {
-  const blockingNotIn = (other: Sample, { scripts, resources }: Sample): number => {
-    const shared = new Set(other.resources.map(({ hash }) => hash));
+  const blockingNotIn = (other: Sample, sample: Sample): number => {
+    const [{ scripts }, resources] = [sample, filesOf(sample)];
+    const shared = new Set(filesOf(other).map(({ hash }) => hash));
     const own = new Set(resources.flatMap(({ url, hash }) => (hash === null || shared.has(hash) ? [] : url)));
     return sum(scripts.filter(({ url }) => own.has(url)).map(({ blockingMs }) => blockingMs));
   };

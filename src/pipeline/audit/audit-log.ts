@@ -3,6 +3,7 @@ import { isEquivalent } from '../../judge/compare-probes.js';
 import { summarize } from '../../judge/summarize.js';
 import { metricNamesIn, metricOf } from '../../model/metrics.js';
 import type { Sample } from '../../model/sample.js';
+import { placeOf } from '../../model/report.js';
 import { formatChange, formatMetric } from '../../model/text/format.js';
 import { listSome, plural } from '../../util/words.js';
 import type { Pace } from './pace.js';
@@ -12,11 +13,11 @@ import type { ProbedClasses } from './probe-classes.js';
 /** Shows a page's numbers as soon as it has been timed. */
 export function logTimedPage(
   { runLog }: AuditContext,
-  { target: { path, profile } }: Page,
+  { target }: Page,
   samples: readonly Sample[],
   pace: Pace,
 ): void {
-  const { metrics } = summarize(samples);
+  const [{ metrics }, path, { profile }] = [summarize(samples), placeOf(target), target];
   const medians = metricNamesIn(metrics).flatMap((name) =>
     metrics[name] ? [[name, metrics[name].median] as const] : [],
   );
@@ -39,14 +40,14 @@ export function logProbes({ runLog }: AuditContext, { probes, cleared }: ProbedC
     runLog.info(`${plural(cleared.size, 'page')} with the same markup, styles and code needed no probe`);
   const unprobed = new Map<string, string[]>();
   for (const [{ target }, { because }] of probes)
-    if (because) unprobed.set(because, [...(unprobed.get(because) ?? []), target.path]);
+    if (because) unprobed.set(because, [...(unprobed.get(because) ?? []), placeOf(target)]);
   for (const [because, paths] of unprobed) runLog.info(`Not probed, because ${because}: ${listSome(paths)}`);
   for (const { target, difference } of differing.slice(0, 20)) {
     const estimates = difference.estimates.map(
       ({ metric, delta }) => `${metricOf(metric).label} may change by about ${formatChange(metric, delta)}`,
     );
     runLog.info(
-      `${target.path}: ${listSome([...estimates, ...difference.changes.map((what) => `${what} changed`)], 4)}`,
+      `${placeOf(target)}: ${listSome([...estimates, ...difference.changes.map((what) => `${what} changed`)], 4)}`,
     );
   }
 }

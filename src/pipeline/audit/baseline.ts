@@ -1,7 +1,7 @@
 import type { Throttling } from '../../config/schema/profiles.js';
 import type { Comparison } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
-import type { PageReport } from '../../model/report.js';
+import type { JourneyReport, PageReport } from '../../model/report.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import type { PageRecord, PageRecords } from '../../store/measurements.js';
@@ -47,6 +47,7 @@ export interface RunHistory {
   /** Of the run before this one, which may have failed. */
   previous: PageRecords;
   previousPages: readonly PageReport[];
+  previousJourneys: readonly JourneyReport[];
   snapshot: (id: string) => Snapshot | undefined;
   /** The measurements of runs that were interrupted, by page. A run adds its own as they are made. */
   unfinished?: {
@@ -59,6 +60,7 @@ export const NO_HISTORY: RunHistory = {
   baseline: null,
   previous: new Map(),
   previousPages: [],
+  previousJourneys: [],
   snapshot: () => undefined,
 };
 

@@ -78,7 +78,8 @@ export async function choosePages(context: AuditContext, report: Report): Promis
     profile: profile.name,
     url: pageUrl(url, path).href,
   }));
-  if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(site.budgets, addressed));
+  const budgets = site.budgets.filter(({ journeys }) => !journeys);
+  if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(budgets, addressed));
   return { targets, ...others };
 }
 

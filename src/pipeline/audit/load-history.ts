@@ -77,10 +77,17 @@ export function storedHistory(store: Store, report: Report): RunHistory {
   return {
     baseline: storedBaseline(store, report, snapshot),
     previous: previous ? store.measurements.ofRun(previous.id) : new Map(),
-    previousPages:
-      store.runs.report((previous ?? store.runs.latest(site, { audited: true }))?.id ?? 0)?.pages ?? [],
+    ...previousOf(store, previous ?? store.runs.latest(site, { audited: true })),
     snapshot,
   };
+}
+
+export function previousOf(
+  store: Store,
+  run: RunRow | undefined,
+): Pick<RunHistory, 'previousPages' | 'previousJourneys'> {
+  const { pages = [], journeys = [] } = store.runs.report(run?.id ?? 0) ?? {};
+  return { previousPages: pages, previousJourneys: journeys };
 }
 
 function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snapshot']): Baseline | null {

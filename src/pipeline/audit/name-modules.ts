@@ -7,7 +7,7 @@ import type { Cause, ModuleGrowth, ScriptFunction } from '../../model/comparison
 import type { Growth } from '../../model/growth.js';
 import type { Measurement } from '../../model/measurement.js';
 import { keyOf } from '../../model/report.js';
-import type { Resource } from '../../model/sample.js';
+import { filesOf, type Resource } from '../../model/sample.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import { stableName } from '../../model/stable-name.js';
 import { readMappedFile, type MappedFile } from '../../pages/source-maps.js';
@@ -165,9 +165,10 @@ async function busierFunctions(
 }
 
 function codeOf({ measurement: { samples } }: Side): Resource[] {
-  const files = (samples[0]?.resources ?? []).filter(
-    ({ type, hash }) => hash !== null && (type === 'script' || type === 'stylesheet'),
-  );
+  const files = samples
+    .slice(0, 1)
+    .flatMap(filesOf)
+    .filter(({ type, hash }) => hash !== null && (type === 'script' || type === 'stylesheet'));
   return [...new Map(files.map((resource) => [resource.hash, resource])).values()];
 }
 

@@ -1,5 +1,6 @@
 import type { Notice } from '../../runtime/errors.js';
 import { NEW_PAGE, type Comparison } from '../../model/comparison.js';
+import { LINK_GONE, NO_NAVIGATION } from '../../model/journey.js';
 import type { Measurement } from '../../model/measurement.js';
 import type { Target } from '../../pages/target.js';
 import type { PageVersion } from '../measure/lab.js';
@@ -33,6 +34,9 @@ export async function measureOldPage(
   } catch (error) {
     if (!(error instanceof LoadFailure)) return asBaselineFailure(error);
     if (error.code === 'http-status' && !stored) return { kind: 'missing' };
+    // The way to the second page came with the new version.
+    if (target.settings.journey && [LINK_GONE, NO_NAVIGATION, 'step-failed'].includes(error.code))
+      return { kind: 'missing' };
     // The wait or a step may be for an element that came with the new version.
     const { settings } = target;
     const dropsWait = Object.keys(settings.waitFor).length > 0 && error.code !== 'step-failed';

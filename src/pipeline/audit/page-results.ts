@@ -31,9 +31,12 @@ export function reportOf(context: AuditContext, page: Page, outcome: Outcome): P
   const baseSamples = baseSizesOf(page, outcome)?.samples;
   // A page can lose its text or its styles and still do the same work.
   const isChecked = reusedBecause === 'equivalent' && comparison && baseSamples;
+  const { journey } = page.target.settings;
+  const path = (journey?.to === undefined && samples[0]?.journey?.arrivedAt) || page.target.path;
   const report = pageReport(
     {
-      ...budgetedPage(context, page.target),
+      ...budgetedPage(context, { ...page.target, path }),
+      from: page.target.from,
       status: reusedBecause ? 'reused' : 'measured',
       samples,
       baseSamples,
@@ -58,7 +61,12 @@ export function reportOf(context: AuditContext, page: Page, outcome: Outcome): P
 }
 
 export function failedPageReport(context: AuditContext, page: Page, error: unknown): PageReport {
-  const facts = { samples: [], comparison: null, error: toNotice(error, 'load-failed') };
+  const facts = {
+    from: page.target.from,
+    samples: [],
+    comparison: null,
+    error: toNotice(error, 'load-failed'),
+  };
   return {
     ...pageReport({ ...budgetedPage(context, page.target), status: 'error', ...facts }, []),
     ...(page.target.extra && { extra: true }),

@@ -1,5 +1,6 @@
 import { Failure } from '../../runtime/errors.js';
 import { forEachLimited } from '../../runtime/for-each-limited.js';
+import { placeOf } from '../../model/report.js';
 import { Pace } from './pace.js';
 import type { AuditContext, Page } from './page.js';
 
@@ -30,7 +31,7 @@ export class PageWork {
     const [items, results] = [[...pages].filter(([page]) => !this.errors.has(page)), new Map<Page, To>()];
     const pace = new Pace(items.length);
     await forEachLimited(items, measurer.lab.concurrency, async ([page, from]) => {
-      runLog.progress(pace.at(page.target.path));
+      runLog.progress(pace.at(placeOf(page.target)));
       const result = await this.attempt(page, () => step(page, from));
       pace.done++;
       if (!result) return;

@@ -113,8 +113,8 @@ export function needsAllSamples(context: AuditContext, { samples }: Measurement,
   return isBudgetNear(context.site.budgets, budgetedPage(context, target), summarize(samples));
 }
 
-export function budgetedPage({ siteVersion }: AuditContext, { path, profile }: Target): BudgetedPage {
-  return { path, profile: profile.name, url: pageUrl(siteVersion.url, path).href };
+export function budgetedPage({ siteVersion }: AuditContext, { path, profile, name }: Target): BudgetedPage {
+  return { path, name, profile: profile.name, url: pageUrl(siteVersion.url, path).href };
 }
 
 function isFinal({ comparison, attempts = 0 }: Judged): boolean {

@@ -6,6 +6,7 @@ import { hasOtherChoices, lateFilesOf } from '../../host/fingerprint.js';
 import type { FileChanges } from '../../host/renames.js';
 import { resolvePath } from '../../host/resolve.js';
 import { readServed } from '../../host/serve-snapshot.js';
+import { LONGEST_EDIT } from '../../host/slight-edits.js';
 import type { Measurement } from '../../model/measurement.js';
 import type { Resource, Sample } from '../../model/sample.js';
 import { displayUrl, escapeFilePath, filePathOfUrl, pageUrl } from '../../model/site-url.js';
@@ -52,8 +53,14 @@ export async function slightChangeOf(context: AuditContext, page: Page): Promise
     ...changes.changed.map((path) => ({ path, edit: `${path} from ${before.files.get(path)?.hash}` })),
     ...changes.slightEdits,
   ].flatMap(({ path, edit }) => (late.get(path) === 'prefetch' ? [] : edit));
+  // A journey has no class to share a probe with. The probes of its pages try the same slight edits.
+  const growthOf = (path: string): number =>
+    (fileOfPage(after, changes.renamed.get(path) ?? path)?.size ?? Infinity) - (fileOfPage(before, path)?.size ?? 0);
+  const isLeftToPages =
+    target.settings.journey?.to !== undefined &&
+    changes.changed.every((path) => late.get(path) === 'prefetch' || growthOf(path) <= LONGEST_EDIT);
   const classKey =
-    toTry.length === 0 && !hasOtherChoices(dependencies, before, after)
+    (toTry.length === 0 || isLeftToPages) && !hasOtherChoices(dependencies, before, after)
       ? null
       : hashOf([
           target.profile,
@@ -116,6 +123,7 @@ async function withTodaysNames(
     return {
       ...sample,
       resources,
+      journey: sample.journey && { ...sample.journey, earlier: sample.journey.earlier.map(todayOf) },
       lcp: sample.lcp && { ...sample.lcp, url: image?.url ?? sample.lcp.url },
       asked: sample.asked.map((path) => renamed.get(path) ?? path),
     };

@@ -10,6 +10,7 @@ import { unpairedChanges } from '../../judge/unpaired.js';
 import type { Comparison } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import type { Probe } from '../../model/probe.js';
+import { placeOf } from '../../model/report.js';
 import { stableName } from '../../model/stable-name.js';
 import { outlineOf } from '../../pages/outline.js';
 import { fileOfPage } from '../../pages/served-as.js';
@@ -50,12 +51,12 @@ export async function suspectOf(
     candidate: hasOwnSettings ? measurement.samples : await measurer.lab.samples(candidate, 1, false),
   };
   const probes = probe && baseProbe && { base: [baseProbe.sample], candidate: [probe.sample] };
-  const mainContent = lostLargestElement(probes ?? loads);
+  const mainContent = target.settings.journey ? undefined : lostLargestElement(probes ?? loads);
   const unpaired = unpairedChanges(loads, thresholds);
   const estimates = difference?.estimates ?? [];
   return {
     page,
-    path: target.path,
+    path: placeOf(target),
     profile: target.profile,
     against,
     caveat: caveatOf(before.version.target, target) ?? caveat,

@@ -13,6 +13,7 @@ const SOURCES: readonly [served: RegExp, source: RegExp][] = [
 const MARKUP = /\.(html?|mdx?|markdown|rst|njk|liquid|hbs|ejs|pug|j2|jinja|erb|[jt]sx|vue|svelte|astro)$/i;
 const CODE = /\.([cm]?[jt]sx?|vue|svelte|astro|mdx|html|css|s[ac]ss|less)$/i;
 const LOCK_FILE = /(^|\/)(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lock)$/;
+const HEADER_RULES = /(^|\/)(_headers|netlify\.toml|vercel\.json)$/;
 /** Only this many files are searched for a name, those that grew most. */
 const MAX_SEARCHED = 30;
 
@@ -79,6 +80,9 @@ async function ofModule(
 }
 
 async function ofCause(changes: Changes, { kind, url, subject }: Cause): Promise<SourceLine | undefined> {
+  if (kind === 'lost-caching') return firstOf(changes, HEADER_RULES);
+  // The file is as it was. What asked for it ahead of the tap is not.
+  if (kind === 'lost-prefetch') return mentioning(changes, /pre(fetch|load)/i);
   if (url === null || subject !== 'file') return subject === 'page' ? undefined : firstOf(changes, MARKUP);
   const name = posix.basename(decodePath(url.replace(/[?#].*/, '')));
   const sources = SOURCES.find(([served]) => served.test(name))?.[1];

@@ -1,7 +1,7 @@
 import type { CiJob } from '../../ci/job.js';
 import type { Site } from '../../config/site.js';
 import { toNotice, UsageError } from '../../runtime/errors.js';
-import { isGrowthCheck, standingVerdict } from '../../model/report.js';
+import { isGrowthCheck, pagesAndJourneys, standingVerdict } from '../../model/report.js';
 import { inspectFolder } from '../../source/folder.js';
 import { applyRetention } from '../../store/retention.js';
 import { listSome } from '../../util/words.js';
@@ -107,7 +107,7 @@ async function runStages(
   });
   await auditStage(context, draft, siteVersion, history);
 
-  const hasGrown = report.pages.some(({ budgets }) =>
+  const hasGrown = pagesAndJourneys(report).some(({ budgets }) =>
     budgets.some((check) => check.broken && check.level === 'error' && isGrowthCheck(check)),
   );
   if ((report.findings.length === 0 && !hasGrown) || change.base === null) return;

@@ -10,6 +10,8 @@ export interface PageVersion {
   siteVersion: SiteVersion;
   probe?: Probe | null | undefined;
   mainContent?: MainContent | undefined;
+  /** Its timed loads list the links that can be tapped. */
+  withLinks?: boolean;
 }
 
 export type PagePair = Record<keyof Pair, PageVersion>;

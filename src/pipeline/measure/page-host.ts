@@ -90,7 +90,12 @@ export class PageHost {
     const { version } = await abortable(browser.info(), this.signal);
     const link = kind === 'probe' || kind === 'sign-in' ? null : slowLinkOf(profile);
     const shaper = link && new Shaper(link);
-    const host = new Host({ ...settings, site, served, credentials, replays, shaper });
+    const hasRealCaching = settings.journey !== undefined;
+    const host = new Host({ ...settings, site, served, credentials, replays, shaper, hasRealCaching });
+    // A router may take the next page's content from what it has prefetched. Its HTML changes with that content.
+    const { to } = settings.journey ?? {};
+    if (served && to)
+      answerFor(served, canonicalUrl(served, pageUrl(site, to)), (path) => host.log.asked.add(path));
     const request = {
       url: url.href,
       site,

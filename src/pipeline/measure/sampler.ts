@@ -1,7 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { PageFailure } from '../../browser/evidence/evidence.js';
+import {
+  probeJourney,
+  toJourneyProbe,
+  type JourneyProbeRecording,
+} from '../../browser/journey/probe-journey.js';
 import { load } from '../../browser/load.js';
-import { probe } from '../../browser/probe/probe.js';
+import { probe, type ProbeRecording } from '../../browser/probe/probe.js';
 import type { TaskTrace } from '../../browser/probe/task-trace.js';
 import { toProbe } from '../../browser/probe/to-probe.js';
 import { toSample } from '../../browser/sample/to-sample.js';
@@ -15,7 +20,7 @@ import { fileOfPage } from '../../pages/served-as.js';
 import type { Services } from '../services.js';
 import { loadPair, type Lab, type PagePair, type PageVersion } from './lab.js';
 import { asBaselineFailure, LoadFailure } from './load-failure.js';
-import { PageHost } from './page-host.js';
+import { PageHost, type Visit } from './page-host.js';
 
 // Keys exempt from redaction: code reads them, and they cannot hold a secret.
 const NEVER_SECRET = [
@@ -23,6 +28,8 @@ const NEVER_SECRET = [
   'type',
   'outcome',
   'hint',
+  'navigation',
+  'repeat',
   'rel',
   'code',
   'screenshot',
@@ -65,12 +72,20 @@ export class Sampler implements Lab {
       while (probes.length < pages.length) {
         const batch = pages.slice(probes.length, probes.length + PROBES_PER_TRACE);
         const recorded: UntracedProbe[] = [];
-        const trace = await this.services.browser.withTaskTrace(() =>
-          forEachLimited([...batch.entries()], PROBES_AT_ONCE, async ([index, page]) => {
-            recorded[index] = await this.#probe(page);
-            onEach?.();
-          }),
-        );
+        const probeAll = (areJourneys: boolean, atOnce: number): Promise<void> =>
+          forEachLimited(
+            [...batch.entries()].filter(([, { target }]) => !!target.settings.journey === areJourneys),
+            atOnce,
+            async ([index, page]) => {
+              recorded[index] = await this.#probe(page);
+              onEach?.();
+            },
+          );
+        const trace = await this.services.browser.withTaskTrace(async () => {
+          await probeAll(false, PROBES_AT_ONCE);
+          // A journey's probe is on the real clock.
+          await probeAll(true, 1);
+        });
         probes.push(...recorded.map((complete) => complete(trace)));
       }
       return probes;
@@ -94,13 +109,13 @@ export class Sampler implements Lab {
   sample(page: PageVersion, withScreenshot = false): Promise<Sample> {
     const { browser, evidence } = this.services;
     return browser.withSlot(async () => {
-      const { mainContent } = page;
+      const { mainContent, withLinks } = page;
       // A probe does not know when a page's own marks are made, or when content that LCP ignores is shown.
       const needed = page.target.settings.userTimings || mainContent ? null : (page.probe?.needed ?? null);
       const { result, facts } = await this.#host
         .visit(page, 'timed', (tab, request) => {
           this.loads++;
-          return load(tab, { ...request, needed, mainContent, withScreenshot });
+          return load(tab, { ...request, needed, mainContent, withScreenshot, withLinks });
         })
         .catch(async (error: unknown) => {
           throw error instanceof PageFailure ? await this.#withStoredEvidence(error) : error;
@@ -117,15 +132,20 @@ export class Sampler implements Lab {
   async #probe(page: PageVersion): Promise<UntracedProbe> {
     const { secrets } = this.services;
     try {
-      const { result, facts } = await this.#host.visit(page, 'probe', (tab, request) => {
+      const { profile, settings } = page.target;
+      const visit: Visit<ProbeRecording | JourneyProbeRecording> = (tab, request) => {
         this.loads++;
         this.probeCount++;
-        return probe(tab, request);
-      });
+        return settings.journey ? probeJourney(tab, request) : probe(tab, request);
+      };
+      const { result, facts } = await this.#host.visit(page, 'probe', visit);
       return (trace) => {
         const tasks = trace?.(result.end);
         if (!tasks) return { because: 'the browser gave no trace of it' };
-        const probed = toProbe(result, tasks, facts, page.target.profile.cpuSlowdown);
+        const probed =
+          'steps' in result
+            ? toProbe(result, tasks, facts, profile.cpuSlowdown)
+            : toJourneyProbe(result, tasks, facts, profile);
         if (!probed) return { because: 'it paints after seconds of timers' };
         if (probed.sample.live) return { because: 'it uses a live server' };
         return { ...secrets.redactAll(probed, NEVER_SECRET), sample: this.#redacted(probed.sample, page) };

@@ -1,7 +1,13 @@
 import type { Config } from '../../config/load.js';
 import type { Receiver } from '../../config/schema/publish.js';
 import type { Site } from '../../config/site.js';
-import { asAccepted, breaksBudget, standingVerdict, type Report } from '../../model/report.js';
+import {
+  asAccepted,
+  breaksBudget,
+  pagesAndJourneys,
+  standingVerdict,
+  type Report,
+} from '../../model/report.js';
 import type { Store } from '../../store/store.js';
 
 /** The longest that a regression's notification waits for the bisection that names its commit. */
@@ -66,13 +72,14 @@ function statusCommitOf({ gitHost }: Site, { dirty, scope, commit, pullRequest }
 }
 
 /** A page that regressed, by its own pairs or by inference, has not recovered by becoming inconclusive. */
-function mayStillRegress({ outbox }: Store, { site, pages, accepted }: Report): boolean {
+function mayStillRegress({ outbox }: Store, report: Report): boolean {
+  const [{ site, accepted }, pages] = [report, pagesAndJourneys(report)];
   const hadRegression = outbox.announced(site).some((problem) => !/^(budget|error)$/.test(problem));
   return !accepted && hadRegression && pages.some(({ comparison }) => comparison?.result === 'inconclusive');
 }
 
 function problemsOf(report: Report): string[] {
-  const { pages, findings, accepted, error } = report;
+  const [{ findings, accepted, error }, pages] = [report, pagesAndJourneys(report)];
   if (standingVerdict(report) === 'pass') return [];
   const problems = [
     ...(accepted ? [] : findings.map(({ key }) => key)),

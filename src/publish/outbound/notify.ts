@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import type { Receiver } from '../../config/schema/publish.js';
-import type { Report } from '../../model/report.js';
+import { pagesAndJourneys, placeOf, type Report } from '../../model/report.js';
 import { describeBlame, problemsOf } from '../../model/text/describe.js';
 import { headline } from '../../model/text/headline.js';
 import { plural, shorten } from '../../util/words.js';
@@ -32,11 +32,13 @@ function titleOf({ event, report }: Change): string {
 }
 
 function detailsOf({ event, report }: Change): string[] {
-  const { pages, findings, commit, subject } = report;
+  const { findings, commit, subject } = report;
   const problems =
     event === 'recovered'
       ? []
-      : pages.flatMap((page) => problemsOf(page).map((text) => `${page.path} on ${page.profile}: ${text}`));
+      : pagesAndJourneys(report).flatMap((page) =>
+          problemsOf(page).map((text) => `${placeOf(page)} on ${page.profile}: ${text}`),
+        );
   const blame =
     event === 'recovered' ? [] : [...new Set(findings.map(describeBlame))].filter((text) => text !== null);
   return [

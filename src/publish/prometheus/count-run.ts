@@ -1,11 +1,11 @@
-import { type PageReport, type Report, keyOf } from '../../model/report.js';
+import { type PageReport, type Report, keyOf, pagesAndJourneys } from '../../model/report.js';
 import type { Counters } from '../../store/counters.js';
 
 export const PAGE_ERROR_TYPES = ['load_failure', 'metric_collection_failure'] as const;
 
 /** Adds a finished run to the counts that the metrics are read from. */
 export function countRun(counters: Counters, report: Report, browserRestarts: number): void {
-  const { site, build, pages, snapshot } = report;
+  const [{ site, build, snapshot }, pages] = [report, pagesAndJourneys(report)];
   counters.add(site, `runs.${report.verdict}`, 1);
   counters.add(site, 'loads', report.loads);
   counters.add(site, 'probes', report.probes);

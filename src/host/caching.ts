@@ -1,0 +1,30 @@
+// What a hosting service tells a browser's cache, where no rule of the site's does.
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http';
+import { Readable } from 'node:stream';
+import type { Hosting } from '../model/hosting.js';
+import type { Blob } from '../model/snapshot.js';
+import { emptyReply, type Reply } from './send.js';
+
+const REVALIDATE = 'public, max-age=0, must-revalidate';
+
+/** An unknown host is taken to do as most do. */
+function defaultCacheControl(hosting: Hosting, name: string): string {
+  if (hosting === 'github-pages') return 'max-age=600';
+  const isOfNext = hosting === 'vercel' && name.startsWith('/_next/static/');
+  return isOfNext ? 'public, max-age=31536000, immutable' : REVALIDATE;
+}
+
+export function cacheHeadersOf(
+  hosting: Hosting,
+  { name, blob }: { name: string; blob: Blob },
+): OutgoingHttpHeaders {
+  return { 'cache-control': defaultCacheControl(hosting, name), etag: `W/"${blob.hash.slice(0, 16)}"` };
+}
+
+/** A 304 in place of a file that the browser has: https://www.rfc-editor.org/rfc/rfc9110#section-13.1.2 */
+export function orNotModified(reply: Reply, request: IncomingHttpHeaders): Reply {
+  const { status, headers, body } = reply;
+  // A live server has answered the condition itself.
+  const isCurrent = headers.etag !== undefined && headers.etag === request['if-none-match'];
+  return status === 200 && isCurrent && !(body instanceof Readable) ? emptyReply(304, headers) : reply;
+}
