@@ -8,6 +8,8 @@ tests:
     input_series:
       - series: 'vitalsd_page_regressed{site="a",path="/",profile="mobile",metric="lcp"}'
         values: '0x4 1x4'
+      - series: 'vitalsd_journey_regressed{site="a",journey="read",profile="mobile",metric="inp"}'
+        values: '0x4 1x4'
     promql_expr_test:
       - expr: 'ALERTS{alertname="VitalsdRegression",alertstate="firing"}'
         eval_time: 2m
@@ -16,6 +18,8 @@ tests:
         eval_time: 7m
         exp_samples:
           - labels: 'ALERTS{alertname="VitalsdRegression",alertstate="firing",severity="critical",site="a",path="/",profile="mobile",metric="lcp"}'
+            value: 1
+          - labels: 'ALERTS{alertname="VitalsdRegression",alertstate="firing",severity="critical",site="a",journey="read",profile="mobile",metric="inp"}'
             value: 1
 
   - name: VitalsdInconclusive

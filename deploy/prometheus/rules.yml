@@ -3,25 +3,25 @@ groups:
   - name: vitalsd
     rules:
       - alert: VitalsdRegression
-        expr: 'vitalsd_page_regressed == 1'
+        expr: '(vitalsd_page_regressed or vitalsd_journey_regressed) == 1'
         labels: { severity: critical }
         annotations:
-          summary: '{{ $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) regressed: {{ $labels.metric }}'
+          summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) regressed: {{ $labels.metric }}'
           runbook: 'Open the last run in vitalsd, which names the file and the commit. Fix or revert that, or accept the run if it is intended.'
 
       - alert: VitalsdInconclusive
-        expr: 'vitalsd_page_inconclusive == 1'
+        expr: '(vitalsd_page_inconclusive or vitalsd_journey_inconclusive) == 1'
         for: 1d
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) may be slower, and could not be judged'
+          summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) may be slower, and could not be judged'
           runbook: 'Open the page in the last run. Use a quieter machine, raise compare.maxPairs or compare.maxTime, or accept the run.'
 
       - alert: VitalsdBudgetBroken
-        expr: 'vitalsd_page_budget_ratio{level="error"} > 1'
+        expr: '(vitalsd_page_budget_ratio{level="error"} or vitalsd_journey_budget_ratio{level="error"}) > 1'
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) uses {{ $value | humanizePercentage }} of its {{ $labels.metric }} budget'
+          summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) uses {{ $value | humanizePercentage }} of its {{ $labels.metric }} budget'
           runbook: 'The Page dashboard shows the commit at which it rose. Make the page lighter, or raise the budget.'
 
       - alert: VitalsdLcpHigh
@@ -53,10 +53,10 @@ groups:
           runbook: 'That is over twice the median of the last week, plus 30 s. Look for a lost generator cache, a new plugin or a busy machine.'
 
       - alert: VitalsdPageFailing
-        expr: 'vitalsd_page_success == 0'
+        expr: '(vitalsd_page_success or vitalsd_journey_success) == 0'
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) cannot be measured'
+          summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) cannot be measured'
           runbook: 'Open the page in the last run, which has its screenshot, console errors and failed requests.'
 
       - alert: VitalsdNoRecentRun

@@ -1,5 +1,6 @@
 import type { Dashboard } from '@grafana/grafana-foundation-sdk/dashboard';
 import { buildDashboard } from './dashboard.js';
+import { journeys } from './journeys.js';
 import { overview } from './overview.js';
 import { page } from './page.js';
 import { pipeline } from './pipeline.js';
@@ -7,7 +8,7 @@ import { pipeline } from './pipeline.js';
 /** By file name. */
 export function dashboards(): Record<string, Dashboard> {
   return Object.fromEntries(
-    [overview(), page(), pipeline()].map((board) => [
+    [overview(), page(), journeys(), pipeline()].map((board) => [
       `${board.name.toLowerCase()}.json`,
       buildDashboard(board),
     ]),

@@ -1,4 +1,5 @@
 import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
+import type { Subject } from '../../src/publish/prometheus/page-series.js';
 import { DATASOURCE, type PanelBuilder } from './panels.js';
 import { newCommits, SITES } from './queries.js';
 
@@ -7,11 +8,19 @@ export interface Board {
   description: string;
   /** Its site, profile and page start as one each, in place of all. */
   isOfOnePage?: boolean;
+  /** What its last variable chooses. Default: `page`. */
+  subject?: Subject;
   /** By the title of each row. The widths of a row's panels add up to whole lines of 24. */
   rows: Record<string, readonly PanelBuilder[]>;
 }
 
-export function buildDashboard({ name, description, isOfOnePage = false, rows }: Board): dashboard.Dashboard {
+export function buildDashboard({
+  name,
+  description,
+  isOfOnePage = false,
+  subject = 'page',
+  rows,
+}: Board): dashboard.Dashboard {
   const builder = new dashboard.DashboardBuilder(`vitalsd: ${name}`)
     .uid(`vitalsd-${name.toLowerCase()}`)
     .description(description)
@@ -21,7 +30,7 @@ export function buildDashboard({ name, description, isOfOnePage = false, rows }:
     .tooltip(dashboard.DashboardCursorSync.Crosshair)
     .link(abovePanels(otherDashboards()))
     .annotation(abovePanels(commits()))
-    .variables(variables(isOfOnePage).map((variable) => ({ build: () => variable })));
+    .variables(variables(isOfOnePage, subject).map((variable) => ({ build: () => variable })));
   let id = 0;
   for (const [title, panels] of Object.entries(rows)) {
     builder.withRow(new dashboard.RowBuilder(title).id(++id));
@@ -63,7 +72,7 @@ function abovePanels<T extends { placement?: unknown }>(control: T): { build: ()
 }
 
 /** Plain data, since the SDK's builders add the fields of an interval to every variable. */
-function variables(isOfOnePage: boolean): dashboard.VariableModel[] {
+function variables(isOfOnePage: boolean, subject: Subject): dashboard.VariableModel[] {
   const ofLabel = (name: string, label: string, query: string): dashboard.VariableModel => ({
     type: dashboard.VariableType.Query,
     name,
@@ -76,6 +85,7 @@ function variables(isOfOnePage: boolean): dashboard.VariableModel[] {
     multi: true,
     ...(!isOfOnePage && { includeAll: true, allValue: '.*', current: { text: 'All', value: '$__all' } }),
   });
+  const [title, label] = subject === 'page' ? ['Page', 'path'] : ['Journey', 'journey'];
   return [
     {
       type: dashboard.VariableType.Datasource,
@@ -85,6 +95,10 @@ function variables(isOfOnePage: boolean): dashboard.VariableModel[] {
     },
     ofLabel('site', 'Site', 'label_values(vitalsd_runs_total, site)'),
     ofLabel('profile', 'Profile', `label_values(vitalsd_page_success{${SITES}}, profile)`),
-    ofLabel('page', 'Page', `label_values(vitalsd_page_success{${SITES}, profile=~"$profile"}, path)`),
+    ofLabel(
+      subject,
+      title,
+      `label_values(vitalsd_${subject}_success{${SITES}, profile=~"$profile"}, ${label})`,
+    ),
   ];
 }

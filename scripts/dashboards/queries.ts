@@ -3,6 +3,8 @@
 export const SITES = 'site=~"$site"';
 export const PAGES = `${SITES}, profile=~"$profile", path=~"$page"`;
 export const BY_PAGE = '{{site}} {{path}} ({{profile}})';
+export const JOURNEYS = `${SITES}, profile=~"$profile", journey=~"$journey"`;
+export const BY_JOURNEY = '{{site}} {{journey}} ({{profile}})';
 
 /** One series for each site, even while Prometheus still has that of a daemon which has been replaced. */
 export const LAST_RUN = `topk by (site) (1, vitalsd_last_run_info{${SITES}})`;

@@ -2,7 +2,16 @@ import Table from 'cli-table3';
 import picocolors from 'picocolors';
 import { isBisectable, leadMetric, isNotComparable, type Finding } from '../model/comparison.js';
 import { isUserTiming, metricOf, type MetricName } from '../model/metrics.js';
-import { pagesOf, breaksBudget, metricsShown, type PageReport, type Report } from '../model/report.js';
+import {
+  breaksBudget,
+  isJourney,
+  metricsShown,
+  pagesAndJourneys,
+  pagesOf,
+  placeOf,
+  type PageReport,
+  type Report,
+} from '../model/report.js';
 import {
   describeBlame,
   describeByMessage,
@@ -10,12 +19,13 @@ import {
   describeChange,
   describeCheck,
   describeFinding,
+  describeJourney,
   describeKeptTimings,
   describeLead,
   describeLeftOut,
-  groupByChange,
   describeSource,
   describeWarnings,
+  groupByChange,
 } from '../model/text/describe.js';
 import { formatBytes, formatMetric, formatSeconds } from '../model/text/format.js';
 import { describeGrowth, describeGrowthDetails } from '../model/text/growth.js';
@@ -35,10 +45,11 @@ const NO_BORDERS = Object.fromEntries(
 );
 
 export function renderReport(report: Report): string {
-  const { verdict, pages, build } = report;
+  const { verdict, pages, journeys = [], build } = report;
   const colorize = { pass: colors.green, fail: colors.red, error: colors.yellow }[verdict];
   const blocks = [
-    pages.length > 0 ? table(pages) : '',
+    pages.length > 0 ? table('Page', pages) : '',
+    journeys.length > 0 ? table('Journey', journeys) : '',
     ...report.findings.map((finding) => renderFinding(finding, report)),
     renderGrowth(report),
     [bisectHint(report), acceptHint(report)].filter(Boolean).join('\n'),
@@ -49,19 +60,20 @@ export function renderReport(report: Report): string {
   return `\n${blocks.filter(Boolean).join('\n\n')}\n`;
 }
 
-function table(pages: readonly PageReport[]): string {
+function table(title: string, pages: readonly PageReport[]): string {
   const metrics = metricsShown(pages);
   const numbers = [...metrics.map((name) => metricOf(name).label), 'Size'];
   const grid = new Table({
-    head: ['Page', 'Profile', ...numbers, 'Result'].map((title) => colors.bold(title)),
+    head: [title, 'Profile', ...numbers, 'Result'].map((text) => colors.bold(text)),
     colAligns: ['left', 'left', ...numbers.map(() => 'right' as const), 'left'],
     chars: NO_BORDERS,
     style: { head: [], border: [], 'padding-left': 0, 'padding-right': 2 },
   });
   for (const page of pages) {
     const size = page.transferBytes ? formatBytes(page.transferBytes.total) : '-';
+    const how = isJourney(page) ? describeJourney(page) : '';
     grid.push([
-      printable(page.path),
+      printable(placeOf(page)) + (how && colors.dim(` (${printable(how)})`)),
       page.profile,
       ...metrics.map((name) => cell(page, name)),
       size,
@@ -154,9 +166,10 @@ function acceptHint({ id, scope, findings, trigger }: Report): string {
     : '';
 }
 
-function notes({ pages, warnings, removedPages, discovery }: Report): string {
+function notes(report: Report): string {
+  const [{ warnings, removedPages, discovery }, pages] = [report, pagesAndJourneys(report)];
   const leftOut = discovery && describeLeftOut(discovery);
-  const kept = describeKeptTimings(pages);
+  const kept = describeKeptTimings(report.pages);
   const section = (mark: string, messagesOf: (page: PageReport) => string[]): string[] =>
     describeByMessage(pages, messagesOf).map((line) => `${mark} ${printable(line)}`);
   return [

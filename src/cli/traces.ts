@@ -37,11 +37,7 @@ export async function addFilmstrips(
   }
 }
 
-async function writeTraces(
-  { evidence }: Services,
-  page: PageReport,
-  dir: string,
-): Promise<void> {
+async function writeTraces({ evidence }: Services, page: PageReport, dir: string): Promise<void> {
   const [path, { profile, filmstrip }] = [placeOf(page), page];
   await mkdir(dir, { recursive: true });
   // The hash tells apart paths that differ only in what a file's name cannot hold.

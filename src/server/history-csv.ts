@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { z } from 'zod';
 import type { Daemon } from '../daemon/daemon.js';
+import { pagesAndJourneys } from '../model/report.js';
 import { CSV_TYPE, csvColumns, csvHeader, csvRows } from '../publish/formats/csv.js';
 import type { Runs } from '../store/runs.js';
 import { requireSite } from './lookup.js';
@@ -47,9 +48,9 @@ async function* historyLines(
   for (const id of runs.idsOnMain(site, limit, range)) {
     await setImmediate();
     const report = runs.report(id);
-    const pages = report?.pages.filter(
+    const pages = pagesAndJourneys(report ?? { pages: [] }).filter(
       (page) => (path ?? page.path) === page.path && (profile ?? page.profile) === page.profile,
     );
-    if (report && pages?.length) yield csvRows(columns, report, pages);
+    if (report && pages.length > 0) yield csvRows(columns, report, pages);
   }
 }

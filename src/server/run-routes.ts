@@ -63,10 +63,10 @@ export function runRoutes(daemon: Daemon): Route[] {
       summary: 'The runs before and after a run, or those that have a page, and the address of its commits',
       query: pageQuery.partial({ path: true }),
       replies: { 200: runLinks },
-      handle: async ({ params, query: { path, profile } }): Promise<RunLinks> => {
+      handle: async ({ params, query: { path, profile, name } }): Promise<RunLinks> => {
         const run = requireRun(daemon, params);
         return {
-          ...runs.neighbours(run, path === undefined ? null : keyOf({ path, profile })),
+          ...runs.neighbours(run, path === undefined ? null : keyOf({ path, profile, name })),
           commitUrlPrefix: await commitLinksOf(daemon.site(run.site)),
         };
       },
@@ -81,8 +81,8 @@ export function runRoutes(daemon: Daemon): Route[] {
         handle: ({ params, query, reply }) => {
           const { id, site, page } = requirePage(daemon, params, query);
           if (page.error) throw new HttpError(409, `Run ${id} could not load this page.`);
-          if (kind === 'advice' && isJourney(page))
-            throw new HttpError(409, 'Advice is for the first load of a page. Ask for that of a page.');
+          if (kind !== 'filmstrip' && isJourney(page))
+            throw new HttpError(409, 'This is only for the first load of a page. Leave "name" out.');
           daemon.requestForPage({ kind, site, runId: id, page: keyOf(page) });
           return reply.code(202).send({ id });
         },

@@ -71,7 +71,10 @@ export function siteRoutes(daemon: Daemon): Route[] {
         until: moment.optional(),
       }),
       replies: { 200: history },
-      handle: ({ params, query: { path, name: journey, profile, limit: maxRuns, since, until } }): History => {
+      handle: ({
+        params,
+        query: { path, name: journey, profile, limit: maxRuns, since, until },
+      }): History => {
         const { name } = requireSite(daemon, params);
         const page =
           path === undefined

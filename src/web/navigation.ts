@@ -1,3 +1,4 @@
+import type { PageId } from '../model/report.js';
 import type { LinkTo } from '../publish/components/basics.js';
 
 export function navigate(address: string, { replace = false } = {}): void {
@@ -20,8 +21,8 @@ export function followLink(event: MouseEvent): void {
   navigate(link.href);
 }
 
-export function queryOf({ path, profile }: { path: string; profile: string }): string {
-  return new URLSearchParams({ path, profile }).toString();
+export function queryOf({ path, profile, name }: PageId): string {
+  return new URLSearchParams({ path, profile, ...(name !== undefined && { name }) }).toString();
 }
 
 export function pagesOfRun(id: number | null): LinkTo {
@@ -29,18 +30,16 @@ export function pagesOfRun(id: number | null): LinkTo {
 }
 
 /** Two runs side by side, or one page of them. */
-export function comparisonOf(
-  before: number,
-  after: number,
-  page?: { path: string; profile: string },
-): string {
+export function comparisonOf(before: number, after: number, page?: PageId): string {
   return `/runs/${after}/compare?with=${before}${page ? `&${queryOf(page)}` : ''}`;
 }
 
 /** The page that an address names, if any. */
-export function pageIn(query: URLSearchParams): { path: string; profile: string } | undefined {
+export function pageIn(query: URLSearchParams): PageId | undefined {
   const path = query.get('path');
-  return path === null ? undefined : { path, profile: query.get('profile') ?? 'mobile' };
+  return path === null
+    ? undefined
+    : { path, profile: query.get('profile') ?? 'mobile', name: query.get('name') ?? undefined };
 }
 
 /** This view's address with some parameters changed. null removes one. */

@@ -16,6 +16,7 @@ function dashboardQueries() {
     site: 'site',
     profile: 'narrow',
     page: '/',
+    journey: 'next',
     __range: '10m',
     __rate_interval: '1m',
     __interval: '2s',
@@ -46,10 +47,12 @@ needs(
 )('with Prometheus and Alertmanager', () => {
   it('a regression becomes an alert, a revert resolves it, and every dashboard query has data', async () => {
     const repo = styledRepository({
-      // Of a fixed length, so that the slower stylesheet makes only the paints regress.
+      // The user timing has a fixed length, so that the slower stylesheet makes only the paints regress.
       'src/index.html': styled(
-        'Hello there<script>performance.measure("ready", { start: 0, end: 5 })</script>',
+        'Hello there<script>performance.measure("ready", { start: 0, end: 5 })</script><p><a href="/next/" onclick="event.preventDefault(); setTimeout(() => location.assign(this.href), 200)">Next</a>',
       ),
+      // It has no stylesheet, so only the first page gets slower.
+      'src/next/index.html': '<h1>The next page</h1>',
     });
     const site = {
       ...repo.site,
@@ -59,6 +62,8 @@ needs(
       budgets: [{ lcp: 60_000 }],
       userTimings: ['ready'],
       steps: [{ click: 'h1' }],
+      pages: ['/'],
+      journeys: [{ name: 'next', from: '/', to: '/next/' }],
     };
     const daemon = await startDaemon(
       folder({ 'config.json': configOf(site, { ...NARROW, metrics: { gatsbyNames: true } }) }),

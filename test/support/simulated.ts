@@ -88,7 +88,9 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs 
     probes: (pages, onEach) =>
       Promise.all(
         pages.map(async (page) => {
-          const probed = canProbe ? await probe(page).catch(({ message }) => ({ because: message })) : { because: 'it is simulated' };
+          const probed = canProbe
+            ? await probe(page).catch(({ message }) => ({ because: message }))
+            : { because: 'it is simulated' };
           onEach?.();
           return probed;
         }),

@@ -3,7 +3,15 @@ import type { Observed, ObservedPaint } from './state.js';
 
 export interface FrameResults extends Omit<
   Observed,
-  'flush' | 'lcp' | 'events' | 'seesSoftNavigations' | 'soft' | 'tapAt' | 'mutatedAt' | 'isBlocked' | 'autoFonts'
+  | 'flush'
+  | 'lcp'
+  | 'events'
+  | 'seesSoftNavigations'
+  | 'soft'
+  | 'tapAt'
+  | 'mutatedAt'
+  | 'isBlocked'
+  | 'autoFonts'
 > {
   url: string;
   timeOrigin: number;

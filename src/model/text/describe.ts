@@ -10,11 +10,38 @@ import {
   type MetricComparison,
   type SourceLine,
 } from '../comparison.js';
-import { metricNamesIn, metricOf, type MetricName } from '../metrics.js';
-import type { BudgetCheck, Discovery, PageReport } from '../report.js';
-import { formatBytes, formatChange, formatMetric } from './format.js';
+import { nameOfWay } from '../journey.js';
+import { INP_PART_NAMES, INP_PARTS, metricNamesIn, metricOf, type MetricName } from '../metrics.js';
+import { placeOf, type BudgetCheck, type Discovery, type JourneyReport, type PageReport } from '../report.js';
+import type { Interaction } from '../sample.js';
+import { formatBytes, formatChange, formatMetric, formatMs } from './format.js';
 
 export const BLOCKED_HOSTS = 'Requests to other hosts were blocked, so their cost is not in the numbers';
+
+/** "2 pages and 1 journey". One that has several profiles counts once. */
+export function describeCount(pages: readonly Pick<PageReport, 'path' | 'name'>[]): string {
+  const count = (noun: string, areJourneys: boolean): string[] => {
+    const { size } = new Set(pages.filter(({ name }) => (name !== undefined) === areJourneys).map(placeOf));
+    return size > 0 ? [plural(size, noun)] : [];
+  };
+  return [...count('page', false), ...count('journey', true)].join(' and ');
+}
+
+/** "route change", or with the pages that its name does not give: "/ → /guide/, route change". */
+export function describeJourney({ name, from, path, navigation }: JourneyReport): string {
+  const way = nameOfWay(from, path);
+  return [way !== name && way, navigation && { soft: 'route change', hard: 'full load' }[navigation]]
+    .filter(Boolean)
+    .join(', ');
+}
+
+/** The parts of INP, and the script behind it. */
+export function describeInteraction({ element, parts, script }: Interaction): string[] {
+  return [
+    `On ${element}: ${INP_PART_NAMES.map((part) => `${INP_PARTS[part]} ${formatMs(parts[part])}`).join(', ')}`,
+    ...(script ? [`The longest script, with ${formatMs(script.ms)}: ${script.url}`] : []),
+  ];
+}
 
 export function describeCause(cause: Cause): string {
   const { url, text } = cause;
@@ -148,10 +175,7 @@ export function groupByChange(affected: readonly PageReport[]): AffectedPages[] 
     const changes = describeRegressions(page);
     const key = [page.profile, ...changes].join('\n');
     const pages = [...(groups.get(key)?.pages ?? []), page];
-    const paths = listSome(
-      pages.map(({ path }) => path),
-      3,
-    );
+    const paths = listSome(pages.map(placeOf), 3);
     groups.set(key, { pages, paths, profile: page.profile, changes });
   }
   return [...groups.values()];
@@ -183,7 +207,7 @@ export function describeByMessage(
   const severalProfiles = new Set(pages.map(({ profile }) => profile)).size > 1;
   const places = new Map<string, Set<string>>();
   for (const page of pages) {
-    const place = severalProfiles ? `${page.path} (${page.profile})` : page.path;
+    const place = severalProfiles ? `${placeOf(page)} (${page.profile})` : placeOf(page);
     for (const message of messagesOf(page))
       places.set(message, (places.get(message) ?? new Set<string>()).add(place));
   }
@@ -202,9 +226,9 @@ export function describeEffect({ metrics, reason }: TriedFix): string {
 export function describeWarnings(pages: readonly PageReport[]): string[] {
   const isBlocked = ({ code }: Notice): boolean => code === 'blocked-hosts';
   const paths = new Map<string, Set<string>>();
-  for (const { path, warnings } of pages) {
-    for (const host of warnings.filter(isBlocked).flatMap(hostsOf))
-      paths.set(host, (paths.get(host) ?? new Set<string>()).add(path));
+  for (const page of pages) {
+    for (const host of page.warnings.filter(isBlocked).flatMap(hostsOf))
+      paths.set(host, (paths.get(host) ?? new Set<string>()).add(placeOf(page)));
   }
   const hosts = [...paths]
     .sort(([, a], [, b]) => b.size - a.size)

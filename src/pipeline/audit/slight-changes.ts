@@ -55,7 +55,8 @@ export async function slightChangeOf(context: AuditContext, page: Page): Promise
   ].flatMap(({ path, edit }) => (late.get(path) === 'prefetch' ? [] : edit));
   // A journey has no class to share a probe with. The probes of its pages try the same slight edits.
   const growthOf = (path: string): number =>
-    (fileOfPage(after, changes.renamed.get(path) ?? path)?.size ?? Infinity) - (fileOfPage(before, path)?.size ?? 0);
+    (fileOfPage(after, changes.renamed.get(path) ?? path)?.size ?? Infinity) -
+    (fileOfPage(before, path)?.size ?? 0);
   const isLeftToPages =
     target.settings.journey?.to !== undefined &&
     changes.changed.every((path) => late.get(path) === 'prefetch' || growthOf(path) <= LONGEST_EDIT);

@@ -3,11 +3,11 @@ import { useContext } from 'preact/hooks';
 import type { TriedFix } from '../../model/advice.js';
 import type { MetricName } from '../../model/metrics.js';
 import { ratingOf, type Rating } from '../../model/rating.js';
-import type { Outcome, Verdict } from '../../model/report.js';
+import { placeOf, type Outcome, type PageId, type Verdict } from '../../model/report.js';
 import { formatBytes, formatMetric } from '../../model/text/format.js';
 
 /** Where a page's own view is; undefined if it has none. */
-export type LinkTo = (page: { path: string; profile: string }) => string | undefined;
+export type LinkTo = (page: PageId) => string | undefined;
 
 /** The address of a file in the evidence folder; undefined if it is not available. */
 export type EvidenceUrl = (hash: string) => string | undefined;
@@ -150,14 +150,15 @@ export function PageName({
   linkTo,
   withProfile = true,
 }: {
-  page: { path: string; profile: string };
+  page: PageId;
   linkTo: LinkTo;
   withProfile?: boolean;
 }): VNode {
   const href = linkTo(page);
   return (
     <>
-      {href ? <a href={href}>{page.path}</a> : page.path} {withProfile && <small>{page.profile}</small>}
+      {href ? <a href={href}>{placeOf(page)}</a> : placeOf(page)}{' '}
+      {withProfile && <small>{page.profile}</small>}
     </>
   );
 }

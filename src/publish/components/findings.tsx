@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
 import type { Finding, MetricComparison } from '../../model/comparison.js';
 import { metricNamesIn, metricOf, type MetricName } from '../../model/metrics.js';
-import { pagesOf, type PageReport, type Report } from '../../model/report.js';
+import { isJourney, pagesAndJourneys, pagesOf, type PageReport, type Report } from '../../model/report.js';
 import {
   describeBlame,
   describeCause,
   describeContents,
+  describeCount,
   describeRange,
   describeSource,
 } from '../../model/text/describe.js';
@@ -24,7 +25,7 @@ interface Pages {
 
 export function Findings({ report, linkTo }: { report: Report; linkTo: LinkTo }): VNode | null {
   if (report.findings.length === 0) return null;
-  const withProfile = hasSeveralProfiles(report.pages);
+  const withProfile = hasSeveralProfiles(pagesAndJourneys(report));
   return (
     <Section title="What got slower">
       {report.findings.map((finding) => (
@@ -176,7 +177,7 @@ function PageList({ pages, what, ...naming }: Pages & { what: string }): VNode |
   return (
     <details open={pages.length <= MAX_ROWS}>
       <summary>
-        {plural(pages.length, 'page')} {what}
+        {pages.some(isJourney) ? describeCount(pages) : plural(pages.length, 'page')} {what}
       </summary>
       <ul class="facts">
         {pages.slice(0, MAX_LISTED).map((page) => (

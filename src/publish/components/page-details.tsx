@@ -4,7 +4,7 @@ import { lcpOf, type PageDetail, type Side } from '../../model/detail.js';
 import { LCP_PART_NAMES, LCP_PARTS } from '../../model/metrics.js';
 import type { Evidence } from '../../model/report.js';
 import type { Screenshot } from '../../model/sample.js';
-import { describeCause, problemsOf } from '../../model/text/describe.js';
+import { describeCause, describeInteraction, problemsOf } from '../../model/text/describe.js';
 import { formatMs } from '../../model/text/format.js';
 import { AdviceSection } from './advice.js';
 import { ListSection, percent, Scroller, Section, SideNames, type EvidenceUrl } from './basics.js';
@@ -65,6 +65,11 @@ export function PageDetails({
               <LcpParts sides={sides} />
             </div>
           </Section>
+          <ListSection
+            title="Slowest interaction"
+            level={level}
+            items={page.inp ? describeInteraction(page.inp) : []}
+          />
           {base && (
             <Section title="Changed files" level={level}>
               <ResourceDiff base={base} candidate={candidate} />

@@ -2,8 +2,16 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { metricOf, type MetricName } from '../../model/metrics.js';
 import { ratingOf } from '../../model/rating.js';
-import { byUrgency, metricsShown, outcomeOf, type PageReport } from '../../model/report.js';
-import { describeLead } from '../../model/text/describe.js';
+import {
+  byUrgency,
+  isJourney,
+  keyOf,
+  metricsShown,
+  outcomeOf,
+  placeOf,
+  type PageReport,
+} from '../../model/report.js';
+import { describeJourney, describeLead } from '../../model/text/describe.js';
 import { formatBytes } from '../../model/text/format.js';
 import {
   hasSeveralProfiles,
@@ -27,11 +35,13 @@ const highestFirst =
 
 /** `fixed`: every row and no controls, for a file without scripts. */
 export function PageTable({
+  title: subject = 'Page',
   pages,
   linkTo,
   fixed = false,
   initialRows = INITIAL_ROWS,
 }: {
+  title?: 'Page' | 'Journey';
   initialRows?: number;
   pages: readonly PageReport[];
   linkTo: LinkTo;
@@ -42,7 +52,7 @@ export function PageTable({
   const [shown, setShown] = useState(fixed ? Infinity : initialRows);
   const metrics = metricsShown(pages);
   const columns: { title: string; order: Comparator; numeric?: boolean }[] = [
-    { title: 'Page', order: (a, b) => (a.path < b.path ? -1 : Number(a.path > b.path)) },
+    { title: subject, order: (a, b) => (placeOf(a) < placeOf(b) ? -1 : Number(placeOf(a) > placeOf(b))) },
     { title: 'Result', order: byUrgency },
     ...metrics.map((name) => ({
       title: metricOf(name).label,
@@ -54,7 +64,7 @@ export function PageTable({
   const rows = useMemo(() => {
     const order = columns.find(({ title }) => title === sort.title)?.order ?? byUrgency;
     const matching = pages.filter((page) =>
-      `${page.path} ${page.profile} ${outcomeOf(page)}`.toLowerCase().includes(filter.toLowerCase()),
+      `${placeOf(page)} ${page.profile} ${outcomeOf(page)}`.toLowerCase().includes(filter.toLowerCase()),
     );
     return matching.sort((a, b) => (sort.reversed ? order(b, a) : order(a, b)));
   }, [pages, filter, sort]);
@@ -66,17 +76,18 @@ export function PageTable({
     .some((page) =>
       metrics.some((name) => (ratingOf(name, page.metrics[name]?.median ?? 0) ?? 'good') !== 'good'),
     );
+  const id = `${subject.toLowerCase()}s`;
   const search = (
     <input
       type="search"
-      aria-label="Filter the pages"
+      aria-label={`Filter the ${id}`}
       placeholder="Filter"
       onInput={(event) => setFilter(event.currentTarget.value)}
     />
   );
   return (
-    <Section id="pages" title={`Pages (${rows.length.toLocaleString('en-US')})`} aside={!fixed && search}>
-      <Scroller label="Pages">
+    <Section id={id} title={`${subject}s (${rows.length.toLocaleString('en-US')})`} aside={!fixed && search}>
+      <Scroller label={`${subject}s`}>
         <table class="folding">
           <thead>
             <tr>
@@ -95,7 +106,7 @@ export function PageTable({
           </thead>
           <tbody>
             {rows.slice(0, shown).map((page) => (
-              <Row key={`${page.profile} ${page.path}`} {...{ page, metrics, linkTo, withProfile }} />
+              <Row key={keyOf(page)} {...{ page, metrics, linkTo, withProfile }} />
             ))}
           </tbody>
         </table>
@@ -123,7 +134,7 @@ function Row({
   return (
     <tr>
       <td class="name">
-        <PageName page={page} {...naming} />
+        <PageName page={page} {...naming} /> {isJourney(page) && <small>{describeJourney(page)}</small>}
       </td>
       <td class="result">
         <Status of={outcomeOf(page)} />{' '}

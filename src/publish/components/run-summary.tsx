@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Report } from '../../model/report.js';
+import { pagesAndJourneys, type Report } from '../../model/report.js';
 import {
   describeByMessage,
   describeKeptTimings,
@@ -61,7 +61,8 @@ export function RunHeader({ report, children }: { report: Report; children?: Com
 }
 
 /** Broken budgets and errors: each distinct message once, with the pages that it is about. */
-export function Problems({ report: { pages, build } }: { report: Report }): VNode {
+export function Problems({ report }: { report: Report }): VNode {
+  const [{ build }, pages] = [report, pagesAndJourneys(report)];
   const problems = describeByMessage(pages, (page) => problemsOf({ ...page, comparison: null }));
   return (
     <>
@@ -78,15 +79,12 @@ export function Problems({ report: { pages, build } }: { report: Report }): VNod
 }
 
 /** What qualifies the results, for below them. */
-export function Notes({
-  report: { pages, warnings, removedPages, discovery },
-}: {
-  report: Report;
-}): VNode | null {
+export function Notes({ report }: { report: Report }): VNode | null {
+  const [{ warnings, removedPages, discovery }, pages] = [report, pagesAndJourneys(report)];
   const notes = [
     ...warnings.map(({ message }) => message),
     ...describeWarnings(pages).slice(-MAX_MESSAGES),
-    describeKeptTimings(pages),
+    describeKeptTimings(report.pages),
     removedPages.length > 0 && `Removed: ${listSome(removedPages, 10)}.`,
     discovery && describeLeftOut(discovery),
   ];

@@ -1,14 +1,14 @@
 import { sha256 } from '../../util/hash.js';
 import type { SourceLine } from '../../model/comparison.js';
-import { pagesOf, type Report } from '../../model/report.js';
+import { pagesAndJourneys, pagesOf, placeOf, type Report } from '../../model/report.js';
 import {
   describeByMessage,
+  describeCount,
   describeFinding,
   describeRegressions,
   problemsOf,
 } from '../../model/text/describe.js';
 import { describeGrowth, describeGrowthDetails } from '../../model/text/growth.js';
-import { plural } from '../../util/words.js';
 
 interface Annotation {
   title: string;
@@ -54,19 +54,19 @@ export function renderCodeQuality(report: Report): string {
 
 /** One for each finding, in their order, then the other problems, and then the growth. */
 function annotationsOf(report: Report): Annotation[] {
-  const { findings, pages, error, accepted, growth = [] } = report;
+  const { findings, error, accepted, growth = [] } = report;
   const others = [
-    ...describeByMessage(pages, (page) => problemsOf({ ...page, comparison: null })),
+    ...describeByMessage(pagesAndJourneys(report), (page) => problemsOf({ ...page, comparison: null })),
     ...(error ? [error.message] : []),
   ];
   return [
     ...findings.map((finding) => {
       const [worst] = pagesOf(finding, report);
       const effect = worst
-        ? [worst.path, describeRegressions(worst).join(', ')].filter(Boolean).join(': ')
+        ? [placeOf(worst), describeRegressions(worst).join(', ')].filter(Boolean).join(': ')
         : '';
       return {
-        title: `${plural(finding.pages.length, 'page')} regressed`,
+        title: `${describeCount(finding.pages)} regressed`,
         message: `${describeFinding(finding)}. ${effect}`,
         source: finding.source,
         isNotice: accepted,

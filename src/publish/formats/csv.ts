@@ -7,7 +7,7 @@ import {
   roundMetric,
   type MetricName,
 } from '../../model/metrics.js';
-import { keyOf, outcomeOf, type PageReport, type Report } from '../../model/report.js';
+import { keyOf, outcomeOf, pagesAndJourneys, type PageReport, type Report } from '../../model/report.js';
 import { problemsOf } from '../../model/text/describe.js';
 import { describeGrowthByPage } from '../../model/text/growth.js';
 
@@ -23,7 +23,7 @@ interface Row {
 
 export type Column = readonly [name: string, cell: (row: Row) => Cell];
 
-/** A header, and one row for each page and profile. */
+/** A header, and one row for each page or journey under each profile. */
 export function renderCsv(report: Report): string {
   const columns = csvColumns(report.pages);
   return csvHeader(columns) + csvRows(columns, report);
@@ -53,6 +53,9 @@ export function csvColumns(pages: readonly PageReport[]): Column[] {
     ['requests', ({ page }) => page.requests?.total],
     ['growth', ({ growth }) => growth],
     ['problems', ({ page }) => problemsOf(page).join('; ')],
+    ['journey', ({ page }) => page.name],
+    ['from', ({ page }) => page.from],
+    ['navigation', ({ page }) => page.navigation],
     ...userTimings.flatMap(metricColumns),
   ];
 }
@@ -61,7 +64,11 @@ export function csvHeader(columns: readonly Column[]): string {
   return line(columns.map(([name]) => name));
 }
 
-export function csvRows(columns: readonly Column[], report: Report, pages = report.pages): string {
+export function csvRows(
+  columns: readonly Column[],
+  report: Report,
+  pages = pagesAndJourneys(report),
+): string {
   const grown = describeGrowthByPage(report);
   return pages
     .map((page) => line(columns.map(([, cell]) => cell({ report, page, growth: grown.get(keyOf(page)) }))))

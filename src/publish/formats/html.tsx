@@ -1,7 +1,7 @@
 import { render } from 'preact-render-to-string';
 import type { Blobs } from '../../build/blobs.js';
 import { detailOf, type PageDetail } from '../../model/detail.js';
-import { byUrgency, outcomeOf, type Report, keyOf } from '../../model/report.js';
+import { byUrgency, keyOf, outcomeOf, placeOf, type PageId, type Report } from '../../model/report.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { CommitUrlPrefix, Status } from '../components/basics.js';
 import { BuildCost } from '../components/build-cost.js';
@@ -23,12 +23,13 @@ export async function renderHtml(
   evidence: Blobs,
   commitUrlPrefix: string | null = null,
 ): Promise<string> {
-  const details = report.pages
+  // Of those that are as urgent, the journeys come first, since they are few.
+  const details = [...(report.journeys ?? []), ...report.pages]
     .toSorted(byUrgency)
     .slice(0, MAX_DETAILS)
     .map((page) => detailOf(page, records.get(keyOf(page))));
   const dataUrls = await inlineScreenshots(details, evidence);
-  const linkTo = (page: { path: string; profile: string }): string | undefined => {
+  const linkTo = (page: PageId): string | undefined => {
     const index = details.findIndex((detail) => keyOf(detail.page) === keyOf(page));
     return index === -1 ? undefined : `#page-${index}`;
   };
@@ -48,13 +49,14 @@ export async function renderHtml(
           <Problems report={report} />
           <Growths report={report} linkTo={linkTo} />
           <PageTable pages={report.pages} linkTo={linkTo} fixed />
+          <PageTable title="Journey" pages={report.journeys ?? []} linkTo={linkTo} fixed />
           <Notes report={report} />
           <BuildCost report={report} />
           {details.map((detail, index) => (
             <details class="page" open={index === 0}>
               <summary>
                 <h2>
-                  {detail.page.path} <small>{detail.page.profile}</small>{' '}
+                  {placeOf(detail.page)} <small>{detail.page.profile}</small>{' '}
                   <Status of={outcomeOf(detail.page)} />
                 </h2>
               </summary>

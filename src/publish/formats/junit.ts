@@ -1,6 +1,16 @@
 import { isNotComparable } from '../../model/comparison.js';
 import { metricNamesIn, metricOf } from '../../model/metrics.js';
-import { asAccepted, keyOf, outcomeOf, verdictOf, type PageReport, type Report } from '../../model/report.js';
+import {
+  asAccepted,
+  isJourney,
+  keyOf,
+  outcomeOf,
+  pagesAndJourneys,
+  placeOf,
+  verdictOf,
+  type PageReport,
+  type Report,
+} from '../../model/report.js';
 import { describeBlame, problemsOf } from '../../model/text/describe.js';
 import { formatMetric } from '../../model/text/format.js';
 import { describeGrowthByPage } from '../../model/text/growth.js';
@@ -13,9 +23,9 @@ interface TestCase {
   output: string;
 }
 
-/** One test for each page under each profile, and one for a run that did not get as far as its pages. */
+/** One test for each page and journey under each profile, and one for a run that did not get as far as its pages. */
 export function renderJunit(report: Report): string {
-  const { site, error, build, pages, startedAt, finishedAt } = report;
+  const { site, error, build, startedAt, finishedAt } = report;
   const stopped = error && {
     kind: 'error' as const,
     message: error.message,
@@ -24,7 +34,7 @@ export function renderJunit(report: Report): string {
   const grown = describeGrowthByPage(report);
   const cases = [
     ...(stopped ? [{ group: site, name: 'run', problem: stopped, output: '' }] : []),
-    ...pages.map((page) => caseOf(page, report, grown.get(keyOf(page)))),
+    ...pagesAndJourneys(report).map((page) => caseOf(page, report, grown.get(keyOf(page)))),
   ];
   const count = (kind: string): number => cases.filter(({ problem }) => problem?.kind === kind).length;
   const time = (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000;
@@ -48,23 +58,17 @@ export function renderJunit(report: Report): string {
   ].join('\n');
 }
 
-function caseOf(
-  page: PageReport,
-  { site, findings, pages, verdict, accepted }: Report,
-  growth: string | undefined,
-): TestCase {
-  const { path, profile, metrics, warnings } = page;
+function caseOf(page: PageReport, report: Report, growth: string | undefined): TestCase {
+  const [{ site, findings, verdict, accepted }, { profile, metrics, warnings }] = [report, page];
   const problems = problemsOf(accepted ? asAccepted(page) : page);
-  const finding = findings.find((candidate) =>
-    candidate.pages.some((own) => own.path === path && own.profile === profile),
-  );
+  const finding = findings.find((candidate) => candidate.pages.some((own) => keyOf(own) === keyOf(page)));
   const detail = [...problems, finding && describeBlame(finding)].filter(Boolean).join('\n');
   const values = metricNamesIn(metrics).flatMap((name) =>
     metrics[name] ? `${metricOf(name).label} ${formatMetric(name, metrics[name].median)}` : [],
   );
   const test = {
-    group: `${site}.${profile}`,
-    name: path,
+    group: `${site}.${profile}${isJourney(page) ? '.journeys' : ''}`,
+    name: placeOf(page),
     output: [
       values.join(', '),
       ...(growth ? [`Grew: ${growth}`] : []),
@@ -77,6 +81,7 @@ function caseOf(
   const caveat = isNotComparable(page.comparison) && page.comparison?.caveat;
   const message = caveat ? caveat.message : 'Too much noise to tell.';
   // Where noise is what failed the run, some test has to fail too.
-  const kind = verdict === 'fail' && verdictOf(pages, null) !== 'fail' ? 'failure' : 'skipped';
+  const kind =
+    verdict === 'fail' && verdictOf(pagesAndJourneys(report), null) !== 'fail' ? 'failure' : 'skipped';
   return { ...test, problem: { kind, message, detail: '' } };
 }

@@ -1,18 +1,23 @@
-import { METRIC_NAMES, metricOf } from '../../model/metrics.js';
+import { METRIC_NAMES, metricOf, type VitalName } from '../../model/metrics.js';
 import {
-  pagesOf,
   byUrgency,
+  isJourney,
   outcomeOf,
+  pagesAndJourneys,
+  pagesOf,
+  placeOf,
   standingVerdict,
+  type PageId,
   type PageReport,
   type Report,
 } from '../../model/report.js';
 import {
   describeBlame,
   describeFinding,
+  describeJourney,
   describeLead,
-  groupByChange,
   describeSource,
+  groupByChange,
   problemsOf,
 } from '../../model/text/describe.js';
 import { formatBytes, formatMetric } from '../../model/text/format.js';
@@ -40,12 +45,13 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     baseline,
     loads,
     growth = [],
+    journeys = [],
   } = report;
   const list = (lines: readonly string[], max: number): string =>
     [...lines.slice(0, max), ...(lines.length > max ? [`and ${lines.length - max} more`] : [])]
       .map((line) => `- ${text(line)}`)
       .join('\n');
-  const others = pages.flatMap((page) =>
+  const others = pagesAndJourneys(report).flatMap((page) =>
     problemsOf({ ...page, comparison: null }).map((problem) => `${nameOf(page)}: ${problem}`),
   );
   const notes = [...others, ...warnings.map(({ message }) => message)];
@@ -81,7 +87,8 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     notes.length > 0 && findings.length + growth.length > 0 ? '**Notes**' : '',
     list(notes, LIMITS.notes),
     (build?.logTail ?? []).map((line) => `> ${text(line)}  `).join('\n'),
-    pages.length > 0 ? table(pages) : '',
+    pages.length > 0 ? table('Page', pages, COLUMNS) : '',
+    journeys.length > 0 ? table('Journey', journeys, [...COLUMNS, 'inp']) : '',
     [
       commit &&
         `Commit ${commit.slice(0, 7)}${baseline?.commit ? ` against ${baseline.commit.slice(0, 7)}` : ''}`,
@@ -96,14 +103,14 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
 
 const isTimed = ({ metrics }: PageReport): boolean => COLUMNS.some((name) => metrics[name]);
 
-function table(pages: readonly PageReport[]): string {
-  const columns = pages.some(isTimed) ? COLUMNS : [];
+function table(title: string, pages: readonly PageReport[], metrics: readonly VitalName[]): string {
+  const columns = pages.some(isTimed) ? metrics : [];
   const rows = pages
     .toSorted(byUrgency)
     .slice(0, LIMITS.rows)
     .map((page) => {
       return [
-        text(nameOf(page)),
+        text([nameOf(page), isJourney(page) && describeJourney(page)].filter(Boolean).join(': ')),
         ...columns.map((metric) =>
           page.metrics[metric] ? formatMetric(metric, page.metrics[metric].median) : '–',
         ),
@@ -113,15 +120,18 @@ function table(pages: readonly PageReport[]): string {
       ];
     });
   const head = [
-    ['Page', ...columns.map((metric) => metricOf(metric).label), 'Size', 'Result'],
+    [title, ...columns.map((metric) => metricOf(metric).label), 'Size', 'Result'],
     ['---', ...columns.map(() => '--:'), '--:', '---'],
   ];
-  const rest = pages.length > LIMITS.rows ? `\n\nand ${plural(pages.length - LIMITS.rows, 'more page')}` : '';
+  const rest =
+    pages.length > LIMITS.rows
+      ? `\n\nand ${plural(pages.length - LIMITS.rows, `more ${title.toLowerCase()}`)}`
+      : '';
   return [...head, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n') + rest;
 }
 
-function nameOf({ path, profile }: Pick<PageReport, 'path' | 'profile'>): string {
-  return `${path} (${profile})`;
+function nameOf(page: PageId): string {
+  return `${placeOf(page)} (${page.profile})`;
 }
 
 function text(raw: string): string {

@@ -6,11 +6,13 @@ import {
   asAccepted,
   breaksBudget,
   outcomeOf,
+  pagesAndJourneys,
   pagesOf,
+  type PageId,
   type PageReport,
   type Report,
 } from '../../model/report.js';
-import { describeBlame, describeLead, problemsOf } from '../../model/text/describe.js';
+import { describeBlame, describeCount, describeLead, problemsOf } from '../../model/text/describe.js';
 import { formatMetric } from '../../model/text/format.js';
 import { Commit, hasSeveralProfiles, PageName, Section, Status } from '../../publish/components/basics.js';
 import { FindingTitle } from '../../publish/components/findings.js';
@@ -23,14 +25,14 @@ interface Item {
   state: Parameters<typeof Status>[0]['of'];
   title: ComponentChildren;
   /** The page that shows it best, and what to say of it. */
-  page: { path: string; profile: string } | undefined;
+  page: PageId | undefined;
   detail: ComponentChildren;
 }
 
 /** What stands against a site in its last audit, the most urgent first. Nothing, if all is well. */
 export function Attention({ audit }: { audit: Report }): VNode | null {
   const { id, accepted } = audit;
-  const pages = accepted ? audit.pages.map(asAccepted) : audit.pages;
+  const pages = pagesAndJourneys(audit).map((page) => (accepted ? asAccepted(page) : page));
   const findings = accepted ? [] : audit.findings;
   const firstProblem = (page: PageReport): string => problemsOf({ ...page, comparison: null })[0] ?? '';
   const items = [
@@ -48,7 +50,7 @@ export function Attention({ audit }: { audit: Report }): VNode | null {
       pages.filter((page) => outcomeOf(page) === 'inconclusive'),
       ({ comparison }) => describeLead(comparison),
     ),
-    ...ratingItems(pages),
+    ...ratingItems(audit.pages),
   ];
   if (items.length === 0) return null;
   const withProfile = hasSeveralProfiles(pages);
@@ -100,9 +102,7 @@ function pagesItem(
   describe: (page: PageReport) => string,
 ): Item[] {
   const [page] = pages;
-  return page
-    ? [{ state, title: `${plural(pages.length, 'page')} ${what}`, page, detail: describe(page) }]
-    : [];
+  return page ? [{ state, title: `${describeCount(pages)} ${what}`, page, detail: describe(page) }] : [];
 }
 
 function ratingItems(pages: readonly PageReport[]): Item[] {

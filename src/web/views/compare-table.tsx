@@ -2,7 +2,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { unpairedValues } from '../../judge/before-and-after.js';
 import { metricOf, type MetricName } from '../../model/metrics.js';
-import { keyOf, metricsShown, type PageReport, type Report } from '../../model/report.js';
+import {
+  keyOf,
+  metricsShown,
+  pagesAndJourneys,
+  placeOf,
+  type PageReport,
+  type Report,
+} from '../../model/report.js';
 import { formatBytes, formatChange, formatMetric } from '../../model/text/format.js';
 import {
   formatGrowth,
@@ -52,10 +59,11 @@ export function CompareTable({
 }): VNode {
   const [sortedBy, sortBy] = useState(SIZE.title);
   const [shown, setShown] = useState(ROWS);
-  const columns = [...metricsShown([...before.pages, ...after.pages]).map(columnOf), SIZE];
+  const all = [before, after].flatMap(pagesAndJourneys);
+  const columns = [...metricsShown(all).map(columnOf), SIZE];
   const { valueOf } = columns.find(({ title }) => title === sortedBy) ?? SIZE;
-  const earlier = new Map(before.pages.map((page) => [keyOf(page), page]));
-  const rows = after.pages
+  const earlier = new Map(pagesAndJourneys(before).map((page) => [keyOf(page), page]));
+  const rows = pagesAndJourneys(after)
     .flatMap((now) => {
       const was = earlier.get(keyOf(now));
       return was
@@ -64,11 +72,11 @@ export function CompareTable({
     })
     .sort((a, b) => b.difference - a.difference);
   const shared = new Set(rows.map(({ now }) => keyOf(now)));
-  const withProfile = hasSeveralProfiles([...before.pages, ...after.pages]);
-  const unshared = [before, after].flatMap(({ id, pages }) => {
-    const own = pages.filter((page) => !shared.has(keyOf(page)));
-    const names = own.map(({ path, profile }) => (withProfile ? `${path} (${profile})` : path));
-    return own.length > 0 ? `Run ${id}: ${listSome(names, 10)}` : [];
+  const withProfile = hasSeveralProfiles(all);
+  const unshared = [before, after].flatMap((run) => {
+    const own = pagesAndJourneys(run).filter((page) => !shared.has(keyOf(page)));
+    const names = own.map((page) => (withProfile ? `${placeOf(page)} (${page.profile})` : placeOf(page)));
+    return own.length > 0 ? `Run ${run.id}: ${listSome(names, 10)}` : [];
   });
   return (
     <>

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Report } from '../../model/report.js';
+import { placeOf, type PageId, type Report } from '../../model/report.js';
 import { Commit, formatWhen, SideNames, Status, When } from '../../publish/components/basics.js';
 import { PageDetails } from '../../publish/components/page-details.js';
 import type { PageOfRun, RunLinks } from '../../server/replies.js';
@@ -11,8 +11,6 @@ import type { RunList } from './run-table.js';
 import { Scripts } from './scripts.js';
 
 const RUNS_OFFERED = 100;
-
-type Page = { path: string; profile: string };
 
 /** Any two runs side by side. They were not measured in pairs, so nothing here has a result or its colour. */
 export function CompareView({ id, query }: { id: number; query: URLSearchParams }): VNode {
@@ -30,11 +28,12 @@ export function CompareView({ id, query }: { id: number; query: URLSearchParams 
   const side = (label: string, run: Report, addressOf: (id: number) => string): VNode => (
     <RunChoice {...{ label, run, list }} onChoose={(chosen) => navigate(addressOf(chosen))} />
   );
-  const trail: [string, string?][] = page ? [[title, comparisonOf(otherId, id)], [page.path]] : [[title]];
+  const trail: [string, string?][] = page ? [[title, comparisonOf(otherId, id)], [placeOf(page)]] : [[title]];
   return (
     <Frame trail={[[after.site, `/sites/${after.site}`], ...trail]} commitUrlPrefix={links.commitUrlPrefix}>
       <h1>
-        {page ? `${page.path} in runs ${otherId} and ${id}` : title} {page && <small>{page.profile}</small>}
+        {page ? `${placeOf(page)} in runs ${otherId} and ${id}` : title}{' '}
+        {page && <small>{page.profile}</small>}
       </h1>
       <div class="beside">
         {side('From', before, (chosen) => comparisonOf(chosen, id, page))}
@@ -147,7 +146,7 @@ function Caveat({ before, after }: { before: Report; after: Report }): VNode {
   );
 }
 
-function ComparedPage({ ids: [from, to], page }: { ids: [number, number]; page: Page }): VNode | null {
+function ComparedPage({ ids: [from, to], page }: { ids: [number, number]; page: PageId }): VNode | null {
   const before = useApi<PageOfRun>(`/api/runs/${from}/page?${queryOf(page)}`);
   const after = useApi<PageOfRun>(`/api/runs/${to}/page?${queryOf(page)}`);
   const error = before.error ?? after.error ?? before.data?.page.error?.message;

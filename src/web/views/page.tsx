@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { outcomeOf } from '../../model/report.js';
+import { isJourney, outcomeOf, placeOf } from '../../model/report.js';
+import { describeJourney } from '../../model/text/describe.js';
 import { Commit, Status, toneOf, When } from '../../publish/components/basics.js';
 import { PageDetails } from '../../publish/components/page-details.js';
 import type { PageOfRun, RunLinks } from '../../server/replies.js';
@@ -38,7 +39,7 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
   };
   return (
     <Frame
-      trail={[[site, `/sites/${site}`], [`Run ${id}`, `/runs/${id}`], [page.path]]}
+      trail={[[site, `/sites/${site}`], [`Run ${id}`, `/runs/${id}`], [placeOf(page)]]}
       commitUrlPrefix={links.commitUrlPrefix}
       tools={<Neighbours id={id} links={links} page={page} />}
     >
@@ -46,9 +47,10 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
         <div>
           <Status of={outcomeOf(page)} />
           <h1>
-            {page.path} <small>{page.profile}</small>
+            {placeOf(page)} <small>{page.profile}</small>
           </h1>
           <ul class="facts">
+            {isJourney(page) && <li>{describeJourney(page)}, measured from the tap</li>}
             {base?.commit && (
               <li>
                 against the page as it was at <Commit sha={base.commit} />
@@ -93,13 +95,13 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
         </div>
         {candidate && (
           <div class="actions">
-            {request('advice')}
+            {!isJourney(page) && request('advice')}
             {request('filmstrip')}
           </div>
         )}
       </div>
       <PageDetails detail={data} evidenceUrl={evidenceUrl} level={2}>
-        <Scripts detail={data} action={!page.scripts && request('scripts')} />
+        {!isJourney(page) && <Scripts detail={data} action={!page.scripts && request('scripts')} />}
       </PageDetails>
     </Frame>
   );

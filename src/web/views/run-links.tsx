@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import type { PageId } from '../../model/report.js';
 import type { RunLinks } from '../../server/replies.js';
 import { comparisonOf, pagesOfRun } from '../navigation.js';
 
@@ -10,7 +11,7 @@ export function Neighbours({
 }: {
   id: number;
   links: RunLinks;
-  page?: { path: string; profile: string };
+  page?: PageId;
 }): VNode {
   const link = (run: number | null, label: string): VNode =>
     run === null ? <span>{label}</span> : <a href={page ? pagesOfRun(run)(page) : `/runs/${run}`}>{label}</a>;

@@ -70,6 +70,7 @@ function Finished({ report }: { report: Report }): VNode {
       <Problems report={report} />
       <Growths report={report} linkTo={pagesOfRun(id)} />
       <PageTable pages={pages} linkTo={pagesOfRun(id)} />
+      <PageTable title="Journey" pages={report.journeys ?? []} linkTo={pagesOfRun(id)} />
       <Notes report={report} />
       <BuildCost report={report} />
     </>

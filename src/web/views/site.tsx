@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import type { Report } from '../../model/report.js';
+import { pagesAndJourneys, type Report } from '../../model/report.js';
 import { PageTable } from '../../publish/components/page-table.js';
 import type { History } from '../../server/replies.js';
 import { useApi, useLatest } from '../data.js';
-import { navigate, pageIn, pagesOfRun } from '../navigation.js';
+import { navigate, pageIn, pagesOfRun, queryOf } from '../navigation.js';
 import { Attention } from './attention.js';
 import { rangeIn } from './date-range.js';
 import { Action, Frame } from './frame.js';
@@ -19,7 +19,11 @@ export function SiteView({ name, query }: { name: string; query: URLSearchParams
   const site = useSites().data?.sites.find((candidate) => candidate.name === name);
   const before = query.get('before');
   const runs = useApi<RunList>(`/api/sites/${name}/runs?limit=${ROWS}${before ? `&before=${before}` : ''}`);
-  const asked = new URLSearchParams({ ...pageIn(query), ...rangeIn(query) });
+  const page = pageIn(query);
+  const asked = new URLSearchParams([
+    ...new URLSearchParams(page && queryOf(page)),
+    ...Object.entries(rangeIn(query)),
+  ]);
   const values = useApi<History>(`/api/sites/${name}/history?${asked}`);
   const audit = useApi<Report | null>(`/api/sites/${name}/latest`).data;
   const [list, history] = [useLatest(runs.data), useLatest(values.data)];
@@ -44,8 +48,9 @@ export function SiteView({ name, query }: { name: string; query: URLSearchParams
       {audit && (
         <>
           <Attention audit={audit} />
-          <Trends site={name} pages={audit.pages} history={history} query={query} />
+          <Trends site={name} pages={pagesAndJourneys(audit)} history={history} query={query} />
           <PageTable pages={audit.pages} linkTo={pagesOfRun(audit.id)} initialRows={ROWS} />
+          <PageTable title="Journey" pages={audit.journeys ?? []} linkTo={pagesOfRun(audit.id)} />
         </>
       )}
       {(list.runs.length > 0 || before) && <RunTable list={list} isNewest={!before} />}

@@ -2,12 +2,12 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { leadMetric } from '../../model/comparison.js';
 import { metricOf, RESOURCE_TYPES } from '../../model/metrics.js';
-import { keyOf, metricsShown, type PageReport } from '../../model/report.js';
+import { isJourney, keyOf, metricsShown, placeOf, type PageReport } from '../../model/report.js';
 import { formatBytes, formatMetric, formatSeconds } from '../../model/text/format.js';
 import { hasSeveralProfiles, Section, Vital } from '../../publish/components/basics.js';
 import { formatTick } from '../../publish/components/ticks.js';
 import type { History } from '../../server/replies.js';
-import { navigate, pageIn, queryOf, withQuery } from '../navigation.js';
+import { navigate, queryOf, withQuery } from '../navigation.js';
 import { Chart } from './chart.js';
 import { DateRange, MAX_RUNS } from './date-range.js';
 
@@ -32,25 +32,28 @@ export function Trends({
   history: History;
   query: URLSearchParams;
 }): VNode {
-  const names = metricsShown(pages);
-  const { comparison } = pages.find((page) => shown && keyOf(page) === keyOf(shown)) ?? {};
+  const { comparison, name: journey } = pages.find((page) => shown && keyOf(page) === keyOf(shown)) ?? {};
+  const names = metricsShown(pages.filter((page) => isJourney(page) === (journey !== undefined)));
   const metric =
     names.find((name) => name === query.get('metric')) ??
     (comparison && leadMetric(comparison)?.[0]) ??
     'lcp';
   const { label, unit, good } = metricOf(metric);
-  const go = (changes: Record<string, string>): void => navigate(withQuery(changes), { replace: true });
+  const go = (changes: Record<string, string | null>): void =>
+    navigate(withQuery(changes), { replace: true });
   const withProfile = hasSeveralProfiles(pages);
   const controls = (
     <div class="controls">
       <select
         aria-label="The page that the charts show"
         value={shown ? queryOf(shown) : ''}
-        onChange={(event) => go({ ...pageIn(new URLSearchParams(event.currentTarget.value)) })}
+        onChange={(event) =>
+          go({ name: null, ...Object.fromEntries(new URLSearchParams(event.currentTarget.value)) })
+        }
       >
         {pages.map((page) => (
           <option value={queryOf(page)}>
-            {page.path} {withProfile && `(${page.profile})`}
+            {placeOf(page)} {withProfile && `(${page.profile})`}
           </option>
         ))}
       </select>

@@ -1,8 +1,12 @@
 import { expect, it } from 'vitest';
+import { renderReport } from '../../../src/cli/render.js';
 import { parseConfig } from '../../../src/config/load.js';
+import { renderCsv } from '../../../src/publish/formats/csv.js';
+import { renderJunit } from '../../../src/publish/formats/junit.js';
+import { renderMarkdown } from '../../../src/publish/formats/markdown.js';
+import { PageExposition } from '../../../src/publish/prometheus/page-exposition.js';
 import { report as reportSchema } from '../../../src/server/report-schema.js';
-import { COPY_BUILD } from '../../support/builds.js';
-import { warning } from '../../support/reports.js';
+import { csvRecords, warning } from '../../support/reports.js';
 import { repository } from '../../support/repository.js';
 import { linking, simulatedProject, weighing } from '../../support/simulated.js';
 
@@ -23,7 +27,10 @@ const names = ({ journeys }) => journeys.map(({ name }) => name);
 
 function siteWith(site) {
   const repo = repository(FILES);
-  return { ...repo, ...simulatedProject({ source: { git: repo.dir }, build: COPY_BUILD, url: 'https://site.test/', ...site }) };
+  return {
+    ...repo,
+    ...simulatedProject({ source: { path: repo.dir }, build: { command: null, output: 'src' }, url: 'https://site.test/', ...site }),
+  };
 }
 
 it('"auto" goes to the commonest template first, keeps its journeys, and replaces one whose link has gone', async () => {
@@ -69,6 +76,25 @@ it('a journey fails a run by itself, with its commit, until it is accepted', asy
     ],
     findings: [{ cause: { url: '/post.css' }, pages: [{ name: 'read' }], culprit: { commit: culprit } }],
   });
+  expect(renderReport(slower)).toMatch(
+    /^Journey .*\nread \(\/ → \/a\/, full load\) .*regressed LCP \+500 ms/m,
+  );
+  expect(renderMarkdown(slower)).toMatch(/1 journey regressed[^]*\| Journey \|.*\n.*\n\| read .*regressed/);
+  expect(renderJunit(slower)).toMatch(/classname="site.mobile.journeys" name="read">\s*<failure/);
+  expect(csvRecords(renderCsv(slower))[1]).toMatchObject({
+    journey: 'read',
+    path: '/a/',
+    result: 'regressed',
+  });
+  const exposed = new PageExposition().render(
+    [{ name: 'site', version: '', read: () => ({ ...slower, counter: () => 0 }) }],
+    false,
+  );
+  expect(exposed.join('')).toContain(
+    'vitalsd_journey_regressed{site="site",journey="read",profile="mobile",metric="lcp"} 1',
+  );
+  expect(exposed.join('')).not.toContain('path="/a/"');
+
   expect(await run()).toMatchObject({ verdict: 'fail', loads: 0 });
   accept(slower);
   expect(await run()).toMatchObject({ verdict: 'pass', loads: 0 });
