@@ -54,6 +54,7 @@ export class NetworkRecorder {
   /** What to add to a time on the browser's clock to get the Unix time, in ms. */
   epochOffset = 0;
   readonly #byId = new Map<string, Request>();
+  readonly #revalidated = new Set<string>();
 
   constructor(private readonly mainFrameId: string) {}
 
@@ -65,9 +66,11 @@ export class NetworkRecorder {
     session.on('Network.responseReceived', ({ requestId, response }) =>
       this.#update(requestId, answered(response)),
     );
-    // Only this event has the status that came over the network.
+    // Only this event has the status that came over the network. It may come before the request's first.
     session.on('Network.responseReceivedExtraInfo', ({ requestId, statusCode }) => {
-      if (statusCode === 304) this.#update(requestId, { isRevalidated: true });
+      if (statusCode !== 304) return;
+      this.#revalidated.add(requestId);
+      this.#update(requestId, { isRevalidated: true });
     });
     session.on('Network.dataReceived', ({ requestId, encodedDataLength }) =>
       this.#update(requestId, { bytes: (this.#byId.get(requestId)?.bytes ?? 0) + encodedDataLength }),
@@ -131,6 +134,7 @@ export class NetworkRecorder {
       error: null,
       canceled: false,
       fromCache: false,
+      isRevalidated: this.#revalidated.has(requestId),
       bytes: 0,
       start: timestamp * 1000,
       end: null,

@@ -1,9 +1,9 @@
 // What a journey no longer carries over from its first page.
 import type { Profile } from '../../config/schema/profiles.js';
 import { createCause, type Cause } from '../../model/comparison.js';
-import { valuesOf, type Resource, type Sample, type Sides } from '../../model/sample.js';
-import { formatBytes, formatMs } from '../../model/text/format.js';
-import { median, sum } from '../../util/math.js';
+import { type Resource, type Sample, type Sides } from '../../model/sample.js';
+import { formatBytes } from '../../model/text/format.js';
+import { sum } from '../../util/math.js';
 import { plural } from '../../util/words.js';
 import { matchResources } from './match-resources.js';
 import { describeResource, resourceCauses, type PossibleCause, type Typical } from './resource-causes.js';
@@ -16,9 +16,7 @@ export function fullLoad({ base, candidate }: Sides): Cause[] {
   const allAre = (samples: readonly Sample[], kind: string): boolean =>
     samples.every(({ journey }) => journey?.navigation === kind);
   if (!allAre(base, 'soft') || !allAre(candidate, 'hard')) return [];
-  const [was, now] = [base, candidate].map((samples) => median(valuesOf(samples, 'lcp')));
-  const effect = was && now ? `, with an LCP of ${formatMs(now)} where it was ${formatMs(was)}` : '';
-  const text = `the route change is now a full page load${effect}`;
+  const text = 'the route change is now a full page load';
   return [createCause({ kind: 'full-load', subject: 'page', text })];
 }
 

@@ -121,6 +121,12 @@ function blocksPaint(resource: Resource, sample: Sample): boolean {
   return resource.renderBlocking || isPage(resource, sample);
 }
 
+/** A router shows the next page only once it has that page's code and data. */
+function blocksRoute(resource: Resource, { journey, metrics }: Sample): boolean {
+  const isNeeded = resource.type === 'script' || resource.type === 'stylesheet' || isData(resource);
+  return journey?.navigation === 'soft' && isNeeded && (resource.endMs ?? Infinity) <= (metrics.fcp ?? 0);
+}
+
 export function describeResource(resource: Resource, sample: Sample): string {
   if (isPage(resource, sample)) return "page's HTML";
   if (resource.url === sample.lcp?.url) return 'LCP image';
@@ -132,7 +138,7 @@ function costOf(resource: Resource, sample: Sample, ms: number): PossibleCause['
   // A file that a paint does not wait for still takes bandwidth from those that it does.
   const shareBefore = (paint: number | null): number => (resource.startMs < (paint ?? 0) ? 0.4 : 0);
   const { lcp, fcp } = sample.metrics;
-  const blocks = blocksPaint(resource, sample);
+  const blocks = blocksPaint(resource, sample) || blocksRoute(resource, sample);
   const runs = resource.type === 'script' || isData(resource) ? 0.1 : 0;
   return {
     lcp: ms * (blocks || resource.url === sample.lcp?.url ? 1 : shareBefore(lcp)),

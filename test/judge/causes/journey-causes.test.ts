@@ -29,6 +29,15 @@ it.each([
   ]);
 });
 
+it('names a heavier route chunk before the image that is late because of it', () => {
+  const side = (ms, transferBytes) => {
+    const files = [atTap('/b.js', { endMs: ms, transferBytes }), atTap('/b.png', { startMs: ms + 50, endMs: ms + 300 })];
+    const lcp = { element: 'img', url: '/b.png', lazy: false, parts: { loadDelay: ms + 50 } };
+    return journey(ms + 350, files, [], { lcp });
+  };
+  expect(firstOf(side(200, 2000), side(600, 62_000))).toEqual(['grew', '/b.js', 'script grew by 59 KB']);
+});
+
 it('does not take a new chunk for a lost prefetch of one that the first page still loads', () => {
   const earlier = () => [resource('/aaaa1111.js')];
   const added = atTap('/bbbb2222.js', { transferBytes: 50_000 });
@@ -65,7 +74,7 @@ it("blames the first page's changed script for a slower tap, and not the framewo
 it('fails a route change that became a full load, but not the reverse, even where the browser cannot time it', () => {
   const [soft, hard] = [journey(100, [], []), journey(500, [], [], { navigation: 'hard' })];
   expect(findBreakage({ base: [soft], candidate: [hard] })).toMatchObject([
-    { kind: 'full-load', text: expect.stringContaining('LCP of 500 ms where it was 100 ms') },
+    { kind: 'full-load' },
   ]);
   expect(findBreakage({ base: [soft], candidate: [hard, soft] })).toEqual([]);
   expect(findBreakage({ base: [hard], candidate: [journey(null, [], [])] })).toEqual([]);

@@ -38,7 +38,7 @@ it('"auto" goes to the commonest template first, keeps its journeys, and replace
   const chosen = ['/ → /a/', '/a/ → /b/', '/ → /about/'];
   expect(names(await run())).toEqual(chosen);
 
-  commit({ 'src/c/index.html': post('/a/') });
+  commit({ 'src/c/index.html': post().replace('Link', 'Home') });
   const unreached = await run();
   expect(unreached.journeys.map(({ reusedBecause }) => reusedBecause)).toEqual(Array(3).fill('identical'));
   expect(unreached.loads).toBe(1);
