@@ -62,7 +62,7 @@ needs(
       budgets: [{ lcp: 60_000 }],
       userTimings: ['ready'],
       steps: [{ click: 'h1' }],
-      pages: ['/'],
+      discovery: { include: '/' },
       journeys: [{ name: 'next', from: '/', to: '/next/' }],
     };
     const daemon = await startDaemon(

@@ -31,7 +31,10 @@ it.each([
 
 it('names a heavier route chunk before the image that is late because of it', () => {
   const side = (ms, transferBytes) => {
-    const files = [atTap('/b.js', { endMs: ms, transferBytes }), atTap('/b.png', { startMs: ms + 50, endMs: ms + 300 })];
+    const files = [
+      atTap('/b.js', { endMs: ms, transferBytes }),
+      atTap('/b.png', { startMs: ms + 50, endMs: ms + 300 }),
+    ];
     const lcp = { element: 'img', url: '/b.png', lazy: false, parts: { loadDelay: ms + 50 } };
     return journey(ms + 350, files, [], { lcp });
   };
@@ -73,9 +76,7 @@ it("blames the first page's changed script for a slower tap, and not the framewo
 
 it('fails a route change that became a full load, but not the reverse, even where the browser cannot time it', () => {
   const [soft, hard] = [journey(100, [], []), journey(500, [], [], { navigation: 'hard' })];
-  expect(findBreakage({ base: [soft], candidate: [hard] })).toMatchObject([
-    { kind: 'full-load' },
-  ]);
+  expect(findBreakage({ base: [soft], candidate: [hard] })).toMatchObject([{ kind: 'full-load' }]);
   expect(findBreakage({ base: [soft], candidate: [hard, soft] })).toEqual([]);
   expect(findBreakage({ base: [hard], candidate: [journey(null, [], [])] })).toEqual([]);
 });

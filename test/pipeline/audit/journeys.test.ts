@@ -29,7 +29,12 @@ function siteWith(site) {
   const repo = repository(FILES);
   return {
     ...repo,
-    ...simulatedProject({ source: { path: repo.dir }, build: { command: null, output: 'src' }, url: 'https://site.test/', ...site }),
+    ...simulatedProject({
+      source: { path: repo.dir },
+      build: { command: null, output: 'src' },
+      url: 'https://site.test/',
+      ...site,
+    }),
   };
 }
 
