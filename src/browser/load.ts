@@ -1,18 +1,13 @@
-import type { Profile } from '../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../runtime/deadline.js';
 import { Failure } from '../runtime/errors.js';
-import type { Credentials } from '../host/credentials.js';
 import type { Shaper } from '../host/shaper.js';
-import type { Probe } from '../model/probe.js';
-import type { Hint, MainContent } from '../model/sample.js';
-import type { SiteUrl } from '../model/site-url.js';
-import type { LoadSettings } from '../pages/target.js';
 import { listSome } from '../util/words.js';
 import { emulate, setCpuSlowdown } from './tab/emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence/evidence.js';
 import { ISOLATED_WORLD } from './tab/frames.js';
 import { findLinks } from './in-page/find-links.js';
 import { watchContent } from './in-page/watch-content.js';
+import type { LoadRequest } from './load-request.js';
 import { prepareJourney } from './journey/journey.js';
 import { slowestInteraction } from './sample/interaction.js';
 import { sendLinkSignals } from './tab/link-signals.js';
@@ -24,28 +19,6 @@ import { runSteps } from './tab/steps.js';
 import { answerDialogs, signIn, type Tab } from './tab/tab.js';
 import { Waiter } from './settle/wait.js';
 import { SERVICE_WORKER_BYPASSED } from './sample/warnings.js';
-
-export interface LoadRequest {
-  url: string;
-  site: SiteUrl;
-  profile: Profile;
-  settings: LoadSettings;
-  credentials: readonly Credentials[];
-  /** The connection hints in the head of the page's HTML. */
-  hints: readonly Hint[];
-  shaper: Shaper | null;
-  withScreenshot: boolean;
-  /** What its probe found to matter, which lets the load end early. */
-  needed: Probe['needed'];
-  /** What to watch for, besides the browser's own LCP element. */
-  mainContent?: MainContent | undefined;
-  /** The recording lists the links that can be tapped. */
-  withLinks?: boolean | undefined;
-  /** In a journey, this is awaited before the pointer comes near the link. */
-  onTap?: () => Promise<unknown>;
-  browserVersion: string;
-  signal: AbortSignal;
-}
 
 /** Loads one page in a fresh tab, or makes one journey. Throws a Failure if it cannot be measured. */
 export function load(tab: Tab, request: LoadRequest): Promise<Recording> {

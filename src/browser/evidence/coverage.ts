@@ -1,5 +1,6 @@
 import type { CodeRange } from '../../model/script-parts.js';
-import { load, type LoadRequest } from '../load.js';
+import { load } from '../load.js';
+import type { LoadRequest } from '../load-request.js';
 import type { Tab } from '../tab/tab.js';
 
 export interface ScriptCoverage {

@@ -1,7 +1,8 @@
 import { Failure } from '../../runtime/errors.js';
 import { VERSION } from '../../runtime/version.js';
 import { timeOriginOf } from '../sample/collectors.js';
-import { load, type LoadRequest } from '../load.js';
+import { load } from '../load.js';
+import type { LoadRequest } from '../load-request.js';
 import type { Tab } from '../tab/tab.js';
 
 interface TraceEvent {

@@ -5,7 +5,7 @@ import { Failure } from '../../runtime/errors.js';
 import { readActions, type Actions } from '../in-page/interact.js';
 import type { Span } from '../in-page/state.js';
 import { adoptRouteChange, watchTap } from '../in-page/watch-tap.js';
-import type { LoadRequest } from '../load.js';
+import type { LoadRequest } from '../load-request.js';
 import { slowestInteraction } from '../sample/interaction.js';
 import { readRecording, type Recording } from '../sample/recording.js';
 import { settle, type LoadEnd } from '../settle/settle.js';

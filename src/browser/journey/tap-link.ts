@@ -3,7 +3,7 @@ import { LINK_GONE } from '../../model/journey.js';
 import { displayUrl, pageUrl } from '../../model/site-url.js';
 import { Failure } from '../../runtime/errors.js';
 import { findLinks, type FoundLink } from '../in-page/find-links.js';
-import type { LoadRequest } from '../load.js';
+import type { LoadRequest } from '../load-request.js';
 import type { Tab } from '../tab/tab.js';
 
 /** A quick visitor's. Routers use this time to prefetch: https://instant.page/ */

@@ -8,7 +8,7 @@ import type { HotBlock } from '../../model/probe.js';
 import { emulate } from '../tab/emulate.js';
 import { installClock } from '../in-page/clock.js';
 import { markTrace } from '../in-page/simulate-frames.js';
-import type { LoadRequest } from '../load.js';
+import type { LoadRequest } from '../load-request.js';
 import { readRecording, type Recording } from '../sample/recording.js';
 import { signedOutFailure } from '../sign-in/signed-out.js';
 import { answerDialogs, signIn, type Tab } from '../tab/tab.js';
