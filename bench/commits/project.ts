@@ -31,6 +31,7 @@ export function createProject(site: Project['site'], cli: string, exclude: reado
         url: site.url,
         throttling: 'connection',
         samples: 'auto',
+        journeys: 'auto',
         discovery: { exclude },
       },
     ],
