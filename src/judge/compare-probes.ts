@@ -175,6 +175,7 @@ function structuralChanges(base: Probe, candidate: Probe): string[] {
         isUserTiming(name) &&
         (base.sample.metrics[name] === null) !== (candidate.sample.metrics[name] === null),
     ),
+    'the kind of navigation': base.sample.journey?.navigation !== candidate.sample.journey?.navigation,
     'what is requested after the tap': base.awaited?.join() !== candidate.awaited?.join(),
     "a worker's script": base.workerScripts.join() !== candidate.workerScripts.join(),
   };

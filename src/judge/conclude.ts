@@ -9,6 +9,7 @@ import { sidesOf, valuesOf, type Pair, type Sides } from '../model/sample.js';
 import { describeChange } from '../model/text/describe.js';
 import { formatChange } from '../model/text/format.js';
 import { findBreakage } from './causes/breakage.js';
+import { fullLoadWarning } from './causes/journey-causes.js';
 import { lostContentWarning } from './causes/lost-content.js';
 import { causeKey, rankCauses } from './causes/rank.js';
 import { unmeasuredBase } from './causes/unmeasured-base.js';
@@ -61,7 +62,8 @@ export function conclude(evidence: Case, judgement: Judgement<Case> | undefined)
     const unfair = unmeasuredBase(probes ?? loads, comparison.causes[0]);
     return unfair ? { ...NEW_PAGE, caveat: unfair } : comparison;
   }
-  return withLostContent(comparison, probes ?? loads);
+  const fullLoad = fullLoadWarning(loads);
+  return withLostContent({ ...(fullLoad && { caveat: fullLoad }), ...comparison }, probes ?? loads);
 }
 
 /** A page that shows less than it did has not improved. */

@@ -2,7 +2,6 @@ import { type Cause, createCause } from '../../model/comparison.js';
 import { METRICS } from '../../model/metrics.js';
 import type { Resource, Sample, Sides } from '../../model/sample.js';
 import { stableName, unversionedName } from '../../model/stable-name.js';
-import { fullLoad } from './journey-causes.js';
 import { typicalOf } from './resource-causes.js';
 
 /**
@@ -48,7 +47,7 @@ export function findBreakage(sides: Sides): Cause[] {
     const text = `${what} comes from a blocked host, so its cost cannot be measured`;
     return [createCause({ kind: 'blocked-third-party', subject: 'file', url, text })];
   });
-  return [...broken, ...fullLoad(sides), ...crash(sides), ...lostPaint(sides)];
+  return [...broken, ...crash(sides), ...lostPaint(sides)];
 }
 
 function nameOf({ url, thirdParty }: Resource): string {

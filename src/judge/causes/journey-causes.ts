@@ -3,6 +3,7 @@ import type { Profile } from '../../config/schema/profiles.js';
 import { createCause, type Cause } from '../../model/comparison.js';
 import { type Resource, type Sample, type Sides } from '../../model/sample.js';
 import { formatBytes } from '../../model/text/format.js';
+import type { Notice } from '../../runtime/errors.js';
 import { sum } from '../../util/math.js';
 import { plural } from '../../util/words.js';
 import { matchResources } from './match-resources.js';
@@ -11,13 +12,22 @@ import { describeResource, resourceCauses, type PossibleCause, type Typical } fr
 /** These say why a file is requested, so they rank above what it does once it has arrived. */
 const WEIGHT = 2;
 
-/** It needs no statistics: every load of the base changed the route, and every load of the candidate did not. */
-export function fullLoad({ base, candidate }: Sides): Cause[] {
+function isNowFullLoad({ base, candidate }: Sides): boolean {
   const allAre = (samples: readonly Sample[], kind: string): boolean =>
     samples.every(({ journey }) => journey?.navigation === kind);
-  if (!allAre(base, 'soft') || !allAre(candidate, 'hard')) return [];
+  return allAre(base, 'soft') && allAre(candidate, 'hard');
+}
+
+/** It explains all else that a journey does differently, so it is not ranked. */
+export function fullLoadCause(sides: Sides): Cause[] {
   const text = 'the route change is now a full page load';
-  return [createCause({ kind: 'full-load', subject: 'page', text })];
+  return isNowFullLoad(sides) ? [createCause({ kind: 'full-load', subject: 'page', text })] : [];
+}
+
+/** For a journey that has not regressed. */
+export function fullLoadWarning(sides: Sides): Notice | null {
+  const message = 'The route change is now a full page load. It was not shown to be slower.';
+  return isNowFullLoad(sides) ? { code: 'full-load', message } : null;
 }
 
 /** The causes among a journey's files. */

@@ -4,7 +4,7 @@ import type { Cause } from '../../model/comparison.js';
 import { isUserTiming, type MetricName } from '../../model/metrics.js';
 import { comparedValue, type Sample, type Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
-import { journeyCauses } from './journey-causes.js';
+import { fullLoadCause, journeyCauses } from './journey-causes.js';
 import { networkCauses } from './network-causes.js';
 import {
   inpPartCause,
@@ -57,7 +57,8 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
     .filter(({ resource }) => resource)
     .sort((a, b) => Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)) || isCode(b) - isCode(a))
     .map(({ cause }) => asChanged(cause));
-  return [...[...likely.map(({ cause }) => cause), ...changed].slice(0, MAX_CAUSES), ...part];
+  const causes = [...fullLoadCause(sides), ...likely.map(({ cause }) => cause), ...changed];
+  return [...causes.slice(0, MAX_CAUSES), ...part];
 }
 
 function sizeOfChange({ base, candidate }: Sides, name: MetricName): number {

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { BUILT_IN_PROFILES } from '../../../src/config/schema/profiles.js';
 import { findBreakage } from '../../../src/judge/causes/breakage.js';
 import { rankCauses } from '../../../src/judge/causes/rank.js';
+import { conclude } from '../../../src/judge/conclude.js';
 import { resource, sample } from '../../support/samples.js';
 
 const journey = (lcp, resources, earlier, { navigation = 'soft', ...changes } = {}) =>
@@ -74,9 +75,29 @@ it("blames the first page's changed script for a slower tap, and not the framewo
   ]);
 });
 
-it('fails a route change that became a full load, but not the reverse, even where the browser cannot time it', () => {
-  const [soft, hard] = [journey(100, [], []), journey(500, [], [], { navigation: 'hard' })];
-  expect(findBreakage({ base: [soft], candidate: [hard] })).toMatchObject([{ kind: 'full-load' }]);
-  expect(findBreakage({ base: [soft], candidate: [hard, soft] })).toEqual([]);
+it('names a full load first if it is slower than the route change was, and else only warns of it', () => {
+  const [soft, hard] = [journey(100, [], []), journey(500, [atTap('/b.css')], [], { navigation: 'hard' })];
+  const concluded = (base, candidate, result) =>
+    conclude(
+      {
+        against: 'baseline',
+        profile: BUILT_IN_PROFILES.mobile,
+        loads: { base: [base], candidate: [candidate] },
+        probes: null,
+        pairs: [{ base, candidate }],
+        suspicions: {},
+      },
+      { result, metrics: { lcp: { result } } },
+    );
+  expect(concluded(soft, hard, 'regressed').causes[0].kind).toBe('full-load');
+  expect(concluded(soft, hard, 'unchanged')).toMatchObject({
+    result: 'unchanged',
+    caveat: { code: 'full-load' },
+  });
+  expect(concluded(hard, soft, 'improved')).not.toHaveProperty('caveat');
+});
+
+it('does not fail a route change for having no paint times in an older browser', () => {
+  const hard = journey(500, [], [], { navigation: 'hard' });
   expect(findBreakage({ base: [hard], candidate: [journey(null, [], [])] })).toEqual([]);
 });
