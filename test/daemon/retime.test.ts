@@ -1,7 +1,5 @@
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { openStore } from '../../src/store/store.js';
-import { configOf, startDaemon, valueOf } from '../support/cli.js';
+import { configOf, dueForTiming, startDaemon, valueOf } from '../support/cli.js';
 import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { busy } from '../support/pages.js';
@@ -18,12 +16,6 @@ needs('browser')('an idle daemon', () => {
     const site = { ...repo.site, triggers: { poll: false }, compare: { ...repo.site.compare, retime: true } };
     const dir = folder({ 'config.json': configOf(site, NARROW) });
     const daemon = await startDaemon(dir);
-    const dueForTiming = () => {
-      const store = openStore(join(dir, '.vitalsd'));
-      const { length } = store.baselines.dueForTiming();
-      store.db.close();
-      return length;
-    };
     const runAfter = async (count, ...commits) => {
       const [commit] = commits.map((files) => repo.commit(files));
       await daemon.post('/api/sites/site/runs');
@@ -33,8 +25,8 @@ needs('browser')('an idle daemon', () => {
     await daemon.report(1);
 
     await runAfter(2, page(0, 'Howdy'));
-    expect(dueForTiming()).toBe(1);
-    await expect.poll(dueForTiming, { interval: 300 }).toBe(0);
+    expect(dueForTiming(dir)).toBe(1);
+    await expect.poll(() => dueForTiming(dir), { interval: 300 }).toBe(0);
     expect(await daemon.runs()).toHaveLength(2);
 
     const culprit = await runAfter(3, page(600, 'Howdy'), page(600, 'Hello'));

@@ -1,7 +1,8 @@
 import { expect, it } from 'vitest';
 import { COPY_BUILD } from '../support/builds.js';
-import { configOf, vitalsd } from '../support/cli.js';
+import { configOf, dueForTiming, valueOf, vitalsd } from '../support/cli.js';
 import { folder } from '../support/files.js';
+import { startFleet } from '../support/fleet.js';
 import { needs } from '../support/needs.js';
 import { busy, padding } from '../support/pages.js';
 import { withoutBrowser } from '../support/programs.js';
@@ -111,6 +112,46 @@ needs('browser', 'git')('a commit that changes no first load', () => {
       return (await audit(files, site, PROFILES)).journeys[0].requests.total;
     };
     expect([await requestsUnder('connection'), await requestsUnder('request')]).toEqual([0, 1]);
+  });
+});
+
+needs(
+  'browser',
+  'git',
+  'redis-server',
+)('a fleet', () => {
+  it('chooses journeys, times an equivalent one when it is idle, and finds the commit that slowed one', async () => {
+    const repo = repository(inSrc(ROUTED_SITE));
+    const site = {
+      source: { git: repo.dir },
+      triggers: { poll: false },
+      build: COPY_BUILD,
+      profiles: ['slow'],
+      discovery: { exclude: ['/plain/'] },
+      journeys: 'auto',
+      compare: { minMs: 80, falseAlarmRate: 0.1, retime: true },
+    };
+    const { dir, daemon, startWorker } = await startFleet(site, PROFILES);
+    await startWorker();
+    const name = '/ → /guide/';
+    expect((await daemon.report(1)).journeys).toMatchObject([{ name, navigation: 'soft' }]);
+
+    repo.commit(inSrc({ 'guide/route.js': route().replace('as the', 'as our <b>2nd</b>') }));
+    await daemon.post('/api/sites/site/runs');
+    expect((await daemon.report(2)).journeys[0].reusedBecause).toBe('equivalent');
+    expect(dueForTiming(dir)).toBe(1);
+    await expect.poll(() => dueForTiming(dir), { interval: 300 }).toBe(0);
+
+    const culprit = repo.commit(inSrc(HEAVY_ROUTE));
+    repo.commit({ 'README.md': 'A site' });
+    await daemon.post('/api/sites/site/runs');
+    const { id, verdict } = await daemon.report(3);
+    expect(verdict).toBe('fail');
+    await expect
+      .poll(async () => (await daemon.json(`/api/runs/${id}`)).findings[0].culprit?.commit)
+      .toBe(culprit);
+    const labels = { journey: name, metric: 'lcp' };
+    expect(valueOf(await daemon.metrics(), 'vitalsd_journey_regressed', labels)).toBe(1);
   });
 });
 

@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { expect, onTestFinished } from 'vitest';
+import { openStore } from '../../src/store/store.js';
 import { QUICK } from './services.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -64,6 +66,14 @@ export async function startDaemon(cwd, { env = {}, token = undefined } = {}) {
     },
     active: async () => (await json('/api/sites')).sites.flatMap((site) => site.active),
   };
+}
+
+/** How many pages the idle daemon in a folder has yet to time. */
+export function dueForTiming(dir) {
+  const store = openStore(join(dir, '.vitalsd'));
+  const { length } = store.baselines.dueForTiming();
+  store.db.close();
+  return length;
 }
 
 /** The value of the one series with a name and these labels; undefined if there is none. */
