@@ -86,7 +86,6 @@ export function compareProbes(
   { cpuSlowdown }: Profile,
   thresholds: Thresholds,
 ): WorkDifference {
-  const blocksOf = ({ blocks }: Probe): number => sum(Object.values(blocks));
   const byBlocks = (blocksOf(candidate) - blocksOf(base)) * MS_PER_BLOCK * cpuSlowdown;
   const beforeLcp = workChange(
     base,
@@ -95,8 +94,12 @@ export function compareProbes(
     ({ beforeLcp: { cpuMs, waitedMs } }, slowdown) => cpuMs * slowdown + waitedMs,
   );
   const blocking = workChange(base, candidate, cpuSlowdown, estimatedTbt);
+  const backed = cpuBackedByBlocks(base, candidate, cpuSlowdown, thresholds);
   // Coverage does not say when a block ran, so all of them count towards TBT.
-  const afterFcp = { ...blocking, counted: blocking.counted + byBlocks };
+  const afterFcp = {
+    counted: blocking.counted + byBlocks,
+    byCpu: backed > 0 ? Math.max(backed, blocking.byCpu) : blocking.byCpu,
+  };
 
   const estimates = metricNamesIn(candidate.sample.metrics).flatMap((metric): EstimatedChange[] => {
     const [from, to] = [base.sample.metrics[metric] ?? null, candidate.sample.metrics[metric] ?? null];
@@ -156,6 +159,21 @@ function workChange(
   const atLeast = msOf(candidate, lenient) - msOf(base, slowdown) - counted;
   const atMost = msOf(candidate, slowdown) - msOf(base, lenient) - counted;
   return { counted, byCpu: Math.max(0, atLeast) + Math.min(0, atMost) };
+}
+
+function blocksOf({ blocks }: Probe): number {
+  return sum(Object.values(blocks));
+}
+
+/**
+ * A block that lays out the page costs far more than `MS_PER_BLOCK`. So a rise in CPU time is not taken for noise as
+ * far as the blocks rose by the same share. That is rough, and counts only from a whole threshold.
+ */
+function cpuBackedByBlocks(base: Probe, candidate: Probe, slowdown: number, thresholds: Thresholds): number {
+  const [was, now] = [estimatedTbt(base, slowdown), estimatedTbt(candidate, slowdown)];
+  const waited = estimatedTbt(candidate, 0) - estimatedTbt(base, 0);
+  const ms = Math.min(now - was - waited, was * (blocksOf(candidate) / blocksOf(base) - 1));
+  return ms >= thresholdOf('tbt', was, thresholds) ? ms : 0;
 }
 
 /** Names what changed in ways that a probe sees, but cannot put a time on. */

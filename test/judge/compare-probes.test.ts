@@ -43,6 +43,14 @@ it.each([
 });
 
 it.each([
+  [{ tasks: [230], blocks: 116_000 }, ['tbt slower']],
+  [{ tasks: [230], blocks: 103_000 }, []],
+  [{ tasks: [205], blocks: 116_000 }, []],
+])('believes a rise in CPU time within its noise as far as the blocks rose too: %j', (changes, suspects) => {
+  expect(suspectsOf({ tasks: [200] }, changes)).toEqual(suspects);
+});
+
+it.each([
   [{ tasks: Array(10).fill(10) }, { tasks: [100] }],
   [{ waited: Array(10).fill(40) }, { waited: [400] }],
 ])('sees the same work joined into one task: %j', (base, candidate) => {
