@@ -152,8 +152,8 @@ export class Sampler implements Lab {
       };
     } catch (error) {
       this.signal.throwIfAborted();
-      // The page is timed instead, and that load reports what is wrong.
-      return () => ({ because: secrets.redact(messageOf(error)) });
+      // The page is timed instead, and that load reports what is wrong. The remedy is left to it.
+      return () => ({ because: secrets.redact(messageOf(error)).replace(/\.(\s.*)?$/s, '') });
     }
   }
 
