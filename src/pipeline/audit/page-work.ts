@@ -30,10 +30,19 @@ export class PageWork {
     const { measurer, runLog } = this.context;
     const [items, results] = [[...pages].filter(([page]) => !this.errors.has(page)), new Map<Page, To>()];
     const pace = new Pace(items.length);
+    // A fleet starts many pages at once, so progress is also shown whenever one ends.
+    const underWay = new Set<Page>();
+    const showOldest = (): void => {
+      const [oldest] = underWay;
+      if (oldest) runLog.progress(pace.at(placeOf(oldest.target)));
+    };
     await forEachLimited(items, measurer.lab.concurrency, async ([page, from]) => {
-      runLog.progress(pace.at(placeOf(page.target)));
+      underWay.add(page);
+      showOldest();
       const result = await this.attempt(page, () => step(page, from));
       pace.done++;
+      underWay.delete(page);
+      showOldest();
       if (!result) return;
       results.set(page, result);
       onResult?.(page, result, pace);

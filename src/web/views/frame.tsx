@@ -87,7 +87,8 @@ export function Activity({ run: { state, progress } }: { run: ActiveRun }): VNod
   const { stage, done, total, label } = progress ?? {};
   return (
     <div class="activity">
-      <Status of={state === 'running' ? 'running' : 'queued'} /> {stage && STAGES[stage]} {label}
+      <Status of={state === 'running' ? 'running' : 'queued'} />{' '}
+      {[stage && STAGES[stage], label].filter(Boolean).join(' · ')}
       {total !== undefined && <progress aria-label="Pages done" max={total} value={done} />}
     </div>
   );
