@@ -68,6 +68,11 @@ export function doesSameWork(difference: WorkDifference): boolean {
   return isEquivalent(isOnlyFaster(difference) ? countsOnly(difference) : difference);
 }
 
+/** Whether two probes of a journey request the same files after the tap. It is true of all pages. */
+export function awaitsSame(a: Probe, b: Probe): boolean {
+  return a.awaited?.join() === b.awaited?.join();
+}
+
 /** Combines repeated probes into one with the earliest paints and the least CPU time. A busy machine only ever adds to those. */
 export function bestProbe(probes: readonly [Probe, ...Probe[]], { cpuSlowdown }: Profile): Probe {
   const least = (measure: (probe: Probe) => number): Probe =>
@@ -194,7 +199,7 @@ function structuralChanges(base: Probe, candidate: Probe): string[] {
         (base.sample.metrics[name] === null) !== (candidate.sample.metrics[name] === null),
     ),
     'the kind of navigation': base.sample.journey?.navigation !== candidate.sample.journey?.navigation,
-    'what is requested after the tap': base.awaited?.join() !== candidate.awaited?.join(),
+    'what is requested after the tap': !awaitsSame(base, candidate),
     "a worker's script": base.workerScripts.join() !== candidate.workerScripts.join(),
   };
   return [

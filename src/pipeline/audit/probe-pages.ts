@@ -1,5 +1,6 @@
 import { dependenciesOf, requestsVary } from '../../host/fingerprint.js';
 import {
+  awaitsSame,
   bestProbe,
   compareProbes,
   countedKindOf,
@@ -111,15 +112,15 @@ export async function probePages(
   }
 }
 
-function compareReadings(
-  { site }: AuditContext,
-  { page, candidate, stored, base: [first, ...others] }: Readings,
-): Probed {
+/** A router may prefetch other links in each load. So a journey's probes that made the same requests are compared, if any did. */
+function compareReadings({ site }: AuditContext, { page, candidate, stored, base: fresh }: Readings): Probed {
   const { profile } = page.target;
-  const [base, probe] = [
-    first ? bestProbe([first, ...others], profile) : stored,
-    bestProbe(candidate, profile),
-  ];
+  const matched = candidate.find((now) => [...fresh, stored].some((was) => was && awaitsSame(was, now)));
+  const bestOf = (probes: readonly Probe[]): Probe | undefined => {
+    const [first, ...others] = probes.filter((probe) => !matched || awaitsSame(probe, matched));
+    return first && bestProbe([first, ...others], profile);
+  };
+  const [base, probe] = [bestOf(fresh) ?? stored, bestOf(candidate) ?? candidate[0]];
   return { probe, base, difference: base && compareProbes(base, probe, profile, site.compare) };
 }
 
@@ -130,8 +131,9 @@ function toRepeat(compared: ReadonlyMap<Readings, Probed>, isFirst: boolean): Re
       repeats > 0 && difference ? countedKindOf(difference) : [],
     ),
   );
-  return [...compared].flatMap(([readings, { difference }]) => {
-    if (!difference || readings.repeats >= repeatsFor(difference)) return [];
+  return [...compared].flatMap(([readings, { base, probe, difference }]) => {
+    if (!base || !probe || !difference) return [];
+    if (readings.repeats >= (awaitsSame(base, probe) ? repeatsFor(difference) : MAX_REPEATS)) return [];
     if (!isCountedSlower(difference) && !isOnlyFaster(difference)) return readings;
     if (checked.has(countedKindOf(difference))) return [];
     if (isFirst) checked.add(countedKindOf(difference));

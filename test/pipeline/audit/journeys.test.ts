@@ -25,16 +25,20 @@ const FILES = {
 const READ = { name: 'read', from: '/', to: '/a/' };
 const names = ({ journeys }) => journeys.map(({ name }) => name);
 
-function siteWith(site) {
+function siteWith(site, probing) {
   const repo = repository(FILES);
   return {
     ...repo,
-    ...simulatedProject({
-      source: { path: repo.dir },
-      build: { command: null, output: 'src' },
-      url: 'https://site.test/',
-      ...site,
-    }),
+    ...simulatedProject(
+      {
+        source: { path: repo.dir },
+        build: { command: null, output: 'src' },
+        url: 'https://site.test/',
+        ...site,
+      },
+      {},
+      probing,
+    ),
   };
 }
 
@@ -103,6 +107,19 @@ it('a journey fails a run by itself, with its commit, until it is accepted', asy
   expect(await run()).toMatchObject({ verdict: 'fail', loads: 0 });
   accept(slower);
   expect(await run()).toMatchObject({ verdict: 'pass', loads: 0 });
+});
+
+it.each([
+  ['by chance is not timed', 'a b a b b b', 'equivalent'],
+  ['in every probe is timed', 'a b a b a b a b', undefined],
+])('a journey that requests another file %s', async (_, requested, reusedBecause) => {
+  const files = requested.split(' ');
+  const site = { discovery: { include: '/' }, journeys: [READ], samples: 'auto' };
+  const { run, commit } = siteWith(site, { awaited: () => [files.shift()] });
+  await run();
+  commit({ 'src/post.css': weighing(1) });
+  const [journey] = (await run()).journeys;
+  expect([journey.reusedBecause, journey.comparison.result, files]).toEqual([reusedBecause, 'unchanged', []]);
 });
 
 it('a listed journey without its link is an error, and is new once the link is there', async () => {
