@@ -79,7 +79,7 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs 
     lab.loads++;
     lab.probeCount++;
     const probed = probeOf(await simulateLoad(blobs, page, delayMs()), cpuMs(page));
-    return page.target.from ? { ...probed, awaited: awaited?.() } : probed;
+    return page.target.from ? { ...probed, awaited: awaited?.(page) } : probed;
   };
   const lab = {
     loads: 0,
@@ -105,7 +105,7 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs 
 /**
  * A site whose runs are recorded, with everything real but the browser. Without `probing.canProbe`, every probe fails.
  * `probing.cpuMs(page)` gives a probe's CPU time, and `probing.delayMs()` is added to its LCP.
- * `probing.awaited()` gives what a journey's probe requests after the tap.
+ * `probing.awaited(page)` gives what a journey's probe requests after the tap.
  */
 export function simulatedProject(site, top = {}, probing = {}) {
   const dataDir = folder();

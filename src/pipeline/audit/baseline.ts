@@ -47,7 +47,8 @@ export interface RunHistory {
   /** Of the run before this one, which may have failed. */
   previous: PageRecords;
   previousPages: readonly PageReport[];
-  previousJourneys: readonly JourneyReport[];
+  /** Absent if that run was not asked for journeys. */
+  previousJourneys?: readonly JourneyReport[] | undefined;
   snapshot: (id: string) => Snapshot | undefined;
   /** The measurements of runs that were interrupted, by page. A run adds its own as they are made. */
   unfinished?: {
@@ -60,7 +61,6 @@ export const NO_HISTORY: RunHistory = {
   baseline: null,
   previous: new Map(),
   previousPages: [],
-  previousJourneys: [],
   snapshot: () => undefined,
 };
 

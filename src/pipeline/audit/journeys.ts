@@ -25,7 +25,10 @@ export async function auditWithJourneys(
   return { ...(await auditPages(context, [...pages, ...journeys])), warnings: [] };
 }
 
-/** The last run's journeys are kept. Others are chosen only for a profile that has none, or has just lost one. */
+/**
+ * The last run's journeys are kept. Others are chosen only for a profile that has none, or has just lost one. Where the
+ * last run found none, only a run that times a page anyway looks again.
+ */
 async function auditWithChosen(
   context: AuditContext,
   pages: readonly Target[],
@@ -41,13 +44,18 @@ async function auditWithChosen(
     return chosen;
   };
 
-  const previous = history.previousJourneys
+  const foundNone = profiles.filter(
+    (name) =>
+      history.previousPages.some(({ profile }) => profile === name) &&
+      history.previousJourneys?.every(({ profile }) => profile !== name),
+  );
+  const previous = (history.previousJourneys ?? [])
     .filter(({ profile }) => profiles.includes(profile))
     .flatMap((journey) => targetAt(journey, site, services.config.profiles) ?? []);
   const lost = await withoutPage(context, pages, previous);
   const kept = previous.filter((target) => !lost.has(target));
   const first = await choose(
-    profiles.filter((name) => byProfile(previous, name).length === 0),
+    profiles.filter((name) => byProfile(previous, name).length === 0 && !foundNone.includes(name)),
     [],
   );
   const audit = await auditPages(context, [...pages, ...kept, ...first]);
@@ -58,7 +66,11 @@ async function auditWithChosen(
   }
 
   const left = kept.filter((target) => !lost.has(target));
-  const second = await choose([...new Set([...lost.keys()].map(({ profile }) => profile.name))], left);
+  const retried = audit.pages.some(({ status }) => status === 'measured') ? foundNone : [];
+  const second = await choose(
+    [...new Set([...lost.keys()].map(({ profile }) => profile.name)), ...retried],
+    left,
+  );
   const lostKeys = new Set([...lost.keys()].map(keyOf));
   const more = await auditPages(
     context,
@@ -84,7 +96,8 @@ async function auditWithChosen(
         code: 'journey-skipped',
         message: `The journey ${name} on ${profile} was left out: ${error?.message}`,
       })),
-      ...(all.some(isJourney) ? [] : [NO_JOURNEYS]),
+      // A site of one page is expected to have none.
+      ...(all.some(isJourney) || pages.length <= profiles.length ? [] : [NO_JOURNEYS]),
     ],
   };
 }

@@ -86,7 +86,7 @@ export function previousOf(
   store: Store,
   run: RunRow | undefined,
 ): Pick<RunHistory, 'previousPages' | 'previousJourneys'> {
-  const { pages = [], journeys = [] } = store.runs.report(run?.id ?? 0) ?? {};
+  const { pages = [], journeys } = store.runs.report(run?.id ?? 0) ?? {};
   return { previousPages: pages, previousJourneys: journeys };
 }
 

@@ -64,12 +64,18 @@ it('"auto" goes to the commonest template first, keeps its journeys, and replace
   ]);
 });
 
-it('"auto" says so if it finds none, and a site without the key has none', async () => {
-  const { run, commit } = siteWith({ discovery: { include: '/' } });
+it('"auto" says so if it finds none among several pages, and a site without the key has none', async () => {
+  const { run, commit } = siteWith({ discovery: { include: ['/', '/about/'] } });
   commit({ 'src/index.html': home() });
   expect(await run()).not.toHaveProperty('journeys');
   const report = await run({ journeys: 'auto' });
   expect([report.journeys, warning(report, 'no-journeys')]).toEqual([[], expect.any(String)]);
+  expect((await run({ journeys: 'auto' })).loads).toBe(0);
+
+  commit({ 'src/about': null });
+  expect(warning(await run({ journeys: 'auto' }), 'no-journeys')).toBeUndefined();
+  commit({ 'src/index.html': home('/about/'), 'src/about/index.html': '<form>About us</form>' });
+  expect(names(await run({ journeys: 'auto' }))).toEqual(['/ → /about/']);
 });
 
 it('a journey fails a run by itself, with its commit, until it is accepted', async () => {
@@ -110,16 +116,18 @@ it('a journey fails a run by itself, with its commit, until it is accepted', asy
 });
 
 it.each([
-  ['by chance is not timed', 'a b a b b b', 'equivalent'],
-  ['in every probe is timed', 'a b a b a b a b', undefined],
-])('a journey that requests another file %s', async (_, requested, reusedBecause) => {
-  const files = requested.split(' ');
+  ['by chance is not timed', 'aab', 'bbb', 'equivalent'],
+  ['in every probe is timed', 'aaaa', 'bbbb', undefined],
+])('a journey that requests another file %s', async (_, ofBase, ofCandidate, reusedBecause) => {
+  const [base, candidate] = [[...ofBase], [...ofCandidate]];
+  const awaited = ({ siteVersion }) => [(siteVersion.commit === first ? base : candidate).shift()];
   const site = { discovery: { include: '/' }, journeys: [READ], samples: 'auto' };
-  const { run, commit } = siteWith(site, { awaited: () => [files.shift()] });
+  const { run, commit, first } = siteWith(site, { awaited });
   await run();
   commit({ 'src/post.css': weighing(1) });
   const [journey] = (await run()).journeys;
-  expect([journey.reusedBecause, journey.comparison.result, files]).toEqual([reusedBecause, 'unchanged', []]);
+  expect([journey.reusedBecause, journey.comparison.result]).toEqual([reusedBecause, 'unchanged']);
+  expect([base, candidate]).toEqual([[], []]);
 });
 
 it('a listed journey without its link is an error, and is new once the link is there', async () => {
