@@ -15,11 +15,10 @@ const browser = await launch({
 try {
   const page = await browser.newPage();
   const report = await daemon.report(3);
-  // The daemon records this page's filmstrip once it is idle.
   const path = report.findings[0]?.pages[0]?.path ?? '/';
   await page.setViewport({ width: 1200, height: 1120, deviceScaleFactor: 1.5 });
   await page.goto(`${daemon.url}${VIEWS.run}/page?path=${path}`);
-  await page.waitForSelector('.filmstrip', { timeout: 120_000 });
+  await page.waitForSelector('.filmstrip');
   await page.waitForFunction(() => [...document.images].every(({ complete }) => complete));
   const height = await page.$eval(
     '.card:has(.filmstrip)',

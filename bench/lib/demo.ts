@@ -1,5 +1,6 @@
 import { appendFileSync, cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { noise } from './content.js';
 import { startDaemon, type RunningDaemon } from './daemon.js';
@@ -12,6 +13,7 @@ const SITE = {
   url: 'https://www.example.com/',
   pages: ['/', '/moon/', '/constellations/'],
   budgets: [{ lcp: 2500 }],
+  compare: { retime: false },
 };
 
 export const VIEWS = {
@@ -22,7 +24,7 @@ export const VIEWS = {
   compare: '/runs/3/compare?with=1',
 };
 
-/** A daemon with three real runs of the example site. The last one's commit slowed it down. */
+/** An idle daemon with three real runs of the example site. The last one's commit slowed it down. */
 export async function startDemo(): Promise<RunningDaemon> {
   const dir = writeFiles(scratchFolder(), {
     'config.json': JSON.stringify({ server: { port: 0 }, browser: { sandbox: false }, sites: [SITE] }),
@@ -47,5 +49,7 @@ export async function startDemo(): Promise<RunningDaemon> {
     await commit(subject);
     await daemon.run(SITE.name);
   }
+  // Its browser would take a core from whatever looks at the views.
+  while (!(await daemon.report(3)).pages.some(({ filmstrip }) => filmstrip)) await sleep(200);
   return daemon;
 }
