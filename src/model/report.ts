@@ -232,8 +232,10 @@ export function outcomeOf(page: PageReport): Outcome {
   return result !== 'regressed' && breaksBudget(page) ? 'over budget' : (result ?? 'passed');
 }
 
+/** Of pages with one outcome, those whose result is inferred come last, since they may have no timings. */
 export function byUrgency(a: PageReport, b: PageReport): number {
-  return OUTCOMES.indexOf(outcomeOf(a)) - OUTCOMES.indexOf(outcomeOf(b));
+  const isInferred = ({ comparison }: PageReport): number => Number(comparison?.inferredFrom !== undefined);
+  return OUTCOMES.indexOf(outcomeOf(a)) - OUTCOMES.indexOf(outcomeOf(b)) || isInferred(a) - isInferred(b);
 }
 
 /** The metrics that a table of pages has columns for. */

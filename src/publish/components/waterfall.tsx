@@ -83,7 +83,7 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
         </table>
         {candidate.resources.length > MAX_ROWS && <p>and {candidate.resources.length - MAX_ROWS} more</p>}
       </Scroller>
-      {[base, candidate].some((side) => side?.samples.ttfb.length === 0) && (
+      {[base, candidate].some((side) => side && Object.values(side.samples).flat().length === 0) && (
         <p class="quiet">A page that was not timed has its probe's times, which are simulated.</p>
       )}
     </>
