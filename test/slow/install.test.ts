@@ -26,7 +26,8 @@ needs('browser', 'git')('the package', () => {
     const report = JSON.parse((await site(bin, ['run', '--json', '--no-sandbox'])).stdout);
     expect(report).toMatchObject({
       verdict: 'pass',
-      loads: 2,
+      // A probe, a timed load, and the search for journeys.
+      loads: 3,
       probes: 1,
       pages: [{ path: '/', lcp: { element: 'h1' } }],
     });
