@@ -4,14 +4,13 @@ import { randomUUID } from 'node:crypto';
 import { unthrottled, type Profile } from '../../config/schema/profiles.js';
 import type { Probe } from '../../model/probe.js';
 import type { Resource } from '../../model/sample.js';
-import { displayUrl } from '../../model/site-url.js';
 import { stableName } from '../../model/stable-name.js';
 import { sum } from '../../util/math.js';
 import { markTrace } from '../in-page/simulate-frames.js';
 import { load } from '../load.js';
 import { countBlocks, type ProbeRecording, type ProbeRequest } from '../probe/probe.js';
 import type { Task } from '../probe/task-trace.js';
-import { NEARLY_LONG_MS, totalOf } from '../probe/to-probe.js';
+import { countsOf, NEARLY_LONG_MS, totalOf } from '../probe/to-probe.js';
 import { toSample, type HostFacts } from '../sample/to-sample.js';
 import { overlap } from '../sample/vitals.js';
 import type { Tab } from '../tab/tab.js';
@@ -41,14 +40,13 @@ export async function probeJourney(tab: Tab, request: ProbeRequest): Promise<Jou
 
 /** Its times hold what the profile's network and the page's timers would take, and no CPU time. */
 export function toJourneyProbe(
-  { recording, blocks, hotBlocks }: JourneyProbeRecording,
+  probed: JourneyProbeRecording,
   tasks: readonly Task[],
   facts: HostFacts,
   profile: Profile,
 ): Probe {
-  const sample = toSample(recording, facts);
-  const { lcp, lcpPixels, domNodes } = recording.main;
-  const nameOf = (url: string): string => displayUrl(facts.site, url);
+  const sample = toSample(probed.recording, facts);
+  const { lcp } = probed.recording.main;
   const awaited = sample.resources.filter(({ late, hint }) => !late && hint !== 'prefetch');
   const untilLcp = { start: 0, duration: lcp?.time ?? 0 };
   const idleMs = untilLcp.duration - sum(tasks.map((task) => overlap(task, untilLcp)));
@@ -64,11 +62,7 @@ export function toJourneyProbe(
     awaited: awaited
       .map(({ url, status, repeat, isAhead }) => [stableName(url), status, repeat, isAhead].join(' '))
       .sort(),
-    lcpSize: lcp?.size ?? 0,
-    lcpPixels,
-    domNodes,
-    blocks: Object.fromEntries([...blocks].map(([url, count]) => [nameOf(url), count])),
-    hotBlocks: hotBlocks.map((block) => ({ ...block, url: nameOf(block.url) })),
+    ...countsOf(probed, facts),
     animationMs: 0,
     workerScripts: [],
     beforeLcp: totalOf(tasks.filter(({ start }) => start <= untilLcp.duration)),

@@ -20,7 +20,7 @@ export function toProbe(
   facts: HostFacts,
   cpuSlowdown: number,
 ): Probe | null {
-  const { steps, blocks, animations } = probed;
+  const { steps, animations } = probed;
   const recording = onSimulatedClock(probed);
   const { fcp, lcp } = recording.main;
   if (steps.some(({ at, isWide }) => isWide && at === lcp?.time)) return null;
@@ -46,11 +46,7 @@ export function toProbe(
         )
         .reverse(),
     ),
-    lcpSize: lcp?.size ?? 0,
-    lcpPixels: recording.main.lcpPixels,
-    domNodes: recording.main.domNodes,
-    blocks: Object.fromEntries([...blocks].map(([url, count]) => [nameOf(url), count])),
-    hotBlocks: probed.hotBlocks.map((block) => ({ ...block, url: nameOf(block.url) })),
+    ...countsOf(probed, facts),
     animationMs: Math.round(
       sum(animations.filter(({ seenAt }) => seenAt < visibleUntil).map(({ ms }) => ms)),
     ),
@@ -71,6 +67,20 @@ export function toProbe(
             shifts: recording.main.shifts.length,
           }
         : null,
+  };
+}
+
+/** What a probe counts on any clock. */
+export function countsOf(
+  { recording: { main }, blocks, hotBlocks }: Pick<ProbeRecording, 'recording' | 'blocks' | 'hotBlocks'>,
+  { site }: HostFacts,
+): Pick<Probe, 'lcpSize' | 'lcpPixels' | 'domNodes' | 'blocks' | 'hotBlocks'> {
+  return {
+    lcpSize: main.lcp?.size ?? 0,
+    lcpPixels: main.lcpPixels,
+    domNodes: main.domNodes,
+    blocks: Object.fromEntries([...blocks].map(([url, count]) => [displayUrl(site, url), count])),
+    hotBlocks: hotBlocks.map((block) => ({ ...block, url: displayUrl(site, block.url) })),
   };
 }
 

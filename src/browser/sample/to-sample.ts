@@ -44,7 +44,7 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
   const { main, journey, scrollShifts, links } = recording;
   const { lcp } = main;
   const resources = resourcesOf(recording, facts);
-  const lcpUrl = lcp?.url ? displayUrl(facts.site, lcp.url.replace(/#.*/, '')) : null;
+  const lcpUrl = lcp?.url ? nameOfFile(lcp.url, facts) : null;
 
   return {
     metrics: collectMetrics(recording, facts.userTimings),
@@ -100,7 +100,7 @@ function worstShifts(all: readonly ObservedShift[]): ScrollShifts {
   };
 }
 
-function nameOfScript(url: string, { site }: HostFacts): string {
+function nameOfFile(url: string, { site }: HostFacts): string {
   return displayUrl(site, url.replace(/#.*/, ''));
 }
 
@@ -112,14 +112,14 @@ function scriptsOf(recording: Recording, facts: HostFacts): Sample['scripts'] {
     if (known) known.inpMs = inpMs;
     else scripts.push({ url, totalMs: 0, earlyMs: 0, blockingMs: 0, inpMs });
   }
-  return scripts.map((script) => ({ ...script, url: nameOfScript(script.url, facts) }));
+  return scripts.map((script) => ({ ...script, url: nameOfFile(script.url, facts) }));
 }
 
 function interactionOf(
   { element, type, parts, scripts: [longest] }: NonNullable<Recording['inp']>,
   facts: HostFacts,
 ): Interaction {
-  const script = longest ? { url: nameOfScript(longest[0], facts), ms: Math.round(longest[1]) } : null;
+  const script = longest ? { url: nameOfFile(longest[0], facts), ms: Math.round(longest[1]) } : null;
   return { element, type, parts, script };
 }
 
