@@ -1,10 +1,21 @@
 // Replays a folder of ready builds, in the order of their names, against Lighthouse CI.
 // Usage: npm run bench:replay -- <folder> --url <production URL> [--exclude <glob>]... [--lighthouse-pages <count>]
-import { cpSync, readdirSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+//   [--resume]
+import { readdirSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { formatSeconds } from '../src/model/text/format.js';
-import { createProject, resultsOf, reuseOf, run, type Run } from './commits/project.js';
+import {
+  createProject,
+  replaceFolder,
+  restoreBaseline,
+  resultsOf,
+  reuseOf,
+  run,
+  type Run,
+  saveBaseline,
+  savedFirstAudit,
+} from './commits/project.js';
 import { lighthouseMsPerPage } from './lib/lighthouse-ci.js';
 import { MAIN, printMachine, printTable } from './lib/workbench.js';
 
@@ -14,6 +25,7 @@ const { values, positionals } = parseArgs({
     url: { type: 'string' },
     exclude: { type: 'string', multiple: true, default: [] },
     'lighthouse-pages': { type: 'string', default: '3' },
+    resume: { type: 'boolean', default: false },
   },
 });
 const { url } = values;
@@ -26,15 +38,20 @@ const names = readdirSync(builds, { withFileTypes: true }).flatMap((entry) =>
 );
 names.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
 
-const project = createProject({ name: 'replay', url }, MAIN, values.exclude);
-const runs: Run[] = [];
-for (const name of names) {
-  rmSync(join(project.dir, 'site'), { recursive: true, force: true });
-  cpSync(join(builds, name), join(project.dir, 'site'), { recursive: true });
-  runs.push(await run(project, name));
-}
-const [first] = runs;
-if (!first) throw new Error(`${builds} has no folder in it.`);
+const [firstName, ...laterNames] = names;
+if (firstName === undefined) throw new Error(`${builds} has no folder in it.`);
+
+const project = createProject({ name: `replay-${basename(builds)}`, url }, MAIN, values.exclude);
+const replay = (name: string): Promise<Run> => {
+  replaceFolder(join(project.dir, 'site'), join(builds, name));
+  return run(project, name);
+};
+const first = values.resume ? savedFirstAudit(project.site) : await replay(firstName);
+if (values.resume) restoreBaseline(project);
+else saveBaseline(project, first);
+// A ratio needs both times from one run.
+const runs = values.resume ? [] : [first];
+for (const name of laterNames) runs.push(await replay(name));
 const msPerPage = await lighthouseMsPerPage(
   { output: join(builds, first.name), url },
   first.report.pages,

@@ -51,7 +51,7 @@ export function saveBaseline({ site, dir }: Project, first: Run): void {
   writeFiles(firstAuditFolder(site), { 'run.json': JSON.stringify(first) });
 }
 
-export function savedFirstAudit(site: Site): Run {
+export function savedFirstAudit(site: Project['site']): Run {
   const file = join(firstAuditFolder(site), 'run.json');
   if (!existsSync(file)) throw new Error(`${site.name} has no first audit yet. Run it without --resume.`);
   return JSON.parse(readFileSync(file, 'utf8')) as Run;
@@ -96,7 +96,7 @@ function countWords(words: readonly string[]): string {
   return counts.join(', ') || 'none';
 }
 
-function replaceFolder(folder: string, source: string): void {
+export function replaceFolder(folder: string, source: string): void {
   rmSync(folder, { recursive: true, force: true });
   cpSync(source, folder, { recursive: true });
 }
