@@ -1,7 +1,7 @@
 // The judge of a run: a pure function from what is known of its suspects to their results, and to the pairs that are
 // still needed. docs/verdicts.md has the method and its error bounds.
 import type { CompareOptions } from '../../config/schema/compare.js';
-import { sum } from '../../util/math.js';
+import { median, sum } from '../../util/math.js';
 import type { Comparison, MetricComparison, Result } from '../../model/comparison.js';
 import type { MetricName } from '../../model/metrics.js';
 import { metricNamesOf, sidesOf, type Pair } from '../../model/sample.js';
@@ -87,17 +87,24 @@ export function judge<S extends Suspect>(suspects: readonly S[], options: Option
 }
 
 /**
- * The suspects that want pairs. The likeliest regression is first, so that the time goes to it. A page whose pairs
- * have begun goes before those that its result may settle.
+ * The suspects that want pairs. The likeliest regression is first, so that the time goes to it. Of those with the same
+ * counted slowdown, one is paired to the end before another begins, since its result may settle them all.
  */
 export function nextToPair<S extends Suspect>(judgements: ReadonlyMap<S, Judgement<S>>): S[] {
   const urgencyOf = (suspect: S): number =>
-    suspect.pairs.length === 0
-      ? suspect.estimate * LEAST_SHARE_TO_INFER
-      : Math.max(...changesOf(suspect).map(({ mean, threshold }) => mean / threshold));
-  return [...judgements]
+    suspect.pairs.length === 0 ? suspect.estimate : Math.max(...changesOf(suspect).map(riseOf));
+  const wanted = [...judgements]
     .flatMap(([suspect, { needsPairs }]) => (needsPairs ? [suspect] : []))
-    .sort((a, b) => urgencyOf(b) - urgencyOf(a));
+    .sort((a, b) => b.pairs.length - a.pairs.length || b.estimate - a.estimate);
+  const isFirstOfItsKind = (suspect: S): boolean =>
+    suspect.slowdownKey === null ||
+    suspect === wanted.find(({ slowdownKey }) => slowdownKey === suspect.slowdownKey);
+  return wanted.filter(isFirstOfItsKind).sort((a, b) => urgencyOf(b) - urgencyOf(a));
+}
+
+/** In thresholds. The median keeps one stalled load from counting as a rise. */
+function riseOf({ mean, differences, threshold }: PairedChange): number {
+  return Math.min(mean, median(differences)) / threshold;
 }
 
 /** Each class in the order of pairing: pages that have regressed before, and then the largest estimate first. */

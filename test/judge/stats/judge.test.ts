@@ -98,6 +98,15 @@ describe('across templates with the same counted slowdown', () => {
     ]);
   });
 
+  it.each([1, 4])(
+    'a page whose first pair is unlucky is still the only one paired, with %i workers',
+    async (workers) => {
+      const unlucky = { ...page('post', 0, 3.4), load: alternating([1420, ...Array(23).fill(1600)]) };
+      const [first, second] = await judgeRun([unlucky, page('home', 200, 3.2)], DEFAULTS, workers);
+      expect([first.result, ...outcomes([second])]).toEqual(['regressed', 'regressed inferred']);
+    },
+  );
+
   it('a clear page clears no other template', async () => {
     const results = await oneAtATime([page('post', 0, 3.4), page('home', 200, 3.2)]);
     expect(results.map(({ result }) => result)).toEqual(['unchanged', 'regressed']);
