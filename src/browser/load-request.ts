@@ -18,6 +18,8 @@ export interface LoadRequest {
   withScreenshot: boolean;
   /** What its probe found to matter, which lets the load end early. */
   needed: Probe['needed'];
+  /** The load ends as soon as it has an LCP element of this area. Only its paints are then known. */
+  untilLcpSize?: number | undefined;
   /** What to watch for, besides the browser's own LCP element. */
   mainContent?: MainContent | undefined;
   /** The recording lists the links that can be tapped. */

@@ -13,7 +13,7 @@ import { slowestInteraction } from './sample/interaction.js';
 import { sendLinkSignals } from './tab/link-signals.js';
 import type { Request } from './tab/network.js';
 import { readRecording, type Recording } from './sample/recording.js';
-import { settle } from './settle/settle.js';
+import { reachLcp, settle } from './settle/settle.js';
 import { signedOutFailure } from './sign-in/signed-out.js';
 import { runSteps } from './tab/steps.js';
 import { answerDialogs, signIn, type Tab } from './tab/tab.js';
@@ -67,7 +67,10 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
       `${network.mainDocument()?.url ?? url} could not be loaded: ${reason}.`,
     );
   }
-  const end = await settle(tab, waiter, request.needed, signal);
+  const end = await Promise.race([
+    settle(tab, waiter, request.needed, signal),
+    ...(request.untilLcpSize ? [reachLcp(tab, request.untilLcpSize, signal)] : []),
+  ]);
   // Only steps are still to be timed. Without them, our own reading need not be slowed down.
   if (settings.steps.length === 0) await setCpuSlowdown(session, 1);
   const loaded = travel ?? { ...(await readRecording(tab)), end };

@@ -4,7 +4,7 @@ import type { Profile } from '../config/schema/profiles.js';
 import type { Notice } from '../runtime/errors.js';
 import { median } from '../util/math.js';
 import { NEW_PAGE, PROBE_MISSED, type Cause, type Comparison } from '../model/comparison.js';
-import { metricNamesIn, metricOf, roundMetric } from '../model/metrics.js';
+import { metricNamesIn, metricOf, PAINT_METRICS, roundMetric } from '../model/metrics.js';
 import { sidesOf, valuesOf, type Pair, type Sides } from '../model/sample.js';
 import { describeChange } from '../model/text/describe.js';
 import { formatChange } from '../model/text/format.js';
@@ -13,6 +13,7 @@ import { fullLoadWarning } from './causes/journey-causes.js';
 import { lostContentWarning } from './causes/lost-content.js';
 import { causeKey, rankCauses } from './causes/rank.js';
 import { unmeasuredBase } from './causes/unmeasured-base.js';
+import { isWholePair } from './probed-samples.js';
 import type { Judgement, Suspect } from './stats/judge.js';
 import { thresholdOf } from './threshold.js';
 
@@ -114,8 +115,9 @@ function causesOf(evidence: Evidence, metrics: Comparison['metrics'], source: Ev
   const worse = metricNamesIn(metrics).filter((name) => metrics[name]?.result === 'regressed');
   const rank = ({ pairs, loads, probes, profile }: Evidence): Cause[] => {
     const isTimed = valuesOf(loads.candidate, 'ttfb').length > 0;
+    const covering = worse.every((name) => PAINT_METRICS.includes(name)) ? pairs : pairs.filter(isWholePair);
     return rankCauses(
-      pairs.length > 0 ? sidesOf(pairs) : isTimed ? loads : (probes ?? loads),
+      covering.length > 0 ? sidesOf(covering) : isTimed ? loads : (probes ?? loads),
       profile,
       worse,
     );

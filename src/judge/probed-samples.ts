@@ -1,6 +1,6 @@
-import { byMetric, metricNamesIn } from '../model/metrics.js';
+import { byMetric, metricNamesIn, PAINT_METRICS } from '../model/metrics.js';
 import type { Probe } from '../model/probe.js';
-import type { Resource, Sample } from '../model/sample.js';
+import type { Pair, Resource, Sample } from '../model/sample.js';
 import { matchResources } from './causes/match-resources.js';
 
 /** Completes a timed load that ended early with the requests, content and warnings that only its probe waited for. */
@@ -27,6 +27,24 @@ export function withLaterRequests(timed: Sample, { sample: probed }: Probe): Sam
     usedChance: timed.usedChance || probed.usedChance,
     warnings: [...probed.warnings, ...own],
   };
+}
+
+/** A load that ended at its LCP, without the figures that would have gone on growing. */
+export function withPaintsOnly(timed: Sample): Sample {
+  const { metrics, scripts } = timed;
+  return {
+    ...timed,
+    metrics: byMetric(metricNamesIn(metrics), (name) =>
+      PAINT_METRICS.includes(name) ? (metrics[name] ?? null) : null,
+    ),
+    shifts: [],
+    scripts: scripts.map((script) => ({ ...script, totalMs: 0, blockingMs: 0 })),
+  };
+}
+
+/** false if either load ended at its LCP. Every other load that paints has a TBT. */
+export function isWholePair({ base, candidate }: Pair): boolean {
+  return [base, candidate].every(({ metrics }) => metrics.tbt !== null || metrics.lcp === null);
 }
 
 /** The sample of an equivalent page: its stored timings, with the files, sizes and warnings of today's probe. */

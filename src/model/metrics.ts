@@ -84,6 +84,9 @@ export const METRICS = {
 /** A task blocks the main thread for as long as it runs past this: https://web.dev/articles/tbt */
 export const LONG_TASK_MS = 50;
 
+/** The metrics that are final once a page has made its largest paint. */
+export const PAINT_METRICS: readonly MetricName[] = ['ttfb', 'fcp', 'lcp'];
+
 export type VitalName = keyof typeof METRICS;
 export const METRIC_NAMES = Object.keys(METRICS) as readonly VitalName[];
 

@@ -1,5 +1,6 @@
 import { compareSchema } from '../../src/config/schema/compare.js';
-import { judge, nextToPair } from '../../src/judge/stats/judge.js';
+import { judge, needsOnlyPaints, nextToPair } from '../../src/judge/stats/judge.js';
+import { withPaintsOnly } from '../../src/judge/probed-samples.js';
 import { loadPair } from '../../src/pipeline/measure/lab.js';
 
 export const DEFAULTS = compareSchema.parse({});
@@ -28,7 +29,8 @@ export async function judgeRun(given, options = DEFAULTS, workers = Infinity) {
     if (wanted.length === 0)
       return suspects.map((one) => ({ ...judgements.get(one), pairs: one.pairs.length }));
     for (const next of wanted.slice(0, workers)) {
-      const pair = await loadPair(next.pairs.length, next.load);
+      const load = needsOnlyPaints(next) ? (side) => withPaintsOnly(next.load(side)) : next.load;
+      const pair = await loadPair(next.pairs.length, load);
       suspects[suspects.indexOf(next)] = { ...next, pairs: [...next.pairs, pair] };
     }
   }

@@ -57,3 +57,12 @@ export async function awaitFrames(): Promise<void> {
   // The compositor runs at most two frames behind.
   for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
 }
+
+/** Resolves once the page has an LCP candidate of at least this area. */
+export function awaitLcpSize(size: number): Promise<true> {
+  return new Promise((resolve) => {
+    new PerformanceObserver((list) => {
+      if (list.getEntries().some((entry) => Number(Reflect.get(entry, 'size')) >= size)) resolve(true);
+    }).observe({ type: 'largest-contentful-paint', buffered: true });
+  });
+}

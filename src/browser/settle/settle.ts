@@ -9,7 +9,7 @@ import { withDeadline } from '../../runtime/deadline.js';
 import { Failure } from '../../runtime/errors.js';
 import type { Probe } from '../../model/probe.js';
 import type { Frames } from '../tab/frames.js';
-import { readProgress, type Progress } from '../in-page/read-progress.js';
+import { awaitLcpSize, readProgress, type Progress } from '../in-page/read-progress.js';
 import type { Activity } from '../in-page/state.js';
 import { readActivity } from '../in-page/track-activity.js';
 import { MainThread } from '../tab/main-thread.js';
@@ -36,9 +36,9 @@ const POLL_MS = 50;
 
 /**
  * `settled`: nothing more is coming. `early`: it has all that its probe needed, while later requests or timers may be
- * pending. `still-working`: its main thread never came to rest.
+ * pending. `still-working`: its main thread never came to rest. `at-lcp`: only its paints were asked for.
  */
-export type LoadEnd = 'settled' | 'early' | 'still-working';
+export type LoadEnd = 'settled' | 'early' | 'still-working' | 'at-lcp';
 
 interface Load extends Tab {
   waiter: Waiter;
@@ -64,6 +64,13 @@ export async function settle(
     await tab.frames.drawn(1000);
     if (await endOf(load)) return end;
   }
+}
+
+/** Resolves once the page has painted an LCP element of this area, which it may never do. */
+export async function reachLcp({ frames }: Tab, size: number, signal: AbortSignal): Promise<LoadEnd> {
+  // The call fails until the page's document has replaced the blank one.
+  while (!(await frames.run(frames.mainId, awaitLcpSize, size))) await sleep(POLL_MS, undefined, { signal });
+  return 'at-lcp';
 }
 
 /** null while the load goes on. */

@@ -5,6 +5,7 @@ import { median, sum } from '../../util/math.js';
 import type { MetricComparison, Result } from '../../model/comparison.js';
 import { roundMetric, type MetricName } from '../../model/metrics.js';
 import { comparedValue, filesOf, type Pair, type Sample } from '../../model/sample.js';
+import { isWholePair } from '../probed-samples.js';
 import { thresholdOf, type Thresholds } from '../threshold.js';
 import { binomialTail, estimateOf, tQuantile, type Estimate } from './interval.js';
 
@@ -12,7 +13,7 @@ import { binomialTail, estimateOf, tQuantile, type Estimate } from './interval.j
 const MISS_RATE = 0.01;
 /** The confidence level of the interval that the report shows. */
 const CONFIDENCE = 0.95;
-/** With fewer pairs, a metric can regress, but is neither called `unchanged` nor given up as too noisy. */
+/** With fewer pairs, a metric can regress, but pairs neither clear it nor give it up as too noisy. */
 const MIN_PAIRS = 4;
 /** The pairs that a metric is worth if the only sign of a slowdown is CPU time, or an estimate under the threshold. */
 const PAIRS_FOR_WEAK_SIGN = 6;
@@ -78,7 +79,8 @@ export function pairedChange(
     values,
     base,
     threshold: thresholdOf(metric, base, thresholds),
-    inChangedScripts: metric === 'tbt' ? estimateOf(pairs.map(changedScriptsDelta)) : null,
+    inChangedScripts:
+      metric === 'tbt' ? estimateOf(pairs.filter(isWholePair).map(changedScriptsDelta)) : null,
   };
 }
 
@@ -95,7 +97,8 @@ export function decide(change: PairedChange, test: Test): Decision {
     estimate.mean - estimate.margin(perLook(errorRate, values.length, maxPairs)) > threshold / 2 &&
     chanceOf(estimate, (difference) => difference >= threshold) <= countErrorRate;
   if (mean >= threshold && (isProven(change) || (scripts && isProven(scripts)))) return shown('regressed');
-  if (values.length < MIN_PAIRS) return shown('inconclusive', true);
+  if (values.length < MIN_PAIRS)
+    return shown(mean < threshold && suspicion === 'none' ? 'unchanged' : 'inconclusive', true);
 
   const { high } = intervalOf(change, maxPairs);
   if (mean < threshold && (suspicion === 'none' || isBelow(change, 2 * threshold, maxPairs)))

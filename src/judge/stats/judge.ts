@@ -3,7 +3,7 @@
 import type { CompareOptions } from '../../config/schema/compare.js';
 import { median, sum } from '../../util/math.js';
 import type { Comparison, MetricComparison, Result } from '../../model/comparison.js';
-import type { MetricName } from '../../model/metrics.js';
+import { PAINT_METRICS, type MetricName } from '../../model/metrics.js';
 import { metricNamesOf, sidesOf, type Pair } from '../../model/sample.js';
 import type { Thresholds } from '../threshold.js';
 import { decide, isBelow, pairedChange, type PairedChange, type Suspicion, type Test } from './decide.js';
@@ -100,6 +100,23 @@ export function nextToPair<S extends Suspect>(judgements: ReadonlyMap<S, Judgeme
     suspect.slowdownKey === null ||
     suspect === wanted.find(({ slowdownKey }) => slowdownKey === suspect.slowdownKey);
   return wanted.filter(isFirstOfItsKind).sort((a, b) => urgencyOf(b) - urgencyOf(a));
+}
+
+/**
+ * Whether a page's next pair may end at LCP, which spares it hydration and prefetches. It may if only paints are expected
+ * to be slower, while one of those has risen by its threshold and further than any other metric. So a page's first pair
+ * is whole, and so are those that clear it.
+ */
+export function needsOnlyPaints(suspect: Suspect): boolean {
+  const { suspicions, confirmed } = suspect;
+  const isExpected = ({ metric }: PairedChange): boolean =>
+    (suspicions[metric] ?? suspicions.others) === 'expected' || confirmed?.[metric]?.result === 'regressed';
+  const isPaint = ({ metric }: PairedChange): boolean => PAINT_METRICS.includes(metric);
+  const changes = changesOf(suspect);
+  const rise = Math.max(...changes.filter(isPaint).filter(isExpected).map(riseOf));
+  return (
+    rise >= 1 && changes.every((change) => isPaint(change) || (!isExpected(change) && riseOf(change) < rise))
+  );
 }
 
 /** In thresholds. The median keeps one stalled load from counting as a rise. */

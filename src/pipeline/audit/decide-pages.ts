@@ -1,3 +1,4 @@
+import { isWholePair } from '../../judge/probed-samples.js';
 import { unpairedChanges } from '../../judge/unpaired.js';
 import { keyOf } from '../../model/report.js';
 import { logTimedPage } from './audit-log.js';
@@ -91,7 +92,7 @@ async function withPairs(
   hadTime: boolean,
 ): Promise<Outcome> {
   const hasOwnSettings = versions.candidate.target === page.target;
-  const loads = hasOwnSettings ? pairs.map(({ candidate }) => candidate) : [];
+  const loads = hasOwnSettings ? pairs.filter(isWholePair).map(({ candidate }) => candidate) : [];
   const measurement = await measurer.withSamples(outcome.measurement, versions.candidate, loads);
   const { result } = comparison;
   const isWorse =

@@ -1,7 +1,9 @@
 import { forEachLimited } from '../../runtime/for-each-limited.js';
 import { conclude, provenBreakage } from '../../judge/conclude.js';
-import { judge, nextToPair } from '../../judge/stats/judge.js';
+import { judge, needsOnlyPaints, nextToPair } from '../../judge/stats/judge.js';
 import type { Comparison } from '../../model/comparison.js';
+import type { Pair } from '../../model/sample.js';
+import type { PagePair, PageVersion } from '../measure/lab.js';
 import type { AuditContext } from './page.js';
 import type { PageWork } from './page-work.js';
 import type { PageSuspect } from './suspect.js';
@@ -46,9 +48,20 @@ export async function pairSuspects(
         total: judgements.size,
         label,
       });
-      const pair = await work.attempt(page, () => lab.pair(versions, pairs.length));
+      const pair = await work.attempt(page, () => lab.pair(versionsToLoad(suspect), pairs.length));
       if (pair) suspects.set(versions, { ...suspect, pairs: [...pairs, pair] });
       else suspects.delete(versions);
     });
   }
+}
+
+/** LCP is the largest paint, so a load that has one as large as its probe and all earlier loads had is taken to have it. */
+function versionsToLoad(suspect: PageSuspect): PagePair {
+  const { versions, pairs } = suspect;
+  if (!needsOnlyPaints(suspect)) return versions;
+  const untilLcp = (side: keyof Pair): PageVersion => {
+    const sizes = pairs.map((pair) => pair[side].content?.lcpSize ?? 0);
+    return { ...versions[side], untilLcpSize: Math.max(versions[side].probe?.lcpSize ?? 0, ...sizes) };
+  };
+  return { base: untilLcp('base'), candidate: untilLcp('candidate') };
 }

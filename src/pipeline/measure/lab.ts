@@ -10,6 +10,8 @@ export interface PageVersion {
   siteVersion: SiteVersion;
   probe?: Probe | null | undefined;
   mainContent?: MainContent | undefined;
+  /** With a probe, its timed loads end at an LCP element of this area, and have no metric that comes later. */
+  untilLcpSize?: number | undefined;
   /** Its timed loads list the links that can be tapped. */
   withLinks?: boolean;
 }

@@ -13,7 +13,7 @@ import { toSample } from '../../browser/sample/to-sample.js';
 import { abortable } from '../../runtime/deadline.js';
 import { messageOf } from '../../runtime/errors.js';
 import { forEachLimited } from '../../runtime/for-each-limited.js';
-import { withLaterRequests } from '../../judge/probed-samples.js';
+import { withLaterRequests, withPaintsOnly } from '../../judge/probed-samples.js';
 import type { NotProbed, Probe } from '../../model/probe.js';
 import type { Pair, Sample } from '../../model/sample.js';
 import { fileOfPage } from '../../pages/served-as.js';
@@ -112,17 +112,20 @@ export class Sampler implements Lab {
       const { mainContent, withLinks } = page;
       // A probe does not know when a page's own marks are made, or when content that LCP ignores is shown.
       const needed = page.target.settings.userTimings || mainContent ? null : (page.probe?.needed ?? null);
+      const untilLcpSize = needed ? page.untilLcpSize : undefined;
       const { result, facts } = await this.#host
         .visit(page, 'timed', (tab, request) => {
           this.loads++;
-          return load(tab, { ...request, needed, mainContent, withScreenshot, withLinks });
+          return load(tab, { ...request, needed, untilLcpSize, mainContent, withScreenshot, withLinks });
         })
         .catch(async (error: unknown) => {
           throw error instanceof PageFailure ? await this.#withStoredEvidence(error) : error;
         });
       const { end, screenshot, main } = result;
       const timed = this.#redacted(toSample(result, facts), page);
-      const sample = end === 'early' && page.probe ? withLaterRequests(timed, page.probe) : timed;
+      const known = end === 'at-lcp' ? withPaintsOnly(timed) : timed;
+      const isCutShort = end === 'early' || end === 'at-lcp';
+      const sample = isCutShort && page.probe ? withLaterRequests(known, page.probe) : known;
       if (screenshot)
         sample.screenshot = { hash: (await evidence.put(screenshot)).hash, lcpBox: main.lcpBox };
       return sample;

@@ -113,6 +113,32 @@ describe('across templates with the same counted slowdown', () => {
   });
 });
 
+describe('pairs end at LCP', () => {
+  const suspicions = { lcp: 'expected', others: 'none' };
+  const pairsOf = ({ metrics: { lcp, tbt } }) => [lcp.result, lcp.pairs, tbt.result, tbt.pairs];
+
+  it('from the second on, while a paint has risen the most', async () => {
+    const [page] = await judgeRun([slowerBy({ lcp: 200 }, { suspicions })]);
+    expect(pairsOf(page)).toEqual(['regressed', 4, 'unchanged', 1]);
+  });
+
+  it.each([
+    ['has risen further', 300, { suspicions }],
+    ['is expected to be slower', 100, { suspicions: { ...suspicions, tbt: 'expected' } }],
+    ['regressed before', 100, { suspicions, confirmed: { tbt: { result: 'regressed', delta: 100 } } }],
+  ])('not where TBT %s', async (_, tbt, changes) => {
+    const [page] = await judgeRun([slowerBy({ lcp: 200, tbt }, changes)]);
+    expect(pairsOf(page)).toEqual(['regressed', 4, 'regressed', 4]);
+  });
+
+  it('no longer once the paint has fallen back, so a slower TBT that the probes missed is found', async () => {
+    const lcp = alternating([1900, ...Array(23).fill(1400)]);
+    const load = (side) => sample({ lcp: lcp(side).metrics.lcp, tbt: side === 'base' ? 0 : 150 });
+    const [page] = await judgeRun([suspect(load, { suspicions })]);
+    expect(pairsOf(page).slice(1)).toEqual([6, 'regressed', 4]);
+  });
+});
+
 describe('a confirmed regression', () => {
   const confirmed = { lcp: { result: 'regressed', delta: 84 } };
 
