@@ -5,11 +5,14 @@ import type { Blob } from '../model/snapshot.js';
 import { RULE_FILES } from './host-rules.js';
 import { resolvePath } from './resolve.js';
 import {
+  areRenamedIds,
   isPermutation,
   isReordered,
   isReworded,
   isShortNameAt,
   LONGEST_EDIT,
+  shortIdAt,
+  type Span,
   timestampAt,
 } from './slight-edits.js';
 import { answerFor, replyOf, type Served } from './serve-snapshot.js';
@@ -122,30 +125,40 @@ export class Renames {
   /** `scriptKey` names the two versions of a script, and is null for other files. */
   #replacementsBetween(a: string, b: string, scriptKey: string | null): Replacements | null {
     const names = new Map<string, string>();
+    const ids: string[] = [];
     const { hashes, slightEdits }: Replacements = { hashes: new Map(), slightEdits: [] };
+    const textsOf = ({ start, end }: Span): [string, string] => [a.slice(start, end), b.slice(start, end)];
+    const inBoth = (find: typeof timestampAt, at: number): Span | undefined => {
+      const [was, now] = [find(a, at), find(b, at)];
+      return was?.start === now?.start && was?.end === now?.end ? now : undefined;
+    };
     const isInToken = (at: number): boolean => IN_TOKEN.test(a.charAt(at)) && IN_TOKEN.test(b.charAt(at));
     for (let at = 0; at < a.length; at++) {
       if (a.charCodeAt(at) === b.charCodeAt(at)) continue;
-      const [earlier, later] = [timestampAt(a, at), timestampAt(b, at)];
-      if (later && later.start === earlier?.start && later.end === earlier.end) {
-        slightEdits.push([a.slice(later.start, later.end), b.slice(later.start, later.end)]);
-        at = later.end - 1;
+      const timestamp = inBoth(timestampAt, at);
+      if (timestamp) {
+        slightEdits.push(textsOf(timestamp));
+        at = timestamp.end - 1;
         continue;
       }
       let [start, end] = [at, at + 1];
       while (isInToken(start - 1)) start--;
       while (isInToken(end)) end++;
-      const [was, now] = [a.slice(start, end), b.slice(start, end)];
+      const [was, now] = textsOf({ start, end });
+      const id = scriptKey === null ? undefined : inBoth(shortIdAt, at);
       if (isInToken(at) && this.#isRename(was, now)) {
         if (!addOnce(hashes, was, now)) return null;
         at = end - 1;
+      } else if (id) {
+        ids.push(textsOf(id).join(' '));
+        at = id.end - 1;
       } else {
         const isName = scriptKey !== null && isShortNameAt(a, at) && isShortNameAt(b, at);
         if (!isName || !addOnce(names, a.charAt(at), b.charAt(at))) return null;
       }
     }
-    if (scriptKey === null || names.size === 0) return { hashes, slightEdits };
-    if (hashes.size === 0 || !isPermutation(names)) return null;
+    if (scriptKey === null || names.size + ids.length === 0) return { hashes, slightEdits };
+    if (hashes.size === 0 || !isPermutation(names) || !areRenamedIds(ids)) return null;
     return { hashes, slightEdits: [...slightEdits, [scriptKey, 'other names']] };
   }
 

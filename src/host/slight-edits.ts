@@ -4,7 +4,8 @@
 /** An ISO 8601 date or time of day, or a Unix time in seconds or ms. */
 const TIMESTAMP =
   /\b(\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?|\d\d:\d\d:\d\d|1[5-9]\d{8}(\d{3})?)(?!\d)/g;
-const LONGEST_TIMESTAMP = 30;
+const SHORT_ID = /(?<=["-])[\da-f]{3,4}(?=")/g;
+const LONGEST_MATCH = 30;
 /** The texts are read as Latin-1, so every byte above 127 may be part of a letter. */
 const PROSE = /[A-Za-z\x80-\xff ,.]/;
 /** Code has no run of this many words without a symbol. */
@@ -12,9 +13,18 @@ const LEAST_WORDS = 6;
 /** An edit of more bytes could show in a page's layout. */
 export const LONGEST_EDIT = 200;
 
-export function timestampAt(text: string, at: number): { start: number; end: number } | undefined {
-  const from = Math.max(0, at - LONGEST_TIMESTAMP);
-  return [...text.slice(from, at + LONGEST_TIMESTAMP).matchAll(TIMESTAMP)]
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export function timestampAt(text: string, at: number): Span | undefined {
+  return matchAt(text, at, TIMESTAMP);
+}
+
+function matchAt(text: string, at: number, pattern: RegExp): Span | undefined {
+  const from = Math.max(0, at - LONGEST_MATCH);
+  return [...text.slice(from, at + LONGEST_MATCH).matchAll(pattern)]
     .map(({ index, 0: { length } }) => ({ start: from + index, end: from + index + length }))
     .find(({ start, end }) => start <= at && at < end);
 }
@@ -28,6 +38,20 @@ export function isShortNameAt(code: string, at: number): boolean {
 export function isPermutation(names: ReadonlyMap<string, string>): boolean {
   const given = new Set(names.values());
   return [...names.keys()].every((name) => given.has(name));
+}
+
+/** The few hexadecimal digits in which a string ends at this place, as in `"a90"` or `"/guide-a90"`. */
+export function shortIdAt(code: string, at: number): Span | undefined {
+  return matchAt(code, at, SHORT_ID);
+}
+
+/**
+ * Whether these replacements rename ids: each is made where the id is defined and where it is used, and they are not
+ * all numbers. Docusaurus gives a route such an id, which changes with the date of its page's last edit.
+ */
+export function areRenamedIds(replacements: readonly string[]): boolean {
+  const isRepeated = (one: string): boolean => replacements.indexOf(one) < replacements.lastIndexOf(one);
+  return replacements.every(isRepeated) && (replacements.length === 0 || /[a-f]/.test(replacements.join()));
 }
 
 /** Whether two stylesheets give each selector the same declarations. Some builds write them in no fixed order. */

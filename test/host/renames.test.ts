@@ -179,3 +179,18 @@ it.each([
     ).toEqual([expect.stringMatching(found)]);
   },
 );
+
+it.each([
+  ['an id that is renamed in both places', '{"/guide-a90":1};route("a90","300")', 'cccc3333', /other names$/],
+  ['the same with no new hash', '{"/guide-a90":1};route("a90","300")', 'bbbb2222', /^\/app/],
+  ['an id that is renamed in one place', '{"/guide-a90":1};route("049","300")', 'cccc3333', /^\/app/],
+  ['an id that gets two names', '{"/guide-a90":1};route("b12","300")', 'cccc3333', /^\/app/],
+  ['a number that changes beside an id', '{"/guide-a90":1};route("a90","900")', 'cccc3333', /^\/app/],
+  ['a number that changes in both places', '{"/guide-900":1};route("900","300")', 'cccc3333', /^\/app/],
+])("tells a router's new ids from a change: %s", async (_, code, hash, found) => {
+  const router = (name, text, other) =>
+    loading(name, `${text};load("${other}")`, { [`other.${other}.js`]: other });
+  expect(
+    await changed(router(OLD, '{"/guide-049":1};route("049","300")', 'bbbb2222'), router(NEW, code, hash)),
+  ).toEqual([expect.stringMatching(found)]);
+});
