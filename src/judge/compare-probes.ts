@@ -34,8 +34,8 @@ export interface WorkDifference {
 const NOTABLE = { slower: 1 / 3, faster: 1 / 2 };
 /** Two probes of one page may differ by this share of their CPU time. */
 const CPU_NOISE = 0.25;
-/** The assumed time of one block of code: less than it takes the first time, and more than once it is optimized. */
-const MS_PER_BLOCK = 0.0001;
+/** The time of one block of code: the least where it only computes, and the most where it builds and lays out the page. */
+const MS_PER_BLOCK = { least: 0.0001, most: 0.001 };
 
 export const NO_DIFFERENCE: WorkDifference = { estimates: [], changes: [] };
 
@@ -91,7 +91,7 @@ export function compareProbes(
   { cpuSlowdown }: Profile,
   thresholds: Thresholds,
 ): WorkDifference {
-  const byBlocks = (blocksOf(candidate) - blocksOf(base)) * MS_PER_BLOCK * cpuSlowdown;
+  const byBlocks = (blocksOf(candidate) - blocksOf(base)) * msPerBlock(base, cpuSlowdown);
   const beforeLcp = workChange(
     base,
     candidate,
@@ -99,12 +99,8 @@ export function compareProbes(
     ({ beforeLcp: { cpuMs, waitedMs } }, slowdown) => cpuMs * slowdown + waitedMs,
   );
   const blocking = workChange(base, candidate, cpuSlowdown, estimatedTbt);
-  const backed = cpuBackedByBlocks(base, candidate, cpuSlowdown, thresholds);
   // Coverage does not say when a block ran, so all of them count towards TBT.
-  const afterFcp = {
-    counted: blocking.counted + byBlocks,
-    byCpu: backed > 0 ? Math.max(backed, blocking.byCpu) : blocking.byCpu,
-  };
+  const afterFcp = { ...blocking, counted: blocking.counted + byBlocks };
 
   const estimates = metricNamesIn(candidate.sample.metrics).flatMap((metric): EstimatedChange[] => {
     const [from, to] = [base.sample.metrics[metric] ?? null, candidate.sample.metrics[metric] ?? null];
@@ -170,15 +166,10 @@ function blocksOf({ blocks }: Probe): number {
   return sum(Object.values(blocks));
 }
 
-/**
- * A block that lays out the page costs far more than `MS_PER_BLOCK`. So a rise in CPU time is not taken for noise as
- * far as the blocks rose by the same share. That is rough, and counts only from a whole threshold.
- */
-function cpuBackedByBlocks(base: Probe, candidate: Probe, slowdown: number, thresholds: Thresholds): number {
-  const [was, now] = [estimatedTbt(base, slowdown), estimatedTbt(candidate, slowdown)];
-  const waited = estimatedTbt(candidate, 0) - estimatedTbt(base, 0);
-  const ms = Math.min(now - was - waited, was * (blocksOf(candidate) / blocksOf(base) - 1));
-  return ms >= thresholdOf('tbt', was, thresholds) ? ms : 0;
+/** An added block is taken to block the thread for as long as the page's others do. Long tasks may also be layout alone, hence the upper limit. */
+function msPerBlock(probe: Probe, slowdown: number): number {
+  const own = (estimatedTbt(probe, slowdown) - estimatedTbt(probe, 0)) / Math.max(1, blocksOf(probe));
+  return Math.min(Math.max(own, MS_PER_BLOCK.least * slowdown), MS_PER_BLOCK.most * slowdown);
 }
 
 /** Names what changed in ways that a probe sees, but cannot put a time on. */

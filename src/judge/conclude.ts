@@ -96,7 +96,7 @@ function unresolved(
       suspicions[name] === 'possible' && high !== null && high > 2 * thresholdOf(name, base, thresholds);
     return isOpen ? `${formatChange(name, high)} of ${metricOf(name).label}` : [];
   });
-  const message = `Its probes count no more work, but its loads vary too much to rule out a change of up to ${limits.join(', or ')}.`;
+  const message = `Its probes count less added work than the threshold, but its loads vary too much to rule out a change of up to ${limits.join(', or ')}.`;
   return limits.length > 0 ? { caveat: { code: 'too-noisy', message } } : null;
 }
 

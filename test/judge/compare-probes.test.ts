@@ -35,19 +35,19 @@ it.each([
   [{ lcp: 1360 }, ['lcp faster']],
   [{ tasks: [130] }, []],
   [{ tasks: [145] }, ['tbt slower']],
-  [{ blocks: 130_000 }, []],
-  [{ blocks: 150_000 }, ['tbt slower']],
   [{ blocks: 400_000, tasks: [80] }, ['tbt slower']],
 ])('takes %j for %j', (changes, suspects) => {
   expect(suspectsOf({}, changes)).toEqual(suspects);
 });
 
 it.each([
-  [{ tasks: [230], blocks: 116_000 }, ['tbt slower']],
-  [{ tasks: [230], blocks: 103_000 }, []],
-  [{ tasks: [205], blocks: 116_000 }, []],
-])('believes a rise in CPU time within its noise as far as the blocks rose too: %j', (changes, suspects) => {
-  expect(suspectsOf({ tasks: [200] }, changes)).toEqual(suspects);
+  ['that only computes', { tasks: [], blocks: 100_000 }, 130_000, 150_000],
+  // As mdBook's code editors do: 16% more blocks were about 150 ms.
+  ['whose blocks lay it out', { tasks: [80], blocks: 68_000 }, 71_000, 79_000],
+  ['whose long task is layout alone', { tasks: [200], blocks: 20 }, 2000, 6000],
+])('puts a price on the added blocks of a page %s, whatever the CPU time shows', (_, base, few, many) => {
+  expect(suspectsOf(base, { ...base, blocks: few })).toEqual([]);
+  expect(suspectsOf(base, { ...base, blocks: many })).toEqual(['tbt slower']);
 });
 
 it.each([
