@@ -18,7 +18,7 @@ export interface Options {
   tries: number;
   lighthousePages: number;
   cli: string;
-  /** Start from each site's last first audit. A ratio needs both times from one run, so Lighthouse CI is left out. */
+  /** Start from each site's last first audit. A ratio needs both times from one run, so that audit gets none. */
   resume: boolean;
 }
 
@@ -45,7 +45,7 @@ export function readOptions(args: string[]): Options {
     commits: choose(values.commits.split(','), HARMLESS_STEPS, (step) => step),
     tries: wholeNumber('--tries', values.tries),
     resume: values.resume,
-    lighthousePages: values.resume ? 0 : wholeNumber('--lighthouse-pages', values['lighthouse-pages']),
+    lighthousePages: wholeNumber('--lighthouse-pages', values['lighthouse-pages']),
     // npm runs a script in the package's folder, wherever it was called from.
     cli: resolve(process.env.INIT_CWD ?? '.', values.cli),
   };

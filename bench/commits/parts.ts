@@ -44,6 +44,8 @@ export interface SiteResults {
   site: Site;
   lighthouse: LighthouseTime | null;
   first: Run;
+  /** `first` is of an earlier run. */
+  isResumed: boolean;
   harmless: Run[];
   busy: Run[];
   shared: Run | null;
@@ -61,6 +63,7 @@ export async function measureSite(site: Site, options: Options): Promise<SiteRes
   return {
     site,
     first,
+    isResumed: resume,
     lighthouse: lighthousePages > 0 ? await timeLighthouse(site, pages, lighthousePages) : null,
     harmless: parts.includes('harmless') ? await replayChain(project, commits, '') : [],
     busy: parts.includes('busy') ? await withOneCoreBusy(() => replayChain(project, commits, ' (busy)')) : [],

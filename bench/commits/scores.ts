@@ -2,9 +2,9 @@ import type { Result } from '../../src/model/comparison.js';
 import type { SiteResults } from './parts.js';
 import type { Run } from './project.js';
 
-/** What Lighthouse CI would take for the pages of a run; null if it was not timed. */
-export function lighthouseMs({ lighthouse }: SiteResults, { report }: Run): number | null {
-  return lighthouse && lighthouse.msPerPage * report.pages.length;
+/** What Lighthouse CI would take for the pages of a run; null if it was not timed along with that run. */
+export function lighthouseMs({ lighthouse, first, isResumed }: SiteResults, run: Run): number | null {
+  return lighthouse && !(isResumed && run === first) ? lighthouse.msPerPage * run.report.pages.length : null;
 }
 
 export function speedup(results: SiteResults, run: Run): number | null {
