@@ -91,7 +91,7 @@ export function compareProbes(
   { cpuSlowdown }: Profile,
   thresholds: Thresholds,
 ): WorkDifference {
-  const byBlocks = (blocksOf(candidate) - blocksOf(base)) * msPerBlock(base, cpuSlowdown);
+  const byBlocks = timeOfAddedBlocks(base, candidate, cpuSlowdown, thresholds);
   const beforeLcp = workChange(
     base,
     candidate,
@@ -166,10 +166,15 @@ function blocksOf({ blocks }: Probe): number {
   return sum(Object.values(blocks));
 }
 
-/** An added block is taken to block the thread for as long as the page's others do. Long tasks may also be layout alone, hence the upper limit. */
-function msPerBlock(probe: Probe, slowdown: number): number {
-  const own = (estimatedTbt(probe, slowdown) - estimatedTbt(probe, 0)) / Math.max(1, blocksOf(probe));
-  return Math.min(Math.max(own, MS_PER_BLOCK.least * slowdown), MS_PER_BLOCK.most * slowdown);
+/**
+ * Added blocks are taken to block the thread for as long as the page's others do. Its long tasks may also be layout
+ * alone, hence the upper limit. They are as noisy as any CPU time, so a share too small to matter gets the least price.
+ */
+function timeOfAddedBlocks(base: Probe, candidate: Probe, slowdown: number, { minPercent }: Thresholds): number {
+  const [was, added] = [blocksOf(base), blocksOf(candidate) - blocksOf(base)];
+  const matters = Math.abs(added) >= (was * minPercent) / 100;
+  const own = matters ? (estimatedTbt(base, slowdown) - estimatedTbt(base, 0)) / Math.max(1, was) : 0;
+  return added * Math.min(Math.max(own, MS_PER_BLOCK.least * slowdown), MS_PER_BLOCK.most * slowdown);
 }
 
 /** Names what changed in ways that a probe sees, but cannot put a time on. */
