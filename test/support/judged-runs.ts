@@ -12,6 +12,7 @@ export const suspect = (load, changes = {}) => ({
   classKey: null,
   slowdownKey: null,
   estimate: 1,
+  probedLcp: 1000,
   suspicions: { others: 'expected' },
   hasMoreWork: false,
   unpaired: {},

@@ -20,6 +20,8 @@ export interface Suspect {
   slowdownKey: string | null;
   /** Its largest expected change, as a multiple of the threshold. It orders the pairing, and limits what is inferred. */
   estimate: number;
+  /** Its probe's LCP, in ms. Infinite without one. */
+  probedLcp: number;
   /** By metric; `others` is for those that are not listed. */
   suspicions: Partial<Record<MetricName, Suspicion>> & { others: Suspicion };
   /** Its probes count added script work that is worth at least the threshold. */
@@ -46,7 +48,7 @@ type Options = Pick<CompareOptions, 'falseAlarmRate' | 'maxPairs'>;
 /** A regression is inferred for members with at least this share of the paired page's estimate. */
 const LEAST_SHARE_TO_INFER = 0.5;
 
-const NOT_PAIRED = { result: 'inconclusive', metrics: {}, needsPairs: false } as const;
+const NOT_PAIRED = { result: 'inconclusive', metrics: {} } as const;
 
 /** The result of each suspect as it stands. It is final once none wants pairs, or the time for them is up. */
 export function judge<S extends Suspect>(suspects: readonly S[], options: Options): Map<S, Judgement<S>> {
@@ -70,36 +72,50 @@ export function judge<S extends Suspect>(suspects: readonly S[], options: Option
     maxPairs: options.maxPairs,
   };
 
+  const onTheirOwn = new Map(
+    classes
+      .flat()
+      .filter(({ pairs, confirmed }) => pairs.length > 0 || confirmed !== null)
+      .map((member) => [member, onOwnPairs<S>(member, limits)]),
+  );
+  const paired = [...onTheirOwn].filter(([, { needsPairs }]) => !needsPairs);
   const judgements = new Map<S, Judgement<S>>();
-  const paired: [S, Judgement<S>][] = [];
   for (const members of classes) {
     let isWaiting = false;
     for (const member of members) {
-      const needsOwnPairs = member.pairs.length > 0 || member.confirmed !== null;
-      const source = needsOwnPairs ? undefined : paired.find((entry) => carriesOver(...entry, member));
-      const own = !source && (needsOwnPairs || !isWaiting) ? onOwnPairs<S>(member, limits) : null;
-      judgements.set(member, source ? inferred(...source) : (own ?? NOT_PAIRED));
-      if (own?.needsPairs === false) paired.push([member, own]);
-      else if (own) isWaiting = true;
+      const source = paired.find((entry) => carriesOver(...entry, member));
+      const judgement: Judgement<S> =
+        onTheirOwn.get(member) ?? (source ? inferred(...source) : { ...NOT_PAIRED, needsPairs: !isWaiting });
+      judgements.set(member, judgement);
+      isWaiting ||= judgement.needsPairs;
     }
   }
   return judgements;
 }
 
-/**
- * The suspects that want pairs. The likeliest regression is first, so that the time goes to it. Of those with the same
- * counted slowdown, one is paired to the end before another begins, since its result may settle them all.
- */
+/** The suspects that want pairs. The likeliest regression is first, so that the time goes to it. */
 export function nextToPair<S extends Suspect>(judgements: ReadonlyMap<S, Judgement<S>>): S[] {
   const urgencyOf = (suspect: S): number =>
     suspect.pairs.length === 0 ? suspect.estimate : Math.max(...changesOf(suspect).map(riseOf));
-  const wanted = [...judgements]
-    .flatMap(([suspect, { needsPairs }]) => (needsPairs ? [suspect] : []))
-    .sort((a, b) => b.pairs.length - a.pairs.length || b.estimate - a.estimate);
-  const isFirstOfItsKind = (suspect: S): boolean =>
-    suspect.slowdownKey === null ||
-    suspect === wanted.find(({ slowdownKey }) => slowdownKey === suspect.slowdownKey);
-  return wanted.filter(isFirstOfItsKind).sort((a, b) => urgencyOf(b) - urgencyOf(a));
+  const wanted = [...judgements].flatMap(([suspect, { needsPairs }]) => (needsPairs ? [suspect] : []));
+  return groupBy(wanted, 'slowdownKey')
+    .flatMap(firstToPair)
+    .sort((a, b) => urgencyOf(b) - urgencyOf(a));
+}
+
+/**
+ * Of the suspects with the same counted slowdown, one is paired to the end before another begins, since its result may
+ * settle them all. Among those with a like estimate, the one that paints soonest has the shortest and steadiest loads.
+ */
+function firstToPair<S extends Suspect>(suspects: readonly S[]): S[] {
+  const least = Math.max(...suspects.map(({ estimate }) => estimate)) * LEAST_SHARE_TO_INFER;
+  const rankOf = ({ estimate }: S): number => Number(estimate >= least);
+  return suspects
+    .toSorted(
+      (a, b) =>
+        b.pairs.length - a.pairs.length || rankOf(b) - rankOf(a) || a.probedLcp - b.probedLcp || b.estimate - a.estimate,
+    )
+    .slice(0, 1);
 }
 
 /**
@@ -126,14 +142,22 @@ function riseOf({ mean, differences, threshold }: PairedChange): number {
 
 /** Each class in the order of pairing: pages that have regressed before, and then the largest estimate first. */
 function classesOf<S extends Suspect>(suspects: readonly S[]): S[][] {
-  const classes = new Map<string | S, S[]>();
   const rankOf = ({ confirmed }: S): number => Number(confirmed !== null);
-  for (const suspect of suspects.toSorted((a, b) => rankOf(b) - rankOf(a) || b.estimate - a.estimate)) {
-    const members = classes.get(suspect.classKey ?? suspect) ?? [];
-    classes.set(suspect.classKey ?? suspect, members);
+  return groupBy(
+    suspects.toSorted((a, b) => rankOf(b) - rankOf(a) || b.estimate - a.estimate),
+    'classKey',
+  );
+}
+
+/** A suspect without the key is a group of its own. */
+function groupBy<S extends Suspect>(suspects: readonly S[], key: 'classKey' | 'slowdownKey'): S[][] {
+  const groups = new Map<string | S, S[]>();
+  for (const suspect of suspects) {
+    const members = groups.get(suspect[key] ?? suspect) ?? [];
+    groups.set(suspect[key] ?? suspect, members);
     members.push(suspect);
   }
-  return [...classes.values()];
+  return [...groups.values()];
 }
 
 function onOwnPairs<S>(suspect: Suspect, limits: Omit<Test, 'suspicion'>): Judgement<S> {
@@ -162,7 +186,7 @@ function onOwnPairs<S>(suspect: Suspect, limits: Omit<Test, 'suspicion'>): Judge
   return { result, metrics, needsPairs };
 }
 
-/** Whether a paired page's result holds for a later one. A counted slowdown carries over to other templates too. */
+/** Whether a paired page's result holds for one without pairs. A counted slowdown carries over to other templates too. */
 function carriesOver<S extends Suspect>(paired: S, { result }: Judgement<S>, member: S): boolean {
   const shares = (key: 'classKey' | 'slowdownKey'): boolean =>
     member[key] !== null && member[key] === paired[key];

@@ -66,6 +66,7 @@ export async function suspectOf(
     thresholds,
     ...(await keysOf(context, page, probed, [against, caveat?.code, hasOwnSettings])),
     estimate: (difference ? estimates : unpaired)[0]?.thresholds ?? 0,
+    probedLcp: probe?.sample.metrics.lcp ?? Infinity,
     suspicions: {
       ...Object.fromEntries(
         estimates.map(({ metric, counted }) => [metric, counted >= 1 ? 'expected' : 'possible']),

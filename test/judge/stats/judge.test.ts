@@ -107,6 +107,16 @@ describe('across templates with the same counted slowdown', () => {
     },
   );
 
+  it('the page that paints soonest is paired, unless its estimate is far smaller', async () => {
+    const pages = [
+      { ...page('post', 200, 6), probedLcp: 1800 },
+      { ...page('home', 200, 4), probedLcp: 1200 },
+      { ...page('tag', 0, 1), probedLcp: 900 },
+    ];
+    const [post, home, tag] = await oneAtATime(pages);
+    expect([post.inferredFrom.classKey, home.result, tag.result]).toEqual(['home', 'regressed', 'unchanged']);
+  });
+
   it('a clear page clears no other template', async () => {
     const results = await oneAtATime([page('post', 0, 3.4), page('home', 200, 3.2)]);
     expect(results.map(({ result }) => result)).toEqual(['unchanged', 'regressed']);
