@@ -170,7 +170,12 @@ function blocksOf({ blocks }: Probe): number {
  * Added blocks are taken to block the thread for as long as the page's others do. Its long tasks may also be layout
  * alone, hence the upper limit. They are as noisy as any CPU time, so a share too small to matter gets the least price.
  */
-function timeOfAddedBlocks(base: Probe, candidate: Probe, slowdown: number, { minPercent }: Thresholds): number {
+function timeOfAddedBlocks(
+  base: Probe,
+  candidate: Probe,
+  slowdown: number,
+  { minPercent }: Thresholds,
+): number {
   const [was, added] = [blocksOf(base), blocksOf(candidate) - blocksOf(base)];
   const matters = Math.abs(added) >= (was * minPercent) / 100;
   const own = matters ? (estimatedTbt(base, slowdown) - estimatedTbt(base, 0)) / Math.max(1, was) : 0;

@@ -113,7 +113,10 @@ function firstToPair<S extends Suspect>(suspects: readonly S[]): S[] {
   return suspects
     .toSorted(
       (a, b) =>
-        b.pairs.length - a.pairs.length || rankOf(b) - rankOf(a) || a.probedLcp - b.probedLcp || b.estimate - a.estimate,
+        b.pairs.length - a.pairs.length ||
+        rankOf(b) - rankOf(a) ||
+        a.probedLcp - b.probedLcp ||
+        b.estimate - a.estimate,
     )
     .slice(0, 1);
 }
