@@ -91,7 +91,7 @@ export function compareProbes(
   { cpuSlowdown }: Profile,
   thresholds: Thresholds,
 ): WorkDifference {
-  const byBlocks = timeOfAddedBlocks(base, candidate, cpuSlowdown, thresholds);
+  const byBlocks = cpuOfAddedBlocks(base, candidate, thresholds) * cpuSlowdown;
   const beforeLcp = workChange(
     base,
     candidate,
@@ -167,19 +167,15 @@ function blocksOf({ blocks }: Probe): number {
 }
 
 /**
- * Added blocks are taken to block the thread for as long as the page's others do. Its long tasks may also be layout
- * alone, hence the upper limit. They are as noisy as any CPU time, so a share too small to matter gets the least price.
+ * Added blocks are taken to cost as much of the page's long tasks as its others do, and all of that blocks the thread.
+ * Long tasks may also be layout alone, hence the upper limit. They are as noisy as any CPU time, so a share too small to
+ * matter gets the least price.
  */
-function timeOfAddedBlocks(
-  base: Probe,
-  candidate: Probe,
-  slowdown: number,
-  { minPercent }: Thresholds,
-): number {
+function cpuOfAddedBlocks(base: Probe, candidate: Probe, { minPercent }: Thresholds): number {
   const [was, added] = [blocksOf(base), blocksOf(candidate) - blocksOf(base)];
   const matters = Math.abs(added) >= (was * minPercent) / 100;
-  const own = matters ? (estimatedTbt(base, slowdown) - estimatedTbt(base, 0)) / Math.max(1, was) : 0;
-  return added * Math.min(Math.max(own, MS_PER_BLOCK.least * slowdown), MS_PER_BLOCK.most * slowdown);
+  const own = matters ? sum(base.tasks.map(({ cpuMs }) => cpuMs)) / Math.max(1, was) : 0;
+  return added * Math.min(Math.max(own, MS_PER_BLOCK.least), MS_PER_BLOCK.most);
 }
 
 /** Names what changed in ways that a probe sees, but cannot put a time on. */

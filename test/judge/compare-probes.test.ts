@@ -44,6 +44,7 @@ it.each([
   ['that only computes', { tasks: [], blocks: 100_000 }, 130_000, 150_000],
   // As mdBook's code editors do: 16% more blocks were about 150 ms.
   ['whose blocks lay it out', { tasks: [80], blocks: 68_000 }, 71_000, 79_000],
+  ['whose tasks are only just long', { tasks: [14, 16, 18], blocks: 68_000 }, 71_000, 79_000],
   // As one more link in VitePress's sidebar does, with a probe that a busy machine slowed down.
   ['whose base was slow by chance', { tasks: [150], blocks: 113_000 }, 117_800, 125_000],
   ['whose long task is layout alone', { tasks: [200], blocks: 20 }, 2000, 6000],
