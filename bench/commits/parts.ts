@@ -129,10 +129,9 @@ async function plantRegressions(
     const page = cycle(pagesFor(regression), turn);
     // As the manual gives them.
     const threshold = metric === 'cls' ? 0.02 : Math.max(50, valueOf(page, metric) * 0.05);
-    const times = cycle([2, 2.5, 3], turn);
     restoreBaseline(project);
-    regression.plant(freshCopy(project, page), times * threshold);
-    const result = await run(project, `${name} (${times}x) on ${page.path}`);
+    regression.plant(freshCopy(project, page), 2 * threshold);
+    const result = await run(project, `${name} on ${page.path}`);
     const now = result.report.pages.find(({ path }) => path === page.path);
     const delta = now?.comparison?.metrics[metric]?.delta ?? valueOf(now, metric) - valueOf(page, metric);
     planted.push({ ...result, regression, size: delta / threshold });
