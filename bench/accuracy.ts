@@ -31,6 +31,8 @@ import {
   vitalsd,
   writeFiles,
 } from './lib/workbench.js';
+import { BUILT_IN_PROFILES } from '../src/config/schema/profiles.js';
+import { Shaper } from '../src/host/shaper.js';
 
 const [WANTED, LOADS] = [process.argv[2] ?? '', Number(process.argv[3] ?? 6)];
 const COMPARED = [
@@ -39,10 +41,11 @@ const COMPARED = [
   { name: 'cls', share: 0, amount: 0.01 },
   { name: 'tbt', share: 0.2, amount: 50 },
 ] as const;
-/** Lighthouse's applied throttling. Both sides use it, so that only the end of the load differs. */
-const NETWORK = { latency: 562.5, download: 188_743, upload: 86_400 };
+/** Both sides use this link, so that only the end of the load differs. A plain load cannot tell it of a new priority. */
+const LINK = { ...BUILT_IN_PROFILES.mobile.link, priorities: false };
+const CONFIG = { sites: [{ name: 'bench', source: { path: '.' }, priorities: false }] };
 
-const scratch = scratchFolder();
+const scratch = writeFiles(scratchFolder(), { 'config.json': JSON.stringify(CONFIG) });
 const browser = findInstalledBrowser(undefined) ?? fail('The plain load needs an installed Chromium.');
 
 const pages: [name: string, site: BuiltSite, path: string][] = [];
@@ -58,7 +61,7 @@ if ('landing'.includes(WANTED)) {
 const rows: string[][] = [];
 const misses: string[] = [];
 for (const [name, site, path] of pages) {
-  const flags = ['--url', site.url, '--page', path, '--samples', String(LOADS), '--throttling', 'request'];
+  const flags = ['--url', site.url, '--page', path, '--samples', String(LOADS), '--config', 'config.json'];
   // Half of the plain loads come before ours and half after, so that a drift of the machine favours neither.
   const plain = await plainLoads(site, path);
   const report = await vitalsd(['audit', site.output, ...flags], scratch);
@@ -81,37 +84,39 @@ target(
   misses.length === 0,
 );
 
-/** Our host serves the files, and has no other part in these loads. */
+/** Our host serves the files over the link, and has no other part in these loads. */
 async function plainLoads({ output, url }: BuiltSite, path: string): Promise<Vitals[]> {
   const blobs = new Blobs(join(scratch, 'blobs'));
   const { snapshot } = await takeSnapshot(output, blobs, { exclude: [], signal: NEVER });
   await compressAhead(blobs, snapshot.files, 'br');
   const [site, certificate] = [parseSiteUrl(url), await createCertificate()];
   const served = await readServed({ site, snapshot, blobs });
-  const host = new Host({
-    ...DEFAULT_SETTINGS,
-    site,
-    served,
-    credentials: [],
-    replays: new Replays(scratch),
-  });
   const proxy = await openProxy(certificate);
-  return host.serve(proxy, async () => {
-    const plain = await launch({
-      executablePath: browser.path,
-      headless: isHeadlessShell(browser) ? 'shell' : true,
-      args: [...browserArguments({ sandbox: false, spki: certificate.spki }), `--proxy-server=${proxy.url}`],
-    });
-    try {
-      // A cold browser adds its own start to the first paint.
-      await warmUp(plain);
-      const loads: Vitals[] = [];
-      while (loads.length < LOADS / 2)
-        loads.push(await plainLoad(plain, pageUrl(site, path).href, { waitMs: 10_000, network: NETWORK }));
-      return loads;
-    } finally {
-      proxy.close();
-      await plain.close();
-    }
+  const plain = await launch({
+    executablePath: browser.path,
+    headless: isHeadlessShell(browser) ? 'shell' : true,
+    args: [...browserArguments({ sandbox: false, spki: certificate.spki }), `--proxy-server=${proxy.url}`],
   });
+  try {
+    // A cold browser adds its own start to the first paint.
+    await warmUp(plain);
+    const loads: Vitals[] = [];
+    while (loads.length < LOADS / 2) {
+      const host = new Host({
+        ...DEFAULT_SETTINGS,
+        site,
+        served,
+        credentials: [],
+        replays: new Replays(scratch),
+        shaper: new Shaper(LINK),
+      });
+      loads.push(
+        await host.serve(proxy, () => plainLoad(plain, pageUrl(site, path).href, { waitMs: 10_000 })),
+      );
+    }
+    return loads;
+  } finally {
+    proxy.close();
+    await plain.close();
+  }
 }

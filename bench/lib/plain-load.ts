@@ -1,13 +1,12 @@
 // A load that shares no code with ours: the browser's own entries, read once after a fixed wait.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Browser, NetworkConditions } from 'puppeteer-core';
+import type { Browser } from 'puppeteer-core';
 
 export type Vitals = Record<'lcp' | 'fcp' | 'cls' | 'tbt' | 'ttfb', number>;
 
 export interface PlainLoad {
   /** After the load event, and after the network has fallen idle. */
   waitMs: number;
-  network?: NetworkConditions;
   /** For a browser that is used only once. */
   inFirstContext?: boolean;
 }
@@ -29,7 +28,7 @@ const OBSERVE = `window.entries = [];
 export async function plainLoad(
   browser: Browser,
   url: string,
-  { waitMs, network, inFirstContext }: PlainLoad,
+  { waitMs, inFirstContext }: PlainLoad,
 ): Promise<Vitals> {
   const context = inFirstContext ? browser.defaultBrowserContext() : await browser.createBrowserContext();
   try {
@@ -42,7 +41,6 @@ export async function plainLoad(
       hasTouch: true,
     });
     await page.evaluateOnNewDocument(OBSERVE);
-    if (network) await page.emulateNetworkConditions(network);
     await page.emulateCPUThrottling(4);
     await page.goto(url, { waitUntil: ['load', 'networkidle0'], timeout: 120_000 });
     await sleep(waitMs);

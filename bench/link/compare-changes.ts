@@ -9,7 +9,6 @@ const SITE = {
   name: 'bench',
   source: { path: '.' },
   url,
-  throttling: 'connection',
   requests: [
     {
       host: OTHER_HOST,

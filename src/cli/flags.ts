@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { THROTTLINGS, type Throttling } from '../config/schema/profiles.js';
+import { REQUEST_THROTTLING_REMOVED, THROTTLINGS, type Throttling } from '../config/schema/profiles.js';
 import { duration, isHttpUrl } from '../config/schema/values.js';
 import { LOG_LEVELS, type LoggerOptions } from '../log/logger.js';
 
@@ -48,6 +48,14 @@ function parseUrl(value: string): string {
   throw new InvalidArgumentError('It must be a full URL, such as https://www.example.com/docs/.');
 }
 
+function parseThrottling(value: string): Throttling {
+  const kind = THROTTLINGS.find((known) => known === value);
+  if (kind) return kind;
+  throw new InvalidArgumentError(
+    value === 'request' ? REQUEST_THROTTLING_REMOVED : 'It must be "connection" or "none".',
+  );
+}
+
 function parseDuration(value: string): number {
   const { data } = duration.safeParse(value);
   if (data !== undefined) return data;
@@ -70,9 +78,10 @@ export const FLAGS = {
   samples: () =>
     new Option('--samples <count>', 'loads per page; the median is reported').argParser(wholeNumber(1, 50)),
   throttling: () =>
-    new Option('--throttling <kind>', "model a visitor's link, or delay each request alike").choices(
-      THROTTLINGS,
-    ),
+    new Option(
+      '--throttling <kind>',
+      '"connection" models a visitor\'s link; "none" uses this machine\'s network',
+    ).argParser(parseThrottling),
   url: () => new Option('--url <url>', 'the production URL, with its base path').argParser(parseUrl),
   spa: () => new Option('--spa', 'serve index.html for unknown paths'),
   budget: () =>

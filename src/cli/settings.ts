@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { findConfig, loadConfig, parseConfig, selectSite, type Config } from '../config/load.js';
-import type { Throttling } from '../config/schema/profiles.js';
 import { pagePath } from '../config/schema/values.js';
 import type { Site } from '../config/site.js';
 import { DAEMON_SETTINGS, type UnusedSetting } from '../config/unused-settings.js';
@@ -61,7 +60,7 @@ export function siteFrom(config: Config, flags: Flags): Site {
     ...flagOverrides,
     ...(flags.verdictOnly && { verdictOnly: true }),
     url: flags.url ?? site.url,
-    throttling: flags.throttling ?? site.throttling ?? defaultThrottling(config, flags),
+    throttling: flags.throttling ?? site.throttling,
     compare: flags.fresh ? { ...site.compare, reuseFor: 0 } : site.compare,
     pages: (chosen ?? site.pages)?.map((page) => ({ ...page, ...flagOverrides })),
     journeys: chosen
@@ -71,9 +70,4 @@ export function siteFrom(config: Config, flags: Flags): Site {
         : site.journeys,
     overrides: site.overrides.map((override) => ({ ...override, ...flagOverrides })),
   };
-}
-
-/** Limits that were set against the numbers of `request` throttling keep those numbers. */
-function defaultThrottling({ file }: Config, { budget }: Flags): Throttling {
-  return file === null && budget === undefined ? 'connection' : 'request';
 }

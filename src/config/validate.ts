@@ -4,6 +4,14 @@ import { UsageError } from '../runtime/errors.js';
 
 type Issue = z.core.$ZodIssue;
 
+/** What to say of a key that an earlier release had. */
+const REMOVED_KEYS = new Map([
+  [
+    'latencyMs',
+    'was removed with "request" throttling. Set "rttMs", the round trip of the link, in its place: 150 for a latency of 562.5.',
+  ],
+]);
+
 /** Checks a value against a schema. An error names the key's path and, for a typo, the nearest valid key. */
 export function validate<T extends z.ZodType>(schema: T, value: unknown, origin: string): z.output<T> {
   const result = schema.safeParse(value, { error: customMessage });
@@ -38,7 +46,7 @@ function customMessage(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'unrecognized_keys' && issue.inst instanceof z.ZodObject) {
     const known = Object.keys(issue.inst.shape);
     // One line per key, in the order of `issue.keys`.
-    return issue.keys.map((key) => `unknown key. ${suggest(key, known)}`).join('\n');
+    return issue.keys.map((key) => REMOVED_KEYS.get(key) ?? `unknown key. ${suggest(key, known)}`).join('\n');
   }
   if (issue.code === 'invalid_type') {
     return issue.input === undefined ? 'is required' : `must be ${typeName(issue.expected)}`;

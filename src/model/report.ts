@@ -130,8 +130,8 @@ export type JourneyReport = PageReport & JourneyFields;
 export interface PageReport extends Partial<JourneyFields> {
   path: string;
   profile: string;
-  /** The kind of network that its numbers are of. Absent means `request`. */
-  throttling?: 'connection' | 'request' | undefined;
+  /** The kind of network that its numbers are of. Only stored runs have `request`. Absent if it has no numbers. */
+  throttling?: 'connection' | 'none' | 'request' | undefined;
   status: 'measured' | 'reused' | 'error';
   /** Why a reused page has stored timings: it has the same files, or its probe does the same work. */
   reusedBecause?: 'identical' | 'equivalent' | undefined;

@@ -35,7 +35,7 @@ export interface Resource {
   byScript: boolean;
   /** The priority that it was asked for with, from 0, the most urgent, to 4. Absent before format 3. */
   urgency?: number | undefined;
-  /** Under `connection` throttling: how long it waited for DNS, TCP and TLS. Absent if it did not. */
+  /** How long it waited for DNS, TCP and TLS. Absent if it did not. */
   connectMs?: number | undefined;
   /** In a journey: its reply's `Cache-Control` header. */
   cacheControl?: string | undefined;
@@ -153,7 +153,7 @@ export interface Sample {
   journey?: JourneyFacts | undefined;
   /** In a load that was asked for them: the addresses of the links that can be tapped, the likeliest first. */
   links?: string[] | undefined;
-  /** Under `connection` throttling. Absent if there are none. */
+  /** Absent if there are none. */
   hints?: Hint[] | undefined;
   /** Absent in format 1. */
   content?: Content | undefined;

@@ -8,7 +8,6 @@ import { inspectFolder } from '../source/folder.js';
 import { git, GitFailure } from '../source/git.js';
 import { listBranches } from '../source/remote.js';
 import { openStore } from '../store/store.js';
-import { listSome } from '../util/words.js';
 import type { Outputs } from './events.js';
 import { checkConcurrency, checkNoise, loadsToTry, type CheckResult } from './measure/machine-checks.js';
 import { withTempServices } from './services.js';
@@ -33,7 +32,6 @@ export async function checkMachine(config: Config, outputs: Outputs, signal: Abo
   if (config.file !== null) {
     await check('data', () => checkData(config.dataDir));
     for (const site of config.sites) await check(`site ${site.name}`, () => checkSite(site, signal));
-    await check('throttling', () => checkThrottling(config.sites));
   }
   const { redis } = config.queue;
   if (redis) await check('redis', async () => (await import('../queue/redis.js')).checkRedis(redis));
@@ -81,15 +79,4 @@ async function checkSite({ source, build, url }: Site, signal: AbortSignal): Pro
   await inspectFolder(source.path, signal);
   const { command, output } = planBuild(build, source.path);
   return { status: 'ok', detail: command === null ? `serves ${output}` : `"${command}" writes ${output}` };
-}
-
-function checkThrottling(sites: readonly Site[]): CheckResult {
-  const unset = sites.filter(({ throttling }) => throttling === undefined).map(({ name }) => name);
-  if (unset.length === 0) return { status: 'ok', detail: 'Every site names its own' };
-  return {
-    status: 'warn',
-    detail:
-      `Each request of ${listSome(unset)} is delayed alike, which misjudges changes to how a page loads. ` +
-      'Set "throttling": "connection" on the site, and check its timing budgets against the new numbers. "request" keeps the old ones.',
-  };
 }

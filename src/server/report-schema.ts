@@ -148,7 +148,7 @@ export const pageReport = z.object({
   navigation: navigation.optional(),
   path: text,
   profile: text,
-  throttling: z.enum(['connection', 'request']).optional(),
+  throttling: z.enum(['connection', 'none', 'request']).optional(),
   status: z.enum(['measured', 'reused', 'error']),
   reusedBecause: z.enum(['identical', 'equivalent']).optional(),
   notProbedBecause: text.optional(),

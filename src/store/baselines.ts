@@ -60,7 +60,7 @@ export class Baselines {
     const rows = this.db.all<{ page: string; regression: string }>(sql, site);
     return new Map(
       rows.map(({ page, regression }) => {
-        const { comparison, throttling = 'request' } = JSON.parse(regression) as Regression;
+        const { comparison, throttling } = JSON.parse(regression) as Regression;
         return [page, { comparison: upgradeComparison(comparison), throttling }];
       }),
     );

@@ -8,10 +8,24 @@ import { withEachPage, type Report } from '../model/report.js';
 /** A cause from before causes had structured fields. */
 type TextCause = Pick<Cause, 'kind' | 'url' | 'deltaBytes' | 'text'>;
 
+const REQUEST_THROTTLING = {
+  code: 'request-throttling',
+  message:
+    'It was measured under "request" throttling, which has since been removed, so its timings cannot be set beside those of later runs.',
+};
+
 export function upgradeReport(report: Report): Report {
   return withEachPage(upgradeRun(report), (page) => ({
     ...page,
     ...(page.status === 'reused' && { reusedBecause: page.reusedBecause ?? 'identical' }),
+    ...(page.takenOn &&
+      (page.throttling ?? 'request') === 'request' && {
+        throttling: 'request',
+        warnings: [
+          ...page.warnings.filter(({ code }) => code !== REQUEST_THROTTLING.code),
+          REQUEST_THROTTLING,
+        ],
+      }),
     metrics: withAllMetrics(page.metrics),
     comparison: page.comparison && upgradeComparison(page.comparison),
   }));

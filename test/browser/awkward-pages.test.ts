@@ -137,9 +137,10 @@ needs('browser')('an awkward page', () => {
     const head = `<script>navigator.serviceWorker.register('/sw.js')</script><link rel="stylesheet" href="/a.css">`;
     const { metrics, transferBytes } = await page(
       { 'index.html': html(undefined, head), 'sw.js': worker, 'a.css': padding(40_000) },
-      { ...MOBILE, samples: 3, throttling: 'request' },
+      { ...MOBILE, samples: 3 },
     );
-    expect(Math.min(...metrics.lcp.samples)).toBeGreaterThan(2 * 562 + 200);
+    // The handshakes, a round trip for each file, and the stylesheet's bytes.
+    expect(Math.min(...metrics.lcp.samples)).toBeGreaterThan(4.5 * 150 + 190);
     expect(transferBytes.stylesheet).toBeGreaterThan(40_000);
   });
 

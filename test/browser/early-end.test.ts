@@ -6,7 +6,7 @@ import { busy, html, noise, padding, paragraphs, pngImage } from '../support/pag
 import { never, useServices } from '../support/services.js';
 import { NARROW } from '../support/sites.js';
 
-const profiles = { ...NARROW.profiles, distant: { ...NARROW.profiles.narrow, latencyMs: 400 } };
+const profiles = { ...NARROW.profiles, distant: { ...NARROW.profiles.narrow, rttMs: 400 } };
 
 /** Takes 2 s on the narrow profile. */
 const DOWNLOAD = { 'data.bin': noise(400_000) };

@@ -14,10 +14,10 @@ needs('browser')('a load', () => {
   it('is throttled, first byte included, and splits LCP into its parts', async () => {
     const result = await page(
       { 'index.html': html(`<h1>Title</h1>${HERO}`), 'hero.png': pngImage(200_000) },
-      { ...MOBILE, throttling: 'request' },
+      MOBILE,
     );
     const { lcp, fcp, ttfb, cls, inp } = result.metrics;
-    expect(ttfb.median).toBeGreaterThanOrEqual(562);
+    expect(ttfb.median).toBeGreaterThanOrEqual(3.5 * 150);
     expect(fcp.median).toBeGreaterThan(ttfb.median);
     expect([cls.median, inp]).toEqual([0, null]);
     expect(result.lcp).toMatchObject({
@@ -26,8 +26,8 @@ needs('browser')('a load', () => {
       lazy: false,
       parts: { firstByte: ttfb.median },
     });
-    // One round trip, and 200,000 bytes at 188,743 a second.
-    expect(result.lcp.parts.loadDuration).toBeGreaterThanOrEqual(1600);
+    // One round trip, and 200,000 bytes at 209,715 a second.
+    expect(result.lcp.parts.loadDuration).toBeGreaterThanOrEqual(1100);
     expect(Object.values(result.lcp.parts).reduce((a, b) => a + b)).toBe(lcp.median);
     expect(result.warnings).toEqual([]);
   });

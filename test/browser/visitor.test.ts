@@ -7,7 +7,7 @@ import { useServices } from '../support/services.js';
 const LATE = `document.body.insertAdjacentHTML('beforeend', '<h2 id="late">${'Late words. '.repeat(60)}</h2>')`;
 const small = (rest) => html(`<p>Hi</p>${rest}`);
 const HERO = { 'hero.png': pngImage(90_000) };
-const QUICK_PHONE = { extends: 'mobile', latencyMs: 0, download: null, upload: null, cpuSlowdown: 1 };
+const QUICK_PHONE = { extends: 'mobile', rttMs: 0, download: null, upload: null, cpuSlowdown: 1 };
 
 needs('browser')("a visitor's device", () => {
   const { page } = useServices();

@@ -38,6 +38,7 @@ describe('usage', () => {
     [['audit', 'nowhere'], '"nowhere" is not a folder'],
     [['audit', '.', '--samples', '0'], 'whole number from 1 to 50'],
     [['audit', '.', '--profile', 'destkop'], 'Did you mean "desktop"?'],
+    [['audit', '.', '--throttling', 'request'], '"request" was removed'],
     [['init'], 'No known site generator'],
   ])('%j exits with 2', async (args, message) => {
     const source = { path: '.' };
@@ -66,7 +67,6 @@ describe('usage', () => {
         source: { path: '.' },
         build: { command: 'mkdocs build', output: 'site' },
         url: 'https://a.example/docs/',
-        throttling: 'connection',
         samples: 'auto',
         journeys: 'auto',
       },

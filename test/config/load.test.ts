@@ -31,7 +31,7 @@ describe('a config', () => {
 
   it('reads durations, sizes and custom profiles', () => {
     const config = load({
-      profiles: { slow: { extends: 'desktop', latencyMs: 300 } },
+      profiles: { slow: { extends: 'desktop', rttMs: 300 } },
       ...withSite({
         triggers: { every: '1h30m' },
         profiles: ['slow'],
@@ -40,7 +40,7 @@ describe('a config', () => {
     });
     expect(config.sites[0].triggers.everyMs).toBe(5_400_000);
     expect(config.sites[0].budgets[0].bytes.script).toBe(1536);
-    expect(config.profiles.get('slow')).toMatchObject({ name: 'slow', width: 1350, latencyMs: 300 });
+    expect(config.profiles.get('slow')).toMatchObject({ name: 'slow', width: 1350, link: { rttMs: 300 } });
   });
 
   const clean = JSON.stringify(withSite({ pages: ['/café/'] }), null, 2);
@@ -101,6 +101,11 @@ describe('a config', () => {
 
   it.each(
     [
+      [withSite({ throttling: 'request' }), 'sites[0].throttling: "request" was removed, since it misjudged'],
+      [
+        { ...withSite({}), profiles: { a: { latencyMs: 40 } } },
+        'profiles.a.latencyMs: was removed with "request" throttling. Set "rttMs"',
+      ],
       [withSite({ sampels: 3 }), 'sites[0].sampels: unknown key. Did you mean "samples"?'],
       [
         withSite({ pages: [{ path: '/', profils: [] }] }),

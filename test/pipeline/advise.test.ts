@@ -12,7 +12,7 @@ import { never, useServices } from '../support/services.js';
 import { styled } from '../support/sites.js';
 import { visitor } from '../support/visitor.js';
 
-const FAR = { profiles: { far: { extends: 'unthrottled', width: 400, height: 400, latencyMs: 300 } } };
+const FAR = { profiles: { far: { extends: 'unthrottled', width: 400, height: 400, rttMs: 300 } } };
 const BLOCKED = {
   'index.html': html('<h1>Hello there</h1>', '<script src="/app.js"></script>'),
   'app.js': 'window.ready = true',

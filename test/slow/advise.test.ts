@@ -13,7 +13,10 @@ const background = `<p>Hi</p><div style="width:300px;height:300px" class="hero">
 const face = (display = 'block') =>
   `@font-face{font-family:Own;src:url(/own.ttf);font-display:${display}}body{font-family:Own}`;
 const PRELOAD_FONT = '<link rel="preload" as="font" href="/own.ttf" crossorigin>';
-const REQUEST_THROTTLING = { sites: [{ name: 'site', source: { path: '.' }, throttling: 'request' }] };
+const WIDE_LINK = {
+  profiles: { wide: { rttMs: 300, download: null } },
+  sites: [{ name: 'site', source: { path: '.' }, profiles: ['wide'] }],
+};
 const late = (css) => ({ 'site.css': css + padding(25_000) });
 
 /** Each kind: a slow page, what following the advice by hand changes in it, the metric that it is for, and flags. */
@@ -66,8 +69,8 @@ const KINDS = [
     { 'index.html': html('<h1>Hello</h1>', LINK), 'site.css': face() },
     { 'index.html': html('<h1>Hello</h1>', PRELOAD_FONT + LINK) },
     'lcp',
-    // Over a connection, this preload delays FCP by about a third of what it saves, which is where "hurts" begins.
-    ['--config', 'request.json'],
+    // On the mobile link, this preload delays FCP by about a third of what it saves, which is where "hurts" begins.
+    ['--config', 'wide.json'],
   ],
   [
     'swap-font',
@@ -88,7 +91,7 @@ needs('browser')('advice on a slow page, under the default profile', () => {
       (
         await vitalsd(
           [...args, '.', '--json', '--no-sandbox'],
-          folder({ 'own.ttf': readFileSync(FONT), 'request.json': REQUEST_THROTTLING, ...files }),
+          folder({ 'own.ttf': readFileSync(FONT), 'wide.json': WIDE_LINK, ...files }),
         )
       ).stdout,
     );

@@ -101,17 +101,15 @@ needs('browser', 'git')('a commit that changes no first load', () => {
     expect([journeys[0].reusedBecause, loads]).toEqual(['equivalent', probes]);
   });
 
-  it('is answered by a service worker, which only the link of `connection` throttling reaches', async () => {
+  it('is answered by a service worker', async () => {
     const worker = `oninstall = (event) => event.waitUntil(caches.open('a').then((cache) => cache.add('/guide/route.js')));
       onactivate = () => clients.claim();
       onfetch = (event) => event.respondWith(caches.match(event.request).then((hit) => hit ?? fetch(event.request)));`;
     const register = `<script>navigator.serviceWorker.register('/sw.js')</script>`;
     const files = { ...ROUTED_SITE, 'sw.js': worker, 'index.html': routedPage(LINKS + register) };
-    const requestsUnder = async (throttling) => {
-      const site = { pages: ['/plain/'], journeys: [SOFT], profiles: ['slow'], throttling };
-      return (await audit(files, site, PROFILES)).journeys[0].requests.total;
-    };
-    expect([await requestsUnder('connection'), await requestsUnder('request')]).toEqual([0, 1]);
+    const site = { pages: ['/plain/'], journeys: [SOFT], profiles: ['slow'] };
+    const requestsOf = async (own) => (await audit(own, site, PROFILES)).journeys[0].requests.total;
+    expect([await requestsOf(files), await requestsOf(ROUTED_SITE)]).toEqual([0, 1]);
   });
 });
 

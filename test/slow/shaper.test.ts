@@ -116,15 +116,4 @@ needs('browser')('a timed load', () => {
       expect([metrics.ttfb.median >= 3 * RTT, metrics.fcp.median >= 5 * RTT]).toEqual([true, true]);
     }
   });
-
-  it('keeps the latency of a profile that sets one, and has no link under request throttling', async () => {
-    const profiles = { old: { extends: 'unthrottled', latencyMs: 300 } };
-    const files = { 'index.html': html() };
-    const pages = [
-      await page(files, { profiles: ['old'] }, { profiles }),
-      await page(files, { profiles: ['mobile'], throttling: 'request' }),
-    ];
-    expect(pages.map(({ throttling }) => throttling)).toEqual(['request', 'request']);
-    expect([pages[0].metrics.ttfb.median >= 300, pages[1].metrics.ttfb.median >= 562]).toEqual([true, true]);
-  });
 });

@@ -2,8 +2,7 @@ import { expect, it } from 'vitest';
 import { parseConfig } from '../../src/config/load.js';
 import { targetsOf } from '../../src/pages/target.js';
 import { adviseFolder } from '../../src/pipeline/advise/advise-site.js';
-import { configOf, vitalsd } from '../support/cli.js';
-import { folder, read, write } from '../support/files.js';
+import { folder, write } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { html } from '../support/pages.js';
 import { never, useServices } from '../support/services.js';
@@ -11,24 +10,21 @@ import { linking, simulatedProject } from '../support/simulated.js';
 import { FAR, OTHER_ORIGIN } from '../support/sites.js';
 
 it.each([
-  [{}, {}, null],
-  [{ throttling: 'request' }, { rttMs: 20 }, null],
-  [{ throttling: 'connection' }, {}, { rttMs: 150, download: 209_715, upload: 96_000, priorities: true }],
+  [{}, {}, { rttMs: 150, download: 209_715, upload: 96_000, priorities: true }],
   [{ throttling: 'connection' }, { extends: 'desktop' }, { rttMs: 40, download: 1_310_720 }],
-  [
-    { throttling: 'connection', priorities: false },
-    { rttMs: 20, download: null },
-    { rttMs: 20, download: null, priorities: false },
-  ],
-  [{ throttling: 'connection' }, { latencyMs: 300 }, null],
-  [{ throttling: 'connection' }, { latencyMs: 300, rttMs: 80 }, { rttMs: 80 }],
+  [{ priorities: false }, { rttMs: 20, download: null }, { rttMs: 20, download: null, priorities: false }],
+  [{ throttling: 'none' }, { rttMs: 20 }, { rttMs: 0, download: null, upload: null }],
 ])('a site with %j and a profile with %j have the link %j', (site, own, link) => {
   const given = {
     profiles: { own },
     sites: [{ name: 'a', source: { path: '.' }, profiles: ['own'], ...site }],
   };
   const { sites, profiles } = parseConfig(given, '/', 'test');
-  expect(targetsOf({ path: '/' }, sites[0], profiles)[0].profile).toMatchObject({ link });
+  expect(targetsOf({ path: '/' }, sites[0], profiles)[0].profile).toMatchObject({
+    link,
+    width: own.extends ? 1350 : 412,
+    cpuSlowdown: own.extends ? 1 : 4,
+  });
 });
 
 it('a switch of throttling loads both sides anew, and keeps no old number', async () => {
@@ -38,7 +34,7 @@ it('a switch of throttling loads both sides anew, and keeps no old number', asyn
     {},
     { canProbe: false },
   );
-  const switched = { throttling: 'connection', delay: () => 500 };
+  const switched = { throttling: 'none', delay: () => 500 };
   await run();
   write(path, { 'index.html': linking([], 600) });
   expect((await run()).verdict).toBe('fail');
@@ -48,7 +44,7 @@ it('a switch of throttling loads both sides anew, and keeps no old number', asyn
   expect(hurried.pages[0].comparison.caveat).toBeUndefined();
   const [{ comparison, throttling }] = (await run(switched)).pages;
   expect([throttling, comparison.result, comparison.metrics.lcp.base > 1500]).toEqual([
-    'connection',
+    'none',
     'unchanged',
     true,
   ]);
@@ -56,32 +52,6 @@ it('a switch of throttling loads both sides anew, and keeps no old number', asyn
 
 needs('browser')('throttling', () => {
   const { servicesFor } = useServices();
-
-  it('is request where limits were set against its numbers, and connection elsewhere', async () => {
-    const dir = folder({
-      'site/index.html': html(),
-      'old.json': configOf({ source: { path: 'site' }, throttling: undefined }),
-      'budget.json': [],
-    });
-    const throttlingWith = async (...flags) => {
-      const { stdout } = await vitalsd(
-        ['audit', 'site', '--samples', '1', '--profile', 'unthrottled', '--json', '--no-sandbox', ...flags],
-        dir,
-      );
-      return JSON.parse(stdout).pages[0].throttling;
-    };
-    expect([
-      await throttlingWith(),
-      await throttlingWith('--budget', 'budget.json'),
-      await throttlingWith('--config', 'old.json'),
-      await throttlingWith('--config', 'old.json', '--throttling', 'connection'),
-    ]).toEqual(['connection', 'request', 'request', 'connection']);
-    await vitalsd(['init', 'site'], dir);
-    expect(JSON.parse(read(dir, 'site/vitalsd.config.json')).sites[0].throttling).toBe('connection');
-    expect((await vitalsd(['doctor', '--config', 'old.json'], dir)).stdout).toContain(
-      'Set "throttling": "connection"',
-    );
-  });
 
   it('lets advice measure a preconnect, and a file on the own origin', async () => {
     const dir = folder({

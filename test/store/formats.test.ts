@@ -6,6 +6,7 @@ import { configOf, ROOT, startDaemon, valueOf } from '../support/cli.js';
 import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';
 import { padding } from '../support/pages.js';
+import { codes } from '../support/reports.js';
 import { NARROW, styled } from '../support/sites.js';
 
 needs('browser')('a data folder', () => {
@@ -27,6 +28,12 @@ needs('browser')('a data folder', () => {
       expect((await daemon.json('/api/runs/2')).findings[0].cause.text).toBe(
         'render-blocking stylesheet grew by 15 KB',
       );
+      const [[old], [today]] = [(await daemon.json('/api/runs/1')).pages, (await daemon.report(4)).pages];
+      expect([old.throttling, codes(old), today.throttling]).toEqual([
+        'request',
+        ['request-throttling'],
+        'connection',
+      ]);
       expect(await (await daemon.request('/api/runs/3/log')).text()).toContain('\nbuilding\n');
       const { base, candidate } = await daemon.json('/api/runs/2/page?path=/&profile=narrow');
       expect([base.samples.lcp.length, candidate.samples.lcp.length]).toEqual([3, 3]);

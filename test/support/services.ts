@@ -17,7 +17,7 @@ export const never = new AbortController().signal;
 export const silent = createLogger({ level: 'silent', secrets: new Secrets() });
 
 /** One quick load a page, unless the test says otherwise. */
-export const QUICK = { profiles: ['unthrottled'], samples: 1, throttling: 'connection' };
+export const QUICK = { profiles: ['unthrottled'], samples: 1 };
 
 /** Runs the pipeline in this process, with one browser for all tests of a file. */
 export function useServices() {

@@ -15,7 +15,7 @@ export interface FrameResults extends Omit<
 > {
   url: string;
   timeOrigin: number;
-  /** Navigation Timing's first byte, which leaves out the emulated latency. */
+  /** Navigation Timing's first byte. */
   responseStart: number;
   lcp: Omit<ObservedPaint, 'node'> | null;
   /** Where the LCP element is in the viewport. */

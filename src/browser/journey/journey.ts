@@ -26,8 +26,7 @@ export async function prepareJourney(
 ): Promise<() => Promise<Recording>> {
   const { session, workers } = tab;
   const documents = new Map<number, Actions>();
-  // `request` throttling does not reach a service worker's requests. The link is in the proxy, and does.
-  workers.usesServiceWorker = request.profile.link !== null;
+  workers.usesServiceWorker = true;
   session.on('Runtime.bindingCalled', ({ name, payload }) => {
     const actions = name === BINDING && (JSON.parse(payload) as Actions);
     if (actions) documents.set(actions.timeOrigin, actions);

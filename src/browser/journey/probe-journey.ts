@@ -75,5 +75,5 @@ export function toJourneyProbe(
 
 function networkMs(resources: readonly Resource[], profile: Profile): number {
   const bytes = sum(resources.map(({ transferBytes }) => transferBytes));
-  return (bytes / ((profile.link ?? profile).download ?? Infinity)) * 1000;
+  return (bytes / (profile.link.download ?? Infinity)) * 1000;
 }

@@ -1,5 +1,4 @@
 import type { Protocol } from 'puppeteer-core';
-import type { Profile } from '../../config/schema/profiles.js';
 import { hashOf } from '../../util/hash.js';
 import type { Hint } from '../../model/sample.js';
 import { Clock } from '../../network/clock.js';
@@ -8,6 +7,7 @@ import { sendLinkSignals, URGENCIES } from '../tab/link-signals.js';
 import { isBrowserInitiated, type Request } from '../tab/network.js';
 import type { Tab } from '../tab/tab.js';
 import { simulatedNetwork, type SimulatedNetwork } from './simulated-network.js';
+import type { LinkSettings } from '../../config/schema/profiles.js';
 
 /** A request on the simulated clock. */
 export interface SimulatedRequest {
@@ -56,9 +56,9 @@ export class HeldReplies {
 
   constructor(
     private readonly tab: Tab,
-    private readonly profile: Profile,
+    link: LinkSettings,
   ) {
-    this.#network = simulatedNetwork(this.#clock, profile);
+    this.#network = simulatedNetwork(this.#clock, link);
   }
 
   get isHolding(): boolean {
@@ -66,11 +66,10 @@ export class HeldReplies {
   }
 
   async start(hints: readonly Hint[]): Promise<void> {
-    if (this.profile.link)
-      await sendLinkSignals(this.tab, hints, {
-        hint: (hint) => this.#network.hint(hint),
-        setUrgency: (url, urgency) => this.#changedUrgencies.set(url, urgency),
-      });
+    await sendLinkSignals(this.tab, hints, {
+      hint: (hint) => this.#network.hint(hint),
+      setUrgency: (url, urgency) => this.#changedUrgencies.set(url, urgency),
+    });
     this.tab.session.on('Fetch.requestPaused', (paused) => this.#unmatched.push(paused));
     this.tab.session.on('Network.requestWillBeSentExtraInfo', ({ requestId }) => this.#sent.add(requestId));
     await this.tab.session.send('Fetch.enable', { patterns: [{ requestStage: 'Response' }] });

@@ -1,7 +1,6 @@
 // A probe is a load that counts a page's work in place of timing it. The page runs unthrottled, while its timers and its
 // network follow a simulated clock. docs/probes.md says what it can and cannot see.
 import { randomUUID } from 'node:crypto';
-import { BUILT_IN_PROFILES } from '../../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../../runtime/deadline.js';
 import { sum } from '../../util/math.js';
 import type { HotBlock } from '../../model/probe.js';
@@ -65,8 +64,7 @@ export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
 async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> {
   const { url, profile, settings, browserVersion, signal } = request;
   const { session } = tab;
-  const { latencyMs, download, upload, cpuSlowdown } = BUILT_IN_PROFILES.unthrottled;
-  const replies = new HeldReplies(tab, profile);
+  const replies = new HeldReplies(tab, profile.link);
   const animations: ProbeRecording['animations'] = [];
   session.on('Animation.animationStarted', ({ animation: { source } }) => {
     if (source && Number.isFinite(source.iterations))
@@ -77,7 +75,7 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
   });
   await signIn(tab, request.credentials);
   await Promise.all([
-    emulate(session, { ...profile, latencyMs, download, upload, cpuSlowdown }, browserVersion),
+    emulate(session, { ...profile, cpuSlowdown: 1 }, browserVersion),
     replies.start(request.hints),
     session.send('Page.addScriptToEvaluateOnNewDocument', {
       source: `(${installClock.toString()})('${WAIT_MARK}', ${WAIT_MARK_MS})`,

@@ -110,7 +110,7 @@ function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording)
       bytes,
       fromCache: request.fromCache || isRepeat,
       end: request.end === null ? null : (end ?? start),
-      headers: null,
+      firstByteAt: null,
     };
   });
   const document = requests.findLast(({ isMainDocument }) => isMainDocument) ?? recording.document;
@@ -120,10 +120,10 @@ function onSimulatedClock({ recording, steps, requests: times }: ProbeRecording)
     ...recording,
     requests,
     shifts,
-    document: { ...document, headers: { arrived: 0, released: firstByte } },
+    document: { ...document, firstByteAt: firstByte },
     main: {
       ...main,
-      responseStart: 0,
+      responseStart: firstByte,
       fcp: main.fcp === null ? null : simulated(main.fcpRenderedAt ?? main.fcp),
       lcp: main.lcp && { ...main.lcp, time: simulated(main.lcp.renderedAt) },
       userTimings: main.userTimings.map(({ name, start, duration }) => ({

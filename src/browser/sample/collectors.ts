@@ -86,11 +86,9 @@ export function blockingSince({ main, journey }: Recording): number | null {
 
 /** The start of the navigation, or a journey's tap, on the clock of the requests. */
 export function timeOriginOf({ main, document, journey }: Recording): number {
-  return journey?.tapAt ?? (document.headers?.arrived ?? document.start) - main.responseStart;
+  return journey?.tapAt ?? (document.firstByteAt ?? document.start) - main.responseStart;
 }
 
-/** Navigation Timing reports when the first byte really arrived. Network emulation held it back after that. */
-export function timeToFirstByte({ main, document: { headers }, journey }: Recording): number {
-  if (journey?.navigation === 'soft') return 0;
-  return main.responseStart + (headers ? headers.released - headers.arrived : 0);
+export function timeToFirstByte({ main, journey }: Recording): number {
+  return journey?.navigation === 'soft' ? 0 : main.responseStart;
 }

@@ -55,7 +55,7 @@ export async function readRecording(
     throw new Failure('collection-failed', 'The page loaded, but its metrics could not be read.');
 
   // A visitor waits through a redirect by script or meta refresh, though the browser's clock starts again.
-  const navigatedAt = (document.headers?.arrived ?? document.start) - own.responseStart;
+  const navigatedAt = (document.firstByteAt ?? document.start) - own.responseStart;
   const redirectMs = earlier[0] ? Math.max(0, navigatedAt - earlier[0].start) : 0;
   const waited = since === undefined ? redirectMs : own.timeOrigin - since;
   let main = laterBy(own, waited);

@@ -8,7 +8,7 @@ import type { FrameResults } from '../in-page/read-results.js';
 import type { Recording } from './recording.js';
 
 export const SERVICE_WORKER_BYPASSED =
-  "The page's service worker is bypassed, because throttling does not reach it, so what only it serves is missing.";
+  "The page's service worker is bypassed, as on a first visit, so what only it serves is missing.";
 
 const STILL_WORKING = {
   code: 'still-working',

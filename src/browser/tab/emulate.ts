@@ -1,7 +1,7 @@
 import type { CDPSession, Protocol } from 'puppeteer-core';
 import type { Profile } from '../../config/schema/profiles.js';
 
-/** Makes a page behave as on the profile's device and network. */
+/** Makes a page behave as on the profile's device. */
 export async function emulate(session: CDPSession, profile: Profile, browserVersion: string): Promise<void> {
   const { width, height, scale, mobile, cpuSlowdown, locale, timeZone, colorScheme, webdriver } = profile;
   await Promise.all([
@@ -23,7 +23,6 @@ export async function emulate(session: CDPSession, profile: Profile, browserVers
     }),
     webdriver && session.send('Emulation.setAutomationOverride', { enabled: true }),
     session.send('Emulation.setFocusEmulationEnabled', { enabled: true }),
-    throttlesNetwork(profile) && setNetwork(session, profile),
   ]);
   // Last, so that the steps above are not slowed down.
   if (cpuSlowdown > 1) await setCpuSlowdown(session, cpuSlowdown);
@@ -31,19 +30,6 @@ export async function emulate(session: CDPSession, profile: Profile, browserVers
 
 export async function setCpuSlowdown(session: CDPSession, rate: number): Promise<void> {
   await session.send('Emulation.setCPUThrottlingRate', { rate });
-}
-
-function throttlesNetwork({ link, latencyMs, download, upload }: Profile): boolean {
-  return !link && (latencyMs > 0 || download !== null || upload !== null);
-}
-
-async function setNetwork(session: CDPSession, { latencyMs, download, upload }: Profile): Promise<void> {
-  await session.send('Network.emulateNetworkConditions', {
-    offline: false,
-    latency: latencyMs,
-    downloadThroughput: download ?? -1,
-    uploadThroughput: upload ?? -1,
-  });
 }
 
 /** A visitor's user agent, with client hints to match: some sites leave scripts out for one that says "Headless". */

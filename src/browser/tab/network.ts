@@ -34,9 +34,9 @@ export interface Request {
   /** In ms on the browser's clock. */
   start: number;
   end: number | null;
-  /** When the headers really arrived, and when the emulated network let them through. */
-  headers: { arrived: number; released: number } | null;
-  /** Under `connection` throttling: how long it waited for DNS, TCP and TLS. */
+  /** When the reply's headers began to arrive. */
+  firstByteAt: number | null;
+  /** How long it waited for DNS, TCP and TLS. */
   connectMs?: number;
   /** In ms on our clock. */
   seenAt: number;
@@ -49,7 +49,6 @@ const H2_FRAME = { headerBytes: 9, payloadBytes: 16_384 };
 /** Records the requests of a page and of its workers. */
 export class NetworkRecorder {
   readonly requests: Request[] = [];
-  /** Under `connection` throttling. */
   readonly hints: Hint[] = [];
   /** What to add to a time on the browser's clock to get the Unix time, in ms. */
   epochOffset = 0;
@@ -138,7 +137,7 @@ export class NetworkRecorder {
       bytes: 0,
       start: timestamp * 1000,
       end: null,
-      headers: null,
+      firstByteAt: null,
       seenAt: performance.now(),
       progressAt: performance.now(),
     };
@@ -165,7 +164,6 @@ export function isBrowserInitiated({ kind, url, byScript }: Request): boolean {
 function answered(response: Protocol.Network.Response): Partial<Request> {
   const { status, mimeType, encodedDataLength, timing, fromDiskCache, fromPrefetchCache, fromServiceWorker } =
     response;
-  const at = (offset: number): number => (timing?.requestTime ?? 0) * 1000 + offset;
   const length = Number(response.headers['content-length'] ?? response.headers['Content-Length']);
   const framing = Math.ceil(length / H2_FRAME.payloadBytes) * H2_FRAME.headerBytes;
   return {
@@ -179,9 +177,7 @@ function answered(response: Protocol.Network.Response): Partial<Request> {
     ),
     ...((fromDiskCache || fromPrefetchCache || fromServiceWorker) && { fromCache: true }),
     bytes: Math.max(encodedDataLength, 0),
-    headers: timing
-      ? { arrived: at(timing.receiveHeadersStart), released: at(timing.receiveHeadersEnd) }
-      : null,
+    firstByteAt: timing ? timing.requestTime * 1000 + timing.receiveHeadersStart : null,
   };
 }
 

@@ -113,7 +113,7 @@ export async function signIn({ page, session }: Tab, credentials: readonly Crede
 }
 
 /**
- * A first visit is not served by one, and `request` throttling would not reach it. The bypass waits until a page has one,
+ * A first visit is not served by one. The bypass waits until a page has one,
  * since it makes requests costlier: on a page with hundreds of prefetches, it adds half to TBT.
  */
 function bypassServiceWorker({ session, workers }: Tab): void {

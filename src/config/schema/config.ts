@@ -4,7 +4,7 @@ import { budgetSchema } from './budget.js';
 import { compareSchema } from './compare.js';
 import { journeysSchema } from './journey.js';
 import { discoverySchema, overrideSchema, pageOptionsShape, pageSchema } from './page.js';
-import { customProfileSchema, THROTTLINGS } from './profiles.js';
+import { customProfileSchema, REQUEST_THROTTLING_REMOVED, THROTTLINGS } from './profiles.js';
 import { gitHostSchema, notifySchema } from './publish.js';
 import { retentionSchema } from './retention.js';
 import { duration, httpUrl, text } from './values.js';
@@ -61,9 +61,11 @@ export const siteSchema = z.strictObject({
     .optional()
     .describe('The hosting service whose rules apply. Default: detected'),
   throttling: z
-    .enum(THROTTLINGS)
-    .optional()
-    .describe('"connection" models a visitor\'s link. "request", the default, delays each request alike'),
+    .enum(THROTTLINGS, {
+      error: ({ input }) => (input === 'request' ? REQUEST_THROTTLING_REMOVED : undefined),
+    })
+    .default('connection')
+    .describe('"connection" models a visitor\'s link. "none" uses this machine\'s own network'),
   priorities: z.boolean().default(true).describe('Whether the production server honours request priorities'),
   pages: z.array(pageSchema).min(1).max(10_000).optional().describe('Absent: discovered'),
   discovery: discoverySchema.prefault({}),

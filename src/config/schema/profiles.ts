@@ -1,7 +1,10 @@
 import { z } from 'zod';
 
-export const THROTTLINGS = ['connection', 'request'] as const;
+export const THROTTLINGS = ['connection', 'none'] as const;
 export type Throttling = (typeof THROTTLINGS)[number];
+
+export const REQUEST_THROTTLING_REMOVED =
+  '"request" was removed, since it misjudged changes to how a page loads. Leave it out, and check your timing budgets: most LCPs fall.';
 
 export interface LinkSettings {
   rttMs: number;
@@ -19,11 +22,7 @@ export interface Profile {
   height: number;
   scale: number;
   mobile: boolean;
-  /** For `connection` throttling. Without it, the next three are applied to each request. */
-  link: LinkSettings | null;
-  latencyMs: number;
-  download: number | null;
-  upload: number | null;
+  link: LinkSettings;
   cpuSlowdown: number;
   locale: string;
   timeZone: string;
@@ -35,7 +34,7 @@ export interface Profile {
 // Pinned, so that a page does not depend on the machine that loads it.
 const VISITOR = { locale: 'en-US', timeZone: 'UTC', colorScheme: 'light', webdriver: false } as const;
 
-// The links are those that Lighthouse simulates. The other numbers are its constants for applied throttling.
+// The links are those that Lighthouse simulates.
 export const BUILT_IN_PROFILES = {
   mobile: {
     name: 'mobile',
@@ -44,9 +43,6 @@ export const BUILT_IN_PROFILES = {
     scale: 1.75,
     mobile: true,
     link: { rttMs: 150, download: 209_715, upload: 96_000, priorities: true },
-    latencyMs: 562.5,
-    download: 188_743,
-    upload: 86_400,
     cpuSlowdown: 4,
     ...VISITOR,
   },
@@ -57,9 +53,6 @@ export const BUILT_IN_PROFILES = {
     scale: 1,
     mobile: false,
     link: { rttMs: 40, download: 1_310_720, upload: 1_310_720, priorities: true },
-    latencyMs: 40,
-    download: 1_310_720,
-    upload: 1_310_720,
     cpuSlowdown: 1,
     ...VISITOR,
   },
@@ -70,9 +63,6 @@ export const BUILT_IN_PROFILES = {
     scale: 1,
     mobile: false,
     link: { rttMs: 0, download: null, upload: null, priorities: true },
-    latencyMs: 0,
-    download: null,
-    upload: null,
     cpuSlowdown: 1,
     ...VISITOR,
   },
@@ -84,13 +74,7 @@ export const customProfileSchema = z.strictObject({
   height: z.int().min(100).max(10_000).optional(),
   scale: z.number().min(0.5).max(5).optional(),
   mobile: z.boolean().optional().describe('Touch, a mobile user agent and the meta viewport'),
-  rttMs: z.number().min(0).max(1000).optional().describe('The round trip under "connection" throttling'),
-  latencyMs: z
-    .number()
-    .min(0)
-    .max(3000)
-    .optional()
-    .describe('Added to each request. Without "rttMs", the profile then always has "request" throttling'),
+  rttMs: z.number().min(0).max(1000).optional().describe('The round trip of the link'),
   download: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
   upload: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
   cpuSlowdown: z.number().min(1).max(20).optional(),
@@ -123,42 +107,39 @@ export function resolveProfiles(
   custom: Record<string, z.output<typeof customProfileSchema>>,
 ): Map<string, Profile> {
   const profiles = new Map<string, Profile>(Object.entries(BUILT_IN_PROFILES));
-  for (const [name, { extends: base, rttMs, ...changes }] of Object.entries(custom)) {
+  for (const [name, { extends: base, rttMs, download, upload, ...changes }] of Object.entries(custom)) {
     const { link } = BUILT_IN_PROFILES[base];
-    const { download = link.download, upload = link.upload, latencyMs } = changes;
-    const hasLink = rttMs !== undefined || latencyMs === undefined;
     profiles.set(name, {
       ...BUILT_IN_PROFILES[base],
       ...changes,
       name,
-      link: hasLink ? { ...link, rttMs: rttMs ?? link.rttMs, download, upload } : null,
+      link: {
+        ...link,
+        rttMs: rttMs ?? link.rttMs,
+        download: download === undefined ? link.download : download,
+        upload: upload === undefined ? link.upload : upload,
+      },
     });
   }
   return profiles;
 }
 
-/** A profile as one site uses it. A site that names no throttling has limits that were set under `request`. */
+/** A profile as one site uses it. */
 export function forSite(
   profile: Profile,
-  { throttling = 'request', priorities }: { throttling?: Throttling | undefined; priorities: boolean },
+  { throttling, priorities }: { throttling: Throttling; priorities: boolean },
 ): Profile {
-  return {
-    ...profile,
-    link: throttling === 'connection' && profile.link ? { ...profile.link, priorities } : null,
-  };
+  const { link } = throttling === 'none' ? BUILT_IN_PROFILES.unthrottled : profile;
+  return { ...profile, link: { ...link, priorities } };
 }
 
 /** The same device, with nothing slowed down. */
 export function unthrottled(profile: Profile): Profile {
-  const { link, latencyMs, download, upload, cpuSlowdown } = BUILT_IN_PROFILES.unthrottled;
-  return { ...profile, link: profile.link && link, latencyMs, download, upload, cpuSlowdown };
-}
-
-export function throttlingOf({ link }: Profile): Throttling {
-  return link ? 'connection' : 'request';
+  const { link, cpuSlowdown } = BUILT_IN_PROFILES.unthrottled;
+  return { ...profile, link, cpuSlowdown };
 }
 
 /** null where the link would delay nothing. */
 export function slowLinkOf({ link }: Profile): LinkSettings | null {
-  return link && (link.rttMs > 0 || link.download !== null || link.upload !== null) ? link : null;
+  return link.rttMs > 0 || link.download !== null || link.upload !== null ? link : null;
 }

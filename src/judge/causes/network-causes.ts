@@ -10,7 +10,6 @@ import { describeResource, type PossibleCause, type Typical } from './resource-c
 const WEIGHT = 1.6;
 
 export function networkCauses(typical: Typical, { link }: Profile): PossibleCause[] {
-  if (!link) return [];
   const critical = criticalRequests(typical.candidate);
   return [
     ...critical.flatMap((now) => [...connectionCause(now, typical), ...priorityCause(now, typical)]),

@@ -36,7 +36,7 @@ export function typicalOf(sides: Sides): Typical | null {
 }
 
 function transferMs(bytes: number, profile: Profile): number {
-  return (bytes / ((profile.link ?? profile).download ?? UNTHROTTLED_BYTES_A_SECOND)) * 1000;
+  return (bytes / (profile.link.download ?? UNTHROTTLED_BYTES_A_SECOND)) * 1000;
 }
 
 /** The files that were added, grew, changed or began to block rendering. */

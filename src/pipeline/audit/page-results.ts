@@ -1,5 +1,4 @@
 // What the report shows of a page, and what the store keeps.
-import { throttlingOf } from '../../config/schema/profiles.js';
 import { toNotice } from '../../runtime/errors.js';
 import { withLostContent } from '../../judge/conclude.js';
 import { pageReport } from '../../judge/page-report.js';
@@ -50,7 +49,7 @@ export function reportOf(context: AuditContext, page: Page, outcome: Outcome): P
   const notTimed = page.target.extra ? NOT_TIMED_OUTSIDE_SAMPLE : NOT_TIMED;
   return {
     ...report,
-    throttling: throttlingOf(page.target.profile),
+    throttling: context.site.throttling,
     warnings: isUntimed
       ? [comparison?.inferredFrom ? NOT_TIMED_IN_CLASS : notTimed, ...report.warnings]
       : report.warnings,

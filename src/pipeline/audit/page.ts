@@ -1,4 +1,3 @@
-import { throttlingOf } from '../../config/schema/profiles.js';
 import { hashOf } from '../../util/hash.js';
 import { isConfirmed, type Comparison } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
@@ -71,7 +70,7 @@ export function pageOf({ history, siteVersion: today, site }: AuditContext, targ
   const measurement = record?.measurement ?? null;
   const siteVersion =
     (measurement && measuredVersion(history, measurement)) ?? baseline?.siteVersionOf(keyOf(target));
-  const throttling = throttlingOf(target.profile);
+  const { throttling } = site;
   const basis = hashOf([
     VERSION,
     measurement?.id ?? siteVersion?.snapshot?.id,

@@ -107,10 +107,8 @@ export class PageHost {
       browserVersion: version,
     };
     const result = await browser.withIsolatedContext(this.signal, ({ proxy, tab }, signal, onIdle) => {
-      const start = performance.now();
-      // The page has nothing to do during three round trips of handshakes, or during the latency of its request.
-      const onWait = (): void =>
-        onIdle(link ? 3 * link.rttMs : profile.latencyMs - (performance.now() - start));
+      // The page has nothing to do during three round trips of handshakes.
+      const onWait = (): void => onIdle(3 * profile.link.rttMs);
       const work = (): Promise<T | Failure> =>
         visit(tab, { ...request, signal })
           .catch((error: unknown) => {

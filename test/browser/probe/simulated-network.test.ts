@@ -6,9 +6,9 @@ import { Clock } from '../../../src/network/clock.js';
 const [SITE, OTHER] = ['https://site.test', 'https://other.test'];
 
 /** Runs each action at its time: a request, or a function of the network. Gives when each reply ended, by its name. */
-function endsOf(profile, actions) {
+function endsOf({ link }, actions) {
   const clock = new Clock();
-  const network = simulatedNetwork(clock, profile);
+  const network = simulatedNetwork(clock, link);
   const ends = {};
   const nothing = () => undefined;
   for (const [at, action] of actions) {
@@ -31,25 +31,6 @@ function endsOf(profile, actions) {
   clock.runUntil(1e6);
   return ends;
 }
-
-describe('request throttling', () => {
-  it('delays each reply by the latency, and shares the bandwidth among those under way', () => {
-    const requests = [
-      [0, { name: 'small', bytes: 50 }],
-      [0, { name: 'large', bytes: 450 }],
-      [400, { name: 'late', bytes: 50 }],
-    ];
-    expect(endsOf({ link: null, latencyMs: 100, download: 1000 }, requests)).toEqual({
-      small: 300,
-      late: 700,
-      large: 800,
-    });
-  });
-
-  it('delivers at once without latency or a limit', () => {
-    expect(endsOf({ link: null, latencyMs: 0, download: null }, [[0, { bytes: 1e9 }]])).toEqual({ file: 0 });
-  });
-});
 
 describe('on a link with a round trip of 100 ms and no limit', () => {
   const link = { rttMs: 100, download: null, upload: null, priorities: true };

@@ -56,13 +56,10 @@ it.each([
   expect(firstCause(base, candidate)).toMatchObject({ kind, text });
 });
 
-it('does not blame the round trip for HTML that grew far past it, nor a priority under request throttling', () => {
+it('does not blame the round trip for HTML that grew far past it', () => {
   const [small, large] = [
     [700, 13_000],
     [1700, 213_000],
   ].map(([lcp, bytes]) => sample({ lcp }, { resources: [page(bytes)] }));
   expect(firstCause(small, large).kind).toBe('grew');
-  expect(firstCause(hero(1400, 1), hero(2000, 3), { ...BUILT_IN_PROFILES.mobile, link: null }).kind).toBe(
-    'lcp-part',
-  );
 });
