@@ -26,6 +26,7 @@ const site = {
     clean: true,
   },
   profiles: ['narrow'],
+  samples: 3,
 };
 const profiles = { narrow: { extends: 'unthrottled', width: 600, height: 600, download: 50_000 } };
 const config = parseConfig({ profiles, sites: [site] }, dir, 'The fixture');

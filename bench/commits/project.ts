@@ -29,8 +29,6 @@ export function createProject(site: Project['site'], cli: string, exclude: reado
         name: site.name,
         source: { path: 'site' },
         url: site.url,
-        samples: 'auto',
-        journeys: 'auto',
         discovery: { exclude },
       },
     ],

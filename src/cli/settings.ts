@@ -64,7 +64,7 @@ export function siteFrom(config: Config, flags: Flags): Site {
     compare: flags.fresh ? { ...site.compare, reuseFor: 0 } : site.compare,
     pages: (chosen ?? site.pages)?.map((page) => ({ ...page, ...flagOverrides })),
     journeys: chosen
-      ? undefined
+      ? []
       : Array.isArray(site.journeys)
         ? site.journeys.map((journey) => ({ ...journey, ...flagOverrides }))
         : site.journeys,

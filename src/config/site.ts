@@ -45,7 +45,7 @@ export type JourneyEntry = ParsedJourney & {
 };
 
 export interface Site extends Omit<ParsedSite, 'source' | 'triggers' | 'pages' | 'journeys'> {
-  journeys?: 'auto' | JourneyEntry[] | undefined;
+  journeys: 'auto' | JourneyEntry[];
   pages?: PageEntry[] | undefined;
   source: Source;
   triggers: Triggers;

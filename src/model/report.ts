@@ -57,7 +57,7 @@ export interface Report {
   /** null where the config lists the pages. */
   discovery: Discovery | null;
   pages: PageReport[];
-  /** Absent for a site without `journeys`. */
+  /** Absent where `journeys` is empty. */
   journeys?: JourneyReport[] | undefined;
   findings: Finding[];
   /** The largest first. Absent before format 3, and if no page was chosen. */

@@ -39,7 +39,8 @@ export interface LoadSettings {
   journey?: Journey | undefined;
 }
 
-const DEFAULT_SAMPLES = 3;
+/** What `"samples": "auto"` comes to near a budget, and when the daemon is idle. */
+const ALL_SAMPLES = 3;
 
 export const DEFAULT_SETTINGS = settingsOf([]);
 
@@ -76,8 +77,8 @@ export function targetsOf(page: PageEntry, site: Site, profiles: ReadonlyMap<str
   const overrides = site.overrides.filter(({ pages }) => pages.some((glob) => matchesPage(glob, page.path)));
   const layers: PageOptions[] = [site, ...overrides, page];
   const settings = { ...settingsOf(layers), hosting: site.hosting, secretPath: page.secretPath };
-  const samples = optionOf(layers, 'samples') ?? DEFAULT_SAMPLES;
-  const counts = samples === 'auto' ? { samples: DEFAULT_SAMPLES, isAuto: true } : { samples };
+  const samples = optionOf(layers, 'samples') ?? 'auto';
+  const counts = samples === 'auto' ? { samples: ALL_SAMPLES, isAuto: true } : { samples };
   return [...new Set(optionOf(layers, 'profiles') ?? ['mobile'])]
     .flatMap((name) => profiles.get(name) ?? [])
     .map((profile) => ({
@@ -143,7 +144,6 @@ export function targetAt(
 ): Target | undefined {
   if (name === undefined)
     return targetsOf({ ...entryAt(path, site), profiles: [profile] }, site, profiles)[0];
-  const way =
-    site.journeys === 'auto' ? wayOfName(name) : site.journeys?.find((entry) => entry.name === name);
+  const way = site.journeys === 'auto' ? wayOfName(name) : site.journeys.find((entry) => entry.name === name);
   return way ? journeyTargetsOf({ ...way, name, profiles: [profile] }, site, profiles)[0] : undefined;
 }

@@ -136,7 +136,8 @@ export function auditStage(
       };
     };
     report.pages = [...lost, ...pages];
-    if (context.site.journeys) report.journeys = all.filter(isJourney);
+    if (context.site.journeys === 'auto' || context.site.journeys.length > 0)
+      report.journeys = all.filter(isJourney);
     report.findings = findingsOf(pagesAndJourneys(report));
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.siteVersion.commit };
   });

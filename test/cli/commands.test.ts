@@ -67,8 +67,6 @@ describe('usage', () => {
         source: { path: '.' },
         build: { command: 'mkdocs build', output: 'site' },
         url: 'https://a.example/docs/',
-        samples: 'auto',
-        journeys: 'auto',
       },
     ]);
     expect((await vitalsd(['init', 'My Döcs'], dir)).exitCode).toBe(2);

@@ -16,8 +16,8 @@ import { folder } from './files.js';
 export const never = new AbortController().signal;
 export const silent = createLogger({ level: 'silent', secrets: new Secrets() });
 
-/** One quick load a page, unless the test says otherwise. */
-export const QUICK = { profiles: ['unthrottled'], samples: 1 };
+/** One quick load a page and no journey, unless the test says otherwise. */
+export const QUICK = { profiles: ['unthrottled'], samples: 1, journeys: [] };
 
 /** Runs the pipeline in this process, with one browser for all tests of a file. */
 export function useServices() {

@@ -113,7 +113,7 @@ export function simulatedProject(site, top = {}, probing = {}) {
   onTestFinished(() => store.db.close());
   const storeServicesFor = (changes, delay) => {
     const config = parseConfig(
-      { ...top, dataDir, sites: [{ name: 'site', ...site, ...changes }] },
+      { ...top, dataDir, sites: [{ name: 'site', samples: 3, journeys: [], ...site, ...changes }] },
       dataDir,
       'test',
     );

@@ -38,8 +38,6 @@ export default async function init({ args: [given = '.'], flags }: Invocation): 
       {
         ...site,
         source: { ...site.source, ...(branch && { branch }) },
-        samples: imported?.site.samples ?? 'auto',
-        journeys: 'auto',
       },
     ],
   };

@@ -70,8 +70,8 @@ export const siteSchema = z.strictObject({
   pages: z.array(pageSchema).min(1).max(10_000).optional().describe('Absent: discovered'),
   discovery: discoverySchema.prefault({}),
   journeys: journeysSchema
-    .optional()
-    .describe('Taps from one page to the next; "auto" chooses a few. Absent: none'),
+    .default('auto')
+    .describe('Taps from one page to the next. "auto" chooses a few; []: none'),
   ...pageOptionsShape,
   overrides: z.array(overrideSchema).default([]).describe('Page options by glob; a later entry wins'),
   budgets: z.array(budgetSchema).default([]),

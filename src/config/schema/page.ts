@@ -11,7 +11,7 @@ export const pageOptionsShape = {
     .union([z.int().min(1).max(50), z.literal('auto')])
     .optional()
     .describe(
-      'Loads per page; the median is reported. "auto": one, and three near a budget or when idle. Default: 3',
+      'Loads per page; the median is reported. "auto": one, and three near a budget or when idle. Default: auto',
     ),
   timeout: duration.optional().describe('Timeout for one load. Default: 60s'),
   spa: z.boolean().optional().describe('Serve index.html for unknown paths'),

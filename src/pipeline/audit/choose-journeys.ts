@@ -40,7 +40,8 @@ export async function chooseJourneys(
   const { site, services } = context;
   const open = pages.filter(({ settings }) => settings.secretPath === undefined);
   const home = open.find(({ path }) => path === '/') ?? open[0];
-  if (!home) return [];
+  // On a live site, only the audited pages are gone to.
+  if (!home || (!context.siteVersion.snapshot && open.length === 1)) return [];
   const profile = home.profile.name;
   const templateOf = await templatesOf(context, open);
   const inner: { path: string; template: string | null }[] = [];

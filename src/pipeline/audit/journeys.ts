@@ -10,7 +10,7 @@ import type { AuditContext } from './page.js';
 const NO_JOURNEYS = {
   code: 'no-journeys',
   message:
-    'No journey was found: the pages that were tried show no link to another. List them in "journeys", or remove that key.',
+    'No journey was found: the pages that were tried show no link to another. List them in "journeys", or set that to [].',
 };
 
 export async function auditWithJourneys(
@@ -19,9 +19,7 @@ export async function auditWithJourneys(
 ): Promise<Audit & { warnings: Notice[] }> {
   const { site, services } = context;
   if (site.journeys === 'auto') return auditWithChosen(context, pages);
-  const journeys = (site.journeys ?? []).flatMap((entry) =>
-    journeyTargetsOf(entry, site, services.config.profiles),
-  );
+  const journeys = site.journeys.flatMap((entry) => journeyTargetsOf(entry, site, services.config.profiles));
   return { ...(await auditPages(context, [...pages, ...journeys])), warnings: [] };
 }
 
