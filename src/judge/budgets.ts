@@ -93,10 +93,22 @@ export function unusedBudgets(budgets: readonly Budget[], pages: readonly Budget
 }
 
 function checksOf(budget: Budget, summary: Summary, { baseBytes, name }: BudgetedPage): BudgetCheck[] {
+  // A page that never paints, or never makes its mark, is not within a limit on that. INP needs an interaction, and
+  // a journey has only the metrics that the browser gives its kind of navigation.
+  const isDue = (metric: string): boolean =>
+    name === undefined && metric !== 'inp' && metric in summary.metrics;
   const check = (metric: string, limit: number | undefined, value: number | null = null): BudgetCheck[] =>
     limit === undefined
       ? []
-      : [{ metric, limit, value, level: budget.level, broken: value !== null && value > limit }];
+      : [
+          {
+            metric,
+            limit,
+            value,
+            level: budget.level,
+            broken: value === null ? isDue(metric) : value > limit,
+          },
+        ];
   const growthCheck = (group: ResourceGroup): BudgetCheck[] => {
     const [limits, was, now] = [budget.growth?.[group], baseBytes?.[group], summary.transferBytes?.[group]];
     // A journey transfers a small part of a page, so a share that was meant for the page would be too tight.
@@ -126,6 +138,10 @@ export function hasTimingBudget(budgets: readonly Budget[], page: BudgetedPage):
   );
 }
 
+export function isTimingCheck({ metric }: Pick<BudgetCheck, 'metric'>): boolean {
+  return metric in METRICS || isUserTiming(metric);
+}
+
 export function hasSizeBudget(budgets: readonly Budget[], page: BudgetedPage): boolean {
   return budgets.some((budget) => appliesTo(budget, page) && limitsSize(budget));
 }
@@ -138,7 +154,7 @@ export function limitsSize({ bytes, requests, growth }: Budget): boolean {
 export function isBudgetNear(budgets: readonly Budget[], page: BudgetedPage, summary: Summary): boolean {
   return checkBudgets(budgets, page, summary).some(
     ({ metric, limit, value }) =>
-      (metric in METRICS || isUserTiming(metric)) &&
+      isTimingCheck({ metric }) &&
       value !== null &&
       Math.abs(value - limit) <= Math.max(limit / 4, metricOf(metric as MetricName).unit === 'ms' ? 100 : 0),
   );

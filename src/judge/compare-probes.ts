@@ -63,11 +63,6 @@ export function countedKindOf(difference: WorkDifference): string {
   return kindOf(countsOnly(difference));
 }
 
-/** As `isEquivalent`, but a saving that only CPU time shows is ignored, since it may be noise. */
-export function doesSameWork(difference: WorkDifference): boolean {
-  return isEquivalent(isOnlyFaster(difference) ? countsOnly(difference) : difference);
-}
-
 /** Whether two probes of a journey request the same files after the tap. It is true of all pages. */
 export function awaitsSame(a: Probe, b: Probe): boolean {
   return a.awaited?.join() === b.awaited?.join();

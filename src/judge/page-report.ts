@@ -26,7 +26,7 @@ export function pageReport(
   const checks = samples.length > 0 ? checkBudgets(budgets, { ...page, baseBytes }, summary) : [];
   const budgetWarnings = checks.flatMap((check): Notice[] => {
     const message = `${describeCheck(check)}.`;
-    if (check.value === null) return [{ code: 'budget-unchecked', message }];
+    if (check.value === null && !check.broken) return [{ code: 'budget-unchecked', message }];
     return check.broken && check.level === 'warn' ? [{ code: 'budget', message }] : [];
   });
   const { path, name, from, profile, status, comparison, error } = page;

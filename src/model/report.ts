@@ -182,7 +182,7 @@ export function withEachPage(report: Report, change: <P extends PageReport>(page
   };
 }
 
-export function breaksBudget({ budgets }: PageReport): boolean {
+export function breaksBudget({ budgets }: Pick<PageReport, 'budgets'>): boolean {
   return budgets.some(({ broken, level }) => broken && level === 'error');
 }
 

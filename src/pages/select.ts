@@ -67,9 +67,12 @@ export async function selectPages(
     pages.filter(({ path }) => sample.has(path)),
   );
   const unsettled = new Set(previous.pages.filter(isUnsettled).map(({ path }) => path));
-  const wasInDoubt = (path: string): boolean =>
-    previous.waitingSince(path) !== undefined || unsettled.has(path);
-  const changed = new Set([...changes.changed, ...changes.doubtful.filter(wasInDoubt)]);
+  const changed = new Set([
+    ...changes.changed,
+    ...changes.doubtful.filter((path) => previous.waitingSince(path) !== undefined),
+    // A page over its budget has moved its baseline, and so has not changed.
+    ...others.map(({ path }) => path).filter((path) => unsettled.has(path)),
+  ]);
   const extras = extraPages([...changed], unsettled, previous, maxChanged);
   const waiting = [...changed].filter((path) => !extras.has(path));
   const { redirects, notPages, missing } = found.skipped;

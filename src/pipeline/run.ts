@@ -64,7 +64,6 @@ export async function executeRun(
     draft = await runStagesIntoReport(context, trigger, (current) =>
       runStages(services, context, request, current),
     );
-    draft.report.warnings.push(...baselineWarning(draft.report));
     runLog.info(`Run ${runId}: ${draft.report.verdict}. ${headline(draft.report)}`);
   } finally {
     runLog.flush();
@@ -139,12 +138,6 @@ function inJob(revision: Revision, { branch, defaultBranch }: CiJob): Revision {
   const main = revision.main ?? (defaultBranch === null ? null : { branch: defaultBranch, ref: null });
   // The job of an old commit may be run again, which must not move the baseline back.
   return { ...revision, main, branch: revision.branch ?? branch, byRef: revision.branch === null };
-}
-
-function baselineWarning({ id, baseline, verdict, pages, scope, snapshot }: Report): Notice[] {
-  if (baseline || verdict === 'pass' || pages.length === 0 || scope === 'preview' || !snapshot) return [];
-  const message = `No run has passed yet, so changes are not compared. "vitalsd accept ${id}" makes this one the baseline.`;
-  return [{ code: 'no-baseline', message }];
 }
 
 /** Says why a run that a user may expect to move the baseline does not. */

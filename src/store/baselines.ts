@@ -1,5 +1,12 @@
 import { isConfirmed, type Comparison } from '../model/comparison.js';
-import { breaksBudget, type PageReport, type Report, keyOf, pagesAndJourneys } from '../model/report.js';
+import {
+  breaksBudget,
+  type PageReport,
+  type Report,
+  keyOf,
+  pagesAndJourneys,
+  isGrowthCheck,
+} from '../model/report.js';
 import type { Db } from './database.js';
 import type { Runs, RunSummary } from './runs.js';
 import { upgradeComparison } from './upgrade.js';
@@ -27,7 +34,7 @@ const KEYS = 'SELECT value FROM json_each(?3)';
  * on the main branch. Nothing else writes these tables, so no caller can break that rule.
  *
  * A page has a row from the first run that finds it. One without a row is compared with the site's baseline, which is
- * the last full run that passed or was accepted.
+ * the first run, and then the last full run that was no worse or was accepted.
  */
 export class Baselines {
   constructor(
@@ -85,7 +92,7 @@ export class Baselines {
     if (scope === 'preview' || !report.snapshot || pages.length === 0) return;
     this.db.transaction(() => {
       const current = this.runFor(report)?.id ?? undefined;
-      if (current === undefined && verdict !== 'pass') return;
+      if (current === undefined && pages.every(({ error }) => error)) return;
       if (!report.baseline) {
         if (current !== undefined) return;
         this.db.run('DELETE FROM baseline_pages WHERE site = ?', site);
@@ -128,7 +135,7 @@ export class Baselines {
         Date.parse(report.finishedAt),
         found,
       );
-      if (verdict === 'pass') this.#moveSite(site, runId);
+      if (verdict === 'pass' || (!report.error && pages.every(isNoWorse))) this.#moveSite(site, runId);
     });
   }
 
@@ -250,9 +257,9 @@ export class Baselines {
   }
 }
 
-/** A page over its budget keeps its baseline too: it then still counts as changed, and is audited again even outside the sample. */
+/** A budget is about one build, and does not hold a baseline back. Only a limit on growth is about two. */
 function isNoWorse(page: PageReport): boolean {
-  return !page.error && !breaksBudget(page) && !mayBeSlower(page);
+  return !page.error && !mayBeSlower(page) && !breaksBudget({ budgets: page.budgets.filter(isGrowthCheck) });
 }
 
 function mayBeSlower({ comparison }: PageReport): boolean {

@@ -60,10 +60,15 @@ it('counts bytes and requests by type', () => {
   ]);
 });
 
-it('says when a budget could not be checked, and never takes null for 0', () => {
-  const page = judge([{ lcp: 1000 }], '/', [sample({ lcp: null })]);
+it('breaks a budget whose metric a page lacks, unless it needs an interaction, and never takes null for 0', () => {
+  const budget = { lcp: 1000, inp: 200, userTimings: { missed: 1, unwatched: 1 } };
+  const page = judge([budget], '/', [sample({ lcp: null, 'user:missed': null })]);
   expect(page.metrics.lcp).toBeNull();
-  expect(codes(page)).toEqual(['budget-unchecked']);
+  expect(page.budgets.filter(({ broken }) => broken).map(({ metric }) => metric)).toEqual([
+    'lcp',
+    'user:missed',
+  ]);
+  expect(codes(page).filter((code) => code === 'budget-unchecked')).toHaveLength(2);
   expect(judge([], '/', [sample({ lcp: null }), sample({ lcp: 900 })]).metrics.lcp.median).toBe(900);
 });
 

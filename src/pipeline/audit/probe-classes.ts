@@ -1,6 +1,6 @@
 import { forEachLimited } from '../../runtime/for-each-limited.js';
 import { lateFilesOf } from '../../host/fingerprint.js';
-import { doesSameWork } from '../../judge/compare-probes.js';
+import { isEquivalent } from '../../judge/compare-probes.js';
 import { sum } from '../../util/math.js';
 import type { AuditContext, Outcome, Page } from './page.js';
 import { NOT_PROBED, probePages, type Probed } from './probe-pages.js';
@@ -50,7 +50,7 @@ export async function probeClasses(
 
 /** Changed data may also add or drop requests, and the others' sizes would then be wrong. */
 function isAsExpected({ probe, difference }: Probed = NOT_PROBED, { outcome }: SlightChange): boolean {
-  if (!probe || !difference || !doesSameWork(difference)) return false;
+  if (!probe || !difference || !isEquivalent(difference)) return false;
   const [{ asked }, expected, late] = [
     probe.sample,
     outcome.measurement.dependencies.paths,

@@ -5,9 +5,8 @@ import {
   compareProbes,
   countedKindOf,
   countsOnly,
-  doesSameWork,
-  isCountedSlower,
   isEquivalent,
+  isCountedSlower,
   isOnlyFaster,
   NO_DIFFERENCE,
   type WorkDifference,
@@ -142,7 +141,7 @@ function toRepeat(compared: ReadonlyMap<Readings, Probed>, isFirst: boolean): Re
 }
 
 function repeatsFor(difference: WorkDifference): number {
-  if (doesSameWork(difference)) return 0;
+  if (isEquivalent(difference)) return 0;
   return isEquivalent(countsOnly(difference)) ? MAX_REPEATS : 1;
 }
 

@@ -1,4 +1,10 @@
-import { isBudgetNear, hasTimingBudget, type BudgetedPage } from '../../judge/budgets.js';
+import {
+  isBudgetNear,
+  hasTimingBudget,
+  type BudgetedPage,
+  checkBudgets,
+  isTimingCheck,
+} from '../../judge/budgets.js';
 import { summarize } from '../../judge/summarize.js';
 import { unchanged } from '../../judge/unpaired.js';
 import { isNotComparable } from '../../model/comparison.js';
@@ -25,6 +31,7 @@ export async function findReusable(context: AuditContext, { target, old, basis }
   const { measurer, siteVersion, history } = context;
   const isReusable = async (stored: Measurement, mayBeUntimed = false): Promise<boolean> => {
     if (!(await stillHolds(context, stored, target, mayBeUntimed))) return false;
+    if (failsOnKeptTimings(context, stored, target)) return false;
     if (measurer.servesSameFiles(siteVersion, stored, target)) return true;
     const measured = measuredVersion(history, stored);
     return measured !== null && measurer.servesAlike(measured, siteVersion, stored.dependencies, target);
@@ -89,6 +96,18 @@ export async function stillHolds(
   return (
     wanted === target.samples && (samples.length === wanted || !needsAllSamples(context, stored, target))
   );
+}
+
+/** A change too small for a probe may still bring a page under its budget, so only its own timings can put it over. */
+export function failsOnKeptTimings(
+  context: AuditContext,
+  { timed, samples }: Measurement,
+  target: Target,
+): boolean {
+  const checks = timed
+    ? checkBudgets(context.site.budgets, budgetedPage(context, target), summarize(samples))
+    : [];
+  return checks.some((check) => check.broken && check.value !== null && isTimingCheck(check));
 }
 
 /** Whether an equivalent page needs no timings: none are asked for, or it is outside the sample and has never had any. */

@@ -1,4 +1,4 @@
-import { doesSameWork, isCountedSlower, isEquivalent, isOnlyFaster } from '../../judge/compare-probes.js';
+import { isCountedSlower, isEquivalent } from '../../judge/compare-probes.js';
 import { withTodaysFiles } from '../../judge/probed-samples.js';
 import { unchanged, unpairedChanges } from '../../judge/unpaired.js';
 import { NEW_PAGE, PROBE_MISSED } from '../../model/comparison.js';
@@ -9,7 +9,14 @@ import { asBaselineFailure } from '../measure/load-failure.js';
 import { measureOldPage, notComparable, type OldPage } from './old-page.js';
 import type { AuditContext, OldVersion, Outcome, Page } from './page.js';
 import type { Probed } from './probe-pages.js';
-import { mayPutOffTiming, mayStayUntimed, sameAsBaseline, stillHolds, type Reusable } from './reuse.js';
+import {
+  failsOnKeptTimings,
+  mayPutOffTiming,
+  mayStayUntimed,
+  sameAsBaseline,
+  stillHolds,
+  type Reusable,
+} from './reuse.js';
 import { suspectOf, type PageSuspect } from './suspect.js';
 
 export interface Screened {
@@ -31,23 +38,14 @@ export async function screenPage(
   reusable: Reusable,
   mayPutOff: boolean,
 ): Promise<Screened> {
-  const { site } = context;
   const { target, old } = page;
   const { probe, difference } = probed;
   const isIdentical = probe !== null && probed.base === probe;
-  const mayReuse = site.compare.reuseFor > 0;
-  const isSame = difference !== null && (mayReuse ? doesSameWork(difference) : isEquivalent(difference));
-  // Where someone waits for the verdict, a saving is not confirmed.
-  const skipsSaving =
-    difference !== null &&
-    isOnlyFaster(difference) &&
-    mayReuse &&
-    (site.verdictOnly === true || site.isInDaemon === true);
-  const isCleared = (isSame || skipsSaving) && (isIdentical || !old?.regression);
+  const isCleared = difference !== null && isEquivalent(difference) && (isIdentical || !old?.regression);
   if (old && probe && isCleared && !reusable.measurement) {
     const timed = await timingsOf(context, page, old, probed.base);
     const outcome = timed && (await withStoredTimings(context, page, timed, probe, isIdentical));
-    if (outcome) return { outcome: isSame ? outcome : asNewBase(outcome, target.samples) };
+    if (outcome && !failsOnKeptTimings(context, outcome.measurement, target)) return { outcome };
   }
 
   const count = old?.exists && !isCleared ? 1 : firstSamplesOf(target);
@@ -180,9 +178,4 @@ async function withStoredTimings(
       };
   const outcome = sameAsBaseline(measurement, old?.measurement ?? timed, old?.anchor ?? timed);
   return { ...outcome, reusedBecause: isIdentical ? 'identical' : 'equivalent' };
-}
-
-/** Later versions are compared with a faster page, or undoing the saving would pass. The idle daemon times it. */
-function asNewBase(outcome: Outcome, wanted: number): Outcome {
-  return { ...outcome, measurement: { ...outcome.measurement, timed: undefined, wanted } };
 }

@@ -1,5 +1,5 @@
 // Limits on bytes and requests need no timing, so a page need not wait for its turn to be checked against them.
-import { checkBudgets, hasSizeBudget } from '../../judge/budgets.js';
+import { checkBudgets, hasSizeBudget, isTimingCheck } from '../../judge/budgets.js';
 import { summarize } from '../../judge/summarize.js';
 import { keyOf } from '../../model/report.js';
 import { targetsOf, type Target } from '../../pages/target.js';
@@ -36,8 +36,8 @@ export async function pagesOverSizeBudgets(
     };
     return (
       !probe ||
-      checkBudgets(site.budgets, page, { ...summarize([probe.sample]), metrics: summarize([]).metrics }).some(
-        ({ broken }) => broken,
+      checkBudgets(site.budgets, page, summarize([probe.sample])).some(
+        (check) => check.broken && !isTimingCheck(check),
       )
     );
   };

@@ -15,7 +15,7 @@ import { outlineOf } from '../../pages/outline.js';
 import { fileOfPage } from '../../pages/served-as.js';
 import type { AuditContext, Outcome, Page } from './page.js';
 import { obstacleOf } from './probe-pages.js';
-import { sameAsBaseline, stillHolds } from './reuse.js';
+import { failsOnKeptTimings, sameAsBaseline, stillHolds } from './reuse.js';
 
 /** A page of which only late prefetches, late data, slight edits and files that it did not ask for have changed. */
 export interface SlightChange {
@@ -49,6 +49,7 @@ export async function slightChangeOf(context: AuditContext, page: Page): Promise
     isUntimed,
     timed,
   };
+  if (failsOnKeptTimings(context, measurement, target)) return null;
   const toTry = [
     ...changes.changed.map((path) => ({ path, edit: `${path} from ${before.files.get(path)?.hash}` })),
     ...changes.slightEdits,

@@ -133,11 +133,11 @@ describe('"samples": "auto"', () => {
   });
 });
 
-it('does not confirm a saving in the daemon or in CI, and still fails its undoing', async () => {
+it('confirms a saving in the daemon and in CI too, and fails its undoing', async () => {
   for (const where of [{ inDaemon: true }, { verdictOnly: true }]) {
     const { after } = await start(built('3f9a1c0d', weighing(600)));
     const faster = await after(built('77be02e4'), where);
-    expect([faster.verdict, timedLoads(faster)]).toEqual(['pass', 0]);
+    expect(Object.values(results(faster))).toEqual(Array(6).fill('measured improved'));
     expect((await after(built('c0ffee12', weighing(600)), where)).verdict).toBe('fail');
   }
 });
