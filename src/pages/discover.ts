@@ -1,15 +1,16 @@
 import pLimit from 'p-limit';
 import { withCredentials, type Credentials } from '../host/credentials.js';
-import { answerFor, canonicalUrl, type Served } from '../host/serve-snapshot.js';
+import { answerFor, canonicalUrl, type HostAnswer, type Served } from '../host/serve-snapshot.js';
 import { fetchUpstream, readDecoded } from '../host/upstream.js';
 import type { Discovery } from '../model/report.js';
 import { filePathOf, pagePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
-import type { Blob, Snapshot } from '../model/snapshot.js';
+import type { Blob } from '../model/snapshot.js';
 import { htmlPages } from './html-files.js';
 import { baseOf } from './infer-url.js';
 import { isRedirectStub } from './outline.js';
-import { fileOfPage } from './served-as.js';
 import { readSitemaps } from './sitemap.js';
+
+const MAX_REDIRECTS = 5;
 
 export interface FoundPage {
   path: string;
@@ -24,7 +25,7 @@ export interface Found {
   skipped: Record<'redirects' | 'notPages' | 'missing', string[]>;
 }
 
-/** The pages that a snapshot's sitemaps list, or else those that its HTML files make. */
+/** The pages that a snapshot's sitemaps list, or else those that its HTML files make. The entry page is always among them. */
 export async function discover(served: Served, useSitemaps: boolean): Promise<Found> {
   const { snapshot, blobs } = served;
   const read = async (address: string): Promise<Buffer | null> => {
@@ -36,23 +37,14 @@ export async function discover(served: Served, useSitemaps: boolean): Promise<Fo
   };
   const urls = useSitemaps ? parsed(await readSitemaps(read), served.site) : [];
   const listed = await classify(served, 'sitemap', pathsUnder(sitemapBase(served, urls), urls));
-  return listed.pages.length > 0 ? listed : classify(served, 'files', htmlPages(snapshot));
+  const found = listed.pages.length > 0 ? listed : await classify(served, 'files', htmlPages(snapshot));
+  const entry = await kindOf(served, '/');
+  if (typeof entry !== 'string' && !found.pages.some(({ path }) => path === '/'))
+    found.pages.unshift({ path: '/', file: entry });
+  return found;
 }
 
-/** A page that becomes a redirect has usually moved, and its links with it. Visitors still arrive at the home page. */
-export async function keepHomePage(
-  found: Found,
-  { snapshot, blobs }: Served,
-  baseline: Snapshot | null,
-): Promise<void> {
-  const [was, now] = [baseline && fileOfPage(baseline, '/'), fileOfPage(snapshot, '/')];
-  if (!was || !now || found.pages.some(({ path }) => path === '/')) return;
-  if (!(await isRedirectStub(blobs, now)) || (await isRedirectStub(blobs, was))) return;
-  found.pages.unshift({ path: '/', file: { name: '/index.html', blob: now } });
-  found.skipped.redirects = found.skipped.redirects.filter((path) => path !== '/');
-}
-
-/** The pages that a live site's sitemaps list, or else its home page. Only its own origin is asked. */
+/** The pages that a live site's sitemaps list, and its entry page. Only its own origin is asked. */
 export async function discoverLive(
   site: SiteUrl,
   credentials: readonly Credentials[],
@@ -81,7 +73,7 @@ export async function discoverLive(
   const pages = paths.filter(isPage);
   return {
     from: pages.length > 0 ? 'sitemap' : 'files',
-    pages: (pages.length > 0 ? pages : ['/']).map((path) => ({ path, file: null })),
+    pages: [...new Set(['/', ...pages])].map((path) => ({ path, file: null })),
     skipped: { redirects: [], notPages: paths.filter((path) => !isPage(path)), missing: [] },
   };
 }
@@ -115,16 +107,20 @@ async function classify(served: Served, from: Found['from'], paths: readonly str
   return found;
 }
 
-/** A page's HTML, or why a path is no page. */
+/** A page's HTML, or why a path is no page. Visitors arrive at the entry page even if it only forwards them. */
 export async function kindOf(
   served: Served,
   path: string,
 ): Promise<NonNullable<FoundPage['file']> | keyof Found['skipped']> {
-  const answer = answerFor(served, canonicalUrl(served, pageUrl(served.site, path)));
+  const isEntry = path === '/';
+  const answerAt = (url: URL): HostAnswer => answerFor(served, canonicalUrl(served, url));
+  let answer = answerAt(pageUrl(served.site, path));
+  for (let left = isEntry ? MAX_REDIRECTS : 0; left > 0; left--)
+    if (answer.kind === 'redirect' && answer.to.origin === served.site.origin) answer = answerAt(answer.to);
   if (answer.kind === 'redirect' || answer.kind === 'proxy') return 'redirects';
   if (answer.kind !== 'file' || answer.status !== 200) return 'missing';
   if (!/\.html?$/.test(answer.name) || /^\/404(\/index)?\.html$/.test(answer.name)) return 'notPages';
-  return (await isRedirectStub(served.blobs, answer.blob))
+  return !isEntry && (await isRedirectStub(served.blobs, answer.blob))
     ? 'redirects'
     : { name: answer.name, blob: answer.blob };
 }

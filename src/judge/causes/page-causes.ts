@@ -216,15 +216,20 @@ export function shiftCauses(sides: Sides): PossibleCause[] {
   });
 }
 
-/** The page now leads on to another document, by a status, a script or a meta refresh. */
+/** The page now leads on to another document, or does so later, by a status, a script or a meta refresh. */
 export function redirectCauses(sides: Sides, { base, candidate }: Typical): PossibleCause[] {
   // The documents requested before the final one's first byte are the redirects. Frames come later.
   const hopsOf = ({ resources, metrics }: Sample): Resource[] =>
     resources.filter(({ type, startMs }) => type === 'document' && startMs < (metrics.ttfb ?? 0));
-  const destination = hopsOf(candidate).at(-1);
-  const ms = growthOf(sides, ({ metrics }) => metrics.ttfb ?? 0);
-  if (!destination || hopsOf(candidate).length <= Math.max(1, hopsOf(base).length)) return [];
-  const text = `the page now redirects to ${destination.url}, which takes ${formatMs(ms)}`;
+  const [destination, former] = [hopsOf(candidate).at(-1), hopsOf(base).at(-1)];
+  if (!destination || hopsOf(candidate).length < 2) return [];
+  const isNew = hopsOf(candidate).length > hopsOf(base).length;
+  const ms = isNew
+    ? growthOf(sides, ({ metrics }) => metrics.ttfb ?? 0)
+    : destination.startMs - (former?.startMs ?? 0);
+  const text = isNew
+    ? `the page now redirects to ${destination.url}, which takes ${formatMs(ms)}`
+    : `the redirect to ${destination.url} comes ${formatMs(ms)} later`;
   const cause = createCause({ kind: 'redirect', subject: 'page', deltaMs: Math.round(ms), text });
-  return [{ cause, cost: { lcp: ms * 1.5, fcp: ms * 1.5, ttfb: ms * 1.5 } }];
+  return ms > 0 ? [{ cause, cost: { lcp: ms * 1.5, fcp: ms * 1.5, ttfb: ms * 1.5 } }] : [];
 }

@@ -10,7 +10,7 @@ import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import { changedPages, NO_CHANGES, type Changes } from '../../pages/changed-pages.js';
 import type { AuditedPage } from '../../pages/difference.js';
-import { discover, discoverLive, keepHomePage, type Found, type FoundPage } from '../../pages/discover.js';
+import { discover, discoverLive, type Found, type FoundPage } from '../../pages/discover.js';
 import { PageFiles } from '../../pages/page-files.js';
 import { pagesWithSameCause } from '../../pages/same-cause.js';
 import { removedPages, selectPages, type PreviousRuns } from '../../pages/select.js';
@@ -87,7 +87,6 @@ async function discoverPages(context: AuditContext, served: Served | null, repor
   const { services, site, siteVersion } = context;
   const { baseline, previousPages } = context.history;
   const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(context, siteVersion));
-  if (served && baseline) await keepHomePage(found, served, baseline.siteVersion.snapshot);
   const files = served && new PageFiles(served);
   const keysOf = (path: string): string[] => targetsOf({ path }, site, services.config.profiles).map(keyOf);
   const findChanged = (pages: FoundPage[], sample: FoundPage[], since?: Snapshot): Promise<Changes> => {
