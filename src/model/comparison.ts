@@ -24,6 +24,8 @@ export const CAUSE_KINDS = [
   'failed-resource',
   'blocked-third-party',
   'no-paint',
+  'emptied',
+  'poor-new-page',
   'removed',
   'script-error',
   'redirect',

@@ -109,7 +109,7 @@ export interface Origin {
   browser: string;
 }
 
-/** How much a page showed when its load ended. The optional fields are absent before format 3. */
+/** How much a page showed when its load ended. Older samples lack the optional fields. */
 export interface Content {
   /** The LCP element's area, in square pixels. */
   lcpSize: number;
@@ -118,6 +118,10 @@ export interface Content {
   /** The characters of its rendered text, and of the text in the first screen that is not transparent. */
   textLength: number;
   firstScreenText?: number;
+  /** The letters of its rendered text outside its headers, navigation, sidebars and footers. */
+  mainText?: number;
+  /** The size of its HTML, uncompressed. */
+  htmlBytes?: number;
   /** The number of different declarations that style its first elements. */
   styles?: number;
   /** In a load that watched for `MainContent`: when that was first seen. */

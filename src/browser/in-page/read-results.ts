@@ -27,6 +27,8 @@ export interface FrameResults extends Omit<
   /** The frame shows the browser's own error page, as that of a blocked host does. */
   isErrorPage: boolean;
   textLength: number;
+  mainText: number;
+  htmlBytes: number;
   firstScreenText: number;
   styles: number;
   isLcpHidden: boolean;
@@ -89,6 +91,12 @@ export function readResults(): FrameResults {
       if (!initial.test(style.getPropertyValue(name))) styles.add(`${name} ${style.getPropertyValue(name)}`);
   }
 
+  const frame = 'header, nav, aside, footer, [role="banner"], [role="navigation"], [role="contentinfo"]';
+  const lettersIn = (element: HTMLElement | null): number =>
+    element?.innerText?.replace(/\s/g, '').length ?? 0;
+  const mainText = [...document.querySelectorAll<HTMLElement>(frame)]
+    .filter((part) => !part.parentElement?.closest(frame) && part.checkVisibility())
+    .reduce((left, part) => left - lettersIn(part), lettersIn(document.body));
   const box = lcp?.node?.isConnected ? lcp.node.getBoundingClientRect() : null;
 
   return {
@@ -129,6 +137,8 @@ export function readResults(): FrameResults {
       .map((tag) => (tag instanceof HTMLLinkElement ? tag.href : tag.src))
       .filter((url) => rejected.includes(url)),
     isErrorPage: location.protocol === 'chrome-error:',
+    htmlBytes: navigation?.decodedBodySize ?? 0,
     textLength: document.body?.innerText.length ?? 0,
+    mainText: Math.max(0, mainText),
   };
 }

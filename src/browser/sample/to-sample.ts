@@ -72,6 +72,8 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
       lcpSize: lcp?.size ?? 0,
       isLcpHidden: main.isLcpHidden,
       textLength: main.textLength,
+      mainText: main.mainText,
+      htmlBytes: main.htmlBytes,
       firstScreenText: main.firstScreenText,
       styles: main.styles,
       ...(main.contentSeenAt !== null && { seenAt: Math.round(main.contentSeenAt) }),

@@ -47,7 +47,8 @@ export function findBreakage(sides: Sides): Cause[] {
     const text = `${what} comes from a blocked host, so its cost cannot be measured`;
     return [createCause({ kind: 'blocked-third-party', subject: 'file', url, text })];
   });
-  return [...broken, ...crash(sides), ...lostPaint(sides)];
+  const lost = [...crash(sides), ...lostPaint(sides)];
+  return [...broken, ...(lost.length > 0 ? lost : emptied(sides))];
 }
 
 function nameOf({ url, thirdParty }: Resource): string {
@@ -73,6 +74,20 @@ function lostContent(was: Sample, now: Sample): boolean {
   const lostLargest =
     cameLater && was.lcp?.element !== now.lcp?.element && now.content.lcpSize < was.content.lcpSize / 2;
   return lostLargest || now.content.textLength < was.content.textLength / 2;
+}
+
+/** An author who cuts a text makes the HTML shorter, and leaves some of it. A larger image may take a text's place. */
+function emptied({ base, candidate }: Sides): Cause[] {
+  const isEmptied = (was: Sample, now: Sample): boolean => {
+    const { mainText: before = 0, lcpSize = 0, htmlBytes = 0 } = was.content ?? {};
+    const { mainText: left = Infinity, lcpSize: largest = 0 } = now.content ?? {};
+    const isCut = left > 0 && htmlBytes - (now.content?.htmlBytes ?? 0) > before / 2;
+    return left < before / 10 && !isCut && !(now.lcp?.url && largest > lcpSize);
+  };
+  if (!base.every((was) => candidate.every((now) => isEmptied(was, now)))) return [];
+  const [from, to] = [base, candidate].map(([sample]) => sample?.content?.mainText);
+  const text = `the page is now empty: its main text fell from ${from} to ${to} letters`;
+  return [createCause({ kind: 'emptied', subject: 'page', text })];
 }
 
 function lostPaint({ base, candidate }: Sides): Cause[] {

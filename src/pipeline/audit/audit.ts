@@ -11,6 +11,7 @@ import { baseSizesOf, failedPageReport, recordOf, reportOf } from './page-result
 import { PageWork } from './page-work.js';
 import { probeClasses } from './probe-classes.js';
 import { findReusable, type Reusable } from './reuse.js';
+import { judgeNewPages } from './new-pages.js';
 
 export interface Audit {
   pages: PageReport[];
@@ -39,7 +40,8 @@ export async function auditPages(context: AuditContext, targets: readonly Target
     (page, outcome) => withAllSamples(context, page, outcome),
   );
 
-  const outcomes = new Map([...reused, ...cleared, ...decided, ...filled]);
+  const compared = new Map([...reused, ...cleared, ...decided, ...filled]);
+  const outcomes = new Map([...compared, ...(await judgeNewPages(context, work, compared))]);
   return {
     pages: pages.map((page) => {
       const outcome = outcomes.get(page);

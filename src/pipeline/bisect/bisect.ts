@@ -77,8 +77,10 @@ class CommitTester {
   }
 
   async test(commit: string): Promise<[CommitResult, string]> {
-    const isAboutRemoval = this.search.finding.cause?.kind === 'removed';
-    const history = isAboutRemoval ? null : (this.#history ??= await this.#measureEnds());
+    const { good, bad } = this.search;
+    const existed = this.#hasPage(await this.#siteVersionAt(good));
+    const isAboutExistence = existed !== this.#hasPage(await this.#siteVersionAt(bad));
+    const history = isAboutExistence ? null : (this.#history ??= await this.#measureEnds());
     let siteVersion: SiteVersion;
     try {
       siteVersion = await this.#siteVersionAt(commit);
@@ -87,8 +89,8 @@ class CommitTester {
       throw error;
     }
     if (!history) {
-      const exists = siteVersion.snapshot && fileOfPage(siteVersion.snapshot, pathToLoad(this.#target));
-      return exists ? ['good', 'the page is there'] : ['bad', 'the page is gone'];
+      const exists = this.#hasPage(siteVersion);
+      return [exists === existed ? 'good' : 'bad', exists ? 'the page is there' : 'the page is not there'];
     }
     const { measurer } = this.search;
     const identical = this.#judged.find(({ measurement }) =>
@@ -137,6 +139,10 @@ class CommitTester {
     });
     const records = new Map([[keyOf(target), { measurement, anchor: measurement, isProbeMissed }]]);
     return { ...NO_HISTORY, baseline: baselineAt(siteVersion, records) };
+  }
+
+  #hasPage({ snapshot }: SiteVersion): boolean {
+    return snapshot !== null && fileOfPage(snapshot, pathToLoad(this.#target)) !== null;
   }
 
   async #siteVersionAt(sha: string): Promise<SiteVersion> {

@@ -58,6 +58,37 @@ needs('browser')('a page', () => {
     expect([page.verdict, page.comparison.causes[0].kind]).toEqual(['fail', 'script-error']);
   });
 
+  it.each([
+    ['no longer draws it', `main.innerHTML = '${paragraphs(10)}'`, 'main.title = 1', ''],
+    ['wipes it', '', `main.innerHTML = 'Loading'`, paragraphs(10)],
+  ])('has broken if a script %s without an error, and keeps its baseline', async (_, good, bad, content) => {
+    const frame = `<nav>${paragraphs(8)}</nav><main id="main">${content}</main><footer>${paragraphs(8)}</footer>`;
+    const path = folder({ 'index.html': html(`${frame}<script src="/app.js"></script>`), 'app.js': good });
+    const { run } = project({ source: { path } });
+    await run();
+    write(path, { 'app.js': bad });
+    const broken = await run();
+    expect([broken.verdict, broken.findings[0].cause.kind, (await run()).verdict]).toEqual([
+      'fail',
+      'emptied',
+      'fail',
+    ]);
+    write(path, { 'app.js': good });
+    expect(await run()).toMatchObject({ verdict: 'pass', loads: 0 });
+  });
+
+  it('that is the entry page is judged though it only forwards', async () => {
+    const stub = (seconds) => ({
+      'index.html': html('', `<meta http-equiv="refresh" content="${seconds}; url=/en/">`),
+    });
+    const page = await compare({ ...stub(0), 'en/index.html': html(paragraphs(1)) }, stub(1));
+    expect([page.path, page.verdict, page.comparison.causes[0].text]).toEqual([
+      '/',
+      'fail',
+      expect.stringMatching(/^the redirect to \/en\/ comes [\d,]+ ms later/),
+    ]);
+  });
+
   it('has broken if a script no longer passes its integrity check', async () => {
     const integrity = `sha256-${createHash('sha256').update('1').digest('base64')}`;
     const index = html(paragraphs(1), `<script src="/a.js" integrity="${integrity}"></script>`);
