@@ -11,7 +11,7 @@ import { createCertificate } from '../src/host/certificate.js';
 import { compressAhead } from '../src/host/compression.js';
 import { Host } from '../src/host/host.js';
 import { openProxy } from '../src/host/proxy.js';
-import { Replays } from '../src/host/replay.js';
+import { Replays } from '../src/host/third-parties/replays.js';
 import { readServed } from '../src/host/serve-snapshot.js';
 import { median } from '../src/util/math.js';
 import { METRICS } from '../src/model/metrics.js';
@@ -33,6 +33,7 @@ import {
 } from './lib/workbench.js';
 import { BUILT_IN_PROFILES } from '../src/config/schema/profiles.js';
 import { Shaper } from '../src/host/shaper.js';
+import { StaticFiles } from '../src/host/third-parties/static-files.js';
 
 const [WANTED, LOADS] = [process.argv[2] ?? '', Number(process.argv[3] ?? 6)];
 const COMPARED = [
@@ -91,6 +92,7 @@ async function plainLoads({ output, url }: BuiltSite, path: string): Promise<Vit
   await compressAhead(blobs, snapshot.files, 'br');
   const [site, certificate] = [parseSiteUrl(url), await createCertificate()];
   const served = await readServed({ site, snapshot, blobs });
+  const replays = new Replays(scratch);
   const proxy = await openProxy(certificate);
   const plain = await launch({
     executablePath: browser.path,
@@ -107,7 +109,8 @@ async function plainLoads({ output, url }: BuiltSite, path: string): Promise<Vit
         site,
         served,
         credentials: [],
-        replays: new Replays(scratch),
+        replays,
+        staticFiles: new StaticFiles(replays, NEVER),
         shaper: new Shaper(LINK),
       });
       loads.push(

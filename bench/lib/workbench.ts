@@ -8,6 +8,9 @@ import { Secrets } from '../../src/log/secrets.js';
 import type { Report } from '../../src/model/report.js';
 import { Events, type Outputs } from '../../src/pipeline/events.js';
 
+// A benchmark talks to loopback only.
+process.env.VITALSD_OFFLINE = '1';
+
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MAIN = join(ROOT, 'dist/cli/main.js');
 

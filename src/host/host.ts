@@ -1,19 +1,23 @@
+import { Readable } from 'node:stream';
 import { setMaxListeners } from 'node:events';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
-import { PLACEHOLDER_ORIGIN, type SiteUrl } from '../model/site-url.js';
+import { escapeFilePath, filePathOf, pageUrl, PLACEHOLDER_ORIGIN, type SiteUrl } from '../model/site-url.js';
 import type { Connection } from '../network/link.js';
 import { orNotModified } from './caching.js';
-import { compressionOf, type Compression } from './compression.js';
+import { compressionOf, typeOf, type Compression } from './compression.js';
 import { affectsHost, withCredentials, type Credentials } from './credentials.js';
 import { resizeImage, type ImageRequest } from './host-services.js';
-import { matchesHost } from './match-url.js';
 import type { Proxy, Route } from './proxy.js';
-import type { Replays } from './replay.js';
-import { applyRules, editReply, mayMatchHost, redirected } from './request-rules.js';
+import type { Replays } from './third-parties/replays.js';
+import { applyRules, editReply, mayMatchHost, redirected, requestType } from './request-rules.js';
 import { emptyReply, sendReply, type Exchange, type Reply } from './send.js';
 import { answerFor, replyOf, type Served } from './serve-snapshot.js';
 import type { Shaper } from './shaper.js';
-import { BodyTooLarge, fetchUpstream, readBody, type Outgoing } from './upstream.js';
+import { BodyTooLarge, fetchUpstream, readBody, readDecoded, type Outgoing } from './upstream.js';
+import { type HostLog, emptyLog } from './host-log.js';
+import { thirdPartyMode } from './third-parties/mode.js';
+import type { StaticFiles } from './third-parties/static-files.js';
+import { type Source, WrittenAddresses } from './third-parties/written-addresses.js';
 
 export interface HostOptions {
   site: SiteUrl;
@@ -24,56 +28,23 @@ export interface HostOptions {
   thirdParties: Record<string, ThirdPartyMode>;
   credentials: readonly Credentials[];
   replays: Replays;
+  staticFiles: StaticFiles;
+  /** The other addresses under which the page asks for the build's files. */
+  assetPrefixes?: readonly SiteUrl[];
+  /** For a live site, whose replies pass by unread: the files of its own that the page has asked for. */
+  liveSources?: (onWait: () => void) => Source[];
   /** Absent: everything is delivered at once. */
   shaper?: Shaper | null;
   /** For a journey: the hosting service's default cache headers and validators are sent. */
   hasRealCaching?: boolean;
 }
 
-/** What the host saw during one load. */
-export interface HostLog {
-  /** The snapshot paths that were requested, found or not. */
-  asked: Set<string>;
-  /** For each address that the snapshot answered, the hash of the file. */
-  hashes: Map<string, string>;
-  /** The hosts whose connections were refused. A browser also opens some that no request uses. */
-  blockedHosts: Set<string>;
-  /** The requests that were refused, each with the third party that it led to; null where a rule blocked it. */
-  blockedUrls: Map<string, string | null>;
-  /** The requests that only the hosting service could answer. They count as a third party's. */
-  hostServices: Set<string>;
-  /** The source images that were served in place of what the hosting service would make of them. */
-  estimated: Set<string>;
-  /** The requests that failed because a body was too large to hold in memory. */
-  tooLarge: Set<string>;
-  /** The addresses, without their query, that answered 401 although their origin has credentials. */
-  unauthorized: Set<string>;
-  /** An image was resized during the load, which the next load will not have to wait for. */
-  resized: boolean;
-  /** A real server answered. */
-  live: boolean;
-  /** A reply was fetched in order to be replayed, which took a real network's time. */
-  recorded: boolean;
-  /** Internal errors, which invalidate the load. */
-  faults: unknown[];
-}
+const STATIC_TYPES = ['stylesheet', 'script', 'image', 'font', 'media'];
 
 /** Handles every request of one load, in place of the network. */
 export class Host {
-  readonly log: HostLog = {
-    asked: new Set(),
-    hashes: new Map(),
-    blockedHosts: new Set(),
-    blockedUrls: new Map(),
-    hostServices: new Set(),
-    estimated: new Set(),
-    tooLarge: new Set(),
-    unauthorized: new Set(),
-    resized: false,
-    live: false,
-    recorded: false,
-    faults: [],
-  };
+  readonly log: HostLog = emptyLog();
+  readonly #written = new WrittenAddresses();
   readonly #closing = new AbortController();
 
   constructor(private readonly options: HostOptions) {
@@ -109,8 +80,13 @@ export class Host {
     }
   }
 
+  /** Whether a file is the site's own, and no third party's. */
+  isOwnFile(url: URL): boolean {
+    return this.#isOwn(url) || this.#behindPrefix(url)?.exists === true;
+  }
+
   /** A live site may redirect between its bare name and `www`, so both are its own. */
-  isOwn(url: URL): boolean {
+  #isOwn(url: URL): boolean {
     const { site, served } = this.options;
     const name = ({ hostname, port }: URL): string =>
       `${served ? hostname : hostname.replace(/^www\./, '')}:${port}`;
@@ -118,23 +94,32 @@ export class Host {
   }
 
   #modeOf(url: URL): ThirdPartyMode | 'snapshot' {
-    if (this.isOwn(url)) return this.options.served ? 'snapshot' : 'live';
+    if (this.#isOwn(url)) return this.options.served ? 'snapshot' : 'live';
     return this.#thirdPartyMode(url);
   }
 
   #thirdPartyMode(url: URL): ThirdPartyMode {
-    const [closest] = Object.entries(this.options.thirdParties)
-      .filter(([glob]) => matchesHost(glob, url))
-      .sort(([a], [b]) => b.replaceAll('*', '').length - a.replaceAll('*', '').length);
-    return closest?.[1] ?? 'block';
+    return thirdPartyMode(this.options.thirdParties, url);
+  }
+
+  /** The build's path that an address under a prefix stands for. An image with a query is one that the CDN resizes. */
+  #behindPrefix(url: URL): { path: string; exists: boolean } | null {
+    const { assetPrefixes = [], served } = this.options;
+    const [path] = assetPrefixes.flatMap(
+      (prefix) => (prefix.origin === url.origin && filePathOf(prefix, url.pathname)) || [],
+    );
+    if (path === undefined || (url.search !== '' && typeOf(path).startsWith('image/'))) return null;
+    const isAskedFor = ['live', 'replay'].includes(this.#thirdPartyMode(url));
+    return isAskedFor ? null : { path, exists: served?.snapshot.files.has(path) === true };
   }
 
   /** A connection is intercepted only if its requests may have to be answered or changed. */
   #route(target: URL): Route {
-    const { requests, credentials } = this.options;
+    const { requests, credentials, assetPrefixes = [] } = this.options;
     const mode = this.#modeOf(target);
-    if (mode === 'snapshot' || mode === 'replay' || requests.some((rule) => mayMatchHost(rule, target)))
+    if ((mode !== 'block' && mode !== 'live') || requests.some((rule) => mayMatchHost(rule, target)))
       return 'answer';
+    if (mode === 'block' && assetPrefixes.some(({ origin }) => origin === target.origin)) return 'answer';
     if (mode === 'block') {
       this.log.blockedHosts.add(target.host);
       return 'refuse';
@@ -148,27 +133,38 @@ export class Host {
     const { method = 'GET', headers } = exchange.request;
     const body = method === 'GET' || method === 'HEAD' ? Buffer.alloc(0) : await readBody(exchange.request);
     const { request, answer, edits } = applyRules(this.options.requests, { url, method, headers, body });
-    const mode = answer === 'block' ? answer : answer ? 'snapshot' : this.#modeOf(request.url);
+    const mode =
+      answer === 'block'
+        ? answer
+        : answer || this.#behindPrefix(request.url)?.exists
+          ? 'snapshot'
+          : this.#modeOf(request.url);
     const shaped =
       mode === 'block'
         ? null
         : this.options.shaper?.exchange(url, exchange.request, exchange.response, body.length, connection);
     // A real server's own time comes on top of the link's. Ours is hidden in it.
     if (mode === 'live') await shaped?.received;
-    const reply = answer ?? (await this.#fetch(request));
+    const reply = answer ?? (await this.#fetch(request, url));
     if (reply === 'block' || reply instanceof URL) {
       this.log.blockedUrls.set(
         url.href,
-        reply === 'block' ? null : this.isOwn(reply) ? reply.pathname.replace(/(?<=.)\/.*/, '/') : reply.host,
+        reply === 'block' || this.log.notFetched.has(url.href)
+          ? null
+          : this.#isOwn(reply)
+            ? reply.pathname.replace(/(?<=.)\/.*/, '/')
+            : reply.host,
       );
       return void exchange.response.destroy();
     }
     const blob = 'blob' in reply.body ? reply.body.blob : null;
     if (blob) this.log.hashes.set(url.href, blob.hash);
     try {
+      const edited = await editReply(reply, edits);
+      this.#noteAddresses(url, edited);
       await sendReply(
         { ...exchange, response: shaped?.response ?? exchange.response },
-        orNotModified(await editReply(reply, edits), headers),
+        orNotModified(edited, headers),
       );
     } catch (error) {
       if (blob && !(error instanceof BodyTooLarge) && !this.#closing.signal.aborted)
@@ -177,23 +173,43 @@ export class Host {
     }
   }
 
-  /** Returns a URL instead of a reply if the request leads to a blocked third party. */
-  async #fetch(request: Outgoing): Promise<Reply | URL> {
+  #noteAddresses(url: URL, reply: Reply): void {
+    const { location, link, 'content-type': type } = reply.headers;
+    const inHeaders = Buffer.from([location, link].join(' '));
+    this.#written.add({ url, type: 'text/plain', read: () => Promise.resolve(inHeaders) });
+    if (!(reply.body instanceof Readable))
+      this.#written.add({ url, type: String(type), read: () => readDecoded(reply) });
+  }
+
+  /** `asked` is the address that the browser asked for. Returns a URL instead of a reply if it leads to a third party that is refused. */
+  async #fetch(request: Outgoing, asked: URL): Promise<Reply | URL> {
     const { served } = this.options;
     const { url, method } = request;
     const mode = this.#modeOf(url);
-    if (mode !== 'snapshot') return this.#fetchRemote(request, mode);
+    const prefixed = this.#behindPrefix(url);
+    if (prefixed) this.log.asked.add(prefixed.path);
+    if (prefixed?.exists) {
+      const reply = await this.#fetch(
+        redirected(request, pageUrl(this.options.site, escapeFilePath(prefixed.path))),
+        asked,
+      );
+      return reply instanceof URL
+        ? reply
+        : { ...reply, headers: { 'access-control-allow-origin': '*', ...reply.headers } };
+    }
+    if (mode !== 'snapshot') return this.#fetchRemote(request, asked, mode);
     if (!served) return emptyReply(404);
     const answer = answerFor(served, url, (path) => this.log.asked.add(path));
     switch (answer.kind) {
       case 'proxy':
-        return this.isOwn(answer.to) ? emptyReply(404) : this.#fetch(redirected(request, answer.to));
+        return this.#isOwn(answer.to) ? emptyReply(404) : this.#fetch(redirected(request, answer.to), asked);
       case 'image':
-        return this.#fetchImage(request, answer.image);
+        return this.#fetchImage(request, asked, answer.image);
       case 'service':
         this.log.hostServices.add(url.href);
         return this.#fetchRemote(
           request,
+          asked,
           url.origin === PLACEHOLDER_ORIGIN ? 'block' : this.#thirdPartyMode(url),
         );
       default:
@@ -202,8 +218,8 @@ export class Host {
     }
   }
 
-  async #fetchImage(request: Outgoing, image: ImageRequest): Promise<Reply | URL> {
-    const reply = await this.#fetch(redirected(request, image.source));
+  async #fetchImage(request: Outgoing, asked: URL, image: ImageRequest): Promise<Reply | URL> {
+    const reply = await this.#fetch(redirected(request, image.source), asked);
     if (reply instanceof URL || reply.status !== 200) return reply;
     this.log.estimated.add(image.source.pathname);
     if (!('blob' in reply.body) || /svg|gif/.test(String(reply.headers['content-type']))) return reply;
@@ -215,10 +231,28 @@ export class Host {
     return { status: 200, headers: { ...reply.headers, 'content-type': resized.type }, body: resized.body };
   }
 
-  async #fetchRemote(request: Outgoing, mode: ThirdPartyMode): Promise<Reply | URL> {
+  async #fetchStatic(request: Outgoing, asked: URL): Promise<Reply | URL> {
+    const { site, staticFiles, liveSources } = this.options;
+    const type = requestType(request);
+    if (request.method !== 'GET' || !STATIC_TYPES.includes(type)) return request.url;
+    const onWait = (): void => void (this.log.recorded = true);
+    for (const source of liveSources?.(onWait) ?? []) this.#written.add(source);
+    if (!(await this.#written.has(asked, type === 'script' || type === 'stylesheet'))) return request.url;
+
+    const file = await staticFiles.get(request, site.origin, onWait);
+    if ('reason' in file) {
+      this.log.notFetched.set(asked.href, file.reason);
+      return request.url;
+    }
+    this.log.fetched.set(asked.href, file.hash);
+    return file.reply;
+  }
+
+  async #fetchRemote(request: Outgoing, asked: URL, mode: ThirdPartyMode): Promise<Reply | URL> {
     const { credentials, replays } = this.options;
     const { url } = request;
     if (mode === 'block') return url;
+    if (mode === 'auto') return this.#fetchStatic(request, asked);
     const stored = mode === 'replay' && (await replays.find(request));
     if (stored) return stored;
     this.log[mode === 'replay' ? 'recorded' : 'live'] = true;

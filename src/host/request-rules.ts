@@ -57,7 +57,7 @@ function matches(rule: RequestRule, request: Outgoing): boolean {
   );
 }
 
-function requestType({ url, headers }: Outgoing): RequestType {
+export function requestType({ url, headers }: Outgoing): RequestType {
   // Over plain HTTP the browser does not say what a request is for.
   const accepted = String(headers.accept).startsWith('*') ? typeOf(url.pathname) : headers.accept;
   const hint = String(headers['sec-fetch-dest'] ?? accepted);

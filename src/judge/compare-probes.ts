@@ -7,7 +7,7 @@ import { isUserTiming, metricNamesIn, type MetricName } from '../model/metrics.j
 import { estimatedTbt, type Probe } from '../model/probe.js';
 import type { Resource } from '../model/sample.js';
 import { stableName } from '../model/stable-name.js';
-import { findBreakage } from './causes/breakage.js';
+import { findBreakage, findUnfetched } from './causes/breakage.js';
 import { matchResources } from './causes/match-resources.js';
 import { thresholdOf, type Thresholds } from './threshold.js';
 
@@ -178,6 +178,7 @@ function structuralChanges(base: Probe, candidate: Probe): string[] {
   const [was, now] = [base.sample.lcp, candidate.sample.lcp];
   const differs = (count: (probe: Probe) => number, share: number, least: number): boolean =>
     Math.abs(count(candidate) - count(base)) >= Math.max(least, count(base) * share);
+  const sides = { base: [base.sample], candidate: [candidate.sample] };
   const checks = {
     'the LCP element':
       stableName(`${was?.element}`) !== stableName(`${now?.element}`) || was?.lazy !== now?.lazy,
@@ -196,7 +197,7 @@ function structuralChanges(base: Probe, candidate: Probe): string[] {
   };
   return [
     ...Object.entries(checks).flatMap(([what, hasChanged]) => (hasChanged ? what : [])),
-    ...findBreakage({ base: [base.sample], candidate: [candidate.sample] }).map(({ text }) => text),
+    ...[...findBreakage(sides), ...findUnfetched(sides)].map(({ text }) => text),
     ...changedRequests(base, candidate),
   ];
 }

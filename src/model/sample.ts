@@ -43,6 +43,8 @@ export interface Resource {
   repeat?: 'revalidated' | 'downloaded' | undefined;
   /** In a journey: it began before the tap, as a prefetch on hover does. */
   isAhead?: true | undefined;
+  /** For a static file of another host: the hash of its content, or null if it could not be fetched. It is then `blocked`. */
+  fetchedHash?: string | null | undefined;
   /** The hash of the content, if it came from the snapshot. */
   hash: string | null;
 }
@@ -178,6 +180,15 @@ export interface Sample {
 /** All files that a load fetched. A journey also runs those of its first page. */
 export function filesOf({ resources, journey }: Sample): Resource[] {
   return journey ? [...resources, ...journey.earlier] : resources;
+}
+
+/** false if another host's file, or whether it could be fetched, changed between two loads. */
+export function hasSameThirdParties(a: Sample, b: Sample): boolean {
+  const fetched = new Map(filesOf(a).map(({ url, fetchedHash }) => [url, fetchedHash]));
+  return filesOf(b).every(
+    ({ url, fetchedHash }) =>
+      fetchedHash === undefined || [undefined, fetchedHash].includes(fetched.get(url)),
+  );
 }
 
 /** A metric as pairs compare it. LCP is no earlier than the main content, where the browser no longer counts that. */

@@ -7,8 +7,14 @@ export interface SiteVersion {
   url: SiteUrl;
   snapshot: Snapshot | null;
   commit: string | null;
-  /** The URL was inferred from the build's links. */
-  inferred?: boolean;
+  /** For a version that was just built or read: how its URL came about. */
+  address?: {
+    from: 'config' | 'generator' | 'canonical' | 'links';
+    /** The base path that its assets and links point to; null if they are all relative. */
+    linkedBase: string | null;
+    /** The base paths that they point to, if they disagree. */
+    conflicting: string[];
+  };
   /** How its generator is made to write source maps. */
   sourceMapHint?: string | undefined;
   /** What was missing from the sources that it was built from. */

@@ -1,7 +1,6 @@
 import pLimit from 'p-limit';
-import { withCredentials, type Credentials } from '../host/credentials.js';
+import { type Credentials } from '../host/credentials.js';
 import { answerFor, canonicalUrl, type HostAnswer, type Served } from '../host/serve-snapshot.js';
-import { fetchUpstream, readDecoded } from '../host/upstream.js';
 import type { Discovery } from '../model/report.js';
 import { filePathOf, pagePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
 import type { Blob } from '../model/snapshot.js';
@@ -9,6 +8,7 @@ import { htmlPages } from './html-files.js';
 import { baseOf } from './infer-url.js';
 import { isRedirectStub } from './outline.js';
 import { readSitemaps } from './sitemap.js';
+import { readLive } from '../host/read-live.js';
 
 const MAX_REDIRECTS = 5;
 
@@ -57,15 +57,9 @@ export async function discoverLive(
         ? pageUrl(site, address)
         : URL.parse(address, site.origin);
     if (url?.origin !== site.origin) return null;
-    const request = withCredentials({ url, method: 'GET', headers: {}, body: Buffer.alloc(0) }, credentials);
-    const cookies = credentials
-      .filter(({ origin }) => origin === site.origin)
-      .flatMap((own) => Object.entries(own.cookies));
-    if (cookies.length > 0) request.headers.cookie = cookies.map((cookie) => cookie.join('=')).join('; ');
-    const reply = await fetchUpstream(request, signal);
-    const body = await readDecoded(reply);
-    if (reply.status === 401) onRefused?.();
-    return reply.status === 200 ? body : null;
+    const { status, body } = await readLive(url, credentials, signal);
+    if (status === 401) onRefused?.();
+    return status === 200 ? body : null;
   };
   const paths = pathsUnder(site, parsed(await readSitemaps(read), site));
   const isPage = (path: string): boolean =>

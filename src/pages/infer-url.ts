@@ -1,11 +1,16 @@
 import type { Blobs } from '../build/blobs.js';
-import { Failure } from '../runtime/errors.js';
 import { isServicePath } from '../host/host-services.js';
 import { resolvePath } from '../host/resolve.js';
-import { decodePath, PLACEHOLDER_ORIGIN, type SiteUrl } from '../model/site-url.js';
+import {
+  decodePath,
+  escapeFilePath,
+  formatSiteUrl,
+  parseSiteUrl,
+  PLACEHOLDER_ORIGIN,
+  type SiteUrl,
+} from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
-import { listSome } from '../util/words.js';
-import { outlineOf } from './outline.js';
+import { outlineOf, type Outline } from './outline.js';
 
 const PAGES_READ = 5;
 /** A base path wins when this many times more links support it than all others together. */
@@ -25,45 +30,83 @@ export function baseOf(snapshot: Snapshot, pathname: string, { mayBeHome = false
   return null;
 }
 
-/** Where a build expects to be served, from the links in its first pages. Throws if they disagree. */
-export async function inferUrl(snapshot: Snapshot, blobs: Blobs): Promise<SiteUrl> {
-  const pages = [...snapshot.files]
-    .filter(([name]) => /\.html?$/.test(name))
-    .sort(([a], [b]) => a.length - b.length);
-  const outlines = await Promise.all(pages.slice(0, PAGES_READ).map(([, blob]) => outlineOf(blobs, blob)));
-  const siteUrlsOf = (addresses: readonly (string | null)[], mayBeHome = false): SiteUrl[] =>
-    [...new Set(addresses)].flatMap((address) => {
-      const url =
-        address !== null && /^(https?:|\/)/i.test(address) ? URL.parse(address, PLACEHOLDER_ORIGIN) : null;
-      const base = url && !isServicePath(url) && baseOf(snapshot, url.pathname, { mayBeHome });
-      return url && base ? [{ origin: url.origin, base }] : [];
-    });
+/** What a build's first pages say of its address. */
+export interface AddressClues {
+  /** By their canonical links. */
+  canonical: SiteUrl | null;
+  /** Where their assets and links lead to the build. Its origin is the placeholder if they name none. */
+  linked: SiteUrl | null;
+  /** The base paths that their links point to, if none of them wins. */
+  conflicting: string[];
+}
+
+export async function readAddressClues(snapshot: Snapshot, blobs: Blobs): Promise<AddressClues> {
+  const outlines = await firstOutlines(snapshot, blobs);
   const isRelative = ({ origin }: SiteUrl): boolean => origin === PLACEHOLDER_ORIGIN;
-  const assets = siteUrlsOf(outlines.flatMap((page) => page.assets));
-  const relative = [...assets, ...siteUrlsOf(outlines.flatMap((page) => page.links))].filter(isRelative);
-  const base = majorityBase(relative.map((candidate) => candidate.base));
-  const canonical = siteUrlsOf(
+  const named = outlines.flatMap((page) => page.assets);
+  // Another host's file may have the path of one that the pages ask their own host for.
+  const assets = siteUrlsOf(
+    snapshot,
+    named.filter((address) => !named.includes(URL.parse(address)?.pathname ?? '')),
+  );
+  const links = siteUrlsOf(
+    snapshot,
+    outlines.flatMap((page) => page.links),
+  );
+  const votes = [...assets, ...links].filter(isRelative).map(({ base }) => base);
+  const bases = byCount(votes);
+  const [base] = bases;
+  const agreeing = votes.filter((vote) => vote === base).length;
+  // A site at the root may well have a broken link or two, which is no reason to refuse it.
+  const isClear =
+    base === '/' ? agreeing * 2 > votes.length : agreeing >= MIN_VOTE_RATIO * (votes.length - agreeing);
+
+  const full = new Set(
+    assets.filter((url) => !isRelative(url) && url.base === (base ?? url.base)).map(formatSiteUrl),
+  );
+  const [linked] =
+    full.size === 1 ? full : base === undefined ? [] : [PLACEHOLDER_ORIGIN + escapeFilePath(base)];
+  // A post that was first published elsewhere has its canonical link there, and is outvoted.
+  const stated = siteUrlsOf(
+    snapshot,
     outlines.map((page) => page.canonical),
     true,
   );
-  // Where files are linked by a full address, that is the one that has to reach the build.
-  const named = [assets, canonical]
-    .map((urls) =>
-      urls.filter((candidate) => !isRelative(candidate) && candidate.base === (base ?? candidate.base)),
-    )
-    .find((urls) => new Set(urls.map((candidate) => candidate.origin + candidate.base)).size === 1);
-  return named?.[0] ?? { origin: PLACEHOLDER_ORIGIN, base: base ?? '/' };
+  const [canonical] = byCount(stated.filter((url) => !isRelative(url)).map(formatSiteUrl));
+  return {
+    canonical: canonical === undefined ? null : parseSiteUrl(canonical),
+    linked: linked === undefined ? null : parseSiteUrl(linked),
+    conflicting: isClear ? [] : bases,
+  };
 }
 
-function majorityBase(votes: readonly string[]): string | null {
-  const countOf = (base: string): number => votes.filter((vote) => vote === base).length;
-  const bases = [...new Set(votes)].sort((a, b) => countOf(b) - countOf(a) || a.length - b.length);
-  const [best] = bases;
-  // A site at the root may well have a broken link or two, which is no reason to refuse it.
-  if (best === undefined || (best === '/' && countOf(best) * 2 > votes.length)) return best ?? null;
-  if (countOf(best) >= MIN_VOTE_RATIO * (votes.length - countOf(best))) return best;
-  throw new Failure(
-    'base-path-unclear',
-    `The pages' links point to different base paths (${listSome(bases)}). Set "url" to the production URL, or pass --url.`,
-  );
+const knownOutlines = new WeakMap<Snapshot, Promise<Outline[]>>();
+
+/** Of the pages with the shortest names, which the home page is among. */
+export function firstOutlines(snapshot: Snapshot, blobs: Blobs): Promise<Outline[]> {
+  const read = (): Promise<Outline[]> => {
+    const pages = [...snapshot.files]
+      .filter(([name]) => /\.html?$/.test(name))
+      .sort(([a], [b]) => a.length - b.length);
+    return Promise.all(pages.slice(0, PAGES_READ).map(([, blob]) => outlineOf(blobs, blob)));
+  };
+  const outlines = knownOutlines.get(snapshot) ?? read();
+  knownOutlines.set(snapshot, outlines);
+  return outlines;
+}
+
+/** For each address that leads to a file of the build: where the build would have to be served for that. */
+function siteUrlsOf(snapshot: Snapshot, addresses: readonly (string | null)[], mayBeHome = false): SiteUrl[] {
+  return [...new Set(addresses)].flatMap((address) => {
+    const url =
+      address !== null && /^(https?:|\/)/i.test(address) ? URL.parse(address, PLACEHOLDER_ORIGIN) : null;
+    const base = url && !isServicePath(url) && baseOf(snapshot, url.pathname, { mayBeHome });
+    return url && base ? [{ origin: url.origin, base }] : [];
+  });
+}
+
+/** Each value once, the commonest first, and then the shortest. */
+function byCount(values: readonly string[]): string[] {
+  const countOf = (value: string): number => values.filter((other) => other === value).length;
+  return [...new Set(values)].sort((a, b) => countOf(b) - countOf(a) || a.length - b.length);
 }

@@ -6,7 +6,7 @@ import { Blobs } from '../build/blobs.js';
 import type { Config } from '../config/load.js';
 import type { Site } from '../config/site.js';
 import { makeTempFolder } from '../runtime/exit-cleanup.js';
-import { Replays } from '../host/replay.js';
+import { Replays } from '../host/third-parties/replays.js';
 import type { Secrets } from '../log/secrets.js';
 import { deliver } from '../publish/outbound/deliver.js';
 import { OutboxSender } from '../publish/outbound/outbox-sender.js';

@@ -11,7 +11,7 @@ import { describeLeftOut } from '../model/text/describe.js';
 import { ancestorsOf } from '../util/paths.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../util/words.js';
-import { measuredVersion, type RunHistory } from './audit/baseline.js';
+import { measuredVersion, type Baseline, type RunHistory } from './audit/baseline.js';
 import { choosePages } from './audit/choose-pages.js';
 import { findGrowth } from './audit/find-growth.js';
 import { auditWithJourneys } from './audit/journeys.js';
@@ -21,6 +21,7 @@ import { buildSnapshot, planRevision } from './revision/build-snapshot.js';
 import type { Revision } from './revision/revision.js';
 import { siteVersionOf, saveBuild } from './revision/site-version-at.js';
 import type { RunContext } from './run-context.js';
+import { placeCandidate, placeBase } from './revision/place-builds.js';
 
 /** As in `docs/.vitepress/dist`. */
 const MAX_OUTPUT_DEPTH = 3;
@@ -96,18 +97,17 @@ function projectFoldersOf(dir: string): string[] {
 export function auditStage(
   context: RunContext,
   draft: Draft,
-  siteVersion: SiteVersion,
-  history: RunHistory,
+  built: SiteVersion,
+  stored: RunHistory,
 ): Promise<void> {
   const { runLog } = context;
   const { report, measurer } = draft;
-  const { baseline } = history;
+  const baseline = stored.baseline && besideCandidate(stored.baseline, built);
+  const history = { ...stored, baseline };
   return runLog.stage('audit', async () => {
+    const { siteVersion, warnings: ofAddress } = placeCandidate(built, baseline?.siteVersion);
     report.url = formatSiteUrl(siteVersion.url);
-    if (siteVersion.inferred) {
-      const message = `The build's links point to ${report.url}, so it is served there. If that is wrong, set "url".`;
-      report.warnings.push({ code: 'url-inferred', message });
-    }
+    report.warnings.push(...ofAddress);
     report.warnings.push(...(baseline?.siteVersion.warnings ?? []), ...(siteVersion.warnings ?? []));
     const audit = { ...context, measurer, siteVersion, history };
     // The browser starts while the pages are read.
@@ -141,6 +141,13 @@ export function auditStage(
     report.findings = findingsOf(pagesAndJourneys(report));
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.siteVersion.commit };
   });
+}
+
+function besideCandidate(baseline: Baseline, candidate: SiteVersion): Baseline {
+  const siteVersion = placeBase(baseline.siteVersion, candidate);
+  return siteVersion === baseline.siteVersion
+    ? baseline
+    : { ...baseline, siteVersion, siteVersionOf: () => siteVersion };
 }
 
 function leftOut({ discovery }: Report): string {

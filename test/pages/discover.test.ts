@@ -5,7 +5,8 @@ import { discoverySchema } from '../../src/config/schema/page.js';
 import { formatSiteUrl } from '../../src/model/site-url.js';
 import { changedPages } from '../../src/pages/changed-pages.js';
 import { discover } from '../../src/pages/discover.js';
-import { inferUrl } from '../../src/pages/infer-url.js';
+import { placeCandidate } from '../../src/pipeline/revision/place-builds.js';
+import { siteVersionOf } from '../../src/pipeline/revision/site-version-at.js';
 import { PageFiles } from '../../src/pages/page-files.js';
 import { selectPages } from '../../src/pages/select.js';
 import { parseSitemap, readSitemaps } from '../../src/pages/sitemap.js';
@@ -179,7 +180,8 @@ describe('without a url, the address', () => {
       'js/app.js': '',
       'a/index.html': html(),
     });
-    return formatSiteUrl(await inferUrl(snapshot, blobs));
+    const built = await siteVersionOf({ site: {}, services: { blobs } }, snapshot, null);
+    return formatSiteUrl(placeCandidate(built, undefined).siteVersion.url);
   };
   const css = (href) => `<link rel="stylesheet" href="${href}">`;
 
@@ -189,6 +191,11 @@ describe('without a url, the address', () => {
     ['https://site.test/my/repo/', `${css('/my/repo/app.css')}<script src="/my/repo/js/app.js"></script>`],
     ['https://www.site.example/repo/', css('https://www.site.example/repo/app.css')],
     ['https://docs.example/v2/', '<link rel="canonical" href="https://docs.example/v2/">'],
+    ['https://docs.example/v2/', `<link rel="canonical" href="https://docs.example/v2/">${css('/app.css')}`],
+    [
+      'https://docs.example/',
+      `<link rel="canonical" href="https://docs.example/">${css('https://cdn.example/app.css')}`,
+    ],
   ])('is %s for %s', async (url, head) => {
     expect(await inferred(head)).toBe(url);
   });

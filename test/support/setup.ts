@@ -14,6 +14,9 @@ const cache = mkdtempSync(join(tmpdir(), 'vitalsd-test-cache-'));
 process.env.XDG_CACHE_HOME = cache;
 afterAll(() => rmSync(cache, { recursive: true, force: true, maxRetries: 3 }));
 
+// No page under test may make us fetch from another host, but through a proxy that the test has started.
+process.env.VITALSD_OFFLINE = '1';
+
 // Nobody's own git settings, such as signed commits, may reach the tests.
 Object.assign(process.env, {
   GIT_CONFIG_GLOBAL: '/dev/null',

@@ -1,4 +1,4 @@
-import type { HostLog } from '../../host/host.js';
+import type { HostLog } from '../../host/host-log.js';
 import { roundMetric, type ResourceType } from '../../model/metrics.js';
 import type {
   Interaction,
@@ -181,7 +181,7 @@ function pathsRequestedByPage(
 
 function toResource(request: Request, timeOrigin: number, main: FrameResults, facts: HostFacts): Resource {
   const url = new URL(request.url);
-  const { blockedHosts, blockedUrls, hashes } = facts.log;
+  const { blockedHosts, blockedUrls, hashes, fetched, notFetched } = facts.log;
   const connectMs = Math.round(request.connectMs ?? 0);
   const blocked = blockedHosts.has(url.host) || blockedUrls.has(url.href);
   return {
@@ -199,6 +199,7 @@ function toResource(request: Request, timeOrigin: number, main: FrameResults, fa
     byScript: request.byScript,
     urgency: URGENCIES[request.priority],
     ...(connectMs > 0 && { connectMs }),
+    fetchedHash: notFetched.has(url.href) ? null : fetched.get(url.href),
     hash: hashes.get(url.href) ?? null,
   };
 }

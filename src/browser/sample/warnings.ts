@@ -1,5 +1,5 @@
 import type { Notice } from '../../runtime/errors.js';
-import type { HostLog } from '../../host/host.js';
+import type { HostLog } from '../../host/host-log.js';
 import type { Resource } from '../../model/sample.js';
 import { displayUrl, isSameAddress, type SiteUrl } from '../../model/site-url.js';
 import { BLOCKED_HOSTS } from '../../model/text/describe.js';
@@ -81,6 +81,7 @@ export function warningsOf(
       'These could not be loaded',
       having('failed').map((resource) => `${withoutQuery(resource)} (${reasonOf(resource)})`),
     ),
+    ...notFetchedWarning(resources, site, log),
     ...listed('blocked-hosts', BLOCKED_HOSTS, blockedHosts).map((notice) => ({
       ...notice,
       items: unique(blockedHosts),
@@ -105,6 +106,19 @@ export function warningsOf(
     ...listed('script-error', 'Scripts threw errors', exceptions),
     ...listed('dialog', 'Dialogs opened', dialogs),
   ];
+}
+
+function notFetchedWarning(resources: readonly Resource[], site: SiteUrl, { notFetched }: HostLog): Notice[] {
+  const missing = resources.filter(({ fetchedHash }) => fetchedHash === null);
+  if (missing.length === 0) return [];
+  const names = missing.map(({ url }) => `${url} (${notFetched.get(new URL(url, site.origin).href)})`);
+  const what = missing.some(({ renderBlocking }) => renderBlocking)
+    ? 'a file that blocks rendering'
+    : missing.some(({ type }) => type === 'image')
+      ? 'an image that may be its LCP element'
+      : 'their cost';
+  const message = `These could not be fetched, so the page's numbers leave out ${what}: ${listSome([...new Set(names)], 10)}.`;
+  return [{ code: 'not-fetched', message }];
 }
 
 function reasonOf({ status, failsIntegrity }: Resource): string {

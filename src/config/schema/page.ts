@@ -24,9 +24,7 @@ export const pageOptionsShape = {
     .max(1000)
     .optional()
     .describe('Rules that block, mock or change requests'),
-  thirdParties: thirdPartiesSchema
-    .optional()
-    .describe('For all other hosts, or by host glob. Default: block'),
+  thirdParties: thirdPartiesSchema.optional().describe('For all other hosts, or by host glob. Default: auto'),
   auth: oneOrMany(authSchema).optional().describe('Credentials; [] for none'),
   waitFor: waitSchema.optional().describe('Conditions that must all be true before a load ends'),
   userTimings: z

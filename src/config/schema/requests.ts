@@ -45,7 +45,7 @@ export const requestRuleSchema = z
 /** `fileContent` is added once the file has been read, in base64. */
 export type RequestRule = z.output<typeof requestRuleSchema> & { mock?: { fileContent?: string } };
 
-const mode = z.enum(['block', 'live', 'replay']);
+const mode = z.enum(['auto', 'block', 'live', 'replay']);
 export type ThirdPartyMode = z.output<typeof mode>;
 
 export const thirdPartiesSchema = z.union([

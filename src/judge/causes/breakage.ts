@@ -9,6 +9,25 @@ import { typicalOf } from './resource-causes.js';
  * load of the candidate and in no load of the base.
  */
 export function findBreakage(sides: Sides): Cause[] {
+  const lost = [...crash(sides), ...lostPaint(sides)];
+  // Another host's outage is not the build's fault, and nor is what a page lacks without that host's code.
+  const lacksCode = notFetchedIn(sides.candidate).some(
+    ({ url, type }) => type === 'script' && !notFetchedIn(sides.base).some((was) => was.url === url),
+  );
+  const files = lostFiles(sides, ({ fetchedHash }) => fetchedHash !== null);
+  return lacksCode ? files : [...files, ...(lost.length > 0 ? lost : emptied(sides))];
+}
+
+/** The files that a paint depends on, and that only the candidate could not fetch. Their cost is not known. */
+export function findUnfetched(sides: Sides): Cause[] {
+  return lostFiles(sides, ({ fetchedHash }) => fetchedHash === null);
+}
+
+function notFetchedIn(samples: readonly Sample[]): Resource[] {
+  return samples.flatMap(({ resources }) => resources.filter(({ fetchedHash }) => fetchedHash === null));
+}
+
+function lostFiles(sides: Sides, isWanted: (resource: Resource) => boolean): Cause[] {
   const typical = typicalOf(sides);
   if (!typical) return [];
   const { base, candidate, matches } = typical;
@@ -31,7 +50,7 @@ export function findBreakage(sides: Sides): Cause[] {
   const lcpImage = base.resources.find(({ url }) => url === base.lcp?.url);
   const lostLcpImage = lcpImage !== undefined && !isStillServed(lcpImage);
 
-  const broken = candidate.resources.flatMap((resource): Cause[] => {
+  return candidate.resources.filter(isWanted).flatMap((resource): Cause[] => {
     const { type, outcome, url, status, renderBlocking } = resource;
     if ((outcome !== 'failed' && outcome !== 'blocked') || !isNew(resource)) return [];
     const isLcpImage = type === 'image' && lostLcpImage;
@@ -47,11 +66,11 @@ export function findBreakage(sides: Sides): Cause[] {
     const text = `${what} comes from a blocked host, so its cost cannot be measured`;
     return [createCause({ kind: 'blocked-third-party', subject: 'file', url, text })];
   });
-  const lost = [...crash(sides), ...lostPaint(sides)];
-  return [...broken, ...(lost.length > 0 ? lost : emptied(sides))];
 }
 
-function nameOf({ url, thirdParty }: Resource): string {
+/** The cost of a host that is blocked is left out, whatever the version of its file. */
+function nameOf({ url, thirdParty, fetchedHash }: Resource): string {
+  if (fetchedHash !== undefined) return url;
   return thirdParty ? unversionedName(url) : stableName(url);
 }
 

@@ -10,6 +10,7 @@ import { VERSION } from '../../runtime/version.js';
 import type { Measurer } from '../measure/measurer.js';
 import type { RunContext } from '../run-context.js';
 import { measuredVersion, type RunHistory } from './baseline.js';
+import { type Sample, hasSameThirdParties } from '../../model/sample.js';
 
 /** What every step of one audit works with. */
 export interface AuditContext extends RunContext {
@@ -100,4 +101,12 @@ export function pageOf({ history, siteVersion: today, site }: AuditContext, targ
     regression: last ?? baseline.regressionOf?.(keyOf(target), throttling) ?? null,
   };
   return { target, old, basis };
+}
+
+/** Stored loads say nothing of a page once another host's file has changed, or has become unreachable. The baseline is then loaded again. */
+export function dropOutdatedLoads({ old }: Page, today: Sample | undefined): void {
+  const isOutdated = (stored: Measurement | null): boolean =>
+    today !== undefined && stored?.samples.some((sample) => !hasSameThirdParties(sample, today)) === true;
+  if (old && [old.measurement, old.timed, old.anchor].some(isOutdated))
+    Object.assign(old, { measurement: null, timed: null, anchor: null });
 }

@@ -13,7 +13,7 @@ import {
 } from '../../judge/compare-probes.js';
 import { probeOrNull, type NotProbed, type Probe } from '../../model/probe.js';
 import type { PageVersion } from '../measure/lab.js';
-import type { AuditContext, OldVersion, Page } from './page.js';
+import { dropOutdatedLoads, type AuditContext, type OldVersion, type Page } from './page.js';
 import { Pace } from './pace.js';
 import type { Reusable } from './reuse.js';
 
@@ -64,6 +64,7 @@ export async function probePages(
     const { target, old } = page;
     const obstacle = obstacleOf(context, page);
     const probe = obstacle ? null : (measurement?.probe ?? fresh.get(page) ?? null);
+    dropOutdatedLoads(page, probe?.sample);
     const varies =
       old?.timed && requestsVary(old.timed.samples) ? 'its timed loads asked for different files' : undefined;
     results.set(page, { ...NOT_PROBED, probe, because: obstacle ?? reasons.get(page) ?? varies });

@@ -7,7 +7,7 @@ import type { Probe } from '../../model/probe.js';
 import { firstSamplesOf } from '../../pages/target.js';
 import { asBaselineFailure } from '../measure/load-failure.js';
 import { measureOldPage, notComparable, type OldPage } from './old-page.js';
-import type { AuditContext, OldVersion, Outcome, Page } from './page.js';
+import { dropOutdatedLoads, type AuditContext, type OldVersion, type Outcome, type Page } from './page.js';
 import type { Probed } from './probe-pages.js';
 import {
   failsOnKeptTimings,
@@ -54,6 +54,7 @@ export async function screenPage(
     reusedBecause: reusable.measurement && 'identical',
     attempts: reusable.attempts,
   };
+  dropOutdatedLoads(page, known.measurement.samples[0]);
   return againstBaseline(context, page, known, probed, { isCleared, count });
 }
 

@@ -18,6 +18,7 @@ import { siteVersionAt } from '../revision/site-version-at.js';
 import type { RunContext } from '../run-context.js';
 import { binarySearch, type CommitResult } from './binary-search.js';
 import { blameAmong, type Blame } from './blame.js';
+import { placeCandidate } from '../revision/place-builds.js';
 
 export interface Search {
   store: Store;
@@ -63,6 +64,7 @@ class CommitTester {
   readonly #target: Target;
   readonly #judged: { measurement: Measurement; result: CommitResult }[] = [];
   #history: RunHistory | undefined;
+  #first: Promise<SiteVersion> | undefined;
 
   constructor(
     context: RunContext,
@@ -146,8 +148,11 @@ class CommitTester {
   }
 
   async #siteVersionAt(sha: string): Promise<SiteVersion> {
-    const { store, repository } = this.search;
-    return siteVersionAt(this.#context, store, repository, await resolveRef(repository, sha));
+    const { store, repository, good } = this.search;
+    const build = async (ref: string): Promise<SiteVersion> =>
+      siteVersionAt(this.#context, store, repository, await resolveRef(repository, ref));
+    const first = await (this.#first ??= build(good));
+    return sha === good ? first : placeCandidate(await build(sha), first).siteVersion;
   }
 }
 

@@ -14,6 +14,7 @@ import { VERSION } from '../../runtime/version.js';
 import type { RunContext } from '../run-context.js';
 import type { Lab, PageVersion } from './lab.js';
 import { Sampler } from './sampler.js';
+import { isOffline } from '../../host/third-parties/mode.js';
 
 /** Makes one run's measurements, and tells when an earlier one still holds. */
 export class Measurer {
@@ -37,7 +38,14 @@ export class Measurer {
 
   /** Samples that were taken under other conditions say nothing about a page today. */
   async conditionsOf({ profile, settings }: Target, browser?: string): Promise<string> {
-    return hashOf([VERSION, browser ?? (await this.browserVersion()), this.#concurrency, profile, settings]);
+    return hashOf([
+      VERSION,
+      browser ?? (await this.browserVersion()),
+      this.#concurrency,
+      isOffline(),
+      profile,
+      settings,
+    ]);
   }
 
   /** Whether a site version serves the same files that the page requested when it was measured. */

@@ -2,6 +2,8 @@ import { PageFailure } from '../../browser/evidence/evidence.js';
 import type { ProbeRequest } from '../../browser/probe/probe.js';
 import { SIGNED_OUT } from '../../browser/sign-in/signed-out.js';
 import { submitForm } from '../../browser/sign-in/submit-form.js';
+import type { Request } from '../../browser/tab/network.js';
+import type { Source } from '../../host/third-parties/written-addresses.js';
 import type { Tab } from '../../browser/tab/tab.js';
 import type { HostFacts } from '../../browser/sample/to-sample.js';
 import { slowLinkOf } from '../../config/schema/profiles.js';
@@ -22,6 +24,9 @@ import { decodeLeniently } from '../../util/text.js';
 import type { Services } from '../services.js';
 import type { PageVersion } from './lab.js';
 import { SignIns } from './sign-ins.js';
+import { StaticFiles } from '../../host/third-parties/static-files.js';
+import { assetPrefixesOf } from '../../pages/asset-prefixes.js';
+import { LiveSources } from './live-sources.js';
 
 export type Visit<T> = (tab: Tab, request: ProbeRequest) => Promise<T>;
 
@@ -33,11 +38,16 @@ interface Visited<T> {
   facts: HostFacts;
 }
 
+/** A load that waits for another host may end before it has asked for the files that that host's files name. */
+const MAX_ATTEMPTS = 3;
+
 /** Serves a page to a fresh browser context, for a timed load or a probe. */
 export class PageHost {
   readonly #prepared = new Map<string, Promise<Served>>();
   readonly #verifier: BlobVerifier;
   readonly #signIns: SignIns;
+  readonly #staticFiles: StaticFiles;
+  readonly #liveSources: LiveSources;
   /** The addresses that refused new credentials too, and are no reason to renew them again. */
   readonly #alwaysRefused = new Set<string>();
 
@@ -46,20 +56,27 @@ export class PageHost {
     private readonly signal: AbortSignal,
   ) {
     this.#verifier = new BlobVerifier(services.blobs);
+    this.#staticFiles = new StaticFiles(services.replays, signal);
+    this.#liveSources = new LiveSources(signal);
     this.#signIns = new SignIns(services, signal, async (page, credentials, form, signedOut) => {
       const submit: Visit<Credentials> = (tab, request) => submitForm(tab, request, form, signedOut);
       return resultOf(await this.#attempt(page, 'sign-in', submit, credentials)).result;
     });
   }
 
-  /** Retries once after a browser crash, or after a load that recorded responses for replay or resized an image. */
+  /** A load is made again after a browser crash, and if it waited for another host or for an image to be resized. */
   async visit<T>(page: PageVersion, kind: VisitKind, visit: Visit<T>): Promise<Visited<T>> {
-    const first = await this.#signedIn(page, kind, visit).catch((error: unknown) => {
-      if (error instanceof Failure && error.code === 'browser-crashed') return null;
+    const load = (): Promise<Visited<T | Failure>> => this.#signedIn(page, kind, visit);
+    let visited = await load().catch((error: unknown) => {
+      if (error instanceof Failure && error.code === 'browser-crashed') return load();
       throw error;
     });
-    const isValid = first && !first.facts.log.recorded && !(kind === 'timed' && first.facts.log.resized);
-    return resultOf(isValid ? first : await this.#signedIn(page, kind, visit));
+    const hasWaited = ({ log }: HostFacts): boolean => log.recorded || (kind === 'timed' && log.resized);
+    for (let attempts = 1; attempts < MAX_ATTEMPTS && hasWaited(visited.facts); attempts++) {
+      await this.#staticFiles.settled();
+      visited = await load();
+    }
+    return resultOf(visited);
   }
 
   /** A load whose token or session is refused is made again with a new one. */
@@ -86,12 +103,32 @@ export class PageHost {
     const { browser, replays, machine, secrets } = this.services;
     const { profile, settings } = page.target;
     const site = page.siteVersion.url;
-    const { served, url, hints } = await this.#prepare(page);
+    const { served, url, hints, assetPrefixes } = await this.#prepare(page);
     const { version } = await abortable(browser.info(), this.signal);
     const link = kind === 'probe' || kind === 'sign-in' ? null : slowLinkOf(profile);
     const shaper = link && new Shaper(link);
     const hasRealCaching = settings.journey !== undefined;
-    const host = new Host({ ...settings, site, served, credentials, replays, shaper, hasRealCaching });
+    let requests: readonly Request[] = [];
+    const liveSources = (onWait: () => void): Source[] =>
+      served
+        ? []
+        : this.#liveSources.of(
+            requests.filter((one) => host.isOwnFile(new URL(one.url))),
+            credentials,
+            onWait,
+          );
+    const host: Host = new Host({
+      ...settings,
+      site,
+      served,
+      credentials,
+      replays,
+      shaper,
+      hasRealCaching,
+      staticFiles: this.#staticFiles,
+      assetPrefixes,
+      liveSources,
+    });
     // A router may take the next page's content from what it has prefetched. Its HTML changes with that content.
     const { to } = settings.journey ?? {};
     if (served && to)
@@ -107,6 +144,7 @@ export class PageHost {
       browserVersion: version,
     };
     const result = await browser.withIsolatedContext(this.signal, ({ proxy, tab }, signal, onIdle) => {
+      requests = tab.network.requests;
       // The page has nothing to do during three round trips of handshakes.
       const onWait = (): void => onIdle(3 * profile.link.rttMs);
       const work = (): Promise<T | Failure> =>
@@ -114,6 +152,8 @@ export class PageHost {
           .catch((error: unknown) => {
             if (error instanceof PageFailure || (error instanceof Failure && error.code === SIGNED_OUT))
               return error;
+            // A probe gives up on a reply that takes long.
+            if (host.log.recorded && !signal.aborted) return new Failure('load-failed', messageOf(error));
             throw error;
           })
           .finally(() => secrets.add(tab.passwords));
@@ -133,7 +173,7 @@ export class PageHost {
         log: host.log,
         userTimings: settings.userTimings ?? [],
         takenOn,
-        isOwn: (address) => host.isOwn(address),
+        isOwn: (address) => host.isOwnFile(address),
       },
     };
   }
@@ -142,20 +182,21 @@ export class PageHost {
   async #prepare({
     target,
     siteVersion: { url: site, snapshot },
-  }: PageVersion): Promise<{ served: Served | null; url: URL; hints: Hint[] }> {
+  }: PageVersion): Promise<{ served: Served | null; url: URL; hints: Hint[]; assetPrefixes: SiteUrl[] }> {
     const { blobs } = this.services;
     const [path, settings] = [pathToLoad(target), target.settings];
-    if (!snapshot) return { served: null, url: pageUrl(site, path), hints: [] };
+    if (!snapshot) return { served: null, url: pageUrl(site, path), hints: [], assetPrefixes: [] };
     const served = await this.#prepareOnce(snapshot, site, settings);
     const url = canonicalUrl(served, pageUrl(site, path));
     const answer = answerFor(served, url);
-    if (answer.kind !== 'file') return { served, url, hints: [] };
+    if (answer.kind !== 'file') return { served, url, hints: [], assetPrefixes: [] };
     await compressAhead(
       blobs,
       [[answer.name, answer.blob]],
       compressionOf(settings.compression, served.rules),
     );
-    return { served, url, hints: hintsInHead(decodeLeniently(await blobs.read(answer.blob.hash)), url.href) };
+    const hints = hintsInHead(decodeLeniently(await blobs.read(answer.blob.hash)), url.href);
+    return { served, url, hints, assetPrefixes: await assetPrefixesOf(served, answer.blob) };
   }
 
   #prepareOnce(

@@ -25,6 +25,7 @@ import { PageHost, type Visit } from './page-host.js';
 // Keys exempt from redaction: code reads them, and they cannot hold a secret.
 const NEVER_SECRET = [
   'hash',
+  'fetchedHash',
   'type',
   'outcome',
   'hint',

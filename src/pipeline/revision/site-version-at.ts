@@ -5,7 +5,6 @@ import { HOSTING_FILES } from '../../model/hosting.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
-import { inferUrl } from '../../pages/infer-url.js';
 import { LFS_NOT_FETCHED } from '../../source/checkout.js';
 import type { Commit } from '../../source/git.js';
 import type { BuildKey } from '../../store/builds.js';
@@ -15,8 +14,9 @@ import { RunLog } from '../run-log.js';
 import { buildSnapshot, planRevision } from './build-snapshot.js';
 import type { Repository } from './repository.js';
 import { checkOut } from './revision.js';
+import { readAddressClues } from '../../pages/infer-url.js';
 
-/** A snapshot at the address that the config gives, or the generator knows, or else its links point to. */
+/** A snapshot at the address that the config gives, or else the generator's config, its canonical links, or its other links. */
 export async function siteVersionOf(
   { site, services }: RunContext,
   snapshot: Snapshot | null,
@@ -24,10 +24,21 @@ export async function siteVersionOf(
   generatorUrl: string | null = null,
 ): Promise<SiteVersion> {
   const known = site.url ?? generatorUrl;
-  if (known !== null || !snapshot)
-    return { url: parseSiteUrl(known ?? PLACEHOLDER_ORIGIN), snapshot, commit };
-  const url = await inferUrl(snapshot, services.blobs);
-  return { url, snapshot, commit, inferred: url.origin !== PLACEHOLDER_ORIGIN || url.base !== '/' };
+  const fallback = parseSiteUrl(known ?? PLACEHOLDER_ORIGIN);
+  if (!snapshot) return { url: fallback, snapshot, commit };
+  const { canonical, linked, conflicting } = await readAddressClues(snapshot, services.blobs);
+  const from = site.url ? 'config' : generatorUrl ? 'generator' : canonical ? 'canonical' : 'links';
+  // An address on a CDN says nothing of the site's base path.
+  const isOwn =
+    linked &&
+    (from === 'links' ||
+      [PLACEHOLDER_ORIGIN, (known ? fallback : canonical)?.origin].includes(linked.origin));
+  return {
+    url: known === null ? (canonical ?? linked ?? fallback) : fallback,
+    snapshot,
+    commit,
+    address: { from, linkedBase: isOwn ? linked.base : null, conflicting },
+  };
 }
 
 export function saveBuild(

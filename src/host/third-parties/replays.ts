@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hashOf, sha256 } from '../util/hash.js';
-import type { Reply } from './send.js';
-import { readBody, type Outgoing } from './upstream.js';
+import { hashOf, sha256 } from '../../util/hash.js';
+import type { Reply } from '../send.js';
+import { readBody, type Outgoing } from '../upstream.js';
 
 type Stored = Pick<Reply, 'status' | 'headers'> & { body: string };
 
 const KEPT_MS = 30 * 86_400_000;
+const TIMEOUT_KEPT_MS = 3_600_000;
 // The request headers that responses commonly vary by.
 const VARYING = ['accept', 'accept-encoding', 'authorization', 'origin', 'range', 'user-agent'];
 
@@ -37,6 +38,17 @@ export class Replays {
       await rename(scratch, this.#fileOf(request));
     }
     return { ...reply, body };
+  }
+
+  /** `address` is a file's, or an origin. */
+  async noteTimeout(address: string): Promise<void> {
+    await mkdir(this.dir, { recursive: true });
+    await writeFile(join(this.dir, hashOf(['timeout', address])), '');
+  }
+
+  async hasTimedOut(address: string): Promise<boolean> {
+    const noted = await stat(join(this.dir, hashOf(['timeout', address]))).catch(() => null);
+    return noted !== null && Date.now() - noted.mtimeMs < TIMEOUT_KEPT_MS;
   }
 
   /** Between runs only, so that both sides of a comparison always get the same bytes. */
