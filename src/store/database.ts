@@ -21,7 +21,7 @@ export class Db {
       if (error instanceof UsageError) throw error;
       throw new UsageError(
         `The database ${file} cannot be opened (${messageOf(error)}) and was left as it is. ` +
-          'Restore it from a backup, or move it away to start afresh.',
+          'Restore it from a backup, or move the data folder away to start afresh.',
       );
     }
     if (this.#version() === migrations.length) return;

@@ -7,6 +7,7 @@ import { Counters } from './counters.js';
 import { Db } from './database.js';
 import { HookDeliveries } from './hook-deliveries.js';
 import { Logs } from './logs.js';
+import { requireDatabaseOfBlobs } from './lost-database.js';
 import { Measurements } from './measurements.js';
 import { Outbox } from './outbox.js';
 import { Runs } from './runs.js';
@@ -27,7 +28,9 @@ export interface Store {
 
 export function openStore(dataDir: string): Store {
   prepareDataFolder(dataDir);
-  const db = new Db(join(dataDir, 'vitalsd.db'));
+  const file = join(dataDir, 'vitalsd.db');
+  requireDatabaseOfBlobs(file, join(dataDir, 'blobs'));
+  const db = new Db(file);
   const runs = new Runs(db);
   return {
     db,
