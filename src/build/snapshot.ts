@@ -9,6 +9,7 @@ import type { Blob, Snapshot } from '../model/snapshot.js';
 import { isWithin } from '../util/paths.js';
 import { listSome } from '../util/words.js';
 import type { Blobs } from './blobs.js';
+import { requireNoPointers } from './lfs-pointers.js';
 
 export interface SnapshotOptions {
   /** Absolute paths that are not part of the site, such as the data folder. */
@@ -17,6 +18,8 @@ export interface SnapshotOptions {
   isSource?: boolean;
   /** The folders in which a hosting service's config file may lie, the nearest first. */
   sourceDirs?: readonly string[];
+  /** Some Git LFS files of the source could not be fetched. */
+  sourceHasPointers?: boolean;
   signal: AbortSignal;
 }
 
@@ -49,9 +52,11 @@ export async function takeSnapshot(
       return [name.normalize('NFC'), await blobs.putFile(path, (await stat(path)).size)];
     },
   );
+  const snapshot = snapshotOf(entries);
+  await requireNoPointers(snapshot, blobs, options.sourceHasPointers ?? false);
   const message = `Links that are broken or lead out of the output folder are not served: ${listSome(escaping)}.`;
   return {
-    snapshot: snapshotOf(entries),
+    snapshot,
     warnings: escaping.length > 0 ? [{ code: 'symlink-skipped', message }] : [],
   };
 }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
+import { LARGEST_POINTER_BYTES, LFS_NOT_FETCHED, LFS_POINTER } from '../build/lfs-pointers.js';
 import { messageOf, type Notice } from '../runtime/errors.js';
 import { listSome } from '../util/words.js';
 import { askGit, git, GitFailure, NO_SUCH_REF, readCommit, type Commit, type GitOptions } from './git.js';
@@ -11,10 +12,8 @@ const LFS_FILTER = {
   'filter.lfs.process': 'git-lfs filter-process',
   'filter.lfs.clean': 'git-lfs clean -- %f',
 };
-const LFS_POINTER = /^version https:\/\/git-lfs\./;
-const LARGEST_POINTER_BYTES = 1024;
 
-export const LFS_NOT_FETCHED = 'lfs-not-fetched';
+export { LFS_NOT_FETCHED };
 
 /** The daemon's own clone of a repository. Only the holder of the data folder's work lock may use it. */
 export class Checkout {

@@ -31,6 +31,23 @@ needs('git-lfs')('files in Git LFS', () => {
     expect(warning(await run(), 'lfs-not-fetched')).toContain('src/site.css');
   });
 
+  it.each([
+    ['copies a pointer', COPY_BUILD.command, 'error'],
+    ['inlines one', 'mkdir out; (echo "<main>"; base64 -w0 src/site.css) > out/index.html', 'error'],
+    ['uses none', 'mkdir out; echo "<main>" > out/index.html', 'pass'],
+  ])('that are missing decide a build that %s', async (_, command, verdict) => {
+    const repo = withLargeFile();
+    rmSync(join(repo.dir, '.git/lfs/objects'), { recursive: true });
+    const report = await simulatedProject({
+      source: { path: repo.dir },
+      build: { command, output: 'out' },
+    }).run({ ref: 'main' });
+    expect([report.verdict, report.error?.code]).toEqual([
+      verdict,
+      verdict === 'error' ? 'lfs-not-fetched' : undefined,
+    ]);
+  });
+
   it('are fetched for both sides of a comparison in a clone that has none', async () => {
     const repo = withLargeFile();
     const path = checkOutAsInCi(repo, repo.commit({ 'src/site.css': weighing(5001) }));
@@ -40,5 +57,15 @@ needs('git-lfs')('files in Git LFS', () => {
       5001,
       [],
     ]);
+  });
+});
+
+it('a pointer in a folder is an error, and a page that quotes one is not', async () => {
+  const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${'a'.repeat(64)}\nsize 5000\n`;
+  const run = (files) => simulatedProject({ source: { path: folder(files) } }).run();
+  expect((await run({ 'index.html': `<pre>${pointer}</pre>` })).verdict).toBe('pass');
+  expect(await run({ 'index.html': '<main>', 'hero.jpg': pointer })).toMatchObject({
+    verdict: 'error',
+    error: { code: 'lfs-not-fetched', message: expect.stringContaining('/hero.jpg') },
   });
 });

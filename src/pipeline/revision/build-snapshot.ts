@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { build, prepareTrial } from '../../build/build.js';
 import { findOutput, outputWithPages } from '../../build/find-output.js';
+import { LFS_NOT_FETCHED } from '../../build/lfs-pointers.js';
 import { takeSnapshot, type SnapshotResult } from '../../build/snapshot.js';
 import type { Notice } from '../../runtime/errors.js';
 import { planBuild, planTrialBuild, type BuildPlan } from '../../generators/build-plan.js';
@@ -50,6 +51,7 @@ export async function buildSnapshot(
     exclude: file ? [dataDir, file] : [dataDir],
     sourceDirs: ancestorsOf(plan.dir).filter((folder) => isWithin(revision.root, folder)),
     isSource: isWithin(plan.output, plan.dir),
+    sourceHasPointers: revision.warnings.some(({ code }) => code === LFS_NOT_FETCHED),
     signal,
   };
   const { snapshot, warnings } = await build(
