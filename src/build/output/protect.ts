@@ -5,6 +5,7 @@ import { runOnExit } from '../../runtime/exit-cleanup.js';
 import { resolveLinks } from '../../util/paths.js';
 import { tryLock, waitForLock } from '../../store/lock.js';
 import { hashFile } from '../blobs.js';
+import { removeExpiredArchives } from './archive.js';
 import {
   backupLock,
   createBackup,
@@ -30,7 +31,7 @@ export interface ProtectRequest extends BackupRequest {
   notify: Notify;
 }
 
-/** Runs `work` as the only user of a site's backup, once what a killed process left has been restored. */
+/** Runs `work` as the only user of a site's backup, once what a killed process left has been restored and old archives are gone. */
 export async function withBackupLock<T>(
   { siteDir, notify, signal }: { siteDir: string; notify: Notify; signal: AbortSignal },
   work: () => Promise<T>,
@@ -39,6 +40,8 @@ export async function withBackupLock<T>(
   const release = await waitForLock(() => tryLock(backupLock(siteDir)), signal);
   try {
     await recoverOutput(siteDir, notify);
+    for (const archive of await removeExpiredArchives(siteDir))
+      notify({ code: 'archive-removed', message: `${archive} was past its last day, and has been deleted.` });
     return await work();
   } finally {
     release();

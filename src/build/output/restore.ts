@@ -3,7 +3,7 @@ import { chmod, copyFile, lchown, lutimes, mkdir, rename, rm, rmdir, stat, symli
 import { dirname, join } from 'node:path';
 import { codeOf, Failure, messageOf, type Notice } from '../../runtime/errors.js';
 import { ancestorsOf } from '../../util/paths.js';
-import { writeArchive } from './archive.js';
+import { ARCHIVE_HINT, writeArchive } from './archive.js';
 import {
   backupDir,
   gitDirOf,
@@ -65,7 +65,10 @@ export async function archiveOldFiles(
 ): Promise<void> {
   if (files.length === 0) return;
   const archive = await writeArchive(join(siteDir, 'previous-output'), root, files);
-  notify({ code: 'output-put-aside', message: `Old files from ${root} are kept in ${archive}.` });
+  notify({
+    code: 'output-put-aside',
+    message: `Old files from ${root} are kept in ${archive}. ${ARCHIVE_HINT}`,
+  });
 }
 
 async function restore(siteDir: string, backup: Backup, notify: Notify, until: number): Promise<void> {
@@ -76,7 +79,7 @@ async function restore(siteDir: string, backup: Backup, notify: Notify, until: n
   if (backup.editable && written.length > 0) {
     // An edit that the user saved during the build cannot be distinguished from what the build wrote.
     const archive = await writeArchive(join(siteDir, 'failed-build'), root, written);
-    const message = `Files that changed in ${root} during the failed build are kept in ${archive}.`;
+    const message = `Files that changed in ${root} during the failed build are kept in ${archive}. ${ARCHIVE_HINT}`;
     notify({ code: 'output-put-aside', message });
   }
 
