@@ -1,5 +1,8 @@
-// Shorter values, such as "1" or "true", would redact ordinary words and numbers.
+/** A shorter value also occurs inside ordinary words, numbers and hashes, so it is redacted only where it stands alone. */
 export const MIN_SECRET_LENGTH = 6;
+
+/** What a variable such as `AUTH_ENABLED` holds. Hiding it would protect nothing, and garble every report. */
+const SWITCH = /^(.{0,2}|true|false|yes|off|null|none)$/is;
 
 const CREDENTIAL_WORD =
   /auth|bearer|cookie|cred|csrf|xsrf|jwt|key|login|pass|private|pw|secret|sess|sid\b|sign|token|(?<![a-z])(code|pat|pin)(?![a-z])/i;
@@ -10,6 +13,11 @@ const HOST = /^([a-z\d-]+\.)+[a-z]{2,}$/;
 const PLAIN_PART = /^([a-z]{1,13}|v?\d{1,4})$/;
 /** More would be a passphrase. */
 const MAX_PARTS = 3;
+
+/** Whether a value can be a credential at all. */
+export function canBeSecret(value: string): boolean {
+  return !SWITCH.test(value);
+}
 
 /** Whether the name of a header, cookie or variable says that it holds a credential. */
 export function namesCredential(name: string): boolean {
@@ -23,6 +31,7 @@ export function namesCredential(name: string): boolean {
 export function isSecret(value: string, ...names: string[]): boolean {
   if (ORIGIN.test(value)) return false;
   if (names.some(namesCredential)) return true;
+  if (value.length < MIN_SECRET_LENGTH) return false;
   if (HOST.test(value) || names.some((name) => PUBLIC_HEADER.test(name))) return false;
   if (namesCredential(value)) return true;
   const parts = value.split(/[-_./ ]/).filter(Boolean);

@@ -23,7 +23,10 @@ export function createLogger({ level, secrets, terminal }: LoggerOptions): Logge
       base: undefined,
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
-      hooks: { streamWrite: (line) => secrets.redact(line) },
+      // Only strings are redacted, or a secret that is a number or a field's name would break the JSON.
+      hooks: {
+        streamWrite: (line) => `${JSON.stringify(secrets.redactAll(JSON.parse(line), ['level', 'time']))}\n`,
+      },
     },
     terminal ? prettyStream(terminal) : stderrStream(),
   );

@@ -1,5 +1,5 @@
-import { MIN_SECRET_LENGTH } from './is-secret.js';
-import { spellingsOf } from './spellings.js';
+import { canBeSecret, MIN_SECRET_LENGTH } from './is-secret.js';
+import { spellingsOf, spellingsOfWord } from './spellings.js';
 
 /** A longer value is redacted in pieces, as a regular expression has a limit on its size. */
 const PIECE = /.{1,500}/gu;
@@ -10,12 +10,10 @@ export class Secrets {
   #patterns = new Map<string, RegExp>();
 
   add(values: readonly string[]): void {
-    // Logs come line by line, so each line of a key file is redacted separately.
     const added = values
-      .flatMap((value) => value.match(PIECE) ?? [])
-      .map((piece) => piece.trim())
-      .filter((piece) => piece.length >= MIN_SECRET_LENGTH && !this.#patterns.has(piece))
-      .map((piece) => [piece, spellingsOf(piece)] as const);
+      .flatMap(piecesOf)
+      .filter((piece) => !this.#patterns.has(piece))
+      .map((piece) => [piece, (isShort(piece) ? spellingsOfWord : spellingsOf)(piece)] as const);
     if (added.length > 0)
       this.#patterns = new Map([...this.#patterns, ...added].sort(([a], [b]) => b.length - a.length));
   }
@@ -39,4 +37,14 @@ export class Secrets {
     };
     return JSON.parse(JSON.stringify(value, hide)) as T;
   }
+}
+
+/** Logs come line by line, so each line of a key file is redacted separately. A short line, such as "}", is no secret. */
+function piecesOf(value: string): string[] {
+  const pieces = (value.match(PIECE) ?? []).map((piece) => piece.trim());
+  return pieces.filter((piece) => (pieces.length === 1 ? canBeSecret(piece) : !isShort(piece)));
+}
+
+function isShort({ length }: string): boolean {
+  return length < MIN_SECRET_LENGTH;
 }

@@ -15,12 +15,27 @@ const PERCENT = '%(?:25){0,2}';
 /** JSON in a JSON string has each backslash doubled. */
 const BACKSLASH = '\\\\{1,3}';
 
+/** Not within a word or a number. An escape such as `%3D` or `\n` ends in a letter or a digit, and is no word. */
+const WORD_START = `(?:(?<![a-zA-Z\\d]|\\d[.,](?=\\d))|(?<=${PERCENT}[\\da-fA-F]{2}|\\\\(?:[nrt]|x\\w{2}|u\\w{4})))`;
+const WORD_END = '(?![a-zA-Z\\d]|(?<=\\d)[.,]\\d)';
+
 /** Matches a value as it is, in a URL or a form, in JSON, JavaScript or HTML, and inside base64. */
 export function spellingsOf(value: string): RegExp {
-  const escaped = Array.from(value, (char) =>
-    /[a-z\d]/i.test(char) ? char : `(?:${formsOf(char).join('|')})`,
+  return new RegExp([escapedFormsOf(value), ...base64FormsOf(value)].join('|'), 'g');
+}
+
+/** The same for a short value, which must be a word of its own. Of base64, only Basic credentials are searched. */
+export function spellingsOfWord(value: string): RegExp {
+  const basic = `(?:${base64FormsOf(value).join('|')})(?<=Basic [\\w+/]{1,200})`;
+  // A password such as "test" or "admin" is also part of addresses, which a stored run needs whole.
+  const word = /^[a-z]+$/.test(value) ? `(?<!/|\\w[.-])${value}(?![.-]\\w)` : escapedFormsOf(value);
+  return new RegExp(`${WORD_START}${word}${WORD_END}|${basic}`, 'g');
+}
+
+function escapedFormsOf(value: string): string {
+  return Array.from(value, (char) => (/[a-z\d]/i.test(char) ? char : `(?:${formsOf(char).join('|')})`)).join(
+    '',
   );
-  return new RegExp([escaped.join(''), ...base64FormsOf(value)].join('|'), 'g');
 }
 
 function formsOf(char: string): string[] {

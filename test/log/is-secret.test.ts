@@ -18,6 +18,8 @@ it.each([
   ['x-gate', 'my-secret', true],
   ['x-gate', 'Sunshine', true],
   ['x-gate', '123456', true],
+  ['PIN', '4711', true],
+  ['LOCALE', 'en-US', false],
   ['x-gate', 'f3a9c1d07b', true],
   ['x-gate', 'four words are enough', true],
 ])('%s: %s is a secret: %s', (name, value, expected) => {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { createLogger } from '../../src/log/logger.js';
 import { Secrets } from '../../src/log/secrets.js';
 
 it('redacts values and keys that are URLs, but no field name', () => {
@@ -67,4 +68,32 @@ it('redacts each line of a key, and a value of any length', () => {
   expect(redact('first line\r\nsecond line\n', '1 first line 2 second line')).toBe('1 [secret] 2 [secret]');
   const long = Array.from({ length: 9000 }, (_, n) => `k${n}`).join('');
   expect(redact(long, long)).toMatch(/^(\[secret\])+$/);
+});
+
+it.each([
+  [
+    '4711',
+    '?pin=4711&a pin%3D4711 \\n4711 is 4711.',
+    '?pin=[secret]&a pin%3D[secret] \\n[secret] is [secret].',
+  ],
+  ['4711', 'app.a4711f.js 14711 0.4711 4711.5', 'app.a4711f.js 14711 0.4711 4711.5'],
+  ['a&b!', 'p=a%26b%21 a&amp;b!', 'p=[secret] [secret]'],
+  ['abc', `Basic ${btoa('me:abc')} in ${btoa('me:abc')}`, `Basic bWU6[secret] in ${btoa('me:abc')}`],
+  ['demo', 'https://demo.example/demo/a-demo?pw=demo', 'https://demo.example/demo/a-demo?pw=[secret]'],
+  ['true', 'it is true', 'it is true'],
+  ['1', '1 page', '1 page'],
+  ['{\n  "key": "f3a9c1d07b"\n}, {', '}, {', '}, {'],
+])('redacts the short secret %j only as a word of its own, in %j', (secret, text, expected) => {
+  expect(redact(secret, text)).toBe(expected);
+});
+
+it('keeps a log line whole when a secret is also one of its numbers', () => {
+  const secrets = new Secrets();
+  secrets.add(['4711']);
+  const lines = [];
+  createLogger({ level: 'info', secrets, terminal: (text) => lines.push(text) }).info(
+    { runId: 4711 },
+    'PIN 4711',
+  );
+  expect(lines).toEqual([expect.stringMatching(/INFO.*PIN \[secret\]/)]);
 });
