@@ -1,6 +1,5 @@
 import picomatch from 'picomatch';
 import type { Site } from '../../config/site.js';
-import { Failure, messageOf } from '../../runtime/errors.js';
 import type { Report } from '../../model/report.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
@@ -8,9 +7,9 @@ import type { Snapshot } from '../../model/snapshot.js';
 import { GitHistory } from '../../source/history.js';
 import type { RunRow } from '../../store/runs.js';
 import type { Store } from '../../store/store.js';
-import { openRepository, resolveRef } from '../revision/repository.js';
+import { nearestBuild } from '../revision/nearest-build.js';
+import { openRepository } from '../revision/repository.js';
 import type { Revision } from '../revision/revision.js';
-import { siteVersionAt } from '../revision/site-version-at.js';
 import type { RunContext } from '../run-context.js';
 import { baselineAt, type Baseline, type RunHistory, measuredVersion } from './baseline.js';
 
@@ -139,19 +138,9 @@ async function mergeBaseOf(
   const sha = commit && main?.ref && (await new GitHistory(root, signal).mergeBase(main.ref, commit.sha));
   if (!sha) return null;
   const repository = await openRepository(services.config.dataDir, site, signal);
-  const siteVersion = await siteVersionAt(
-    context,
-    store,
-    repository,
-    await resolveRef(repository, sha),
-  ).catch((error: unknown) => {
-    if (!(error instanceof Failure)) throw error;
-    throw new Failure(
-      'base-build-failed',
-      `The merge base ${sha.slice(0, 7)} does not build; rebase the branch. ${messageOf(error)}`,
-    );
-  });
-  const run = store.runs.latest(site.name, { commit: sha, audited: true });
+  const siteVersion = await nearestBuild(context, store, repository, { base: sha, head: commit.sha });
+  if (!siteVersion) return null;
+  const run = store.runs.latest(site.name, { commit: siteVersion.commit ?? sha, audited: true });
   const isSameBuild = run !== undefined && run.snapshotId === siteVersion.snapshot?.id;
   const records = isSameBuild ? store.measurements.ofRun(run.id) : new Map();
   return baselineAt(siteVersion, records, isSameBuild ? run.id : null);
