@@ -6,6 +6,8 @@ const maybeText = z.string().nullish().catch(null);
 const side = z.object({ sha: maybeText, ref: maybeText }).optional();
 const eventSchema = z
   .object({
+    action: maybeText,
+    label: z.object({ name: maybeText }).nullish().catch(null),
     before: maybeText,
     number: z.int().optional().catch(undefined),
     repository: z.object({ default_branch: maybeText }).nullish().catch(null),
@@ -62,7 +64,7 @@ export function readActionsJob(env: NodeJS.ProcessEnv): CiJob | null {
 }
 
 function pullRequestOf(
-  { pull_request: pull, number: ofEvent }: Event,
+  { pull_request: pull, number: ofEvent, action, label, before }: Event,
   baseRef: string | null,
 ): JobPullRequest | null {
   const [number, head] = [pull?.number ?? ofEvent, hashOrNull(pull?.head?.sha)];
@@ -75,6 +77,8 @@ function pullRequestOf(
     // The event's base may be older than the merge's first parent.
     merged: null,
     labels: pull.labels.map(({ name }) => name),
+    addedLabel: action === 'labeled' ? (label?.name ?? null) : null,
+    previousHead: hashOrNull(before),
   };
 }
 
@@ -89,5 +93,7 @@ function queuedPullRequestOf({ merge_group: group }: Event, ref: string): JobPul
     base: hashOrNull(group?.base_sha),
     merged: head,
     labels: [],
+    addedLabel: null,
+    previousHead: null,
   };
 }

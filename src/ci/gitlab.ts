@@ -33,6 +33,8 @@ export function readGitLabJob(env: NodeJS.ProcessEnv): CiJob | null {
             base: hashOrNull(variable('MERGE_REQUEST_TARGET_BRANCH_SHA', 'MERGE_REQUEST_DIFF_BASE_SHA')),
             merged: variable('MERGE_REQUEST_TARGET_BRANCH_SHA') === null ? null : commit,
             labels: variable('MERGE_REQUEST_LABELS')?.split(',') ?? [],
+            addedLabel: null,
+            previousHead: null,
           }
         : null,
     before: hashOrNull(variable('COMMIT_BEFORE_SHA')),

@@ -41,6 +41,10 @@ export interface JobPullRequest {
   /** A commit that the service made by putting it on top of `base`: as a merge, a squash or a rebase. */
   merged: string | null;
   labels: string[];
+  /** The label whose adding started the job. */
+  addedLabel: string | null;
+  /** Its head before the push that started the job; null if none did, or the service does not tell. */
+  previousHead: string | null;
 }
 
 /** null for anything but a full hash, and for the zeros that stand for "none". */

@@ -6,6 +6,14 @@ import { askGit, git, GitFailure, NO_SUCH_REF, readCommit, type Commit, type Git
 /** A shallow clone is deepened by this many commits at a time, and then fetched whole. */
 const DEEPEN_STEPS = ['--deepen=32', '--deepen=256', '--unshallow'];
 const FULL_HASH = /^[0-9a-f]{40,64}$/;
+/** A CI job has no identity. With fixed dates, a merge has the same hash in every job, and so its build is kept. */
+const MERGER = Object.fromEntries(
+  ['AUTHOR', 'COMMITTER'].flatMap((role) => [
+    [`GIT_${role}_NAME`, 'vitalsd'],
+    [`GIT_${role}_EMAIL`, 'vitalsd@localhost'],
+    [`GIT_${role}_DATE`, '2000-01-01T00:00:00Z'],
+  ]),
+);
 
 /**
  * The user's own clone, in which a ref means what `git rev-parse` says. What a shallow one lacks is fetched into it,
@@ -67,6 +75,20 @@ export class Clone {
       ];
       return since.split('\n').some((sha) => edge.has(sha)) ? null : base;
     });
+  }
+
+  /** A commit that holds both: one of them, or a new merge that no ref names. null if git cannot merge them. */
+  async merge(a: string, b: string): Promise<string | null> {
+    const base = await this.mergeBase(a, b);
+    if (base === a) return b;
+    if (base === b) return a;
+    const tree = await git(['merge-tree', '--write-tree', a, b], this.#options).catch((error: unknown) => {
+      if (error instanceof GitFailure) return null;
+      throw error;
+    });
+    if (tree === null) return null;
+    const args = ['commit-tree', '--no-gpg-sign', '-p', a, '-p', b, '-m', `Merge ${b.slice(0, 7)}`, tree];
+    return git(args, { ...this.#options, env: MERGER });
   }
 
   /** Unlike `git log`, this names them at the edge of a shallow clone too. */

@@ -48,10 +48,12 @@ export class GitHistory {
     return (await askGit(['merge-base', '--is-ancestor', commit, tip], this.#options)) !== null;
   }
 
-  /** The full messages of every commit after `good` up to `bad`, those of merged branches included. */
-  async messages(good: string, bad: string): Promise<string[]> {
-    const args = ['log', '-z', '--no-show-signature', '--format=%B', `${good}..${bad}`, '--'];
-    return (await git(args, this.#options)).split('\0');
+  /** Every commit after `good` up to `bad` with its full message, the oldest first, those of merged branches included. */
+  async messages(good: string, bad: string): Promise<{ sha: string; message: string }[]> {
+    const order = ['--topo-order', '--reverse'];
+    const args = ['log', '-z', '--no-show-signature', ...order, '--format=%H %B', `${good}..${bad}`, '--'];
+    const listing = await git(args, this.#options);
+    return [...listing.matchAll(/(\w+) ([^\0]*)/g)].map(([, sha = '', message = '']) => ({ sha, message }));
   }
 
   /** The files that were added or changed between two commits. */

@@ -7,7 +7,7 @@ const withAuthors = (comments, key) =>
 
 /**
  * The API of GitHub, Gitea or GitLab on loopback, for the repository team/docs. A pull request in `pulls` has a number and
- * a `head`, and may have `labels`, `messages` and the commit that it was `merged` as. All share `comments`, of which
+ * a `head`, and may have `labels`, `messages` with their `commits`, and the commit that it was `merged` as. All share `comments`, of which
  * the first 100 are other people's. "host-token" may write, and "read-token" may only read. On GitLab the
  * project is 42 and its fork is 43, and each of `pipelines` has an `id`, a `project`, a `commit` and a `ref`.
  */
@@ -78,7 +78,12 @@ const ROUTES = {
         page(state.pulls.filter(({ head, merged }) => [head, merged].includes(commit)).map(asGitHub)),
       'GET pulls/(\\d+)': (number) => (pull(number) ? [200, asGitHub(pull(number))] : [404]),
       'GET pulls/(\\d+)/commits': (number, _, page) =>
-        page((pull(number).messages ?? []).map((message) => ({ commit: { message } }))),
+        page(
+          (pull(number).messages ?? []).map((message, at) => ({
+            sha: pull(number).commits?.[at],
+            commit: { message },
+          })),
+        ),
       'GET issues/(\\d+)/comments': (_, __, page) => page(withAuthors(state.comments, 'user')),
       'POST issues/(\\d+)/comments': add,
       // Whoever may write to the repository may edit anyone's comment.
@@ -129,7 +134,9 @@ const ROUTES = {
         page(state.pulls.filter(({ head, merged }) => [head, merged].includes(commit)).map(asGitLab)),
       'GET merge_requests/(\\d+)': (number) => (pull(number) ? [200, asGitLab(pull(number))] : [404]),
       'GET merge_requests/(\\d+)/commits': (number, _, page) =>
-        page((pull(number).messages ?? []).map((message) => ({ message }))),
+        page(
+          (pull(number).messages ?? []).map((message, at) => ({ id: pull(number).commits?.[at], message })),
+        ),
       'GET merge_requests/(\\d+)/notes': (_, __, page) => page(withAuthors(state.comments, 'author')),
       'POST merge_requests/(\\d+)/notes': add,
       'PUT merge_requests/\\d+/notes/(\\d+)': (id, body) =>

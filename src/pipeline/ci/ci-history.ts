@@ -1,18 +1,16 @@
-import { Failure, messageOf } from '../../runtime/errors.js';
+import { Failure, toNotice } from '../../runtime/errors.js';
 import type { Report } from '../../model/report.js';
+import type { SiteVersion } from '../../model/site-version.js';
 import type { Store } from '../../store/store.js';
 import { baselineAt, NO_HISTORY, type RunHistory } from '../audit/baseline.js';
 import { storedHistory } from '../audit/load-history.js';
-import { resolveRef } from '../revision/repository.js';
-import { siteVersionAt } from '../revision/site-version-at.js';
+import { BASE_BUILD_FAILED, nearestBuild } from '../revision/nearest-build.js';
 import type { RunContext } from '../run-context.js';
 import type { Acceptance } from './acceptance.js';
+import { acceptedBuild } from './accepted-build.js';
 import type { Change, ClonedRepository } from './find-change.js';
 
-const NO_SITE = ['source-missing', 'unknown-generator', 'missing-output', 'empty-output'];
-const BUILD_FAULTS = /^(install|build)-(failed|timeout)$/;
-
-interface Sources {
+export interface Sources {
   store: Store;
   repository: ClonedRepository;
   acceptance: Acceptance;
@@ -22,46 +20,43 @@ interface Sources {
 export async function loadCiHistory(
   context: RunContext,
   sources: Sources,
-  change: Change,
+  { base, built, isMain }: Change,
   report: Report,
 ): Promise<RunHistory> {
-  const { store, repository } = sources;
-  const { base } = change;
-  const withoutBase = (code: string, reason: string): RunHistory => {
-    report.warnings.push({ code, message: `${reason} Nothing was compared, and only budgets were checked.` });
+  const { store, repository, acceptance } = sources;
+  const withoutSite = (reason: string): RunHistory => {
+    const message = `${reason} Nothing was compared, and only budgets were checked.`;
+    report.warnings.push({ code: 'no-base', message });
     return NO_HISTORY;
   };
-  if (base === null) return withoutBase('no-base', "This is the repository's first commit.");
+  if (base === null) return withoutSite("This is the repository's first commit.");
   const stored = storedHistory(store, report);
-  if (await isBaselineCurrent(sources, stored.baseline?.siteVersion.commit, base, change.isMain))
-    return stored;
+  const kept = stored.baseline?.siteVersion.commit;
+  if (kept === base) return stored;
   try {
-    const siteVersion = await siteVersionAt(context, store, repository, await resolveRef(repository, base));
-    return { ...NO_HISTORY, baseline: { ...baselineAt(siteVersion), comparesRoutes: true } };
+    let siteVersion: SiteVersion | null;
+    // The main branch goes on failing against an older baseline, or against the last build that was accepted since.
+    // Any other branch must not fail for what the main one did.
+    if (isMain && kept && (await isAncestor(repository, kept, base))) {
+      const accepted = await acceptance.ofCommits(kept, base, true);
+      if (accepted.length === 0) return stored;
+      siteVersion = await acceptedBuild(context, sources, accepted, { base: kept, head: built.sha });
+    } else siteVersion = await nearestBuild(context, store, repository, { base, head: built.sha });
+    return siteVersion
+      ? historyAt(siteVersion)
+      : withoutSite(`The base, ${base.slice(0, 7)}, has no site yet.`);
   } catch (error) {
-    const name = `The base, ${base.slice(0, 7)},`;
-    if (error instanceof Failure && NO_SITE.includes(error.code))
-      return withoutBase('no-base', `${name} has no site yet.`);
-    if (error instanceof Failure && BUILD_FAULTS.test(error.code))
-      return withoutBase('base-build-failed', `${name} does not build. ${messageOf(error)}`);
-    throw error;
+    if (!(error instanceof Failure && error.code === BASE_BUILD_FAILED)) throw error;
+    // Budgets are still checked.
+    report.warnings.push(toNotice(error, BASE_BUILD_FAILED));
+    return NO_HISTORY;
   }
 }
 
-/**
- * The main branch goes on failing against an older baseline, unless what came since was accepted. Any other branch
- * must not fail for what the main one did.
- */
-async function isBaselineCurrent(
-  { repository, acceptance }: Sources,
-  stored: string | null | undefined,
-  base: string,
-  isMain: boolean,
-): Promise<boolean> {
-  if (stored === base) return true;
-  if (!stored || !isMain || !(await repository.clone.fetchCommit(stored))) return false;
-  return (
-    (await repository.clone.mergeBase(stored, base)) === stored &&
-    (await acceptance.ofCommits(stored, base, true)) === null
-  );
+export function historyAt(siteVersion: SiteVersion): RunHistory {
+  return { ...NO_HISTORY, baseline: { ...baselineAt(siteVersion), comparesRoutes: true } };
+}
+
+async function isAncestor({ clone }: ClonedRepository, older: string, newer: string): Promise<boolean> {
+  return (await clone.fetchCommit(older)) !== null && (await clone.mergeBase(older, newer)) === older;
 }

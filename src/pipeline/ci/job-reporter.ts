@@ -24,6 +24,8 @@ const TOKEN_NEEDS = {
 export class JobReporter {
   /** null without a token. */
   readonly api: GitHostApi | null;
+  /** The commit that the pull request's label covers, for the comment to record. See `updateComment`. */
+  labelled: string | null | undefined;
   readonly #tokenHint: string;
   readonly #status: JobStatus | null;
 
@@ -60,7 +62,7 @@ export class JobReporter {
       comment: async () => {
         const text = renderMarkdown(report, job?.link);
         for (const number of site.gitHost?.comment === false ? [] : await pullRequestsFor(api, report))
-          await updateComment(api, number, site.name, text);
+          await updateComment(api, number, site.name, text, this.labelled);
       },
     };
     const [denied, warnings]: [string[], Notice[]] = [[], []];

@@ -1,13 +1,10 @@
 import type { CiJob } from '../../ci/job.js';
 import type { Site } from '../../config/site.js';
-import { toNotice, UsageError } from '../../runtime/errors.js';
-import { isGrowthCheck, pagesAndJourneys, standingVerdict } from '../../model/report.js';
+import { UsageError } from '../../runtime/errors.js';
+import { standingVerdict } from '../../model/report.js';
 import { inspectFolder } from '../../source/folder.js';
 import { applyRetention } from '../../store/retention.js';
 import { listSome } from '../../util/words.js';
-import type { RunHistory } from '../audit/baseline.js';
-import { blameAmong, blameFindings } from '../bisect/blame.js';
-import { withSourceFiles } from '../bisect/source-file.js';
 import { draftUnrecorded, type Draft, type Results } from '../draft.js';
 import { recordRun } from '../record.js';
 import { openRepository } from '../revision/repository.js';
@@ -15,11 +12,12 @@ import { checkOut } from '../revision/revision.js';
 import { uncommittedChanges } from '../revision/uncommitted.js';
 import type { RunContext } from '../run-context.js';
 import type { StoreServices } from '../services.js';
-import { auditStage, buildStage } from '../stages.js';
-import { ACCEPT_HINT, Acceptance } from './acceptance.js';
+import { buildStage } from '../stages.js';
+import { Acceptance } from './acceptance.js';
 import { loadCiHistory } from './ci-history.js';
-import { findChange, type Change, type ClonedRepository } from './find-change.js';
+import { findChange } from './find-change.js';
 import { JobReporter } from './job-reporter.js';
+import { judgeChange } from './judge-change.js';
 
 export interface CiRequest {
   /** Its source is the job's checkout. */
@@ -60,7 +58,7 @@ async function runStages(
 ): Promise<void> {
   const { runLog, signal } = context;
   const { report } = draft;
-  const pull = job?.pullRequest;
+  const pull = job?.pullRequest ?? null;
   const folder = await inspectFolder(site.source.path, signal);
   Object.assign(report, {
     scope: 'preview',
@@ -92,8 +90,12 @@ async function runStages(
     });
 
   runLog.info(`Comparing ${change.head.slice(0, 7)} with ${change.base?.slice(0, 7) ?? 'nothing'}`);
-  const acceptance = new Acceptance(repository.history, reporter.api);
-  const history = await loadCiHistory(context, { store, repository, acceptance }, change, report);
+  const acceptance = new Acceptance(repository, reporter.api, site.name);
+  const labelled = pull ? await acceptance.labelledCommit(pull) : undefined;
+  // What the comment has recorded must not be replaced by a guess.
+  if (acceptance.warnings.length === 0) reporter.labelled = labelled;
+  const sources = { store, repository, acceptance };
+  const history = await loadCiHistory(context, sources, change, report);
   // A merge commit's build is not that of the head commit, and is stored under its own hash.
   const ofBuild = { ...draft, report: { ...report, commit: change.built.sha } };
   const siteVersion = await buildStage(
@@ -105,48 +107,12 @@ async function runStages(
     report.build = ofBuild.report.build;
     draft.snapshot = ofBuild.snapshot;
   });
-  await auditStage(context, draft, siteVersion, history);
-
-  const hasGrown = pagesAndJourneys(report).some(({ budgets }) =>
-    budgets.some((check) => check.broken && check.level === 'error' && isGrowthCheck(check)),
+  await judgeChange(
+    context,
+    sources,
+    { change, pull, labelled: labelled ?? null, siteVersion, history },
+    draft,
   );
-  if ((report.findings.length === 0 && !hasGrown) || change.base === null) return;
-  await blame(store, repository, change, history, draft);
-  const how = await (pull
-    ? acceptance.ofPullRequest(pull, change.base)
-    : acceptance.ofCommits(change.base, change.head, change.isMain));
-  report.accepted = how !== null;
-  report.warnings.unshift(
-    { code: how === null ? 'how-to-accept' : 'accepted', message: how ?? ACCEPT_HINT },
-    ...acceptance.warnings,
-  );
-}
-
-/** A pull request's own commits are blamed, and never its temporary merge. */
-async function blame(
-  store: StoreServices['store'],
-  { clone, history }: ClonedRepository,
-  { head, base, isMain }: Change,
-  { baseline }: RunHistory,
-  draft: Draft,
-): Promise<void> {
-  const { report } = draft;
-  try {
-    const commit = await clone.fetchCommit(head);
-    const fork = commit && base !== null ? await clone.mergeBase(base, head) : null;
-    report.subject = commit?.subject ?? report.subject;
-    if (isMain) report.findings = await blameFindings(store, history, draft, baseline);
-    else if (fork !== null) {
-      const blamed = await blameAmong(history, fork, await history.between(fork, head));
-      report.findings = await withSourceFiles(
-        history,
-        report.findings.map((finding) => ({ ...finding, ...blamed })),
-      );
-    }
-  } catch (error) {
-    // The verdict stands even if the commits in between cannot be fetched.
-    report.warnings.push(toNotice(error, 'shallow-clone'));
-  }
 }
 
 function record(services: StoreServices, site: Site, draft: Draft): void {

@@ -35,7 +35,7 @@ export interface GitHostApi {
   /** The pull requests that hold a commit, or that it merged. */
   pullRequestsOf(commit: string): Promise<PullRequest[]>;
   pullRequest(number: number): Promise<PullRequest>;
-  commitMessages(pullRequest: number): Promise<string[]>;
+  commits(pullRequest: number): Promise<{ sha: string; message: string }[]>;
   comments(pullRequest: number): Promise<Comment[]>;
   /** The login of the account that writes a site's comment on a pull request; null if the host does not tell. */
   ownLogin(pullRequest: number, site: string): Promise<string | null>;

@@ -47,9 +47,9 @@ export function gitHub(client: RepositoryClient): GitHostApi {
     pullRequestsOf: async (commit) =>
       (await client.list<GitHubPull>(`commits/${commit}/pulls`)).map(toPullRequest),
     pullRequest: async (number) => toPullRequest(await client.get(`pulls/${number}`)),
-    commitMessages: async (number) =>
-      (await client.list<{ commit: { message: string } }>(`pulls/${number}/commits`)).map(
-        ({ commit }) => commit.message,
+    commits: async (number) =>
+      (await client.list<{ sha: string; commit: { message: string } }>(`pulls/${number}/commits`)).map(
+        ({ sha, commit }) => ({ sha, message: commit.message }),
       ),
     comments: async (number) =>
       (await client.list<GitHubComment>(`issues/${number}/comments`)).map(toComment),

@@ -33,9 +33,9 @@ export function gitLab(client: RepositoryClient): GitHostApi {
     pullRequestsOf: async (commit) =>
       (await client.list<MergeRequest>(`repository/commits/${commit}/merge_requests`)).map(toPullRequest),
     pullRequest: async (number) => toPullRequest(await client.get(`merge_requests/${number}`)),
-    commitMessages: async (number) =>
-      (await client.list<{ message: string }>(`merge_requests/${number}/commits`)).map(
-        ({ message }) => message,
+    commits: async (number) =>
+      (await client.list<{ id: string; message: string }>(`merge_requests/${number}/commits`)).map(
+        ({ id, message }) => ({ sha: id, message }),
       ),
     comments: async (number) =>
       (await client.list<Note>(`merge_requests/${number}/notes`)).map(({ id, body, author }) => ({
