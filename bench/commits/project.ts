@@ -60,7 +60,7 @@ export function restoreBaseline({ site, dir }: Project): void {
 }
 
 export async function run({ site, dir, cli }: Project, name: string, flags: string[] = []): Promise<Run> {
-  const { result, ms } = await timed(() => vitalsd(['run', ...flags], dir, cli));
+  const { result, ms } = await timed(() => vitalsd(['run', ...flags], dir, { main: cli }));
   // An older build, which `--cli` may name, reports no probes.
   const report = { ...result, probes: result.probes || 0 };
   const facts = [

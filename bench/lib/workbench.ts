@@ -34,8 +34,16 @@ export function writeFiles(dir: string, files: Files): string {
 }
 
 /** Runs the built command, as a user would. */
-export async function vitalsd(args: readonly string[], cwd: string, main = MAIN): Promise<Report> {
-  const { stdout, stderr } = await execa(process.execPath, [main, ...args, '--json'], { cwd, reject: false });
+export async function vitalsd(
+  args: readonly string[],
+  cwd: string,
+  { main = MAIN, env = {} }: { main?: string; env?: Record<string, string> } = {},
+): Promise<Report> {
+  const { stdout, stderr } = await execa(process.execPath, [main, ...args, '--json'], {
+    cwd,
+    env,
+    reject: false,
+  });
   if (stdout === '') throw new Error(stderr);
   return JSON.parse(stdout) as Report;
 }

@@ -1,9 +1,13 @@
 // Changes to how a page loads.
+import { readFileSync } from 'node:fs';
 import { html, padding, paragraphs, pngImage } from '../lib/content.js';
 import type { Files } from '../lib/workbench.js';
 import { OTHER_HOST } from './reference.js';
 
 const OTHER = `https://${OTHER_HOST}`;
+/** Files in it are only on the second host, and not in the build. */
+export const THIRD_PARTY_FOLDER = 'vendor/';
+const VENDOR = `${OTHER}/${THIRD_PARTY_FOLDER}`;
 const sheet = (href: string): string => `<link rel="stylesheet" href="${href}">`;
 const hero = (attributes = '', origin = ''): string =>
   `<img src="${origin}/hero.png" width="380" height="300" ${attributes}>`;
@@ -48,6 +52,18 @@ const imported = (hint: string): Files =>
     files: { 'site.css': `@import "${OTHER}/small.css"; ${padding(60_000)}` },
   });
 const inline = (bytes: number): Files => page({ head: `<style>${STYLE}${padding(bytes)}</style>`, top: '' });
+const fromImageCdn = (name: string, bytes: number): Files =>
+  page({
+    top: `<img src="${VENDOR}${name}.png?w=${bytes / 100}" width="380" height="300">`,
+    files: { [`${THIRD_PARTY_FOLDER}${name}.png`]: pngImage(bytes) },
+  });
+const FONT_FILES: Files = {
+  [`${THIRD_PARTY_FOLDER}fonts.css`]: `@font-face { font-family: Own; src: url(own.ttf); font-display: swap } h1 { font-family: Own }`,
+  [`${THIRD_PARTY_FOLDER}own.ttf`]: readFileSync(
+    '/usr/share/fonts/truetype/liberation/LiberationMono-Regular.ttf',
+  ),
+};
+
 const PLAIN = page({});
 const PRECONNECT = `<link rel="preconnect" href="${OTHER}">`;
 
@@ -57,6 +73,12 @@ export const CHANGES: Record<string, [base: Files, head: Files]> = {
   'A blocking script comes from a second origin': [
     PLAIN,
     withHead(`<script src="${OTHER}/app.js"></script>`),
+  ],
+  "A font host's stylesheet is added": [PLAIN, withHead(sheet(`${VENDOR}fonts.css?family=Own`), FONT_FILES)],
+  'The hero moves to an image CDN': [PLAIN, fromImageCdn('small', 60_000)],
+  'The hero grows by 100 KB on its image CDN': [
+    fromImageCdn('small', 60_000),
+    fromImageCdn('large', 160_000),
   ],
   'An async script comes from a second origin': [
     PLAIN,

@@ -1,23 +1,30 @@
+import type { RequestListener } from 'node:http';
+import { brotliCompressSync, constants } from 'node:zlib';
 import { join } from 'node:path';
 import { printTable, scratchFolder, target, vitalsd, writeFiles, type Files } from '../lib/workbench.js';
-import { CHANGES } from './changes.js';
+import { CHANGES, THIRD_PARTY_FOLDER } from './changes.js';
 import { OTHER_HOST, SITE_HOST, type Paints, type Reference } from './reference.js';
 import { medianOf, PAINTS, type Options } from './repeat.js';
+import { typeOf } from '../../src/host/compression.js';
+import { mockCdn } from '../lib/mock-cdn.js';
 
 const url = `https://${SITE_HOST}/`;
-const SITE = {
-  name: 'bench',
-  source: { path: '.' },
-  url,
-  requests: [
-    {
-      host: OTHER_HOST,
-      regex: OTHER_HOST,
-      rewrite: SITE_HOST,
-      responseHeaders: { 'access-control-allow-origin': '*' },
-    },
-  ],
-};
+
+/** The second host, as vitalsd fetches from it. It sends what the reference's server does. */
+function otherHost(files: Files): RequestListener {
+  return ({ url: path = '' }, response) => {
+    const name = path.replace(/^\/|\?.*/g, '');
+    const body = files[name];
+    const isText = /\.(css|js)$/.test(name);
+    response.writeHead(body === undefined ? 404 : 200, {
+      'content-type': typeOf(name),
+      'access-control-allow-origin': '*',
+      ...(isText && { 'content-encoding': 'br' }),
+    });
+    const params = { [constants.BROTLI_PARAM_QUALITY]: 5 };
+    response.end(isText ? brotliCompressSync(body ?? '', { params }) : body);
+  };
+}
 
 /** Each change on the real link, and by `vitalsd compare` with the default thresholds. */
 export async function compareChanges(reference: Reference, { match, loads }: Options): Promise<void> {
@@ -26,11 +33,11 @@ export async function compareChanges(reference: Reference, { match, loads }: Opt
   const rows: string[][] = [];
   const misses = { verdict: 0, size: 0 };
   for (const [name, [base, head]] of Object.entries(CHANGES).filter(([own]) => match.test(own))) {
-    const dir = writeFiles(join(scratch, `${rows.length}`), {
-      'config.json': JSON.stringify({ sites: [SITE] }),
-    });
+    const dir = join(scratch, `${rows.length}`);
     const onRealLink = async (side: string, files: Files): Promise<Paints> => {
-      const output = writeFiles(join(dir, side), files);
+      const output = writeFiles(join(dir, `served-${side}`), files);
+      const own = Object.entries(files).filter(([file]) => !file.startsWith(THIRD_PARTY_FOLDER));
+      writeFiles(join(dir, side), Object.fromEntries(own));
       const load = (): Promise<Paints> => reference.load(url, name.includes('preconnect'));
       const paints =
         measured.get(files) ?? (await reference.serving({ output, url }, () => medianOf(loads, load)));
@@ -38,10 +45,11 @@ export async function compareChanges(reference: Reference, { match, loads }: Opt
       return paints;
     };
     const [before, after] = [await onRealLink('base', base), await onRealLink('head', head)];
-    const { verdict, pages } = await vitalsd(
-      ['compare', 'base', 'head', '--config', 'config.json', '--verdict-only'],
-      dir,
-    );
+    const cdn = await mockCdn([OTHER_HOST], dir, otherHost({ ...base, ...head }));
+    const flags = ['--url', url, '--page', '/', '--verdict-only'];
+    const { verdict, pages } = await vitalsd(['compare', 'base', 'head', ...flags], dir, {
+      env: cdn.env,
+    }).finally(cdn.close);
     const { metrics = {}, causes = [] } = pages[0]?.comparison ?? {};
 
     const thresholds = Math.max(
