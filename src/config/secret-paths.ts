@@ -1,4 +1,5 @@
-import { MIN_SECRET_LENGTH } from '../log/is-secret.js';
+import { canBeSecret, MIN_SECRET_LENGTH } from '../log/is-secret.js';
+import { spellingsOfWord } from '../log/spellings.js';
 import type { Site } from './site.js';
 
 /**
@@ -6,9 +7,7 @@ import type { Site } from './site.js';
  * `[secret]` in its place, so it also keeps its history when the secret changes. `secretPath` is what gets loaded.
  */
 export function withSecretPathsHidden(site: Site, secrets: readonly string[]): Site {
-  const longestFirst = secrets
-    .filter(({ length }) => length >= MIN_SECRET_LENGTH)
-    .sort((a, b) => b.length - a.length);
+  const longestFirst = secrets.filter(canBeSecret).sort((a, b) => b.length - a.length);
   // Numbered, so that pages that differ only in a secret keep names of their own.
   const placeholders = new Map<string, string>();
   const placeholderOf = (secret: string): string => {
@@ -17,7 +16,13 @@ export function withSecretPathsHidden(site: Site, secrets: readonly string[]): S
     return placeholders.get(secret) ?? '';
   };
   const hide = (path: string): string =>
-    longestFirst.reduce((text, secret) => text.replaceAll(secret, placeholderOf), path);
+    longestFirst.reduce(
+      (text, secret) =>
+        secret.length < MIN_SECRET_LENGTH
+          ? text.replace(spellingsOfWord(secret), () => placeholderOf(secret))
+          : text.replaceAll(secret, placeholderOf),
+      path,
+    );
 
   const pages = site.pages?.map((page) =>
     hide(page.path) === page.path ? page : { ...page, path: hide(page.path), secretPath: page.path },

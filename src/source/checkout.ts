@@ -13,8 +13,6 @@ const LFS_FILTER = {
   'filter.lfs.clean': 'git-lfs clean -- %f',
 };
 
-export { LFS_NOT_FETCHED };
-
 /** The daemon's own clone of a repository. Only the holder of the data folder's work lock may use it. */
 export class Checkout {
   readonly #options: GitOptions;

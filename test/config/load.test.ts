@@ -90,6 +90,11 @@ describe('a config', () => {
     expect(site.budgets[0].pages).toBe('/share/[secret]/');
   });
 
+  it('keeps a short secret out of the name of a page', () => {
+    const config = load(withSite({ pages: ['/share/${TOKEN}/x7Qa9/'] }), { TOKEN: 'x7Qa' });
+    expect(config.sites[0].pages[0].path).toBe('/share/[secret]/x7Qa9/');
+  });
+
   it('reads the environment, and records secrets', () => {
     const env = { TOKEN: 'sesame-open', PORT: '81', KEY: 'cms-key-123' };
     const build = { command: 'echo $${HOME} ${MODE:-fast}', env: { KEY: '${KEY}' } };
@@ -120,7 +125,7 @@ describe('a config', () => {
       [withSite({ compression: 'zip' }), 'sites[0].compression: must be "br", "gzip" or "none"'],
       [
         withSite({ thirdParties: 'liv' }),
-        'sites[0].thirdParties: must be "block", "live" or "replay", or an object',
+        'sites[0].thirdParties: must be "auto", "block", "live" or "replay", or an object',
       ],
       [withSite({ samples: 51 }), 'sites[0].samples: must be at most 50'],
       [withSite({ samples: 0 }), 'sites[0].samples: must be at least 1'],

@@ -5,7 +5,7 @@ import { HOSTING_FILES } from '../../model/hosting.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
-import { LFS_NOT_FETCHED } from '../../source/checkout.js';
+import { LFS_NOT_FETCHED } from '../../build/lfs-pointers.js';
 import type { Commit } from '../../source/git.js';
 import type { BuildKey } from '../../store/builds.js';
 import type { Store } from '../../store/store.js';
