@@ -1,43 +1,52 @@
+import pLimit from 'p-limit';
 import type { Served } from '../host/serve-snapshot.js';
-import type { PageReport } from '../model/report.js';
-import { filePathOf } from '../model/site-url.js';
+import type { Snapshot } from '../model/snapshot.js';
 import type { FoundPage } from './discover.js';
-import { templateOf } from './outline.js';
 import type { PageFiles } from './page-files.js';
+import { totalsByKey } from '../browser/sample/vitals.js';
+import { hashOf } from '../util/hash.js';
 
 /**
- * The waiting pages that a regression of the audited ones also affects: they load the file that caused it, or, where
- * the cause is not a file that the page names, have the same template.
+ * The waiting pages that have no change of their own: each file that changed for them changed for a regressed page too,
+ * and their HTML got the same edit as such a page's. Accepting the regression then accepts all that happened to them.
  */
-export async function pagesWithSameCause(
-  { site, blobs }: Pick<Served, 'site' | 'blobs'>,
+export async function pagesWithSameChange(
+  { snapshot, blobs }: Served,
   files: PageFiles,
-  found: readonly FoundPage[],
-  waiting: ReadonlySet<string>,
-  audited: readonly PageReport[],
-): Promise<Set<string>> {
-  const fileOf = new Map(found.map(({ path, file }) => [path, file]));
-  const loadsAny = async (name: string, wanted: readonly string[]): Promise<boolean> =>
-    (await files.groupsOf(name)).some((group) => wanted.some((file) => group.has(file)));
+  pages: Record<'regressed' | 'waiting', readonly FoundPage[]>,
+  baselineOf: (path: string) => Snapshot | null | undefined,
+): Promise<string[]> {
+  const changesOf = async ({ path, file }: FoundPage): Promise<string[]> => {
+    const before = baselineOf(path)?.files;
+    const html = file && before?.get(file.name);
+    if (!file || !before || !html) return [path];
+    const edit =
+      html.hash === file.blob.hash
+        ? []
+        : [editOf(await blobs.read(html.hash), await blobs.read(file.blob.hash))];
+    const others = (await files.groupsOf(file.name))
+      .flatMap((group) => [...group])
+      .filter((name) => name !== file.name);
+    const changed = others.filter((name) => before.get(name)?.hash !== snapshot.files.get(name)?.hash);
+    return [...edit, ...changed.map((name) => `${name} from ${before.get(name)?.hash}`)];
+  };
+  if (pages.regressed.length === 0) return [];
+  const accepted = new Set((await pLimit(8).map(pages.regressed, changesOf)).flat());
+  const own = await pLimit(8).map(pages.waiting, changesOf);
+  return pages.waiting
+    .filter((_, index) => own[index]?.every((change) => accepted.has(change)))
+    .map(({ path }) => path);
+}
 
-  const [causes, templates] = [new Set<string>(), new Set<string>()];
-  for (const { path, comparison } of audited) {
-    const page = fileOf.get(path);
-    if (!page || comparison?.result !== 'regressed') continue;
-    const url = comparison.causes[0]?.url;
-    const cause = url?.startsWith('/') ? filePathOf(site, new URL(url, site.origin).pathname) : null;
-    if (cause !== null && cause !== page.name && (await loadsAny(page.name, [cause]))) causes.add(cause);
-    else templates.add(await templateOf(blobs, page.blob));
-  }
-
-  const reached = new Set<string>();
-  for (const path of causes.size + templates.size > 0 ? waiting : []) {
-    const page = fileOf.get(path);
-    if (
-      page &&
-      ((await loadsAny(page.name, [...causes])) || templates.has(await templateOf(blobs, page.blob)))
-    )
-      reached.add(path);
-  }
-  return reached;
+/** Equal for two pages that lost and gained the same tags. */
+function editOf(before: Buffer, after: Buffer): string {
+  const tagsOf = (html: Buffer, count: number): [string, number][] =>
+    String(html)
+      .split(/(?=<)/)
+      .map((tag) => [tag, count]);
+  return hashOf(
+    totalsByKey([...tagsOf(before, -1), ...tagsOf(after, 1)])
+      .filter(([, count]) => count !== 0)
+      .sort(),
+  );
 }

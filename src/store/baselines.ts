@@ -17,7 +17,7 @@ export interface Unaudited {
   identical: readonly string[];
   /** They have changed, and wait for a later run. */
   waiting: readonly string[];
-  /** The waiting pages that have the same change as a page that regressed. */
+  /** The waiting pages that have no other change than the pages that regressed. */
   sameCause: readonly string[];
 }
 

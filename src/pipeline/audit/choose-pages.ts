@@ -12,7 +12,6 @@ import { changedPages, NO_CHANGES, type Changes } from '../../pages/changed-page
 import type { AuditedPage } from '../../pages/difference.js';
 import { discover, discoverLive, type Found, type FoundPage } from '../../pages/discover.js';
 import { PageFiles } from '../../pages/page-files.js';
-import { pagesWithSameCause } from '../../pages/same-cause.js';
 import { removedPages, selectPages, type PreviousRuns } from '../../pages/select.js';
 import { targetsOf, type PageEntry, type Target } from '../../pages/target.js';
 import { ALL_AUDITED, type Unaudited } from '../../store/baselines.js';
@@ -22,6 +21,7 @@ import type { RunContext } from '../run-context.js';
 import { lostPages } from './lost-pages.js';
 import type { AuditContext } from './page.js';
 import { pagesOverSizeBudgets } from './size-budgets.js';
+import { pagesWithSameChange } from '../../pages/same-cause.js';
 
 const LIVE_DISCOVERY_MS = 60_000;
 /** Each target exports about 35 Prometheus series. */
@@ -141,12 +141,19 @@ async function discoverPages(context: AuditContext, served: Served | null, repor
       const doubtful = new Set(await selection.stillDoubtful(loadsOf(found, audited, records, siteVersion)));
       const left = [...waiting, ...doubtful];
       discovery.waiting = left.length;
-      const sameCause =
-        served && files ? await pagesWithSameCause(served, files, found.pages, new Set(left), audited) : [];
+      const among = (wanted: ReadonlySet<string>): FoundPage[] =>
+        found.pages.filter(({ path }) => wanted.has(path));
+      const regressed = audited
+        .filter(({ comparison }) => comparison?.result === 'regressed')
+        .map(({ path }) => path);
+      const sides = { regressed: among(new Set(regressed)), waiting: among(new Set(left)) };
+      const baselineOf = (path: string): Snapshot | null | undefined =>
+        baseline?.siteVersionOf(keysOf(path)[0] ?? '').snapshot;
+      const sameCause = served && files ? await pagesWithSameChange(served, files, sides, baselineOf) : [];
       return {
         identical: identical.filter((path) => !doubtful.has(path)).flatMap(keysOf),
         waiting: left.flatMap(keysOf),
-        sameCause: [...sameCause].flatMap(keysOf),
+        sameCause: sameCause.flatMap(keysOf),
       };
     },
   };

@@ -93,6 +93,16 @@ describe('a page outside the sample', () => {
     });
   });
 
+  it('is not accepted with a run if it has a change of its own too', async () => {
+    const { after, run, accept } = await start(pagesNamed('a', 'b', 'c'), {
+      discovery: { maxPages: 1, maxChanged: 0 },
+    });
+    accept(
+      await after({ 'shared.css': SLOW, 'b.css': SLOW, 'c.html': linking(['/shared.css', '/c.css'], 600) }),
+    );
+    expect(regressed(await run({ discovery }))).toEqual(['/b.html', '/c.html']);
+  });
+
   it('keeps failing while it is over its budget', async () => {
     const budgets = [{ pages: '/a.html', requests: { total: 0 } }];
     const { after, run } = await start(pagesNamed('a'), { discovery, budgets });
