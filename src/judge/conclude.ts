@@ -4,10 +4,9 @@ import type { Profile } from '../config/schema/profiles.js';
 import type { Notice } from '../runtime/errors.js';
 import { median } from '../util/math.js';
 import { NEW_PAGE, PROBE_MISSED, type Cause, type Comparison } from '../model/comparison.js';
-import { metricNamesIn, metricOf, PAINT_METRICS, roundMetric } from '../model/metrics.js';
+import { metricNamesIn, PAINT_METRICS, roundMetric } from '../model/metrics.js';
 import { sidesOf, valuesOf, type Pair, type Sides } from '../model/sample.js';
 import { describeChange } from '../model/text/describe.js';
-import { formatChange } from '../model/text/format.js';
 import { findBreakage } from './causes/breakage.js';
 import { fullLoadWarning } from './causes/journey-causes.js';
 import { lostContentWarning } from './causes/lost-content.js';
@@ -15,7 +14,6 @@ import { causeKey, rankCauses } from './causes/rank.js';
 import { unmeasuredBase } from './causes/unmeasured-base.js';
 import { isWholePair } from './probed-samples.js';
 import type { Judgement, Suspect } from './stats/judge.js';
-import { thresholdOf } from './threshold.js';
 
 /** All loads of one comparison. */
 export interface Evidence {
@@ -29,7 +27,7 @@ export interface Evidence {
   pairs: readonly Pair[];
 }
 
-type Case = Evidence & Pick<Suspect, 'confirmed' | 'thresholds' | 'suspicions'>;
+type Case = Evidence & Pick<Suspect, 'confirmed'>;
 
 /** The ways in which a page broke. One timed load could be chance, so its probes or its pairs must show them too. */
 export function provenBreakage({ loads, probes, pairs }: Evidence): Cause[] {
@@ -55,7 +53,6 @@ export function conclude(evidence: Case, judgement: Judgement<Case> | undefined)
     // A page that has never been timed shows no inferred change, but its causes are ranked by it.
     causes: result === 'regressed' ? causesOf(evidence, { ...judgement.metrics, ...metrics }, source) : [],
     ...(source && { inferredFrom: source.path, pairedPages: [source.path] }),
-    ...(result === 'unchanged' && unresolved(evidence, metrics)),
     ...(stillStands && { caveat: stillStanding(metrics, judgement.metrics) }),
     ...noted,
   };
@@ -83,21 +80,6 @@ export function withLostContent(comparison: Comparison, sides: Sides): Compariso
     metrics: Object.fromEntries(metrics) as Comparison['metrics'],
     caveat: lost,
   };
-}
-
-/** The `too-noisy` warning: the probes' counts cleared a metric, but its pairs leave room for a change of this size. */
-function unresolved(
-  { thresholds, suspicions }: Case,
-  metrics: Comparison['metrics'],
-): { caveat: Notice } | null {
-  const limits = metricNamesIn(metrics).flatMap((name) => {
-    const { base = 0, high = null } = metrics[name] ?? {};
-    const isOpen =
-      suspicions[name] === 'possible' && high !== null && high > 2 * thresholdOf(name, base, thresholds);
-    return isOpen ? `${formatChange(name, high)} of ${metricOf(name).label}` : [];
-  });
-  const message = `Its probes count less added work than the threshold, but its loads vary too much to rule out a change of up to ${limits.join(', or ')}.`;
-  return limits.length > 0 ? { caveat: { code: 'too-noisy', message } } : null;
 }
 
 /** Inferred changes, each with this page's own base value in place of the paired page's. */

@@ -15,8 +15,6 @@ const MISS_RATE = 0.01;
 const CONFIDENCE = 0.95;
 /** With fewer pairs, a metric can regress, but pairs neither clear it nor give it up as too noisy. */
 const MIN_PAIRS = 4;
-/** The pairs that a metric is worth if the only sign of a slowdown is CPU time, or an estimate under the threshold. */
-const PAIRS_FOR_WEAK_SIGN = 6;
 
 /** The change in one metric over a page's pairs. */
 export interface PairedChange extends Estimate {
@@ -31,7 +29,7 @@ export interface PairedChange extends Estimate {
 /**
  * What was known of a metric before its pairs.
  * `expected`: the probes' counts predict a change of the threshold or more, or there are no probes. Only pairs can clear it.
- * `possible`: there is a weaker sign. If it is too noisy for pairs to clear, it is `unchanged` with a warning.
+ * `possible`: there is a weaker sign. Only pairs can clear it too.
  * `none`: its probes are equal. It is `unchanged` unless the pairs show a change.
  */
 export type Suspicion = 'expected' | 'possible' | 'none';
@@ -104,13 +102,12 @@ export function decide(change: PairedChange, test: Test): Decision {
   if (mean < threshold && (suspicion === 'none' || isBelow(change, 2 * threshold, maxPairs)))
     return shown(mean <= -threshold && high < 0 ? 'improved' : 'unchanged');
 
-  // Give up early if all the pairs that the metric is worth could not clear it, and no change stands out from the noise.
-  const worth = suspicion === 'expected' ? maxPairs : PAIRS_FOR_WEAK_SIGN;
-  const finalMargin = (noise * tQuantile(MISS_RATE, worth - 1)) / Math.sqrt(worth);
+  // Give up early if `maxPairs` could not clear the metric, and no change stands out from the noise.
+  const finalMargin = (noise * tQuantile(MISS_RATE, maxPairs - 1)) / Math.sqrt(maxPairs);
   const standsOut =
     Math.max(median(change.differences), scripts?.mean ?? 0) >= threshold || mean >= noise / 2;
   if (finalMargin > 2 * threshold && !standsOut)
-    return shown(suspicion === 'expected' ? 'inconclusive' : 'unchanged');
+    return shown(suspicion === 'none' ? 'unchanged' : 'inconclusive');
   return shown('inconclusive', true);
 }
 

@@ -235,10 +235,31 @@ describe('beside a framework whose blocking time varies by 300 ms', () => {
   });
 });
 
-it('gives up after few pairs on a noisy metric for which the probes count no more work', async () => {
-  const page = suspect(alternating([1600, 1200]), { suspicions: { lcp: 'possible', others: 'none' } });
-  const [judgement] = await judgeRun([page]);
-  expect(outcomes([judgement])).toEqual(['unchanged 4']);
-  const evidence = { ...page, against: 'baseline', loads: { base: [], candidate: [] }, probes: null };
-  expect(conclude(evidence, judgement).caveat.message).toMatch(/a change of up to \+[\d,]+ ms of LCP\.$/);
+describe('a metric with only a weak sign of a slowdown', () => {
+  const suspicions = { lcp: 'possible', others: 'none' };
+
+  it('is inconclusive, with its interval and no warning, if it is too noisy to clear', async () => {
+    const page = suspect(alternating([1900, 900]), { suspicions });
+    const [judgement] = await judgeRun([page]);
+    expect(outcomes([judgement])).toEqual(['inconclusive 4']);
+    const evidence = {
+      ...page,
+      against: 'baseline',
+      loads: { base: [sample()], candidate: [sample()] },
+      probes: null,
+    };
+    const { result, metrics, caveat } = conclude(evidence, judgement);
+    expect([result, describeChange('lcp', metrics.lcp), caveat]).toEqual([
+      'inconclusive',
+      'LCP +0 ms (-2,908 to +2,908 ms, 4 pairs)',
+      undefined,
+    ]);
+  });
+
+  it('gets the pairs that clear it', async () => {
+    const [{ result, metrics }] = await judgeRun([
+      suspect(alternating([1400, 1600, 1200, 1400]), { suspicions }),
+    ]);
+    expect([result, metrics.lcp.high < 140]).toEqual(['unchanged', true]);
+  });
 });
