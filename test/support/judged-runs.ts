@@ -21,11 +21,15 @@ export const suspect = (load, changes = {}) => ({
   ...changes,
 });
 
-/** Loads what the judge asks for, as a run with so many workers does. Each result has the number of its page's own pairs. */
-export async function judgeRun(given, options = DEFAULTS, workers = Infinity) {
+/**
+ * Loads what the judge asks for, as a run with so many workers does. Each result has the number of its page's own pairs.
+ * `onStep` sees the suspects wherever the time could run out.
+ */
+export async function judgeRun(given, options = DEFAULTS, workers = Infinity, onStep = undefined) {
   const suspects = [...given];
   for (;;) {
     const judgements = judge(suspects, options);
+    onStep?.(suspects);
     const wanted = nextToPair(judgements);
     if (wanted.length === 0)
       return suspects.map((one) => ({ ...judgements.get(one), pairs: one.pairs.length }));

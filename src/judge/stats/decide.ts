@@ -11,6 +11,11 @@ import { binomialTail, estimateOf, tQuantile, type Estimate } from './interval.j
 
 /** How often a change of twice the threshold may be called `unchanged`. */
 const MISS_RATE = 0.01;
+/**
+ * When time is up, the lower bound must also be above zero at this share of the error rate. By default that is wrong in
+ * 1 run of 2,500, which leaves room for noise that is not normal: under 1 unchanged run in 1,000 may fail this way.
+ */
+const TIME_UP_SHARE = 0.04;
 /** The confidence level of the interval that the report shows. */
 const CONFIDENCE = 0.95;
 /** With fewer pairs, a metric can regress, but pairs neither clear it nor give it up as too noisy. */
@@ -34,12 +39,17 @@ export interface PairedChange extends Estimate {
  */
 export type Suspicion = 'expected' | 'possible' | 'none';
 
-export interface Test {
-  suspicion: Suspicion;
+export interface ErrorRates {
   /** This metric's share of the run's false alarm rate, for the test on its interval. */
   errorRate: number;
   /** Its share for the second test, which counts the pairs that reach the threshold. */
   countErrorRate: number;
+}
+
+export interface Test extends ErrorRates {
+  suspicion: Suspicion;
+  /** Given where the time for pairs is up: the rates for the last look at an expected change. */
+  lastLook?: ErrorRates | undefined;
   maxPairs: number;
   /** Whether `inChangedScripts` is evidence. It is not where work may only have moved between scripts. */
   byScript?: boolean;
@@ -84,16 +94,24 @@ export function pairedChange(
 
 export function decide(change: PairedChange, test: Test): Decision {
   const { mean, noise, threshold, values } = change;
-  const { suspicion, errorRate, countErrorRate, maxPairs } = test;
+  const { suspicion, lastLook, maxPairs } = test;
   const scripts = test.byScript ? change.inChangedScripts : null;
   const shown = (result: Result, needsPairs = false): Decision => ({
     comparison: toComparison(change, result, scripts, maxPairs),
     needsPairs,
   });
 
+  const isSlower = (estimate: Estimate, rates: ErrorRates, look: number): boolean =>
+    estimate.mean - estimate.margin(perLook(rates.errorRate, look, maxPairs)) > threshold / 2 &&
+    chanceOf(estimate, (difference) => difference >= threshold) <= rates.countErrorRate;
+  // The look at `maxPairs` will never come, so this one takes its share of the error rate.
+  const isSlowerAtLastLook = (estimate: Estimate): boolean =>
+    lastLook !== undefined &&
+    suspicion === 'expected' &&
+    isSlower(estimate, lastLook, maxPairs) &&
+    estimate.mean > estimate.margin(lastLook.errorRate * TIME_UP_SHARE);
   const isProven = (estimate: Estimate): boolean =>
-    estimate.mean - estimate.margin(perLook(errorRate, values.length, maxPairs)) > threshold / 2 &&
-    chanceOf(estimate, (difference) => difference >= threshold) <= countErrorRate;
+    isSlower(estimate, test, values.length) || isSlowerAtLastLook(estimate);
   if (mean >= threshold && (isProven(change) || (scripts && isProven(scripts)))) return shown('regressed');
   if (values.length < MIN_PAIRS)
     return shown(mean < threshold && suspicion === 'none' ? 'unchanged' : 'inconclusive', true);

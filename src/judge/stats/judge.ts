@@ -6,7 +6,15 @@ import type { Comparison, MetricComparison, Result } from '../../model/compariso
 import { PAINT_METRICS, type MetricName } from '../../model/metrics.js';
 import { metricNamesOf, sidesOf, type Pair } from '../../model/sample.js';
 import type { Thresholds } from '../threshold.js';
-import { decide, isBelow, pairedChange, type PairedChange, type Suspicion, type Test } from './decide.js';
+import {
+  decide,
+  isBelow,
+  pairedChange,
+  type ErrorRates,
+  type PairedChange,
+  type Suspicion,
+  type Test,
+} from './decide.js';
 
 /** One page that may have changed, against its baseline or its anchor. */
 export interface Suspect {
@@ -50,26 +58,26 @@ const LEAST_SHARE_TO_INFER = 0.5;
 
 const NOT_PAIRED = { result: 'inconclusive', metrics: {} } as const;
 
-/** The result of each suspect as it stands. It is final once none wants pairs, or the time for them is up. */
-export function judge<S extends Suspect>(suspects: readonly S[], options: Options): Map<S, Judgement<S>> {
+/**
+ * The result of each suspect as it stands. It is final once none wants pairs. With `isTimeUp`, no more pairs will come,
+ * so a change that is expected gets the last look that it would have had at `maxPairs`.
+ */
+export function judge<S extends Suspect>(
+  suspects: readonly S[],
+  options: Options,
+  { isTimeUp = false } = {},
+): Map<S, Judgement<S>> {
   const classes = classesOf(suspects);
   const tested = classes.flatMap((members) =>
     members.filter(({ pairs }, index) => index === 0 || pairs.length > 0),
   );
-  // The false alarm rate is split among the metrics that could fail the run (a Bonferroni correction). Those whose mean
-  // is under half of the threshold have a p-value above 1/2. They may be left out if the rate is halved:
-  // Zhao, Small and Su (2019), https://doi.org/10.1080/01621459.2018.1497499
-  const contenders = sum(
-    tested.map((suspect) =>
-      suspect.pairs.length === 0
-        ? 1
-        : changesOf(suspect).filter(({ mean, threshold }) => mean > threshold / 2).length,
-    ),
-  );
+  const { falseAlarmRate, maxPairs } = options;
+  // A page without pairs gets no last look, and so needs no share of it.
+  const looked = tested.filter(({ pairs }) => pairs.length > 0);
   const limits = {
-    errorRate: options.falseAlarmRate / (2 * Math.max(1, contenders)),
-    countErrorRate: options.falseAlarmRate / (2 * Math.max(1, tested.length)),
-    maxPairs: options.maxPairs,
+    ...errorRatesOf(tested, falseAlarmRate),
+    lastLook: isTimeUp ? errorRatesOf(looked, falseAlarmRate) : undefined,
+    maxPairs,
   };
 
   const onTheirOwn = new Map(
@@ -91,6 +99,25 @@ export function judge<S extends Suspect>(suspects: readonly S[], options: Option
     }
   }
   return judgements;
+}
+
+/**
+ * Splits the false alarm rate among the metrics that could fail the run (a Bonferroni correction). Those whose mean is
+ * under half of the threshold have a p-value above 1/2. They may be left out if the rate is halved:
+ * Zhao, Small and Su (2019), https://doi.org/10.1080/01621459.2018.1497499
+ */
+function errorRatesOf(tested: readonly Suspect[], falseAlarmRate: number): ErrorRates {
+  const contenders = sum(
+    tested.map((suspect) =>
+      suspect.pairs.length === 0
+        ? 1
+        : changesOf(suspect).filter(({ mean, threshold }) => mean > threshold / 2).length,
+    ),
+  );
+  return {
+    errorRate: falseAlarmRate / (2 * Math.max(1, contenders)),
+    countErrorRate: falseAlarmRate / (2 * Math.max(1, tested.length)),
+  };
 }
 
 /** The suspects that want pairs. The likeliest regression is first, so that the time goes to it. */

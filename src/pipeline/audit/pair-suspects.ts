@@ -30,10 +30,11 @@ export async function pairSuspects(
     given.filter((suspect) => !broken.has(suspect)).map((suspect) => [suspect.versions, suspect]),
   );
   for (;;) {
-    const judgements = judge([...decided, ...suspects.values()], site.compare);
+    const isTimeUp = performance.now() >= deadline;
+    const judgements = judge([...decided, ...suspects.values()], site.compare, { isTimeUp });
     for (const suspect of decided) judgements.delete(suspect);
     const wanted = nextToPair(judgements);
-    if (wanted.length === 0 || performance.now() >= deadline) {
+    if (wanted.length === 0 || isTimeUp) {
       return [...broken, ...judgements.keys()].map((suspect) => ({
         suspect,
         comparison: conclude(suspect, judgements.get(suspect)),
