@@ -115,9 +115,7 @@ function Caveat({ before, after }: { before: Report; after: Report }): VNode {
     return {
       browser: distinct(pages.map(({ takenOn }) => takenOn?.browser)),
       machine: distinct(pages.map(({ takenOn }) => takenOn?.machine)),
-      throttling: distinct(
-        pages.map(({ error, throttling = 'request' }) => (error ? undefined : throttling)),
-      ),
+      throttling: distinct(pages.map(({ error, throttling }) => (error ? undefined : throttling))),
     };
   };
   const [was, now] = [conditionsOf(before), conditionsOf(after)];
