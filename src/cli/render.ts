@@ -1,6 +1,6 @@
 import Table from 'cli-table3';
 import picocolors from 'picocolors';
-import { isBisectable, leadMetric, isNotComparable, type Finding } from '../model/comparison.js';
+import { isBisectable, type Finding } from '../model/comparison.js';
 import { isUserTiming, metricOf, type MetricName } from '../model/metrics.js';
 import {
   breaksBudget,
@@ -12,24 +12,23 @@ import {
   type PageReport,
   type Report,
 } from '../model/report.js';
+import { runResultOf } from '../model/run-result.js';
 import {
   describeBlame,
   describeByMessage,
   describeCause,
-  describeChange,
   describeCheck,
   describeFinding,
   describeJourney,
-  describeKeptTimings,
   describeLead,
-  describeLeftOut,
   describeSource,
-  describeWarnings,
   groupByChange,
 } from '../model/text/describe.js';
+import { describeDoubts } from '../model/text/doubts.js';
 import { formatBytes, formatMetric, formatSeconds } from '../model/text/format.js';
 import { describeGrowth, describeGrowthDetails } from '../model/text/growth.js';
 import { headline } from '../model/text/headline.js';
+import { describeCoverage, describeWarnings } from '../model/text/notes.js';
 import { printable } from '../util/text.js';
 import { listSome, plural } from '../util/words.js';
 
@@ -45,8 +44,14 @@ const NO_BORDERS = Object.fromEntries(
 );
 
 export function renderReport(report: Report): string {
-  const { verdict, pages, journeys = [], build } = report;
-  const colorize = { pass: colors.green, fail: colors.red, error: colors.yellow }[verdict];
+  const { pages, journeys = [], build } = report;
+  const result = runResultOf(report);
+  const colorize = {
+    pass: colors.green,
+    fail: colors.red,
+    error: colors.yellow,
+    inconclusive: colors.yellow,
+  }[result];
   const blocks = [
     pages.length > 0 ? table('Page', pages) : '',
     journeys.length > 0 ? table('Journey', journeys) : '',
@@ -55,7 +60,7 @@ export function renderReport(report: Report): string {
     [bisectHint(report), acceptHint(report)].filter(Boolean).join('\n'),
     notes(report),
     (build?.logTail ?? []).map((line) => `  │ ${printable(line)}`).join('\n'),
-    `${colorize(colors.bold(verdict.toUpperCase()))}  ${printable(headline(report))}\n${colors.dim(footer(report))}`,
+    `${colorize(colors.bold(result.toUpperCase()))}  ${printable(headline(report))}\n${colors.dim(footer(report))}`,
   ];
   return `\n${blocks.filter(Boolean).join('\n\n')}\n`;
 }
@@ -167,32 +172,19 @@ function acceptHint({ id, scope, findings, trigger }: Report): string {
 }
 
 function notes(report: Report): string {
-  const [{ warnings, removedPages, discovery }, pages] = [report, pagesAndJourneys(report)];
-  const leftOut = discovery && describeLeftOut(discovery);
-  const kept = describeKeptTimings(report.pages);
-  const section = (mark: string, messagesOf: (page: PageReport) => string[]): string[] =>
-    describeByMessage(pages, messagesOf).map((line) => `${mark} ${printable(line)}`);
+  const marked = (mark: string, lines: readonly string[]): string[] =>
+    lines.map((line) => `${mark} ${printable(line)}`);
+  const problems = describeByMessage(pagesAndJourneys(report), ({ budgets, error }) => [
+    ...budgets
+      .filter(({ broken, level }) => broken && level === 'error')
+      .map((check) => `${describeCheck(check)}.`),
+    ...(error ? [error.message] : []),
+  ]);
   return [
-    ...section(colors.red('✗'), ({ budgets, error }) => [
-      ...budgets
-        .filter(({ broken, level }) => broken && level === 'error')
-        .map((check) => `${describeCheck(check)}.`),
-      ...(error ? [error.message] : []),
-    ]),
-    ...section(colors.yellow('?'), ({ comparison }) => {
-      if (comparison?.result !== 'inconclusive' || isNotComparable(comparison)) return [];
-      const lead = leadMetric(comparison);
-      return [
-        lead
-          ? `Too much noise to tell: ${describeChange(...lead)}.`
-          : 'It may be slower, but there was no time left to load it in pairs.',
-      ];
-    }),
-    ...describeWarnings(pages).map((line) => `${colors.yellow('!')} ${printable(line)}`),
-    ...(kept ? [`- ${kept}`] : []),
-    ...(leftOut ? [`- ${leftOut}`] : []),
-    ...(removedPages.length > 0 ? [`- Removed: ${printable(listSome(removedPages, 10))}`] : []),
-    ...warnings.map(({ message }) => `${colors.yellow('!')} ${printable(message)}`),
+    ...marked(colors.red('✗'), problems),
+    ...marked(colors.yellow('?'), describeDoubts(report)),
+    ...marked(colors.yellow('!'), describeWarnings(report)),
+    ...marked('-', describeCoverage(report)),
   ].join('\n');
 }
 

@@ -20,9 +20,12 @@ const [text, number, flag] = [z.string(), z.number(), z.boolean()];
 
 export const runId = z.object({ id: number });
 
+const runResult = z.enum([...verdict.options, 'inconclusive']);
+
 export const runSummary = report.omit({ pages: true, journeys: true }).extend({
   headline: text,
   pageCount: number,
+  result: runResult,
   standing: verdict,
   slowestLcp: number.nullable(),
 }) satisfies z.ZodType<RunSummary>;
@@ -149,7 +152,13 @@ export const runLinks = z.object({
 });
 export type RunLinks = z.output<typeof runLinks>;
 
-export const commitVerdict = z.object({ id: number, commit: text, verdict, headline: text });
+export const commitVerdict = z.object({
+  id: number,
+  commit: text,
+  verdict,
+  result: runResult,
+  headline: text,
+});
 
 export const fleetState = z.object({
   isFleet: flag,

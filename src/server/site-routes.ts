@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Daemon } from '../daemon/daemon.js';
 import { UsageError } from '../runtime/errors.js';
 import { byUrgency, type Report, keyOf } from '../model/report.js';
+import { standingResultOf } from '../model/run-result.js';
 import { renderBadge } from '../publish/formats/badge.js';
 import { historyCsvRoute } from './history-csv.js';
 import { HttpError } from './http-error.js';
@@ -95,8 +96,10 @@ export function siteRoutes(daemon: Daemon): Route[] {
       summary: "A badge with the main branch's verdict",
       open: daemon.services.config.server.publicBadges,
       replies: { 200: 'image/svg+xml' },
-      handle: ({ params }) =>
-        renderBadge(runs.summary(runs.latest(requireSite(daemon, params).name)?.id)?.standing),
+      handle: ({ params }) => {
+        const run = runs.summary(runs.latest(requireSite(daemon, params).name)?.id);
+        return renderBadge(run && standingResultOf(run));
+      },
     }),
     historyCsvRoute(daemon),
     gateRoute(daemon),
@@ -122,9 +125,13 @@ function gateRoute(daemon: Daemon): Route {
         await sleep(250, undefined, { ref: false });
       const run = runs.summary(runs.ofCommit(name, commit));
       if (!run) throw new HttpError(404, `No run has judged ${commit} yet.`);
-      return reply
-        .code(run.standing === 'pass' ? 200 : 412)
-        .send({ id: run.id, commit: run.commit, verdict: run.standing, headline: run.headline });
+      return reply.code(run.standing === 'pass' ? 200 : 412).send({
+        id: run.id,
+        commit: run.commit,
+        verdict: run.standing,
+        result: standingResultOf(run),
+        headline: run.headline,
+      });
     },
   });
 }

@@ -1,6 +1,7 @@
 import { transferBytesOf } from '../judge/summarize.js';
 import type { PagePoint } from '../model/detail.js';
 import { standingVerdict, type Report, type Verdict } from '../model/report.js';
+import { runResultOf, type RunResult } from '../model/run-result.js';
 import type { Sample } from '../model/sample.js';
 import { headline } from '../model/text/headline.js';
 import type { Db } from './database.js';
@@ -25,6 +26,8 @@ export interface RunRow {
 export interface RunSummary extends Omit<Report, 'pages' | 'journeys'> {
   headline: string;
   pageCount: number;
+  /** The verdict, or `inconclusive`. */
+  result: RunResult;
   /** The verdict ignoring accepted regressions. */
   standing: Verdict;
   slowestLcp: number | null;
@@ -62,6 +65,21 @@ export interface RunFilter {
 
 const COLUMNS =
   'id, site, trigger, state, scope, branch, queued_at AS queuedAt, commit_sha AS "commit", config_hash AS configHash, snapshot_id AS snapshotId';
+
+/** An older summary has no `result`. Its report is then read too, if that may hold an inconclusive page. */
+const SUMMARY_COLUMNS = `summary,
+  CASE WHEN summary -> '$.result' IS NULL AND instr(report, '"inconclusive"') THEN report END AS report`;
+
+interface SummaryRow {
+  summary: string;
+  report: string | null;
+}
+
+function summaryOf(row: SummaryRow): RunSummary {
+  const run = upgradeRun(JSON.parse(row.summary) as Omit<RunSummary, 'result'> & { result?: RunResult });
+  const result = row.report === null ? run.verdict : runResultOf(JSON.parse(row.report) as Report);
+  return { ...run, result: run.result ?? result };
+}
 
 export class Runs {
   constructor(private readonly db: Db) {}
@@ -105,6 +123,7 @@ export class Runs {
       ...rest,
       headline: headline(report),
       pageCount: pages.length,
+      result: runResultOf(report),
       standing: standingVerdict(report),
       slowestLcp: lcps.length > 0 ? lcps.reduce((a, b) => Math.max(a, b)) : null,
     };
@@ -136,11 +155,9 @@ export class Runs {
   }
 
   summary(id: number | undefined): RunSummary | undefined {
-    const json = this.db.get<{ summary: string | null }>(
-      'SELECT summary FROM runs WHERE id = ?',
-      id ?? null,
-    )?.summary;
-    return json ? upgradeRun(JSON.parse(json) as RunSummary) : undefined;
+    const sql = `SELECT ${SUMMARY_COLUMNS} FROM runs WHERE id = ? AND summary IS NOT NULL`;
+    const row = this.db.get<SummaryRow>(sql, id ?? null);
+    return row && summaryOf(row);
   }
 
   /** The runs that are queued or running, the oldest first. */
@@ -246,10 +263,8 @@ export class Runs {
     site: string,
     { limit, before = Number.MAX_SAFE_INTEGER }: { limit: number; before?: number },
   ): RunSummary[] {
-    const sql =
-      'SELECT summary FROM runs WHERE site = ? AND id < ? AND summary IS NOT NULL ORDER BY id DESC LIMIT ?';
-    return this.db
-      .all<{ summary: string }>(sql, site, before, limit)
-      .map((row) => upgradeRun(JSON.parse(row.summary) as RunSummary));
+    const sql = `SELECT ${SUMMARY_COLUMNS} FROM runs
+      WHERE site = ? AND id < ? AND summary IS NOT NULL ORDER BY id DESC LIMIT ?`;
+    return this.db.all<SummaryRow>(sql, site, before, limit).map(summaryOf);
   }
 }

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { folder } from '../support/files.js';
+import { inconclusiveReport, passingReport } from '../support/judged-reports.js';
 import { linking, simulatedProject } from '../support/simulated.js';
 
 it("gives a page's history between two times, and each run's neighbours", async () => {
@@ -35,4 +36,15 @@ it("gives a page's history between two times, and each run's neighbours", async 
     { previous: 1, next: null },
     { previous: null, next: null },
   ]);
+});
+
+it('gives a summary its result, also one that was stored without', () => {
+  const { runs, db } = simulatedProject({}).store();
+  const reports = [passingReport([]), inconclusiveReport(), inconclusiveReport({ verdict: 'fail' })];
+  for (const report of reports)
+    runs.end(runs.create('site', 'cli'), { state: 'finished', report, configHash: '' });
+  const results = () => [...runs.list('site', { limit: 3 }), runs.summary(2)].map(({ result }) => result);
+  expect(results()).toEqual(['fail', 'inconclusive', 'pass', 'inconclusive']);
+  db.run(`UPDATE runs SET summary = json_remove(summary, '$.result')`);
+  expect(results()).toEqual(['fail', 'inconclusive', 'pass', 'inconclusive']);
 });

@@ -1,5 +1,4 @@
 // The wording of a report's parts, shared by every output format.
-import type { Notice } from '../../runtime/errors.js';
 import { listSome, plural } from '../../util/words.js';
 import type { TriedFix } from '../advice.js';
 import {
@@ -220,36 +219,4 @@ export function describeEffect({ metrics, reason }: TriedFix): string {
     metrics[name] ? describeChange(name, metrics[name]) : [],
   );
   return [changes.join(', '), reason].filter(Boolean).join(': ');
-}
-
-/** The pages' warnings, each once. Blocked hosts differ a little from page to page, so they come last, as one list by host. */
-export function describeWarnings(pages: readonly PageReport[]): string[] {
-  const isBlocked = ({ code }: Notice): boolean => code === 'blocked-hosts';
-  const paths = new Map<string, Set<string>>();
-  for (const page of pages) {
-    for (const host of page.warnings.filter(isBlocked).flatMap(hostsOf))
-      paths.set(host, (paths.get(host) ?? new Set<string>()).add(placeOf(page)));
-  }
-  const hosts = [...paths]
-    .sort(([, a], [, b]) => b.size - a.size)
-    .map(([host, own]) => `${host} (${plural(own.size, 'page')})`);
-  return [
-    ...describeByMessage(pages, ({ warnings }) =>
-      warnings.filter((notice) => !isBlocked(notice)).map(({ message }) => message),
-    ),
-    ...(hosts.length > 0 ? [`${BLOCKED_HOSTS}: ${listSome(hosts, 30)}.`] : []),
-  ];
-}
-
-/** Format 1 has the hosts in the message alone. */
-function hostsOf({ items, message }: Notice): string[] {
-  return items ?? message.replace(/^.*?: |( and \d+ more)?\.$/g, '').split(', ');
-}
-
-/** When the timings that a run kept were taken; null if it kept none. */
-export function describeKeptTimings(pages: readonly PageReport[]): string | null {
-  const times = pages.flatMap(({ timedAt }) => timedAt ?? []).sort();
-  const [oldest] = times;
-  if (oldest === undefined) return null;
-  return `Timings were kept for ${plural(times.length, 'page')}, ${times.length > 1 ? 'the oldest ' : ''}from ${oldest.slice(0, 16).replace('T', ' ')} UTC.`;
 }

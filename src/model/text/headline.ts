@@ -1,7 +1,8 @@
 import { plural } from '../../util/words.js';
-import { isNotComparable } from '../comparison.js';
+import { isNotComparable, leadMetric } from '../comparison.js';
 import { breaksBudget, pagesAndJourneys, placeOf, type PageReport, type Report } from '../report.js';
-import { describeCause, describeCount } from './describe.js';
+import { runResultOf } from '../run-result.js';
+import { describeCause, describeChange, describeCount } from './describe.js';
 import { describeGrowth } from './growth.js';
 
 /** The verdict in one sentence. */
@@ -39,19 +40,33 @@ export function headline(report: Report): string {
     ...notComparable,
     ...(accepted ? having('regressed') : []),
   ]);
+  const undecided = without(having('inconclusive'), notComparable);
+  const clear = verdict === 'pass' ? some(passed, isCompared ? `passed${faster}` : 'measured') : [];
+  // A commit's status shows only the first words, and those must not say that an inconclusive run passed.
+  const isOpen = runResultOf(report) === 'inconclusive';
   const parts = [
-    ...(verdict === 'pass' ? some(passed, isCompared ? `passed${faster}` : 'measured') : []),
+    ...(isOpen ? [] : clear),
     ...some(having('regressed'), `regressed${why}${who}`),
     ...some(pages.filter(breaksBudget), 'over budget'),
     ...some(
       pages.filter((page) => page.error),
       'could not be measured',
     ),
-    ...some(without(having('inconclusive'), notComparable), 'inconclusive, for too much noise'),
+    ...some(undecided, `inconclusive${describeOpenChange(undecided)}`),
     ...some(notComparable, 'could not be compared'),
+    ...(isOpen ? clear : []),
     ...(verdict === 'pass' ? growth.slice(0, 1).map(describeGrowth) : some(having('improved'), 'improved')),
     ...(discovery?.waiting ? [`${plural(discovery.waiting, 'page')} changed but not audited yet`] : []),
     ...(measured.length > 0 && !isCompared ? ['nothing was compared, for lack of a baseline'] : []),
   ];
   return `${parts.join('; ')}.`;
+}
+
+/** The interval of the first page that has pairs. */
+function describeOpenChange(pages: readonly PageReport[]): string {
+  for (const page of pages) {
+    const lead = page.comparison && leadMetric(page.comparison);
+    if (lead) return `: ${describeChange(...lead)} on ${placeOf(page)}`;
+  }
+  return ', for lack of time';
 }

@@ -6,6 +6,7 @@ import type { Evidence } from '../../model/report.js';
 import type { Screenshot } from '../../model/sample.js';
 import { describeCause, describeInteraction, problemsOf } from '../../model/text/describe.js';
 import { formatMs } from '../../model/text/format.js';
+import { messagesOf } from '../../model/text/notes.js';
 import { AdviceSection } from './advice.js';
 import { ListSection, percent, Scroller, Section, SideNames, type EvidenceUrl } from './basics.js';
 import { FilmstripSection } from './filmstrip.js';
@@ -81,7 +82,7 @@ export function PageDetails({
           </Section>
         </>
       )}
-      <ListSection title="Notes" level={level} items={page.warnings.map(({ message }) => message)} />
+      <ListSection title="Notes" level={level} items={messagesOf(page.warnings)} />
     </>
   );
 }

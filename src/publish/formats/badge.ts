@@ -1,15 +1,16 @@
-import type { Verdict } from '../../model/report.js';
+import type { RunResult } from '../../model/run-result.js';
 
 const STYLES = {
   pass: ['passing', '#1a7f37'],
   fail: ['failing', '#cf222e'],
   error: ['error', '#9a6700'],
+  inconclusive: ['inconclusive', '#9a6700'],
   none: ['no runs', '#6e7781'],
 } as const;
 const LABEL_WIDTH = 50;
 
-export function renderBadge(verdict: Verdict | undefined): string {
-  const [word, color] = STYLES[verdict ?? 'none'];
+export function renderBadge(result: RunResult | undefined): string {
+  const [word, color] = STYLES[result ?? 'none'];
   const width = word.length * 7 + 10;
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${LABEL_WIDTH + width}" height="20" role="img" aria-label="vitals: ${word}">
   <rect width="${LABEL_WIDTH + width}" height="20" rx="3" fill="${color}"/>

@@ -8,8 +8,11 @@ import {
   type MetricName,
 } from '../../model/metrics.js';
 import { keyOf, outcomeOf, pagesAndJourneys, type PageReport, type Report } from '../../model/report.js';
+import { runResultOf } from '../../model/run-result.js';
 import { problemsOf } from '../../model/text/describe.js';
+import { doubtsOf } from '../../model/text/doubts.js';
 import { describeGrowthByPage } from '../../model/text/growth.js';
+import { messagesOf } from '../../model/text/notes.js';
 
 export const CSV_TYPE = 'text/csv; charset=utf-8';
 
@@ -39,7 +42,7 @@ export function csvColumns(pages: readonly PageReport[]): Column[] {
     ['commit', ({ report }) => report.commit],
     ['subject', ({ report }) => report.subject],
     ['dirty', ({ report }) => report.dirty],
-    ['verdict', ({ report }) => report.verdict],
+    ['verdict', ({ report }) => runResultOf(report)],
     ['accepted', ({ report }) => report.accepted],
     ['path', ({ page }) => page.path],
     ['profile', ({ page }) => page.profile],
@@ -52,10 +55,11 @@ export function csvColumns(pages: readonly PageReport[]): Column[] {
     ]),
     ['requests', ({ page }) => page.requests?.total],
     ['growth', ({ growth }) => growth],
-    ['problems', ({ page }) => problemsOf(page).join('; ')],
+    ['problems', ({ page }) => [...problemsOf(page), ...doubtsOf(page)].join('; ')],
     ['journey', ({ page }) => page.name],
     ['from', ({ page }) => page.from],
     ['navigation', ({ page }) => page.navigation],
+    ['warnings', ({ page }) => messagesOf(page.warnings).join(' ')],
     ...userTimings.flatMap(metricColumns),
   ];
 }

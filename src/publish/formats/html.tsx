@@ -2,6 +2,7 @@ import { render } from 'preact-render-to-string';
 import type { Blobs } from '../../build/blobs.js';
 import { detailOf, type PageDetail } from '../../model/detail.js';
 import { byUrgency, keyOf, outcomeOf, placeOf, type PageId, type Report } from '../../model/report.js';
+import { runResultOf } from '../../model/run-result.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { CommitUrlPrefix, Status } from '../components/basics.js';
 import { BuildCost } from '../components/build-cost.js';
@@ -39,7 +40,7 @@ export async function renderHtml(
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <meta http-equiv="Content-Security-Policy" content={REPORT_POLICY} />
-        <title>{`${report.site}: ${report.verdict} · vitalsd`}</title>
+        <title>{`${report.site}: ${runResultOf(report)} · vitalsd`}</title>
         <style dangerouslySetInnerHTML={{ __html: await readBundle('app.css') }} />
       </head>
       <body>

@@ -1,10 +1,8 @@
-import { isNotComparable } from '../../model/comparison.js';
 import { metricNamesIn, metricOf } from '../../model/metrics.js';
 import {
   asAccepted,
   isJourney,
   keyOf,
-  outcomeOf,
   pagesAndJourneys,
   placeOf,
   verdictOf,
@@ -12,8 +10,10 @@ import {
   type Report,
 } from '../../model/report.js';
 import { describeBlame, problemsOf } from '../../model/text/describe.js';
+import { doubtsOf } from '../../model/text/doubts.js';
 import { formatMetric } from '../../model/text/format.js';
 import { describeGrowthByPage } from '../../model/text/growth.js';
+import { describeCoverage, describeWarnings, messagesOf } from '../../model/text/notes.js';
 import { xmlText } from './xml.js';
 
 interface TestCase {
@@ -36,6 +36,7 @@ export function renderJunit(report: Report): string {
     ...(stopped ? [{ group: site, name: 'run', problem: stopped, output: '' }] : []),
     ...pagesAndJourneys(report).map((page) => caseOf(page, report, grown.get(keyOf(page)))),
   ];
+  const notes = [...describeWarnings(report), ...describeCoverage(report)];
   const count = (kind: string): number => cases.filter(({ problem }) => problem?.kind === kind).length;
   const time = (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000;
   const totals = `tests="${cases.length}" failures="${count('failure')}" errors="${count('error')}" skipped="${count('skipped')}" time="${time}"`;
@@ -53,6 +54,7 @@ export function renderJunit(report: Report): string {
       `      <system-out>${xmlText(output)}</system-out>`,
       '    </testcase>',
     ]),
+    `    <system-out>${xmlText(notes.join('\n'))}</system-out>`,
     '  </testsuite>',
     '</testsuites>\n',
   ].join('\n');
@@ -69,17 +71,12 @@ function caseOf(page: PageReport, report: Report, growth: string | undefined): T
   const test = {
     group: `${site}.${profile}${isJourney(page) ? '.journeys' : ''}`,
     name: placeOf(page),
-    output: [
-      values.join(', '),
-      ...(growth ? [`Grew: ${growth}`] : []),
-      ...warnings.map(({ message }) => message),
-    ].join('\n'),
+    output: [values.join(', '), ...(growth ? [`Grew: ${growth}`] : []), ...messagesOf(warnings)].join('\n'),
   };
   if (problems[0] !== undefined)
     return { ...test, problem: { kind: page.error ? 'error' : 'failure', message: problems[0], detail } };
-  if (outcomeOf(page) !== 'inconclusive') return { ...test, problem: null };
-  const caveat = isNotComparable(page.comparison) && page.comparison?.caveat;
-  const message = caveat ? caveat.message : 'Too much noise to tell.';
+  const [message] = doubtsOf(page);
+  if (message === undefined) return { ...test, problem: null };
   // Where noise is what failed the run, some test has to fail too.
   const kind =
     verdict === 'fail' && verdictOf(pagesAndJourneys(report), null) !== 'fail' ? 'failure' : 'skipped';

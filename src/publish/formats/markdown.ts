@@ -11,6 +11,7 @@ import {
   type PageReport,
   type Report,
 } from '../../model/report.js';
+import { runResultOf } from '../../model/run-result.js';
 import {
   describeBlame,
   describeFinding,
@@ -20,43 +21,49 @@ import {
   groupByChange,
   problemsOf,
 } from '../../model/text/describe.js';
+import { describeDoubts } from '../../model/text/doubts.js';
 import { formatBytes, formatMetric } from '../../model/text/format.js';
 import { describeGrowth, describeGrowthDetails } from '../../model/text/growth.js';
 import { headline } from '../../model/text/headline.js';
+import { describeCoverage, describeWarnings, firstLines, LONGEST_NOTE } from '../../model/text/notes.js';
 import { plural, shorten } from '../../util/words.js';
 import { markdownText, withoutCommitLinks } from './markdown-text.js';
 
-const MARKS = { pass: '✅ Passed', fail: '❌ Failed', error: '⚠️ Could not be measured' } as const;
+const MARKS = {
+  pass: '✅ Passed',
+  fail: '❌ Failed',
+  error: '⚠️ Could not be measured',
+  inconclusive: '❔ Inconclusive',
+} as const;
 const COLUMNS = METRIC_NAMES.filter((name) => metricOf(name).inSummary);
 // A pull request's comment holds 65,536 characters.
-const LIMITS = { rows: 50, findings: 10, growth: 5, pages: 5, notes: 10, text: 400 } as const;
+const LIMITS = { rows: 50, findings: 10, growth: 5, pages: 5, text: 400 } as const;
 
 /** A report for a pull request. */
 export function renderMarkdown(report: Report, link: string | null = null): string {
   const {
     site,
-    verdict,
     accepted,
     pages,
     findings,
     build,
-    warnings,
     commit,
     baseline,
     loads,
     growth = [],
     journeys = [],
   } = report;
-  const list = (lines: readonly string[], max: number): string =>
-    [...lines.slice(0, max), ...(lines.length > max ? [`and ${lines.length - max} more`] : [])]
-      .map((line) => `- ${text(line)}`)
-      .join('\n');
   const others = pagesAndJourneys(report).flatMap((page) =>
     problemsOf({ ...page, comparison: null }).map((problem) => `${nameOf(page)}: ${problem}`),
   );
-  const notes = [...others, ...warnings.map(({ message }) => message)];
+  const notes = [
+    ...firstLines(others),
+    ...firstLines(describeDoubts(report)),
+    ...describeWarnings(report),
+    ...describeCoverage(report),
+  ];
   const blocks = [
-    `### ${accepted && standingVerdict(report) === 'pass' ? '☑️ Accepted' : MARKS[verdict]}: ${text(site)}`,
+    `### ${accepted && standingVerdict(report) === 'pass' ? '☑️ Accepted' : MARKS[runResultOf(report)]}: ${text(site)}`,
     text(headline(report)),
     ...findings.slice(0, LIMITS.findings).flatMap((finding) => {
       const affected = groupByChange(pagesOf(finding, report)).map(({ paths, profile, changes }) =>
@@ -73,19 +80,19 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
             .filter(Boolean)
             .join(', '),
         ),
-        list(affected, LIMITS.pages),
+        list(firstLines(affected, LIMITS.pages)),
       ];
     }),
     ...growth
       .slice(0, LIMITS.growth)
       .flatMap((one) => [
         `📈 **${text(describeGrowth(one))}**`,
-        list(describeGrowthDetails(one), LIMITS.pages),
+        list(firstLines(describeGrowthDetails(one), LIMITS.pages)),
       ]),
     growth.length > LIMITS.growth ? `📈 and ${growth.length - LIMITS.growth} more` : '',
     // Without a heading, Markdown would join this list to the one before it.
     notes.length > 0 && findings.length + growth.length > 0 ? '**Notes**' : '',
-    list(notes, LIMITS.notes),
+    list(notes, LONGEST_NOTE),
     (build?.logTail ?? []).map((line) => `> ${text(line)}  `).join('\n'),
     pages.length > 0 ? table('Page', pages, COLUMNS) : '',
     journeys.length > 0 ? table('Journey', journeys, [...COLUMNS, 'inp']) : '',
@@ -134,6 +141,10 @@ function nameOf(page: PageId): string {
   return `${placeOf(page)} (${page.profile})`;
 }
 
-function text(raw: string): string {
-  return markdownText(shorten(raw.replace(/[\s\p{Cc}]+/gu, ' ').trim(), LIMITS.text));
+function list(lines: readonly string[], longest?: number): string {
+  return lines.map((line) => `- ${text(line, longest)}`).join('\n');
+}
+
+function text(raw: string, longest: number = LIMITS.text): string {
+  return markdownText(shorten(raw.replace(/[\s\p{Cc}]+/gu, ' ').trim(), longest));
 }

@@ -8,6 +8,7 @@ import {
   standingVerdict,
   type Report,
 } from '../../model/report.js';
+import { isInconclusive } from '../../model/run-result.js';
 import type { Store } from '../../store/store.js';
 
 /** The longest that a regression's notification waits for the bisection that names its commit. */
@@ -75,7 +76,7 @@ function statusCommitOf({ gitHost }: Site, { dirty, scope, commit, pullRequest }
 function mayStillRegress({ outbox }: Store, report: Report): boolean {
   const [{ site, accepted }, pages] = [report, pagesAndJourneys(report)];
   const hadRegression = outbox.announced(site).some((problem) => !/^(budget|error)$/.test(problem));
-  return !accepted && hadRegression && pages.some(({ comparison }) => comparison?.result === 'inconclusive');
+  return !accepted && hadRegression && pages.some(isInconclusive);
 }
 
 function problemsOf(report: Report): string[] {

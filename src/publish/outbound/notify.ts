@@ -1,8 +1,11 @@
 import { createHmac } from 'node:crypto';
 import type { Receiver } from '../../config/schema/publish.js';
 import { pagesAndJourneys, placeOf, type Report } from '../../model/report.js';
+import { runResultOf } from '../../model/run-result.js';
 import { describeBlame, problemsOf } from '../../model/text/describe.js';
+import { describeDoubts } from '../../model/text/doubts.js';
 import { headline } from '../../model/text/headline.js';
+import { firstLines } from '../../model/text/notes.js';
 import { plural, shorten } from '../../util/words.js';
 import type { Call } from './http.js';
 
@@ -31,6 +34,11 @@ function titleOf({ event, report }: Change): string {
   return `${report.site} ${event}: ${report.accepted && event === 'recovered' ? 'its regressions were accepted.' : headline(report)}`;
 }
 
+function markOf({ event, report }: Change): string {
+  if (event === 'broke') return '🔴';
+  return runResultOf(report) === 'inconclusive' && !report.accepted ? '❔' : '✅';
+}
+
 function detailsOf({ event, report }: Change): string[] {
   const { findings, commit, subject } = report;
   const problems =
@@ -46,6 +54,7 @@ function detailsOf({ event, report }: Change): string[] {
     ...(problems.length > MAX_PROBLEMS
       ? [`and ${plural(problems.length - MAX_PROBLEMS, 'more problem')}`]
       : []),
+    ...(report.accepted ? [] : firstLines(describeDoubts(report), MAX_PROBLEMS)),
     ...blame.slice(0, 3).map((text) => `Caused by ${text}`),
     ...(commit && !findings.some(({ culprit }) => culprit?.commit === commit)
       ? [`At commit ${commit.slice(0, 7)} "${subject}"`]
@@ -63,7 +72,7 @@ function forSlack(change: Change): object {
     text: { type: 'plain_text', text: fit(text), emoji: false },
   });
   const link = { type: 'mrkdwn', text: `<${escape(change.link)}|Open run ${change.report.id}>` };
-  const title = `${change.event === 'broke' ? '🔴' : '✅'} ${titleOf(change)}`;
+  const title = `${markOf(change)} ${titleOf(change)}`;
   return {
     text: fit(title),
     mrkdwn: false,
@@ -100,6 +109,7 @@ function forWebhook(change: Change): object {
     runId: report.id,
     finishedAt,
     verdict,
+    result: runResultOf(report),
     commit,
     link,
     title: titleOf(change),

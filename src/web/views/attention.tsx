@@ -13,6 +13,7 @@ import {
   type Report,
 } from '../../model/report.js';
 import { describeBlame, describeCount, describeLead, problemsOf } from '../../model/text/describe.js';
+import { doubtsOf } from '../../model/text/doubts.js';
 import { formatMetric } from '../../model/text/format.js';
 import { Commit, hasSeveralProfiles, PageName, Section, Status } from '../../publish/components/basics.js';
 import { FindingTitle } from '../../publish/components/findings.js';
@@ -46,9 +47,9 @@ export function Attention({ audit }: { audit: Report }): VNode | null {
     ),
     ...pagesItem(
       'inconclusive',
-      'too noisy for a result',
+      'without a result',
       pages.filter((page) => outcomeOf(page) === 'inconclusive'),
-      ({ comparison }) => describeLead(comparison),
+      (page) => doubtsOf(page).join(' '),
     ),
     ...ratingItems(audit.pages),
   ];

@@ -43,18 +43,7 @@ export function RunTable({
           </thead>
           <tbody>
             {runs.map(
-              ({
-                id,
-                verdict,
-                accepted,
-                commit,
-                subject,
-                scope,
-                branch,
-                headline,
-                finishedAt,
-                pageCount,
-              }) => (
+              ({ id, result, accepted, commit, subject, scope, branch, headline, finishedAt, pageCount }) => (
                 <tr key={id}>
                   <td>
                     <input
@@ -67,7 +56,7 @@ export function RunTable({
                     <a href={`/runs/${id}`}>Run {id}</a>
                   </td>
                   <td>
-                    <Status of={accepted ? 'accepted' : verdict} />
+                    <Status of={accepted ? 'accepted' : result} />
                   </td>
                   <td class="quiet">
                     <When at={finishedAt} />

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Report } from '../../model/report.js';
+import { runResultOf } from '../../model/run-result.js';
 import { Section } from '../../publish/components/basics.js';
 import { BuildCost } from '../../publish/components/build-cost.js';
 import { Findings } from '../../publish/components/findings.js';
@@ -58,9 +59,13 @@ export function RunView({ id }: { id: number }): VNode {
 }
 
 function Finished({ report }: { report: Report }): VNode {
-  const { id, verdict, accepted, scope, snapshot, pages } = report;
+  const { id, accepted, scope, snapshot, pages } = report;
   const canAccept =
-    verdict !== 'pass' && !accepted && scope !== 'preview' && snapshot !== null && pages.length > 0;
+    runResultOf(report) !== 'pass' &&
+    !accepted &&
+    scope !== 'preview' &&
+    snapshot !== null &&
+    pages.length > 0;
   return (
     <>
       <RunHeader report={report}>

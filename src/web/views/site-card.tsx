@@ -1,4 +1,5 @@
 import { h, type ComponentChildren, type VNode } from 'preact';
+import { standingResultOf } from '../../model/run-result.js';
 import { Commit, Status, toneOf, When } from '../../publish/components/basics.js';
 import type { SiteOverview } from '../../server/replies.js';
 import { evidenceUrl } from '../navigation.js';
@@ -17,11 +18,11 @@ export function SiteCard({
   const title = (
     <>
       {level === 1 ? name : <a href={`/sites/${name}`}>{name}</a>}{' '}
-      {lastRun && <Status of={lastRun.standing} />} {lastRun?.accepted && <Status of="accepted" />}
+      {lastRun && <Status of={standingResultOf(lastRun)} />} {lastRun?.accepted && <Status of="accepted" />}
     </>
   );
   return (
-    <article class={`banner site ${lastRun ? toneOf(lastRun.standing) : 'plain'}`}>
+    <article class={`banner site ${lastRun ? toneOf(standingResultOf(lastRun)) : 'plain'}`}>
       {lastAudit?.thumbnail && (
         <img class="thumbnail" src={evidenceUrl(lastAudit.thumbnail)} alt="" loading="lazy" />
       )}

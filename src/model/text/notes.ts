@@ -1,0 +1,83 @@
+// What qualifies a report's numbers. Every format takes it from here, so that none leaves out a kind.
+import type { Notice } from '../../runtime/errors.js';
+import { listSome, plural, shorten } from '../../util/words.js';
+import { pagesAndJourneys, placeOf, type PageReport, type Report } from '../report.js';
+import { BLOCKED_HOSTS, describeByMessage, describeLeftOut } from './describe.js';
+import { doubtsOf } from './doubts.js';
+
+/** In characters. A note can quote addresses, which have any length. */
+export const LONGEST_NOTE = 1000;
+/** The most lines of one kind. */
+const MAX_LINES = 10;
+const MAX_HOSTS = 30;
+
+const isBlocked = ({ code }: Notice): boolean => code === 'blocked-hosts';
+const isNotFetched = ({ code }: Notice): boolean => code === 'not-fetched';
+
+/** The run's warnings and its pages'. Each kind has a limit of its own, so that none crowds out another. */
+export function describeWarnings(report: Report): string[] {
+  const pages = pagesAndJourneys(report);
+  const ofPages = describeByMessage(pages, (page) => {
+    const told = doubtsOf(page);
+    const others = page.warnings.filter((notice) => !isBlocked(notice) && !isNotFetched(notice));
+    return messagesOf(others).filter((message) => !told.includes(message));
+  });
+  return [...describeUnfetched(pages), ...firstLines(ofPages), ...firstLines(messagesOf(report.warnings))];
+}
+
+/** The files that could not be fetched, and the requests that were refused. */
+export function describeUnfetched(pages: readonly PageReport[]): string[] {
+  const files = describeByMessage(pages, ({ warnings }) => messagesOf(warnings.filter(isNotFetched)));
+  return [...firstLines(files), ...describeBlocked(pages)];
+}
+
+/** Which pages were not timed in this run, or not audited. */
+export function describeCoverage({ pages, discovery, removedPages }: Report): string[] {
+  return [
+    describeKeptTimings(pages),
+    discovery && describeLeftOut(discovery),
+    removedPages.length > 0 ? `Removed: ${listSome(removedPages, 10)}.` : null,
+  ].filter((note) => note !== null);
+}
+
+/** Each distinct message once. */
+export function messagesOf(notices: readonly Notice[]): string[] {
+  return [...new Set(notices.map(({ message }) => message))].map(fit);
+}
+
+/** The first few, then how many more there are. */
+export function firstLines(lines: readonly string[], max = MAX_LINES): string[] {
+  return [...lines.slice(0, max), ...(lines.length > max ? [`and ${lines.length - max} more`] : [])].map(fit);
+}
+
+/** The middle goes, since a note's end says what it means for the numbers. */
+function fit(note: string): string {
+  if (note.length <= LONGEST_NOTE) return note;
+  return shorten(note, LONGEST_NOTE / 2) + note.slice(-LONGEST_NOTE / 2).replace(/^[\uDC00-\uDFFF]/, '');
+}
+
+/** The hosts differ a little from page to page, so they make one list. */
+function describeBlocked(pages: readonly PageReport[]): string[] {
+  const places = new Map<string, Set<string>>();
+  for (const page of pages) {
+    for (const host of page.warnings.filter(isBlocked).flatMap(hostsOf))
+      places.set(host, (places.get(host) ?? new Set<string>()).add(placeOf(page)));
+  }
+  const hosts = [...places]
+    .sort(([, a], [, b]) => b.size - a.size)
+    .map(([host, own]) => `${host} (${plural(own.size, 'page')})`);
+  return hosts.length > 0 ? [fit(`${BLOCKED_HOSTS}: ${listSome(hosts, MAX_HOSTS)}.`)] : [];
+}
+
+/** Format 1 has the hosts in the message alone. */
+function hostsOf({ items, message }: Notice): string[] {
+  return items ?? message.replace(/^.*?: |( and \d+ more)?\.$/g, '').split(', ');
+}
+
+/** When the timings that a run kept were taken; null if it kept none. */
+function describeKeptTimings(pages: readonly PageReport[]): string | null {
+  const times = pages.flatMap(({ timedAt }) => timedAt ?? []).sort();
+  const [oldest] = times;
+  if (oldest === undefined) return null;
+  return `Timings were kept for ${plural(times.length, 'page')}, ${times.length > 1 ? 'the oldest ' : ''}from ${oldest.slice(0, 16).replace('T', ' ')} UTC.`;
+}
