@@ -11,24 +11,28 @@ export const LONGEST_NOTE = 1000;
 const MAX_LINES = 10;
 const MAX_HOSTS = 30;
 
-const isBlocked = ({ code }: Notice): boolean => code === 'blocked-hosts';
-const isNotFetched = ({ code }: Notice): boolean => code === 'not-fetched';
+const BLOCKED = 'blocked-hosts';
+const NOT_FETCHED = 'not-fetched';
 
-/** The run's warnings and its pages'. Each kind has a limit of its own, so that none crowds out another. */
+const codesOf = (notices: readonly Notice[]): string[] => [...new Set(notices.map(({ code }) => code))];
+const having = (code: string, notices: readonly Notice[]): Notice[] =>
+  notices.filter((notice) => notice.code === code);
+
+/** The run's warnings and its pages'. Each code has a limit of its own, so that none crowds out another. */
 export function describeWarnings(report: Report): string[] {
   const pages = pagesAndJourneys(report);
-  const ofPages = describeByMessage(pages, (page) => {
-    const told = doubtsOf(page);
-    const others = page.warnings.filter((notice) => !isBlocked(notice) && !isNotFetched(notice));
-    return messagesOf(others).filter((message) => !told.includes(message));
-  });
-  return [...describeUnfetched(pages), ...firstLines(ofPages), ...firstLines(messagesOf(report.warnings))];
+  const ofPages = codesOf(pages.flatMap(({ warnings }) => warnings))
+    .filter((code) => code !== BLOCKED && code !== NOT_FETCHED)
+    .flatMap((code) => describeCode(pages, code));
+  const ofRun = codesOf(report.warnings).flatMap((code) =>
+    firstLines(messagesOf(having(code, report.warnings))),
+  );
+  return [...describeUnfetched(pages), ...ofPages, ...ofRun];
 }
 
 /** The files that could not be fetched, and the requests that were refused. */
 export function describeUnfetched(pages: readonly PageReport[]): string[] {
-  const files = describeByMessage(pages, ({ warnings }) => messagesOf(warnings.filter(isNotFetched)));
-  return [...firstLines(files), ...describeBlocked(pages)];
+  return [...describeCode(pages, NOT_FETCHED), ...describeBlocked(pages)];
 }
 
 /** Which pages were not timed in this run, or not audited. */
@@ -56,11 +60,18 @@ function fit(note: string): string {
   return shorten(note, LONGEST_NOTE / 2) + note.slice(-LONGEST_NOTE / 2).replace(/^[\uDC00-\uDFFF]/, '');
 }
 
+/** A warning that is the reason for an inconclusive result is told with the doubts. */
+function describeCode(pages: readonly PageReport[], code: string): string[] {
+  const untold = (page: PageReport): Notice[] =>
+    having(code, page.warnings).filter(({ message }) => !doubtsOf(page).includes(message));
+  return firstLines(describeByMessage(pages, (page) => messagesOf(untold(page))));
+}
+
 /** The hosts differ a little from page to page, so they make one list. */
 function describeBlocked(pages: readonly PageReport[]): string[] {
   const places = new Map<string, Set<string>>();
   for (const page of pages) {
-    for (const host of page.warnings.filter(isBlocked).flatMap(hostsOf))
+    for (const host of having(BLOCKED, page.warnings).flatMap(hostsOf))
       places.set(host, (places.get(host) ?? new Set<string>()).add(placeOf(page)));
   }
   const hosts = [...places]

@@ -85,7 +85,7 @@ describe('what was not fetched', () => {
 
   it.each(Object.keys(FORMATS))('is told in %s, however many other warnings there are', async (name) => {
     const others = Array.from({ length: 40 }, (_, index) => ({
-      code: `c${index}`,
+      code: 'other',
       message: `Other ${index}.`,
     }));
     const report = { ...reportWith(...others, notFetched('fonts.css'), blocked), warnings: others };
@@ -124,4 +124,10 @@ it.each(['terminal', 'Markdown', 'HTML', 'JUnit'])('%s has every kind of note', 
     '7 outside',
   ];
   for (const note of notes) expect(text).toContain(note);
+});
+
+it('many warnings of one code hide none of another', () => {
+  const rules = Array.from({ length: 12 }, (_, index) => ({ code: 'rule', message: `Rule ${index}.` }));
+  const warnings = [...rules, { code: 'no-token', message: 'No token.' }];
+  expect(renderMarkdown(passingReport([], { warnings }))).toContain('- Rule 9.\n- and 2 more\n- No token.');
 });
