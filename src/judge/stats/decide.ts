@@ -12,10 +12,10 @@ import { binomialTail, estimateOf, tQuantile, type Estimate } from './interval.j
 /** How often a change of twice the threshold may be called `unchanged`. */
 const MISS_RATE = 0.01;
 /**
- * When time is up, the lower bound must also be above zero at this share of the error rate. By default that is wrong in
- * 1 run of 2,500, which leaves room for noise that is not normal: under 1 unchanged run in 1,000 may fail this way.
+ * The last look may fail under 1 unchanged run in 1,000, so its two tests get only these shares of their error rates.
+ * By default a lower bound is then wrongly above zero in 1 run of 2,500, and one page needs five pairs that agree.
  */
-const TIME_UP_SHARE = 0.04;
+const LAST_LOOK_SHARES = { interval: 0.04, count: 0.2 };
 /** The confidence level of the interval that the report shows. */
 const CONFIDENCE = 0.95;
 /** With fewer pairs, a metric can regress, but pairs neither clear it nor give it up as too noisy. */
@@ -105,11 +105,16 @@ export function decide(change: PairedChange, test: Test): Decision {
     estimate.mean - estimate.margin(perLook(rates.errorRate, look, maxPairs)) > threshold / 2 &&
     chanceOf(estimate, (difference) => difference >= threshold) <= rates.countErrorRate;
   // The look at `maxPairs` will never come, so this one takes its share of the error rate.
-  const isSlowerAtLastLook = (estimate: Estimate): boolean =>
-    lastLook !== undefined &&
-    suspicion === 'expected' &&
-    isSlower(estimate, lastLook, maxPairs) &&
-    estimate.mean > estimate.margin(lastLook.errorRate * TIME_UP_SHARE);
+  const isSlowerAtLastLook = (estimate: Estimate): boolean => {
+    if (!lastLook || suspicion !== 'expected') return false;
+    const countErrorRate = lastLook.countErrorRate * LAST_LOOK_SHARES.count;
+    // Pairs go to the pages that look worst, so every paired page takes a share, also one that looks fine by now.
+    const zeroRate = Math.min(lastLook.errorRate, lastLook.countErrorRate) * LAST_LOOK_SHARES.interval;
+    return (
+      isSlower(estimate, { ...lastLook, countErrorRate }, maxPairs) &&
+      estimate.mean > estimate.margin(zeroRate)
+    );
+  };
   const isProven = (estimate: Estimate): boolean =>
     isSlower(estimate, test, values.length) || isSlowerAtLastLook(estimate);
   if (mean >= threshold && (isProven(change) || (scripts && isProven(scripts)))) return shown('regressed');

@@ -40,7 +40,7 @@ describe('when time runs out', () => {
     ['the probes did not predict it', differences, { suspicions: { lcp: 'possible', others: 'none' } }],
     ['its interval holds zero', [160, 170, 200, 300, 500], {}],
     ['it is under the threshold', [140, 141, 142], {}],
-    ['so few pairs could all be of a fast base and a slow candidate', [265, 266, 267], {}],
+    ['so few pairs could all be of a fast base and a slow candidate', [200, 240, 280, 320], {}],
   ])('a change is inconclusive if %s', (_, given, changes) => {
     expect(resultOf(pairedAs(given, changes))).toBe('inconclusive');
   });
@@ -64,6 +64,7 @@ const fails = (judgements) => [...judgements.values()].some(({ result }) => resu
 // time was up is not counted: simulation.test.ts has that bound.
 it.each([
   ...Object.keys(NOISES).map((name) => [1, name, 3000]),
+  [3, 'a paint that races with a script', 5000],
   [3, 'a normal distribution of four thresholds', 10_000],
 ])(
   'fails under 1 in 1,000 runs of %i pages wherever they are cut off, with the noise of %s',
