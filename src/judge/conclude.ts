@@ -7,13 +7,14 @@ import { NEW_PAGE, PROBE_MISSED, type Cause, type Comparison } from '../model/co
 import { metricNamesIn, PAINT_METRICS, roundMetric } from '../model/metrics.js';
 import { sidesOf, valuesOf, type Pair, type Sides } from '../model/sample.js';
 import { describeChange } from '../model/text/describe.js';
-import { findBreakage } from './causes/breakage.js';
+import { findBreakage, findUnfetched } from './causes/breakage.js';
 import { fullLoadWarning } from './causes/journey-causes.js';
 import { lostContentWarning } from './causes/lost-content.js';
 import { causeKey, rankCauses } from './causes/rank.js';
 import { unmeasuredBase } from './causes/unmeasured-base.js';
 import { isWholePair } from './probed-samples.js';
 import type { Judgement, Suspect } from './stats/judge.js';
+import { listSome } from '../util/words.js';
 
 /** All loads of one comparison. */
 export interface Evidence {
@@ -60,8 +61,17 @@ export function conclude(evidence: Case, judgement: Judgement<Case> | undefined)
     const unfair = unmeasuredBase(probes ?? loads, comparison.causes[0]);
     return unfair ? { ...NEW_PAGE, caveat: unfair } : comparison;
   }
+  const unknown = unknownCost(probes ?? loads);
+  if (unknown) return { ...comparison, result: 'inconclusive', metrics: {}, caveat: unknown };
   const fullLoad = fullLoadWarning(loads);
   return withLostContent({ ...(fullLoad && { caveat: fullLoad }), ...comparison }, probes ?? loads);
+}
+
+/** A page is not shown to be no slower by loads that lack a file which only it waits for. */
+function unknownCost(sides: Sides): Notice | null {
+  const urls = findUnfetched(sides).flatMap(({ url }) => url ?? []);
+  const message = `It now depends on ${listSome(urls, 3)}, which could not be fetched, so it may be slower than it was measured.`;
+  return urls.length > 0 ? { code: 'cost-unknown', message } : null;
 }
 
 /** A page that shows less than it did has not improved. */

@@ -19,6 +19,7 @@ import type { RunContext } from './run-context.js';
 import { RunLog } from './run-log.js';
 import type { StoreServices } from './services.js';
 import { auditStage, buildStage } from './stages.js';
+import { runResultOf } from '../model/run-result.js';
 
 export interface RunRequest {
   runId: number;
@@ -64,7 +65,7 @@ export async function executeRun(
     draft = await runStagesIntoReport(context, trigger, (current) =>
       runStages(services, context, request, current),
     );
-    runLog.info(`Run ${runId}: ${draft.report.verdict}. ${headline(draft.report)}`);
+    runLog.info(`Run ${runId}: ${runResultOf(draft.report)}. ${headline(draft.report)}`);
   } finally {
     runLog.flush();
   }

@@ -33,11 +33,10 @@ export function unmeasuredBase(sides: Sides, cause: Cause | undefined): Notice |
     moved.some((now) => standsFor(was, now)) ? (URL.parse(was.url)?.host ?? was.url) : [],
   );
   const message =
-    `It cannot be compared with its baseline, whose files from ${listSome([...new Set(hosts)])} were blocked and so cost nothing. ` +
+    `It cannot be compared with its baseline, whose files from ${listSome([...new Set(hosts)])} were not loaded and so cost nothing. ` +
     `It now loads ${listSome(
       moved.map(({ url }) => url),
       3,
-    )} in their place, and is compared from this version on. ` +
-    'To measure a third party, set it to "replay" in "thirdParties".';
+    )} in their place, and is compared from this version on.`;
   return { code: 'not-comparable', message };
 }

@@ -124,7 +124,7 @@ export function describeLeftOut({ leftOut }: Discovery): string | null {
 }
 
 /** One sentence on a check that is broken or could not be made. */
-export function describeCheck({ metric, limit, value }: BudgetCheck): string {
+export function describeCheck({ metric, limit, value, broken }: BudgetCheck): string {
   const [, kind, group] = /^(bytes|requests|growth)\.(.*)$/.exec(metric) ?? [];
   const name = kind ? `${group} ${kind}` : metricOf(metric as MetricName).label;
   const format = (amount: number): string =>
@@ -133,7 +133,8 @@ export function describeCheck({ metric, limit, value }: BudgetCheck): string {
       : kind
         ? formatBytes(amount)
         : formatMetric(metric as MetricName, amount);
-  if (value === null) return `${name} was not reported, so its budget of ${format(limit)} was not checked`;
+  if (value === null)
+    return `${name} was not reported, so its budget of ${format(limit)} ${broken ? 'is not met' : 'was not checked'}`;
   // Rounding must not make the two look equal.
   const [shown, allowed] = format(value) === format(limit) ? [value, limit] : [format(value), format(limit)];
   return `${name}: ${shown} is over the budget of ${allowed}`;

@@ -151,7 +151,7 @@ describe('an inconclusive page', () => {
     expect(reports.map(({ loads }) => loads > 0)).toEqual([true, true, true, false]);
     expect([results(reports[3])['/a.html'], headline(reports[3])]).toEqual([
       'reused inconclusive',
-      '1 page passed; 1 page inconclusive, for too much noise.',
+      '1 page inconclusive: LCP +600 ms on /a.html; 1 page passed.',
     ]);
     expect(gauge(reports[3]).map(([{ path }, value]) => `${path} ${value}`)).toEqual(['/ 0', '/a.html 1']);
     expect(gauge(reports[3], true).map(([, value]) => value)).toEqual([0, 0]);

@@ -125,7 +125,7 @@ describe('a sampled site with a time stamp in every page', () => {
   it('audits a new page at once, and fails it for its budget', async () => {
     const { after } = await start(built(0), { discovery, budgets: [{ lcp: 2000 }] });
     await after(built(1));
-    const report = await after({ ...built(2), 'new.html': linking([], 5000) });
+    const report = await after({ ...built(2), 'new.html': linking([], 2000) });
     expect([report.verdict, results(report)['/new.html']]).toEqual(['fail', 'measured new']);
   });
 
