@@ -56,6 +56,8 @@ export interface Report {
   probes: number;
   /** null where the config lists the pages. */
   discovery: Discovery | null;
+  /** Absent where nothing was compared. */
+  coverage?: Coverage | undefined;
   pages: PageReport[];
   /** Absent where `journeys` is empty. */
   journeys?: JourneyReport[] | undefined;
@@ -68,6 +70,12 @@ export interface Report {
   /** Why the run ended before its pages were judged. */
   error: Notice | null;
 }
+
+/**
+ * How each of the build's pages was checked against its baseline, counted once for each of its profiles. `identical`: by a
+ * proof. `probed`: by its own probes. `paired`: by its own timed loads. `unchecked`: not at all, and its baseline stays.
+ */
+export type Coverage = Record<'identical' | 'probed' | 'paired' | 'unchecked', number>;
 
 export interface Discovery {
   from: 'sitemap' | 'files';

@@ -7,7 +7,7 @@ import { displayUrl } from '../model/site-url.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { unusedShareOf } from '../pages/unused-code.js';
 import type { Target } from '../pages/target.js';
-import { SourceMaps } from './audit/name-modules.js';
+import { SourceMaps } from './name-modules.js';
 import { PageHost } from './measure/page-host.js';
 import type { RunContext } from './run-context.js';
 

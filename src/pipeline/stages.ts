@@ -15,7 +15,7 @@ import { measuredVersion, type Baseline, type RunHistory } from './audit/baselin
 import { choosePages } from './audit/choose-pages.js';
 import { findGrowth } from './audit/find-growth.js';
 import { auditWithJourneys } from './audit/journeys.js';
-import { nameModules } from './audit/name-modules.js';
+import { nameModules } from './name-modules.js';
 import type { Draft } from './draft.js';
 import { buildSnapshot, planRevision } from './revision/build-snapshot.js';
 import type { Revision } from './revision/revision.js';

@@ -248,6 +248,7 @@ export const report = z.object({
   timings: z.partialRecord(stage, number),
   loads: number,
   probes: number,
+  coverage: z.object({ identical: number, probed: number, paired: number, unchecked: number }).optional(),
   discovery: z
     .object({
       from: z.enum(['sitemap', 'files']),

@@ -1,14 +1,14 @@
 import { buildSync } from 'esbuild';
 import { expect, it } from 'vitest';
-import { compareFolders } from '../../../src/pipeline/compare.js';
-import { COPY_BUILD } from '../../support/builds.js';
-import { folder, read } from '../../support/files.js';
-import { needs } from '../../support/needs.js';
-import { afterPaint, html, noise } from '../../support/pages.js';
-import { codes } from '../../support/reports.js';
-import { repository } from '../../support/repository.js';
-import { never, useServices } from '../../support/services.js';
-import { simulatedProject } from '../../support/simulated.js';
+import { compareFolders } from '../../src/pipeline/compare.js';
+import { COPY_BUILD } from '../support/builds.js';
+import { folder, read } from '../support/files.js';
+import { needs } from '../support/needs.js';
+import { afterPaint, html, noise } from '../support/pages.js';
+import { codes } from '../support/reports.js';
+import { repository } from '../support/repository.js';
+import { never, useServices } from '../support/services.js';
+import { simulatedProject } from '../support/simulated.js';
 
 const data = (size, seed) => `export default "${noise(size, seed).toString('base64url')}";\n`;
 const PACKAGES = {
