@@ -11,7 +11,7 @@ const LAYERS = [
   ['server', 'web'],
   ['daemon', 'fleet'],
   ['pipeline'],
-  ['auth', 'browser', 'build', 'fixes', 'host', 'pages', 'publish', 'queue', 'source', 'store'],
+  ['auth', 'browser', 'build', 'fixes', 'host', 'pages', 'change', 'publish', 'queue', 'source', 'store'],
   ['ci', 'generators', 'judge', 'network'],
   ['config', 'log'],
   ['model'],

@@ -5,7 +5,7 @@ import type { Lab } from '../../src/pipeline/measure/lab.js';
 import { runOnce } from '../../src/pipeline/one-shot.js';
 import { recordRun } from '../../src/pipeline/record.js';
 import { withStore } from '../../src/pipeline/services.js';
-import { ALL_AUDITED } from '../../src/store/baselines.js';
+import { ALL_LISTED } from '../../src/store/baselines.js';
 import { NEVER, quietOutputs } from './workbench.js';
 
 /**
@@ -39,7 +39,7 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
           recordRun(
             services,
             { runId: id, site },
-            { report: { ...report, id }, snapshot, records, unaudited: ALL_AUDITED },
+            { report: { ...report, id }, snapshot, records, unlisted: ALL_LISTED },
           );
         }
       });

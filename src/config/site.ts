@@ -51,8 +51,6 @@ export interface Site extends Omit<ParsedSite, 'source' | 'triggers' | 'pages' |
   triggers: Triggers;
   /** Set by a flag: pages are timed only as far as the verdict needs it. */
   verdictOnly?: boolean;
-  /** Set for a daemon's run, which leaves some timing to its idle hours. */
-  isInDaemon?: boolean;
 }
 
 const DEFAULT_POLL_MS = 60_000;

@@ -6,6 +6,7 @@ type Issue = z.core.$ZodIssue;
 
 /** What to say of a key that an earlier release had. */
 const REMOVED_KEYS = new Map([
+  ['maxChanged', 'was removed. Every changed page is now checked until "timeLimit", so leave it out.'],
   [
     'latencyMs',
     'was removed with "request" throttling. Set "rttMs", the round trip of the link, in its place: 150 for a latency of 562.5.',

@@ -15,13 +15,14 @@ import { outboxSenderOf, type StoreServices } from '../pipeline/services.js';
 import { announceComment } from '../publish/outbound/announce.js';
 import type { OutboxSender } from '../publish/outbound/outbox-sender.js';
 import { Cancelled, type Job, RunQueue } from '../queue/queue.js';
-import { ALL_AUDITED } from '../store/baselines.js';
+import { ALL_LISTED } from '../store/baselines.js';
 import { tryLock, type Release } from '../store/lock.js';
 import type { RunRow } from '../store/runs.js';
 import { PageRequests, type PageRequest } from './page-requests.js';
 import { Retimer } from './retimer.js';
 import { Retries } from './retries.js';
 import { SiteTriggers } from './triggers.js';
+import { UNCHECKED_TRIGGER } from '../pipeline/audit/policy.js';
 
 // These are in use from the start, by the lock, the socket and the browser.
 const FIXED_KEYS = ['dataDir', 'server', 'browser', 'queue'] as const;
@@ -93,7 +94,7 @@ export class Daemon {
   /** Returns the id of the run that will cover the request. */
   requestRun(site: string, trigger: string, preview?: string): number {
     const { store, events } = this.services;
-    const job = this.#enqueue({ site, preview }, () => {
+    const job = this.#enqueue({ site, preview }, trigger, () => {
       const runId = store.runs.create(site, trigger, preview);
       events.emit({ type: 'queued', runId, site });
       return runId;
@@ -156,8 +157,13 @@ export class Daemon {
     this.#release();
   }
 
-  #enqueue({ site, preview }: Omit<Job, 'runId'>, createRun: () => number): Job {
-    return this.queue.enqueue(`${site} ${preview ?? ''}`, () => ({ runId: createRun(), site, preview }));
+  /** A run that only goes on with unchecked pages builds nothing, so it cannot stand for another. */
+  #enqueue({ site, preview }: Omit<Job, 'runId'>, trigger: string, createRun: () => number): Job {
+    return this.queue.enqueue(`${site} ${preview ?? ''} ${trigger === UNCHECKED_TRIGGER}`, () => ({
+      runId: createRun(),
+      site,
+      preview,
+    }));
   }
 
   async #withoutRetiming(run: () => Promise<void>): Promise<void> {
@@ -173,12 +179,18 @@ export class Daemon {
   async #handle({ runId, site: name, preview }: Job, signal: AbortSignal): Promise<void> {
     const { runs } = this.services.store;
     const site = this.site(name);
-    if (!site) return runs.remove(runId);
+    const trigger = runs.get(runId)?.trigger ?? 'start';
+    const uncheckedOf = (): number =>
+      runs.report(runs.latest(name, { audited: true })?.id ?? 0)?.coverage?.unchecked ?? 0;
+    const goesOn = trigger === UNCHECKED_TRIGGER;
+    const before = goesOn ? uncheckedOf() : Infinity;
+    if (!site || before === 0) return runs.remove(runId);
     const services = { ...this.services };
     const request = {
       runId,
       site,
-      trigger: runs.get(runId)?.trigger ?? 'start',
+      trigger,
+      isAwaited: () => this.queue.waiting().some((job) => runs.get(job.runId)?.trigger !== UNCHECKED_TRIGGER),
       ref: preview,
       bisects: true,
       preview: preview !== undefined,
@@ -186,6 +198,10 @@ export class Daemon {
     try {
       await services.workLock.during(name, signal, async () => {
         const { report } = await executeRun(services, request, signal);
+        const left = report.scope === 'main' ? (report.coverage?.unchecked ?? 0) : 0;
+        // A run that checks no further page would be followed by the same again.
+        if (left > 0 && site.discovery.timeLimit > 0 && (left < before || request.isAwaited()))
+          this.#trigger(name, UNCHECKED_TRIGGER);
         await bisectFindings(services, site, report, signal);
         // A regression that an earlier run found is recorded again only on request.
         const pages = site.compare.filmstrips
@@ -219,15 +235,19 @@ export class Daemon {
     recordRun(
       this.services,
       { runId, site },
-      { report, snapshot: null, records: new Map(), unaudited: ALL_AUDITED },
+      { report, snapshot: null, records: new Map(), unlisted: ALL_LISTED },
     );
   }
 
   /** Queues an interrupted run again, unless an equivalent one is already queued. */
-  #requeue({ id, site, scope, branch }: RunRow): void {
+  #requeue({ id, site, scope, branch, trigger }: RunRow): void {
     const { runs } = this.services.store;
     runs.setState(id, 'queued');
-    const job = this.#enqueue({ site, preview: (scope === 'preview' && branch) || undefined }, () => id);
+    const job = this.#enqueue(
+      { site, preview: (scope === 'preview' && branch) || undefined },
+      trigger,
+      () => id,
+    );
     if (job.runId !== id) runs.remove(id);
   }
 

@@ -72,7 +72,13 @@ export class TaskRunner {
     await this.client.upload(
       'evidence',
       services.evidence,
-      [screenshot, html, outcome.samples?.[0]?.screenshot?.hash].filter((hash) => typeof hash === 'string'),
+      [
+        screenshot,
+        html,
+        ...[outcome.samples?.[0], outcome.pair?.base, outcome.pair?.candidate].map(
+          (sample) => sample?.screenshot?.hash,
+        ),
+      ].filter((hash) => typeof hash === 'string'),
     );
     await this.#evictCache();
     return {

@@ -146,7 +146,7 @@ export function hasSizeBudget(budgets: readonly Budget[], page: BudgetedPage): b
   return budgets.some((budget) => appliesTo(budget, page) && limitsSize(budget));
 }
 
-export function limitsSize({ bytes, requests, growth }: Budget): boolean {
+function limitsSize({ bytes, requests, growth }: Budget): boolean {
   return (bytes ?? requests ?? growth) !== undefined;
 }
 

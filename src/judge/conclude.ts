@@ -2,10 +2,9 @@
 // for a page that broke, that shows less than it did, or whose baseline had files blocked.
 import type { Profile } from '../config/schema/profiles.js';
 import type { Notice } from '../runtime/errors.js';
-import { median } from '../util/math.js';
 import { NEW_PAGE, PROBE_MISSED, type Cause, type Comparison } from '../model/comparison.js';
-import { metricNamesIn, PAINT_METRICS, roundMetric } from '../model/metrics.js';
-import { sidesOf, valuesOf, type Pair, type Sides } from '../model/sample.js';
+import { metricNamesIn, PAINT_METRICS } from '../model/metrics.js';
+import { sidesOf, type Pair, type Sides } from '../model/sample.js';
 import { describeChange } from '../model/text/describe.js';
 import { findBreakage, findUnfetched } from './causes/breakage.js';
 import { fullLoadWarning } from './causes/journey-causes.js';
@@ -22,49 +21,48 @@ export interface Evidence {
   profile: Profile;
   against: Comparison['against'];
   caveat: Notice | undefined;
-  /** The timed loads that are not paired. */
-  loads: Sides;
-  probes: Sides | null;
+  /** What made it a suspect: a probe of each side, or else a timed load of each. */
+  first: Sides;
   pairs: readonly Pair[];
 }
 
-type Case = Evidence & Pick<Suspect, 'confirmed'>;
+type Case = Evidence & Pick<Suspect, 'confirmed' | 'breakage'>;
 
-/** The ways in which a page broke. One timed load could be chance, so its probes or its pairs must show them too. */
-export function provenBreakage({ loads, probes, pairs }: Evidence): Cause[] {
-  const more = probes ?? (pairs.length > 0 ? sidesOf(pairs) : null);
-  return more && findBreakage(more).length > 0 ? findBreakage(loads) : [];
+/** One load could be chance, so a page has broken only if a pair shows it too. */
+export function breakageOf({ first, pairs }: Evidence): Suspect['breakage'] {
+  if (findBreakage(first).length === 0) return 'none';
+  if (pairs.length === 0) return 'suspected';
+  return findBreakage(sidesOf(pairs)).length > 0 ? 'proven' : 'none';
 }
 
-/** `judgement` is not needed for a page that broke. */
-export function conclude(evidence: Case, judgement: Judgement<Case> | undefined): Comparison {
-  const { against, caveat, loads, probes, confirmed } = evidence;
-  const broken = provenBreakage(evidence);
-  const result = broken.length > 0 || !judgement ? 'regressed' : judgement.result;
+export function conclude(evidence: Case, judgement: Judgement<Case>): Comparison {
+  const { against, caveat, first, pairs, confirmed, breakage } = evidence;
+  const { result, inferredFrom: source, stillStands } = judgement;
   const noted = caveat && (caveat !== PROBE_MISSED || result === 'regressed') && { caveat };
-  if (broken.length > 0 || !judgement) return { result, against, metrics: {}, causes: broken, ...noted };
+  const inferred = source && { inferredFrom: source.path, pairedPages: [source.path] };
+  if (result === 'regressed' && breakage !== 'none' && (source ?? evidence).breakage === 'proven') {
+    const causes = findBreakage(pairs.length > 0 ? sidesOf(pairs) : first);
+    return { result, against, metrics: {}, causes, ...inferred, ...noted };
+  }
 
-  const { inferredFrom: source, stillStands } = judgement;
-  const metrics =
-    stillStands && confirmed ? confirmed : source ? withOwnBase(judgement.metrics, loads) : judgement.metrics;
+  const metrics = stillStands && confirmed ? confirmed : judgement.metrics;
   const comparison: Comparison = {
     result,
     against,
     metrics,
-    // A page that has never been timed shows no inferred change, but its causes are ranked by it.
-    causes: result === 'regressed' ? causesOf(evidence, { ...judgement.metrics, ...metrics }, source) : [],
-    ...(source && { inferredFrom: source.path, pairedPages: [source.path] }),
+    causes: result === 'regressed' ? causesOf(evidence, metrics, source) : [],
+    ...inferred,
     ...(stillStands && { caveat: stillStanding(metrics, judgement.metrics) }),
     ...noted,
   };
   if (result === 'regressed') {
-    const unfair = unmeasuredBase(probes ?? loads, comparison.causes[0]);
+    const unfair = unmeasuredBase(first, comparison.causes[0]);
     return unfair ? { ...NEW_PAGE, caveat: unfair } : comparison;
   }
-  const unknown = unknownCost(probes ?? loads);
+  const unknown = unknownCost(first);
   if (unknown) return { ...comparison, result: 'inconclusive', metrics: {}, caveat: unknown };
-  const fullLoad = fullLoadWarning(loads);
-  return withLostContent({ ...(fullLoad && { caveat: fullLoad }), ...comparison }, probes ?? loads);
+  const fullLoad = fullLoadWarning(first);
+  return withLostContent({ ...(fullLoad && { caveat: fullLoad }), ...comparison }, first);
 }
 
 /** A page is not shown to be no slower by loads that lack a file which only it waits for. */
@@ -92,35 +90,22 @@ export function withLostContent(comparison: Comparison, sides: Sides): Compariso
   };
 }
 
-/** Inferred changes, each with this page's own base value in place of the paired page's. */
-function withOwnBase(metrics: Comparison['metrics'], { base }: Sides): Comparison['metrics'] {
-  return Object.fromEntries(
-    metricNamesIn(metrics).flatMap((name) => {
-      const [change, own] = [metrics[name], median(valuesOf(base, name))];
-      return change && !Number.isNaN(own) ? [[name, { ...change, base: roundMetric(name, own) }]] : [];
-    }),
-  );
-}
-
 /** A page's own causes. Where its result is inferred, the one that the paired page has comes first. */
 function causesOf(evidence: Evidence, metrics: Comparison['metrics'], source: Evidence | undefined): Cause[] {
   const worse = metricNamesIn(metrics).filter((name) => metrics[name]?.result === 'regressed');
-  const rank = ({ pairs, loads, probes, profile }: Evidence): Cause[] => {
-    const isTimed = valuesOf(loads.candidate, 'ttfb').length > 0;
+  const rank = ({ pairs, first, profile }: Evidence): Cause[] => {
     const covering = worse.every((name) => PAINT_METRICS.includes(name)) ? pairs : pairs.filter(isWholePair);
-    return rankCauses(
-      covering.length > 0 ? sidesOf(covering) : isTimed ? loads : (probes ?? loads),
-      profile,
-      worse,
-    );
+    return rankCauses(covering.length > 0 ? sidesOf(covering) : first, profile, worse);
   };
-  const [own, [shared]] = [rank(evidence), source ? rank(source) : []];
+  const own = rank(evidence);
+  const [shared] = source ? rank(source) : [];
   if (!shared) return own;
   const isShared = (cause: Cause): boolean => causeKey(cause) === causeKey(shared);
   // Probes have no times of scripts, so a page that was not timed cannot rank one by itself.
-  const loadsIt = evidence.loads.candidate[0]?.resources.some(({ url }) => url === shared.url);
-  const first = own.find(isShared) ?? (loadsIt ? shared : undefined);
-  return first ? [first, ...own.filter((cause) => !isShared(cause))] : own;
+  const loadsIt = evidence.first.candidate[0]?.resources.some(({ url }) => url === shared.url);
+  const borrowed = { ...shared, deltaMs: null, text: `as on ${source?.path}, ${shared.text}` };
+  const lead = own.find(isShared) ?? (loadsIt ? borrowed : undefined);
+  return lead ? [lead, ...own.filter((cause) => !isShared(cause))] : own;
 }
 
 function stillStanding(confirmed: Comparison['metrics'], today: Comparison['metrics']): Notice {

@@ -3,7 +3,7 @@ import type { Notice } from '../runtime/errors.js';
 import type { PageReport } from '../model/report.js';
 import { medianSample, type Sample } from '../model/sample.js';
 import { describeCheck } from '../model/text/describe.js';
-import { checkBudgets } from './budgets.js';
+import { checkBudgets, isTimingCheck } from './budgets.js';
 import { summarize } from './summarize.js';
 
 export interface PageFacts extends Pick<
@@ -13,6 +13,8 @@ export interface PageFacts extends Pick<
   /** The page's full address. */
   url?: string;
   samples: readonly Sample[];
+  /** Its samples are a probe's, so only limits on sizes apply. */
+  isUntimed?: boolean | undefined;
   /** The loads of its baseline, for their sizes. */
   baseSamples?: readonly Sample[] | undefined;
 }
@@ -24,7 +26,8 @@ export function pageReport(
   const summary = summarize(samples);
   const baseBytes = budgets.some(({ growth }) => growth) ? summarize(baseSamples).transferBytes : null;
   const checks = samples.length > 0 ? checkBudgets(budgets, { ...page, baseBytes }, summary) : [];
-  const budgetWarnings = checks.flatMap((check): Notice[] => {
+  const applying = checks.filter((check) => !page.isUntimed || !isTimingCheck(check));
+  const budgetWarnings = applying.flatMap((check): Notice[] => {
     const message = `${describeCheck(check)}.`;
     if (check.value === null && !check.broken) return [{ code: 'budget-unchecked', message }];
     return check.broken && check.level === 'warn' ? [{ code: 'budget', message }] : [];
@@ -42,7 +45,7 @@ export function pageReport(
     profile,
     status,
     ...summary,
-    budgets: checks,
+    budgets: applying,
     takenOn: samples[0]?.takenOn ?? null,
     comparison,
     warnings,

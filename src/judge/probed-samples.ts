@@ -1,5 +1,6 @@
+import type { Profile } from '../config/schema/profiles.js';
 import { byMetric, metricNamesIn, PAINT_METRICS } from '../model/metrics.js';
-import type { Probe } from '../model/probe.js';
+import { estimatedTbt, type Probe } from '../model/probe.js';
 import type { Pair, Resource, Sample } from '../model/sample.js';
 import { matchResources } from './causes/match-resources.js';
 
@@ -84,4 +85,21 @@ function withTimesOf(timed: Resource | undefined, probed: Resource): Resource {
   if (!timed) return probed;
   const endMs = probed.endMs === null ? null : (timed.endMs ?? timed.startMs + probed.endMs - probed.startMs);
   return { ...probed, startMs: timed.startMs, endMs, connectMs: timed.connectMs };
+}
+
+/** A probe's sample, with its main-thread work added to its timings. */
+export function estimatedSample(probe: Probe, { cpuSlowdown }: Profile): Sample {
+  const { sample, beforeLcp } = probe;
+  const withWork = (ms: number | null): number | null =>
+    ms && ms + beforeLcp.cpuMs * cpuSlowdown + beforeLcp.waitedMs;
+  const { lcp, fcp } = sample.metrics;
+  return {
+    ...sample,
+    metrics: {
+      ...sample.metrics,
+      lcp: withWork(lcp),
+      fcp: withWork(fcp),
+      tbt: estimatedTbt(probe, cpuSlowdown),
+    },
+  };
 }

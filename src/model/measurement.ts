@@ -5,8 +5,9 @@ import type { SiteUrl } from './site-url.js';
 export interface Dependencies {
   /** The snapshot paths that any load requested. */
   paths: string[];
-  /** Whether the page depends on those alone, on every asset and the files in `folders` too, or on all files. */
-  reach: 'asked' | 'assets' | 'all';
+  /** `all`: its loads asked for different files, so it may depend on any. */
+  reach: 'asked' | 'all';
+  /** Globs such as `/banners/*.jpg`, for the files that it may request on another visit. */
   folders: string[];
 }
 
@@ -18,11 +19,9 @@ export interface Measurement {
   url: SiteUrl;
   commit: string | null;
   takenAt: number;
-  /** The hash of everything but the site that affects a sample: profile, settings, browser and vitalsd's version. */
+  /** The hash of everything but the site that affects a sample: profile, settings, browser and the code that measures. */
   conditions: string;
   dependencies: Dependencies;
-  /** The hash of what the snapshot served to the page; null for a live site. */
-  fingerprint: string | null;
   samples: Sample[];
   probe?: Probe | undefined;
   /** For a page that was equivalent: the measurement whose timings it has. */
@@ -32,3 +31,6 @@ export interface Measurement {
   /** The page was only probed: its one sample comes from the probe and has no metrics. */
   isUntimed?: boolean | undefined;
 }
+
+/** What a load of a page requested, without the load itself. */
+export type Seen = Pick<Measurement, 'snapshotId' | 'url' | 'commit' | 'conditions' | 'dependencies'>;

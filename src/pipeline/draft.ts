@@ -4,7 +4,7 @@ import { pagesAndJourneys, verdictOf, type Report } from '../model/report.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { sizeOf, type Snapshot } from '../model/snapshot.js';
 import { Cancelled } from '../queue/queue.js';
-import { ALL_AUDITED, type Unaudited } from '../store/baselines.js';
+import { ALL_LISTED, type Unlisted } from '../store/baselines.js';
 import type { PageRecords } from '../store/measurements.js';
 import { Measurer } from './measure/measurer.js';
 import type { RunContext } from './run-context.js';
@@ -17,7 +17,7 @@ export interface Draft {
   measurer: Measurer;
   snapshot: Snapshot | null;
   records: PageRecords;
-  unaudited: Unaudited;
+  unlisted: Unlisted;
   /** The versions of an audited page, for loading it again. */
   versionsOf?: (page: string) => { base: SiteVersion | null; candidate: SiteVersion };
 }
@@ -74,7 +74,7 @@ export async function runStagesIntoReport(
     measurer: new Measurer(context),
     snapshot: null,
     records: new Map(),
-    unaudited: ALL_AUDITED,
+    unlisted: ALL_LISTED,
   };
   try {
     await runLog.withHeartbeat(() => stages(draft));
@@ -136,7 +136,6 @@ const IDENTIFIERS = [
   'reusedBecause',
   'pairedPages',
   'inferredFrom',
-  'probedInstead',
   'result',
   'code',
   'metric',

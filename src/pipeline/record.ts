@@ -13,7 +13,7 @@ import type { StoreServices } from './services.js';
 export function recordRun(
   { store, events, config }: StoreServices,
   { runId, site, bisects = false }: { runId: number; site: Site; bisects?: boolean },
-  { report, snapshot, records, unaudited }: Omit<Draft, 'measurer'>,
+  { report, snapshot, records, unlisted }: Omit<Draft, 'measurer'>,
   browserRestarts = 0,
 ): void {
   const { verdict, scope } = report;
@@ -29,7 +29,7 @@ export function recordRun(
       pages.flatMap(({ evidence }) => [evidence?.screenshot, evidence?.html]),
     );
     if (state === 'finished' && scope === 'main') countRun(store.counters, report, browserRestarts);
-    store.baselines.update(runId, report, unaudited);
+    store.baselines.update(runId, report, unlisted);
     const missed = pages.filter(({ comparison }) => comparison?.caveat?.code === PROBE_MISSED.code);
     if (scope !== 'preview' && missed.length > 0)
       store.counters.add(

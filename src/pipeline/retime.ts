@@ -4,6 +4,7 @@ import { idOfKey, keyOf } from '../model/report.js';
 import { targetAt } from '../pages/target.js';
 import { auditPages } from './audit/audit.js';
 import { baselineAt, measuredVersion, NO_HISTORY } from './audit/baseline.js';
+import { policyOf } from './audit/policy.js';
 import { Measurer } from './measure/measurer.js';
 import { RunLog } from './run-log.js';
 import type { StoreServices } from './services.js';
@@ -35,7 +36,13 @@ export async function retimePage(
   const measurer = new Measurer(context);
   const baseline = baselineAt(timedVersion, new Map([[keyOf(target), { measurement: timed, anchor }]]));
   const { pages, records } = await auditPages(
-    { ...context, measurer, siteVersion, history: { ...history, baseline: { ...baseline, creep: true } } },
+    {
+      ...context,
+      measurer,
+      siteVersion,
+      policy: policyOf(site, 'retime'),
+      history: { ...history, baseline: { ...baseline, creep: true } },
+    },
     [{ ...target, isAuto: false }],
   ).finally(() => {
     runLog.flush();

@@ -9,7 +9,7 @@ import { GitHistory } from '../source/history.js';
 import { applyRetention } from '../store/retention.js';
 import { listSome } from '../util/words.js';
 import { NO_HISTORY } from './audit/baseline.js';
-import { isOnMain, loadHistory, previousOf } from './audit/load-history.js';
+import { isOnMain, loadHistory, previousOf, storedHistory } from './audit/load-history.js';
 import { blameFindings } from './bisect/blame.js';
 import { runStagesIntoReport, type Draft, type Results } from './draft.js';
 import { recordRun } from './record.js';
@@ -20,6 +20,10 @@ import { RunLog } from './run-log.js';
 import type { StoreServices } from './services.js';
 import { auditStage, buildStage } from './stages.js';
 import { runResultOf } from '../model/run-result.js';
+import { parseSiteUrl } from '../model/site-url.js';
+import type { Store } from '../store/store.js';
+import { UNCHECKED_TRIGGER, policyOf } from './audit/policy.js';
+import { openRepository } from './revision/repository.js';
 
 export interface RunRequest {
   runId: number;
@@ -34,6 +38,8 @@ export interface RunRequest {
   job?: CiJob | null;
   /** A bisection will follow if the findings call for one. */
   bisects?: boolean;
+  /** Whether another run waits for this one. */
+  isAwaited?: () => boolean;
 }
 
 /**
@@ -52,7 +58,7 @@ export async function executeRun(
   const runLog = new RunLog(services, { runId, site: site.name }, store.logs);
   const context: RunContext = {
     services,
-    site: { ...site, isInDaemon: !['cli', 'ci'].includes(trigger) },
+    site,
     runLog,
     signal,
   };
@@ -91,14 +97,21 @@ async function runStages(
   draft: Draft,
 ): Promise<void> {
   const { site, runLog, signal } = context;
-  const { ref, preview, partial } = request;
+  const { ref, preview, partial, trigger } = request;
   const { report } = draft;
+  if (trigger === UNCHECKED_TRIGGER) return goOnChecking(store, context, request, draft);
   if (site.source.kind === 'url' && ref === undefined) {
     report.scope = partial ? 'partial' : 'main';
-    return auditStage(context, draft, await siteVersionOf(context, null, null), {
-      ...NO_HISTORY,
-      ...previousOf(store, store.runs.latest(site.name, { audited: true })),
-    });
+    return auditStage(
+      context,
+      draft,
+      await siteVersionOf(context, null, null),
+      {
+        ...NO_HISTORY,
+        ...previousOf(store, store.runs.latest(site.name, { audited: true })),
+      },
+      policyOf(site, trigger),
+    );
   }
   // A run that fails before its ref is resolved must not be mistaken for one of the main branch.
   if (ref !== undefined) Object.assign(report, { scope: 'preview', branch: preview ? ref : null });
@@ -124,7 +137,8 @@ async function runStages(
     report.dirty ||= (await readCommit('HEAD', { cwd: revision.dir, signal }))?.sha !== commit.sha;
   }
   const history = await loadHistory(context, store, revision, report);
-  await auditStage(context, draft, siteVersion, history);
+  const isFirst = !history.baseline && report.scope === 'main';
+  await auditStage(context, draft, siteVersion, history, policyOf(site, trigger, { isFirst }));
   report.warnings.push(...revisionWarning(report, revision));
   report.findings = await blameFindings(
     store,
@@ -132,6 +146,30 @@ async function runStages(
     draft,
     history.baseline,
   );
+}
+
+/** Audits the last run's build again, which costs loads only for the pages that it left unchecked. It gives way to other runs. */
+async function goOnChecking(
+  store: Store,
+  context: RunContext,
+  { trigger, isAwaited }: RunRequest,
+  draft: Draft,
+): Promise<void> {
+  const { site, services, signal } = context;
+  const { report } = draft;
+  const last = store.runs.summary(store.runs.latest(site.name, { audited: true })?.id);
+  const snapshot = last?.snapshot && store.snapshots.load(last.snapshot.id);
+  if (!last?.url || !snapshot)
+    throw new Failure('damaged-file', 'The last build is no longer stored. Start a new run.');
+  const { commit, subject, branch, dirty } = last;
+  Object.assign(report, { commit, subject, branch, dirty });
+  draft.snapshot = snapshot;
+  const history = storedHistory(store, report);
+  const siteVersion = { url: parseSiteUrl(last.url), snapshot, commit };
+  await auditStage(context, draft, siteVersion, history, policyOf(site, trigger, { isHurried: isAwaited }));
+  if (commit === null || report.findings.length === 0) return;
+  const repository = await openRepository(services.config.dataDir, site, signal);
+  report.findings = await blameFindings(store, repository.history, draft, history.baseline);
 }
 
 /** Fills in the branches that a CI job's checkout does not name. */

@@ -4,16 +4,15 @@ import { takeSnapshot } from '../build/snapshot.js';
 import { unusedBudgets } from '../judge/budgets.js';
 import { findingsOf } from '../judge/findings.js';
 import { RECENT_BUILDS, slowBuildWarning } from '../judge/slow-build.js';
-import { isJourney, pagesAndJourneys, type Report } from '../model/report.js';
+import { idOfKey, isJourney, pagesAndJourneys } from '../model/report.js';
 import { formatSiteUrl, pageUrl } from '../model/site-url.js';
 import type { SiteVersion } from '../model/site-version.js';
-import { describeLeftOut } from '../model/text/describe.js';
 import { ancestorsOf } from '../util/paths.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../util/words.js';
 import { measuredVersion, type Baseline, type RunHistory } from './audit/baseline.js';
 import { choosePages } from './audit/choose-pages.js';
-import { findGrowth } from './audit/find-growth.js';
+import { findGrowth } from './find-growth.js';
 import { auditWithJourneys } from './audit/journeys.js';
 import { nameModules } from './name-modules.js';
 import type { Draft } from './draft.js';
@@ -22,6 +21,8 @@ import type { Revision } from './revision/revision.js';
 import { siteVersionOf, saveBuild } from './revision/site-version-at.js';
 import type { RunContext } from './run-context.js';
 import { placeCandidate, placeBase } from './revision/place-builds.js';
+import { policyOf } from './audit/policy.js';
+import { uncheckedPages } from './unchecked-pages.js';
 
 /** As in `docs/.vitepress/dist`. */
 const MAX_OUTPUT_DEPTH = 3;
@@ -99,6 +100,7 @@ export function auditStage(
   draft: Draft,
   built: SiteVersion,
   stored: RunHistory,
+  policy = policyOf(context.site, 'cli'),
 ): Promise<void> {
   const { runLog } = context;
   const { report, measurer } = draft;
@@ -109,24 +111,31 @@ export function auditStage(
     report.url = formatSiteUrl(siteVersion.url);
     report.warnings.push(...ofAddress);
     report.warnings.push(...(baseline?.siteVersion.warnings ?? []), ...(siteVersion.warnings ?? []));
-    const audit = { ...context, measurer, siteVersion, history };
+    const audit = { ...context, measurer, siteVersion, history, policy };
     // The browser starts while the pages are read.
     const browser = measurer.browserVersion();
     browser.catch(() => undefined);
-    const { targets, lost, unaudited, countWaiting } = await choosePages(audit, report);
+    const chosen = await choosePages(audit, report);
+    const { targets, lost } = chosen;
     report.browser = await browser;
-    runLog.info(
-      `Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}${leftOut(report)}`,
-    );
+    runLog.info(`Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}`);
     const audited = await auditWithJourneys(audit, targets);
     const { pages: all, records, warnings } = audited;
     const pages = all.filter((page) => !isJourney(page));
-    report.growth = await findGrowth({ ...audited, pages }, countWaiting);
+    const { sameCause, countNaming } = await uncheckedPages(chosen, audited, baseline);
+    report.growth = await findGrowth({ ...audited, pages }, countNaming);
     report.warnings.push(...warnings, ...(await nameModules(audit, audited, report.growth)));
     const ofJourneys = context.site.budgets.filter(({ journeys }) => journeys);
     const addressed = all.map((page) => ({ ...page, url: pageUrl(siteVersion.url, page.path).href }));
     if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(ofJourneys, addressed));
-    draft.unaudited = await unaudited(pages, records);
+    draft.unlisted = { ...audited.unlisted, sameCause };
+    if (baseline) report.coverage = audited.coverage;
+    if (report.discovery) {
+      report.discovery.waiting = new Set(audited.unlisted.waiting.map((key) => idOfKey(key).path)).size;
+      report.discovery.leftOut.notSampled -= new Set(
+        pages.filter(({ extra }) => extra).map(({ path }) => path),
+      ).size;
+    }
     draft.records = records;
     draft.versionsOf = (page) => {
       const { base } = records.get(page) ?? {};
@@ -148,9 +157,4 @@ function besideCandidate(baseline: Baseline, candidate: SiteVersion): Baseline {
   return siteVersion === baseline.siteVersion
     ? baseline
     : { ...baseline, siteVersion, siteVersionOf: () => siteVersion };
-}
-
-function leftOut({ discovery }: Report): string {
-  const description = discovery && describeLeftOut(discovery);
-  return description ? `. ${description}` : '';
 }

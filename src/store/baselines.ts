@@ -1,4 +1,5 @@
 import { isConfirmed, type Comparison } from '../model/comparison.js';
+import type { Seen } from '../model/measurement.js';
 import {
   breaksBudget,
   type PageReport,
@@ -11,11 +12,13 @@ import type { Db } from './database.js';
 import type { Runs, RunSummary } from './runs.js';
 import { upgradeComparison } from './upgrade.js';
 
-/** The pages that a run found and did not audit, each by its profile and path. */
-export interface Unaudited {
-  /** None of their files has changed since their baseline. */
+/** The pages outside the sample that a report does not list, each by its profile and path. */
+export interface Unlisted {
+  /** They are proven identical to their baseline. */
   identical: readonly string[];
-  /** They have changed, and wait for a later run. */
+  /** So are these, which were probed too. */
+  loaded: readonly PageReport[];
+  /** They are unchecked, and wait for a later run. */
   waiting: readonly string[];
   /** The waiting pages that have no other change than the pages that regressed. */
   sameCause: readonly string[];
@@ -25,7 +28,7 @@ interface Regression extends Pick<PageReport, 'throttling'> {
   comparison: Comparison;
 }
 
-export const ALL_AUDITED: Unaudited = { identical: [], waiting: [], sameCause: [] };
+export const ALL_LISTED: Unlisted = { identical: [], loaded: [], waiting: [], sameCause: [] };
 
 const KEYS = 'SELECT value FROM json_each(?3)';
 
@@ -73,7 +76,20 @@ export class Baselines {
     );
   }
 
-  /** For each page that waits to be audited, the run since which it has waited. */
+  /** What each page's last load requested. It spares a large site the reading of all its loads. */
+  seen(site: string): Map<string, Seen> {
+    const sql = `SELECT page, json_extract(data, '$.snapshotId', '$.url', '$.commit', '$.conditions', '$.dependencies') AS fields
+      FROM baseline_pages JOIN measurements ON id = measurement_id WHERE site = ?`;
+    type Fields = [Seen['snapshotId'], Seen['url'], Seen['commit'], Seen['conditions'], Seen['dependencies']];
+    return new Map(
+      this.db.all<{ page: string; fields: string }>(sql, site).map(({ page, fields }) => {
+        const [snapshotId, url, commit, conditions, dependencies] = JSON.parse(fields) as Fields;
+        return [page, { snapshotId, url, commit, conditions, dependencies }];
+      }),
+    );
+  }
+
+  /** For each page that is unchecked, the run since which it has been. */
   waitingSince(site: string): Map<string, number> {
     const sql =
       'SELECT page, waiting_since AS id FROM baseline_pages WHERE site = ? AND waiting_since IS NOT NULL';
@@ -87,8 +103,9 @@ export class Baselines {
   }
 
   /** Updates the baselines from a run that has ended, once its pages are saved. */
-  update(runId: number, report: Report, { identical, waiting, sameCause }: Unaudited): void {
-    const [{ site, scope, verdict, dirty }, pages] = [report, pagesAndJourneys(report)];
+  update(runId: number, report: Report, { identical, loaded, waiting, sameCause }: Unlisted): void {
+    const { site, scope, verdict, dirty } = report;
+    const pages = [...pagesAndJourneys(report), ...loaded];
     if (scope === 'preview' || !report.snapshot || pages.length === 0) return;
     this.db.transaction(() => {
       const current = this.runFor(report)?.id ?? undefined;
@@ -124,7 +141,7 @@ export class Baselines {
       if (scope === 'partial') return;
 
       this.#onPages(
-        `UPDATE baseline_pages SET run_id = ?2 WHERE site = ?1 AND page IN (${KEYS})`,
+        `UPDATE baseline_pages SET run_id = ?2, regression = NULL WHERE site = ?1 AND page IN (${KEYS})`,
         site,
         runId,
         identical,

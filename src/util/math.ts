@@ -7,3 +7,10 @@ export function median(values: readonly number[]): number {
 export function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
+
+/** Adds up values by key; the largest total comes first. */
+export function totalsByKey(entries: readonly (readonly [string, number])[]): [string, number][] {
+  const totals = new Map<string, number>();
+  for (const [key, value] of entries) totals.set(key, (totals.get(key) ?? 0) + value);
+  return [...totals].sort((a, b) => b[1] - a[1]);
+}

@@ -1,7 +1,8 @@
 import type { Interaction } from '../../model/sample.js';
+import { totalsByKey } from '../../util/math.js';
 import type { Actions } from '../in-page/interact.js';
 import type { ObservedEvent, Span } from '../in-page/state.js';
-import { interactionToNextPaint, overlap, totalsByKey } from './vitals.js';
+import { interactionToNextPaint, overlap } from './vitals.js';
 
 /** The interaction that gave INP, with all scripts that ran during it, the longest first. */
 export interface RecordedInteraction extends Omit<Interaction, 'script'> {

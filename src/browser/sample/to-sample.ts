@@ -15,9 +15,9 @@ import type { FrameResults } from '../in-page/read-results.js';
 import { URGENCIES } from '../tab/link-signals.js';
 import type { ObservedShift } from '../in-page/state.js';
 import type { RecordedJourney, Recording } from './recording.js';
-import { sum } from '../../util/math.js';
+import { sum, totalsByKey } from '../../util/math.js';
 import { isBrowserInitiated, overNetwork, type Request } from '../tab/network.js';
-import { lcpParts, timeByScript, totalsByKey, worstShiftWindow } from './vitals.js';
+import { lcpParts, timeByScript, worstShiftWindow } from './vitals.js';
 import { warningsOf } from './warnings.js';
 
 /** What only the local server knows about a load. */

@@ -1,4 +1,4 @@
-import { sum } from '../../util/math.js';
+import { sum, totalsByKey } from '../../util/math.js';
 import { LONG_TASK_MS, type LcpPart } from '../../model/metrics.js';
 import type { Sample } from '../../model/sample.js';
 import type { Observed, ObservedShift, Span } from '../in-page/state.js';
@@ -54,13 +54,6 @@ export function timeByScript(
       blockingMs: Math.round(sum(shares)),
     };
   });
-}
-
-/** Adds up values by key; the largest total comes first. */
-export function totalsByKey(entries: readonly (readonly [string, number])[]): [string, number][] {
-  const totals = new Map<string, number>();
-  for (const [key, value] of entries) totals.set(key, (totals.get(key) ?? 0) + value);
-  return [...totals].sort((a, b) => b[1] - a[1]);
 }
 
 /** Splits LCP into four whole numbers that add up to it. Text has no file, and so no load parts. */

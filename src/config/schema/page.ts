@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { dialogRuleSchema, stepSchema, waitSchema } from './actions.js';
 import { authSchema } from './auth.js';
 import { requestRuleSchema, thirdPartiesSchema } from './requests.js';
-import { duration, oneOrMany, pagePath, text } from './values.js';
+import { duration, oneOrMany, pagePath, period, text } from './values.js';
 
 /** Options that a site sets for all pages and that a page can override. */
 export const pageOptionsShape = {
@@ -55,13 +55,13 @@ export const overrideSchema = z.strictObject({
 export const discoverySchema = z.strictObject({
   include: oneOrMany(text).optional().describe('Globs over page paths; absent: all'),
   exclude: oneOrMany(text).default([]),
-  maxPages: z.int().min(1).max(10_000).default(50).describe('A larger site is sampled'),
-  maxChanged: z
+  maxPages: z
     .int()
-    .min(0)
-    .max(1000)
-    .default(10)
-    .describe('Changed pages that are audited besides the sample'),
+    .min(1)
+    .max(10_000)
+    .default(50)
+    .describe('How many pages are timed. The others are only probed'),
+  timeLimit: period.prefault('5m').describe('How long a run may spend on pages outside the sample'),
   sitemaps: z.boolean().default(true).describe('false: find pages from the HTML files alone'),
 });
 

@@ -2,7 +2,7 @@
 // still needed. docs/verdicts.md has the method and its error bounds.
 import type { CompareOptions } from '../../config/schema/compare.js';
 import { median, sum } from '../../util/math.js';
-import type { Comparison, MetricComparison, Result } from '../../model/comparison.js';
+import type { Comparison, Result } from '../../model/comparison.js';
 import { PAINT_METRICS, type MetricName } from '../../model/metrics.js';
 import { metricNamesOf, sidesOf, type Pair } from '../../model/sample.js';
 import type { Thresholds } from '../threshold.js';
@@ -19,23 +19,22 @@ import {
 /** One page that may have changed, against its baseline or its anchor. */
 export interface Suspect {
   thresholds: Thresholds;
-  /**
-   * Names its class: the pages with the same template, changed files and suspect metrics. One of them is paired for all.
-   * null if only its own pairs count.
-   */
-  classKey: string | null;
-  /** The same whatever the template. null unless counts alone make the page a threshold slower. */
-  slowdownKey: string | null;
-  /** Its largest expected change, as a multiple of the threshold. It orders the pairing, and limits what is inferred. */
+  /** Equal for pages for which the same shared files changed. null without probes. */
+  changeKey: string | null;
+  /** Its largest expected slowdown, as a multiple of the threshold. Infinite where its probes cannot tell the cost. */
   estimate: number;
+  /** The metrics that its probes expect to rise, and the other ways in which they differ. */
+  signs: readonly string[];
+  /** The changes of a threshold or more that its own probes show. */
+  shown: Comparison['metrics'];
+  /** Its first loads or its probes show that it broke, and then whether a pair has shown that too. */
+  breakage: 'none' | 'suspected' | 'proven';
   /** Its probe's LCP, in ms. Infinite without one. */
   probedLcp: number;
   /** By metric; `others` is for those that are not listed. */
   suspicions: Partial<Record<MetricName, Suspicion>> & { others: Suspicion };
   /** Its probes count added script work that is worth at least the threshold. */
   hasMoreWork: boolean;
-  /** By metric: its timed loads in this run, minus its stored ones. That can get it pairs of its own, but not a result. */
-  unpaired: Partial<Record<MetricName, number>>;
   /** The regression that an earlier run confirmed against the same base. */
   confirmed: Comparison['metrics'] | null;
   pairs: readonly Pair[];
@@ -44,7 +43,7 @@ export interface Suspect {
 export interface Judgement<S> {
   result: Result;
   metrics: Comparison['metrics'];
-  /** The page whose pairs gave the result. */
+  /** The page whose pairs confirmed what this one's probes show. */
   inferredFrom?: S;
   /** It is `regressed` only because its pairs do not show that the earlier regression is gone. */
   stillStands?: boolean;
@@ -53,9 +52,8 @@ export interface Judgement<S> {
 
 type Options = Pick<CompareOptions, 'falseAlarmRate' | 'maxPairs'>;
 
-/** A regression is inferred for members with at least this share of the paired page's estimate. */
-const LEAST_SHARE_TO_INFER = 0.5;
-
+/** Where pairs have not cleared a change, no more than this many of its pages are paired. */
+const MAX_PAIRED_PAGES = 3;
 const NOT_PAIRED = { result: 'inconclusive', metrics: {} } as const;
 
 /**
@@ -67,8 +65,8 @@ export function judge<S extends Suspect>(
   options: Options,
   { isTimeUp = false } = {},
 ): Map<S, Judgement<S>> {
-  const classes = classesOf(suspects);
-  const tested = classes.flatMap((members) =>
+  const groups = groupsOf(suspects);
+  const tested = groups.flatMap((members) =>
     members.filter(({ pairs }, index) => index === 0 || pairs.length > 0),
   );
   const { falseAlarmRate, maxPairs } = options;
@@ -81,24 +79,61 @@ export function judge<S extends Suspect>(
   };
 
   const onTheirOwn = new Map(
-    classes
+    groups
       .flat()
       .filter(({ pairs, confirmed }) => pairs.length > 0 || confirmed !== null)
       .map((member) => [member, onOwnPairs<S>(member, limits)]),
   );
-  const paired = [...onTheirOwn].filter(([, { needsPairs }]) => !needsPairs);
-  const judgements = new Map<S, Judgement<S>>();
-  for (const members of classes) {
-    let isWaiting = false;
-    for (const member of members) {
-      const source = paired.find((entry) => carriesOver(...entry, member));
-      const judgement: Judgement<S> =
-        onTheirOwn.get(member) ?? (source ? inferred(...source) : { ...NOT_PAIRED, needsPairs: !isWaiting });
-      judgements.set(member, judgement);
-      isWaiting ||= judgement.needsPairs;
-    }
-  }
-  return judgements;
+  return new Map(groups.flatMap((members) => judgeGroup(members, onTheirOwn)));
+}
+
+/** One page of a change is paired to the end before another begins, since its result may settle the others. */
+function judgeGroup<S extends Suspect>(
+  members: readonly S[],
+  onTheirOwn: ReadonlyMap<S, Judgement<S>>,
+): [S, Judgement<S>][] {
+  const paired = members.flatMap((suspect) => {
+    const judgement = onTheirOwn.get(suspect);
+    return judgement ? [{ suspect, judgement }] : [];
+  });
+  const settled = paired.filter(({ judgement }) => !judgement.needsPairs);
+  const isCleared = settled.every(({ judgement }) => /unchanged|improved/.test(judgement.result));
+  let hasTurn = settled.length === paired.length && (isCleared || settled.length < MAX_PAIRED_PAGES);
+  return members.map((member) => {
+    const [inferred] = settled.flatMap(
+      ({ suspect, judgement }) => infer(member, suspect, judgement, isCleared) ?? [],
+    );
+    const known = onTheirOwn.get(member) ?? inferred;
+    const needsPairs = !known && hasTurn;
+    hasTurn &&= !needsPairs;
+    return [member, known ?? { ...NOT_PAIRED, needsPairs }];
+  });
+}
+
+/**
+ * The result of a page without pairs is what its own probes say, once another page's pairs have borne such probes out.
+ * They must show a regression themselves, and clear it only if they expect less than the threshold.
+ */
+function infer<S extends Suspect>(
+  member: S,
+  source: S,
+  judgement: Judgement<S>,
+  isCleared: boolean,
+): Judgement<S> | null {
+  const { result, stillStands } = judgement;
+  const confirmed = (stillStands && source.confirmed) || judgement.metrics;
+  const shown = Object.entries(member.shown).filter(
+    ([metric, own]) => own?.result === result && confirmed[metric as MetricName]?.result === result,
+  );
+  const found = { result, metrics: Object.fromEntries(shown), inferredFrom: source, needsPairs: false };
+  if (result === 'regressed')
+    return shown.length > 0 || (source.breakage === 'proven' && member.breakage === 'suspected')
+      ? found
+      : null;
+  const isCovered =
+    member.estimate <= source.estimate && member.signs.every((sign) => source.signs.includes(sign));
+  if (!isCleared || !isCovered || member.estimate >= 1) return null;
+  return shown.length > 0 ? found : { result: 'unchanged', metrics: {}, needsPairs: false };
 }
 
 /**
@@ -125,27 +160,7 @@ export function nextToPair<S extends Suspect>(judgements: ReadonlyMap<S, Judgeme
   const urgencyOf = (suspect: S): number =>
     suspect.pairs.length === 0 ? suspect.estimate : Math.max(...changesOf(suspect).map(riseOf));
   const wanted = [...judgements].flatMap(([suspect, { needsPairs }]) => (needsPairs ? [suspect] : []));
-  return groupBy(wanted, 'slowdownKey')
-    .flatMap(firstToPair)
-    .sort((a, b) => urgencyOf(b) - urgencyOf(a));
-}
-
-/**
- * Of the suspects with the same counted slowdown, one is paired to the end before another begins, since its result may
- * settle them all. Among those with a like estimate, the one that paints soonest has the shortest and steadiest loads.
- */
-function firstToPair<S extends Suspect>(suspects: readonly S[]): S[] {
-  const least = Math.max(...suspects.map(({ estimate }) => estimate)) * LEAST_SHARE_TO_INFER;
-  const rankOf = ({ estimate }: S): number => Number(estimate >= least);
-  return suspects
-    .toSorted(
-      (a, b) =>
-        b.pairs.length - a.pairs.length ||
-        rankOf(b) - rankOf(a) ||
-        a.probedLcp - b.probedLcp ||
-        b.estimate - a.estimate,
-    )
-    .slice(0, 1);
+  return wanted.sort((a, b) => Number(urgencyOf(b) > urgencyOf(a)) - Number(urgencyOf(b) < urgencyOf(a)));
 }
 
 /**
@@ -170,28 +185,35 @@ function riseOf({ mean, differences, threshold }: PairedChange): number {
   return Math.min(mean, median(differences)) / threshold;
 }
 
-/** Each class in the order of pairing: pages that have regressed before, and then the largest estimate first. */
-function classesOf<S extends Suspect>(suspects: readonly S[]): S[][] {
-  const rankOf = ({ confirmed }: S): number => Number(confirmed !== null);
-  return groupBy(
-    suspects.toSorted((a, b) => rankOf(b) - rankOf(a) || b.estimate - a.estimate),
-    'classKey',
+/** The suspects of each change, in the order of pairing. One without probes is a group of its own. */
+function groupsOf<S extends Suspect>(suspects: readonly S[]): S[][] {
+  const groups = new Map<string | S, S[]>();
+  for (const suspect of suspects)
+    if (!groups.get(suspect.changeKey ?? suspect)?.push(suspect))
+      groups.set(suspect.changeKey ?? suspect, [suspect]);
+  return [...groups.values()].map(inPairingOrder);
+}
+
+/** Of the pages that show about the largest slowdown, the one that paints soonest has the shortest and steadiest loads. */
+function inPairingOrder<S extends Suspect>(members: readonly S[]): S[] {
+  const sizeOf = ({ estimate }: S): number => Math.min(estimate, Number.MAX_VALUE);
+  const shows = ({ shown }: S, result: Result): boolean =>
+    Object.values(shown).some((change) => change?.result === result);
+  const half = Math.max(...members.filter((member) => shows(member, 'regressed')).map(sizeOf)) / 2;
+  const paintOf = (member: S): number =>
+    shows(member, 'regressed') && sizeOf(member) >= half ? member.probedLcp : Infinity;
+  return members.toSorted(
+    (a, b) =>
+      paintOf(a) - paintOf(b) ||
+      sizeOf(b) - sizeOf(a) ||
+      b.signs.length - a.signs.length ||
+      Number(shows(b, 'improved')) - Number(shows(a, 'improved')),
   );
 }
 
-/** A suspect without the key is a group of its own. */
-function groupBy<S extends Suspect>(suspects: readonly S[], key: 'classKey' | 'slowdownKey'): S[][] {
-  const groups = new Map<string | S, S[]>();
-  for (const suspect of suspects) {
-    const members = groups.get(suspect[key] ?? suspect) ?? [];
-    groups.set(suspect[key] ?? suspect, members);
-    members.push(suspect);
-  }
-  return [...groups.values()];
-}
-
 function onOwnPairs<S>(suspect: Suspect, limits: Omit<Test, 'suspicion'>): Judgement<S> {
-  const { suspicions, hasMoreWork, confirmed, pairs } = suspect;
+  const { suspicions, hasMoreWork, confirmed, pairs, breakage } = suspect;
+  if (breakage === 'proven') return { result: 'regressed', metrics: {}, needsPairs: false };
   const changes = changesOf(suspect);
   const decisions = changes.map((change) => {
     const suspicion = suspicions[change.metric] ?? suspicions.others;
@@ -200,7 +222,11 @@ function onOwnPairs<S>(suspect: Suspect, limits: Omit<Test, 'suspicion'>): Judge
   const metrics = Object.fromEntries(decisions.map(([metric, { comparison }]) => [metric, comparison]));
   const has = (result: Result): boolean =>
     decisions.some(([, { comparison }]) => comparison.result === result);
-  if (has('regressed')) return { result: 'regressed', metrics, needsPairs: false };
+  if (has('regressed')) {
+    // Another metric that has clearly risen is decided too, since it may be the one that names the cause.
+    const isRising = changes.some((change, index) => decisions[index]?.[1].needsPairs && riseOf(change) >= 2);
+    return { result: 'regressed', metrics, needsPairs: isRising && pairs.length < limits.maxPairs };
+  }
 
   // A regression that an earlier run confirmed is gone once it is shown to be under the threshold, or under half its size.
   const stillStands = Object.entries(confirmed ?? {}).some(([metric, was]) => {
@@ -214,43 +240,6 @@ function onOwnPairs<S>(suspect: Suspect, limits: Omit<Test, 'suspicion'>): Judge
   const result =
     pairs.length === 0 || has('inconclusive') ? 'inconclusive' : has('improved') ? 'improved' : 'unchanged';
   return { result, metrics, needsPairs };
-}
-
-/** Whether a paired page's result holds for one without pairs. A counted slowdown carries over to other templates too. */
-function carriesOver<S extends Suspect>(paired: S, { result }: Judgement<S>, member: S): boolean {
-  const shares = (key: 'classKey' | 'slowdownKey'): boolean =>
-    member[key] !== null && member[key] === paired[key];
-  if (result === 'regressed')
-    return (
-      (shares('classKey') || shares('slowdownKey')) &&
-      member.estimate >= paired.estimate * LEAST_SHARE_TO_INFER
-    );
-  if (result === 'inconclusive' || !shares('classKey')) return false;
-  // The machine's drift since the stored loads is in both pages' unpaired changes. A clearly larger one is thus the page's own.
-  const standsOut = ({ metric, threshold, noise }: PairedChange): boolean =>
-    (member.unpaired[metric] ?? 0) - (paired.unpaired[metric] ?? 0) >= Math.max(threshold, 2 * noise);
-  return member.estimate <= paired.estimate && !changesOf(paired).some(standsOut);
-}
-
-/** The judgement of a class member that was not paired: the paired page's changes, without their intervals. */
-function inferred<S extends Suspect>(
-  source: S,
-  { result, metrics, stillStands }: Judgement<S>,
-): Judgement<S> {
-  const withoutPairs = (change: MetricComparison): MetricComparison => ({
-    result: change.result,
-    base: change.base,
-    delta: change.delta,
-    low: null,
-    high: null,
-    confidence: null,
-    pairs: 0,
-    values: [],
-  });
-  const changed = Object.entries((stillStands && source.confirmed) || metrics).flatMap(([metric, change]) =>
-    change && change.result !== 'inconclusive' ? [[metric, withoutPairs(change)] as const] : [],
-  );
-  return { result, metrics: Object.fromEntries(changed), inferredFrom: source, needsPairs: false };
 }
 
 /** A cache. The judge runs again after every pair, when all but one suspect are as they were. */

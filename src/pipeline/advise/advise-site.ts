@@ -10,7 +10,6 @@ import type { Target } from '../../pages/target.js';
 import { NO_HISTORY } from '../audit/baseline.js';
 import { choosePages } from '../audit/choose-pages.js';
 import { emptyReport } from '../draft.js';
-import { Measurer } from '../measure/measurer.js';
 import type { RunContext } from '../run-context.js';
 import { RunLog } from '../run-log.js';
 import type { Services, StoreServices } from '../services.js';
@@ -57,10 +56,11 @@ async function adviseVersion(
   { isNamed, maxMs }: AdviceRequest,
   siteVersion: SiteVersion,
 ): Promise<Advice> {
-  const { targets } = await choosePages(
-    { ...context, siteVersion, history: NO_HISTORY, measurer: new Measurer(context) },
+  const chosen = await choosePages(
+    { ...context, siteVersion, history: NO_HISTORY },
     emptyReport(context.runLog.run, 'cli'),
   );
+  const targets = chosen.targets.filter(({ extra }) => !extra);
   return advise(
     context,
     siteVersion,

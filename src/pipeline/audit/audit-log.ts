@@ -1,5 +1,4 @@
 // What an audit says while it is under way.
-import { isEquivalent } from '../../judge/compare-probes.js';
 import { summarize } from '../../judge/summarize.js';
 import { metricNamesIn, metricOf } from '../../model/metrics.js';
 import type { Sample } from '../../model/sample.js';
@@ -8,7 +7,7 @@ import { formatChange, formatMetric } from '../../model/text/format.js';
 import { listSome, plural } from '../../util/words.js';
 import type { Pace } from './pace.js';
 import type { AuditContext, Page } from './page.js';
-import type { ProbedClasses } from './probe-classes.js';
+import type { Screened } from './screen-page.js';
 
 /** Shows a page's numbers as soon as it has been timed. */
 export function logTimedPage(
@@ -27,27 +26,28 @@ export function logTimedPage(
   runLog.timed({ path, profile: profile.name, metrics: Object.fromEntries(medians) });
 }
 
-export function logProbes({ runLog }: AuditContext, { probes, cleared }: ProbedClasses): void {
-  const compared = [...probes].flatMap(([{ target }, { difference }]) =>
-    difference ? [{ target, difference }] : [],
-  );
-  const differing = compared.filter(({ difference }) => !isEquivalent(difference));
-  if (compared.length > 0)
-    runLog.info(
-      `Probes: ${plural(compared.length - differing.length, 'page')} equivalent, ${differing.length} suspect`,
-    );
-  if (cleared.size > 0)
-    runLog.info(`${plural(cleared.size, 'page')} with the same markup, styles and code needed no probe`);
+export function logEvidence({ runLog }: AuditContext, screened: ReadonlyMap<Page, Screened>): void {
+  const pages = [...screened].filter(([{ old }, { outcome }]) => old && outcome.evidence !== 'identical');
+  const suspects = pages.flatMap(([, { suspect }]) => (suspect?.versions.candidate.probe ? suspect : []));
+  const equivalent = pages.filter(([, { outcome, suspect }]) => outcome.probe && !suspect).length;
+  if (equivalent + suspects.length > 0)
+    runLog.info(`Probes: ${plural(equivalent, 'page')} equivalent, ${suspects.length} suspect`);
+
   const unprobed = new Map<string, string[]>();
-  for (const [{ target }, { because }] of probes)
-    if (because) unprobed.set(because, [...(unprobed.get(because) ?? []), placeOf(target)]);
+  for (const [
+    { target },
+    {
+      outcome: { notProbedBecause: because },
+    },
+  ] of pages)
+    if (because !== undefined) unprobed.set(because, [...(unprobed.get(because) ?? []), placeOf(target)]);
   for (const [because, paths] of unprobed) runLog.info(`Not probed, because ${because}: ${listSome(paths)}`);
-  for (const { target, difference } of differing.slice(0, 20)) {
-    const estimates = difference.estimates.map(
+
+  for (const { path, difference } of suspects.slice(0, 20)) {
+    const { estimates = [], changes = [] } = difference ?? {};
+    const sizes = estimates.map(
       ({ metric, delta }) => `${metricOf(metric).label} may change by about ${formatChange(metric, delta)}`,
     );
-    runLog.info(
-      `${placeOf(target)}: ${listSome([...estimates, ...difference.changes.map((what) => `${what} changed`)], 4)}`,
-    );
+    runLog.info(`${path}: ${listSome([...sizes, ...changes.map((what) => `${what} changed`)], 4)}`);
   }
 }

@@ -1,6 +1,6 @@
 import type { Throttling } from '../../config/schema/profiles.js';
 import type { Comparison } from '../../model/comparison.js';
-import type { Measurement } from '../../model/measurement.js';
+import type { Measurement, Seen } from '../../model/measurement.js';
 import type { JourneyReport, PageReport } from '../../model/report.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
@@ -16,9 +16,11 @@ export interface Baseline {
   siteVersionOf: (page: string) => SiteVersion;
   /** undefined for a page that has not been audited in it. */
   recordOf: (page: string) => BaselineRecord | undefined;
+  /** The same measurement, without its loads. */
+  seenOf: (page: string) => Seen | null | undefined;
   /** What an earlier run confirmed of a page against this baseline. */
   regressionOf?: (page: string, throttling: Throttling) => Comparison | undefined;
-  /** The run since which a page outside the sample has waited for its turn. */
+  /** The run since which a page outside the sample has been unchecked. */
   waitingSince?: (page: string) => number | undefined;
   /** Whether small changes are added up since each page's anchor. */
   creep: boolean;
@@ -37,6 +39,7 @@ export function baselineAt(
     siteVersion,
     siteVersionOf: () => siteVersion,
     recordOf: (page) => records.get(page),
+    seenOf: (page) => records.get(page)?.measurement,
     creep: false,
   };
 }
@@ -49,6 +52,8 @@ export interface RunHistory {
   previousPages: readonly PageReport[];
   /** Absent if that run was not asked for journeys. */
   previousJourneys?: readonly JourneyReport[] | undefined;
+  /** That run found that a chosen journey's link is gone. */
+  hasLostJourney?: boolean;
   snapshot: (id: string) => Snapshot | undefined;
   /** The measurements of runs that were interrupted, by page. A run adds its own as they are made. */
   unfinished?: {
@@ -67,7 +72,7 @@ export const NO_HISTORY: RunHistory = {
 /** The site version that a measurement was taken of; null if its snapshot is gone. */
 export function measuredVersion(
   history: Pick<RunHistory, 'snapshot'>,
-  { snapshotId, url, commit }: Measurement,
+  { snapshotId, url, commit }: Seen,
 ): SiteVersion | null {
   const snapshot = snapshotId === null ? undefined : history.snapshot(snapshotId);
   return snapshot ? { url, snapshot, commit } : null;

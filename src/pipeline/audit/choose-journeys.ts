@@ -1,5 +1,4 @@
 // `"auto"` walks the site as a visitor would: from the home page to each kind of page that it links to, and on from there.
-import { totalsByKey } from '../../browser/sample/vitals.js';
 import { unthrottled } from '../../config/schema/profiles.js';
 import { readServed, type Served } from '../../host/serve-snapshot.js';
 import { nameOfWay } from '../../model/journey.js';
@@ -10,6 +9,7 @@ import { templateByPath } from '../../pages/sample-pages.js';
 import { isIncluded } from '../../pages/select.js';
 import { fileOfPage } from '../../pages/served-as.js';
 import { targetAt, type Target } from '../../pages/target.js';
+import { totalsByKey } from '../../util/math.js';
 import { LoadFailure } from '../measure/load-failure.js';
 import type { AuditContext } from './page.js';
 

@@ -12,6 +12,7 @@ import { openRepository } from '../revision/repository.js';
 import type { Revision } from '../revision/revision.js';
 import type { RunContext } from '../run-context.js';
 import { baselineAt, type Baseline, type RunHistory, measuredVersion } from './baseline.js';
+import { LINK_GONE } from '../../model/journey.js';
 
 export function isPreviewBranch({ previews }: Site, branch: string | null): boolean {
   return branch !== null && previews.length > 0 && picomatch.isMatch(branch, previews, { dot: true });
@@ -84,9 +85,13 @@ export function storedHistory(store: Store, report: Report): RunHistory {
 export function previousOf(
   store: Store,
   run: RunRow | undefined,
-): Pick<RunHistory, 'previousPages' | 'previousJourneys'> {
-  const { pages = [], journeys } = store.runs.report(run?.id ?? 0) ?? {};
-  return { previousPages: pages, previousJourneys: journeys };
+): Pick<RunHistory, 'previousPages' | 'previousJourneys' | 'hasLostJourney'> {
+  const { pages = [], journeys, warnings = [] } = store.runs.report(run?.id ?? 0) ?? {};
+  return {
+    previousPages: pages,
+    previousJourneys: journeys,
+    hasLostJourney: warnings.some(({ code }) => code === LINK_GONE),
+  };
 }
 
 function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snapshot']): Baseline | null {
@@ -106,20 +111,21 @@ function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snap
   const runs = store.baselines.runsOfPages(report.site);
   const regressions = store.baselines.regressions(report.site);
   const waiting = store.baselines.waitingSince(report.site);
+  const seen = store.baselines.seen(report.site);
   const missed = store.baselines.probeMissedPages(report.site);
-  const recordOf: Baseline['recordOf'] = (page) => store.measurements.ofBaseline(report.site, page);
   return {
     runId,
     siteVersion,
     siteVersionOf: (page) => {
       // After a probe miss, the last passing run holds the regression, so use the last timed version.
-      const timed = missed.has(page) && recordOf(page)?.measurement;
+      const timed = missed.has(page) && seen.get(page);
       return (
         (timed && measuredVersion({ snapshot }, timed)) ||
         (siteVersionOfRun(runs.get(page) ?? runId) ?? siteVersion)
       );
     },
-    recordOf,
+    recordOf: (page) => store.measurements.ofBaseline(report.site, page),
+    seenOf: (page) => seen.get(page),
     regressionOf: (page, throttling) => {
       const stored = regressions.get(page);
       return stored?.throttling === throttling ? stored.comparison : undefined;

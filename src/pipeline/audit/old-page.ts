@@ -6,30 +6,34 @@ import type { Target } from '../../pages/target.js';
 import type { PageVersion } from '../measure/lab.js';
 import { asBaselineFailure, LoadFailure } from '../measure/load-failure.js';
 import type { Measurer } from '../measure/measurer.js';
+import { type Sample, hasSameThirdParties } from '../../model/sample.js';
 
-export interface MeasuredPage {
+interface MeasuredPage {
   kind: 'measured';
   measurement: Measurement;
   /** Its target omits `waitFor` or `steps` if the old page loads only without them. */
   version: PageVersion;
 }
 
-export type OldPage = MeasuredPage | { kind: 'missing' } | { kind: 'failed'; reason: string };
+type OldPage = MeasuredPage | { kind: 'missing' } | { kind: 'failed'; reason: string };
 
-/** Times an older version of a page, unless its stored timings are of today's conditions. An infrastructure error is thrown. */
+/** Times an older version of a page, unless its stored timings were taken as `today`'s were. An infrastructure error is thrown. */
 export async function measureOldPage(
   measurer: Measurer,
   version: PageVersion,
   stored: Measurement | null,
-  count: number,
+  today: readonly Sample[],
 ): Promise<OldPage> {
   const { target, siteVersion } = version;
   try {
-    const isCurrent = stored?.conditions === (await measurer.conditionsOf(target)) && !stored.isUntimed;
+    const isCurrent =
+      stored?.conditions === (await measurer.conditionsOf(target)) &&
+      !stored.isUntimed &&
+      today.every((now) => stored.samples.every((was) => hasSameThirdParties(was, now)));
     return {
       kind: 'measured',
       version,
-      measurement: isCurrent ? stored : await measurer.measure(version, count),
+      measurement: isCurrent ? stored : await measurer.measure(version, 1),
     };
   } catch (error) {
     if (!(error instanceof LoadFailure)) return asBaselineFailure(error);
@@ -42,7 +46,7 @@ export async function measureOldPage(
     const dropsWait = Object.keys(settings.waitFor).length > 0 && error.code !== 'step-failed';
     if (!dropsWait && settings.steps.length === 0) return { kind: 'failed', reason: error.message };
     const fewer = { ...settings, ...(dropsWait ? { waitFor: {} } : { steps: [] }) };
-    return measureOldPage(measurer, { target: { ...target, settings: fewer }, siteVersion }, stored, count);
+    return measureOldPage(measurer, { target: { ...target, settings: fewer }, siteVersion }, stored, today);
   }
 }
 

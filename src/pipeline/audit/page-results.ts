@@ -1,79 +1,118 @@
-// What the report shows of a page, and what the store keeps.
-import { toNotice } from '../../runtime/errors.js';
-import { withLostContent } from '../../judge/conclude.js';
+// What the report shows of each page, and what the store keeps.
 import { pageReport } from '../../judge/page-report.js';
+import { unchanged } from '../../judge/unpaired.js';
+import type { Comparison } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
-import type { PageReport } from '../../model/report.js';
+import { type Coverage, type PageReport, keyOf, verdictOf } from '../../model/report.js';
+import type { Target } from '../../pages/target.js';
+import { toNotice } from '../../runtime/errors.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { LoadFailure } from '../measure/load-failure.js';
-import type { AuditContext, Outcome, Page } from './page.js';
-import { budgetedPage } from './reuse.js';
+import type { Audit } from './audit.js';
+import type { AuditContext, Measured, Page } from './page.js';
 
 const NOT_TIMED = {
-  code: 'not-timed',
-  message: 'It does the same work as its baseline, and only the verdict was asked for, so it was not timed.',
+  extra: 'It is outside the sample, so it was not timed.',
+  inferred: 'Its probes show the change that pairs confirmed on another page, so it was not timed.',
+  other: 'Only the verdict was asked for, so it was not timed.',
 };
 
-const NOT_TIMED_OUTSIDE_SAMPLE = {
-  code: 'not-timed',
-  message: 'It does the same work as its baseline, and is outside the sample, so it was not timed.',
-};
+export function resultsOf(
+  context: AuditContext,
+  targets: readonly Target[],
+  identical: ReadonlySet<string>,
+  measured: ReadonlyMap<Page, Measured>,
+  errors: ReadonlyMap<Page, unknown>,
+): Audit {
+  const loaded = new Map([...measured.keys(), ...errors.keys()].map((page) => [page.target, page]));
+  const records = new Map<string, PageRecord>();
+  const baseSizes = new Map<string, Measurement | undefined>();
+  const coverage: Coverage = { identical: 0, probed: 0, paired: 0, unchecked: 0 };
+  const unlisted = { identical: [] as string[], waiting: [] as string[], loaded: [] as PageReport[] };
+  const pages: PageReport[] = [];
+  for (const target of targets) {
+    const key = keyOf(target);
+    const page = loaded.get(target);
+    const outcome = page && !errors.has(page) ? measured.get(page) : undefined;
+    const isProven = identical.has(key) || !context.history.baseline;
+    if (!target.settings.journey)
+      coverage[page ? evidenceOf(outcome) : isProven ? 'identical' : 'unchecked']++;
+    if (!page) {
+      unlisted[isProven ? 'identical' : 'waiting'].push(key);
+      continue;
+    }
 
-const NOT_TIMED_IN_CLASS = {
-  code: 'not-timed',
-  message: 'It changed in the same way as a page that regressed, so it was not timed.',
-};
+    const report = outcome ? reportOf(context, page, outcome) : failedPageReport(page, errors.get(page));
+    const hasChanged = outcome?.comparison && outcome.evidence !== 'identical';
+    (!target.extra || hasChanged || verdictOf([report], null) !== 'pass' ? pages : unlisted.loaded).push(
+      report,
+    );
+    records.set(key, recordOf(page, outcome));
+    baseSizes.set(key, outcome && baseSizesOf(outcome));
+  }
+  return { pages, records, baseSizes, coverage, unlisted };
+}
 
-export function reportOf(context: AuditContext, page: Page, outcome: Outcome): PageReport {
-  const { measurement, comparison, reusedBecause, probedInstead } = outcome;
+/** A page that is new, or that fails to load, counts by the loads that it got. */
+function evidenceOf(outcome: Measured | undefined): keyof Coverage {
+  return !outcome || (outcome.comparison?.result === 'new' && outcome.loads.length > 0)
+    ? 'paired'
+    : outcome.evidence;
+}
+
+function reportOf({ site }: AuditContext, { target, budgeted, old }: Page, outcome: Measured): PageReport {
+  const { measurement, earlier, loads, notProbedBecause } = outcome;
   const { samples, isUntimed, takenAt } = measurement;
-  const baseSamples = baseSizesOf(page, outcome)?.samples;
-  // A page can lose its text or its styles and still do the same work.
-  const isChecked = reusedBecause === 'equivalent' && comparison && baseSamples;
-  const { journey } = page.target.settings;
-  const path = (journey?.to === undefined && samples[0]?.journey?.arrivedAt) || page.target.path;
+  const comparison = withTimings(outcome);
+  const isCleared = comparison?.result === 'unchanged' && loads.length === 0;
+  const isIdentical = measurement === earlier?.measurement || (isCleared && outcome.evidence === 'identical');
+  const reusedBecause = isIdentical ? 'identical' : isCleared ? 'equivalent' : undefined;
+  const path = (target.settings.journey?.to === undefined && samples[0]?.journey?.arrivedAt) || target.path;
   const report = pageReport(
     {
-      ...budgetedPage(context, { ...page.target, path }),
-      from: page.target.from,
+      ...budgeted,
+      path,
+      from: target.from,
       status: reusedBecause ? 'reused' : 'measured',
       samples,
-      baseSamples,
-      comparison: isChecked
-        ? withLostContent(comparison, { base: baseSamples, candidate: samples })
-        : comparison,
+      isUntimed,
+      baseSamples: baseSizesOf(outcome)?.samples,
+      comparison,
       error: null,
     },
-    context.site.budgets,
+    site.budgets,
   );
-  const notTimed = page.target.extra ? NOT_TIMED_OUTSIDE_SAMPLE : NOT_TIMED;
+  const message = NOT_TIMED[comparison?.inferredFrom ? 'inferred' : target.extra ? 'extra' : 'other'];
   return {
     ...report,
-    throttling: context.site.throttling,
-    warnings: isUntimed
-      ? [comparison?.inferredFrom ? NOT_TIMED_IN_CLASS : notTimed, ...report.warnings]
-      : report.warnings,
+    throttling: site.throttling,
+    warnings: isUntimed ? [{ code: 'not-timed', message }, ...report.warnings] : report.warnings,
     ...(reusedBecause && { reusedBecause, timedAt: isUntimed ? undefined : new Date(takenAt).toISOString() }),
-    ...(probedInstead && { probedInstead }),
-    ...(page.target.extra && { extra: true }),
+    ...(old && outcome.evidence === 'paired' && notProbedBecause !== undefined && { notProbedBecause }),
+    ...(target.extra && { extra: true }),
   };
 }
 
-export function failedPageReport(context: AuditContext, page: Page, error: unknown): PageReport {
-  const facts = {
-    from: page.target.from,
-    samples: [],
-    comparison: null,
-    error: toNotice(error, 'load-failed'),
-  };
+/** A page that was cleared without pairs shows how its own timings differ from its baseline's, where it has both. */
+function withTimings({ comparison, base, measurement: { samples } }: Measured): Comparison | null {
+  if (comparison?.result !== 'unchanged' || Object.keys(comparison.metrics).length > 0) return comparison;
+  const { metrics } = unchanged({
+    base: base && !base.isUntimed ? base.samples : samples,
+    candidate: samples,
+  });
+  return { ...comparison, metrics };
+}
+
+function failedPageReport({ target, budgeted }: Page, error: unknown): PageReport {
+  const facts = { from: target.from, samples: [], comparison: null, error: toNotice(error, 'load-failed') };
   return {
-    ...pageReport({ ...budgetedPage(context, page.target), status: 'error', ...facts }, []),
-    ...(page.target.extra && { extra: true }),
+    ...pageReport({ ...budgeted, status: 'error', ...facts }, []),
+    ...(target.extra && { extra: true }),
     ...(error instanceof LoadFailure && { evidence: error.evidence }),
   };
 }
 
-export function recordOf({ basis }: Page, outcome: Outcome | undefined, hasFailed: boolean): PageRecord {
+function recordOf({ basis }: Page, outcome: Measured | undefined): PageRecord {
   if (!outcome) return { measurement: null, anchor: null, base: null, judged: null };
   const { measurement, base, comparison, attempts, since } = outcome;
   const anchor = outcome.anchor ?? measurement;
@@ -81,15 +120,11 @@ export function recordOf({ basis }: Page, outcome: Outcome | undefined, hasFaile
     measurement,
     anchor,
     base: comparison?.against === 'anchor' ? anchor : base,
-    judged: comparison && !hasFailed ? { basis, comparison, attempts, since } : null,
+    judged: comparison && { basis, comparison, attempts, since },
   };
 }
 
-/** The baseline's sizes, which may be newer than its timings. They count only if they were taken as today's were. */
-export function baseSizesOf(
-  { old }: Page,
-  { base, measurement, comparison }: Outcome,
-): Measurement | undefined {
-  if (!old || comparison?.result === 'new') return undefined;
-  return [old.measurement, base].find((one) => one?.conditions === measurement.conditions) ?? undefined;
+/** The baseline's sizes count only if they were taken as today's were. */
+function baseSizesOf({ base, measurement, comparison }: Measured): Measurement | undefined {
+  return comparison?.result !== 'new' && base?.conditions === measurement.conditions ? base : undefined;
 }

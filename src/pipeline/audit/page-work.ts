@@ -3,12 +3,49 @@ import { forEachLimited } from '../../runtime/for-each-limited.js';
 import { placeOf } from '../../model/report.js';
 import { Pace } from './pace.js';
 import type { AuditContext, Page } from './page.js';
+import type { Probe, NotProbed } from '../../model/probe.js';
+import type { PageVersion } from '../measure/lab.js';
+import type { Target } from '../../pages/target.js';
 
-/** Runs the steps of an audit on its pages. A page whose step fails gets an error, and takes no further step. */
+/**
+ * Runs the steps of an audit on its pages. A page whose step fails gets an error, and takes no further step.
+ * It keeps count of the time that goes to pages outside the sample.
+ */
 export class PageWork {
   readonly errors = new Map<Page, unknown>();
 
+  #outsideMs = 0;
+
   constructor(private readonly context: AuditContext) {}
+
+  /** Whether work on a page may begin. */
+  hasTimeFor({ extra }: Target): boolean {
+    return (
+      !extra || (this.#outsideMs < this.context.site.discovery.timeLimit && !this.context.policy.isHurried())
+    );
+  }
+
+  /** Probes pages side by side. */
+  async probe<T>(
+    items: readonly T[],
+    versionOf: (item: T) => PageVersion,
+    pace: Pace,
+  ): Promise<Map<T, Probe | NotProbed>> {
+    if (items.length === 0) return new Map();
+    const { measurer, runLog } = this.context;
+    const versions = items.map(versionOf);
+    const show = (): void => runLog.progress(pace.at('probing'));
+    show();
+    const share = versions.filter(({ target }) => target.extra).length / versions.length;
+    const probes = await this.#timed(share, () => measurer.lab.probes(versions, show));
+    return new Map(items.map((item, index) => [item, probes[index] ?? { because: 'its probe was lost' }]));
+  }
+
+  /** `share` of the time goes to pages outside the sample. */
+  async #timed<T>(share: number, work: () => Promise<T>): Promise<T> {
+    const start = performance.now();
+    return work().finally(() => (this.#outsideMs += (performance.now() - start) * share));
+  }
 
   /** null if it fails. */
   async attempt<T>(page: Page, step: () => Promise<T>): Promise<T | null> {
@@ -24,7 +61,7 @@ export class PageWork {
 
   async forEach<From, To>(
     pages: Iterable<readonly [Page, From]>,
-    step: (page: Page, from: From) => Promise<To>,
+    step: (page: Page, from: From) => Promise<To | null>,
     onResult?: (page: Page, result: To, pace: Pace) => void,
   ): Promise<Map<Page, To>> {
     const { measurer, runLog } = this.context;
@@ -39,7 +76,8 @@ export class PageWork {
     await forEachLimited(items, measurer.lab.concurrency, async ([page, from]) => {
       underWay.add(page);
       showOldest();
-      const result = await this.attempt(page, () => step(page, from));
+      const share = Number(page.target.extra === true) / Math.min(items.length, measurer.lab.concurrency);
+      const result = await this.#timed(share, () => this.attempt(page, () => step(page, from)));
       pace.done++;
       underWay.delete(page);
       showOldest();

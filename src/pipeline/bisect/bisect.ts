@@ -19,6 +19,10 @@ import type { RunContext } from '../run-context.js';
 import { binarySearch, type CommitResult } from './binary-search.js';
 import { blameAmong, type Blame } from './blame.js';
 import { placeCandidate } from '../revision/place-builds.js';
+import { planOf } from '../../change/plan.js';
+import { readServed } from '../../host/serve-snapshot.js';
+import { isIdentical } from '../audit/plan-pages.js';
+import { policyOf } from '../audit/policy.js';
 
 export interface Search {
   store: Store;
@@ -58,11 +62,17 @@ export async function bisect(context: RunContext, search: Search): Promise<Bisec
   return { ...(await blameAmong(gitHistory, lastGood, suspects)), steps };
 }
 
+interface Judged {
+  siteVersion: SiteVersion;
+  measurement: Measurement;
+  result: CommitResult;
+}
+
 class CommitTester {
   readonly #context: RunContext;
   readonly #page: Finding['pages'][number];
   readonly #target: Target;
-  readonly #judged: { measurement: Measurement; result: CommitResult }[] = [];
+  readonly #judged: Judged[] = [];
   #history: RunHistory | undefined;
   #first: Promise<SiteVersion> | undefined;
 
@@ -95,14 +105,19 @@ class CommitTester {
       return [exists === existed ? 'good' : 'bad', exists ? 'the page is there' : 'the page is not there'];
     }
     const { measurer } = this.search;
-    const identical = this.#judged.find(({ measurement }) =>
-      measurer.servesSameFiles(siteVersion, measurement, this.#target),
-    );
+    const identical = await this.#judgedAlike(siteVersion);
     if (identical)
       return [identical.result, `the page is as in ${identical.measurement.commit?.slice(0, 7)}`];
 
     const { pages, records } = await auditPages(
-      { ...this.#context, measurer, siteVersion, history, focus: this.#page.metric },
+      {
+        ...this.#context,
+        measurer,
+        siteVersion,
+        history,
+        policy: policyOf(this.#context.site, 'bisect'),
+        focus: this.#page.metric,
+      },
       [this.#target],
     );
     const measurement = records.get(keyOf(this.#target))?.measurement;
@@ -114,7 +129,7 @@ class CommitTester {
       metric === null ? (isBroken ? 'regressed' : 'unchanged') : comparison.metrics[metric]?.result;
     if (result === undefined || result === 'inconclusive') return ['skip', 'the comparison was inconclusive'];
     const test = result === 'regressed' ? 'bad' : 'good';
-    this.#judged.push({ measurement, result: test });
+    this.#judged.push({ siteVersion, measurement, result: test });
     return [test, 'measured'];
   }
 
@@ -134,13 +149,31 @@ class CommitTester {
       from && to ? compareProbes(from, to, target.profile, this.#context.site.compare) : {};
     const isProbeMissed = !estimates.some(({ counted }) => counted >= 1);
     const measurement = await measurer.measure({ ...ends[0], probe: isProbeMissed ? null : from });
-    this.#judged.push({ measurement, result: 'good' });
+    this.#judged.push({ siteVersion, measurement, result: 'good' });
     this.#judged.push({
+      siteVersion: last,
       measurement: await measurer.measure({ ...ends[1], probe: isProbeMissed ? null : to }),
       result: 'bad',
     });
     const records = new Map([[keyOf(target), { measurement, anchor: measurement, isProbeMissed }]]);
     return { ...NO_HISTORY, baseline: baselineAt(siteVersion, records) };
+  }
+
+  /** A commit in which the page is identical to this one's. */
+  async #judgedAlike({ url, snapshot }: SiteVersion): Promise<Judged | undefined> {
+    if (!snapshot) return undefined;
+    const { services, site } = this.#context;
+    const page = { path: pathToLoad(this.#target), spa: this.#target.settings.spa };
+    const earlier = this.#judged.map(({ siteVersion, measurement }) => ({
+      ...page,
+      siteVersion,
+      seen: measurement.dependencies,
+    }));
+    const { pages } = await planOf(
+      earlier,
+      await readServed({ site: url, snapshot, blobs: services.blobs }, site),
+    );
+    return this.#judged[earlier.findIndex((one) => isIdentical(pages.get(one)?.identity))];
   }
 
   #hasPage({ snapshot }: SiteVersion): boolean {

@@ -14,6 +14,8 @@ export interface PageVersion {
   untilLcpSize?: number | undefined;
   /** Its timed loads list the links that can be tapped. */
   withLinks?: boolean;
+  /** Its load in a pair has a screenshot. */
+  withScreenshot?: boolean;
 }
 
 export type PagePair = Record<keyof Pair, PageVersion>;

@@ -107,7 +107,7 @@ export class Sampler implements Lab {
   }
 
   /** One timed, cold load. */
-  sample(page: PageVersion, withScreenshot = false): Promise<Sample> {
+  sample(page: PageVersion, withScreenshot = page.withScreenshot ?? false): Promise<Sample> {
     const { browser, evidence } = this.services;
     return browser.withSlot(async () => {
       const { mainContent, withLinks } = page;

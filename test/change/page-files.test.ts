@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { changedPages } from '../../src/pages/changed-pages.js';
 import { discover } from '../../src/pages/discover.js';
-import { PageFiles } from '../../src/pages/page-files.js';
+import { PageFiles } from '../../src/change/page-files.js';
 import { servedOf } from '../support/snapshots.js';
 
 const url = 'https://www.site.example/docs/';

@@ -7,9 +7,7 @@ import { referencesOf, type References } from './references.js';
 
 /** Which of a snapshot's files each page may load, found by static analysis. It errs towards too many. */
 export class PageFiles {
-  /** Every file that any of the files read so far loads or links to. */
-  readonly named = new Set<string>();
-  readonly #direct = new Map<string, Promise<Pick<References, 'loads' | 'runsScripts'>>>();
+  readonly #direct = new Map<string, Promise<References>>();
   readonly #reached = new Map<string, Promise<ReadonlySet<string>>>();
   #byBasename: Map<string, string[]> | undefined;
 
@@ -32,8 +30,12 @@ export class PageFiles {
     return (await this.#read(name)).loads;
   }
 
-  async runsScripts(name: string): Promise<boolean> {
-    return (await this.#read(name)).runsScripts;
+  /** All that the page can load; null if it or one of its frames runs a script, or if it leads on to another page. */
+  async allOf(name: string): Promise<string[] | null> {
+    if ((await this.#read(name)).runsScripts) return null;
+    const all = [...new Set((await this.groupsOf(name)).flatMap((group) => [...group]))];
+    const read = await Promise.all(all.map((file) => this.#read(file)));
+    return read.some(({ runsScripts }) => runsScripts) ? null : all;
   }
 
   #reachedFrom(start: string): Promise<ReadonlySet<string>> {
@@ -47,14 +49,12 @@ export class PageFiles {
     return reached;
   }
 
-  #read(name: string): Promise<Pick<References, 'loads' | 'runsScripts'>> {
-    const read = async (): Promise<Pick<References, 'loads' | 'runsScripts'>> => {
+  #read(name: string): Promise<References> {
+    const read = async (): Promise<References> => {
       const blob = this.served.snapshot.files.get(name);
       if (!blob) return { loads: [], runsScripts: false };
       const found = await referencesOf(this.served.blobs, name, blob);
       const loads = [...new Set(found.loads.flatMap((address) => this.#resolve(address, name)))];
-      for (const file of [...loads, ...found.links.flatMap((address) => this.#pathOf(address, name) ?? [])])
-        this.named.add(file);
       return { loads, runsScripts: found.runsScripts };
     };
     const direct = this.#direct.get(name) ?? read();

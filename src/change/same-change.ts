@@ -1,10 +1,10 @@
 import pLimit from 'p-limit';
 import type { Served } from '../host/serve-snapshot.js';
 import type { Snapshot } from '../model/snapshot.js';
-import type { FoundPage } from './discover.js';
+import type { FoundPage } from '../pages/discover.js';
 import type { PageFiles } from './page-files.js';
-import { totalsByKey } from '../browser/sample/vitals.js';
 import { hashOf } from '../util/hash.js';
+import { totalsByKey } from '../util/math.js';
 
 /**
  * The waiting pages that have no change of their own: each file that changed for them changed for a regressed page too,

@@ -1,13 +1,12 @@
-import { growthOf } from '../../judge/growth.js';
-import type { Growth } from '../../model/growth.js';
-import { keyOf } from '../../model/report.js';
-import type { Audit } from './audit.js';
-import type { Chosen } from './choose-pages.js';
+import { growthOf } from '../judge/growth.js';
+import type { Growth } from '../model/growth.js';
+import { keyOf } from '../model/report.js';
+import type { Audit } from './audit/audit.js';
 
 /** The notable growth of an audit's pages, from the sizes that it has already. A regressed page has its finding instead. */
 export function findGrowth(
   { pages, records, baseSizes }: Audit,
-  countWaiting: Chosen['countWaiting'],
+  countWaiting: (url: string) => Promise<number>,
 ): Promise<Growth[]> {
   const sized = pages.flatMap((page) => {
     const [was, now] = [baseSizes.get(keyOf(page)), records.get(keyOf(page))?.measurement];
