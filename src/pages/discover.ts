@@ -65,9 +65,13 @@ export async function discoverLive(
   const isPage = (path: string): boolean =>
     !/\.(?!html?$|php$|aspx?$)[a-z]\w{1,3}$/i.test(path.replace(/[?#].*/, ''));
   const pages = paths.filter(isPage);
+  const hasEntry =
+    pages.length === 0 ||
+    pages.includes('/') ||
+    (await readLive(pageUrl(site, '/'), credentials, signal)).status < 400;
   return {
     from: pages.length > 0 ? 'sitemap' : 'files',
-    pages: [...new Set(['/', ...pages])].map((path) => ({ path, file: null })),
+    pages: [...new Set([...(hasEntry ? ['/'] : []), ...pages])].map((path) => ({ path, file: null })),
     skipped: { redirects: [], notPages: paths.filter((path) => !isPage(path)), missing: [] },
   };
 }
