@@ -24,7 +24,7 @@ needs('browser')('retention', () => {
     const ids = () => store.runs.list('site', { limit: 10 }).map(({ id }) => id);
     for (const version of [1, 2, 3, 4]) {
       write(path, { 'data.txt': `version ${version}` });
-      await run({ budgets: version === 1 ? [] : [{ requests: { total: 0 } }] });
+      await run({ pages: version === 1 ? ['/'] : ['/', '/missing'] });
     }
     expect([ids(), [1, 2, 3, 4].map(isStored)]).toEqual([
       [4, 3, 1],

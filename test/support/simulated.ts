@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { detectCiJob } from '../../src/ci/detect.js';
 import { parseConfig } from '../../src/config/load.js';
@@ -70,7 +71,12 @@ const probeOf = (loaded, afterFcp) => ({
 });
 
 /** In place of a browser. `delay()` is added to each timed load, and never to a probe. */
-function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs = () => 0, awaited }) {
+function simulatedLab(
+  blobs,
+  delay,
+  { canProbe = true, cpuMs = () => 0, delayMs = () => 0, awaited },
+  maxTime,
+) {
   const load = (page) => {
     lab.loads++;
     return simulateLoad(blobs, page, delay());
@@ -97,7 +103,11 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs 
         }),
       ),
     samples: (page, count) => Promise.all(Array.from({ length: count }, () => load(page))),
-    pair: (pages, index) => loadPair(index, (side) => load(pages[side])),
+    async pair(pages, index) {
+      // Otherwise a fast machine would fit several pairs into a limit of 1 ms.
+      if (maxTime < 1000) await sleep(maxTime + 1);
+      return loadPair(index, (side) => load(pages[side]));
+    },
   };
   return lab;
 }
@@ -129,7 +139,7 @@ export function simulatedProject(site, top = {}, probing = {}) {
       secrets,
       events: new Events(),
       workLock: new WorkLock(dataDir, silent),
-      remote: () => ({ lab: simulatedLab(folders.blobs, delay, probing) }),
+      remote: () => ({ lab: simulatedLab(folders.blobs, delay, probing, config.sites[0].compare.maxTime) }),
     };
   };
   return {

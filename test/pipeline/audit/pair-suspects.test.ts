@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { BUILT_IN_PROFILES } from '../../../src/config/schema/profiles.js';
 import { pairSuspects } from '../../../src/pipeline/audit/pair-suspects.js';
 import { DEFAULTS, suspect } from '../../support/judged-runs.js';
 import { sample } from '../../support/samples.js';
@@ -7,7 +8,13 @@ it('asks for the last look once the deadline has passed', async () => {
   const base = sample({ lcp: 3000 });
   const pairs = [3205, 3235, 3266, 3297, 3326].map((lcp) => ({ base, candidate: sample({ lcp }) }));
   const loads = { base: [base], candidate: [pairs[0].candidate] };
-  const page = suspect(null, { pairs, loads, probes: null, against: 'baseline', profile: { network: null } });
+  const page = suspect(null, {
+    pairs,
+    loads,
+    probes: null,
+    against: 'baseline',
+    profile: BUILT_IN_PROFILES.mobile,
+  });
   const context = { site: { compare: DEFAULTS }, measurer: {} };
   const [{ comparison }] = await pairSuspects(context, null, [page], [], 0);
   expect(comparison).toMatchObject({ result: 'regressed', metrics: { lcp: { low: 113, high: 418 } } });
