@@ -3,11 +3,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { discoverySchema } from '../../src/config/schema/page.js';
 import { formatSiteUrl } from '../../src/model/site-url.js';
-import { changedPages } from '../../src/pages/changed-pages.js';
 import { discover } from '../../src/pages/discover.js';
 import { placeCandidate } from '../../src/pipeline/revision/place-builds.js';
 import { siteVersionOf } from '../../src/pipeline/revision/site-version-at.js';
-import { PageFiles } from '../../src/pages/page-files.js';
 import { selectPages } from '../../src/pages/select.js';
 import { parseSitemap, readSitemaps } from '../../src/pages/sitemap.js';
 import { html } from '../support/pages.js';
@@ -128,47 +126,28 @@ describe('a large site', () => {
     ...many('doc', 8, 'main'),
     ...many('tag', 2, 'nav'),
   };
-  const select = async (files, past = { baseline: null, pages: [] }, options = {}) => {
+  const select = async (files, previous = [], options = {}) => {
     const served = await servedOf(files);
-    const selection = await selectPages(
+    return selectPages(
       await discover(served, true),
-      discoverySchema.parse({ maxPages: 9, maxChanged: 2, ...options }),
+      discoverySchema.parse({ maxPages: 9, ...options }),
       served.blobs,
-      { ...past, waitingSince: () => undefined },
-      (pages, sample) =>
-        changedPages({
-          pages,
-          sample,
-          served,
-          requested: null,
-          files: new PageFiles(served),
-          baselinesOf: () => [past.baseline].filter(Boolean),
-        }),
+      previous,
     );
-    return {
-      ...selection,
-      past: { baseline: served.snapshot, pages: selection.paths.map((path) => ({ path, budgets: [] })) },
-    };
   };
 
   it('is sampled by template, and says what was left out', async () => {
-    const { paths: chosen, discovery, warnings } = await select(site, undefined, { exclude: '/post1*' });
-    expect(chosen.map((path) => path.replace(/\d.*/, '')).join(' ')).toBe(
+    const { sample, others, discovery } = await select(site, [], { exclude: '/post1*' });
+    expect(sample.map(({ path }) => path.replace(/\d.*/, '')).join(' ')).toBe(
       '/ /doc /doc /doc /post /post /post /tag /tag',
     );
     expect(discovery).toMatchObject({ found: 40, templates: 4, leftOut: { excluded: 11, notSampled: 31 } });
-    expect(warnings[0].message).toContain('31 of 40 pages were left out');
+    expect(others).toHaveLength(31);
   });
 
-  it('keeps its sample as it grows, and adds the pages that changed the most', async () => {
-    const first = await select(site);
-    const [a, b, c] = Object.keys(site).filter(
-      (name) => name.startsWith('post') && !first.paths.includes(`/${name}`),
-    );
-    const edits = { [a]: `${site[a]} `, [b]: site[b] + ' '.repeat(500), [c]: site[c] + ' '.repeat(50) };
-    expect([...(await select({ ...site, ...edits }, first.past)).extras]).toEqual([`/${b}`, `/${c}`]);
-    const grown = await select({ ...site, ...many('post', 140, 'article') }, first.past);
-    expect(grown.paths.filter((path) => !grown.extras.has(path))).toEqual(first.paths);
+  it('keeps its sample as it grows', async () => {
+    const { sample } = await select(site);
+    expect((await select({ ...site, ...many('post', 140, 'article') }, sample)).sample).toEqual(sample);
   });
 });
 

@@ -74,8 +74,8 @@ const probeOf = (loaded, afterFcp) => ({
 function simulatedLab(
   blobs,
   delay,
-  { canProbe = true, cpuMs = () => 0, delayMs = () => 0, awaited },
-  maxTime,
+  { canProbe = true, cpuMs = () => 0, delayMs = () => 0 },
+  { compare: { maxTime }, discovery: { timeLimit } },
 ) {
   const load = (page) => {
     lab.loads++;
@@ -84,8 +84,8 @@ function simulatedLab(
   const probe = async (page) => {
     lab.loads++;
     lab.probeCount++;
-    const probed = probeOf(await simulateLoad(blobs, page, delayMs()), cpuMs(page));
-    return page.target.from ? { ...probed, awaited: awaited?.(page) } : probed;
+    if (timeLimit < 1000) await sleep(timeLimit + 1);
+    return probeOf(await simulateLoad(blobs, page, delayMs()), cpuMs(page));
   };
   const lab = {
     loads: 0,
@@ -115,7 +115,6 @@ function simulatedLab(
 /**
  * A site whose runs are recorded, with everything real but the browser. Without `probing.canProbe`, every probe fails.
  * `probing.cpuMs(page)` gives a probe's CPU time, and `probing.delayMs()` is added to its LCP.
- * `probing.awaited(page)` gives what a journey's probe requests after the tap.
  */
 export function simulatedProject(site, top = {}, probing = {}) {
   const dataDir = folder();
@@ -139,7 +138,7 @@ export function simulatedProject(site, top = {}, probing = {}) {
       secrets,
       events: new Events(),
       workLock: new WorkLock(dataDir, silent),
-      remote: () => ({ lab: simulatedLab(folders.blobs, delay, probing, config.sites[0].compare.maxTime) }),
+      remote: () => ({ lab: simulatedLab(folders.blobs, delay, probing, config.sites[0]) }),
     };
   };
   return {

@@ -1,5 +1,6 @@
 // Probes pages until each is settled or a suspect: the whole sample, and the others for as long as there is time.
-import { countedKindOf, type WorkDifference } from '../../judge/compare-probes.js';
+import { countedKindOf, countsOnly, isEquivalent, type WorkDifference } from '../../judge/compare-probes.js';
+import type { Thresholds } from '../../judge/threshold.js';
 import { isNotComparable } from '../../model/comparison.js';
 import { placeOf } from '../../model/report.js';
 import type { PageVersion } from '../measure/lab.js';
@@ -25,7 +26,8 @@ export async function gatherEvidence(
   const waiting = [...sample, ...queue].reverse();
   const pace = new Pace(waiting.length);
   const standing = await standingResults(context, waiting);
-  const kinds = new Map<string, Set<Page>>();
+  /** The differences in counts that have held when a page was probed again. */
+  const repeated = new Set<string>();
   let open: Open[] = [];
   while (open.length > 0 || waiting.length > 0) {
     for (
@@ -45,16 +47,9 @@ export async function gatherEvidence(
       else open.push({ page, planned, readings });
     }
 
-    for (const { page, readings } of open) {
-      const difference = compareReadings(page, readings, site.compare)?.difference;
-      if (difference)
-        kinds.set(
-          countedKindOf(difference),
-          (kinds.get(countedKindOf(difference)) ?? new Set<Page>()).add(page),
-        );
-    }
-    const isShared = (difference: WorkDifference): boolean =>
-      (kinds.get(countedKindOf(difference))?.size ?? 0) > 1;
+    for (const one of open)
+      if (one.readings.candidate.length > 1) repeated.add(kindOf(one, site.compare) ?? '');
+    const isShared = (difference: WorkDifference): boolean => repeated.has(countedKindOf(difference));
     const needs = open.map((one) => ({
       ...one,
       need: neededEvidence(one.page, one.readings, site.compare, isShared),
@@ -71,7 +66,12 @@ export async function gatherEvidence(
     );
     for (const [page, result] of results) screened.set(page, result);
     pace.done = pace.total - waiting.length - open.length;
-    await probeSides(context, work, needs, pace);
+    await probeSides(
+      context,
+      work,
+      needs.filter(({ need }) => need.kind === 'probes'),
+      pace,
+    );
   }
   return screened;
 }
@@ -82,9 +82,11 @@ async function probeSides(
   needs: readonly (Open & { need: NeededEvidence })[],
   pace: Pace,
 ): Promise<void> {
-  const wanted = needs.flatMap((one) =>
-    one.need.kind === 'probes' ? one.need.sides.map((side) => ({ ...one, side })) : [],
-  );
+  // Of the pages whose counts differ in the same way, one is probed again first. If it holds there, the others need not be.
+  const firsts = new Map(needs.toReversed().map((one) => [kindOf(one, context.site.compare) ?? one, one]));
+  const wanted = [...firsts.values()]
+    .reverse()
+    .flatMap((one) => (one.need.kind === 'probes' ? one.need.sides.map((side) => ({ ...one, side })) : []));
   const versionOf = ({ page: { target, old }, side }: (typeof wanted)[number]): PageVersion => ({
     target,
     siteVersion: side === 'base' && old ? old.siteVersion : context.siteVersion,
@@ -97,6 +99,12 @@ async function probeSides(
     readings[side].push(result);
     if (readings.identity === 'unknown') readings.identity = planned.identityAfter([result.sample]);
   }
+}
+
+/** How a page's counts differ; null if they do not, or if it lacks a probe. */
+function kindOf({ page, readings }: Open, thresholds: Thresholds): string | null {
+  const difference = compareReadings(page, readings, thresholds)?.difference;
+  return difference && !isEquivalent(countsOnly(difference)) ? countedKindOf(difference) : null;
 }
 
 /** The same files against the same baseline get the same verdict, so a regression keeps failing at no cost. */

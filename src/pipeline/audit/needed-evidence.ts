@@ -37,7 +37,7 @@ export type NeededEvidence =
 /** A busy machine adds to a probe's CPU time, so a difference in that alone takes up to this many probes of each side. */
 const MAX_PROBES = 4;
 
-/** `isShared` tells whether another page's probes differ in the same way, which no disturbance explains. */
+/** `isShared` tells whether the same difference has held for a page that was probed again. */
 export function neededEvidence(
   page: Page,
   readings: Readings,

@@ -1,7 +1,13 @@
 // Which numbers does a page get, once the evidence has decided it?
 import type { Budget } from '../../config/schema/budget.js';
 import type { CompareOptions } from '../../config/schema/compare.js';
-import { hasTimingBudget, checkBudgets, isTimingCheck, isBudgetNear } from '../../judge/budgets.js';
+import {
+  hasTimingBudget,
+  checkBudgets,
+  isTimingCheck,
+  isBudgetNear,
+  hasSizeBudget,
+} from '../../judge/budgets.js';
 import { countsOnly, compareProbes, isEquivalent } from '../../judge/compare-probes.js';
 import { estimatedSample } from '../../judge/probed-samples.js';
 import { summarize } from '../../judge/summarize.js';
@@ -54,20 +60,26 @@ export function neededNumbers(page: Page, outcome: Outcome, limits: Limits): Nee
     if (!timed.isUntimed && isNear && timingsHold(page, outcome, { ...timed, timed }, limits))
       return { kind: 'kept', timed, probe };
   }
-  if (!mustBeTimed && (probe || notProbedBecause === undefined)) return { kind: 'sizes', probe };
+  // A page that is only probed ahead can do without, unless it has a limit on its size.
+  const isAhead =
+    page.target.extra &&
+    (!outcome.comparison || outcome.evidence === 'identical') &&
+    !hasSizeBudget(limits.budgets, page.budgeted);
+  if (!mustBeTimed && (probe || notProbedBecause === undefined || isAhead)) return { kind: 'sizes', probe };
   return { kind: 'loads', count: samplesWanted(page, outcome, [], limits) };
 }
 
 function needsTimings(
   { target, budgeted, old }: Page,
-  { comparison, probe, earlier }: Outcome,
-  { budgets, times }: Limits,
+  { comparison, probe, earlier, evidence }: Outcome,
+  { budgets, times, compare }: Limits,
 ): boolean {
   if (!target.extra) {
     const isInferred = comparison?.result === 'regressed' && comparison.inferredFrom !== undefined;
     const mayWait = times === 'needed' || (times === 'passing' && isInferred && target.isAuto === true);
     return !old || !mayWait || hasTimingBudget(budgets, budgeted);
   }
+  if (compare.reuseFor === 0 && comparison && evidence !== 'identical') return true;
   const known = probe ?? earlier?.measurement.probe;
   if (!known) return false;
   const estimate = summarize([estimatedSample(known, target.profile)]);

@@ -34,9 +34,11 @@ it.each([
   expect(outcomes(await judgeRun([slowerBy({ lcp })]))).toEqual([outcome]);
 });
 
-it('fails two pages of one class that are slower in different metrics', async () => {
-  const pages = [slowerBy({ lcp: 295 }, { classKey: 'lcp' }), slowerBy({ tbt: 250 }, { classKey: 'tbt' })];
-  expect(outcomes(await judgeRun(pages))).toEqual(['regressed 5', 'regressed 5']);
+it('fails two pages that are slower in different metrics', async () => {
+  expect(outcomes(await judgeRun([slowerBy({ lcp: 295 }), slowerBy({ tbt: 250 })]))).toEqual([
+    'regressed 5',
+    'regressed 5',
+  ]);
 });
 
 it('fails a page for a metric that its probe had cleared, though another improved', async () => {
@@ -49,77 +51,91 @@ it('fails a page for a metric that its probe had cleared, though another improve
   ]);
 });
 
-describe('in a class', () => {
-  const member = (lcp, estimate, unpaired = lcp) =>
-    slowerBy({ lcp }, { classKey: 'shared', estimate, unpaired: { lcp: unpaired } });
-
-  it('the largest estimate is paired, and the others get its result with no interval', async () => {
-    const results = await judgeRun([member(0, 2), member(200, 3), member(190, 2.8)]);
-    expect(outcomes(results)).toEqual(['regressed inferred', 'regressed 4', 'regressed inferred']);
-    expect(results[0].metrics.lcp).toMatchObject({ low: null, high: null, pairs: 0, values: [] });
-  });
-
-  it('a member with a far smaller estimate is not failed by inference', async () => {
-    expect(outcomes(await judgeRun([member(200, 3), member(0, 0.4)]))).toEqual([
-      'regressed 5',
-      'unchanged 4',
-    ]);
-  });
-
-  it('a clear member clears those with smaller estimates, but not one whose own load is 8.5% slower', async () => {
-    const results = await judgeRun([member(0, 1), member(0, 0.9), member(119, 0.8)]);
-    expect(outcomes(results)).toEqual(['unchanged 4', 'unchanged inferred', 'regressed 5']);
-  });
-
-  it('the next member is paired if the first is undecided', async () => {
-    const noisy = suspect(alternating([2500, 500]), { classKey: 'shared', estimate: 3 });
-    const results = await judgeRun([noisy, member(200, 2)]);
-    expect(results.map(({ result }) => result)).toEqual(['inconclusive', 'regressed']);
-  });
+it('goes on after one metric is decided, while another has clearly risen', async () => {
+  const inps = [320, 696, 410, 560, 500];
+  let count = 0;
+  const load = (side) =>
+    sample(side === 'base' ? { inp: 16 } : { ttfb: 1070, inp: inps[count++ % inps.length] });
+  const [{ metrics }] = await judgeRun([suspect(load)]);
+  expect([metrics.ttfb.result, metrics.inp.result]).toEqual(['regressed', 'regressed']);
 });
 
-describe('across templates with the same counted slowdown', () => {
-  const page = (classKey, lcp, estimate, slowdownKey = 'site.css') =>
-    slowerBy({ lcp }, { classKey, slowdownKey, estimate });
-  const oneAtATime = (pages) => judgeRun(pages, DEFAULTS, 1);
+describe('of the pages with one change', () => {
+  /** Its probes show `probed` ms. */
+  const member = (lcp, probed = lcp, changes = {}) => {
+    const result = probed > 0 ? 'regressed' : 'improved';
+    const shown = Math.abs(probed) >= 70 ? { lcp: { result, delta: probed, pairs: 0 } } : {};
+    const signs = probed > 0 ? ['lcp'] : [];
+    return slowerBy(
+      { lcp },
+      { changeKey: 'shared', estimate: Math.max(0, probed / 70), signs, shown, ...changes },
+    );
+  };
+  const outcomesOf = async (...pages) =>
+    outcomes(await judgeRun(pages)).map((one) => one.replace(/[1-9]\d*/, 'paired'));
 
-  it('one regression settles the pages with a like estimate', async () => {
-    const pages = [
-      page('post', 200, 3.4),
-      page('home', 200, 3.2),
-      page('tag', 0, 1),
-      page('shop', 0, 3, null),
-    ];
-    expect(outcomes(await oneAtATime(pages)).map((outcome) => outcome.replace(/\d+/, 'paired'))).toEqual([
+  it('one is paired, and the others have the size that their own probes show', async () => {
+    const results = await judgeRun([member(140), member(200), member(190)]);
+    expect(outcomes(results)).toEqual(['regressed inferred', 'regressed 4', 'regressed inferred']);
+    expect(results.map(({ metrics }) => metrics.lcp.delta)).toEqual([140, 200, 190]);
+  });
+
+  it('none is failed by inference unless its own probes show that metric', async () => {
+    const byAddedCode = member(0, 0, { estimate: 2.9, signs: ['tbt'] });
+    expect(await outcomesOf(member(210), byAddedCode, member(0, 40))).toEqual([
       'regressed paired',
-      'regressed inferred',
       'unchanged paired',
       'unchanged paired',
     ]);
+  });
+
+  it('no more than three are paired once one has regressed, and the rest are inconclusive', async () => {
+    expect((await outcomesOf(member(210), member(50), member(45), member(40))).at(-1)).toBe('inconclusive 0');
+  });
+
+  it('a clear one lets probes clear only those that they expect to be under the threshold', async () => {
+    const other = member(300, 30, { signs: ['lcp', 'the LCP element'] });
+    const unknown = member(0, 0, { estimate: Infinity });
+    expect(await outcomesOf(member(0, 200), member(0, 150), unknown, member(0, 40))).toEqual([
+      ...Array(3).fill('unchanged paired'),
+      'unchanged 0',
+    ]);
+    expect(await outcomesOf(member(0, 50), other)).toEqual(['unchanged paired', 'regressed paired']);
+  });
+
+  it('an improvement is inferred as a regression is', async () => {
+    expect(await outcomesOf(member(-40), member(-200), member(-150))).toEqual([
+      'unchanged 0',
+      'improved paired',
+      'improved inferred',
+    ]);
+  });
+
+  it('the next is paired if the first is undecided', async () => {
+    const noisy = { ...member(0, 210), load: alternating([2500, 500]) };
+    expect(await outcomesOf(noisy, member(200))).toEqual(['inconclusive paired', 'regressed paired']);
   });
 
   it.each([1, 4])(
     'a page whose first pair is unlucky is still the only one paired, with %i workers',
     async (workers) => {
-      const unlucky = { ...page('post', 0, 3.4), load: alternating([1420, ...Array(23).fill(1600)]) };
-      const [first, second] = await judgeRun([unlucky, page('home', 200, 3.2)], DEFAULTS, workers);
+      const unlucky = { ...member(0, 240), load: alternating([1420, ...Array(23).fill(1600)]) };
+      const [first, second] = await judgeRun([unlucky, member(200)], DEFAULTS, workers);
       expect([first.result, ...outcomes([second])]).toEqual(['regressed', 'regressed inferred']);
     },
   );
 
   it('the page that paints soonest is paired, unless its estimate is far smaller', async () => {
     const pages = [
-      { ...page('post', 200, 6), probedLcp: 1800 },
-      { ...page('home', 200, 4), probedLcp: 1200 },
-      { ...page('tag', 0, 1), probedLcp: 900 },
+      member(400, 420, { probedLcp: 1800 }),
+      member(280, 280, { probedLcp: 1200 }),
+      member(80, 80, { probedLcp: 900 }),
     ];
-    const [post, home, tag] = await oneAtATime(pages);
-    expect([post.inferredFrom.classKey, home.result, tag.result]).toEqual(['home', 'regressed', 'unchanged']);
-  });
-
-  it('a clear page clears no other template', async () => {
-    const results = await oneAtATime([page('post', 0, 3.4), page('home', 200, 3.2)]);
-    expect(results.map(({ result }) => result)).toEqual(['unchanged', 'regressed']);
+    expect(await outcomesOf(...pages)).toEqual([
+      'regressed inferred',
+      'regressed paired',
+      'regressed inferred',
+    ]);
   });
 });
 

@@ -141,7 +141,7 @@ const step = fc.record({
     discovery: fc.record(
       {
         maxPages: fc.constantFrom(1, 3),
-        maxChanged: fc.constantFrom(10, 1),
+        timeLimit: fc.constantFrom('5m', '0s'),
         exclude: fc.constant('/a.html'),
       },
       { requiredKeys: ['maxPages'] },

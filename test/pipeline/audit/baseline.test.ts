@@ -62,22 +62,23 @@ describe('a page outside the sample', () => {
     expect(report.findings[0].cause.url).toBe(`/${name}`);
   });
 
-  it('waits for a later run when too many changed, and is then compared with its old version', async () => {
-    const { after, run } = await start(pagesNamed('a', 'b', 'c'), {
-      discovery: { maxPages: 1, maxChanged: 1 },
-    });
-    const first = await after({ 'a.css': weighing(20), 'c.css': weighing(10) });
-    expect([first.verdict, first.discovery.waiting, headline(first)]).toEqual([
+  it('is unchecked once the time is up, and is then compared with its old version', async () => {
+    const { after, run } = await start(pagesNamed('a', 'b', 'c'), { discovery });
+    const first = await after(
+      { 'a.css': weighing(20), 'c.css': weighing(10) },
+      { discovery: { ...discovery, timeLimit: '0s' } },
+    );
+    expect([first.verdict, first.coverage, headline(first)]).toEqual([
       'pass',
-      1,
-      '2 pages passed; 1 page changed but not audited yet.',
+      { identical: 2, probed: 0, paired: 0, unchecked: 2 },
+      expect.stringContaining('on 2 of 4 pages'),
     ]);
-    expect(results(await run())).toEqual({ '/': 'reused unchanged', '/c.html': 'reused unchanged' });
-    expect(await run()).toMatchObject({ loads: 0, discovery: { waiting: 0 } });
+    expect((await run()).coverage).toEqual({ identical: 2, probed: 2, paired: 0, unchecked: 0 });
+    expect(await run()).toMatchObject({ loads: 0, coverage: { identical: 4 } });
   });
 
   it('does not enter the baseline while it waits', async () => {
-    const { after, run } = await start(pagesNamed('a'), { discovery: { maxPages: 1, maxChanged: 0 } });
+    const { after, run } = await start(pagesNamed('a'), { discovery: { maxPages: 1, timeLimit: '0s' } });
     expect(await after({ 'a.css': SLOW })).toMatchObject({ verdict: 'pass', discovery: { waiting: 1 } });
     await run();
     expect(regressed(await run({ discovery }))).toEqual(['/a.html']);
@@ -85,7 +86,7 @@ describe('a page outside the sample', () => {
 
   it('is accepted with a run only if it has the same cause', async () => {
     const files = { ...pagesNamed('a'), 'b.html': linking(['/b.css']), 'b.css': '' };
-    const { after, run, accept } = await start(files, { discovery: { maxPages: 1, maxChanged: 0 } });
+    const { after, run, accept } = await start(files, { discovery: { maxPages: 1, timeLimit: '0s' } });
     accept(await after({ 'shared.css': SLOW, 'b.css': SLOW }));
     expect(results(await run({ discovery }))).toEqual({
       '/': 'reused unchanged',
@@ -95,7 +96,7 @@ describe('a page outside the sample', () => {
 
   it('is not accepted with a run if it has a change of its own too', async () => {
     const { after, run, accept } = await start(pagesNamed('a', 'b', 'c'), {
-      discovery: { maxPages: 1, maxChanged: 0 },
+      discovery: { maxPages: 1, timeLimit: '0s' },
     });
     accept(
       await after({ 'shared.css': SLOW, 'b.css': SLOW, 'c.html': linking(['/shared.css', '/c.css'], 600) }),

@@ -75,7 +75,7 @@ it('without source maps, it names the file and asks for them', async () => {
 
 it('counts the pages outside the sample that were not loaded', async () => {
   const names = ['index', ...'abcdefg'];
-  const { growth, discovery } = (await grow({ names, discovery: { maxPages: 2, maxChanged: 2 } })).report;
+  const { growth, discovery } = (await grow({ names, discovery: { maxPages: 2, timeLimit: '0s' } })).report;
   expect(discovery.waiting).toBeGreaterThan(0);
   expect(growth[0].pages.length + growth[0].waitingPages).toBe(names.length);
 });

@@ -112,14 +112,18 @@ describe('a sampled site with a time stamp in every page', () => {
   const names = ['index', ...Array.from({ length: 12 }, (_, page) => `p${page}`)];
   const built = (stamp, pages = names) =>
     Object.fromEntries(pages.map((name) => [`${name}.html`, `${linking([])}<!-- ${1000 + stamp} -->`]));
-  const discovery = { maxPages: 1, maxChanged: 4 };
+  const discovery = { maxPages: 1 };
 
-  it('audits each of 12 waiting pages within 6 runs, at 4 a run', async () => {
-    const { after } = await start(built(0), { discovery });
+  it('gives each page its turn, though no run has time for all', async () => {
+    const many = ['index', ...Array.from({ length: 59 }, (_, page) => `p${page}`)];
+    const { after } = await start(built(0, many), { discovery: { maxPages: 1, timeLimit: '1ms' } });
     const audited = new Set();
-    for (let stamp = 1; stamp <= 6; stamp++)
-      for (const { path } of (await after(built(stamp))).pages) audited.add(path);
-    expect(audited.size).toBe(13);
+    for (let stamp = 1; stamp <= 3; stamp++) {
+      const { pages, coverage } = await after(built(stamp, many));
+      for (const { path } of pages) audited.add(path);
+      expect(coverage).toMatchObject({ probed: 24, unchecked: 36 });
+    }
+    expect(audited.size).toBe(60);
   });
 
   it('audits a new page at once, and fails it for its budget', async () => {

@@ -57,14 +57,18 @@ it('"auto" goes to the commonest template first, keeps its journeys, and replace
 
   commit({ 'src/index.html': home('/c/'), 'src/about': null });
   const changed = await run();
-  expect([changed.verdict, names(changed)]).toEqual(['pass', ['/a/ → /b/', '/ → /c/']]);
+  expect([changed.verdict, names(changed), names(await run())]).toEqual([
+    'pass',
+    ['/a/ → /b/'],
+    ['/a/ → /b/', '/ → /c/'],
+  ]);
   expect(changed.warnings.filter(({ code }) => code === 'link-gone').map(({ message }) => message)).toEqual([
     expect.stringContaining('/about/ is gone'),
     expect.stringContaining('/ no longer shows a link to /a/'),
   ]);
 });
 
-it('"auto" says so if it finds none among several pages, and a site without the key has none', async () => {
+it('"auto" says so if it finds none among several pages, and an empty list gives none', async () => {
   const { run, commit } = siteWith({ discovery: { include: ['/', '/about/'] } });
   commit({ 'src/index.html': home() });
   expect(await run()).not.toHaveProperty('journeys');
@@ -113,21 +117,6 @@ it('a journey fails a run by itself, with its commit, until it is accepted', asy
   expect(await run()).toMatchObject({ verdict: 'fail', loads: 0 });
   accept(slower);
   expect(await run()).toMatchObject({ verdict: 'pass', loads: 0 });
-});
-
-it.each([
-  ['by chance is not timed', 'aab', 'bbb', 'equivalent'],
-  ['in every probe is timed', 'aaaa', 'bbbb', undefined],
-])('a journey that requests another file %s', async (_, ofBase, ofCandidate, reusedBecause) => {
-  const [base, candidate] = [[...ofBase], [...ofCandidate]];
-  const awaited = ({ siteVersion }) => [(siteVersion.commit === first ? base : candidate).shift()];
-  const site = { discovery: { include: '/' }, journeys: [READ], samples: 'auto' };
-  const { run, commit, first } = siteWith(site, { awaited });
-  await run();
-  commit({ 'src/post.css': weighing(1) });
-  const [journey] = (await run()).journeys;
-  expect([journey.reusedBecause, journey.comparison.result]).toEqual([reusedBecause, 'unchanged']);
-  expect([base, candidate]).toEqual([[], []]);
 });
 
 it('a listed journey without its link is an error, and is new once the link is there', async () => {

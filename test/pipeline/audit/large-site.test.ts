@@ -1,7 +1,9 @@
 // The cost of a run follows the size of its change.
 import { describe, expect, it } from 'vitest';
+import { breaksBudget } from '../../../src/model/report.js';
 import { folder, write } from '../../support/files.js';
 import { codes, paths, results } from '../../support/reports.js';
+import { repository } from '../../support/repository.js';
 import { linking, simulatedProject, weighing } from '../../support/simulated.js';
 
 const NAMES = ['index', 'a', 'b', 'c', 'd', 'e'];
@@ -77,35 +79,49 @@ describe('a build with new hashed names', () => {
     expect(report.pages.map(({ metrics }) => metrics.lcp !== null)).toEqual(Array(6).fill(true));
   });
 
-  it('leaves the other pages waiting if a date has changed in a script that no sampled page runs', async () => {
-    const lazy = (date) => ({
-      ...built('3f9a1c0d', '/* "/lazy.js" */'),
-      'lazy.js': `launch("${date}")`,
-    });
-    const { after } = await start(lazy('2025-03-03'), { discovery });
-    expect((await after(lazy('2025-03-04'))).discovery.waiting).toBe(4);
-  });
-
-  it('tries a timestamp on the sample, and on a page outside it that alone has it', async () => {
-    const stamped = (time, own = {}) =>
+  it('probes every page for a timestamp', async () => {
+    const stamped = (time) =>
       Object.fromEntries(
-        Object.entries(built('3f9a1c0d')).map(([name, text]) => [
-          name,
-          `${text}<!-- ${own[name] ?? time} -->`,
-        ]),
+        Object.entries(built('3f9a1c0d')).map(([name, text]) => [name, `${text}<!-- ${time} -->`]),
       );
-    const { after, first } = await start(stamped('09:14:07'), { discovery });
-    const rebuilt = await after(stamped('16:52:38'));
-    expect([paths(rebuilt), rebuilt.discovery.waiting]).toEqual([paths(first), 0]);
-    const edited = `${NAMES.find((name) => name !== 'index' && !paths(first).includes(`/${name}.html`))}.html`;
-    expect(paths(await after(stamped('17:00:00', { [edited]: '23:59:59' })))).toContain(`/${edited}`);
+    const { after } = await start(stamped('09:14:07'), { discovery });
+    expect((await after(stamped('16:52:38'))).coverage).toEqual({
+      identical: 0,
+      probed: 6,
+      paired: 0,
+      unchecked: 0,
+    });
   });
 
-  it('leaves the other pages waiting if a script has changed that no edited page loads', async () => {
-    const { after, run } = await start({ ...built('3f9a1c0d'), 'chunk.aaaa1111.js': '1' }, { discovery });
-    expect((await after({ ...built('3f9a1c0d'), 'chunk.bbbb2222.js': '22' })).discovery.waiting).toBe(4);
-    expect(await run()).toMatchObject({ pages: { length: 6 }, discovery: { waiting: 0 } });
+  it('proves a page with a script identical only by what a load of it requested', async () => {
+    const files = (data) => ({ ...built('3f9a1c0d'), 'table.csv': data });
+    const noTime = { discovery: { ...discovery, timeLimit: '0s' } };
+    const { after, run } = await start(files('1'), noTime);
+    expect((await after(files('2'))).coverage).toMatchObject({ identical: 2, unchecked: 4 });
+    expect(await run({ discovery })).toMatchObject({
+      probes: 4,
+      pages: { length: 2 },
+      coverage: { identical: 6 },
+    });
+    expect(await after(files('3'))).toMatchObject({ loads: 0, coverage: { identical: 6 } });
   });
+});
+
+it('finds the one slow page among many edits in a single CI job', async () => {
+  const posts = (edit) =>
+    Object.fromEntries(
+      Array.from({ length: 202 }, (_, post) => [`p${post}.html`, linking([`/p${post}.css`], edit(post))]),
+    );
+  const sheets = Object.fromEntries(Array.from({ length: 202 }, (_, post) => [`p${post}.css`, '']));
+  const repo = repository({ ...sheets, ...posts(() => 0) });
+  repo.git('checkout', '-b', 'edits');
+  repo.commit({ ...posts((post) => (post < 25 ? 9 : 0)), 'p150.css': weighing(1500) });
+  const { ci } = simulatedProject({ build: { command: null, output: '.' } });
+  const { findings, coverage } = await ci({ dir: repo.dir, env: {} }, { baseRef: 'main' });
+  expect([findings.map(({ pages }) => pages[0].path), coverage]).toEqual([
+    ['/p150.html'],
+    { identical: 176, probed: 25, paired: 1, unchecked: 0 },
+  ]);
 });
 
 describe('"samples": "auto"', () => {
@@ -143,14 +159,17 @@ it('confirms a saving in the daemon and in CI too, and fails its undoing', async
 });
 
 it.each([[{ bytes: { total: 500 } }], [{ growth: { total: 300 } }]])(
-  'checks %j on a page that has to wait',
+  'checks %j on a page outside the sample',
   async (budget) => {
     const { after } = await start(built('3f9a1c0d'), {
-      discovery: { maxPages: 1, maxChanged: 0 },
+      discovery: { maxPages: 1 },
       budgets: [budget],
     });
     const report = await after(built('3f9a1c0d', '', { a: 1, b: 900 }));
-    expect([report.verdict, paths(report), report.discovery.waiting]).toEqual(['fail', ['/', '/b.html'], 1]);
+    expect([report.verdict, paths({ pages: report.pages.filter(breaksBudget) })]).toEqual([
+      'fail',
+      ['/b.html'],
+    ]);
   },
 );
 

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { breaksBudget } from '../../../src/model/report.js';
 import { folder, write } from '../../support/files.js';
 import { needs } from '../../support/needs.js';
 import { afterPaint, html, noise } from '../../support/pages.js';
@@ -42,14 +43,14 @@ needs('browser')('a change that reaches every page', () => {
   };
   const sizes = ({ pages }) => pages.map(({ transferBytes }) => transferBytes.total);
 
-  it('takes no load if they only prefetch it, and their sizes are those of a fresh load', async () => {
+  it('takes no timed load if they only prefetch it, and their sizes are those of a fresh load', async () => {
     const chunk = (hash, bytes) =>
       site(prefetch(`/next.${hash}.js`), { [`next.${hash}.js`]: `"${noise(bytes)}"` });
     const { after, run } = await start(chunk('3f9a1c0d', 1000));
     const grown = await after(chunk('77be02e4', 9000));
-    expect([grown.verdict, grown.loads, (await run()).loads]).toEqual(['pass', 0, 0]);
+    expect([grown.verdict, grown.loads - grown.probes, (await run()).loads]).toEqual(['pass', 0, 0]);
     const over = await after(chunk('c0ffee12', 30_000), { budgets: [{ bytes: { total: 15_000 } }] });
-    expect([over.verdict, over.loads, over.growth]).toEqual(['fail', 0, []]);
+    expect([over.verdict, over.loads - over.probes, over.growth]).toEqual(['fail', 0, []]);
     const fresh = await after(chunk('77be02e4', 9000), { compare: { reuseFor: '0s' } });
     // The size of the headers varies a little from load to load.
     for (const [index, size] of sizes(fresh).entries())
@@ -59,17 +60,11 @@ needs('browser')('a change that reaches every page', () => {
   it('counts towards the size budget of a page outside the sample, though it is only prefetched', async () => {
     const built = (bytes) => site(prefetch('/next.js'), { 'next.js': `"${noise(bytes)}"` });
     const { after } = await start(built(1000), {
-      discovery: { maxPages: 1, maxChanged: 0 },
+      discovery: { maxPages: 1 },
       budgets: [{ pages: '/c.html', bytes: { total: 15_000 } }],
     });
     const { verdict, pages } = await after(built(30_000));
-    expect([verdict, pages.map(({ path }) => path)]).toEqual(['fail', ['/', '/c.html']]);
-  });
-
-  it('is probed on each page that goes on to run what it prefetched', async () => {
-    const code = `${prefetch('/next.js')} setTimeout(() => import('/next.js'), 200);`;
-    const { after } = await start(site(code, { 'next.js': '1' }));
-    expect((await after(site(code, { 'next.js': '22' }))).probes).toBeGreaterThanOrEqual(NAMES.length);
+    expect([verdict, pages.filter(breaksBudget).map(({ path }) => path)]).toEqual(['fail', ['/c.html']]);
   });
 
   it('is not cleared for a page that failed with earlier data, and shows a request that was dropped', async () => {
@@ -83,23 +78,23 @@ needs('browser')('a change that reaches every page', () => {
     expect([verdict, pages.map(({ requests }) => requests.total)]).toEqual(['pass', [2, 2, 2, 2]]);
   });
 
-  it('is probed on one page if it is late data or a timestamp, and on all if that page differs', async () => {
+  it('is probed on every page, be it only late data or a timestamp', async () => {
     const code = `fetch('/data.json').then((reply) => reply.json()).then(({ banner }) => {
       document.body.style.marginTop = banner + 'px' })`;
     const built = (data, time) => site(code, { 'data.json': JSON.stringify(data) }, time);
     const { after, run } = await start(built({ banner: 0, words: 1 }, '2025-03-03 09:14:07'));
-    const inferred = ({ pages }) => pages.filter(({ probedInstead }) => probedInstead).length;
+    const probed = ({ coverage }) => coverage.probed;
 
     const indexed = await after(built({ banner: 0, words: 22 }, '2025-03-03 09:14:07'));
     const rebuilt = await after(built({ banner: 0, words: 22 }, '2025-03-04 16:52:38'));
     for (const report of [indexed, rebuilt])
-      expect([report.verdict, inferred(report), report.loads - report.probes]).toEqual(['pass', 3, 0]);
+      expect([report.verdict, probed(report), report.loads - report.probes]).toEqual(['pass', 4, 0]);
     expect((await run()).loads).toBe(0);
 
     const words = noise(60_000).toString('base64url');
     const { growth, ...larger } = await after(built({ banner: 0, words }, '2025-03-04 16:52:38'));
-    expect([inferred(larger), growth.map(({ url, pages }) => [url, pages.length])]).toEqual([
-      3,
+    expect([probed(larger), growth.map(({ url, pages }) => [url, pages.length])]).toEqual([
+      4,
       [['/data.json', 4]],
     ]);
 
