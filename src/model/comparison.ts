@@ -151,6 +151,8 @@ export interface Finding {
   /** The cause as found on the worst page; null if no change was detected. */
   cause: Cause | null;
   creep: boolean;
+  /** For creep: the anchor's run, which is null if it is no longer kept, and the run that found it. */
+  runs?: { from: number | null; to: number } | undefined;
   /** The worst first. A page that broke has no metric. Only a journey has a name. */
   pages: {
     path: string;
