@@ -37,6 +37,24 @@ tests:
           - labels: 'ALERTS{alertname="VitalsdInconclusive",alertstate="firing",severity="warning",site="a",path="/",profile="mobile"}'
             value: 1
 
+  - name: VitalsdPagesUnchecked
+    interval: 1m
+    input_series:
+      # A scrape of "a" fails at 25h. The pages of "b" are checked after 20h.
+      - series: 'vitalsd_unchecked_since_timestamp_seconds{site="a"}'
+        values: '0x1499 stale 0x9'
+      - series: 'vitalsd_unchecked_since_timestamp_seconds{site="b"}'
+        values: '0x1200 stale'
+    promql_expr_test:
+      - expr: 'ALERTS{alertname="VitalsdPagesUnchecked",alertstate="firing"}'
+        eval_time: 23h
+        exp_samples: []
+      - expr: 'ALERTS{alertname="VitalsdPagesUnchecked",alertstate="firing"}'
+        eval_time: 25h
+        exp_samples:
+          - labels: 'ALERTS{alertname="VitalsdPagesUnchecked",alertstate="firing",severity="warning",site="a"}'
+            value: 1
+
   - name: VitalsdBudgetBroken
     interval: 1m
     input_series:

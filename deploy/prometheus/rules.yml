@@ -17,6 +17,14 @@ groups:
           summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) may be slower, and could not be judged'
           runbook: 'Open the page in the last run. Use a quieter machine, raise compare.maxPairs or compare.maxTime, or accept the run.'
 
+      - alert: VitalsdPagesUnchecked
+        expr: 'time() - vitalsd_unchecked_since_timestamp_seconds > 86400'
+        keep_firing_for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Pages of {{ $labels.site }} have been unchecked for {{ $value | humanizeDuration }}'
+          runbook: 'A regression on them goes unseen. The daemon checks them only while it is idle, so raise discovery.timeLimit, run less often, or add workers.'
+
       - alert: VitalsdBudgetBroken
         expr: '(vitalsd_page_budget_ratio{level="error"} or vitalsd_journey_budget_ratio{level="error"}) > 1'
         labels: { severity: warning }

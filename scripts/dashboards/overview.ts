@@ -82,9 +82,9 @@ function state(): PanelBuilder[] {
     }),
     statPanel({
       ...ofSites(
-        'Pages waiting',
-        "Changed pages outside a large site's sample, which later runs will audit.",
-        `vitalsd_pages_waiting{${SITES}}`,
+        'Pages unchecked',
+        'They changed, and "discovery.timeLimit" ran out before their turn. The idle daemon goes on with them.',
+        `vitalsd_coverage_pages{${SITES}, evidence="unchecked"}`,
       ),
       steps: DOUBTFUL_FROM_ONE,
       empty: 'None',

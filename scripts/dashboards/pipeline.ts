@@ -39,15 +39,19 @@ export function pipeline(): Board {
           ),
           stacked,
         ),
-        lines({
-          ...ofSites(
-            'Pages waiting',
-            "Changed pages outside a large site's sample, which later runs will audit.",
-            'none',
-            'vitalsd_pages_waiting',
-          ),
-          empty: 'None',
-        }),
+        lines(
+          {
+            ...ofSites(
+              'Pages by evidence',
+              "How all of the build's pages were checked, once for each profile.",
+              'none',
+              'vitalsd_coverage_pages',
+              'evidence',
+            ),
+            empty: 'Nothing was compared',
+          },
+          stacked,
+        ),
         lines(
           ofSites(
             'Probe misses',

@@ -4,6 +4,7 @@ import { isBisectable, type Finding } from '../model/comparison.js';
 import { isUserTiming, metricOf, type MetricName } from '../model/metrics.js';
 import {
   breaksBudget,
+  byUrgency,
   isJourney,
   metricsShown,
   pagesAndJourneys,
@@ -13,6 +14,7 @@ import {
   type Report,
 } from '../model/report.js';
 import { runResultOf } from '../model/run-result.js';
+import { describeFolded, isFolded } from '../model/text/coverage.js';
 import {
   describeBlame,
   describeByMessage,
@@ -53,7 +55,7 @@ export function renderReport(report: Report): string {
     inconclusive: colors.yellow,
   }[result];
   const blocks = [
-    pages.length > 0 ? table('Page', pages) : '',
+    pages.length > 0 ? pageTable(pages) : '',
     journeys.length > 0 ? table('Journey', journeys) : '',
     ...report.findings.map((finding) => renderFinding(finding, report)),
     renderGrowth(report),
@@ -63,6 +65,23 @@ export function renderReport(report: Report): string {
     `${colorize(colors.bold(result.toUpperCase()))}  ${printable(headline(report))}\n${colors.dim(footer(report))}`,
   ];
   return `\n${blocks.filter(Boolean).join('\n\n')}\n`;
+}
+
+const MAX_ROWS_OUTSIDE_SAMPLE = 20;
+
+/** The sample, and the most urgent of the pages outside it. */
+function pageTable(pages: readonly PageReport[]): string {
+  const unfolded = pages.filter((page) => !isFolded(page));
+  const outside = unfolded.filter(({ extra }) => extra).sort(byUrgency);
+  const cut = new Set(outside.slice(MAX_ROWS_OUTSIDE_SAMPLE));
+  const rows = unfolded.filter((page) => !cut.has(page));
+  return [
+    table('Page', rows),
+    cut.size > 0 && `and ${plural(cut.size, 'more page')} outside the sample, which --json lists`,
+    describeFolded(pages),
+  ]
+    .filter(Boolean)
+    .join('\n');
 }
 
 function table(title: string, pages: readonly PageReport[]): string {

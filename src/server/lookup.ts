@@ -28,16 +28,16 @@ export function requirePage(
   daemon: Daemon,
   params: RouteContext['params'],
   query: PageId,
-): { id: number; site: string; page: PageReport } {
+): { id: number; site: string; snapshot: Report['snapshot']; page: PageReport } {
   const report = requireReport(daemon, params);
-  const { id, site } = report;
+  const { id, site, snapshot } = report;
   const page = pagesAndJourneys(report).find((candidate) => keyOf(candidate) === keyOf(query));
   if (!page || id === null)
     throw new HttpError(
       404,
       `Run ${id} has no ${query.name === undefined ? 'page' : 'journey'} "${query.name ?? query.path}" under the profile "${query.profile}".`,
     );
-  return { id, site, page };
+  return { id, site, snapshot, page };
 }
 
 export function describeActive(daemon: Daemon, { id, site, state, trigger, queuedAt }: RunRow): ActiveRun {

@@ -73,17 +73,22 @@ async function siteStates(daemon: Daemon): Promise<SiteState[]> {
   const { config, store } = daemon.services;
   const prefixes = await Promise.all(config.sites.map(commitLinksOf));
   const waiting = daemon.queue.waiting();
-  return config.sites.map(({ name, triggers }, index) => ({
-    name,
-    last: store.runs.summary(store.runs.latest(name)?.id),
-    lastAuditId: store.runs.latest(name, { audited: true })?.id,
-    serverUrl: serverUrl(config.server),
-    commitUrlPrefix: prefixes[index] ?? null,
-    counter: store.counters.of(name),
-    queueDepth: waiting.filter(({ site }) => site === name).length,
-    everyMs: triggers.everyMs,
-    reachable: daemon.isReachable(name),
-  }));
+  return config.sites.map(({ name, triggers }, index) => {
+    const lastAuditId = store.runs.latest(name, { audited: true })?.id;
+    return {
+      name,
+      last: store.runs.summary(store.runs.latest(name)?.id),
+      lastAuditId,
+      coverage: store.runs.summary(lastAuditId)?.coverage,
+      uncheckedSince: store.runs.uncheckedSince(name),
+      serverUrl: serverUrl(config.server),
+      commitUrlPrefix: prefixes[index] ?? null,
+      counter: store.counters.of(name),
+      queueDepth: waiting.filter(({ site }) => site === name).length,
+      everyMs: triggers.everyMs,
+      reachable: daemon.isReachable(name),
+    };
+  });
 }
 
 function auditedSites({ services: { config, store } }: Daemon): AuditedSite[] {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { PAGE_REQUEST_KINDS } from '../daemon/page-requests.js';
-import type { Side } from '../model/detail.js';
+import type { OtherBuild, Side } from '../model/detail.js';
 import { METRIC_NAMES, RESOURCE_TYPES } from '../model/metrics.js';
 import { RATINGS, type SiteVital } from '../model/rating.js';
 import { OUTCOMES } from '../model/report.js';
@@ -53,6 +53,12 @@ const siteVital = z.object({
   pages: z.record(z.enum(RATINGS), number),
 }) satisfies z.ZodType<SiteVital>;
 
+const otherBuild = z.object({
+  snapshotId: text,
+  runId: number.nullable(),
+  commit: text.nullable(),
+}) satisfies z.ZodType<OtherBuild>;
+
 export const siteOverview = z.object({
   name: text,
   source: z.enum(['git', 'folder', 'url']),
@@ -61,8 +67,15 @@ export const siteOverview = z.object({
   reachable: flag.nullable(),
   baselineRun: number.nullable(),
   lastRun: runSummary.nullable(),
-  /** The main branch's last run that has pages. `thumbnail` is the hash of a screenshot. */
-  lastAudit: z.object({ id: number, thumbnail: text.nullable(), vitals: z.array(siteVital) }).nullable(),
+  /** The main branch's last run that has pages. `thumbnail` is the hash of a screenshot, which may be of an older build. */
+  lastAudit: z
+    .object({
+      id: number,
+      thumbnail: text.nullable(),
+      thumbnailFrom: otherBuild.nullable(),
+      vitals: z.array(siteVital),
+    })
+    .nullable(),
   active: z.array(activeRun),
   trend: z.array(z.object({ id: number, verdict, slowestLcp: number.nullable() })),
 });
@@ -99,6 +112,8 @@ export type History = z.output<typeof history>;
 
 const side = z.object({
   commit: text.nullable(),
+  filesFrom: otherBuild.nullable(),
+  timingsFrom: otherBuild.nullable(),
   samples: byMetric(z.array(number)),
   lcp: largestPaint.nullable(),
   resources: z.array(
@@ -158,6 +173,7 @@ export const commitVerdict = z.object({
   verdict,
   result: runResult,
   headline: text,
+  coverage: report.shape.coverage,
 });
 
 export const fleetState = z.object({

@@ -92,6 +92,7 @@ const finding = z.object({
   key: text,
   cause: cause.nullable(),
   creep: z.boolean(),
+  runs: z.object({ from: maybeNumber, to: number }).optional(),
   pages: z.array(
     z.object({
       path: text,
@@ -152,7 +153,6 @@ export const pageReport = z.object({
   status: z.enum(['measured', 'reused', 'error']),
   reusedBecause: z.enum(['identical', 'equivalent']).optional(),
   notProbedBecause: text.optional(),
-  probedInstead: text.optional(),
   timedAt: z.iso.datetime().optional(),
   metrics: byMetric(z.object({ median: number, samples: z.array(number) }).nullable()),
   lcp: largestPaint.nullable(),

@@ -52,9 +52,14 @@ export function runRoutes(daemon: Daemon): Route[] {
       query: pageQuery,
       replies: { 200: pageOfRun },
       handle: ({ params, query }): PageOfRun => {
-        const { id, site, page } = requirePage(daemon, params, query);
+        const { id, site, snapshot, page } = requirePage(daemon, params, query);
+        const runOf = measurements.runFinder({ site, id });
         const requests = daemon.pageRequests.of(id, keyOf(page));
-        return { site, ...detailOf(page, measurements.ofPage(id, keyOf(page))), requests };
+        return {
+          site,
+          ...detailOf(page, measurements.ofPage(id, keyOf(page)), { snapshot, runOf }),
+          requests,
+        };
       },
     }),
     route({
@@ -122,12 +127,10 @@ export function runRoutes(daemon: Daemon): Route[] {
 function fileRoutes(daemon: Daemon): Route[] {
   const { store, evidence } = daemon.services;
   const asHtml = async (run: Report): Promise<string> =>
-    renderHtml(
-      run,
-      { get: (page) => store.measurements.ofPage(run.id ?? 0, page) },
-      evidence,
-      await commitLinksOf(daemon.site(run.site)),
-    );
+    renderHtml(run, { get: (page) => store.measurements.ofPage(run.id ?? 0, page) }, evidence, {
+      commitUrlPrefix: await commitLinksOf(daemon.site(run.site)),
+      runOf: store.measurements.runFinder(run),
+    });
   const formats = [
     ['html', 'one HTML file', 'text/html; charset=utf-8', asHtml],
     ['md', 'Markdown', 'text/markdown; charset=utf-8', (run: Report) => renderMarkdown(run)],

@@ -1,4 +1,5 @@
 import type { Daemon } from '../daemon/daemon.js';
+import { detailOf } from '../model/detail.js';
 import { siteVitals } from '../model/rating.js';
 import { keyOf } from '../model/report.js';
 import { commitLinksOf } from './commit-links.js';
@@ -17,7 +18,7 @@ export function siteOverviews(daemon: Daemon): () => Promise<SiteOverview[]> {
   const lastAuditOf = (site: string): SiteOverview['lastAudit'] => {
     const id = runs.latest(site, { audited: true })?.id;
     if (id === undefined) return null;
-    if (audits.get(site)?.id !== id) audits.set(site, summarizeAudit(daemon, id));
+    if (audits.get(site)?.id !== id) audits.set(site, summarizeAudit(daemon, site, id));
     return audits.get(site) ?? null;
   };
   return async () => {
@@ -40,14 +41,24 @@ export function siteOverviews(daemon: Daemon): () => Promise<SiteOverview[]> {
   };
 }
 
-function summarizeAudit({ services: { store } }: Daemon, id: number): SiteOverview['lastAudit'] {
-  const pages = store.runs.report(id)?.pages ?? [];
+function summarizeAudit(
+  { services: { store } }: Daemon,
+  site: string,
+  id: number,
+): SiteOverview['lastAudit'] {
+  const { pages = [], snapshot = null } = store.runs.report(id) ?? {};
+  const run = { snapshot, runOf: store.measurements.runFinder({ site, id }) };
   // The home page has the shortest path.
-  const screenshots = pages
-    .toSorted((a, b) => a.path.length - b.path.length)
+  const side = pages
+    .filter(({ extra }) => !extra)
+    .sort((a, b) => a.path.length - b.path.length)
     .slice(0, THUMBNAIL_PAGES)
-    .flatMap(
-      (page) => store.measurements.ofPage(id, keyOf(page))?.measurement?.samples[0]?.screenshot?.hash ?? [],
-    );
-  return { id, thumbnail: screenshots[0] ?? null, vitals: siteVitals(pages) };
+    .map((page) => detailOf(page, store.measurements.ofPage(id, keyOf(page)), run).candidate)
+    .find((one) => one?.screenshot);
+  return {
+    id,
+    thumbnail: side?.screenshot?.hash ?? null,
+    thumbnailFrom: side?.timingsFrom ?? null,
+    vitals: siteVitals(pages),
+  };
 }

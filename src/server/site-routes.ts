@@ -98,7 +98,7 @@ export function siteRoutes(daemon: Daemon): Route[] {
       replies: { 200: 'image/svg+xml' },
       handle: ({ params }) => {
         const run = runs.summary(runs.latest(requireSite(daemon, params).name)?.id);
-        return renderBadge(run && standingResultOf(run));
+        return renderBadge(run && standingResultOf(run), run?.coverage);
       },
     }),
     historyCsvRoute(daemon),
@@ -131,6 +131,7 @@ function gateRoute(daemon: Daemon): Route {
         verdict: run.standing,
         result: standingResultOf(run),
         headline: run.headline,
+        coverage: run.coverage,
       });
     },
   });

@@ -1,7 +1,7 @@
 import type { Comparison } from '../model/comparison.js';
-import { pointOf } from '../model/detail.js';
+import { pointOf, type RunFinder } from '../model/detail.js';
 import type { Measurement } from '../model/measurement.js';
-import { type PageReport, keyOf } from '../model/report.js';
+import { type PageReport, type Report, keyOf } from '../model/report.js';
 import type { Db } from './database.js';
 import { upgradeComparison, upgradeMeasurement } from './upgrade.js';
 
@@ -63,6 +63,18 @@ export class Measurements {
     const sql = `SELECT *, NULL AS base_id, NULL AS judged FROM baseline_pages
       WHERE site = ? AND page = ? AND measurement_id IS NOT NULL`;
     return this.#load(sql, site, page).get(page);
+  }
+
+  /**
+   * Finds, among a site's runs up to this one, the first that has a measurement and made its build. A run that only reused
+   * it does not count. One that no run took, such as the idle daemon's, goes by its build and commit alone.
+   */
+  runFinder({ site, id: last }: Pick<Report, 'site' | 'id'>): RunFinder {
+    const sql = `SELECT id FROM runs WHERE site = ?1 AND id <= coalesce(?2, id) AND snapshot_id = ?3
+      ORDER BY id IN (SELECT run_id FROM run_pages WHERE measurement_id = ?4) AND commit_sha IS ?5 DESC,
+        commit_sha IS ?5 DESC, id LIMIT 1`;
+    return ({ id, snapshotId, commit }) =>
+      this.db.get<{ id: number }>(sql, site, last, snapshotId, id, commit)?.id ?? null;
   }
 
   unfinished(site: string, page: string): Measurement | undefined {

@@ -186,6 +186,13 @@ export class Runs {
     return this.db.get<{ id: number }>(sql, site, `${digits}%`)?.id;
   }
 
+  /** When the page that has been unchecked the longest was first left so. If that run is gone, the next one stands in. */
+  uncheckedSince(site: string): number | undefined {
+    const sql = `SELECT finished_at AS at FROM runs WHERE site = ?1 AND finished_at IS NOT NULL
+      AND id >= (SELECT min(waiting_since) FROM baseline_pages WHERE site = ?1) ORDER BY id LIMIT 1`;
+    return this.db.get<{ at: number }>(sql, site)?.at;
+  }
+
   /** The last runs of the main branch, the oldest first, with what they found on one page. */
   history(
     site: string,

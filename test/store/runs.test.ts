@@ -48,3 +48,24 @@ it('gives a summary its result, also one that was stored without', () => {
   db.run(`UPDATE runs SET summary = json_remove(summary, '$.result')`);
   expect(results()).toEqual(['fail', 'inconclusive', 'pass', 'inconclusive']);
 });
+
+it('knows since when some page has been unchecked, also once that run is gone', () => {
+  const { runs, db } = simulatedProject({}).store();
+  for (const time of [1000, 2000, 3000]) {
+    const report = passingReport([], { finishedAt: new Date(time).toISOString() });
+    runs.end(runs.create('site', 'cli'), { state: 'finished', report, configHash: '' });
+  }
+  const add = (page, since) =>
+    db.run(
+      `INSERT INTO baseline_pages (site, page, run_id, waiting_since) VALUES ('site', ?, 1, ?)`,
+      page,
+      since,
+    );
+  add('mobile /', null);
+  expect(runs.uncheckedSince('site')).toBeUndefined();
+  add('mobile /a/', 3);
+  add('mobile /b/', 2);
+  expect([runs.uncheckedSince('site'), runs.uncheckedSince('other')]).toEqual([2000, undefined]);
+  runs.remove(2);
+  expect(runs.uncheckedSince('site')).toBe(3000);
+});

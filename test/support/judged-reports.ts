@@ -23,3 +23,28 @@ export const passingReport = (pages, changes = {}) => ({
 
 export const inconclusiveReport = (changes = {}) =>
   passingReport([comparedPage('/', 'unchanged'), comparedPage('/a/', 'inconclusive')], changes);
+
+const NOT_TIMED = { code: 'not-timed', message: 'It is outside the sample, so it was not timed.' };
+
+/** A page outside the sample that was only probed. */
+export function probedPage(path, comparison = {}) {
+  const page = comparedPage(path, 'unchanged', [NOT_TIMED]);
+  const metrics = Object.fromEntries(Object.keys(page.metrics).map((name) => [name, null]));
+  return { ...page, metrics, extra: true, comparison: { ...page.comparison, ...comparison } };
+}
+
+/** One whose probes estimate 300 ms more, and whose result is that of /a/. */
+export function inferredPage(path, result = 'regressed') {
+  const estimate = { ...lcp, result, delta: 300, low: null, high: null, confidence: null, pairs: 0 };
+  return probedPage(path, { result, inferredFrom: '/a/', metrics: { lcp: estimate } });
+}
+
+/** A run of a large site that ran out of time. */
+export const partialReport = (changes = {}) =>
+  passingReport(
+    [
+      comparedPage('/', 'unchanged'),
+      ...Array.from({ length: 300 }, (_, index) => probedPage(`/post-${index}/`)),
+    ],
+    { coverage: { identical: 74, probed: 300, paired: 1, unchecked: 25 }, ...changes },
+  );

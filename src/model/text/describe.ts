@@ -7,11 +7,19 @@ import {
   type Comparison,
   type Finding,
   type MetricComparison,
+  type Result,
   type SourceLine,
 } from '../comparison.js';
 import { nameOfWay } from '../journey.js';
 import { INP_PART_NAMES, INP_PARTS, metricNamesIn, metricOf, type MetricName } from '../metrics.js';
-import { placeOf, type BudgetCheck, type Discovery, type JourneyReport, type PageReport } from '../report.js';
+import {
+  byUrgency,
+  placeOf,
+  type BudgetCheck,
+  type Discovery,
+  type JourneyReport,
+  type PageReport,
+} from '../report.js';
 import type { Interaction } from '../sample.js';
 import { formatBytes, formatChange, formatMetric, formatMs } from './format.js';
 
@@ -115,7 +123,7 @@ const REASONS: Record<keyof Discovery['leftOut'], string> = {
 };
 
 /** null if discovery left nothing out. */
-export function describeLeftOut({ leftOut }: Discovery): string | null {
+export function describeLeftOut({ leftOut }: Pick<Discovery, 'leftOut'>): string | null {
   const counts = Object.entries(REASONS).flatMap(([key, reason]) => {
     const count = leftOut[key as keyof typeof REASONS];
     return count > 0 ? [`${count} ${reason}`] : [];
@@ -140,24 +148,51 @@ export function describeCheck({ metric, limit, value, broken }: BudgetCheck): st
   return `${name}: ${shown} is over the budget of ${allowed}`;
 }
 
-/** What follows a page's result: "LCP +144 ms", or "inferred from /a/". Empty where nothing changed on its own pairs. */
+/** What follows a page's result: "LCP +144 ms", "LCP about +144 ms by its probes" or "inferred from /a/". May be empty. */
 export function describeLead(comparison: Comparison | null): string {
-  if (comparison?.inferredFrom) return `inferred from ${comparison.inferredFrom}`;
   const [name, change] = (comparison && leadMetric(comparison)) ?? [];
-  return name && change ? `${metricOf(name).label} ${formatChange(name, change.delta)}` : '';
+  const source = comparison?.inferredFrom;
+  if (!name || !change) return source ? `inferred from ${source}` : '';
+  return source
+    ? describeEstimates([{ name, change }])
+    : `${metricOf(name).label} ${formatChange(name, change.delta)}`;
+}
+
+interface NamedChange {
+  name: MetricName;
+  change: MetricComparison;
+}
+
+/** The metrics that have this result. */
+export function changesWith(result: Result, comparison: Comparison | null): NamedChange[] {
+  return metricNamesIn(comparison?.metrics).flatMap((name) => {
+    const change = comparison?.metrics[name];
+    return change?.result === result ? [{ name, change }] : [];
+  });
+}
+
+/** "LCP about +300 ms by its probes; pairs confirmed the same change on /a/". `source` is the page that was paired. */
+export function describeInference(changes: readonly NamedChange[], source: string): string {
+  if (changes.length === 0) return `inferred from ${source}`;
+  const isOpen = changes.some(({ change }) => change.result === 'inconclusive');
+  return `${describeEstimates(changes)}; pairs ${isOpen ? 'could not decide' : 'confirmed'} the same change on ${source}`;
+}
+
+function describeEstimates(changes: readonly NamedChange[]): string {
+  const estimates = changes.map(
+    ({ name, change }) => `${metricOf(name).label} about ${formatChange(name, change.delta)}`,
+  );
+  return `${estimates.join(', ')} by its probes`;
 }
 
 /** What went wrong on a page of a finding, such as "LCP +144 ms (…)"; nothing for a page that broke. */
 export function describeRegressions({ comparison }: PageReport): string[] {
-  const regressed = metricNamesIn(comparison?.metrics).flatMap((name) => {
-    const change = comparison?.metrics[name];
-    return change?.result === 'regressed' ? [{ name, change }] : [];
-  });
+  const regressed = changesWith('regressed', comparison);
+  if (comparison?.inferredFrom) return [describeInference(regressed, comparison.inferredFrom)];
   // All metrics come from the same pairs, so their pages are named once.
-  const changes = regressed.map(({ name, change }, index) =>
+  return regressed.map(({ name, change }, index) =>
     describeChange(name, change, index === 0 ? comparison?.pairedPages : undefined),
   );
-  return comparison?.inferredFrom ? [describeLead(comparison)] : changes;
 }
 
 export interface AffectedPages {
@@ -168,10 +203,10 @@ export interface AffectedPages {
   changes: string[];
 }
 
-/** A finding's pages. Those that share a profile and a result, as the pages of a shared cause do, are listed together. */
+/** A finding's pages, the paired ones first. Those that share a profile and a result, as the pages of a shared cause do, are listed together. */
 export function groupByChange(affected: readonly PageReport[]): AffectedPages[] {
   const groups = new Map<string, AffectedPages>();
-  for (const page of affected) {
+  for (const page of affected.toSorted(byUrgency)) {
     const changes = describeRegressions(page);
     const key = [page.profile, ...changes].join('\n');
     const pages = [...(groups.get(key)?.pages ?? []), page];
@@ -181,8 +216,13 @@ export function groupByChange(affected: readonly PageReport[]): AffectedPages[] 
   return [...groups.values()];
 }
 
-export function describeFinding({ cause, creep }: Finding): string {
-  return `${creep ? 'small changes added up: ' : ''}${cause ? describeCause(cause) : 'slower, for no cause that shows'}`;
+/** `describe` gives the wording of its cause. */
+export function describeFinding({ cause, creep, runs }: Finding, describe = describeCause): string {
+  const what = cause ? describe(cause) : 'slower, for no cause that shows';
+  if (!creep) return what;
+  if (!runs) return `small changes added up: ${what}`;
+  const from = runs.from === null ? 'a run that is no longer kept' : `run ${runs.from}`;
+  return `small changes added up from ${from} to run ${runs.to}: ${what}`;
 }
 
 /** Every reason why a page fails or could not be measured. */

@@ -1,8 +1,15 @@
-import { plural } from '../../util/words.js';
 import { isNotComparable, leadMetric } from '../comparison.js';
-import { breaksBudget, pagesAndJourneys, placeOf, type PageReport, type Report } from '../report.js';
+import {
+  breaksBudget,
+  byUrgency,
+  pagesAndJourneys,
+  placeOf,
+  type PageReport,
+  type Report,
+} from '../report.js';
 import { runResultOf } from '../run-result.js';
-import { describeCause, describeChange, describeCount } from './describe.js';
+import { describeShareChecked, describeUnchecked } from './coverage.js';
+import { describeChange, describeCount, describeFinding, describeLead } from './describe.js';
 import { describeGrowth } from './growth.js';
 
 /** The verdict in one sentence. */
@@ -11,7 +18,7 @@ export function headline(report: Report): string {
     verdict,
     accepted,
     error,
-    discovery,
+    coverage,
     findings: [worst],
     growth = [],
   } = report;
@@ -26,7 +33,7 @@ export function headline(report: Report): string {
   };
   const having = (result: string): PageReport[] =>
     pages.filter(({ comparison }) => comparison?.result === result);
-  const why = worst?.cause ? `: ${describeCause(worst.cause)}` : '';
+  const why = worst && (worst.cause || worst.creep) ? `: ${describeFinding(worst)}` : '';
   const who = worst?.culprit ? `, in commit ${worst.culprit.commit.slice(0, 7)}` : '';
   const notComparable = pages.filter(({ comparison }) => isNotComparable(comparison));
   const isCompared = pages.some(
@@ -41,10 +48,13 @@ export function headline(report: Report): string {
     ...(accepted ? having('regressed') : []),
   ]);
   const undecided = without(having('inconclusive'), notComparable);
-  const clear = verdict === 'pass' ? some(passed, isCompared ? `passed${faster}` : 'measured') : [];
+  const share = describeShareChecked(coverage);
+  const clear = verdict === 'pass' && !share ? some(passed, isCompared ? `passed${faster}` : 'measured') : [];
+  const hasPassed = verdict === 'pass' && passed.length === pages.length;
   // A commit's status shows only the first words, and those must not say that an inconclusive run passed.
   const isOpen = runResultOf(report) === 'inconclusive';
   const parts = [
+    share && (hasPassed ? `Passed ${share}${faster}` : `Judged ${share}`),
     ...(isOpen ? [] : clear),
     ...some(having('regressed'), `regressed${why}${who}`),
     ...some(pages.filter(breaksBudget), 'over budget'),
@@ -56,17 +66,19 @@ export function headline(report: Report): string {
     ...some(notComparable, 'could not be compared'),
     ...(isOpen ? clear : []),
     ...(verdict === 'pass' ? growth.slice(0, 1).map(describeGrowth) : some(having('improved'), 'improved')),
-    ...(discovery?.waiting ? [`${plural(discovery.waiting, 'page')} changed but not audited yet`] : []),
+    describeUnchecked(report),
     ...(measured.length > 0 && !isCompared ? ['nothing was compared, for lack of a baseline'] : []),
   ];
-  return `${parts.join('; ')}.`;
+  return `${parts.filter(Boolean).join('; ')}.`;
 }
 
-/** The interval of the first page that has pairs. */
+/** The interval of the first page that has pairs, or else an estimate. */
 function describeOpenChange(pages: readonly PageReport[]): string {
-  for (const page of pages) {
-    const lead = page.comparison && leadMetric(page.comparison);
-    if (lead) return `: ${describeChange(...lead)} on ${placeOf(page)}`;
+  for (const page of pages.toSorted(byUrgency)) {
+    const { comparison } = page;
+    const lead = comparison && leadMetric(comparison);
+    if (lead)
+      return `: ${comparison.inferredFrom ? describeLead(comparison) : describeChange(...lead)} on ${placeOf(page)}`;
   }
   return ', for lack of time';
 }

@@ -2,6 +2,7 @@
 import type { Notice } from '../../runtime/errors.js';
 import { listSome, plural, shorten } from '../../util/words.js';
 import { pagesAndJourneys, placeOf, type PageReport, type Report } from '../report.js';
+import { describeEvidence, isFolded, NOT_TIMED } from './coverage.js';
 import { BLOCKED_HOSTS, describeByMessage, describeLeftOut } from './describe.js';
 import { doubtsOf } from './doubts.js';
 
@@ -23,7 +24,10 @@ export function describeWarnings(report: Report): string[] {
   const pages = pagesAndJourneys(report);
   const ofPages = codesOf(pages.flatMap(({ warnings }) => warnings))
     .filter((code) => code !== BLOCKED && code !== NOT_FETCHED)
-    .flatMap((code) => describeCode(pages, code));
+    // The line that stands for the folded pages says that they were not timed.
+    .flatMap((code) =>
+      describeCode(code === NOT_TIMED ? pages.filter((page) => !isFolded(page)) : pages, code),
+    );
   const ofRun = codesOf(report.warnings).flatMap((code) =>
     firstLines(messagesOf(having(code, report.warnings))),
   );
@@ -35,11 +39,14 @@ export function describeUnfetched(pages: readonly PageReport[]): string[] {
   return [...describeCode(pages, NOT_FETCHED), ...describeBlocked(pages)];
 }
 
-/** Which pages were not timed in this run, or not audited. */
-export function describeCoverage({ pages, discovery, removedPages }: Report): string[] {
+/** How the pages were checked, and which were not timed in this run, or not audited. */
+export function describeCoverage(report: Report): string[] {
+  const { pages, coverage, discovery, removedPages } = report;
   return [
+    describeEvidence(report),
     describeKeptTimings(pages),
-    discovery && describeLeftOut(discovery),
+    // Coverage counts the pages outside the sample, so those are not left out.
+    discovery && describeLeftOut(coverage ? { leftOut: { ...discovery.leftOut, notSampled: 0 } } : discovery),
     removedPages.length > 0 ? `Removed: ${listSome(removedPages, 10)}.` : null,
   ].filter((note) => note !== null);
 }

@@ -20,20 +20,22 @@ export async function blameAmong(
   return { culprit: null, range: { good, bad, commits: commits.length } };
 }
 
-/** Adds to each finding the commit or range that git history gives without loading a page. */
+/** Adds to each finding the commit or range that git history gives without loading a page, and to creep its runs. */
 export async function blameFindings(
   store: Store,
   gitHistory: GitHistory,
-  { report, records }: Draft,
+  draft: Draft,
   baseline: Baseline | null,
 ): Promise<Finding[]> {
+  const { report, records } = draft;
   const { commit, dirty } = report;
+  const unblamed = report.findings.map((finding) => withRuns(store, draft, finding));
   // Changes that are not committed could equally be the cause.
-  if (commit === null || dirty) return report.findings;
+  if (commit === null || dirty) return unblamed;
   const earlier = earlierFindings(store, report);
 
   const findings: Finding[] = [];
-  for (const finding of report.findings) {
+  for (const finding of unblamed) {
     const [page = ''] = finding.pages.map(keyOf);
     const record = records.get(page);
     const lastPassed = record?.judged?.since ?? baseline?.siteVersionOf(page).commit;
@@ -46,6 +48,13 @@ export async function blameFindings(
     findings.push({ ...finding, culprit, range });
   }
   return withSourceFiles(gitHistory, findings);
+}
+
+function withRuns({ measurements }: Store, { report, records }: Draft, finding: Finding): Finding {
+  const [page = ''] = finding.pages.map(keyOf);
+  const anchor = records.get(page)?.anchor;
+  if (!finding.creep || !anchor || report.id === null) return finding;
+  return { ...finding, runs: { from: measurements.runFinder(report)(anchor), to: report.id } };
 }
 
 function earlierFindings({ runs }: Store, { site, scope, branch, baseline }: Report): Finding[] {

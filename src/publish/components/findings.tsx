@@ -3,10 +3,13 @@ import type { Finding, MetricComparison } from '../../model/comparison.js';
 import { metricNamesIn, metricOf, type MetricName } from '../../model/metrics.js';
 import { isJourney, pagesAndJourneys, pagesOf, type PageReport, type Report } from '../../model/report.js';
 import {
+  changesWith,
   describeBlame,
   describeCause,
   describeContents,
   describeCount,
+  describeFinding,
+  describeLead,
   describeRange,
   describeSource,
 } from '../../model/text/describe.js';
@@ -35,8 +38,9 @@ export function Findings({ report, linkTo }: { report: Report; linkTo: LinkTo })
   );
 }
 
-export function FindingTitle({ finding: { cause, creep } }: { finding: Finding }): VNode {
-  const text = `${creep ? 'small changes added up: ' : ''}${cause?.text ?? 'slower, for no cause that shows'}`;
+export function FindingTitle({ finding }: { finding: Finding }): VNode {
+  const { cause } = finding;
+  const text = describeFinding(finding, (own) => own.text);
   return (
     <>
       <span class="sentence">{text}</span> {cause?.url && <code>{cause.url}</code>}
@@ -89,7 +93,7 @@ function FindingCard({ finding, pages, ...naming }: Pages & { finding: Finding }
         <PageList pages={broken} what="broke" {...naming} />
         <PageList
           pages={inferred}
-          what={`with the same change, whose result is inferred from ${listSome(sources, 3)}`}
+          what={`with the same change, which pairs confirmed on ${listSome(sources, 3)}`}
           {...naming}
         />
       </div>
@@ -98,9 +102,7 @@ function FindingCard({ finding, pages, ...naming }: Pages & { finding: Finding }
 }
 
 function regressedIn({ comparison }: PageReport): MetricName[] {
-  return metricNamesIn(comparison?.metrics).filter(
-    (name) => comparison?.metrics[name]?.result === 'regressed',
-  );
+  return changesWith('regressed', comparison).map(({ name }) => name);
 }
 
 /** A row for each page, and a column for each metric that regressed on any of them. */
@@ -182,7 +184,7 @@ function PageList({ pages, what, ...naming }: Pages & { what: string }): VNode |
       <ul class="facts">
         {pages.slice(0, MAX_LISTED).map((page) => (
           <li>
-            <PageName page={page} {...naming} />
+            <PageName page={page} {...naming} /> {describeLead(page.comparison)}
           </li>
         ))}
         {pages.length > MAX_LISTED && <li>and {pages.length - MAX_LISTED} more</li>}

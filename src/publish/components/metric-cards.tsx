@@ -5,7 +5,7 @@ import type { MetricComparison } from '../../model/comparison.js';
 import type { PageDetail } from '../../model/detail.js';
 import { metricNamesIn, metricOf, type MetricName } from '../../model/metrics.js';
 import { ratingOf } from '../../model/rating.js';
-import { describeRange } from '../../model/text/describe.js';
+import { describeInference, describeRange } from '../../model/text/describe.js';
 import { formatChange, formatMetric } from '../../model/text/format.js';
 import { median } from '../../util/math.js';
 import { plural } from '../../util/words.js';
@@ -37,7 +37,7 @@ function MetricCard({
   const isPaired = change !== undefined && change.pairs > 0;
   // A page that kept its timings has the same loads on both sides, and so no change to show.
   const isKept = base !== null && JSON.stringify(base.samples) === JSON.stringify(candidate?.samples);
-  // An inferred result has another page's pairs, which are not this page's values.
+  // An inferred change is the estimate of probes, so it is not set beside timed values.
   const [before, after] =
     isPaired && !source
       ? [change.values.map(([from]) => from), change.values.map(([, to]) => to)]
@@ -65,9 +65,7 @@ function MetricCard({
       {value !== undefined && <RatingLine name={name} value={value} />}
       <Loads name={name} before={before} after={after} />
       {change && source ? (
-        <p class="quiet">
-          Inferred from {source}, where it changed by {formatChange(name, change.delta)}.
-        </p>
+        <p class="quiet">{describeInference([{ name, change }], source)}.</p>
       ) : isPaired ? (
         <Pairs name={name} change={change} page={page} />
       ) : (

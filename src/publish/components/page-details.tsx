@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useContext } from 'preact/hooks';
-import { lcpOf, type PageDetail, type Side } from '../../model/detail.js';
+import { lcpOf, type OtherBuild, type PageDetail } from '../../model/detail.js';
 import { LCP_PART_NAMES, LCP_PARTS } from '../../model/metrics.js';
 import type { Evidence } from '../../model/report.js';
 import type { Screenshot } from '../../model/sample.js';
@@ -12,9 +12,8 @@ import { ListSection, percent, Scroller, Section, SideNames, type EvidenceUrl } 
 import { FilmstripSection } from './filmstrip.js';
 import { MetricCards } from './metric-cards.js';
 import { ResourceDiff } from './resource-diff.js';
+import { BuildName, Sources, type LabelledSide } from './sources.js';
 import { Waterfall } from './waterfall.js';
-
-type LabelledSide = [label: string, side: Side];
 
 /** `children` go before the requests. */
 export function PageDetails({
@@ -29,14 +28,23 @@ export function PageDetails({
   level: number;
 }): VNode {
   const { page, base, candidate } = detail;
-  const [before, after] = useContext(SideNames);
+  const [baseline, after] = useContext(SideNames);
+  const before = page.comparison?.against === 'anchor' ? 'Anchor' : baseline;
   const sides = [
     [before, base],
     [after, candidate],
   ].filter((entry): entry is LabelledSide => entry[1] !== null);
+  // The cards of a paired page show its pairs, and not the base's stored timings.
+  const isPaired = Object.values(page.comparison?.metrics ?? {}).some((change) => change?.pairs);
+  const sidesOnCards = sides.filter(([, side]) => !isPaired || side === candidate);
   const causes = page.comparison?.causes.map(describeCause) ?? [];
   return (
-    <>
+    <SideNames.Provider value={[before, after]}>
+      {candidate && (
+        <div class="notice sources">
+          <Sources sides={sidesOnCards} />
+        </div>
+      )}
       {candidate && <MetricCards detail={detail} />}
       <ListSection title="Likely causes" level={level} items={causes} ranked />
       <ListSection title="What went wrong" level={level} items={problemsOf({ ...page, comparison: null })} />
@@ -58,6 +66,7 @@ export function PageDetails({
                   <ScreenshotFigure
                     label={label}
                     shot={side.screenshot}
+                    build={side.timingsFrom}
                     caption={side.lcp?.element}
                     evidenceUrl={evidenceUrl}
                   />
@@ -79,22 +88,25 @@ export function PageDetails({
           {children}
           <Section title="Requests" level={level}>
             <Waterfall base={base} candidate={candidate} />
+            <Sources sides={sides} />
           </Section>
         </>
       )}
       <ListSection title="Notes" level={level} items={messagesOf(page.warnings)} />
-    </>
+    </SideNames.Provider>
   );
 }
 
 function ScreenshotFigure({
   label,
   shot,
+  build,
   caption,
   evidenceUrl,
 }: {
   label: string;
   shot: Screenshot | null;
+  build?: OtherBuild | null;
   caption?: string | undefined;
   evidenceUrl: EvidenceUrl;
 }): VNode | null {
@@ -109,6 +121,11 @@ function ScreenshotFigure({
       </div>
       <figcaption>
         {label} {caption && <code>{caption}</code>}
+        {build && (
+          <div>
+            Picture from <BuildName build={build} />
+          </div>
+        )}
       </figcaption>
     </figure>
   );

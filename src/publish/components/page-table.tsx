@@ -11,6 +11,7 @@ import {
   placeOf,
   type PageReport,
 } from '../../model/report.js';
+import { describeFolded, isFolded } from '../../model/text/coverage.js';
 import { describeJourney, describeLead } from '../../model/text/describe.js';
 import { formatBytes } from '../../model/text/format.js';
 import {
@@ -33,7 +34,7 @@ const highestFirst =
   (a, b) =>
     (valueOf(b) ?? -1) - (valueOf(a) ?? -1);
 
-/** `fixed`: every row and no controls, for a file without scripts. */
+/** `fixed`: every row that is not folded, and no controls, for a file without scripts. */
 export function PageTable({
   title: subject = 'Page',
   pages,
@@ -50,6 +51,9 @@ export function PageTable({
   const [filter, setFilter] = useState('');
   const [sort, setSort] = useState({ title: 'Result', reversed: false });
   const [shown, setShown] = useState(fixed ? Infinity : initialRows);
+  const [isUnfolded, setUnfolded] = useState(false);
+  // A filter looks through the folded pages too.
+  const folded = isUnfolded || filter !== '' ? '' : describeFolded(pages);
   const metrics = metricsShown(pages);
   const columns: { title: string; order: Comparator; numeric?: boolean }[] = [
     { title: subject, order: (a, b) => (placeOf(a) < placeOf(b) ? -1 : Number(placeOf(a) > placeOf(b))) },
@@ -63,11 +67,12 @@ export function PageTable({
   ];
   const rows = useMemo(() => {
     const order = columns.find(({ title }) => title === sort.title)?.order ?? byUrgency;
-    const matching = pages.filter((page) =>
+    const listed = folded ? pages.filter((page) => !isFolded(page)) : pages;
+    const matching = listed.filter((page) =>
       `${placeOf(page)} ${page.profile} ${outcomeOf(page)}`.toLowerCase().includes(filter.toLowerCase()),
     );
     return matching.sort((a, b) => (sort.reversed ? order(b, a) : order(a, b)));
-  }, [pages, filter, sort]);
+  }, [pages, filter, sort, folded]);
   if (pages.length === 0) return null;
 
   const withProfile = hasSeveralProfiles(pages);
@@ -111,6 +116,11 @@ export function PageTable({
           </tbody>
         </table>
       </Scroller>
+      {folded && (
+        <p>
+          {folded} {!fixed && <button onClick={() => setUnfolded(true)}>List them</button>}
+        </p>
+      )}
       {hasSigns && <RatingLegend />}
       {rows.length > shown && (
         <p>
@@ -146,7 +156,6 @@ function Row({
         {page.status === 'reused' && (
           <small>
             {page.reusedBecause === 'equivalent' ? 'equivalent' : 'reused'}
-            {page.probedInstead && `, as is ${page.probedInstead}`}
             {page.timedAt && (
               <>
                 , timed <When at={page.timedAt} format="day" />

@@ -8,6 +8,7 @@ import { headline } from '../../model/text/headline.js';
 import { describeCoverage, describeWarnings, firstLines } from '../../model/text/notes.js';
 import { plural } from '../../util/words.js';
 import { Commit, ListSection, Scroller, Section, Status, toneOf, When } from './basics.js';
+import { CoverageBar } from './coverage.js';
 
 const MAX_MESSAGES = 30;
 
@@ -20,6 +21,7 @@ export function RunHeader({ report, children }: { report: Report; children?: Com
     commit && <Commit sha={commit} subject={subject} />,
     branch && `on ${branch}`,
     dirty && 'with uncommitted changes',
+    report.trigger === 'unchecked' && 'goes on with unchecked pages',
     baseline?.commit && (
       <span>
         against <Commit sha={baseline.commit} />
@@ -39,6 +41,7 @@ export function RunHeader({ report, children }: { report: Report; children?: Com
             <li>{fact}</li>
           ))}
         </ul>
+        <CoverageBar coverage={report.coverage} />
       </div>
       {children}
     </div>

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { matchResources } from '../../judge/causes/match-resources.js';
-import { lcpOf, type Side } from '../../model/detail.js';
+import { isTimed, lcpOf, type Side } from '../../model/detail.js';
 import { RESOURCE_TYPES } from '../../model/metrics.js';
 import type { Resource } from '../../model/sample.js';
 import { formatBytes, formatMs } from '../../model/text/format.js';
@@ -83,7 +83,7 @@ export function Waterfall({ base, candidate }: { base: Side | null; candidate: S
         </table>
         {candidate.resources.length > MAX_ROWS && <p>and {candidate.resources.length - MAX_ROWS} more</p>}
       </Scroller>
-      {[base, candidate].some((side) => side && Object.values(side.samples).flat().length === 0) && (
+      {[base, candidate].some((side) => side && !isTimed(side)) && (
         <p class="quiet">A page that was not timed has its probe's times, which are simulated.</p>
       )}
     </>

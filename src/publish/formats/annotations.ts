@@ -1,6 +1,7 @@
 import { sha256 } from '../../util/hash.js';
 import type { SourceLine } from '../../model/comparison.js';
-import { pagesAndJourneys, pagesOf, placeOf, type Report } from '../../model/report.js';
+import { byUrgency, pagesAndJourneys, pagesOf, placeOf, type Report } from '../../model/report.js';
+import { describeUncheckedRun } from '../../model/text/coverage.js';
 import {
   describeByMessage,
   describeCount,
@@ -66,9 +67,10 @@ function annotationsOf(report: Report): Annotation[] {
   ];
   const plain = (level: Annotation['level'], title: string, messages: readonly string[]): Annotation[] =>
     messages.map((message) => ({ title, message, source: undefined, level, key: message }));
+  const unchecked = describeUncheckedRun(report);
   const all = [
     ...findings.map((finding): Annotation => {
-      const [worst] = pagesOf(finding, report);
+      const [worst] = pagesOf(finding, report).sort(byUrgency);
       const effect = worst
         ? [placeOf(worst), describeRegressions(worst).join(', ')].filter(Boolean).join(': ')
         : '';
@@ -81,6 +83,7 @@ function annotationsOf(report: Report): Annotation[] {
       };
     }),
     ...plain('error', 'vitalsd', others),
+    ...plain('warning', 'Unchecked pages', unchecked === null ? [] : [unchecked]),
     ...plain('warning', 'Inconclusive', describeDoubts(report)),
     ...plain('notice', 'Not in the numbers', describeUnfetched(pagesAndJourneys(report))),
     ...plain(

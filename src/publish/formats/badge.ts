@@ -1,4 +1,6 @@
+import type { Coverage } from '../../model/report.js';
 import type { RunResult } from '../../model/run-result.js';
+import { withShareChecked } from '../../model/text/coverage.js';
 
 const STYLES = {
   pass: ['passing', '#1a7f37'],
@@ -9,8 +11,9 @@ const STYLES = {
 } as const;
 const LABEL_WIDTH = 50;
 
-export function renderBadge(result: RunResult | undefined): string {
-  const [word, color] = STYLES[result ?? 'none'];
+export function renderBadge(result: RunResult | undefined, coverage?: Coverage): string {
+  const [state, color] = STYLES[result ?? 'none'];
+  const word = withShareChecked(state, result === 'pass', coverage);
   const width = word.length * 7 + 10;
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${LABEL_WIDTH + width}" height="20" role="img" aria-label="vitals: ${word}">
   <rect width="${LABEL_WIDTH + width}" height="20" rx="3" fill="${color}"/>

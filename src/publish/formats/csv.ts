@@ -9,6 +9,7 @@ import {
 } from '../../model/metrics.js';
 import { keyOf, outcomeOf, pagesAndJourneys, type PageReport, type Report } from '../../model/report.js';
 import { runResultOf } from '../../model/run-result.js';
+import { EVIDENCE_KINDS } from '../../model/text/coverage.js';
 import { problemsOf } from '../../model/text/describe.js';
 import { doubtsOf } from '../../model/text/doubts.js';
 import { describeGrowthByPage } from '../../model/text/growth.js';
@@ -60,6 +61,8 @@ export function csvColumns(pages: readonly PageReport[]): Column[] {
     ['from', ({ page }) => page.from],
     ['navigation', ({ page }) => page.navigation],
     ['warnings', ({ page }) => messagesOf(page.warnings).join(' ')],
+    ['inferred_from', ({ page }) => page.comparison?.inferredFrom],
+    ...EVIDENCE_KINDS.map((kind): Column => [`pages_${kind}`, ({ report }) => report.coverage?.[kind]]),
     ...userTimings.flatMap(metricColumns),
   ];
 }

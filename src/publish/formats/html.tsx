@@ -1,8 +1,9 @@
 import { render } from 'preact-render-to-string';
 import type { Blobs } from '../../build/blobs.js';
-import { detailOf, type PageDetail } from '../../model/detail.js';
+import { detailOf, type PageDetail, type RunFinder } from '../../model/detail.js';
 import { byUrgency, keyOf, outcomeOf, placeOf, type PageId, type Report } from '../../model/report.js';
 import { runResultOf } from '../../model/run-result.js';
+import { isFolded, withShareChecked } from '../../model/text/coverage.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { CommitUrlPrefix, Status } from '../components/basics.js';
 import { BuildCost } from '../components/build-cost.js';
@@ -13,7 +14,7 @@ import { PageTable } from '../components/page-table.js';
 import { Notes, Problems, RunHeader } from '../components/run-summary.js';
 import { readBundle } from './bundle.js';
 
-/** Every page is in the table. This many, the most urgent, also get their screenshots and requests. */
+/** This many of the table's pages, the most urgent, also get their screenshots and requests. */
 const MAX_DETAILS = 20;
 export const REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
@@ -22,13 +23,16 @@ export async function renderHtml(
   report: Report,
   records: { get: (key: string) => PageRecord | undefined },
   evidence: Blobs,
-  commitUrlPrefix: string | null = null,
+  { commitUrlPrefix = null, runOf = () => null }: { commitUrlPrefix?: string | null; runOf?: RunFinder } = {},
 ): Promise<string> {
+  const { site, snapshot, coverage } = report;
+  const result = runResultOf(report);
   // Of those that are as urgent, the journeys come first, since they are few.
   const details = [...(report.journeys ?? []), ...report.pages]
-    .toSorted(byUrgency)
+    .filter((page) => !isFolded(page))
+    .sort(byUrgency)
     .slice(0, MAX_DETAILS)
-    .map((page) => detailOf(page, records.get(keyOf(page))));
+    .map((page) => detailOf(page, records.get(keyOf(page)), { snapshot, runOf }));
   const dataUrls = await inlineScreenshots(details, evidence);
   const linkTo = (page: PageId): string | undefined => {
     const index = details.findIndex((detail) => keyOf(detail.page) === keyOf(page));
@@ -40,7 +44,7 @@ export async function renderHtml(
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <meta http-equiv="Content-Security-Policy" content={REPORT_POLICY} />
-        <title>{`${report.site}: ${runResultOf(report)} · vitalsd`}</title>
+        <title>{`${site}: ${withShareChecked(result, result === 'pass', coverage)} · vitalsd`}</title>
         <style dangerouslySetInnerHTML={{ __html: await readBundle('app.css') }} />
       </head>
       <body>

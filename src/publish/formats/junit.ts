@@ -9,7 +9,8 @@ import {
   type PageReport,
   type Report,
 } from '../../model/report.js';
-import { describeBlame, problemsOf } from '../../model/text/describe.js';
+import { describeUncheckedRun } from '../../model/text/coverage.js';
+import { describeBlame, describeFinding, problemsOf } from '../../model/text/describe.js';
 import { doubtsOf } from '../../model/text/doubts.js';
 import { formatMetric } from '../../model/text/format.js';
 import { describeGrowthByPage } from '../../model/text/growth.js';
@@ -23,7 +24,10 @@ interface TestCase {
   output: string;
 }
 
-/** One test for each page and journey under each profile, and one for a run that did not get as far as its pages. */
+/**
+ * One test for each page and journey under each profile, one for a run that did not get as far as its pages,
+ * and a skipped one for the unchecked pages.
+ */
 export function renderJunit(report: Report): string {
   const { site, error, build, startedAt, finishedAt } = report;
   const stopped = error && {
@@ -34,6 +38,7 @@ export function renderJunit(report: Report): string {
   const grown = describeGrowthByPage(report);
   const cases = [
     ...(stopped ? [{ group: site, name: 'run', problem: stopped, output: '' }] : []),
+    ...uncheckedCases(report),
     ...pagesAndJourneys(report).map((page) => caseOf(page, report, grown.get(keyOf(page)))),
   ];
   const notes = [...describeWarnings(report), ...describeCoverage(report)];
@@ -60,11 +65,26 @@ export function renderJunit(report: Report): string {
   ].join('\n');
 }
 
+function uncheckedCases(report: Report): TestCase[] {
+  const message = describeUncheckedRun(report);
+  if (message === null) return [];
+  return [
+    {
+      group: report.site,
+      name: 'unchecked pages',
+      problem: { kind: 'skipped', message, detail: '' },
+      output: '',
+    },
+  ];
+}
+
 function caseOf(page: PageReport, report: Report, growth: string | undefined): TestCase {
   const [{ site, findings, verdict, accepted }, { profile, metrics, warnings }] = [report, page];
   const problems = problemsOf(accepted ? asAccepted(page) : page);
   const finding = findings.find((candidate) => candidate.pages.some((own) => keyOf(own) === keyOf(page)));
-  const detail = [...problems, finding && describeBlame(finding)].filter(Boolean).join('\n');
+  const detail = [...problems, finding?.creep && describeFinding(finding), finding && describeBlame(finding)]
+    .filter(Boolean)
+    .join('\n');
   const values = metricNamesIn(metrics).flatMap((name) =>
     metrics[name] ? `${metricOf(name).label} ${formatMetric(name, metrics[name].median)}` : [],
   );

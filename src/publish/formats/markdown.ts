@@ -12,6 +12,7 @@ import {
   type Report,
 } from '../../model/report.js';
 import { runResultOf } from '../../model/run-result.js';
+import { describeFolded, isFolded, withShareChecked } from '../../model/text/coverage.js';
 import {
   describeBlame,
   describeFinding,
@@ -49,6 +50,7 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     build,
     commit,
     baseline,
+    coverage,
     loads,
     growth = [],
     journeys = [],
@@ -62,9 +64,11 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     ...describeWarnings(report),
     ...describeCoverage(report),
   ];
+  const mark = accepted && standingVerdict(report) === 'pass' ? '☑️ Accepted' : MARKS[runResultOf(report)];
+  const rows = pages.filter((page) => !isFolded(page));
   const blocks = [
-    `### ${accepted && standingVerdict(report) === 'pass' ? '☑️ Accepted' : MARKS[runResultOf(report)]}: ${text(site)}`,
-    text(headline(report)),
+    `### ${withShareChecked(mark, mark === MARKS.pass, coverage)}: ${text(site)}`,
+    text(headline(report), LONGEST_NOTE),
     ...findings.slice(0, LIMITS.findings).flatMap((finding) => {
       const affected = groupByChange(pagesOf(finding, report)).map(({ paths, profile, changes }) =>
         [nameOf({ path: paths, profile }), changes.join(', ')].filter(Boolean).join(': '),
@@ -94,7 +98,8 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     notes.length > 0 && findings.length + growth.length > 0 ? '**Notes**' : '',
     list(notes, LONGEST_NOTE),
     (build?.logTail ?? []).map((line) => `> ${text(line)}  `).join('\n'),
-    pages.length > 0 ? table('Page', pages, COLUMNS) : '',
+    rows.length > 0 ? table('Page', rows, COLUMNS) : '',
+    describeFolded(pages),
     journeys.length > 0 ? table('Journey', journeys, [...COLUMNS, 'inp']) : '',
     [
       commit &&

@@ -2,6 +2,7 @@ import { createHmac } from 'node:crypto';
 import type { Receiver } from '../../config/schema/publish.js';
 import { pagesAndJourneys, placeOf, type Report } from '../../model/report.js';
 import { runResultOf } from '../../model/run-result.js';
+import { describeEvidence, withShareChecked } from '../../model/text/coverage.js';
 import { describeBlame, problemsOf } from '../../model/text/describe.js';
 import { describeDoubts } from '../../model/text/doubts.js';
 import { headline } from '../../model/text/headline.js';
@@ -31,7 +32,8 @@ export function notification(receiver: Receiver, change: Change): Call {
 }
 
 function titleOf({ event, report }: Change): string {
-  return `${report.site} ${event}: ${report.accepted && event === 'recovered' ? 'its regressions were accepted.' : headline(report)}`;
+  const accepted = `${withShareChecked('its regressions were accepted', false, report.coverage)}.`;
+  return `${report.site} ${event}: ${report.accepted && event === 'recovered' ? accepted : headline(report)}`;
 }
 
 function markOf({ event, report }: Change): string {
@@ -40,7 +42,8 @@ function markOf({ event, report }: Change): string {
 }
 
 function detailsOf({ event, report }: Change): string[] {
-  const { findings, commit, subject } = report;
+  const { findings, commit, subject, coverage } = report;
+  const evidence = coverage?.unchecked ? describeEvidence(report) : null;
   const problems =
     event === 'recovered'
       ? []
@@ -55,6 +58,7 @@ function detailsOf({ event, report }: Change): string[] {
       ? [`and ${plural(problems.length - MAX_PROBLEMS, 'more problem')}`]
       : []),
     ...(report.accepted ? [] : firstLines(describeDoubts(report), MAX_PROBLEMS)),
+    ...(evidence ? [evidence] : []),
     ...blame.slice(0, 3).map((text) => `Caused by ${text}`),
     ...(commit && !findings.some(({ culprit }) => culprit?.commit === commit)
       ? [`At commit ${commit.slice(0, 7)} "${subject}"`]
@@ -110,6 +114,7 @@ function forWebhook(change: Change): object {
     finishedAt,
     verdict,
     result: runResultOf(report),
+    coverage: report.coverage,
     commit,
     link,
     title: titleOf(change),

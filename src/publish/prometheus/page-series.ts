@@ -60,7 +60,7 @@ export function vitalName(metric: VitalName, subject: Subject = 'page'): string 
   return `vitalsd_${subject}_${metric}${metricOf(metric).unit === 'ms' ? '_seconds' : ''}`;
 }
 
-/** A page that broke has no slower metric, and shows as `broken`. */
+/** A page that broke has no slower metric, and shows as `broken`. One whose regression is inferred may have no timings. */
 function regressions({ comparison, metrics, error }: PageReport, { accepted }: Audited): Point[] {
   if (error) return [];
   const regressed = comparison?.result === 'regressed' && !accepted;
@@ -68,7 +68,7 @@ function regressions({ comparison, metrics, error }: PageReport, { accepted }: A
     regressed && comparison.metrics[metric]?.result === 'regressed';
   const names = metricNamesIn(metrics);
   return [
-    ...names.map((metric): Point => [{ metric }, metrics[metric] && Number(isWorse(metric))]),
+    ...names.map((metric): Point => [{ metric }, isWorse(metric) ? 1 : metrics[metric] && 0]),
     [{ metric: 'broken' }, Number(regressed && !names.some(isWorse))],
   ];
 }

@@ -1,4 +1,6 @@
+import type { Coverage } from '../../model/report.js';
 import { OUTPUT_TYPES } from '../../model/snapshot.js';
+import { EVIDENCE_KINDS } from '../../model/text/coverage.js';
 import type { CounterReader } from '../../store/counters.js';
 import type { RunSummary } from '../../store/runs.js';
 
@@ -9,6 +11,10 @@ export interface SiteState {
   last: RunSummary | undefined;
   /** The last run that reached its pages. */
   lastAuditId: number | undefined;
+  /** Of that run, since a failed build leaves the pages as they were. */
+  coverage: Coverage | undefined;
+  /** The time since which some page has been unchecked. */
+  uncheckedSince: number | undefined;
   /** The address of the UI, and that of the site's commits on their git host, if it has one. */
   serverUrl: string;
   commitUrlPrefix: string | null;
@@ -126,9 +132,20 @@ export const FAMILIES: readonly Family[] = [
     ['stage', ['source', 'install', 'build', 'snapshot', 'audit']],
     ({ last }, stage) => last && seconds(last.timings[stage] ?? 0),
   ),
+  split(
+    'vitalsd_coverage_pages',
+    'Pages of the last audit, once for each profile, by how they were checked.',
+    ['evidence', EVIDENCE_KINDS],
+    ({ coverage }, kind) => coverage?.[kind],
+  ),
+  single(
+    'vitalsd_unchecked_since_timestamp_seconds',
+    'Since when some page has been unchecked. Absent while none is.',
+    (site) => seconds(site.uncheckedSince),
+  ),
   single(
     'vitalsd_pages_waiting',
-    'Changed pages outside the sample that wait for a later run.',
+    'Paths that the last run left unchecked.',
     ({ last }) => last?.discovery?.waiting,
   ),
   single('vitalsd_loads_total', 'Browser loads.', (site) => site.counter('loads') ?? 0),

@@ -58,18 +58,20 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
             )}
             {page.reusedBecause === 'equivalent' && (
               <li>
-                Not timed in this run: it does the same work as when it was last timed
-                {page.timedAt && (
+                Not timed in this run: it does the same work as{' '}
+                {page.timedAt ? (
                   <>
-                    , on <When at={page.timedAt} />
+                    when it was last timed, on <When at={page.timedAt} />
                   </>
+                ) : (
+                  'its baseline'
                 )}
                 . The sizes are today's.
               </li>
             )}
             {page.reusedBecause === 'identical' && (
               <li>
-                Not loaded in this run: its files are as when it was measured
+                Not loaded in this run: but for hashed names, its files are as when it was measured
                 {candidate?.commit && (
                   <>
                     {' '}

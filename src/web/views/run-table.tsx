@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { describeShareChecked } from '../../model/text/coverage.js';
 import { Commit, Scroller, Section, Status, When } from '../../publish/components/basics.js';
 import type { RunSummary } from '../../store/runs.js';
 import { comparisonOf, navigate, withQuery } from '../navigation.js';
@@ -43,7 +44,19 @@ export function RunTable({
           </thead>
           <tbody>
             {runs.map(
-              ({ id, result, accepted, commit, subject, scope, branch, headline, finishedAt, pageCount }) => (
+              ({
+                id,
+                result,
+                accepted,
+                commit,
+                subject,
+                scope,
+                branch,
+                headline,
+                finishedAt,
+                pageCount,
+                coverage,
+              }) => (
                 <tr key={id}>
                   <td>
                     <input
@@ -57,6 +70,7 @@ export function RunTable({
                   </td>
                   <td>
                     <Status of={accepted ? 'accepted' : result} />
+                    {Boolean(coverage?.unchecked) && <small> judged {describeShareChecked(coverage)}</small>}
                   </td>
                   <td class="quiet">
                     <When at={finishedAt} />

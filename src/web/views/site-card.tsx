@@ -1,6 +1,8 @@
 import { h, type ComponentChildren, type VNode } from 'preact';
 import { standingResultOf } from '../../model/run-result.js';
 import { Commit, Status, toneOf, When } from '../../publish/components/basics.js';
+import { CoverageBar } from '../../publish/components/coverage.js';
+import { BuildName } from '../../publish/components/sources.js';
 import type { SiteOverview } from '../../server/replies.js';
 import { evidenceUrl } from '../navigation.js';
 import { ActiveRuns } from './frame.js';
@@ -47,7 +49,13 @@ export function SiteCard({
                   The values are those of <a href={`/runs/${lastAudit.id}`}>run {lastAudit.id}</a>
                 </li>
               )}
+              {lastAudit?.thumbnailFrom && (
+                <li>
+                  Picture from <BuildName build={lastAudit.thumbnailFrom} />
+                </li>
+              )}
             </ul>
+            <CoverageBar coverage={lastRun.coverage} />
           </>
         ) : (
           <p class="lead">

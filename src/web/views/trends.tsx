@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import { leadMetric } from '../../model/comparison.js';
 import { metricOf, RESOURCE_TYPES } from '../../model/metrics.js';
 import { isJourney, keyOf, metricsShown, placeOf, type PageReport } from '../../model/report.js';
+import { isFolded } from '../../model/text/coverage.js';
 import { formatBytes, formatMetric, formatSeconds } from '../../model/text/format.js';
 import { hasSeveralProfiles, Section, Vital } from '../../publish/components/basics.js';
 import { formatTick } from '../../publish/components/ticks.js';
@@ -42,6 +43,7 @@ export function Trends({
   const go = (changes: Record<string, string | null>): void =>
     navigate(withQuery(changes), { replace: true });
   const withProfile = hasSeveralProfiles(pages);
+  const offered = pages.filter((page) => !isFolded(page) || (shown && keyOf(page) === keyOf(shown)));
   const controls = (
     <div class="controls">
       <select
@@ -51,7 +53,7 @@ export function Trends({
           go({ name: null, ...Object.fromEntries(new URLSearchParams(event.currentTarget.value)) })
         }
       >
-        {pages.map((page) => (
+        {offered.map((page) => (
           <option value={queryOf(page)}>
             {placeOf(page)} {withProfile && `(${page.profile})`}
           </option>

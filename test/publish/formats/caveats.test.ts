@@ -4,23 +4,13 @@ import { renderReport } from '../../../src/cli/render.js';
 import { headline } from '../../../src/model/text/headline.js';
 import { renderCodeQuality, renderWorkflowCommands } from '../../../src/publish/formats/annotations.js';
 import { renderCsv } from '../../../src/publish/formats/csv.js';
-import { renderHtml } from '../../../src/publish/formats/html.js';
 import { renderJunit } from '../../../src/publish/formats/junit.js';
 import { renderMarkdown } from '../../../src/publish/formats/markdown.js';
 import { stateOf } from '../../../src/publish/git-hosts/git-host.js';
 import { notification } from '../../../src/publish/outbound/notify.js';
+import { FORMATS } from '../../support/formats.js';
 import { comparedPage, inconclusiveReport, INTERVAL, passingReport } from '../../support/judged-reports.js';
 import { csvRecords } from '../../support/reports.js';
-
-const FORMATS = {
-  terminal: renderReport,
-  Markdown: (report) => renderMarkdown(report).replace(/[\\\u200B]/g, ''),
-  HTML: (report) => renderHtml(report, new Map(), null),
-  JUnit: renderJunit,
-  CSV: renderCsv,
-  annotations: renderWorkflowCommands,
-  'Code Quality': renderCodeQuality,
-};
 
 describe('an inconclusive run', () => {
   const report = inconclusiveReport();
