@@ -4,6 +4,7 @@ import type { Daemon } from '../daemon/daemon.js';
 import { UsageError } from '../runtime/errors.js';
 import { byUrgency, type Report, keyOf } from '../model/report.js';
 import { standingResultOf } from '../model/run-result.js';
+import { isFolded } from '../model/text/coverage.js';
 import { renderBadge } from '../publish/formats/badge.js';
 import { historyCsvRoute } from './history-csv.js';
 import { HttpError } from './http-error.js';
@@ -79,7 +80,9 @@ export function siteRoutes(daemon: Daemon): Route[] {
         const { name } = requireSite(daemon, params);
         const page =
           path === undefined
-            ? lastAudit(name)?.pages.toSorted(byUrgency)[0]
+            ? lastAudit(name)
+                ?.pages.filter((one) => !isFolded(one))
+                .sort(byUrgency)[0]
             : { path, profile, name: journey };
         return {
           page: page ? { path: page.path, profile: page.profile, name: page.name } : null,

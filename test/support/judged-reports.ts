@@ -30,7 +30,13 @@ const NOT_TIMED = { code: 'not-timed', message: 'It is outside the sample, so it
 export function probedPage(path, comparison = {}) {
   const page = comparedPage(path, 'unchanged', [NOT_TIMED]);
   const metrics = Object.fromEntries(Object.keys(page.metrics).map((name) => [name, null]));
-  return { ...page, metrics, extra: true, comparison: { ...page.comparison, ...comparison } };
+  return {
+    ...page,
+    metrics,
+    throttling: 'connection',
+    extra: true,
+    comparison: { ...page.comparison, ...comparison },
+  };
 }
 
 /** One whose probes estimate 300 ms more, and whose result is that of /a/. */

@@ -34,12 +34,12 @@ export function describeUnchecked(report: Report): string | null {
   if (!coverage)
     return discovery?.waiting ? `${plural(discovery.waiting, 'page')} changed but not audited yet` : null;
   if (coverage.unchecked === 0) return null;
-  return `"discovery.timeLimit" left ${count(coverage.unchecked)} unchecked, ${nextStepOf(report)}`;
+  return `"discovery.timeLimit" left ${count(coverage.unchecked)} unchecked${nextStepOf(report)}`;
 }
 
 function nextStepOf({ id, scope, trigger }: Report): string {
-  if (id === null || scope !== 'main' || trigger === 'ci') return 'so raise it to check the rest';
-  return trigger === 'cli' ? 'and the next run goes on' : 'and the daemon goes on when it is idle';
+  if (id === null || scope !== 'main' || trigger === 'ci') return ', so raise it to check them';
+  return trigger === 'cli' ? ' until the next run' : ' until the daemon is idle';
 }
 
 /** "Of 202 pages: 150 identical, 25 probed, 2 paired, 25 unchecked." null where nothing was compared. */
@@ -50,7 +50,7 @@ export function describeEvidence({ coverage, pages }: Report): string | null {
   return `Of ${plural(totalOf(coverage), 'page')}${hasProfiles ? ', counted once for each profile' : ''}: ${counts.join(', ')}.`;
 }
 
-/** All of the above, for a format that has no headline; null if no page is unchecked. */
+/** The share, the next step and the counts, for a format that has no headline; null if no page is unchecked. */
 export function describeUncheckedRun(report: Report): string | null {
   const share = describeShareChecked(report.coverage);
   return share && `Judged ${share}; ${describeUnchecked(report)}. ${describeEvidence(report)}`;

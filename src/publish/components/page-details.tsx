@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useContext } from 'preact/hooks';
-import { lcpOf, type OtherBuild, type PageDetail } from '../../model/detail.js';
+import { isTimed, lcpOf, type OtherBuild, type PageDetail } from '../../model/detail.js';
 import { LCP_PART_NAMES, LCP_PARTS } from '../../model/metrics.js';
 import type { Evidence } from '../../model/report.js';
 import type { Screenshot } from '../../model/sample.js';
@@ -167,7 +167,13 @@ function LcpParts({ sides }: { sides: LabelledSide[] }): VNode {
           ))}
         </tbody>
       </table>
-      <p class="quiet">These parts, and the requests below, are of one load: the one with the median LCP.</p>
+      <p class="quiet">
+        These parts, and the requests below, are of one load: the one with the median LCP.
+        {sides.map(
+          ([label, side]) =>
+            !isTimed(side) && ` ${label} was not timed, and has its probe's simulated times.`,
+        )}
+      </p>
     </div>
   );
 }

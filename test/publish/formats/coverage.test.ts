@@ -17,7 +17,7 @@ import { csvRecords } from '../../support/reports.js';
 
 const COUNTS = 'Of 400 pages: 74 identical, 300 probed, 1 paired, 25 unchecked.';
 const LEFT = '"discovery.timeLimit" left 25 unchecked';
-const HEADLINE = `Passed on 375 of 400 pages; ${LEFT}, and the next run goes on.`;
+const HEADLINE = `Passed on 375 of 400 pages; ${LEFT} until the next run.`;
 
 describe('a run with unchecked pages', () => {
   const report = partialReport();
@@ -35,7 +35,7 @@ describe('a run with unchecked pages', () => {
       /name="unchecked pages"> *<skipped message="Judged on 375 of 400 pages; /,
     );
     expect(FORMATS.annotations(report)).toBe(
-      `::warning title=Unchecked pages::Judged on 375 of 400 pages; ${LEFT}, and the next run goes on. ${COUNTS}\n`,
+      `::warning title=Unchecked pages::Judged on 375 of 400 pages; ${LEFT} until the next run. ${COUNTS}\n`,
     );
     expect(stateOf(report).description).toBe(HEADLINE);
     expect(renderBadge('pass', report.coverage)).toContain('"vitals: passing on 375 of 400 pages"');
@@ -61,13 +61,13 @@ describe('a run with unchecked pages', () => {
   });
 
   it.each([
-    [{ trigger: 'poll' }, 'and the daemon goes on when it is idle'],
-    [{ trigger: 'unchecked' }, 'and the daemon goes on when it is idle'],
-    [{ trigger: 'ci' }, 'so raise it to check the rest'],
-    [{ trigger: 'poll', scope: 'preview' }, 'so raise it to check the rest'],
-    [{ id: null }, 'so raise it to check the rest'],
+    [{ trigger: 'poll' }, ' until the daemon is idle'],
+    [{ trigger: 'unchecked' }, ' until the daemon is idle'],
+    [{ trigger: 'ci' }, ', so raise it to check them'],
+    [{ trigger: 'poll', scope: 'preview' }, ', so raise it to check them'],
+    [{ id: null }, ', so raise it to check them'],
   ])('says what happens next for %j', (changes, next) => {
-    expect(headline(partialReport(changes))).toBe(`Passed on 375 of 400 pages; ${LEFT}, ${next}.`);
+    expect(headline(partialReport(changes))).toBe(`Passed on 375 of 400 pages; ${LEFT}${next}.`);
   });
 
   it('does not give its checked pages as passed or failed if only some are', () => {

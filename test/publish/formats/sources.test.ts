@@ -111,6 +111,14 @@ describe("a page's details", () => {
     ]);
   });
 
+  it("say that a probed side's parts of LCP are simulated", async () => {
+    const samples = [{ ...sample(), metrics: {} }];
+    const records = new Map([['mobile /', { measurement: measured(3, { samples }), base: null }]]);
+    expect(await renderHtml(passingReport([comparedPage('/', 'unchanged')]), records, null)).toContain(
+      "This run was not timed, and has its probe's simulated times.",
+    );
+  });
+
   it('do not call the anchor the baseline', async () => {
     expect((await told(measured(3), measured(1), 'anchor'))[0]).toBe('Anchor Picture from run 1 (1111111)');
   });
