@@ -4,7 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { printPdf } from '../browser/evidence/pdf.js';
 import { messageOf, UsageError } from '../runtime/errors.js';
 import type { Results } from '../pipeline/draft.js';
-import type { Services } from '../pipeline/services.js';
+import type { Services, StoreServices } from '../pipeline/services.js';
 import { renderCodeQuality } from '../publish/formats/annotations.js';
 import { renderCsv } from '../publish/formats/csv.js';
 import { renderHtml } from '../publish/formats/html.js';
@@ -19,16 +19,21 @@ type Render = (
 ) => string | Promise<string | Uint8Array>;
 
 const FORMATS = {
-  html: ({ evidence }, { report, records }) => renderHtml(report, records, evidence),
+  html: htmlOf,
   markdown: (_, { report }) => renderMarkdown(report),
   junit: (_, { report }) => renderJunit(report),
   csv: (_, { report }) => renderCsv(report),
   codeQuality: (_, { report }) => renderCodeQuality(report),
-  pdf: async ({ browser, evidence }, { report, records }, signal) =>
-    printPdf(browser, await renderHtml(report, records, evidence), signal),
+  pdf: async (services, results, signal) =>
+    printPdf(services.browser, await htmlOf(services, results), signal),
 } satisfies Record<string, Render>;
 
 type ReportFile = [format: keyof typeof FORMATS, path: string];
+
+function htmlOf(services: Services | StoreServices, { report, records }: Results): Promise<string> {
+  const runOf = 'store' in services ? services.store.measurements.runFinder(report) : undefined;
+  return renderHtml(report, records, services.evidence, { runOf });
+}
 
 /** The files that the flags ask for. An unwritable path is rejected before anything is measured. */
 export function reportFiles(flags: Flags): ReportFile[] {

@@ -81,7 +81,7 @@ export interface Discovery {
   from: 'sitemap' | 'files';
   /** The pages that could have been audited. */
   found: number;
-  /** Those outside the sample that have changed, and wait for a later run. Absent in reports of format 1. */
+  /** Those outside the sample that are unchecked. Absent in reports of format 1. */
   waiting?: number;
   /** The groups that a large site's sample is spread over; null if all pages are audited. */
   templates: number | null;
@@ -145,8 +145,6 @@ export interface PageReport extends Partial<JourneyFields> {
   reusedBecause?: 'identical' | 'equivalent' | undefined;
   /** For a changed page: why probes could not compare it with its baseline, as a clause. */
   notProbedBecause?: string | undefined;
-  /** For an equivalent page without a probe of its own: the page with the same change that was probed. */
-  probedInstead?: string | undefined;
   /** For a reused page: when its timings were taken. */
   timedAt?: string | undefined;
   metrics: ByMetric<MetricSummary | null>;

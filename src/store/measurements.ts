@@ -133,7 +133,7 @@ export class Measurements {
     const { timed, ...own } = measurement;
     const { id, snapshotId, samples, takenAt, wanted } = own;
     if (this.db.get('SELECT 1 FROM measurements WHERE id = ?', id)) return id;
-    const needsTiming = timed !== undefined || wanted !== undefined || own.isUntimed === true;
+    const needsTiming = timed !== undefined || wanted !== undefined;
     this.db.run(
       'INSERT INTO measurements (id, snapshot_id, screenshot, data, timed_id, retime_order) VALUES (?, ?, ?, ?, ?, ?)',
       ...[id, snapshotId, samples[0]?.screenshot?.hash ?? null, JSON.stringify(own)],

@@ -27,7 +27,11 @@ export function upgradeReport(report: Report): Report {
         ],
       }),
     metrics: withAllMetrics(page.metrics),
-    comparison: page.comparison && upgradeComparison(page.comparison),
+    comparison: page.comparison && {
+      ...upgradeComparison(page.comparison),
+      // Before reports had coverage, an inferred change was the paired page's.
+      ...(!report.coverage && page.comparison.inferredFrom && { metrics: {} }),
+    },
   }));
 }
 

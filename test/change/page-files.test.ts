@@ -1,17 +1,22 @@
 import { expect, it } from 'vitest';
-import { changedPages } from '../../src/pages/changed-pages.js';
 import { discover } from '../../src/pages/discover.js';
-import { PageFiles } from '../../src/change/page-files.js';
+import { planOf } from '../../src/change/plan.js';
 import { servedOf } from '../support/snapshots.js';
 
 const url = 'https://www.site.example/docs/';
 
+/** The pages that are not proven identical, none of which has been loaded. */
 async function changed(files, edits) {
   const before = await servedOf(files, { url });
   const after = await servedOf({ ...files, ...edits }, { url });
   const { pages } = await discover(after, false);
-  const request = { pages, sample: [], served: after, files: new PageFiles(after), requested: null };
-  return (await changedPages({ ...request, baselinesOf: () => [before.snapshot] })).changed;
+  for (const { hash } of before.snapshot.files.values()) await after.blobs.put(await before.blobs.read(hash));
+  const siteVersion = { url: before.site, snapshot: before.snapshot };
+  const plan = await planOf(
+    pages.map(({ path }) => ({ path, spa: false, siteVersion, seen: null })),
+    after,
+  );
+  return [...plan.pages].flatMap(([{ path }, { identity }]) => (identity === 'same' ? [] : path));
 }
 
 it.each([
@@ -22,32 +27,27 @@ it.each([
   ['a lazy loader', '<img data-src="/docs/img/a%20b.png">'],
   ['a style attribute', `<a style="background: url('../img/a b.png')">A</a>`],
   ['an imported stylesheet', '<style>@import "../one.css";</style>'],
-  ['an imported module', '<script type="module" src="/docs/js/main.js"></script>'],
-  ['JSON in a script', '<script>load({"hero":"\\/docs\\/img\\/a%20b.png"})</script>'],
   ['a frame', '<iframe src="../.frame/"></iframe>'],
 ])('finds a file that a page loads by %s', async (_, markup) => {
   const files = {
     'post/index.html': markup,
-    'other.html':
-      '<a href="img/a b.png">Download</a><meta property="og:image" content="img/a b.png"><script>1</script>',
+    'other.html': '<a href="img/a b.png">Download</a><meta property="og:image" content="img/a b.png">',
     'img/a b.png': '',
     'one.css': '@import url(two.css);',
     'two.css': 'p{background:url("img/a b.png")}',
-    'js/main.js': 'import("./part.js")',
-    'js/part.js': 'image.src=base+"img/a b.png"',
     '.frame/index.html': '<img src="../img/a b.png">',
   };
   expect(await changed(files, { 'img/a b.png': 'x' })).toEqual(['/post/']);
 });
 
-it('suspects the pages with scripts when an asset changes that no file names', async () => {
+it('proves nothing of a page with a script, which may put any name together', async () => {
   const files = {
     'a.html': '<script>fetch(`/data/${id}.${type}`)</script>',
     'b.html': '<p>Text',
     'data/1.json': '',
   };
   expect(await changed(files, { 'data/1.json': '[]' })).toEqual(['/a.html']);
-  expect(await changed(files, { 'data/2.json': '[]' })).toEqual([]);
+  expect(await changed(files, { 'data/2.json': '[]' })).toEqual(['/a.html']);
 });
 
 it('counts a host rule, and a missing file that appears', async () => {

@@ -181,7 +181,8 @@ it('reads each file once when every name changes, and needs no load to prove the
   };
   const seen = Object.fromEntries(numbers.map((index) => [`/p${index}.html`, ['/p0.html']]));
   const { pages, reads } = await planned(built('a'), built('b'), { ...seen, '/p1.html': null });
-  expect([new Set(pages.map((page) => page.identity)), reads]).toEqual([new Set(['renamed']), 400 + 200 + 2]);
+  // Both versions of each page, each chunk, and the page that was never loaded, for what it names.
+  expect([new Set(pages.map((page) => page.identity)), reads]).toEqual([new Set(['renamed']), 601]);
 });
 
 it("puts a page's own change before one that all pages share", async () => {

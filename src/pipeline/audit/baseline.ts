@@ -58,7 +58,7 @@ export interface RunHistory {
   /** The measurements of runs that were interrupted, by page. A run adds its own as they are made. */
   unfinished?: {
     get: (page: string) => Measurement | undefined;
-    set: (page: string, measurement: Measurement) => void;
+    set: (page: string, measurement: Measurement, snapshot: Snapshot) => void;
   };
 }
 

@@ -93,7 +93,10 @@ async function probeSides(
   });
   for (const [{ planned, readings, side }, result] of await work.probe(wanted, versionOf, pace)) {
     if ('because' in result) {
-      readings.obstacle ??= side === 'base' ? `in its baseline, ${result.because}` : result.because;
+      readings.obstacle ??=
+        side === 'base' && readings.candidate.length > 0
+          ? `in its baseline, ${result.because}`
+          : result.because;
       continue;
     }
     readings[side].push(result);

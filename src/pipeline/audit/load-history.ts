@@ -56,7 +56,10 @@ export async function loadHistory(
     ...stored,
     unfinished: {
       get: (page) => store.measurements.unfinished(report.site, page),
-      set: (page, measurement) => store.measurements.saveUnfinished(report.site, page, measurement),
+      set: (page, measurement, snapshot) => {
+        store.snapshots.save(snapshot);
+        store.measurements.saveUnfinished(report.site, page, measurement);
+      },
     },
     baseline: (isPreview && (await mergeBaseOf(context, store, revision))) || stored.baseline,
   };

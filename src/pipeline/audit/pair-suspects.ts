@@ -22,7 +22,8 @@ export class Pairing {
   ) {}
 
   get isTimeUp(): boolean {
-    return performance.now() >= (this.#deadline ??= performance.now() + this.context.site.compare.maxTime);
+    this.#deadline ??= performance.now() + this.context.site.compare.maxTime;
+    return performance.now() >= this.#deadline;
   }
 
   /** The outcomes of the pages, with what pairs showed of the suspects. A page whose loads fail is left out. */

@@ -17,15 +17,16 @@ import { suspectOf } from './suspect.js';
 /** Creep is paired from this share of its limit. It is high because the page's next change checks again. */
 const SUSPECT_SHARE = 0.75;
 
-/** The pages that have become suspects, or whose anchor has changed. */
+/** The pages that have become suspects, or whose anchor has changed. One that keeps older timings was checked with those. */
 export async function recheck(
   context: AuditContext,
   work: PageWork,
   pages: ReadonlyMap<Page, Measured>,
 ): Promise<Map<Page, Screened>> {
   const passed = [...pages].filter(
-    ([{ old }, { comparison, evidence, loads }]) =>
+    ([{ old }, { comparison, evidence, loads, measurement }]) =>
       old &&
+      !measurement.timed &&
       /unchanged|improved|inconclusive/.test(comparison?.result ?? '') &&
       (evidence !== 'identical' || (loads.length > 0 && old.measurement?.timed)),
   );

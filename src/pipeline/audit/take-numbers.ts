@@ -60,7 +60,8 @@ export async function takeNumbers(
   return work.forEach(outcomes, measure, (page, { measurement, loads }, pace) => {
     if (loads.length === 0) return;
     // In case the run is interrupted.
-    if (!page.old) history.unfinished?.set(keyOf(page.target), measurement);
+    if (!page.old && siteVersion.snapshot)
+      history.unfinished?.set(keyOf(page.target), measurement, siteVersion.snapshot);
     logTimedPage(context, page, measurement.samples, pace);
   });
 }

@@ -82,8 +82,8 @@ it('names a full load first if it is slower than the route change was, and else 
       {
         against: 'baseline',
         profile: BUILT_IN_PROFILES.mobile,
-        loads: { base: [base], candidate: [candidate] },
-        probes: null,
+        first: { base: [base], candidate: [candidate] },
+        breakage: 'none',
         pairs: [{ base, candidate }],
         suspicions: {},
       },

@@ -261,8 +261,7 @@ describe('a metric with only a weak sign of a slowdown', () => {
     const evidence = {
       ...page,
       against: 'baseline',
-      loads: { base: [sample()], candidate: [sample()] },
-      probes: null,
+      first: { base: [sample()], candidate: [sample()] },
     };
     const { result, metrics, caveat } = conclude(evidence, judgement);
     expect([result, describeChange('lcp', metrics.lcp), caveat]).toEqual([

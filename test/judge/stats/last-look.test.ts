@@ -33,7 +33,12 @@ describe('when time runs out', () => {
   it('so it has beside pages that got no pair, and so has its class', () => {
     const page = pairedAs(differences, { changeKey: 'posts', estimate: 2 });
     const others = Array.from({ length: 30 }, () => pairedAs([]));
-    expect(resultOf(pairedAs([], { changeKey: 'posts' }), [page, ...others])).toBe('regressed');
+    expect(
+      resultOf(pairedAs([], { changeKey: 'posts', shown: { lcp: { result: 'regressed' } } }), [
+        page,
+        ...others,
+      ]),
+    ).toBe('regressed');
   });
 
   it.each([

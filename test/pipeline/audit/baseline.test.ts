@@ -65,7 +65,7 @@ describe('a page outside the sample', () => {
   it('is unchecked once the time is up, and is then compared with its old version', async () => {
     const { after, run } = await start(pagesNamed('a', 'b', 'c'), { discovery });
     const first = await after(
-      { 'a.css': weighing(20), 'c.css': weighing(10) },
+      { 'a.css': weighing(12), 'c.css': weighing(10) },
       { discovery: { ...discovery, timeLimit: '0s' } },
     );
     expect([first.verdict, first.coverage, headline(first)]).toEqual([
@@ -143,7 +143,7 @@ describe('an inconclusive page', () => {
   it('is compared with its old version again', async () => {
     const { after, run } = await start({});
     expect(results(await after({ 'index.css': SLOW }, noTime))).toEqual({ '/': 'measured inconclusive' });
-    expect(results(await run())).toEqual({ '/': 'reused regressed' });
+    expect(results(await run())).toEqual({ '/': 'measured regressed' });
   });
 
   it('is tried by three runs, and then stays visible at no cost, also outside the sample', async () => {

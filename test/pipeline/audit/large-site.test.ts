@@ -138,7 +138,7 @@ describe('"samples": "auto"', () => {
   it('times only the paired page of a class that regressed, and the others once that is accepted', async () => {
     const { after, run, accept } = await start(built('3f9a1c0d'));
     const slow = await after(built('77be02e4', weighing(600)));
-    expect([timedLoads(slow), slow.findings.length, slow.findings[0].pages.length]).toEqual([9, 1, 6]);
+    expect([timedLoads(slow), slow.findings.length, slow.findings[0].pages.length]).toEqual([8, 1, 6]);
     const untimed = slow.pages.filter(({ metrics }) => metrics.lcp === null);
     expect(untimed.map(codes)).toEqual(Array(5).fill(['not-timed']));
     const again = await run();
