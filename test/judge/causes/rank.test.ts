@@ -40,6 +40,30 @@ it('keeps files with other names apart', () => {
   ).toBe(0);
 });
 
+it.each([
+  [
+    'a chunk that has another name, and mentions other hashes',
+    { '/chunk-Ab3dEf1h.js': [477_000, 'table'], '/chunk-Zz9yXw2v.js': [20_000, 'app'] },
+    { '/data-table-Qq1rSt2u.js': [477_031, 'table 2'], '/chunk-Mm4nOp5q.js': [300_000, 'app 2'] },
+  ],
+  [
+    'a chunk whose name now holds another',
+    { '/1.js': [90_000, 'table'], '/2.js': [20_000, 'app'] },
+    { '/2.js': [90_000, 'table'], '/3.js': [20_000, 'app'] },
+  ],
+  [
+    'small chunks by name, though one has grown to the size of the other',
+    { '/menu-Ab3dEf1h.js': [2000, 'menu'], '/form-Zz9yXw2v.js': [900, 'form'] },
+    { '/menu-Qq1rSt2u.js': [5000, 'menu 2'], '/form-Mm4nOp5q.js': [2010, 'form 2'] },
+  ],
+])('matches %s', (_, ...sides) => {
+  const [base, candidate] = sides.map((files) =>
+    Object.entries(files).map(([url, [transferBytes, hash]]) => resource(url, { transferBytes, hash })),
+  );
+  const matches = matchResources(base, candidate);
+  expect(candidate.map((now) => matches.get(now))).toEqual(base);
+});
+
 describe('the first cause', () => {
   it('is the blocking file that grew, not a larger one that comes after the paint', () => {
     const [first] = causes(
