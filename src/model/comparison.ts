@@ -39,6 +39,9 @@ export const CAUSE_KINDS = [
   'new-origin',
   'lost-preconnect',
   'lower-priority',
+  'lost-preload',
+  'requested-later',
+  'requested-earlier',
   'extra-round-trip',
   'lcp-element',
   'lcp-late',
@@ -80,7 +83,7 @@ export interface Cause {
   /** The transfer size of a file that was added, now blocks rendering, or became the LCP image. */
   sizeBytes: number | null;
   deltaBytes: number | null;
-  /** How much longer a script runs or a part of LCP takes, or how much later the LCP image is requested. */
+  /** How much longer a script runs or a part of LCP takes, or how much later or earlier a file is requested. */
   deltaMs: number | null;
   /** What the element's shifts add to CLS. */
   deltaScore: number | null;

@@ -32,7 +32,7 @@ export function fullLoadWarning(sides: Sides): Notice | null {
 
 /** The causes among a journey's files. */
 export function journeyCauses(typical: Typical, profile: Profile): PossibleCause[] {
-  const { base, candidate, matches } = typical;
+  const { candidate } = typical;
   const [uncached, unprefetched] = [lostCaching(typical), lostPrefetches(typical)];
   const explained = new Set([...uncached, ...unprefetched]);
   const others = { ...candidate, resources: candidate.resources.filter((now) => !explained.has(now)) };
@@ -40,11 +40,11 @@ export function journeyCauses(typical: Typical, profile: Profile): PossibleCause
   const code = (candidate.journey?.earlier ?? []).filter(
     ({ type, late }) => !late && /script|stylesheet/.test(type),
   );
-  const earlier = resourceCauses({ base, candidate: { ...candidate, resources: code }, matches }, profile);
+  const earlier = resourceCauses({ ...typical, candidate: { ...candidate, resources: code } }, profile);
   return [
     ...cachingCause(uncached, typical),
     ...prefetchCause(unprefetched, candidate),
-    ...resourceCauses({ base, candidate: others, matches }, profile),
+    ...resourceCauses({ ...typical, candidate: others }, profile),
     ...earlier.map((possible) => ({ ...possible, cost: {} })),
   ];
 }

@@ -22,7 +22,7 @@ import { formatBytes, formatMs } from '../../model/text/format.js';
 import { isData, type PossibleCause, type Typical } from './resource-causes.js';
 
 /** A smaller change in a script's time, or in a part of LCP, is within the noise of a load. */
-const NOTABLE_MS = 20;
+export const NOTABLE_MS = 20;
 
 function growthOf({ base, candidate }: Sides, measure: (sample: Sample) => number): number {
   return median(candidate.map(measure)) - median(base.map(measure));
@@ -77,15 +77,19 @@ export function lcpCauses(sides: Sides, { base, candidate, matches }: Typical): 
   // The browser does not always report a script as an image's initiator, but the order of the requests shows it.
   const script = scriptBefore(now, candidate);
   const isBehindScript = script !== undefined && was !== undefined && !scriptBefore(was, base);
-  const how = isBehindScript
-    ? `lazy-loaded behind ${script.url}`
-    : lazy && !base.lcp.lazy
-      ? 'lazy-loaded'
-      : null;
-  const text = `LCP image is ${how ? `now ${how}, and ` : ''}requested ${formatMs(later)} later`;
+  const how = [
+    was && hasLostPreload(was, now) && 'no longer preloaded',
+    isBehindScript && `now lazy-loaded behind ${script.url}`,
+    lazy && !base.lcp.lazy && 'now lazy-loaded',
+  ].find(Boolean);
+  const text = `LCP image is ${how ? `${how}, and ` : ''}requested ${formatMs(later)} later`;
   const cause = createCause({ kind: 'lcp-late', subject: 'file', url, deltaMs: Math.round(later), text });
   // Without a change to the image itself, its lateness is more likely the effect of another cause.
-  return [{ cause, cost: { lcp: later * (how ? 1.5 : 0.5) } }];
+  return [{ cause, cost: { lcp: later * (how ? 1.5 : 0.5) }, isEffect: !how }];
+}
+
+export function hasLostPreload(was: Resource, now: Resource): boolean {
+  return was.hint === 'preload' && now.hint !== 'preload';
 }
 
 /** The last script that had finished loading when a resource was requested. */

@@ -1,11 +1,14 @@
+import { compareSchema } from '../../config/schema/compare.js';
 import type { Profile } from '../../config/schema/profiles.js';
 import { median } from '../../util/math.js';
 import type { Cause } from '../../model/comparison.js';
-import { isUserTiming, type MetricName } from '../../model/metrics.js';
+import type { MetricName } from '../../model/metrics.js';
 import { comparedValue, type Sample, type Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
+import { thresholdOf, type Thresholds } from '../threshold.js';
 import { fullLoadCause, journeyCauses } from './journey-causes.js';
 import { networkCauses } from './network-causes.js';
+import { orderCauses } from './order-causes.js';
 import {
   inpPartCause,
   lcpCauses,
@@ -15,27 +18,35 @@ import {
   shiftCauses,
   shownLaterCause,
 } from './page-causes.js';
-import { resourceCauses, typicalOf, type PossibleCause } from './resource-causes.js';
+import { costIn, resourceCauses, typicalOf, type PossibleCause } from './resource-causes.js';
+import { excusedOrLeftOver, type Worsening } from './unmeasured-base.js';
 
 const MAX_CAUSES = 5;
 /** A cause that explains less than this share of the change, or of what the first cause does, is not likely. */
 const LEAST_SHARE = 0.1;
 
 /** What changed between two sides, ranked by how much of the worsening of `metrics` it can explain. */
-export function rankCauses(sides: Sides, profile: Profile, metrics: readonly MetricName[]): Cause[] {
+export function rankCauses(
+  sides: Sides,
+  profile: Profile,
+  metrics: readonly MetricName[],
+  thresholds: Thresholds = compareSchema.parse({}),
+): Cause[] {
   const typical = typicalOf(sides);
   if (!typical) return [];
-  const changes = metrics.map((name) => ({ name, size: sizeOfChange(sides, name) || 1 }));
+  const changes = metrics.map((name) => worseningOf(sides, name, thresholds));
   const files = (typical.candidate.journey ? journeyCauses : resourceCauses)(typical, profile);
-  const ranked = [
+  const found = [
     ...files,
     ...networkCauses(typical, profile),
+    ...orderCauses(typical, profile),
     ...redirectCauses(sides, typical),
     ...lcpCauses(sides, typical),
     ...shownLaterCause(sides, typical),
     ...scriptCauses(sides, typical, files),
     ...shiftCauses(sides),
-  ]
+  ];
+  const ranked = excusedOrLeftOver(found, typical, changes)
     .map((possible) => ({
       ...possible,
       share: Math.max(0, ...changes.map(({ name, size }) => costIn(name, possible) / size)),
@@ -53,7 +64,7 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
   // Code can cost any time, whatever its size. So where no file explains the change, those that changed are listed, code first.
   const isCode = ({ resource }: PossibleCause): number =>
     Number(/script|stylesheet|document/.test(`${resource?.type}`));
-  const changed = (likely.some(({ cause }) => cause.url !== null) ? [] : ranked)
+  const changed = (likely.some(({ cause, isEffect }) => cause.url !== null && !isEffect) ? [] : ranked)
     .filter(({ resource }) => resource)
     .sort((a, b) => Number(isOwnPage(a.cause)) - Number(isOwnPage(b.cause)) || isCode(b) - isCode(a))
     .map(({ cause }) => asChanged(cause));
@@ -61,14 +72,11 @@ export function rankCauses(sides: Sides, profile: Profile, metrics: readonly Met
   return [...causes.slice(0, MAX_CAUSES), ...part];
 }
 
-function sizeOfChange({ base, candidate }: Sides, name: MetricName): number {
+function worseningOf({ base, candidate }: Sides, name: MetricName, thresholds: Thresholds): Worsening {
   const medianOf = (samples: readonly Sample[]): number =>
     median(samples.flatMap((sample) => comparedValue(sample, name) ?? []));
-  return Math.abs(medianOf(candidate) - medianOf(base));
-}
-
-function costIn(name: MetricName, { cost }: PossibleCause): number {
-  return isUserTiming(name) ? Math.max(cost.lcp ?? 0, cost.tbt ?? 0) : (cost[name] ?? 0);
+  const size = Math.abs(medianOf(candidate) - medianOf(base)) || 1;
+  return { name, size, threshold: thresholdOf(name, medianOf(base) || 0, thresholds) };
 }
 
 function isSame(a: Cause, b: Cause): boolean {
@@ -89,7 +97,7 @@ function asChanged(cause: Cause): Cause {
 export function causeKey(cause: Cause): string {
   if (isOwnPage(cause)) return `${cause.kind} html`;
   // These name one of several files, and not always the same.
-  if (cause.kind === 'lost-prefetch' || cause.kind === 'lost-caching') return cause.kind;
+  if (['lost-prefetch', 'lost-preload', 'lost-caching'].includes(cause.kind)) return cause.kind;
   if (cause.subject === 'page') return cause.kind;
   // Only a hash is dropped from the name: two files named by hash alone in one folder count as one cause.
   return `${cause.kind} ${stableName(cause.url ?? elementKey(cause))}`;

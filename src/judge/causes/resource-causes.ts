@@ -1,10 +1,11 @@
 import type { Profile } from '../../config/schema/profiles.js';
 import { sum } from '../../util/math.js';
 import { type Cause, type CauseKind, createCause } from '../../model/comparison.js';
-import { recordOf, type MetricName } from '../../model/metrics.js';
+import { isUserTiming, recordOf, type MetricName } from '../../model/metrics.js';
 import { type Resource, type Sample, type Sides, medianSample } from '../../model/sample.js';
 import { formatBytes } from '../../model/text/format.js';
 import { matchResources } from './match-resources.js';
+import { findSelfHosted } from './self-hosted.js';
 
 /** A possible cause, with a rough estimate of what it adds to each metric. The estimate only ranks causes. */
 export interface PossibleCause {
@@ -12,6 +13,8 @@ export interface PossibleCause {
   cost: Partial<Record<MetricName, number>>;
   /** The request that it is about. */
   resource?: Resource;
+  /** It says what came late, and another change may be why. */
+  isEffect?: boolean;
 }
 
 /** The median load of each side, and which of their resources are the same file. */
@@ -19,10 +22,14 @@ export interface Typical {
   base: Sample;
   candidate: Sample;
   matches: ReadonlyMap<Resource, Resource>;
+  /** The candidate's files that took the place of a blocked one, each with that one. */
+  selfHosted: ReadonlyMap<Resource, Resource>;
 }
 
 // Compressed headers make the same file differ by some bytes from load to load.
 export const BYTES_OF_NOISE = 200;
+/** The browser may act on a file a moment before it reports the file's end. */
+const OVERLAP_MS = 10;
 const UNTHROTTLED_BYTES_A_SECOND = 50_000_000;
 
 export function typicalOf(sides: Sides): Typical | null {
@@ -32,17 +39,20 @@ export function typicalOf(sides: Sides): Typical | null {
     ...matchResources(base.resources, candidate.resources),
     ...matchResources(base.journey?.earlier ?? [], candidate.journey?.earlier ?? []),
   ]);
-  return { base, candidate, matches };
+  return { base, candidate, matches, selfHosted: findSelfHosted(base, candidate, matches) };
 }
 
-function transferMs(bytes: number, profile: Profile): number {
+export function costIn(name: MetricName, { cost }: PossibleCause): number {
+  return isUserTiming(name) ? Math.max(cost.lcp ?? 0, cost.tbt ?? 0) : (cost[name] ?? 0);
+}
+
+export function transferMs(bytes: number, profile: Profile): number {
   return (bytes / (profile.link.download ?? UNTHROTTLED_BYTES_A_SECOND)) * 1000;
 }
 
 /** The files that were added, grew, changed or began to block rendering. */
 export function resourceCauses(typical: Typical, profile: Profile): PossibleCause[] {
   const { base, candidate, matches } = typical;
-  const endOf = ({ endMs, startMs }: Resource): number => endMs ?? startMs;
   const blockedUntil = Math.max(
     0,
     ...base.resources.filter((resource) => blocksPaint(resource, base)).map(endOf),
@@ -65,24 +75,30 @@ export function resourceCauses(typical: Typical, profile: Profile): PossibleCaus
     const wait = now.renderBlocking ? Math.max(transfer, endOf(now) - blockedUntil, 1) : transfer;
 
     if (now.outcome === 'blocked') return [];
-    if (!was) return found('added', `new ${name} of ${size}`, wait);
+    if (!was) {
+      // As with a new `@import`.
+      const first = now.renderBlocking ? arrivedBefore(now, candidate).at(-1) : undefined;
+      return found('added', `new ${name} of ${size}${first ? `, requested after ${first.url}` : ''}`, wait);
+    }
     if (now.renderBlocking && !was.renderBlocking)
       return found('now-blocking', `${now.type} of ${size} now blocks rendering`, wait);
     const sameContent = now.hash !== null && now.hash === was.hash;
+    if (sameContent && was.outcome === 'unfinished') return [];
     if (deltaBytes > BYTES_OF_NOISE)
       return found('grew', `${name} grew by ${formatBytes(deltaBytes)}`, transfer);
     return sameContent || now.hash === null ? [] : found('changed', `${name} changed`, 0);
   });
-  return mergeSimilar(causes, candidate);
+  return mergeSimilar(causes, typical);
 }
 
 /** Files of one kind that were added or grew together are one cause, unless one of them has most of the bytes. */
-function mergeSimilar(causes: readonly PossibleCause[], sample: Sample): PossibleCause[] {
+function mergeSimilar(causes: readonly PossibleCause[], { candidate, selfHosted }: Typical): PossibleCause[] {
   const nameOf = ({ resource }: PossibleCause): string =>
-    resource ? (resource.hint ?? describeResource(resource, sample)) : '';
+    resource ? (resource.hint ?? describeResource(resource, candidate)) : '';
   const groups = new Map<string, PossibleCause[]>();
   for (const possible of causes) {
-    const key = `${possible.cause.kind} ${nameOf(possible)}`;
+    const { cause, resource } = possible;
+    const key = `${cause.kind} ${nameOf(possible)} ${resource && selfHosted.has(resource)}`;
     groups.set(key, [...(groups.get(key) ?? []), possible]);
   }
   const bytesOf = ({ cause }: PossibleCause): number => cause.deltaBytes ?? 0;
@@ -108,6 +124,22 @@ function mergeSimilar(causes: readonly PossibleCause[], sample: Sample): Possibl
   });
 }
 
+export function endOf({ endMs, startMs }: Resource): number {
+  return endMs ?? startMs;
+}
+
+/** The code and data that had arrived when a file was requested, the latest last. One of them may have asked for it. */
+export function arrivedBefore({ startMs }: Resource, { resources }: Sample): Resource[] {
+  return resources
+    .filter((file) => isCodeOrData(file) && file.outcome === 'ok')
+    .filter((file) => file.startMs < startMs && endOf(file) <= startMs + OVERLAP_MS)
+    .sort((a, b) => endOf(a) - endOf(b));
+}
+
+export function isCodeOrData(resource: Resource): boolean {
+  return resource.type === 'script' || resource.type === 'stylesheet' || isData(resource);
+}
+
 /** A file that a script fetched in order to read it. */
 export function isData({ type, byScript, hint }: Resource): boolean {
   return type === 'other' && hint !== 'prefetch' && (byScript || hint === 'preload');
@@ -123,8 +155,11 @@ function blocksPaint(resource: Resource, sample: Sample): boolean {
 
 /** A router shows the next page only once it has that page's code and data. */
 function blocksRoute(resource: Resource, { journey, metrics }: Sample): boolean {
-  const isNeeded = resource.type === 'script' || resource.type === 'stylesheet' || isData(resource);
-  return journey?.navigation === 'soft' && isNeeded && (resource.endMs ?? Infinity) <= (metrics.fcp ?? 0);
+  return (
+    journey?.navigation === 'soft' &&
+    isCodeOrData(resource) &&
+    (resource.endMs ?? Infinity) <= (metrics.fcp ?? 0)
+  );
 }
 
 export function describeResource(resource: Resource, sample: Sample): string {
@@ -134,7 +169,7 @@ export function describeResource(resource: Resource, sample: Sample): string {
   return resource.renderBlocking ? `render-blocking ${type}` : type;
 }
 
-function costOf(resource: Resource, sample: Sample, ms: number): PossibleCause['cost'] {
+export function costOf(resource: Resource, sample: Sample, ms: number): PossibleCause['cost'] {
   // A file that a paint does not wait for still takes bandwidth from those that it does.
   const shareBefore = (paint: number | null): number => (resource.startMs < (paint ?? 0) ? 0.4 : 0);
   const { lcp, fcp } = sample.metrics;

@@ -1,42 +1,57 @@
-import type { Notice } from '../../runtime/errors.js';
+// A blocked file costs nothing, so a page looks slower once it serves that file itself. That excuses the cost of the
+// file, and nothing else.
 import type { Cause } from '../../model/comparison.js';
-import type { Resource, Sides } from '../../model/sample.js';
+import type { MetricName } from '../../model/metrics.js';
+import type { Sample, Sides } from '../../model/sample.js';
+import type { Notice } from '../../runtime/errors.js';
+import { sum } from '../../util/math.js';
 import { listSome } from '../../util/words.js';
-import { BYTES_OF_NOISE, typicalOf } from './resource-causes.js';
+import { costIn, endOf, typicalOf, type PossibleCause, type Typical } from './resource-causes.js';
 
-/**
- * A file on a blocked host costs nothing, so a page looks slower once it serves that file itself. Returns the
- * `not-comparable` warning if the regression's first cause may be such a file.
- */
+/** How much a metric worsened, and from how much on that matters. */
+export interface Worsening {
+  name: MetricName;
+  size: number;
+  threshold: number;
+}
+
+/** To parse a file and to paint with it may take this much longer than to fetch it. */
+const WITH_RENDERING = 1.25;
+
+/** The `not-comparable` warning, if the regression's first cause is a file that is now self-hosted. */
 export function unmeasuredBase(sides: Sides, cause: Cause | undefined): Notice | null {
-  const typical = typicalOf(sides);
-  if (!typical) return null;
-  const { base, candidate, matches } = typical;
-  const kept = new Set(
-    candidate.resources.flatMap((now) => (now.outcome === 'blocked' ? (matches.get(now) ?? []) : [])),
-  );
-  const dropped = base.resources.filter((was) => was.outcome === 'blocked' && !kept.has(was));
-  // A stylesheet that never arrived did not get to ask for its fonts.
-  const standsFor = (was: Resource, { type }: Resource): boolean =>
-    type === was.type || (was.type === 'stylesheet' && type === 'font');
-  const moved = candidate.resources
-    .filter(
-      (now) =>
-        now.transferBytes - (matches.get(now)?.transferBytes ?? 0) > BYTES_OF_NOISE ||
-        matches.get(now)?.outcome !== 'ok',
-    )
-    .filter((now) => now.outcome === 'ok' && dropped.some((was) => standsFor(was, now)));
-  const isBlamed = ({ url }: Resource): boolean => (cause?.url ?? url) === url;
-  if (!moved.some(isBlamed)) return null;
-
-  const hosts = dropped.flatMap((was) =>
-    moved.some((now) => standsFor(was, now)) ? (URL.parse(was.url)?.host ?? was.url) : [],
-  );
+  const files = [...(typicalOf(sides)?.selfHosted ?? [])];
+  const urls = files.map(([{ url }]) => url);
+  if (!urls.some((url) => url === cause?.url)) return null;
+  const hosts = new Set(files.map(([, { url }]) => URL.parse(url)?.host ?? url));
   const message =
-    `It cannot be compared with its baseline, whose files from ${listSome([...new Set(hosts)])} were not loaded and so cost nothing. ` +
-    `It now loads ${listSome(
-      moved.map(({ url }) => url),
-      3,
-    )} in their place, and is compared from this version on.`;
+    `It cannot be compared with its baseline, whose files from ${listSome([...hosts])} were not loaded and so cost nothing. ` +
+    `It now loads ${listSome(urls, 3)} in their place, and is compared from this version on.`;
   return { code: 'not-comparable', message };
+}
+
+/** The causes about self-hosted files, if those leave nothing over that matters. Otherwise all the other causes. */
+export function excusedOrLeftOver(
+  causes: readonly PossibleCause[],
+  typical: Typical,
+  changes: readonly Worsening[],
+): PossibleCause[] {
+  const files = [...typical.selfHosted.keys()];
+  const excused = causes.filter(({ cause }) => files.some(({ url }) => url === cause.url));
+  const others = causes.filter((possible) => !excused.includes(possible));
+  // Text moves when its font arrives.
+  const hasFont = files.some(({ type }) => type === 'font');
+  const unrelated = others.filter(({ cause, isEffect }) => !isEffect && !(hasFont && cause.kind === 'shift'));
+  const isLeftOver = ({ name, size, threshold }: Worsening): boolean =>
+    sum(unrelated.map((possible) => costIn(name, possible))) >= threshold ||
+    ((name === 'lcp' || name === 'fcp') && size - longestDelay(typical) >= threshold);
+  return excused.length === 0 || changes.some(isLeftOver) ? others : excused;
+}
+
+/** The most that the self-hosted files can add to a paint: their time on the link, and the script work that is new. */
+function longestDelay({ base, candidate, selfHosted }: Typical): number {
+  const files = [...selfHosted.keys()];
+  const onLink = Math.max(...files.map(endOf)) - Math.min(...files.map(({ startMs }) => startMs));
+  const workOf = ({ scripts }: Sample): number => sum(scripts.map(({ earlyMs }) => earlyMs));
+  return onLink * WITH_RENDERING + Math.max(0, workOf(candidate) - workOf(base));
 }
