@@ -29,6 +29,27 @@ export class MappedFile {
     return (this.#sizes ??= this.#measure());
   }
 
+  /**
+   * The share of each package and source file that `oldCode` lacks, for old code that has no map. It goes by the words
+   * that only that module has, since a minifier keeps strings and the names of properties.
+   */
+  newShares(oldCode: string): Map<string | null, number> {
+    const old = wordsOf(oldCode);
+    const modules = [...this.#rangesByModule()].map(([name, ranges]) => ({
+      name,
+      words: [...wordsOf(this.#codeIn(ranges))],
+    }));
+    const users = new Map<string, number>();
+    for (const word of modules.flatMap(({ words }) => words)) users.set(word, (users.get(word) ?? 0) + 1);
+    return new Map(
+      modules.map(({ name, words }) => {
+        const own = words.filter((word) => users.get(word) === 1);
+        const added = own.filter((word) => !old.has(word));
+        return [name, own.length > 0 ? added.join('').length / own.join('').length : 0];
+      }),
+    );
+  }
+
   /** Where the code at a character offset was written. */
   sourceAt(offset: number): Pick<ScriptFunction, 'source' | 'line' | 'name'> | null {
     const before = this.text.slice(0, offset).split('\n');
@@ -65,8 +86,11 @@ export class MappedFile {
   }
 
   async #compressedSize(ranges: readonly CodeRange[]): Promise<number> {
-    const code = ranges.map(({ start, end }) => this.text.slice(start, end)).join('');
-    return (await compress(Buffer.from(code), 'br')).length;
+    return (await compress(Buffer.from(this.#codeIn(ranges)), 'br')).length;
+  }
+
+  #codeIn(ranges: readonly CodeRange[]): string {
+    return ranges.map(({ start, end }) => this.text.slice(start, end)).join('');
   }
 
   #rangesByModule(): Map<string | null, CodeRange[]> {
@@ -131,6 +155,11 @@ export async function readMappedFile(
   } catch {
     return null;
   }
+}
+
+/** Longer than any name that a minifier makes up. */
+function wordsOf(code: string): Set<string> {
+  return new Set(code.match(/\w{5,}/g));
 }
 
 /** `src/a.js` for `webpack://site/./src/a.js?1f2e` and `../../src/a.js`. */

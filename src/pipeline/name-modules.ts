@@ -109,24 +109,29 @@ function isBundled({ type, url }: Resource): boolean {
 async function grownModules(
   maps: SourceMaps,
   file: MappedFile,
-  { type, url }: Resource,
+  { type }: Resource,
   was: Side,
   now: Side,
 ): Promise<ModuleGrowth[]> {
   const totals = new Map<string, number>();
+  const unmapped: Resource[] = [];
   for (const [side, sign] of [
     [now, 1],
     [was, -1],
   ] as const) {
     for (const resource of codeOf(side).filter((other) => other.type === type)) {
       const sizes = await (await maps.of(side, resource))?.sizes();
-      // Without the old file's map, everything in the new one would look new.
-      if (!sizes && stableName(resource.url) === stableName(url) && side === was) return [];
+      if (!sizes && !codeOf(now).some(({ hash }) => hash === resource.hash)) unmapped.push(resource);
       for (const [name, size] of sizes ?? []) totals.set(name, (totals.get(name) ?? 0) + sign * size);
     }
   }
+  // What an old file without a map held is not in the totals, and would look new.
+  const shares = unmapped.length > 0 ? file.newShares(await maps.textOf(unmapped)) : null;
   return [...(await file.sizes())]
-    .map(([name, size]) => ({ name, deltaBytes: Math.min(size, totals.get(name) ?? 0) }))
+    .map(([name, size]) => ({
+      name,
+      deltaBytes: Math.min(Math.round(size * (shares?.get(name) ?? 1)), totals.get(name) ?? 0),
+    }))
     .filter(({ deltaBytes }) => deltaBytes > BYTES_OF_NOISE)
     .sort((a, b) => b.deltaBytes - a.deltaBytes)
     .slice(0, MAX_MODULES);
@@ -190,6 +195,13 @@ export class SourceMaps {
     };
     if (!this.#read.has(key)) this.#read.set(key, Promise.resolve(read()));
     return this.#read.get(key) ?? null;
+  }
+
+  /** A stored file that cannot be read is left out, since that must change no verdict. */
+  async textOf(files: readonly Resource[]): Promise<string> {
+    const { blobs } = this.context.services;
+    const texts = files.flatMap(({ hash }) => (hash === null ? [] : blobs.read(hash).then(String, () => '')));
+    return (await Promise.all(texts)).join('\n');
   }
 }
 

@@ -35,14 +35,14 @@ function bundle(sources, sourcemap = 'linked') {
   };
 }
 
-async function afterCommit(changes, sourcemap, spoil = (files) => files) {
+async function afterCommit(changes, sourcemap, spoil = (files) => files, spoilBase = (files) => files) {
   const inSrc = (files) =>
     Object.fromEntries(Object.entries(files).map(([name, text]) => [`src/${name}`, text]));
   const repo = repository({
     '.gitignore': 'out',
     'app/main.js': BEFORE,
     'src/index.html': '<script src="/app.js"></script>',
-    ...inSrc(bundle({ 'app/main.js': BEFORE }, sourcemap)),
+    ...inSrc(spoilBase(bundle({ 'app/main.js': BEFORE }, sourcemap))),
   });
   const { run } = simulatedProject({ source: { path: repo.dir }, build: COPY_BUILD });
   await run();
@@ -71,6 +71,16 @@ it.each([
     expect(finding.source).toEqual(source);
   },
 );
+
+it('names what is new in a bundle whose old version has no map', async () => {
+  const report = await afterCommit({}, 'linked', undefined, (files) => ({ 'app.js': files['app.js'] }));
+  expect(
+    report.findings[0].cause.modules.map(({ name, deltaBytes }) => [name, Math.round(deltaBytes / 1000)]),
+  ).toEqual([
+    ['@big/charts', 8],
+    ['app/table.js', 1],
+  ]);
+});
 
 it.each([
   ['missing', null],
