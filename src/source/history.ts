@@ -10,9 +10,11 @@ export interface ChangedFile {
   deltaBytes: number;
 }
 
-export interface AddedLine {
+export interface ChangedLine {
+  /** In the new version. A removed line has the number of one beside its place. */
   line: number;
   text: string;
+  isAdded: boolean;
 }
 
 /** Read-only queries about a repository's commits, so it is safe on the user's own. */
@@ -67,20 +69,28 @@ export class GitHistory {
     return paths.map((path) => ({ path, deltaBytes: (after.get(path) ?? 0) - (before.get(path) ?? 0) }));
   }
 
-  /** The lines that a text file gained between two commits. */
-  async addedLines(from: string, to: string, path: string): Promise<AddedLine[]> {
+  /** The lines that a text file gained or lost between two commits. */
+  async changedLines(from: string, to: string, path: string): Promise<ChangedLine[]> {
     const patch = await git(
       ['diff-tree', '-p', '--unified=0', from, to, '--', `:(top,literal)${path}`],
       this.#options,
     );
-    const added: AddedLine[] = [];
+    const changed: ChangedLine[] = [];
     let line: number | null = null;
     for (const row of patch.split('\n')) {
       const [, start] = /^@@ \S+ \+(\d+)/.exec(row) ?? [];
-      if (start !== undefined) line = Number(start);
-      else if (line !== null && row.startsWith('+')) added.push({ line: line++, text: row.slice(1) });
+      if (start !== undefined) line = Math.max(1, Number(start));
+      if (line === null) continue;
+      if (row.startsWith('+')) changed.push({ line: line++, text: row.slice(1), isAdded: true });
+      if (row.startsWith('-')) changed.push({ line, text: row.slice(1), isAdded: false });
     }
-    return added;
+    return changed;
+  }
+
+  /** null if the commit has no such file. */
+  async read(commit: string, path: string): Promise<string | null> {
+    const id = await askGit(['rev-parse', '--verify', '--quiet', `${commit}:${path}`], this.#options);
+    return id === null ? null : git(['cat-file', 'blob', id], this.#options);
   }
 
   async #sizes(commit: string): Promise<Map<string, number>> {
