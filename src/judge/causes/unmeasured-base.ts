@@ -42,9 +42,13 @@ export function excusedOrLeftOver(
   // Text moves when its font arrives.
   const hasFont = files.some(({ type }) => type === 'font');
   const unrelated = others.filter(({ cause, isEffect }) => !isEffect && !(hasFont && cause.kind === 'shift'));
-  const isLeftOver = ({ name, size, threshold }: Worsening): boolean =>
-    sum(unrelated.map((possible) => costIn(name, possible))) >= threshold ||
-    ((name === 'lcp' || name === 'fcp') && size - longestDelay(typical) >= threshold);
+  const canExplain = ({ name, size, threshold }: Worsening): boolean => {
+    if (name === 'lcp' || name === 'fcp') return size - longestDelay(typical) < threshold;
+    return name === 'cls' ? hasFont : excused.some((possible) => costIn(name, possible) > 0);
+  };
+  const isLeftOver = (change: Worsening): boolean =>
+    !canExplain(change) ||
+    sum(unrelated.map((possible) => costIn(change.name, possible))) >= change.threshold;
   return excused.length === 0 || changes.some(isLeftOver) ? others : excused;
 }
 

@@ -20,9 +20,9 @@ const load = (lcp, files, image = null) =>
   );
 
 /** The warning's code if the page is excused, and else its first cause's file. */
-function outcomeOf(base, candidate) {
+function outcomeOf(base, candidate, metrics = ['lcp']) {
   const sides = { base: [base], candidate: [candidate] };
-  const [cause] = rankCauses(sides, BUILT_IN_PROFILES.mobile, ['lcp']);
+  const [cause] = rankCauses(sides, BUILT_IN_PROFILES.mobile, metrics);
   return unmeasuredBase(sides, cause)?.code ?? cause?.url;
 }
 
@@ -102,5 +102,16 @@ describe.each([
     ]),
   ])('a page is judged if %s: %s', (_, url, base, candidate) => {
     expect(outcomeOf(base, candidate)).toBe(url);
+  });
+
+  it('a self-hosted hero does not excuse a rise in TBT', () => {
+    const base = load(700, [missing('1234.jpg'), resource('/app.css')]);
+    const candidate = load(
+      2000,
+      [resource('/hero.jpg', LARGE), resource('/app.css', { hash: 'slow' })],
+      '/hero.jpg',
+    );
+    candidate.metrics.tbt = 400;
+    expect(outcomeOf(base, candidate, ['lcp', 'tbt'])).toBe('/app.css');
   });
 });
