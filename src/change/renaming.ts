@@ -13,6 +13,8 @@ const LEAST_DIFFERING_CHARACTERS = 4;
  */
 export class Renaming {
   readonly #swaps = new Map<string, string>();
+  /** The same as whole HTML comments, in which Next.js spells its build id with underscores for dashes. */
+  readonly #comments = new Map<string, string>();
   /** The names that only one build has, by each of their parts. A page's name is its address, and never a hash. */
   readonly #names = new Map<string, string[]>();
   readonly #parts = new Map<string, string[]>();
@@ -54,6 +56,8 @@ export class Renaming {
   /** `onKept` gets each word that was left as it is, and may yet turn out to be a hash. */
   apply(text: string, onKept?: (word: string) => void): string {
     return text.replace(WORD, (word) => {
+      const comment = this.#comments.get(word);
+      if (comment !== undefined) return comment;
       const parts = this.#knownParts(word);
       const hash = parts.find((part) => this.#swaps.has(part));
       if (onKept) for (const part of parts) if (!this.#swaps.has(part)) onKept(part);
@@ -68,7 +72,10 @@ export class Renaming {
       const other = name.replace(was, now);
       return this.before.files.has(name) && this.after.files.has(other) && !this.before.files.has(other);
     };
-    if (this.#names.get(was)?.some(isRenamed)) this.#swaps.set(was, now).set(now, was);
+    if (!this.#names.get(was)?.some(isRenamed)) return;
+    this.#swaps.set(was, now).set(now, was);
+    const inComment = (hash: string): string => `--${hash.replaceAll('-', '_')}--`;
+    this.#comments.set(inComment(was), inComment(now)).set(inComment(now), inComment(was));
   }
 
   #knownParts(word: string): string[] {

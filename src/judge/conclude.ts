@@ -14,11 +14,13 @@ import { unmeasuredBase } from './causes/unmeasured-base.js';
 import { isWholePair } from './probed-samples.js';
 import type { Judgement, Suspect } from './stats/judge.js';
 import { listSome } from '../util/words.js';
+import type { Thresholds } from './threshold.js';
 
 /** All loads of one comparison. */
 export interface Evidence {
   path: string;
   profile: Profile;
+  thresholds: Thresholds;
   against: Comparison['against'];
   caveat: Notice | undefined;
   /** What made it a suspect: a probe of each side, or else a timed load of each. */
@@ -29,7 +31,7 @@ export interface Evidence {
 type Case = Evidence & Pick<Suspect, 'confirmed' | 'breakage'>;
 
 /** One load could be chance, so a page has broken only if a pair shows it too. */
-export function breakageOf({ first, pairs }: Evidence): Suspect['breakage'] {
+export function breakageOf({ first, pairs }: Pick<Evidence, 'first' | 'pairs'>): Suspect['breakage'] {
   if (findBreakage(first).length === 0) return 'none';
   if (pairs.length === 0) return 'suspected';
   return findBreakage(sidesOf(pairs)).length > 0 ? 'proven' : 'none';
@@ -93,9 +95,9 @@ export function withLostContent(comparison: Comparison, sides: Sides): Compariso
 /** A page's own causes. Where its result is inferred, the one that the paired page has comes first. */
 function causesOf(evidence: Evidence, metrics: Comparison['metrics'], source: Evidence | undefined): Cause[] {
   const worse = metricNamesIn(metrics).filter((name) => metrics[name]?.result === 'regressed');
-  const rank = ({ pairs, first, profile }: Evidence): Cause[] => {
+  const rank = ({ pairs, first, profile, thresholds }: Evidence): Cause[] => {
     const covering = worse.every((name) => PAINT_METRICS.includes(name)) ? pairs : pairs.filter(isWholePair);
-    return rankCauses(covering.length > 0 ? sidesOf(covering) : first, profile, worse);
+    return rankCauses(covering.length > 0 ? sidesOf(covering) : first, profile, worse, thresholds);
   };
   const own = rank(evidence);
   const [shared] = source ? rank(source) : [];

@@ -59,6 +59,13 @@ it.each([
     'a build id that names a folder',
     ...[OLD_ID, NEW_ID].map((id) => ({ ...only(`<!--${id}-->`), [`other/${id}/a.js`]: '' })),
   ],
+  [
+    'the same, respelled in a comment',
+    ...['1amcM4lk2QHPP', 'NDbm8ld3o-JjS'].map((id) => ({
+      ...only(`<!--${id.replace('-', '_')}-->"${id}"`),
+      [`other/${id}/a.js`]: '',
+    })),
+  ],
   ['a rule for both names', ...[OLD, NEW].map((hash) => loading(hash, '', { _headers: '/app.*\n  X-A: 1' }))],
 ])('%s changes nothing', async (_, before, after) => {
   expect(await identity(before, after)).toBe('renamed');
