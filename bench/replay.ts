@@ -6,11 +6,11 @@ import { basename, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { formatSeconds } from '../src/model/text/format.js';
 import {
+  checkedPages,
   createProject,
   replaceFolder,
   restoreBaseline,
   resultsOf,
-  reuseOf,
   run,
   type Run,
   saveBaseline,
@@ -41,7 +41,7 @@ names.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
 const [firstName, ...laterNames] = names;
 if (firstName === undefined) throw new Error(`${builds} has no folder in it.`);
 
-const project = createProject({ name: `replay-${basename(builds)}`, url }, MAIN, values.exclude);
+const project = createProject({ name: `replay-${basename(builds)}`, url }, MAIN, { exclude: values.exclude });
 const replay = (name: string): Promise<Run> => {
   replaceFolder(join(project.dir, 'site'), join(builds, name));
   return run(project, name);
@@ -69,11 +69,10 @@ printTable(
     'Loads',
     'Probes',
     'Results',
-    'Reused',
-    'Waiting',
+    'Identical / probed / paired / unchecked',
   ],
   runs.map(({ name, ms, report }) => {
-    const theirs = msPerPage * report.pages.length;
+    const theirs = msPerPage * checkedPages(report);
     const cost = [
       formatSeconds(theirs),
       formatSeconds(ms),
@@ -83,11 +82,10 @@ printTable(
     ];
     return [
       name,
-      report.pages.length,
+      checkedPages(report),
       ...cost,
       resultsOf(report),
-      reuseOf(report),
-      report.discovery?.waiting ?? 0,
+      Object.values(report.coverage ?? {}).join(' / '),
     ];
   }),
 );

@@ -21,15 +21,15 @@ export interface Project {
   cli: string;
 }
 
-/** With the settings that `init` writes. */
-export function createProject(site: Project['site'], cli: string, exclude: readonly string[] = []): Project {
+/** With the default settings, but for `discovery`. */
+export function createProject(site: Project['site'], cli: string, discovery: object = {}): Project {
   const config = {
     sites: [
       {
         name: site.name,
         source: { path: 'site' },
         url: site.url,
-        discovery: { exclude },
+        discovery,
       },
     ],
   };
@@ -66,12 +66,18 @@ export async function run({ site, dir, cli }: Project, name: string, flags: stri
   const facts = [
     `${report.verdict} in ${formatSeconds(ms)}, ${report.loads} loads, ${report.probes} probes`,
     resultsOf(report),
+    report.coverage && JSON.stringify(report.coverage),
     `reused: ${reuseOf(report)}`,
     (report.error ?? report.pages.find(({ error }) => error)?.error)?.message,
     report.findings[0]?.cause?.text,
   ];
   console.error(`${site.name} ${name}: ${facts.filter(Boolean).join('; ')}`);
   return { name, ms, report };
+}
+
+/** The pages that Lighthouse CI would have to load to tell as much. A first audit gives numbers only for its sample. */
+export function checkedPages({ coverage, pages }: Report): number {
+  return coverage ? coverage.identical + coverage.probed + coverage.paired : pages.length;
 }
 
 export function resultsOf({ pages }: Report): string {

@@ -98,8 +98,9 @@ function partsOf(word: string): string[] {
   );
 }
 
-/** Words and numbers are not, since a script may act on them. */
+/** Words are not, and nor are numbers that count up, as dates do, since a script may act on them. */
 function looksLikeHashes(was: string, now: string): boolean {
   const differing = [...was].filter((character, index) => character !== now[index]).length;
-  return differing >= LEAST_DIFFERING_CHARACTERS && /\d|.[A-Z]/.test(was + now) && /[A-Za-z]/.test(was + now);
+  const least = /[A-Za-z]/.test(was + now) ? LEAST_DIFFERING_CHARACTERS : was.length * 0.6;
+  return differing >= least && /\d|.[A-Z]/.test(was + now);
 }

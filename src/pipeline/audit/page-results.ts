@@ -60,11 +60,17 @@ function evidenceOf(outcome: Measured | undefined): keyof Coverage {
     : outcome.evidence;
 }
 
-function reportOf({ site }: AuditContext, { target, budgeted, old }: Page, outcome: Measured): PageReport {
+function reportOf(
+  { site, history }: AuditContext,
+  { target, budgeted, old }: Page,
+  outcome: Measured,
+): PageReport {
   const { measurement, earlier, loads, notProbedBecause } = outcome;
   const { samples, isUntimed, takenAt } = measurement;
   const comparison = withTimings(outcome);
-  const isCleared = comparison?.result === 'unchanged' && loads.length === 0;
+  // Where two builds are compared and neither has stored timings, both use today's.
+  const sharesTimings = loads.length === 0 || (!history.baseline?.creep && site.compare.reuseFor > 0);
+  const isCleared = comparison?.result === 'unchanged' && outcome.evidence !== 'paired' && sharesTimings;
   const isIdentical = measurement === earlier?.measurement || (isCleared && outcome.evidence === 'identical');
   const reusedBecause = isIdentical ? 'identical' : isCleared ? 'equivalent' : undefined;
   const path = (target.settings.journey?.to === undefined && samples[0]?.journey?.arrivedAt) || target.path;
