@@ -24,8 +24,6 @@ export interface LoadRequest {
   mainContent?: MainContent | undefined;
   /** The recording lists the links that can be tapped. */
   withLinks?: boolean | undefined;
-  /** In a journey, this is awaited before the pointer comes near the link. */
-  onTap?: () => Promise<unknown>;
   browserVersion: string;
   signal: AbortSignal;
 }

@@ -8,13 +8,14 @@ import { ISOLATED_WORLD } from './tab/frames.js';
 import { findLinks } from './in-page/find-links.js';
 import { watchContent } from './in-page/watch-content.js';
 import type { LoadRequest } from './load-request.js';
-import { prepareJourney } from './journey/journey.js';
+import { prepareJourney, withoutExpectedShifts, type Pace } from './journey/journey.js';
 import { slowestInteraction } from './sample/interaction.js';
 import { sendLinkSignals } from './tab/link-signals.js';
 import type { Request } from './tab/network.js';
 import { readRecording, type Recording } from './sample/recording.js';
 import { reachLcp, settle } from './settle/settle.js';
 import { signedOutFailure } from './sign-in/signed-out.js';
+import { realPause } from './tab/pause.js';
 import { runSteps } from './tab/steps.js';
 import { answerDialogs, signIn, type Tab } from './tab/tab.js';
 import { Waiter } from './settle/wait.js';
@@ -76,7 +77,8 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   const loaded = travel ?? { ...(await readRecording(tab)), end };
   const signedOut = await signedOutFailure(tab, request);
   if (signedOut) throw signedOut;
-  const recording = typeof loaded === 'function' ? await loaded() : loaded;
+  const recording =
+    typeof loaded === 'function' ? withoutExpectedShifts(await loaded(realPace(tab, request))) : loaded;
   if (shaper) recording.requests = recording.requests.map((entry) => overLink(entry, shaper));
   // The load metrics are final here, so nothing that follows can disturb them.
   const image = request.withScreenshot ? await screenshot(tab) : null;
@@ -94,6 +96,15 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   };
 }
 
+function realPace(tab: Tab, { profile, signal }: LoadRequest): Pace {
+  return {
+    pause: realPause(signal),
+    settle: (waiter) => settle(tab, waiter, null, signal),
+    onStart: () => setCpuSlowdown(tab.session, profile.cpuSlowdown),
+    onEnd: () => setCpuSlowdown(tab.session, 1),
+  };
+}
+
 /** The link gives each packet a frame of its own, whose header must not count towards a page's size. */
 function overLink(request: Request, shaper: Shaper): Request {
   const { url, seenAt, bytes, unsplitBytes = bytes } = request;
@@ -107,6 +118,6 @@ function timedOut({ settings: { timeoutMs } }: LoadRequest, tab: Tab, waiter: Wa
   const waiting = awaited.length > 0 ? ` It was still waiting for ${listSome(awaited, 3)}.` : '';
   return new Failure(
     'timeout',
-    `The page did not settle in ${timeoutMs / 1000} s.${waiting} ${tab.workers.hasServiceWorker ? `${SERVICE_WORKER_BYPASSED} ` : ''}If it needs longer, raise "timeout".`,
+    `The page did not settle in ${timeoutMs / 1000} s.${waiting} ${tab.serviceWorkers.areBypassed ? `${SERVICE_WORKER_BYPASSED} ` : ''}If it needs longer, raise "timeout".`,
   );
 }

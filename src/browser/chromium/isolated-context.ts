@@ -32,8 +32,9 @@ export async function openIsolatedContext(
       closeProxy();
       return context.close();
     };
-    const isolated = { proxy, tab: await openTab(context), crashed: false, close };
-    isolated.tab.page.once('error', () => (isolated.crashed = true));
+    const tab = await openTab(context);
+    const isolated = { proxy: tab.wire.watch(proxy), tab, crashed: false, close };
+    tab.page.once('error', () => (isolated.crashed = true));
     return isolated;
   } catch (error) {
     closeProxy();

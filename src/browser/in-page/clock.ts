@@ -4,14 +4,14 @@ interface PendingTimer {
   due: number;
   delay: number;
   repeats: boolean;
-  run: () => unknown;
+  fire: () => void;
 }
 
 /**
  * Runs in every frame of a probe before its first script. It replaces the page's timers, clocks and `Math.random` with
  * ones that only `advanceClock` moves, so the page does the same work in the same order on a quick or a busy machine.
  */
-export function installClock(waitMark: string, waitMarkMs: number): void {
+export function installClock(waitMark: string, waitMarkMs: number, inputMark: string): void {
   // Each clock read advances time by this much, so a busy-wait loop ends and is counted.
   const READING_MS = 0.01;
   const FRAME_MS = 16;
@@ -28,6 +28,7 @@ export function installClock(waitMark: string, waitMarkMs: number): void {
   const post = Reflect.get(MessagePort.prototype, 'postMessage') as (...args: unknown[]) => void;
   const timers = Object.create(null) as Record<string, PendingTimer>;
   const epoch = Date.now();
+  const report = reportError.bind(window);
   const mark = console.time.bind(console);
   let [now, lastId, isInTimer, waitedMs, marks, longestDelay, messages] = [0, 0, false, 0, 0, 0, 0];
 
@@ -45,16 +46,16 @@ export function installClock(waitMark: string, waitMarkMs: number): void {
     for (let next = nextTimer(); next && next.timer.due <= end; next = nextTimer()) {
       const { id, timer } = next;
       now = max(now, timer.due);
-      // A task of its own, so that what it throws is the page's error.
+      // Each timer gets a task of its own.
       await new NativePromise<void>((resolve) => {
         port1.onmessage = () => {
-          resolve();
-          if (!timers[id]) return;
+          if (!timers[id]) return resolve();
           if (timer.repeats) timer.due += timer.delay;
           else delete timers[id];
           longestDelay = max(longestDelay, timer.delay);
           isInTimer = true;
-          timer.run();
+          timer.fire();
+          resolve();
         };
         apply(post, port2, [null]);
       });
@@ -77,14 +78,34 @@ export function installClock(waitMark: string, waitMarkMs: number): void {
     if (waitedMs >= (marks + 1) * waitMarkMs) mark(`${waitMark} ${++marks}`);
     return now + waitedMs;
   };
+  let inputs = 0;
+  for (const type of ['pointerdown', 'pointerup', 'touchstart', 'touchend', 'click', 'keydown', 'keyup'])
+    addEventListener(type, ({ isTrusted }) => isTrusted && mark(`${inputMark} ${++inputs}`), {
+      capture: true,
+      passive: true,
+    });
   const readDate = (): number => {
     noteNondeterminism();
     return floor(epoch + read());
   };
-  const schedule = (run: PendingTimer['run'], ms: unknown, repeats = false): number => {
+  // The browser ties a route change's content to the tap through `await`, as it does through its own timers:
+  // https://github.com/WICG/soft-navigations
+  const runWhenFired = async (timer: PendingTimer, run: () => unknown): Promise<void> => {
+    do {
+      await new NativePromise<void>((fire) => (timer.fire = fire));
+      try {
+        run();
+      } catch (error) {
+        report(error);
+      }
+    } while (timer.repeats);
+  };
+  const schedule = (run: () => unknown, ms: unknown, repeats = false): number => {
     // As in a browser, nested timers are clamped to 4 ms.
     const delay = max(+(ms as number) || 0, repeats || isInTimer ? 4 : 0);
-    timers[++lastId] = { due: now + delay, delay, repeats, run };
+    const timer = { due: now + delay, delay, repeats, fire: () => undefined };
+    timers[++lastId] = timer;
+    void runWhenFired(timer, run);
     return lastId;
   };
   const timer =

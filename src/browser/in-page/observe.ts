@@ -169,7 +169,8 @@ export function observe(): void {
     };
     on<SoftNavigationEntry>('soft-navigation', (entry) => {
       const { startTime: start, navigationId, interactionId, presentationTime, paintTime = start } = entry;
-      observed.soft = { start, navigationId, interactionId, fcp: presentationTime || paintTime, lcp: null };
+      const fcp = presentationTime || paintTime;
+      observed.soft = { start, navigationId, interactionId, fcp, fcpRenderedAt: paintTime, lcp: null };
       notePaint(entry.getLargestInteractionContentfulPaint());
     });
     on<InteractionPaintEntry>('interaction-contentful-paint', notePaint);

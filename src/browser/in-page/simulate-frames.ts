@@ -1,6 +1,6 @@
-/** Moves a probe's animations on. Returns the real time at its start. */
+/** Moves a probe's animations on. Returns the real Unix time at its start. */
 export function advanceAnimations(ms: number): number {
-  const startedAt = performance.now();
+  const startedAt = performance.timeOrigin + performance.now();
   for (const animation of __vitalsdObserved.isBlocked ? [] : document.getAnimations()) {
     if (animation.playState === 'running' && animation.timeline === document.timeline)
       animation.currentTime = Number(animation.currentTime) + ms * animation.playbackRate;
@@ -69,8 +69,8 @@ export async function awaitIdle(
   };
 }
 
-/** Leaves a mark in the trace, and returns its real time. */
+/** Leaves a mark in the trace, and returns its real Unix time. */
 export function markTrace(name: string): number {
   console.time(name);
-  return performance.now();
+  return performance.timeOrigin + performance.now();
 }

@@ -42,6 +42,7 @@ export interface SoftNavigation {
   navigationId: number;
   interactionId: number;
   fcp: number;
+  fcpRenderedAt: number;
   lcp: ObservedPaint | null;
 }
 

@@ -31,17 +31,16 @@ export function watchTap(binding: string, read: () => Actions): void {
 
 /**
  * Puts the paints and shifts of a route change in the place of those of the document's load. As in the `web-vitals`
- * library, a shift counts from the route's first paint on, unless it follows an input closely.
+ * library, a shift counts from the route's first paint on.
  */
 export function adoptRouteChange(): 'measured' | 'unsupported' | 'unrecognised' {
   const observed = __vitalsdObserved;
   observed.flush();
   // The entry of an earlier step's route change is not this one's.
   const soft = observed.soft && observed.soft.start >= (observed.tapAt ?? 0) - 1 ? observed.soft : null;
-  observed.fcp = observed.fcpRenderedAt = soft?.fcp ?? null;
+  observed.fcp = soft?.fcp ?? null;
+  observed.fcpRenderedAt = soft?.fcpRenderedAt ?? null;
   observed.lcp = soft?.lcp ?? null;
-  observed.shifts = observed.shifts.filter(
-    ({ navigationId, hadRecentInput }) => soft && navigationId === soft.navigationId && !hadRecentInput,
-  );
+  observed.shifts = observed.shifts.filter(({ navigationId }) => soft && navigationId === soft.navigationId);
   return soft ? 'measured' : observed.seesSoftNavigations ? 'unrecognised' : 'unsupported';
 }

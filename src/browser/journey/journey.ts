@@ -1,4 +1,5 @@
 // The second page of a visit: what happens from a tap on a page that has settled, until the next page has.
+import type { Wait } from '../../config/schema/actions.js';
 import { NO_NAVIGATION } from '../../model/journey.js';
 import type { Journey } from '../../pages/target.js';
 import { Failure } from '../../runtime/errors.js';
@@ -8,25 +9,38 @@ import { adoptRouteChange, watchTap } from '../in-page/watch-tap.js';
 import type { LoadRequest } from '../load-request.js';
 import { slowestInteraction } from '../sample/interaction.js';
 import { readRecording, type Recording } from '../sample/recording.js';
-import { settle, type LoadEnd } from '../settle/settle.js';
+import type { LoadEnd } from '../settle/settle.js';
 import { Waiter } from '../settle/wait.js';
-import { setCpuSlowdown } from '../tab/emulate.js';
 import { ISOLATED_WORLD } from '../tab/frames.js';
+import type { Pause } from '../tab/pause.js';
 import { runSteps } from '../tab/steps.js';
 import type { Tab } from '../tab/tab.js';
 import { showLink, tap } from './tap-link.js';
 
 const BINDING = 'vitalsdLeft';
 
+type JourneyRequest = Pick<LoadRequest, 'site' | 'profile' | 'signal'>;
+
+/** How time passes in a journey: on the real clock in a timed load, and on the simulated one in a probe. */
+export interface Pace {
+  pause: Pause;
+  /** Resolves once the page has nothing more to show. */
+  settle: (waiter: Waiter) => Promise<LoadEnd>;
+  /** It is awaited before the pointer comes near the link. */
+  onStart: () => Promise<unknown>;
+  /** It is awaited once the second page has settled. */
+  onEnd?: () => Promise<unknown>;
+}
+
 /** Prepares a blank tab. Returns the function that makes the journey, once the first page has settled. */
 export async function prepareJourney(
   tab: Tab,
   journey: Journey,
-  request: LoadRequest,
-): Promise<() => Promise<Recording>> {
-  const { session, workers } = tab;
+  request: JourneyRequest,
+): Promise<(pace: Pace) => Promise<Recording>> {
+  const { session, serviceWorkers } = tab;
   const documents = new Map<number, Actions>();
-  workers.usesServiceWorker = true;
+  serviceWorkers.servePage = true;
   session.on('Runtime.bindingCalled', ({ name, payload }) => {
     const actions = name === BINDING && (JSON.parse(payload) as Actions);
     if (actions) documents.set(actions.timeOrigin, actions);
@@ -40,22 +54,23 @@ export async function prepareJourney(
       worldName: ISOLATED_WORLD,
     }),
   ]);
-  return () => travel(tab, journey, request, documents);
+  return (pace) => travel(tab, journey, request, pace, documents);
 }
 
 /** `documents` gathers what each document that is left has recorded. */
 async function travel(
   tab: Tab,
   { to, steps, waitFor }: Journey,
-  request: LoadRequest,
+  request: JourneyRequest,
+  pace: Pace,
   documents: Map<number, Actions>,
 ): Promise<Recording> {
-  const { session, frames, network } = tab;
-  const rest = (wait = {}): Promise<LoadEnd> => {
+  const { frames, network } = tab;
+  const rest = (wait: Wait = {}): Promise<LoadEnd> => {
     const waiter = new Waiter(wait, tab, performance.now());
     // What the page schedules is waited for from now on, as it is from a load event.
     waiter.unmetAt = performance.now();
-    return settle(tab, waiter, null, request.signal);
+    return pace.settle(waiter);
   };
   const lastTapped = async (): Promise<Actions | undefined> => {
     const current = await frames.run(frames.mainId, readActions);
@@ -71,13 +86,12 @@ async function travel(
   if (to !== undefined && steps.length === 0) await reach(to);
   const first = await readRecording(tab);
   const before = network.requests.length;
-  await request.onTap?.();
-  await setCpuSlowdown(session, request.profile.cpuSlowdown);
-  const { scrollShifts } = await runSteps(tab, steps, request.signal);
+  await pace.onStart();
+  const { scrollShifts } = await runSteps(tab, steps, request.signal, pace.pause);
   if (steps.length > 0 && to !== undefined) await rest();
-  if (to !== undefined && !(await lastTapped())) await tap(tab, await reach(to), request);
+  if (to !== undefined && !(await lastTapped())) await tap(tab, await reach(to), request, pace.pause);
   const end = await rest(waitFor);
-  await setCpuSlowdown(session, 1);
+  await pace.onEnd?.();
 
   const tapped = await lastTapped();
   if (!tapped?.tapAt) {
@@ -118,4 +132,10 @@ async function travel(
       first,
     },
   };
+}
+
+/** As in the `web-vitals` library, a route change's shift does not count if it follows an input closely. */
+export function withoutExpectedShifts(recording: Recording): Recording {
+  if (recording.journey?.navigation !== 'soft') return recording;
+  return { ...recording, shifts: recording.shifts.filter(({ hadRecentInput }) => !hadRecentInput) };
 }

@@ -1,9 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { LINK_GONE } from '../../model/journey.js';
 import { displayUrl, pageUrl } from '../../model/site-url.js';
 import { Failure } from '../../runtime/errors.js';
 import { findLinks, type FoundLink } from '../in-page/find-links.js';
 import type { LoadRequest } from '../load-request.js';
+import type { Pause } from '../tab/pause.js';
 import type { Tab } from '../tab/tab.js';
 
 /** A quick visitor's. Routers use this time to prefetch: https://instant.page/ */
@@ -32,14 +32,17 @@ export async function showLink(
 export async function tap(
   { page }: Tab,
   { x, y }: FoundLink,
-  { profile, signal }: LoadRequest,
+  { profile }: Pick<LoadRequest, 'profile'>,
+  pause: Pause,
 ): Promise<void> {
   if (profile.mobile) {
     await page.touchscreen.touchStart(x, y);
-    await sleep(PRESS_MS, undefined, { signal });
+    await pause(PRESS_MS);
     return page.touchscreen.touchEnd();
   }
   await page.mouse.move(x, y);
-  await sleep(HOVER_MS, undefined, { signal });
-  await page.mouse.click(x, y, { delay: PRESS_MS });
+  await pause(HOVER_MS);
+  await page.mouse.down();
+  await pause(PRESS_MS);
+  await page.mouse.up();
 }

@@ -8,20 +8,22 @@ import { emulate } from '../tab/emulate.js';
 import { installClock } from '../in-page/clock.js';
 import { markTrace } from '../in-page/simulate-frames.js';
 import type { LoadRequest } from '../load-request.js';
+import { prepareJourney } from '../journey/journey.js';
 import { readRecording, type Recording } from '../sample/recording.js';
 import { signedOutFailure } from '../sign-in/signed-out.js';
 import { answerDialogs, signIn, type Tab } from '../tab/tab.js';
 import { Waiter } from '../settle/wait.js';
 import { HeldReplies, type SimulatedRequest } from './held-replies.js';
-import { NotProbeable, simulate, type Step } from './simulate.js';
-import { WAIT_MARK, WAIT_MARK_MS, type TraceMark } from './task-trace.js';
+import { NotProbeable } from './not-probeable.js';
+import { Simulation, type Step } from './simulation.js';
+import { INPUT_MARK, WAIT_MARK, WAIT_MARK_MS, type TraceMark } from './task-trace.js';
 
 /** All that the browser told us about one probe. Its entries still have their real times. */
 export interface ProbeRecording {
   recording: Recording;
   steps: Step[];
   end: TraceMark;
-  /** In the order of the recording's requests. */
+  /** By the `index` of each request. */
   requests: (SimulatedRequest | undefined)[];
   /** Executed code blocks (V8 coverage), by script URL. */
   blocks: Map<string, number>;
@@ -36,7 +38,7 @@ const LONGEST_PROBE_MS = 30_000;
 /** A hot block has run at least `least` times. Only the busiest are kept, to name the functions behind added work. */
 const HOT_BLOCKS = { least: 1000, kept: 20 };
 
-/** Loads a page on a simulated clock and network, and counts its work. It throws if the page fails or cannot be simulated. */
+/** Loads a page, or makes a journey, on a simulated clock and network, and counts its work. It throws if the page fails or cannot be simulated. */
 export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> {
   const limit = Math.min(request.settings.timeoutMs, LONGEST_PROBE_MS);
   return withTimeLimit(
@@ -47,10 +49,9 @@ export function probe(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
       const { signal } = controller;
       answerDialogs(tab, request.settings.dialogs);
       tab.page.once('error', () => controller.abort(new NotProbeable('it crashed')));
-      let navigation: string | undefined;
-      tab.session.on('Network.requestWillBeSent', ({ type, frameId, loaderId }) => {
-        if (type === 'Document' && frameId === tab.frames.mainId && (navigation ??= loaderId) !== loaderId)
-          controller.abort(new NotProbeable('it navigates by itself'));
+      tab.session.on('Page.frameScheduledNavigation', ({ frameId, delay }) => {
+        if (frameId === tab.frames.mainId && delay > 0)
+          controller.abort(new NotProbeable('it refreshes after a delay on the real clock'));
       });
       try {
         return await abortable(record(tab, { ...request, signal }), signal);
@@ -74,11 +75,12 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
       });
   });
   await signIn(tab, request.credentials);
+  const travel = settings.journey && (await prepareJourney(tab, settings.journey, request));
   await Promise.all([
     emulate(session, { ...profile, cpuSlowdown: 1 }, browserVersion),
     replies.start(request.hints),
     session.send('Page.addScriptToEvaluateOnNewDocument', {
-      source: `(${installClock.toString()})('${WAIT_MARK}', ${WAIT_MARK_MS})`,
+      source: `(${installClock.toString()})('${WAIT_MARK}', ${WAIT_MARK_MS}, '${INPUT_MARK}')`,
     }),
     session.send('Animation.enable'),
     session.send('Animation.setPlaybackRate', { playbackRate: 0 }),
@@ -86,26 +88,28 @@ async function record(tab: Tab, request: ProbeRequest): Promise<ProbeRecording> 
     session.send('Profiler.startPreciseCoverage', { callCount: true, detailed: true }),
   ]);
 
-  const navigation = session.send('Page.navigate', { url }).then(({ errorText }) => {
-    if (errorText || (tab.network.mainDocument()?.status ?? 0) >= 400)
-      throw new NotProbeable('it does not load');
-  });
-  const waiter = new Waiter(settings.waitFor, tab);
-  const steps = await simulate({ tab, replies, waiter, navigation, timeoutMs: settings.timeoutMs, signal });
-  const requests = tab.network.ofLastNavigation().map((entry) => replies.requests.get(entry));
-  const name = randomUUID();
-  const end = { name, at: (await tab.frames.run(tab.frames.mainId, markTrace, name)) ?? 0 };
-  const [recording, counts] = await Promise.all([readRecording(tab), countBlocks(tab)]);
+  const simulation = new Simulation(tab, replies, settings.timeoutMs, signal);
+  await simulation.load(url, new Waiter(settings.waitFor, tab));
   const signedOut = await signedOutFailure(tab, request);
   if (signedOut) throw signedOut;
-  return { recording, steps, end, requests, ...counts, animations };
+  const travelled = await travel?.({
+    pause: (ms) => simulation.pause(ms),
+    settle: (waiter) => simulation.settle(waiter).then(() => 'settled'),
+    // The first page's work is left out. Taking the counts resets them.
+    onStart: () => session.send('Profiler.takePreciseCoverage').then(() => animations.splice(0)),
+  });
+  const name = randomUUID();
+  const end = { name, at: (await tab.frames.run(tab.frames.mainId, markTrace, name)) ?? 0 };
+  const [recording, counts] = await Promise.all([travelled ?? readRecording(tab), countBlocks(tab)]);
+  const requests = tab.network.requests.map((entry) => replies.requests.get(entry));
+  return { recording, steps: simulation.steps, end, requests, ...counts, animations };
 }
 
 /**
  * A block is a range of code for which V8's block coverage counts executions, such as a branch or a loop's body.
  * https://v8.dev/blog/javascript-code-coverage
  */
-export async function countBlocks({ session }: Tab): Promise<Pick<ProbeRecording, 'blocks' | 'hotBlocks'>> {
+async function countBlocks({ session }: Tab): Promise<Pick<ProbeRecording, 'blocks' | 'hotBlocks'>> {
   const { result } = await session.send('Profiler.takePreciseCoverage');
   const blocks = new Map<string, number>();
   const hot: HotBlock[] = [];

@@ -17,8 +17,8 @@ export interface SimulatedReply {
 }
 
 export interface SimulatedNetwork extends LinkListener {
-  /** Makes a request at the clock's present time. */
-  add: (reply: SimulatedReply) => void;
+  /** Makes a request at the clock's present time. The function that it returns cancels the request. */
+  add: (reply: SimulatedReply) => () => void;
 }
 
 export function simulatedNetwork(clock: Clock, settings: LinkSettings): SimulatedNetwork {
@@ -44,6 +44,7 @@ export function simulatedNetwork(clock: Clock, settings: LinkSettings): Simulate
         },
       });
       transfers.set(url, transfer);
+      return transfer.close;
     },
   };
 }

@@ -18,15 +18,15 @@ interface TraceEvent {
 /** A mark that a page left in the trace when its probe ended. */
 export interface TraceMark {
   name: string;
-  /** On the page's real clock. */
+  /** The real Unix time. */
   at: number;
 }
 
 export interface Task extends Work {
-  /** On the page's real clock. */
+  /** The real Unix time. */
   start: number;
-  /** On the wall clock, so with the time that its thread was kept waiting. */
-  duration: number;
+  /** It ran the handlers of a pointer or a key. */
+  isInput: boolean;
 }
 
 /** The tasks of the page that left a mark, up to that mark. null if the trace lacks it. */
@@ -35,6 +35,8 @@ export type TaskTrace = (mark: TraceMark) => Task[] | null;
 /** `installClock` leaves a mark of this name each time a script has waited for another `WAIT_MARK_MS`. */
 export const WAIT_MARK = 'vitalsd wait';
 export const WAIT_MARK_MS = 2;
+/** It leaves one of this name for each event of a pointer or a key. */
+export const INPUT_MARK = 'vitalsd input';
 
 /** Starts a trace. The function that it returns ends it. */
 export async function startTaskTrace(browser: Browser): Promise<() => Promise<TaskTrace>> {
@@ -44,7 +46,8 @@ export async function startTaskTrace(browser: Browser): Promise<() => Promise<Ta
   const threadOf = ({ pid, tid }: TraceEvent): string => `${pid} ${tid}`;
   session.on('Tracing.dataCollected', ({ value }) => {
     for (const event of value as TraceEvent[]) {
-      if (event.name !== 'RunTask' && !event.name.startsWith(WAIT_MARK)) marks.set(event.name, event);
+      if (!['RunTask', WAIT_MARK, INPUT_MARK].some((name) => event.name.startsWith(name)))
+        marks.set(event.name, event);
       else if (!threads.get(threadOf(event))?.push(event)) threads.set(threadOf(event), [event]);
     }
   });
@@ -63,12 +66,14 @@ export async function startTaskTrace(browser: Browser): Promise<() => Promise<Ta
   };
 }
 
-function tasksUntil(events: readonly TraceEvent[], end: number, endOnPageClock: number): Task[] {
+function tasksUntil(events: readonly TraceEvent[], end: number, endInUnixTime: number): Task[] {
   const tasks: Task[] = [];
   for (const { name, ts, dur = 0, tdur = dur } of events.toSorted((a, b) => a.ts - b.ts)) {
-    const [start, last] = [endOnPageClock - (end - ts) / 1000, tasks.at(-1)];
-    if (start < 0 || ts + dur > end) continue;
-    if (name === 'RunTask') tasks.push({ start, duration: dur / 1000, cpuMs: tdur / 1000, waitedMs: 0 });
+    if (ts + dur > end) continue;
+    const start = endInUnixTime - (end - ts) / 1000;
+    const last = tasks.at(-1);
+    if (name === 'RunTask') tasks.push({ start, cpuMs: tdur / 1000, waitedMs: 0, isInput: false });
+    else if (last && name.startsWith(INPUT_MARK)) last.isInput = true;
     else if (last) last.waitedMs += WAIT_MARK_MS;
   }
   return tasks;

@@ -45,7 +45,7 @@ export interface RecordedJourney {
 
 /** Reads the requests and the performance entries of a page that has settled. `since` is the Unix time to count from. */
 export async function readRecording(
-  { frames, network, workers, exceptions, consoleErrors, dialogs }: Tab,
+  { frames, network, serviceWorkers, exceptions, consoleErrors, dialogs }: Tab,
   since?: number,
 ): Promise<Recording> {
   const [earlier, document] = [network.ofEarlierNavigations(), network.mainDocument()];
@@ -78,7 +78,6 @@ export async function readRecording(
     // A route change, whose document is older than the tap, has only the paints that the browser tied to it.
     if (waited >= 0) main = withPaintsOf(main, child, area);
   }
-  const { hasServiceWorker } = workers;
   return {
     main,
     shifts,
@@ -87,7 +86,7 @@ export async function readRecording(
     document,
     requests,
     hints: [...network.hints],
-    hasServiceWorker,
+    hasServiceWorker: serviceWorkers.areBypassed,
     screenshot: null,
     inp: null,
     exceptions: [...exceptions],
@@ -111,6 +110,7 @@ function laterBy(results: FrameResults, ms: number): FrameResults {
   const { responseStart, fcp, fcpRenderedAt, lcp, shifts, longTasks, scripts, userTimings } = results;
   return {
     ...results,
+    timeOrigin: results.timeOrigin - ms,
     responseStart: responseStart + ms,
     fcp: fcp === null ? null : fcp + ms,
     contentSeenAt: results.contentSeenAt && results.contentSeenAt + ms,

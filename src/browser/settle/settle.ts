@@ -26,7 +26,7 @@ const UNPAINTED_QUIET_MS = 1000;
 /** For this long after load and first paint, whatever the page has scheduled is waited for. */
 export const HORIZON_MS = 5000;
 /** For this long after `HORIZON_MS`, new downloads and a working main thread are still waited for. */
-const OVERTIME_MS = 10_000;
+export const OVERTIME_MS = 10_000;
 /** A request with no data for this long may never end. */
 const STALL_MS = 5000;
 /** A page that asks for one path this often is polling, which is not waited for. */

@@ -1,4 +1,4 @@
-import type { CDPSession } from 'puppeteer-core';
+import type { CDPSession, Protocol } from 'puppeteer-core';
 import { attempt } from '../../runtime/deadline.js';
 import { awaitFrames } from '../in-page/read-progress.js';
 
@@ -12,6 +12,9 @@ export const ISOLATED_WORLD = 'vitalsd';
 export class Frames {
   /** The id of each frame's execution context, by world. */
   readonly #contexts = { isolated: new Map<string, number>(), page: new Map<string, number>() };
+  /** Each ends a call that is under way. */
+  readonly #calls = new Set<(reply: null) => void>();
+  #isSuspended = false;
 
   constructor(
     private readonly session: CDPSession,
@@ -25,6 +28,20 @@ export class Frames {
     session.on('Page.frameDetached', ({ frameId }) =>
       Object.values(this.#contexts).forEach((ids) => ids.delete(frameId)),
     );
+  }
+
+  get isSuspended(): boolean {
+    return this.#isSuspended;
+  }
+
+  /** Until `resume`, every call gives null at once. The browser answers none during a navigation, which a probe holds back. */
+  suspend(): void {
+    this.#isSuspended = true;
+    for (const end of this.#calls) end(null);
+  }
+
+  resume(): void {
+    this.#isSuspended = false;
   }
 
   childIds(): string[] {
@@ -54,16 +71,20 @@ export class Frames {
     functionDeclaration: string,
     args: unknown[],
   ): Promise<T | null> {
-    if (executionContextId === undefined) return null;
-    const reply = await this.session
-      .send('Runtime.callFunctionOn', {
-        functionDeclaration,
-        arguments: args.map((value) => ({ value })),
-        executionContextId,
-        returnByValue: true,
-        awaitPromise: true,
-      })
-      .catch(() => null);
+    if (executionContextId === undefined || this.#isSuspended) return null;
+    const reply = await new Promise<Protocol.Runtime.CallFunctionOnResponse | null>((end) => {
+      this.#calls.add(end);
+      void this.session
+        .send('Runtime.callFunctionOn', {
+          functionDeclaration,
+          arguments: args.map((value) => ({ value })),
+          executionContextId,
+          returnByValue: true,
+          awaitPromise: true,
+        })
+        .then(end, () => end(null))
+        .finally(() => this.#calls.delete(end));
+    });
     return reply && !reply.exceptionDetails ? (reply.result.value as T) : null;
   }
 

@@ -5,12 +5,16 @@ import type { Hint } from '../../model/sample.js';
 export interface Request {
   /** Shared by the hops of a redirect. */
   id: string;
+  /** Its place among the recorder's requests. */
+  index: number;
   url: string;
   kind: Protocol.Network.ResourceType;
   isMainDocument: boolean;
   /** Shared by all requests that one navigation makes in its own frame. */
   loaderId: string;
   byScript: boolean;
+  /** It is for a service worker's script, or that worker made it. */
+  ofServiceWorker: boolean;
   priority: Protocol.Network.ResourcePriority;
   /** The browser draws no frame while it is pending. */
   blocksRendering: boolean;
@@ -57,8 +61,8 @@ export class NetworkRecorder {
 
   constructor(private readonly mainFrameId: string) {}
 
-  listenTo(session: CDPSession): void {
-    session.on('Network.requestWillBeSent', (event) => this.#begin(event));
+  listenTo(session: CDPSession, isServiceWorker = false): void {
+    session.on('Network.requestWillBeSent', (event) => this.#begin(event, isServiceWorker));
     session.on('Network.requestServedFromCache', ({ requestId }) =>
       this.#update(requestId, { fromCache: true }),
     );
@@ -108,7 +112,7 @@ export class NetworkRecorder {
     );
   }
 
-  #begin(event: Protocol.Network.RequestWillBeSentEvent): void {
+  #begin(event: Protocol.Network.RequestWillBeSentEvent, ofServiceWorker: boolean): void {
     const { requestId, redirectResponse, timestamp, request, type = 'Other' } = event;
     this.epochOffset = (event.wallTime - timestamp) * 1000;
     if (redirectResponse) this.#update(requestId, { ...answered(redirectResponse), end: timestamp * 1000 });
@@ -117,11 +121,13 @@ export class NetworkRecorder {
     const { renderBlockingBehavior: blocking } = event as { renderBlockingBehavior?: string };
     const entry: Request = {
       id: requestId,
+      index: this.requests.length,
       url: request.url,
       kind: type,
       isMainDocument: type === 'Document' && event.frameId === this.mainFrameId,
       loaderId: event.loaderId,
       byScript: event.initiator.type === 'script',
+      ofServiceWorker,
       priority: request.initialPriority,
       blocksRendering: blocking === 'Blocking',
       isPrefetch: Object.entries(request.headers).some(

@@ -1,9 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { ElementHandle, KeyInput } from 'puppeteer-core';
 import type { Step, Wait } from '../../config/schema/actions.js';
 import { Failure, messageOf } from '../../runtime/errors.js';
 import { readActions, scrollDown, type Actions } from '../in-page/interact.js';
 import type { ObservedShift } from '../in-page/state.js';
+import { realPause, type Pause } from './pause.js';
 import type { Tab } from './tab.js';
 import { Waiter } from '../settle/wait.js';
 
@@ -22,7 +22,12 @@ export interface Acted {
 }
 
 /** Acts on a page whose load metrics are final. */
-export async function runSteps(tab: Tab, steps: readonly Step[], signal: AbortSignal): Promise<Acted> {
+export async function runSteps(
+  tab: Tab,
+  steps: readonly Step[],
+  signal: AbortSignal,
+  pause = realPause(signal),
+): Promise<Acted> {
   const { frames } = tab;
   const acted: Acted = { documents: new Map(), scrollShifts: null };
   const read = async (): Promise<ObservedShift[]> => {
@@ -38,14 +43,14 @@ export async function runSteps(tab: Tab, steps: readonly Step[], signal: AbortSi
     if (!step.waitFor)
       [actedAt, isScrolling] = [performance.now(), (step.scroll ?? step.scrollToEnd) !== undefined];
     try {
-      await (step.waitFor ? waitFor(tab, step.waitFor, actedAt, signal) : act(tab, step, signal));
+      await (step.waitFor ? waitFor(tab, step.waitFor, actedAt, pause) : act(tab, step, pause));
     } catch (error) {
       signal.throwIfAborted();
       throw new Failure('step-failed', `Step ${index + 1} failed: ${messageOf(error).replace(/\.$/, '')}.`);
     }
     do {
       await frames.drawn(STEP_MS);
-      await sleep(REPORT_MS, undefined, { signal });
+      await pause(REPORT_MS);
       // What the last scroll has set off, such as a lazy image, shifts the page only when it arrives.
     } while (isScrolling && index === steps.length - 1 && isStillFetching(tab, actedAt));
     // After each step, since the next may leave the page.
@@ -60,16 +65,16 @@ function isStillFetching({ network }: Tab, since: number): boolean {
   return (
     now - since < STEP_MS &&
     network.requests.some(
-      ({ seenAt, end, progressAt, isPrefetch }) =>
-        seenAt >= since && !isPrefetch && (end === null || now - progressAt < REPORT_MS),
+      ({ seenAt, end, progressAt, isPrefetch, ofServiceWorker }) =>
+        seenAt >= since && !isPrefetch && !ofServiceWorker && (end === null || now - progressAt < REPORT_MS),
     )
   );
 }
 
-async function act(tab: Tab, step: Step, signal: AbortSignal): Promise<void> {
+async function act(tab: Tab, step: Step, pause: Pause): Promise<void> {
   const { page, frames } = tab;
   const find = async (selector: string): Promise<ElementHandle> => {
-    await waitFor(tab, { selector }, 0, signal);
+    await waitFor(tab, { selector }, 0, pause);
     for (const element of await page.$$(selector)) if (await element.isVisible()) return element;
     throw new Error(`"${selector}" showed and went again`);
   };
@@ -79,7 +84,7 @@ async function act(tab: Tab, step: Step, signal: AbortSignal): Promise<void> {
   if (step.press !== undefined) await page.keyboard.press(step.press as KeyInput);
   if (typeof step.scroll === 'string') await (await find(step.scroll)).scrollIntoView();
   if (typeof step.scroll === 'number') await frames.run(frames.mainId, scrollDown, step.scroll);
-  if (step.scrollToEnd !== undefined) await scrollToEnd(tab, step.scrollToEnd, signal);
+  if (step.scrollToEnd !== undefined) await scrollToEnd(tab, step.scrollToEnd, pause);
 }
 
 async function type({ passwords }: Tab, field: ElementHandle, text: string): Promise<void> {
@@ -87,20 +92,20 @@ async function type({ passwords }: Tab, field: ElementHandle, text: string): Pro
   await field.type(text, { delay: 30 });
 }
 
-async function waitFor(tab: Tab, wait: Wait, since: number, signal: AbortSignal): Promise<void> {
+async function waitFor(tab: Tab, wait: Wait, since: number, pause: Pause): Promise<void> {
   const waiter = new Waiter(wait, tab, since);
   const deadline = performance.now() + STEP_MS;
   while (!(await waiter.holds())) {
     if (performance.now() > deadline)
       throw new Error(`it waited ${STEP_MS / 1000} s for ${waiter.unmet.join(' and ')}`);
-    await sleep(50, undefined, { signal });
+    await pause(50);
   }
 }
 
-async function scrollToEnd({ frames }: Tab, screens: number, signal: AbortSignal): Promise<void> {
+async function scrollToEnd({ frames }: Tab, screens: number, pause: Pause): Promise<void> {
   let movedAt = performance.now();
   for (let left = screens; left > 0 && performance.now() - movedAt < MORE_CONTENT_MS;) {
     if (await frames.run(frames.mainId, scrollDown, null)) [left, movedAt] = [left - 1, performance.now()];
-    await sleep(50, undefined, { signal });
+    await pause(50);
   }
 }

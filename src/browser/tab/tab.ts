@@ -6,6 +6,8 @@ import { fillLocalStorage } from '../in-page/interact.js';
 import { observe } from '../in-page/observe.js';
 import { trackActivity } from '../in-page/track-activity.js';
 import { NetworkRecorder } from './network.js';
+import { ServiceWorkers } from './service-workers.js';
+import { Wire } from './wire.js';
 import { Workers } from './workers.js';
 
 /** A blank page with our observers installed. */
@@ -14,7 +16,9 @@ export interface Tab {
   session: CDPSession;
   frames: Frames;
   network: NetworkRecorder;
+  wire: Wire;
   workers: Workers;
+  serviceWorkers: ServiceWorkers;
   /** Exceptions that the page's scripts did not catch. */
   exceptions: string[];
   consoleErrors: string[];
@@ -35,7 +39,9 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
     session,
     frames: new Frames(session, mainId),
     network: new NetworkRecorder(mainId),
+    wire: new Wire(),
     workers: new Workers(),
+    serviceWorkers: new ServiceWorkers(session),
     exceptions: [],
     consoleErrors: [],
     dialogs: [],
@@ -45,7 +51,6 @@ export async function openTab(context: BrowserContext): Promise<Tab> {
   tab.network.listenTo(session);
   session.on('Target.attachedToTarget', ({ sessionId, targetInfo }) => {
     const child = session.connection()?.session(sessionId);
-    if (targetInfo.type === 'service_worker' && !tab.workers.usesServiceWorker) bypassServiceWorker(tab);
     if (child) void adopt(child, targetInfo.type, tab);
   });
   session.on('Target.detachedFromTarget', ({ sessionId }) => tab.workers.remove(sessionId));
@@ -112,23 +117,18 @@ export async function signIn({ page, session }: Tab, credentials: readonly Crede
   }
 }
 
-/**
- * A first visit is not served by one. The bypass waits until a page has one,
- * since it makes requests costlier: on a page with hundreds of prefetches, it adds half to TBT.
- */
-function bypassServiceWorker({ session, workers }: Tab): void {
-  workers.hasServiceWorker = true;
-  session.send('Network.setBypassServiceWorker', { bypass: true }).catch(() => undefined);
-}
-
-/** A worker's downloads are the page's. A service worker's count only where it serves the page. */
-async function adopt(child: CDPSession, type: string, { network, workers }: Tab): Promise<void> {
-  const counts =
-    type === 'worker' || type === 'iframe' || (type === 'service_worker' && workers.usesServiceWorker);
-  if (counts) network.listenTo(child);
+/** A worker's downloads are the page's. */
+async function adopt(
+  child: CDPSession,
+  type: string,
+  { network, workers, serviceWorkers }: Tab,
+): Promise<void> {
+  const counts = ['worker', 'service_worker', 'iframe'].includes(type);
+  if (counts) network.listenTo(child, type === 'service_worker');
   await Promise.allSettled([
     counts && child.send('Network.enable'),
     type === 'worker' && workers.add(child),
+    type === 'service_worker' && serviceWorkers.add(child),
     child.send('Runtime.runIfWaitingForDebugger'),
   ]);
 }

@@ -18,10 +18,6 @@ interface WorkerState {
 
 /** A page's web workers, which may deliver its content. */
 export class Workers {
-  /** The page has registered a service worker, which its requests bypass. */
-  hasServiceWorker = false;
-  /** Set before the load, this lets a service worker answer the page's requests. */
-  usesServiceWorker = false;
   readonly #workers = new Map<CDPSession, WorkerState>();
 
   get count(): number {

@@ -1,12 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { PageFailure } from '../../browser/evidence/evidence.js';
-import {
-  probeJourney,
-  toJourneyProbe,
-  type JourneyProbeRecording,
-} from '../../browser/journey/probe-journey.js';
 import { load } from '../../browser/load.js';
-import { probe, type ProbeRecording } from '../../browser/probe/probe.js';
+import { probe } from '../../browser/probe/probe.js';
 import type { TaskTrace } from '../../browser/probe/task-trace.js';
 import { toProbe } from '../../browser/probe/to-probe.js';
 import { toSample } from '../../browser/sample/to-sample.js';
@@ -20,7 +15,7 @@ import { fileOfPage } from '../../pages/served-as.js';
 import type { Services } from '../services.js';
 import { loadPair, type Lab, type PagePair, type PageVersion } from './lab.js';
 import { asBaselineFailure, LoadFailure } from './load-failure.js';
-import { PageHost, type Visit } from './page-host.js';
+import { PageHost } from './page-host.js';
 
 // Keys exempt from redaction: code reads them, and they cannot hold a secret.
 const NEVER_SECRET = [
@@ -73,20 +68,12 @@ export class Sampler implements Lab {
       while (probes.length < pages.length) {
         const batch = pages.slice(probes.length, probes.length + PROBES_PER_TRACE);
         const recorded: UntracedProbe[] = [];
-        const probeAll = (areJourneys: boolean, atOnce: number): Promise<void> =>
-          forEachLimited(
-            [...batch.entries()].filter(([, { target }]) => !!target.settings.journey === areJourneys),
-            atOnce,
-            async ([index, page]) => {
-              recorded[index] = await this.#probe(page);
-              onEach?.();
-            },
-          );
-        const trace = await this.services.browser.withTaskTrace(async () => {
-          await probeAll(false, PROBES_AT_ONCE);
-          // A journey's probe is on the real clock.
-          await probeAll(true, 1);
-        });
+        const trace = await this.services.browser.withTaskTrace(() =>
+          forEachLimited([...batch.entries()], PROBES_AT_ONCE, async ([index, page]) => {
+            recorded[index] = await this.#probe(page);
+            onEach?.();
+          }),
+        );
         probes.push(...recorded.map((complete) => complete(trace)));
       }
       return probes;
@@ -136,20 +123,15 @@ export class Sampler implements Lab {
   async #probe(page: PageVersion): Promise<UntracedProbe> {
     const { secrets } = this.services;
     try {
-      const { profile, settings } = page.target;
-      const visit: Visit<ProbeRecording | JourneyProbeRecording> = (tab, request) => {
+      const { result, facts } = await this.#host.visit(page, 'probe', (tab, request) => {
         this.loads++;
         this.probeCount++;
-        return settings.journey ? probeJourney(tab, request) : probe(tab, request);
-      };
-      const { result, facts } = await this.#host.visit(page, 'probe', visit);
+        return probe(tab, request);
+      });
       return (trace) => {
         const tasks = trace?.(result.end);
         if (!tasks) return { because: 'the browser gave no trace of it' };
-        const probed =
-          'steps' in result
-            ? toProbe(result, tasks, facts, profile.cpuSlowdown)
-            : toJourneyProbe(result, tasks, facts, profile);
+        const probed = toProbe(result, tasks, facts, page.target.profile.cpuSlowdown);
         if (!probed) return { because: 'it paints after seconds of timers' };
         if (probed.sample.live) return { because: 'it uses a live server' };
         return { ...secrets.redactAll(probed, NEVER_SECRET), sample: this.#redacted(probed.sample, page) };

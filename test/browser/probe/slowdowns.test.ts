@@ -1,15 +1,10 @@
 // A probe can only miss a regression, so these try to make it miss one.
 import { expect, it } from 'vitest';
 import { LANDING, landingPage } from '../../../bench/lib/landing-page.js';
-import { takeSnapshot } from '../../../src/build/snapshot.js';
-import { compareProbes, countsOnly, isEquivalent } from '../../../src/judge/compare-probes.js';
-import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../../src/model/site-url.js';
-import { targetsOf } from '../../../src/pages/target.js';
-import { Sampler } from '../../../src/pipeline/measure/sampler.js';
-import { folder } from '../../support/files.js';
+import { countsOnly, isEquivalent } from '../../../src/judge/compare-probes.js';
 import { needs } from '../../support/needs.js';
 import { busy, html, padding, paragraphs, pngImage } from '../../support/pages.js';
-import { never, useServices } from '../../support/services.js';
+import { useProbes } from '../../support/probes.js';
 
 const HERO = '<img src="/hero.png" width="380" height="260">';
 const FILES = { 'hero.png': pngImage(20_000), 'a.css': 'h1 { color: navy }', 'a.js': padding(2000) };
@@ -152,25 +147,7 @@ const HARMLESS = {
 };
 
 needs('browser')('a probe', () => {
-  const { servicesFor } = useServices();
-
-  async function probe(versions, site = {}) {
-    const services = servicesFor({ profiles: ['mobile'], ...site }, folder());
-    const {
-      profiles,
-      sites: [settings],
-    } = services.config;
-    const [target] = targetsOf({ path: '/' }, settings, profiles);
-    const pages = versions.map(async (files) => {
-      const { snapshot } = await takeSnapshot(folder(files), services.blobs, { exclude: [], signal: never });
-      return { target, siteVersion: { url: parseSiteUrl(PLACEHOLDER_ORIGIN), snapshot, commit: null } };
-    });
-    const probes = await new Sampler(services, never).probes(await Promise.all(pages));
-    return {
-      probes,
-      compare: () => compareProbes(...probes, target.profile, settings.compare),
-    };
-  }
+  const probe = useProbes();
 
   it.each(Object.keys(SLOWDOWNS))('makes a suspect of %s', async (name) => {
     const { compare } = await probe(SLOWDOWNS[name]());
@@ -234,8 +211,8 @@ needs('browser')('a probe', () => {
 
   it.each([
     [
-      'redirects by script',
-      page('<script>location.replace("/b.html")</script>', '', { 'b.html': html() }),
+      'refreshes after a delay',
+      page('', '<meta http-equiv="refresh" content="2; url=/b.html">', { 'b.html': html() }),
       {},
     ],
     [
