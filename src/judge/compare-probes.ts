@@ -63,11 +63,6 @@ export function countedKindOf(difference: WorkDifference): string {
   return kindOf(countsOnly(difference));
 }
 
-/** Whether two probes of a journey request the same files after the tap. It is true of all pages. */
-export function awaitsSame(a: Probe, b: Probe): boolean {
-  return a.awaited?.join() === b.awaited?.join();
-}
-
 /** Combines repeated probes into one with the earliest paints and the least CPU time. A busy machine only ever adds to those. */
 export function bestProbe(probes: readonly [Probe, ...Probe[]], { cpuSlowdown }: Profile): Probe {
   const least = (measure: (probe: Probe) => number): Probe =>
@@ -76,6 +71,7 @@ export function bestProbe(probes: readonly [Probe, ...Probe[]], { cpuSlowdown }:
   return {
     ...least(({ sample: { metrics } }) => (metrics.lcp ?? 1e9) + (metrics.fcp ?? 1e9)),
     beforeLcp: least(({ beforeLcp }) => beforeLcp.cpuMs).beforeLcp,
+    interaction: least(({ interaction }) => interaction?.cpuMs ?? 0).interaction,
     tasks: least((probe) => estimatedTbt(probe, cpuSlowdown)).tasks,
   };
 }
@@ -93,6 +89,9 @@ export function compareProbes(
     cpuSlowdown,
     ({ beforeLcp: { cpuMs, waitedMs } }, slowdown) => cpuMs * slowdown + waitedMs,
   );
+  const handlers = workChange(base, candidate, cpuSlowdown, ({ interaction }, slowdown) =>
+    interaction ? interaction.cpuMs * slowdown + interaction.waitedMs : 0,
+  );
   const blocking = workChange(base, candidate, cpuSlowdown, estimatedTbt);
   // Coverage does not say when a block ran, so all of them count towards TBT.
   const afterFcp = { ...blocking, counted: blocking.counted + byBlocks };
@@ -102,7 +101,7 @@ export function compareProbes(
     if (from === null || to === null) return [];
     const work = isUserTiming(metric)
       ? [beforeLcp, afterFcp]
-      : ({ lcp: [beforeLcp], tbt: [afterFcp] }[metric as string] ?? []);
+      : ({ lcp: [beforeLcp], tbt: [afterFcp], inp: [handlers] }[metric as string] ?? []);
     const counted = [to - from, ...work.map((change) => change.counted)];
     const delta = total([...counted, ...work.map(({ byCpu }) => byCpu)]);
     const threshold = thresholdOf(
@@ -192,7 +191,6 @@ function structuralChanges(base: Probe, candidate: Probe): string[] {
         (base.sample.metrics[name] === null) !== (candidate.sample.metrics[name] === null),
     ),
     'the kind of navigation': base.sample.journey?.navigation !== candidate.sample.journey?.navigation,
-    'what is requested after the tap': !awaitsSame(base, candidate),
     "a worker's script": base.workerScripts.join() !== candidate.workerScripts.join(),
   };
   return [

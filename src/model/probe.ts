@@ -38,8 +38,8 @@ export interface Probe {
   animationMs: number;
   /** The hashes of the scripts that workers ran, whose work is not counted. */
   workerScripts: string[];
-  /** For a journey: the files that it requests after the tap and does not only prefetch, by their stable names. */
-  awaited?: string[] | undefined;
+  /** For a journey: the handlers of its slowest input. */
+  interaction?: Work | undefined;
   beforeLcp: Work;
   /** The tasks from FCP on that are long, or nearly so, under the profile. */
   tasks: Work[];

@@ -70,7 +70,7 @@ const probeOf = (loaded, afterFcp) => ({
 });
 
 /** In place of a browser. `delay()` is added to each timed load, and never to a probe. */
-function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs = () => 0, awaited }) {
+function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs = () => 0 }) {
   const load = (page) => {
     lab.loads++;
     return simulateLoad(blobs, page, delay());
@@ -78,8 +78,7 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs 
   const probe = async (page) => {
     lab.loads++;
     lab.probeCount++;
-    const probed = probeOf(await simulateLoad(blobs, page, delayMs()), cpuMs(page));
-    return page.target.from ? { ...probed, awaited: awaited?.(page) } : probed;
+    return probeOf(await simulateLoad(blobs, page, delayMs()), cpuMs(page));
   };
   const lab = {
     loads: 0,
@@ -105,7 +104,6 @@ function simulatedLab(blobs, delay, { canProbe = true, cpuMs = () => 0, delayMs 
 /**
  * A site whose runs are recorded, with everything real but the browser. Without `probing.canProbe`, every probe fails.
  * `probing.cpuMs(page)` gives a probe's CPU time, and `probing.delayMs()` is added to its LCP.
- * `probing.awaited(page)` gives what a journey's probe requests after the tap.
  */
 export function simulatedProject(site, top = {}, probing = {}) {
   const dataDir = folder();

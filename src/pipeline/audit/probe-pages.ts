@@ -1,6 +1,5 @@
 import { dependenciesOf, requestsVary } from '../../host/fingerprint.js';
 import {
-  awaitsSame,
   bestProbe,
   compareProbes,
   countedKindOf,
@@ -112,12 +111,10 @@ export async function probePages(
   }
 }
 
-/** A router may prefetch other links in each load. So a journey's probes that made the same requests are compared, if any did. */
 function compareReadings({ site }: AuditContext, { page, candidate, stored, base: fresh }: Readings): Probed {
   const { profile } = page.target;
-  const matched = candidate.find((now) => [...fresh, stored].some((was) => was && awaitsSame(was, now)));
   const bestOf = (probes: readonly Probe[]): Probe | undefined => {
-    const [first, ...others] = probes.filter((probe) => !matched || awaitsSame(probe, matched));
+    const [first, ...others] = probes;
     return first && bestProbe([first, ...others], profile);
   };
   const [base, probe] = [bestOf(fresh) ?? stored, bestOf(candidate) ?? candidate[0]];
@@ -133,7 +130,7 @@ function toRepeat(compared: ReadonlyMap<Readings, Probed>, isFirst: boolean): Re
   );
   return [...compared].flatMap(([readings, { base, probe, difference }]) => {
     if (!base || !probe || !difference) return [];
-    if (readings.repeats >= (awaitsSame(base, probe) ? repeatsFor(difference) : MAX_REPEATS)) return [];
+    if (readings.repeats >= repeatsFor(difference)) return [];
     if (!isCountedSlower(difference) && !isOnlyFaster(difference)) return readings;
     if (checked.has(countedKindOf(difference))) return [];
     if (isFirst) checked.add(countedKindOf(difference));

@@ -115,21 +115,6 @@ it('a journey fails a run by itself, with its commit, until it is accepted', asy
   expect(await run()).toMatchObject({ verdict: 'pass', loads: 0 });
 });
 
-it.each([
-  ['by chance is not timed', 'aab', 'bbb', 'equivalent'],
-  ['in every probe is timed', 'aaaa', 'bbbb', undefined],
-])('a journey that requests another file %s', async (_, ofBase, ofCandidate, reusedBecause) => {
-  const [base, candidate] = [[...ofBase], [...ofCandidate]];
-  const awaited = ({ siteVersion }) => [(siteVersion.commit === first ? base : candidate).shift()];
-  const site = { discovery: { include: '/' }, journeys: [READ], samples: 'auto' };
-  const { run, commit, first } = siteWith(site, { awaited });
-  await run();
-  commit({ 'src/post.css': weighing(1) });
-  const [journey] = (await run()).journeys;
-  expect([journey.reusedBecause, journey.comparison.result]).toEqual([reusedBecause, 'unchanged']);
-  expect([base, candidate]).toEqual([[], []]);
-});
-
 it('a listed journey without its link is an error, and is new once the link is there', async () => {
   const { run, commit, compare, first } = siteWith({ journeys: [{ ...READ, to: '/c/' }] });
   expect(await run()).toMatchObject({
