@@ -40,8 +40,11 @@ export async function becomeIdle(moment: Moment, arrived: readonly Request[]): P
   const awaited = tab.network.ofLastNavigation().filter((request) => arrived.includes(request));
   while (awaited.some(isPending) && !tab.frames.isSuspended) await sleep(2, undefined, { signal });
 
-  const drawsNothing = arrived.length > 0 && arrived.every(({ isPrefetch }) => isPrefetch);
   while (!tab.frames.isSuspended) {
+    const wasInstalling = tab.serviceWorkers.areInstalling;
+    const isForLater = ({ isPrefetch, ofServiceWorker }: Request): boolean =>
+      isPrefetch || (ofServiceWorker && wasInstalling);
+    const drawsNothing = arrived.length > 0 && arrived.every(isForLater);
     const { loaderId } = tab.network.mainDocument() ?? {};
     const open = tab.network.requests.filter(
       (request) => request.end === null && request.loaderId === loaderId,
@@ -56,12 +59,11 @@ export async function becomeIdle(moment: Moment, arrived: readonly Request[]): P
     if (tab.network.requests.some(({ kind }) => kind === 'Media')) throw new NotProbeable('it streams media');
     const ended = tab.network.requests.filter(({ end }) => end !== null).length;
     await awaitReplies(moment);
-    // A request that failed at once, or came from the cache, may have set off more.
-    if (
-      main &&
-      !tab.frames.isSuspended &&
-      ended === tab.network.requests.filter(({ end }) => end !== null).length
-    )
+    // A request that failed at once or came from the memory cache may have set off more, and so may a worker that is now active.
+    const hasChanged =
+      ended !== tab.network.requests.filter(({ end }) => end !== null).length ||
+      wasInstalling !== tab.serviceWorkers.areInstalling;
+    if (main && !hasChanged && !tab.frames.isSuspended)
       return [main, ...others.filter((frame) => frame !== null)];
     signal.throwIfAborted();
   }
@@ -133,9 +135,12 @@ async function idleStateOf(
 ): Promise<IdleState | null> {
   const frame = await frames.run(frameId, awaitIdle, ...args);
   if (!frame) return null;
+  const [ownClock, fontsInMs] = await Promise.all([
+    frames.runInPageWorld(frameId, readClock),
+    frames.run(frameId, timeFonts, now - navigatedAt),
+  ]);
   // A frame whose scripts are forbidden has no clock.
-  const clock = (await frames.runInPageWorld(frameId, readClock)) ?? { nextInMs: null, longestDelay: 0 };
-  const fontsInMs = await frames.run(frameId, timeFonts, now - navigatedAt);
+  const clock = ownClock ?? { nextInMs: null, longestDelay: 0 };
   const next = Math.min(...[frame.nextInMs, clock.nextInMs, fontsInMs].map((ms) => ms ?? Infinity));
   return { ...frame, ...clock, nextInMs: next === Infinity ? null : next };
 }

@@ -33,7 +33,7 @@ export interface Step {
   longestDelay: number;
 }
 
-/** Timers this close together run in one step. After many steps the window widens, for pages that never rest. */
+/** Timers this close together run in one step. After many such steps the window widens, for pages that never rest. */
 const TIMER_WINDOW_MS = { first: 20, later: 500, afterSteps: 40 };
 const MAX_STEPS = 400;
 
@@ -80,7 +80,8 @@ export class Simulation implements Moment {
   async settle(waiter: Waiter): Promise<void> {
     const { first, later, afterSteps } = TIMER_WINDOW_MS;
     let horizon = Infinity;
-    for (let count = 1; ; count++) {
+    let timerSteps = 0;
+    for (;;) {
       const { navigatedAt } = this;
       const frames = await this.#idle();
       const isReady = frames[0]?.isLoaded && (await waiter.holds());
@@ -90,14 +91,14 @@ export class Simulation implements Moment {
       if (this.now >= horizon + OVERTIME_MS && this.replies.isOnlyPrecaching) return;
 
       const due = this.now + nextTimerIn(frames);
-      const next = this.replies.advance(
-        due <= horizon ? due + (count < afterSteps ? first : later) : Infinity,
-      );
+      const window = timerSteps < afterSteps ? first : later;
+      const next = this.replies.advance(due <= horizon ? due + window : Infinity);
       if (next === Infinity && !(await hasMoreActivity(this, frames))) {
         if (isReady) return;
         throw new NotProbeable('it does not settle');
       }
-      await this.#step(next === Infinity ? this.now : next, count >= afterSteps && next - due > first);
+      if (due <= next) timerSteps++;
+      await this.#step(next === Infinity ? this.now : next, window === later && next - due > first);
     }
   }
 

@@ -133,6 +133,8 @@ function resourcesOf(recording: Recording, facts: HostFacts, isOfJourney = !!rec
   return overNetwork(requests).map((request) => ({
     ...toResource(request, timeOrigin, main, facts),
     late: late.get(request.url),
+    // No paint waits for the copy that a bypassed worker fetches.
+    ...(request.ofServiceWorker && recording.hasServiceWorker && { renderBlocking: false }),
     ...(isOfJourney && { cacheControl: request.cacheControl }),
     ...(fetched.has(request.url) && { repeat: request.isRevalidated ? 'revalidated' : 'downloaded' }),
     ...(journey && request.start < timeOrigin && { isAhead: true }),

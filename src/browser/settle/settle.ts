@@ -111,7 +111,7 @@ async function hasNeededPaints({ frames, waiter, needed }: Load): Promise<boolea
 
 /** The end of a load by the page's own activity, without its probe's help. null while it goes on. */
 async function naturalEnd(
-  { frames, network, workers, waiter }: Load,
+  { frames, network, workers, serviceWorkers, waiter }: Load,
   idleMs: number,
 ): Promise<LoadEnd | null> {
   const document = network.mainDocument();
@@ -126,6 +126,8 @@ async function naturalEnd(
   };
   // The network is read only now, as the page may have begun a request while it answered.
   if (network.mainDocument() !== document) return null;
+  // A service worker that is starting has not asked for its files yet.
+  if (serviceWorkers.areInstalling && msUntilHorizon(page) > 0) return null;
   const states = [page, ...children.filter((child) => child !== null)] as const;
   if (!hasSettled(states, network.ofLastNavigation(), performance.now())) return null;
   if (idleMs >= QUIET_MS) return 'settled';

@@ -12,27 +12,27 @@ export class ServiceWorkers {
   areBypassed = false;
   /** It is called for each one before its script is requested. */
   onStart: (worker: CDPSession) => Promise<unknown> = () => Promise.resolve();
-  readonly #workers: CDPSession[] = [];
+  readonly #workers = new Map<string, CDPSession>();
   readonly #statuses = new Map<string, string>();
 
   constructor(private readonly page: CDPSession) {
     page.on('ServiceWorker.workerVersionUpdated', ({ versions }) => {
       for (const { versionId, status } of versions) this.#statuses.set(versionId, status);
     });
+    page.on('Target.detachedFromTarget', ({ sessionId }) => this.#workers.delete(sessionId));
   }
 
-  /** https://w3c.github.io/ServiceWorker/#dfn-state */
+  /** One has neither become active nor failed yet: https://w3c.github.io/ServiceWorker/#dfn-state */
   get areInstalling(): boolean {
-    const statuses = [...this.#statuses.values()];
-    return (
-      (this.#workers.length > 0 && statuses.length === 0) ||
-      statuses.some((status) => ['new', 'installing', 'activating'].includes(status))
+    const settled = [...this.#statuses.values()].filter((status) =>
+      ['activated', 'redundant'].includes(status),
     );
+    return this.#workers.size > 0 && settled.length < Math.max(1, this.#statuses.size);
   }
 
   /** The bypass waits until a page has one, since it makes requests costlier: on a page with hundreds of prefetches, it adds half to TBT. */
   add(worker: CDPSession): Promise<unknown> {
-    this.#workers.push(worker);
+    this.#workers.set(worker.id(), worker);
     this.areBypassed = !this.servePage;
     return Promise.all([
       this.page.send('ServiceWorker.enable'),
@@ -43,7 +43,9 @@ export class ServiceWorkers {
 
   /** Resolves once each has ended its present task, and so has reported the requests of that task. */
   async flush(): Promise<void> {
-    const answers = this.#workers.map((worker) => worker.send('Runtime.evaluate', { expression: '0' }));
+    const answers = [...this.#workers.values()].map((worker) =>
+      worker.send('Runtime.evaluate', { expression: '0' }),
+    );
     await attempt(Promise.allSettled(answers), LONGEST_ANSWER_MS);
   }
 }

@@ -33,10 +33,10 @@ const NEVER_SECRET = [
   'priority',
   'headers',
 ];
-/** Two per core: a probe spends about half its time waiting for frames. */
-const PROBES_AT_ONCE = Math.min(availableParallelism() * 2, 8);
-/** A trace is held in memory until its last probe has ended. */
-const PROBES_PER_TRACE = PROBES_AT_ONCE * 4;
+/** A probe spends over half its time waiting for frames, so it takes three to keep a core busy. */
+const PROBES_AT_ONCE = Math.min(availableParallelism() * 3, 8);
+/** A trace is held in memory until its last probe has ended, and the cores idle while that one runs alone. */
+const PROBES_PER_TRACE = 64;
 
 /** A probe that still needs its tasks. */
 type UntracedProbe = (trace: TaskTrace | null) => Probe | NotProbed;

@@ -125,6 +125,36 @@ needs('browser')('a probe', () => {
     expect(urlsOf(probes[3].sample)).toEqual(['/', '/en/']);
   });
 
+  it('ends for a service worker that fails, and for one whose precache outlasts a load', async () => {
+    const withWorker = (files) => ({
+      'index.html': html(
+        `<p>Hello</p><script>navigator.serviceWorker.register('/sw.js').catch(() => {})</script>`,
+      ),
+      'map.bin': padding(500_000),
+      ...files,
+    });
+    const { probes } = await probe(
+      [
+        {},
+        { 'sw.js': 'throw new Error()' },
+        { 'sw.js': `importScripts('https://blocked.example/workbox.js')` },
+        {
+          'sw.js': `oninstall = (event) => event.waitUntil(caches.open('a').then((cache) => cache.add('/gone')))`,
+        },
+        {
+          'sw.js': `const fill = async () => { for (let n = 0; ; n++) await (await fetch('/map.bin?' + n)).blob() }; oninstall = (event) => event.waitUntil(fill())`,
+        },
+      ].map(withWorker),
+    );
+    expect(probes.map(({ sample, because }) => because ?? sample.resources.at(-1).outcome)).toEqual([
+      'failed',
+      'ok',
+      'blocked',
+      'failed',
+      'unfinished',
+    ]);
+  });
+
   it("shares the link with a service worker's precache, as a timed load does", async () => {
     const hero = `setTimeout(() => (document.body.innerHTML = '<img src="/hero.png" width="380" height="260">'), 400)`;
     const siteWith = (code) => ({
