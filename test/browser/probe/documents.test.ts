@@ -64,6 +64,16 @@ needs('browser')('a probe', () => {
       ]);
     });
 
+    it('counts the code that the second document runs, and not that of the first', async () => {
+      const looping = (body, times) =>
+        routedPage(`${body}<script>for (let n = 0; n < ${times}; n++) window.n = n</script>`);
+      const { probes } = await travel(HARD, {
+        'index.html': looping(LINKS, 7000),
+        'plain/index.html': looping('<h1>Plain</h1>', 5000),
+      });
+      expect(probes[0].hotBlocks).toMatchObject([{ url: '/plain/', count: 5000 }]);
+    });
+
     it('waits for what is left of a prefetch', async () => {
       const heavy = { ...CACHED, 'guide/route.js': route() + padding(80_000) };
       const hint = '<link rel="prefetch" href="/guide/route.js">';
