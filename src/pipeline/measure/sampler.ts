@@ -33,7 +33,7 @@ const NEVER_SECRET = [
   'priority',
   'headers',
 ];
-/** A probe spends over half its time waiting for frames, so it takes three to keep a core busy. */
+/** A probe spends about half its time waiting for frames. With two a core, both would often wait at once. */
 const PROBES_AT_ONCE = Math.min(availableParallelism() * 3, 8);
 /** A trace is held in memory until its last probe has ended, and the cores idle while that one runs alone. */
 const PROBES_PER_TRACE = 64;
