@@ -4,7 +4,7 @@
 import type { Profile } from '../config/schema/profiles.js';
 import { sum } from '../util/math.js';
 import { isUserTiming, metricNamesIn, roundMetric, type MetricName } from '../model/metrics.js';
-import { estimatedTbt, type Probe } from '../model/probe.js';
+import { estimatedInp, estimatedTbt, type Probe } from '../model/probe.js';
 import type { Resource } from '../model/sample.js';
 import { stableName } from '../model/stable-name.js';
 import { findBreakage, findUnfetched } from './causes/breakage.js';
@@ -72,6 +72,7 @@ export function bestProbe(probes: readonly [Probe, ...Probe[]], { cpuSlowdown }:
   return {
     ...least(({ sample: { metrics } }) => (metrics.lcp ?? 1e9) + (metrics.fcp ?? 1e9)),
     beforeLcp: least(({ beforeLcp }) => beforeLcp.cpuMs).beforeLcp,
+    interaction: least(({ interaction }) => interaction?.cpuMs ?? 0).interaction,
     tasks: least((probe) => estimatedTbt(probe, cpuSlowdown)).tasks,
   };
 }
@@ -89,11 +90,14 @@ export function compareProbes(
     cpuSlowdown,
     ({ beforeLcp: { cpuMs, waitedMs } }, slowdown) => cpuMs * slowdown + waitedMs,
   );
+  const handlers = workChange(base, candidate, cpuSlowdown, estimatedInp);
   const blocking = workChange(base, candidate, cpuSlowdown, estimatedTbt);
   // Coverage does not say when a block ran, so all of them count towards TBT.
   const afterFcp = { ...blocking, counted: blocking.counted + byBlocks };
   const workOf = (metric: MetricName, tbt: WorkChange): WorkChange[] =>
-    isUserTiming(metric) ? [beforeLcp, tbt] : ({ lcp: [beforeLcp], tbt: [tbt] }[metric as string] ?? []);
+    isUserTiming(metric)
+      ? [beforeLcp, tbt]
+      : ({ lcp: [beforeLcp], tbt: [tbt], inp: [handlers] }[metric as string] ?? []);
 
   const estimates = metricNamesIn(candidate.sample.metrics).flatMap((metric): EstimatedChange[] => {
     const [from, to] = [base.sample.metrics[metric] ?? null, candidate.sample.metrics[metric] ?? null];

@@ -1,6 +1,6 @@
 import type { Profile } from '../config/schema/profiles.js';
 import { byMetric, metricNamesIn, PAINT_METRICS } from '../model/metrics.js';
-import { estimatedTbt, type Probe } from '../model/probe.js';
+import { estimatedInp, estimatedTbt, type Probe } from '../model/probe.js';
 import type { Pair, Resource, Sample } from '../model/sample.js';
 import { matchResources } from './causes/match-resources.js';
 
@@ -100,6 +100,7 @@ export function estimatedSample(probe: Probe, { cpuSlowdown }: Profile): Sample 
       lcp: withWork(lcp),
       fcp: withWork(fcp),
       tbt: estimatedTbt(probe, cpuSlowdown),
+      ...(probe.interaction && { inp: estimatedInp(probe, cpuSlowdown) }),
     },
   };
 }

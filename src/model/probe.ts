@@ -38,8 +38,8 @@ export interface Probe {
   animationMs: number;
   /** The hashes of the scripts that workers ran, whose work is not counted. */
   workerScripts: string[];
-  /** For a journey: the files that it requests after the tap and does not only prefetch, by their stable names. */
-  awaited?: string[] | undefined;
+  /** For a journey: the handlers of its slowest input. */
+  interaction?: Work | undefined;
   beforeLcp: Work;
   /** The tasks from FCP on that are long, or nearly so, under the profile. */
   tasks: Work[];
@@ -50,6 +50,11 @@ export interface Probe {
 /** The TBT of a probe's tasks, were their CPU time `slowdown` times as long. */
 export function estimatedTbt({ tasks }: Pick<Probe, 'tasks'>, slowdown: number): number {
   return sum(tasks.map(({ cpuMs, waitedMs }) => Math.max(0, cpuMs * slowdown + waitedMs - LONG_TASK_MS)));
+}
+
+/** The work of the handlers of a journey's slowest input, were their CPU time `slowdown` times as long. */
+export function estimatedInp({ interaction }: Pick<Probe, 'interaction'>, slowdown: number): number {
+  return interaction ? interaction.cpuMs * slowdown + interaction.waitedMs : 0;
 }
 
 /** Why a page has no probe, as a clause such as "it streams media". */

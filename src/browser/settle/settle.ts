@@ -26,7 +26,7 @@ const UNPAINTED_QUIET_MS = 1000;
 /** For this long after load and first paint, whatever the page has scheduled is waited for. */
 export const HORIZON_MS = 5000;
 /** For this long after `HORIZON_MS`, new downloads and a working main thread are still waited for. */
-const OVERTIME_MS = 10_000;
+export const OVERTIME_MS = 10_000;
 /** A request with no data for this long may never end. */
 const STALL_MS = 5000;
 /** A page that asks for one path this often is polling, which is not waited for. */
@@ -111,7 +111,7 @@ async function hasNeededPaints({ frames, waiter, needed }: Load): Promise<boolea
 
 /** The end of a load by the page's own activity, without its probe's help. null while it goes on. */
 async function naturalEnd(
-  { frames, network, workers, waiter }: Load,
+  { frames, network, workers, serviceWorkers, waiter }: Load,
   idleMs: number,
 ): Promise<LoadEnd | null> {
   const document = network.mainDocument();
@@ -126,6 +126,8 @@ async function naturalEnd(
   };
   // The network is read only now, as the page may have begun a request while it answered.
   if (network.mainDocument() !== document) return null;
+  // A service worker that is starting has not asked for its files yet.
+  if (serviceWorkers.areInstalling && msUntilHorizon(page) > 0) return null;
   const states = [page, ...children.filter((child) => child !== null)] as const;
   if (!hasSettled(states, network.ofLastNavigation(), performance.now())) return null;
   if (idleMs >= QUIET_MS) return 'settled';
