@@ -1,10 +1,10 @@
 import type { Result } from '../../src/model/comparison.js';
 import type { SiteResults } from './parts.js';
-import type { Run } from './project.js';
+import { checkedPages, type Run } from './project.js';
 
 /** What Lighthouse CI would take for the pages of a run; null if it was not timed along with that run. */
 export function lighthouseMs({ lighthouse, first, isResumed }: SiteResults, run: Run): number | null {
-  return lighthouse && !(isResumed && run === first) ? lighthouse.msPerPage * run.report.pages.length : null;
+  return lighthouse && !(isResumed && run === first) ? lighthouse.msPerPage * checkedPages(run.report) : null;
 }
 
 export function speedup(results: SiteResults, run: Run): number | null {

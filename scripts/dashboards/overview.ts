@@ -93,7 +93,7 @@ function state(): PanelBuilder[] {
       {
         ...ofSites(
           'Repository',
-          'Whether the last poll reached it. Commits go unlisted while it does not.',
+          'Whether the last poll reached it. Commits go unaudited while it does not.',
           `vitalsd_source_up{${SITES}}`,
         ),
         empty: 'Not polled',

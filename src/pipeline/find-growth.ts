@@ -1,7 +1,7 @@
 import { growthOf } from '../judge/growth.js';
 import type { Growth } from '../model/growth.js';
 import { keyOf } from '../model/report.js';
-import type { Audit } from './audit/audit.js';
+import type { Audit } from './audit/page-results.js';
 
 /** The notable growth of an audit's pages, from the sizes that it has already. A regressed page has its finding instead. */
 export function findGrowth(

@@ -12,7 +12,7 @@ import type { SiteVersion } from '../model/site-version.js';
 import { stableName } from '../model/stable-name.js';
 import { readMappedFile, type MappedFile } from '../pages/source-maps.js';
 import { ancestorsOf, relativePosix } from '../util/paths.js';
-import type { Audit } from './audit/audit.js';
+import type { Audit } from './audit/page-results.js';
 import { measuredVersion } from './audit/baseline.js';
 import type { AuditContext } from './audit/page.js';
 

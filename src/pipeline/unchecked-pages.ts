@@ -5,7 +5,7 @@ import { keyOf, idOfKey } from '../model/report.js';
 import { filePathOfUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { FoundPage } from '../pages/discover.js';
-import type { Audit } from './audit/audit.js';
+import type { Audit } from './audit/page-results.js';
 import type { Baseline } from './audit/baseline.js';
 import type { Chosen } from './audit/choose-pages.js';
 

@@ -1,29 +1,14 @@
-import type { Measurement } from '../../model/measurement.js';
-import type { Coverage, PageReport } from '../../model/report.js';
 import type { Target } from '../../pages/target.js';
-import type { Unlisted } from '../../store/baselines.js';
-import type { PageRecords } from '../../store/measurements.js';
 import { logEvidence } from './audit-log.js';
 import { gatherEvidence } from './gather-evidence.js';
 import { judgeNewPages } from './new-pages.js';
-import { resultsOf } from './page-results.js';
+import { resultsOf, type Audit } from './page-results.js';
 import { PageWork } from './page-work.js';
 import type { AuditContext } from './page.js';
 import { Pairing } from './pair-suspects.js';
 import { planPages } from './plan-pages.js';
 import { recheck } from './recheck.js';
 import { takeNumbers } from './take-numbers.js';
-
-export interface Audit {
-  /** The sample, and the pages outside it that changed or fail. */
-  pages: PageReport[];
-  records: PageRecords;
-  /** By page: the measurement that has its baseline's sizes. */
-  baseSizes: ReadonlyMap<string, Measurement | undefined>;
-  coverage: Coverage;
-  /** The other pages outside the sample. */
-  unlisted: Omit<Unlisted, 'sameCause'>;
-}
 
 /**
  * Checks each page by a proof, by its own probes or by its own pairs, and then gives it its numbers.

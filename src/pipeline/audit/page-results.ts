@@ -6,10 +6,21 @@ import type { Measurement } from '../../model/measurement.js';
 import { type Coverage, type PageReport, keyOf, verdictOf } from '../../model/report.js';
 import type { Target } from '../../pages/target.js';
 import { toNotice } from '../../runtime/errors.js';
-import type { PageRecord } from '../../store/measurements.js';
+import type { Unlisted } from '../../store/baselines.js';
+import type { PageRecord, PageRecords } from '../../store/measurements.js';
 import { LoadFailure } from '../measure/load-failure.js';
-import type { Audit } from './audit.js';
 import type { AuditContext, Measured, Page } from './page.js';
+
+export interface Audit {
+  /** The sample, and the pages outside it that changed or fail. */
+  pages: PageReport[];
+  records: PageRecords;
+  /** By page: the measurement that has its baseline's sizes. */
+  baseSizes: ReadonlyMap<string, Measurement | undefined>;
+  coverage: Coverage;
+  /** The other pages outside the sample. */
+  unlisted: Omit<Unlisted, 'sameCause'>;
+}
 
 const NOT_TIMED = {
   extra: 'It is outside the sample, so it was not timed.',

@@ -141,7 +141,7 @@ needs('browser')('a probe', () => {
       hosting: 'netlify',
     });
     for (const { resources } of [probes[0].sample, await time(0)])
-      expect(resources.find(({ url }) => url === '/gone.png').bytes).toBeLessThan(1000);
+      expect(resources.find(({ url }) => url === '/gone.png').transferBytes).toBeLessThan(1000);
   });
 
   it('ends for a service worker that fails, and for one whose precache outlasts a load', async () => {
