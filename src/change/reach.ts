@@ -19,17 +19,18 @@ export interface Change {
   diff: Diff;
 }
 
-/** What a page's loads requested. A page that used chance may pick another of the files beside those that its scripts picked. */
+/** What a page's loads requested. A page that used chance may pick another of the files beside its images and data. */
 export function dependenciesOf(samples: readonly Sample[], site: SiteUrl): Dependencies {
   const paths = [...new Set(samples.flatMap(({ asked }) => asked))].sort();
   if (requestsVary(samples)) return { paths, reach: 'all', folders: [] };
   const picked = samples
     .filter(({ usedChance }) => usedChance)
     .flatMap(({ resources }) => resources)
+    // The browser does not say whether a script set an image's address.
     .filter(
-      ({ byScript, hash, type, hint }) =>
-        byScript && hash !== null && hint !== 'prefetch' && type !== 'script' && type !== 'stylesheet',
+      ({ byScript, type }) => type === 'image' || (byScript && type !== 'script' && type !== 'stylesheet'),
     )
+    .filter(({ hash, hint }) => hash !== null && hint !== 'prefetch')
     .flatMap(({ url }) => filePathOfUrl(site, url) ?? []);
   return { paths, reach: 'asked', folders: [...new Set(picked.map(siblingsOf))].sort() };
 }
@@ -59,10 +60,7 @@ export function changedAmong(
   { before, after, diff }: Change,
   spa: boolean,
 ): string[] {
-  const hasNewRules = RULE_FILES.some(
-    (name) => before.snapshot.files.get(name)?.hash !== after.snapshot.files.get(name)?.hash,
-  );
-  if (hasNewRules || formatSiteUrl(before.site) !== formatSiteUrl(after.site)) return [...paths];
+  if (hasNewHost({ before, after })) return [...paths];
   return paths.filter((path) => {
     const other = diff.rename(path);
     const was = resolvePath(before.snapshot, path, spa);
@@ -78,9 +76,16 @@ export function identityOf(paths: readonly string[], change: Change, spa: boolea
   const answerOf = ({ snapshot }: Served, path: string): string =>
     JSON.stringify(resolvePath(snapshot, path, spa));
   const isSame = (path: string): boolean => answerOf(before, path) === answerOf(after, path);
-  if (formatSiteUrl(before.site) === formatSiteUrl(after.site) && [...paths, ...RULE_FILES].every(isSame))
-    return 'same';
+  if (!hasNewHost(change) && paths.every(isSame)) return 'same';
   return changedAmong(paths, change, spa).length === 0 ? 'renamed' : 'changed';
+}
+
+/** Another address or other rules may change the answer to any request. */
+function hasNewHost({ before, after }: Omit<Change, 'diff'>): boolean {
+  const hasNewRules = RULE_FILES.some(
+    (name) => before.snapshot.files.get(name)?.hash !== after.snapshot.files.get(name)?.hash,
+  );
+  return hasNewRules || formatSiteUrl(before.site) !== formatSiteUrl(after.site);
 }
 
 /** A host rule may redirect one of two names, or give it other headers. */

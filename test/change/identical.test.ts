@@ -87,6 +87,9 @@ needs('browser')('a page that is called identical', () => {
       server.seen.length = 0;
       await page.goto(server.url);
       const ran = await page.evaluate('window.loaded?.then(() => seen)');
+      // A background image is requested once the page is styled, which may be after it has loaded.
+      const hasImage = `performance.getEntriesByType('resource').some(({ initiatorType }) => initiatorType === 'css')`;
+      await page.waitForFunction(hasImage, { polling: 5 });
       const paths = server.seen.map(({ url }) => url).sort();
       const requests = paths.map((path) => [
         path.replace(/-a\w{7}/, ''),

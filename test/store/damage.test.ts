@@ -32,7 +32,7 @@ needs('browser')('a damaged stored file', () => {
     const { run, stored, first } = await start();
     writeFileSync(`${stored}.br`, noise(100));
     const { verdict, pages, loads, probes } = await run();
-    expect([verdict, loads, probes, pages[0].warnings]).toEqual(['pass', 3, 2, []]);
+    expect([verdict, loads, probes, pages[0].warnings]).toEqual(['pass', 2, 0, []]);
     expect(pages[0].transferBytes.stylesheet).toBeCloseTo(first.transferBytes.stylesheet, -2);
   });
 

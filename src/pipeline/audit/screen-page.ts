@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { withLostContent } from '../../judge/conclude.js';
 import { type Comparison, NEW_PAGE, PROBE_MISSED } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
@@ -82,8 +83,10 @@ export async function screenPage(
       };
     // A page can lose its text or its styles and still do the same work.
     const comparison = withLostContent(UNCHANGED, { base: [baseProbe.sample], candidate: [probe.sample] });
+    // Later versions keep these timings only while they do the work of this probe.
+    const measurement = base.probe ? base : { ...base, id: randomUUID(), probe: baseProbe };
     return {
-      outcome: { ...outcome, comparison, earlier: known.earlier ?? { measurement: base, is: 'equivalent' } },
+      outcome: { ...outcome, comparison, earlier: known.earlier ?? { measurement, is: 'equivalent' } },
     };
   }
 
