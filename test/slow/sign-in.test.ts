@@ -132,7 +132,7 @@ needs('browser')('a sign-in', () => {
 
   it("token that is revoked is renewed for a live site's sitemap", async () => {
     const { url, auth } = await revoking();
-    expect(outcomes(await audit(null, { url, auth }))).toEqual({ '/listed': 'ok' });
+    expect(outcomes(await audit(null, { url, auth }))).toEqual({ '/': 'ok', '/listed': 'ok' });
   });
 
   it.each(['live', 'replay'])('token that is revoked is renewed for a %s API', async (thirdParties) => {
