@@ -86,9 +86,8 @@ export const FLAGS = {
   spa: () => new Option('--spa', 'serve index.html for unknown paths'),
   budget: () =>
     new Option('--budget <file>', "a Lighthouse budget.json, checked besides the config's budgets"),
-  fresh: () => new Option('--fresh', 'load every page, changed or not'),
-  verdictOnly: () =>
-    new Option('--verdict-only', 'do not time a page that does the same work as its baseline'),
+  fresh: () => new Option('--fresh', 'time the whole sample again, and every changed page'),
+  verdictOnly: () => new Option('--verdict-only', 'time only the pages whose verdict needs it'),
   sandbox: () => new Option('--no-sandbox', 'run Chromium without its sandbox, where the system forbids it'),
   port: () =>
     new Option('--port <port>', 'the port to listen on; 0 picks a free one').argParser(

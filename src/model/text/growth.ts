@@ -34,7 +34,7 @@ export function describeGrowthDetails(growth: Growth): string[] {
     url !== null && `most of all in ${url}`,
     `${path}: ${formatBytes(baseBytes)} of ${NOUNS[type]} became ${formatBytes(baseBytes + deltaBytes)}`,
     others.length > 0 && `also on ${listSome(others, 3)}`,
-    waitingPages !== undefined && `the file is also on ${plural(waitingPages, 'page')} not audited yet`,
+    waitingPages !== undefined && `the file is also on ${plural(waitingPages, 'unchecked page')}`,
   ].filter((line) => line !== false);
 }
 

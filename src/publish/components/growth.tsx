@@ -30,7 +30,7 @@ function GrowthCard({ growth, ...naming }: { growth: Growth; linkTo: LinkTo; wit
   const facts = Object.entries({
     'Mostly in': url !== null && <code>{url}</code>,
     From: describeContents(growth),
-    'Also on': waitingPages !== undefined && `${plural(waitingPages, 'page')} not audited yet`,
+    'Also on': waitingPages !== undefined && plural(waitingPages, 'unchecked page'),
   }).filter(([, fact]) => fact);
   return (
     <article class="finding">
