@@ -1,41 +1,36 @@
 import { posix } from 'node:path';
-import { RULE_FILES } from '../host/host-rules.js';
 import { imageRequestOf } from '../host/host-services.js';
-import type { Served } from '../host/serve-snapshot.js';
-import { filePathOf, escapeFilePath, pageUrl } from '../model/site-url.js';
-import { referencesOf, type References } from './references.js';
+import { answerFor, canonicalUrl, replyOf, type Served } from '../host/serve-snapshot.js';
+import { decodePath, filePathOf, escapeFilePath, pageUrl } from '../model/site-url.js';
+import { referencesOf } from './references.js';
+
+interface Contents {
+  loads: string[];
+  /** It may load more: by a script, by an address with an escape in it, or by a host rule. */
+  isOpaque: boolean;
+}
 
 /** Which of a snapshot's files each page may load, found by static analysis. It errs towards too many. */
 export class PageFiles {
-  readonly #direct = new Map<string, Promise<References>>();
+  readonly #direct = new Map<string, Promise<Contents>>();
   readonly #reached = new Map<string, Promise<ReadonlySet<string>>>();
   #byBasename: Map<string, string[]> | undefined;
 
-  constructor(private readonly served: Pick<Served, 'site' | 'snapshot' | 'blobs'>) {}
-
-  /**
-   * The files of the page whose HTML is `name`, missing ones too. They come in groups, one for each file that the HTML
-   * names, and pages share those groups, so a large site's bundle is not listed once for each page.
-   */
-  async groupsOf(name: string): Promise<ReadonlySet<string>[]> {
-    const { loads } = await this.#read(name);
-    return [
-      new Set([name, ...RULE_FILES]),
-      ...(await Promise.all(loads.map((file) => this.#reachedFrom(file)))),
-    ];
-  }
+  constructor(private readonly served: Served) {}
 
   /** The files that one file names itself. */
   async loadsOf(name: string): Promise<readonly string[]> {
     return (await this.#read(name)).loads;
   }
 
-  /** All that the page can load; null if it or one of its frames runs a script, or if it leads on to another page. */
+  /** All that the page can load, missing files too; null if its text and that of its files may not show it all. */
   async allOf(name: string): Promise<string[] | null> {
-    if ((await this.#read(name)).runsScripts) return null;
-    const all = [...new Set((await this.groupsOf(name)).flatMap((group) => [...group]))];
+    const { loads, isOpaque } = await this.#read(name);
+    if (isOpaque) return null;
+    const reached = await Promise.all(loads.map((file) => this.#reachedFrom(file)));
+    const all = [...new Set(reached.flatMap((group) => [...group]))];
     const read = await Promise.all(all.map((file) => this.#read(file)));
-    return read.some(({ runsScripts }) => runsScripts) ? null : all;
+    return read.some((file) => file.isOpaque) ? null : [name, ...all];
   }
 
   #reachedFrom(start: string): Promise<ReadonlySet<string>> {
@@ -49,17 +44,29 @@ export class PageFiles {
     return reached;
   }
 
-  #read(name: string): Promise<References> {
-    const read = async (): Promise<References> => {
+  #read(name: string): Promise<Contents> {
+    const read = async (): Promise<Contents> => {
       const blob = this.served.snapshot.files.get(name);
-      if (!blob) return { loads: [], runsScripts: false };
-      const found = await referencesOf(this.served.blobs, name, blob);
-      const loads = [...new Set(found.loads.flatMap((address) => this.#resolve(address, name)))];
-      return { loads, runsScripts: found.runsScripts };
+      const { loads = [], runsScripts = false } = blob
+        ? await referencesOf(this.served.blobs, name, blob)
+        : {};
+      return {
+        loads: [...new Set(loads.flatMap((address) => this.#resolve(address, name)))],
+        isOpaque:
+          runsScripts || loads.some((address) => address.includes('\\')) || !this.#isServedPlainly(name),
+      };
     };
     const direct = this.#direct.get(name) ?? read();
     this.#direct.set(name, direct);
     return direct;
+  }
+
+  /** A host rule may answer a name with another file, or have more fetched by a `Link` header. */
+  #isServedPlainly(name: string): boolean {
+    const url = canonicalUrl(this.served, pageUrl(this.served.site, escapeFilePath(name)));
+    const answer = answerFor(this.served, url);
+    if (answer.kind !== 'file') return answer.kind === 'missing';
+    return (answer.name === name || answer.status === 404) && !replyOf(this.served, url, answer).headers.link;
   }
 
   #resolve(address: string, from: string): string[] {
@@ -90,7 +97,7 @@ export class PageFiles {
         this.#byBasename.set(posix.basename(name), sameBasename);
       }
     }
-    const end = `/${address.replace(/[?#].*/, '').replace(/^(\.{0,2}\/)+/, '')}`;
+    const end = `/${decodePath(address.replace(/[?#].*/, '')).replace(/^(\.{0,2}\/)+/, '')}`;
     return (this.#byBasename.get(posix.basename(end)) ?? []).filter(
       (name) => name.endsWith(end) || end.endsWith(name),
     );

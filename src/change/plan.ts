@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { PageFiles } from './page-files.js';
-import { answerFor, canonicalUrl, readServed, type Served } from '../host/serve-snapshot.js';
+import { answerFor, canonicalUrl, readServed, replyOf, type Served } from '../host/serve-snapshot.js';
 import type { Dependencies } from '../model/measurement.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { changedAmong, identityOf, pathsOf, type Change, type Identity } from './reach.js';
@@ -90,12 +90,12 @@ async function filesOf(
 ): Promise<Files> {
   if (seen) return { paths: pathsOf(seen, before.snapshot), areAll: true };
   const asked: string[] = [];
-  const answer = answerFor(before, canonicalUrl(before, pageUrl(before.site, path)), (one) =>
-    asked.push(one),
-  );
+  const url = canonicalUrl(before, pageUrl(before.site, path));
+  const answer = answerFor(before, url, (one) => asked.push(one));
   if (answer.kind !== 'file') return { paths: asked, areAll: false };
+  const loadsMore = goesOn === true || replyOf(before, url, answer).headers.link !== undefined;
   // A stored file that is damaged is for a load to report.
-  const all = goesOn ? null : await reader.allOf(answer.name).catch(() => null);
+  const all = loadsMore ? null : await reader.allOf(answer.name).catch(() => null);
   const named = all ?? (await reader.loadsOf(answer.name).catch(() => []));
   return { paths: [...asked, ...named], areAll: all !== null };
 }

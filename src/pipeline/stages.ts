@@ -122,7 +122,7 @@ export function auditStage(
     const audited = await auditWithJourneys(audit, targets);
     const { pages: all, records, warnings } = audited;
     const pages = all.filter((page) => !isJourney(page));
-    const { sameCause, countNaming } = await uncheckedPages(chosen, audited, baseline);
+    const { sameCause, countNaming } = await uncheckedPages(chosen, audited, history);
     report.growth = await findGrowth({ ...audited, pages }, countNaming);
     report.warnings.push(...warnings, ...(await nameModules(audit, audited, report.growth)));
     const ofJourneys = context.site.budgets.filter(({ journeys }) => journeys);

@@ -3,10 +3,9 @@ import { PageFiles } from '../change/page-files.js';
 import { pagesWithSameChange } from '../change/same-change.js';
 import { keyOf, idOfKey } from '../model/report.js';
 import { filePathOfUrl } from '../model/site-url.js';
-import type { Snapshot } from '../model/snapshot.js';
 import type { FoundPage } from '../pages/discover.js';
 import type { Audit } from './audit/page-results.js';
-import type { Baseline } from './audit/baseline.js';
+import { measuredVersion, type RunHistory } from './audit/baseline.js';
 import type { Chosen } from './audit/choose-pages.js';
 
 export interface UncheckedPages {
@@ -19,7 +18,7 @@ export interface UncheckedPages {
 export async function uncheckedPages(
   { found }: Chosen,
   { pages, unlisted }: Audit,
-  baseline: Baseline | null,
+  history: RunHistory,
 ): Promise<UncheckedPages> {
   if (!found || unlisted.waiting.length === 0)
     return { sameCause: [], countNaming: () => Promise.resolve(0) };
@@ -32,10 +31,15 @@ export async function uncheckedPages(
     return found.pages.filter(({ path }) => paths.has(path));
   };
   const waiting = among(unlisted.waiting);
-  const baselineOf = (path: string): Snapshot | null | undefined =>
-    baseline?.siteVersionOf(keyByPath.get(path) ?? '').snapshot;
   const covered = new Set(
-    await pagesWithSameChange(served, files, { regressed: among(regressed), waiting }, baselineOf),
+    await pagesWithSameChange(served, files, { regressed: among(regressed), waiting }, (path) => {
+      const key = keyByPath.get(path) ?? '';
+      const seen = history.baseline?.seenOf(key);
+      const loaded = seen && measuredVersion(history, seen);
+      return loaded
+        ? { snapshot: loaded.snapshot, seen: seen.dependencies }
+        : { snapshot: history.baseline?.siteVersionOf(key).snapshot, seen: undefined };
+    }),
   );
   return {
     sameCause: unlisted.waiting.filter((key) => covered.has(idOfKey(key).path)),

@@ -200,3 +200,23 @@ it("puts a page's own change before one that all pages share", async () => {
   const { pages } = await planned(built('', ''), built('x'.repeat(50), 'x'.repeat(89)), seen);
   expect(pages.map(({ risk }) => risk)).toEqual([81, 30, 30]);
 });
+
+it.each([
+  ['a rewrite', '<img src="/img/b.png">', { _redirects: '/img/* /:splat 200' }],
+  ['a redirect', '<img src="/old.png">', { _redirects: '/old.png /b.png 301' }],
+  ['a header of the page', '', { _headers: '/\n  Link: </b.png>; rel=preload; as=image' }],
+  [
+    'a header of its image',
+    '<img src="/c.png">',
+    { 'c.png': '', _headers: '/c.png\n  Link: </b.png>; rel=preload' },
+  ],
+  ['an escape', '<p style="background:url(/\\62 .png)">', {}],
+  ['a frame that is an index.htm', '<iframe src="/e/"></iframe>', { 'e/index.htm': '<img src="/b.png">' }],
+  ["a CDN's encoded address", '<img src="https://cdn.test/%62.png">', {}],
+])(
+  'a page that was never loaded is not called identical if it gets a changed file by %s',
+  async (_, html, more) => {
+    const [before, after] = ['old', 'new'].map((image) => ({ ...only(html), ...more, 'b.png': image }));
+    expect((await planned(before, after, { '/': null })).pages[0].identity).toMatch(/unknown|changed/);
+  },
+);

@@ -104,7 +104,9 @@ export async function screenPage(
       },
     };
   const base = before.measurement;
-  if (readings.identity === 'unknown' && isIdentical(planned.identityAfter(base.samples)))
+  // A load without the page's steps does not show all its files.
+  const isWhole = before.version.target === target;
+  if (readings.identity === 'unknown' && isWhole && isIdentical(planned.identityAfter(base.samples)))
     return { outcome: { ...identical(base, 'renamed').outcome, loads } };
   return {
     outcome: { ...timed, base, anchor: old.anchor ?? base },
