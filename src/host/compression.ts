@@ -69,16 +69,3 @@ export async function compressAhead(
 export function largeAssets({ files }: Snapshot): [string, Blob][] {
   return [...files].filter(([name, { size }]) => size > 16 * 1024 && !/\.(html?|map|xml)$/.test(name));
 }
-
-/** The length of a file's body as it is sent. */
-export async function sentSize(
-  blobs: Blobs,
-  name: string,
-  blob: Blob,
-  compression: Compression,
-): Promise<number> {
-  const encoding = chooseEncoding({ type: typeOf(name), size: blob.size }, compression);
-  if (!encoding) return blob.size;
-  return (await blobs.readDerived(blob.hash, EXTENSIONS[encoding], (content) => compress(content, encoding)))
-    .length;
-}

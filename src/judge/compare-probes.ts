@@ -46,15 +46,8 @@ const CPU_NOISE = 0.25;
 /** The time of one block of code: the least where it only computes, and the most where it builds and lays out the page. */
 const MS_PER_BLOCK = { least: 0.0001, most: 0.001 };
 
-export const NO_DIFFERENCE: WorkDifference = { estimates: [], changes: [] };
-
 export function isEquivalent({ estimates, changes }: WorkDifference): boolean {
   return estimates.length === 0 && changes.length === 0;
-}
-
-/** Whether the counts alone make a metric slower by at least its threshold. */
-export function isCountedSlower({ estimates }: WorkDifference): boolean {
-  return estimates.some(({ counted }) => counted >= 1);
 }
 
 /** Equal for pages whose counts move in the same directions, with the same other changes. */

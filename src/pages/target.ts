@@ -60,10 +60,6 @@ export interface Target {
   extra?: boolean;
 }
 
-export function firstSamplesOf({ samples, isAuto }: Target): number {
-  return isAuto ? 1 : samples;
-}
-
 export type { PageEntry };
 
 /** The path that a load starts at. `path` only names a page whose real path holds a secret. */
