@@ -35,7 +35,7 @@ export async function gatherEvidence(
       open.length < PAGES_PER_ROUND * measurer.lab.concurrency && (planned = waiting.pop());
     ) {
       const outcome = standing.get(planned);
-      if (!outcome && !work.hasTimeFor(planned.target)) continue;
+      if (!outcome && !isIdentical(planned.identity) && !work.hasTimeFor(planned.target)) continue;
       const page = await pageOf(context, planned.target);
       const readings = {
         identity: planned.identity,

@@ -13,18 +13,13 @@ import type { Screened } from './screen-page.js';
 
 /** The pairs of one run, which share its time limit and its false-alarm rate. */
 export class Pairing {
-  #deadline: number | undefined;
+  #spentMs = 0;
   readonly #decided: PageSuspect[] = [];
 
   constructor(
     private readonly context: AuditContext,
     private readonly work: PageWork,
   ) {}
-
-  get isTimeUp(): boolean {
-    this.#deadline ??= performance.now() + this.context.site.compare.maxTime;
-    return performance.now() >= this.#deadline;
-  }
 
   /** The outcomes of the pages, with what pairs showed of the suspects. A page whose loads fail is left out. */
   async decide(pages: ReadonlyMap<Page, Screened>): Promise<Map<Page, Outcome>> {
@@ -54,11 +49,12 @@ export class Pairing {
     } = this.context;
     const suspects = new Map(given.map((suspect) => [suspect.page, suspect]));
     while (suspects.size > 0) {
-      const { isTimeUp } = this;
+      const isTimeUp = this.#spentMs >= site.compare.maxTime;
       const judgements = judge([...this.#decided, ...suspects.values()], site.compare, { isTimeUp });
       for (const suspect of this.#decided) judgements.delete(suspect);
       const wanted = nextToPair(judgements);
       if (wanted.length === 0 || isTimeUp) return judgements;
+      const start = performance.now();
       await forEachLimited(wanted.slice(0, lab.concurrency), lab.concurrency, async (suspect) => {
         const { page, path, pairs } = suspect;
         const label = `comparing ${path}, pair ${pairs.length + 1}`;
@@ -73,6 +69,7 @@ export class Pairing {
         const paired = { ...suspect, pairs: [...pairs, pair] };
         suspects.set(page, { ...paired, breakage: breakageOf(paired) });
       });
+      this.#spentMs += performance.now() - start;
     }
     return new Map();
   }

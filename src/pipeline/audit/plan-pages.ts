@@ -5,7 +5,7 @@ import { dependenciesOf, type Identity } from '../../change/reach.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { baseVersionOf, budgetedPage, type AuditContext } from './page.js';
 import { readServed } from '../../host/serve-snapshot.js';
-import { hasSizeBudget } from '../../judge/budgets.js';
+import { hasSizeBudget, hasTimingBudget } from '../../judge/budgets.js';
 import type { Measurement, Seen } from '../../model/measurement.js';
 import { keyOf, verdictOf } from '../../model/report.js';
 import type { Sample } from '../../model/sample.js';
@@ -101,7 +101,9 @@ export async function planPages(context: AuditContext, targets: readonly Target[
     }
     if (isIdentical(identity)) result.identical.add(key);
     const isOpen = failed.has(key) || (history.baseline !== null && !isIdentical(identity));
-    if (!isOpen && (base?.seen || !(await isWorthFirstProbe(context, target)))) continue;
+    // A budget may be newer than the page's stored load.
+    const isWanted = isOpen || (await (base?.seen ? hasBudget : isWorthFirstProbe)(context, target));
+    if (!isWanted) continue;
     // What failed stays in view, and then the pages take turns in the order in which they began to wait.
     const since = history.baseline?.waitingSince?.(key) ?? Number.MAX_VALUE;
     ranks.set(planned, [Number(!failed.has(key)), Number(!isOpen), -risk, since]);
@@ -114,6 +116,11 @@ export async function planPages(context: AuditContext, targets: readonly Target[
 
 export function isIdentical(identity: Planned['identity'] | undefined): boolean {
   return identity === 'same' || identity === 'renamed';
+}
+
+function hasBudget(context: AuditContext, target: Target): boolean {
+  const [{ budgets }, page] = [context.site, budgetedPage(context, target)];
+  return hasSizeBudget(budgets, page) || hasTimingBudget(budgets, page);
 }
 
 /** A probe checks a page's limits on size, and lets a later run prove a page with scripts identical. */

@@ -42,9 +42,9 @@ async function checkProbe(context: AuditContext, page: Page, outcome: Measured):
   const { measurement: stored } = page.old ?? {};
   const timed = stored?.timed ?? stored;
   const siteVersion = timed && measuredVersion(context.history, timed);
-  const { evidence, comparison, loads: candidate } = outcome;
+  const { evidence, comparison, measurement } = outcome;
   if (!timed || !siteVersion || evidence === 'paired' || comparison?.result !== 'unchanged') return null;
-  const loads = { base: timed.samples, candidate };
+  const loads = { base: timed.samples, candidate: measurement.samples };
   if (!unpairedChanges(loads, context.site.compare).some(({ thresholds }) => thresholds >= 1)) return null;
   const version = { target: page.target, siteVersion };
   return {

@@ -104,6 +104,17 @@ describe('a page outside the sample', () => {
     expect(regressed(await run({ discovery }))).toEqual(['/b.html', '/c.html']);
   });
 
+  it('is not accepted with a run if only a load can tell its files', async () => {
+    const scripted = `${linking(['/shared.css'])}<script>fetch('/b' + '.csv')</script>`;
+    const settings = { discovery: { maxPages: 1, timeLimit: '0s' } };
+    const { after, run, accept } = await start(
+      { ...pagesNamed('a'), 'b.html': scripted, 'b.csv': '' },
+      settings,
+    );
+    accept(await after({ 'shared.css': SLOW, 'b.csv': 'more' }));
+    expect((await run()).coverage).toMatchObject({ identical: 2, unchecked: 1 });
+  });
+
   it('keeps failing while it is over its budget', async () => {
     const budgets = [{ pages: '/a.html', requests: { total: 0 } }];
     const { after, run } = await start(pagesNamed('a'), { discovery, budgets });
@@ -144,6 +155,14 @@ describe('an inconclusive page', () => {
     const { after, run } = await start({});
     expect(results(await after({ 'index.css': SLOW }, noTime))).toEqual({ '/': 'measured inconclusive' });
     expect(results(await run())).toEqual({ '/': 'measured regressed' });
+  });
+
+  it('is paired again if its probes were equivalent, and its timings were not', async () => {
+    const { after, run } = await start({});
+    const fresh = { compare: { maxTime: '1ms', reuseFor: '0s' }, delay: () => 600 };
+    expect(results(await after({ 'index.css': ' ' }, fresh))).toEqual({ '/': 'measured inconclusive' });
+    const { loads, probes } = await run();
+    expect(loads).toBeGreaterThan(probes);
   });
 
   it('is tried by three runs, and then stays visible at no cost, also outside the sample', async () => {

@@ -81,3 +81,12 @@ it('keeps failing a page outside the sample that is over its budget', async () =
     'fail',
   ]);
 });
+
+it('holds an identical page outside the sample to a budget that is new, also in a run without time', async () => {
+  const { run, edit } = siteOf({ ...STYLED, 'a.html': linking([]) }, { discovery: { maxPages: 1 } });
+  await run();
+  edit({ 'b.html': linking(['/site.css']) });
+  await run();
+  const budgets = [{ pages: '/b.html', requests: { total: 1 } }];
+  expect((await run({ budgets, discovery: { maxPages: 1, timeLimit: '0s' } })).verdict).toBe('fail');
+});
