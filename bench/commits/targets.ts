@@ -1,4 +1,3 @@
-import { median } from '../../src/util/math.js';
 import { target } from '../lib/workbench.js';
 import type { SiteResults } from './parts.js';
 import type { Run } from './project.js';
@@ -13,7 +12,7 @@ export function checkTargets(all: readonly SiteResults[]): void {
 
   checkSpeed(
     'The first audit of every site',
-    5,
+    10,
     speedups(({ first }) => [first]),
   );
   checkSpeed(
@@ -21,8 +20,7 @@ export function checkTargets(all: readonly SiteResults[]): void {
     100,
     speedups((results) => results.harmless.filter(isContent)),
   );
-  checkSpeed('The median other harmless commit', 30, harmless.length > 0 ? [median(harmless)] : []);
-  checkSpeed('The worst of those', 10, harmless);
+  checkSpeed('Every other harmless commit', 30, harmless);
   checkHarmless(
     'harmless commits',
     all.flatMap((results) => results.harmless),
@@ -33,7 +31,7 @@ export function checkTargets(all: readonly SiteResults[]): void {
   );
   checkSpeed(
     'The shared regression on every site',
-    10,
+    30,
     speedups(({ shared }) => (shared ? [shared] : [])),
   );
   checkShare(
