@@ -52,7 +52,7 @@ export interface Judgement<S> {
 
 type Options = Pick<CompareOptions, 'falseAlarmRate' | 'maxPairs'>;
 
-/** Where pairs have not cleared a change, no more than this many of its pages are paired. */
+/** Where pairs have not cleared a change, no more than this many of its pages are paired, and one for each further metric. */
 const MAX_PAIRED_PAGES = 3;
 const NOT_PAIRED = { result: 'inconclusive', metrics: {} } as const;
 
@@ -98,16 +98,26 @@ function judgeGroup<S extends Suspect>(
   });
   const settled = paired.filter(({ judgement }) => !judgement.needsPairs);
   const isCleared = settled.every(({ judgement }) => /unchanged|improved/.test(judgement.result));
-  let hasTurn = settled.length === paired.length && (isCleared || settled.length < MAX_PAIRED_PAGES);
+  const tried = new Set(settled.flatMap(({ suspect }) => slowerMetricsOf(suspect)));
+  const mayBegin = (member: S): boolean =>
+    isCleared ||
+    settled.length < MAX_PAIRED_PAGES ||
+    slowerMetricsOf(member).some((name) => !tried.has(name));
+  let hasTurn = settled.length === paired.length;
   return members.map((member) => {
     const [inferred] = settled.flatMap(
       ({ suspect, judgement }) => infer(member, suspect, judgement, isCleared) ?? [],
     );
     const known = onTheirOwn.get(member) ?? inferred;
-    const needsPairs = !known && hasTurn;
+    const needsPairs = !known && hasTurn && mayBegin(member);
     hasTurn &&= !needsPairs;
     return [member, known ?? { ...NOT_PAIRED, needsPairs }];
   });
+}
+
+/** The metrics that a page's probes show to be a threshold worse. */
+function slowerMetricsOf({ shown }: Suspect): string[] {
+  return Object.keys(shown).filter((name) => shown[name as MetricName]?.result === 'regressed');
 }
 
 /**

@@ -48,6 +48,7 @@ export function logEvidence({ runLog }: AuditContext, screened: ReadonlyMap<Page
     const sizes = estimates.map(
       ({ metric, delta }) => `${metricOf(metric).label} may change by about ${formatChange(metric, delta)}`,
     );
-    runLog.info(`${path}: ${listSome([...sizes, ...changes.map((what) => `${what} changed`)], 4)}`);
+    const reasons = [...sizes, ...changes.map((what) => `${what} changed`)];
+    runLog.info(`${path}: ${reasons.length > 0 ? listSome(reasons, 4) : 'it regressed in an earlier run'}`);
   }
 }

@@ -93,6 +93,14 @@ describe('of the pages with one change', () => {
     expect((await outcomesOf(member(210), member(50), member(45), member(40))).at(-1)).toBe('inconclusive 0');
   });
 
+  it('one whose probes show another metric worse is paired all the same', async () => {
+    const shown = { tbt: { result: 'regressed', delta: 400, pairs: 0 } };
+    const blocked = () =>
+      slowerBy({ tbt: 400 }, { changeKey: 'shared', estimate: 0.1, signs: ['tbt'], shown });
+    const all = await outcomesOf(member(210), member(50), member(45), blocked(), blocked());
+    expect(all.slice(3)).toEqual(['regressed paired', 'regressed inferred']);
+  });
+
   it('a clear one lets probes clear only those that they expect to be under the threshold', async () => {
     const other = member(300, 30, { signs: ['lcp', 'the LCP element'] });
     const unknown = member(0, 0, { estimate: Infinity });
