@@ -5,6 +5,7 @@ import { breakageOf, type Evidence } from '../../judge/conclude.js';
 import type { Suspect } from '../../judge/stats/judge.js';
 import { creepThresholds } from '../../judge/threshold.js';
 import { unpairedChanges } from '../../judge/unpaired.js';
+import type { Probe } from '../../model/probe.js';
 import { placeOf } from '../../model/report.js';
 import { stableName } from '../../model/stable-name.js';
 import { outlineOf } from '../../pages/outline.js';
@@ -92,9 +93,10 @@ export async function suspectOf(context: AuditContext, page: Page, grounds: Grou
 async function changeKeyOf(
   { services, siteVersion: { snapshot } }: AuditContext,
   { target: { path, profile, settings } }: Page,
-  { base: { sample: base }, candidate: { sample } }: Probed,
+  probed: Probed,
   against: Evidence['against'],
 ): Promise<string> {
+  const [base, sample] = [probed.base.sample, probed.candidate.sample];
   const matches = matchResources(filesOf(base), filesOf(sample));
   const changed = filesOf(sample)
     .filter((now) => now.type !== 'document' && now.hash !== matches.get(now)?.hash)
@@ -102,5 +104,13 @@ async function changeKeyOf(
   const files = [...new Set(changed.map(({ url }) => stableName(url)))].sort();
   const html = files.length === 0 && snapshot && fileOfPage(snapshot, path);
   const template = html && (await outlineOf(services.blobs, html)).blockingTemplate;
-  return hashOf([against, profile.name, settings, files, template]);
+  return hashOf([against, profile.name, settings, files, template, isSlowerByWork(probed)]);
+}
+
+/** Whether its largest slowdown is mostly on the main thread. A page that waits longer for its files has another cause. */
+function isSlowerByWork({ base, candidate, difference: { estimates } }: Probed): boolean {
+  const [largest] = estimates;
+  if (!largest || largest.delta <= 0) return false;
+  const simulated = ({ sample }: Probe): number => sample.metrics[largest.metric] ?? 0;
+  return largest.delta > 2 * (simulated(candidate) - simulated(base));
 }

@@ -16,7 +16,7 @@ const built = (hash, css = '', inline = {}) => ({
 });
 const timedLoads = ({ loads, probes }) => loads - probes;
 
-async function start(files, site = {}) {
+async function start(files, site = {}, probing = {}) {
   const dir = folder(files);
   const project = simulatedProject(
     {
@@ -26,6 +26,7 @@ async function start(files, site = {}) {
       ...site,
     },
     { profiles: { slow: { extends: 'unthrottled', download: 1000 } } },
+    probing,
   );
   let last = files;
   const after = (next, settings = {}) => {
@@ -55,6 +56,15 @@ describe('a build with new hashed names', () => {
     const { findings } = await after(built('5ca1ab1e', weighing(600)));
     expect(findings.map(({ cause, pages }) => [cause.kind, pages.length])).toEqual([['grew', 6]]);
     expect(findings[0].pages[0].metric).not.toBeNull();
+  });
+
+  it('pairs a page that the main thread slows apart from those that the network slows', async () => {
+    const isBusy = ({ target, siteVersion }) =>
+      target.path === '/e.html' && siteVersion.snapshot.files.has('/site.5ca1ab1e.css');
+    const { after } = await start(built('3f9a1c0d'), {}, { cpuMs: (page) => (isBusy(page) ? 2000 : 0) });
+    const { pages } = await after(built('5ca1ab1e', weighing(600)));
+    const paired = pages.filter(({ comparison }) => !comparison.inferredFrom).map(({ path }) => path);
+    expect(paired).toEqual([expect.any(String), '/e.html']);
   });
 
   it('audits the one page that was edited too', async () => {
