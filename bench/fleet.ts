@@ -51,7 +51,13 @@ function fleetFolder(sites: number, pages: number): string {
     `p${n}.html`,
     `${String(page)}<!-- ${n} -->`,
   ]);
-  const site = { source: { path: 'site' }, triggers: { watch: false }, discovery: { maxPages: pages } };
+  const site = {
+    source: { path: 'site' },
+    triggers: { watch: false },
+    samples: 3,
+    journeys: [],
+    discovery: { maxPages: pages },
+  };
   const config = {
     server: { port: 0 },
     queue,

@@ -80,6 +80,8 @@ function project({ pages, audited, runs }: Size): string {
     name: 'bench',
     source: { path: 'site' },
     triggers: { watch: false },
+    samples: 3,
+    journeys: [],
     discovery: { maxPages: audited },
   };
   const dir = writeFiles(scratchFolder(), {
