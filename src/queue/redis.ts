@@ -109,7 +109,8 @@ function connect(
   log: Logger,
   options: Pick<RedisOptions, 'enableOfflineQueue' | 'maxRetriesPerRequest'>,
 ): Redis {
-  const redis = new Redis(url, { ...options, retryStrategy: () => 500 });
+  // The first retry comes at once, since only its error tells why the connection closed.
+  const redis = new Redis(url, { ...options, retryStrategy: (attempt) => (attempt > 1 ? 500 : 0) });
   let isDown = false;
   redis.on('error', (error) => {
     if (!isDown) log.error(`Redis cannot be reached (${reasonOfRedis(error)}). Work waits until it is back`);
