@@ -4,7 +4,7 @@
 import type { Profile } from '../config/schema/profiles.js';
 import { sum } from '../util/math.js';
 import { isUserTiming, metricNamesIn, roundMetric, type MetricName } from '../model/metrics.js';
-import { estimatedInp, estimatedTbt, type Probe } from '../model/probe.js';
+import { estimatedInp, estimatedTbt, workMs, type Probe } from '../model/probe.js';
 import type { Resource } from '../model/sample.js';
 import { stableName } from '../model/stable-name.js';
 import { findBreakage, findUnfetched } from './causes/breakage.js';
@@ -77,11 +77,8 @@ export function compareProbes(
   thresholds: Thresholds,
 ): WorkDifference {
   const byBlocks = cpuOfAddedBlocks(base, candidate, thresholds) * cpuSlowdown;
-  const beforeLcp = workChange(
-    base,
-    candidate,
-    cpuSlowdown,
-    ({ beforeLcp: { cpuMs, waitedMs } }, slowdown) => cpuMs * slowdown + waitedMs,
+  const beforeLcp = workChange(base, candidate, cpuSlowdown, (probe, slowdown) =>
+    workMs(probe.beforeLcp, slowdown),
   );
   const handlers = workChange(base, candidate, cpuSlowdown, estimatedInp);
   const blocking = workChange(base, candidate, cpuSlowdown, estimatedTbt);

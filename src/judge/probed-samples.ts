@@ -1,6 +1,6 @@
 import type { Profile } from '../config/schema/profiles.js';
 import { byMetric, metricNamesIn, PAINT_METRICS } from '../model/metrics.js';
-import { estimatedInp, estimatedTbt, type Probe } from '../model/probe.js';
+import { estimatedInp, estimatedTbt, workMs, type Probe } from '../model/probe.js';
 import type { Pair, Resource, Sample } from '../model/sample.js';
 import { matchResources } from './causes/match-resources.js';
 
@@ -90,8 +90,7 @@ function withTimesOf(timed: Resource | undefined, probed: Resource): Resource {
 /** A probe's sample, with its main-thread work added to its timings. */
 export function estimatedSample(probe: Probe, { cpuSlowdown }: Profile): Sample {
   const { sample, beforeLcp } = probe;
-  const withWork = (ms: number | null): number | null =>
-    ms && ms + beforeLcp.cpuMs * cpuSlowdown + beforeLcp.waitedMs;
+  const withWork = (ms: number | null): number | null => ms && ms + workMs(beforeLcp, cpuSlowdown);
   const { lcp, fcp } = sample.metrics;
   return {
     ...sample,

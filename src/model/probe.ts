@@ -47,14 +47,19 @@ export interface Probe {
   needed: { urls: string[]; longestDelay: number; largest: string; shifts: number } | null;
 }
 
+/** How long the work takes, were its CPU time `slowdown` times as long. */
+export function workMs({ cpuMs, waitedMs }: Work, slowdown: number): number {
+  return cpuMs * slowdown + waitedMs;
+}
+
 /** The TBT of a probe's tasks, were their CPU time `slowdown` times as long. */
 export function estimatedTbt({ tasks }: Pick<Probe, 'tasks'>, slowdown: number): number {
-  return sum(tasks.map(({ cpuMs, waitedMs }) => Math.max(0, cpuMs * slowdown + waitedMs - LONG_TASK_MS)));
+  return sum(tasks.map((task) => Math.max(0, workMs(task, slowdown) - LONG_TASK_MS)));
 }
 
 /** The work of the handlers of a journey's slowest input, were their CPU time `slowdown` times as long. */
 export function estimatedInp({ interaction }: Pick<Probe, 'interaction'>, slowdown: number): number {
-  return interaction ? interaction.cpuMs * slowdown + interaction.waitedMs : 0;
+  return interaction ? workMs(interaction, slowdown) : 0;
 }
 
 /** Why a page has no probe, as a clause such as "it streams media". */

@@ -1,6 +1,6 @@
 import { sum } from '../../util/math.js';
 import { LONG_TASK_MS } from '../../model/metrics.js';
-import type { Probe, Work } from '../../model/probe.js';
+import { workMs, type Probe, type Work } from '../../model/probe.js';
 import { displayUrl } from '../../model/site-url.js';
 import { withoutExpectedShifts } from '../journey/journey.js';
 import { blockingSince, finalTime } from '../sample/collectors.js';
@@ -31,8 +31,7 @@ export function toProbe(
   const all = traced.map((task) => ({ ...task, at: simulatedTime(steps, task.start - main.timeOrigin) }));
   const tasks = all.filter(({ start }) => start >= main.timeOrigin);
   const blocking = tasks.filter(
-    ({ at, cpuMs, waitedMs }) =>
-      at >= (blockingSince(recording) ?? 0) && cpuMs * cpuSlowdown + waitedMs >= NEARLY_LONG_MS,
+    (task) => task.at >= (blockingSince(recording) ?? 0) && workMs(task, cpuSlowdown) >= NEARLY_LONG_MS,
   );
 
   // A timed load may end after the last step in which the page painted, shifted or blocked.
@@ -85,10 +84,9 @@ export function toProbe(
 /** The work of the handlers of one press, release or key: that which takes longest under the profile. */
 function slowestInput(tasks: readonly (Task & { at: number })[], cpuSlowdown: number): Work {
   const inputs = tasks.filter(({ isInput }) => isInput);
-  const msOf = ({ cpuMs, waitedMs }: Work): number => cpuMs * cpuSlowdown + waitedMs;
   return inputs
     .map(({ at }) => totalOf(inputs.filter((task) => task.at === at)))
-    .reduce((a, b) => (msOf(b) > msOf(a) ? b : a), totalOf([]));
+    .reduce((a, b) => (workMs(b, cpuSlowdown) > workMs(a, cpuSlowdown) ? b : a), totalOf([]));
 }
 
 function totalOf(work: readonly Work[]): Work {
