@@ -172,9 +172,11 @@ function answered(response: Protocol.Network.Response): Partial<Request> {
     response;
   const length = Number(response.headers['content-length'] ?? response.headers['Content-Length']);
   const framing = Math.ceil(length / H2_FRAME.payloadBytes) * H2_FRAME.headerBytes;
+  // The count includes any packets of the body that the browser had read by then. Compressed headers are no longer than their text.
+  const headerBytes = Math.min(encodedDataLength, Object.entries(response.headers).flat().join('').length);
   return {
     status,
-    ...(length >= 0 && { unsplitBytes: encodedDataLength + length + framing }),
+    ...(length >= 0 && { unsplitBytes: headerBytes + length + framing }),
     mimeType,
     cacheControl: response.headers['cache-control'] ?? response.headers['Cache-Control'],
     forbidsScripts: Object.entries(response.headers).some(
