@@ -19,6 +19,7 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
     probeCount: 0,
     concurrency: 1,
     probes: (pages) => Promise.resolve(pages.map(() => ({ because: 'it is simulated' }))),
+    sideBySide: (pairs) => Promise.resolve(pairs.map(() => ({ because: 'it is seeded' }))),
     browserVersion: () => Promise.resolve(sample.takenOn.browser),
     samples: ({ target: { path } }, count) =>
       Promise.resolve(Array.from({ length: count }, () => ({ ...sample, asked: [path, '/site.css'] }))),

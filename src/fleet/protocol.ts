@@ -30,6 +30,7 @@ export type PageRef = Omit<PageVersion, 'siteVersion'> & { siteVersion: SiteVers
 export type TaskSpec =
   | { kind: 'build'; site: Site; commit: string }
   | { kind: 'probes'; pages: PageRef[] }
+  | { kind: 'side-by-side'; pages: Record<keyof Pair, PageRef> }
   | { kind: 'samples'; page: PageRef; count: number; withScreenshot: boolean }
   | { kind: 'pair'; pages: Record<keyof Pair, PageRef>; index: number };
 
@@ -37,7 +38,7 @@ export type TaskSpec =
 export function targetsIn(spec: TaskSpec): Target[] {
   if (spec.kind === 'build') return [];
   if (spec.kind === 'samples') return [spec.page.target];
-  return spec.kind === 'pair' ? [spec.pages.base.target] : spec.pages.map(({ target }) => target);
+  return spec.kind === 'probes' ? spec.pages.map(({ target }) => target) : [spec.pages.base.target];
 }
 
 export interface Assignment {
@@ -50,6 +51,7 @@ export interface Assignment {
 export interface Outcome {
   loads: number;
   probes?: (Probe | NotProbed)[];
+  sideBySide?: (Pair | NotProbed)[];
   samples?: Sample[];
   pair?: Pair;
   built?: { manifest: Manifest; warnings: Notice[] };

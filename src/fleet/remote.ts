@@ -15,6 +15,7 @@ import type { TaskBoard } from './task-board.js';
 
 /** Even, so that the two sides of a repeated probe stay on one machine. */
 const PROBES_PER_TASK = 8;
+const WORKER_FAILED = { because: 'its worker failed' };
 const WAITING = '(waiting for a worker)';
 const NO_WORKERS = 'No worker is connected. The run waits until "vitalsd worker" is started';
 
@@ -58,18 +59,20 @@ export class RemoteRun implements Remote, Lab {
       pages.slice(index * PROBES_PER_TASK, (index + 1) * PROBES_PER_TASK),
     );
     const probes = await pLimit(this.concurrency).map(batches, async (batch) => {
-      const outcome = await this.#submit({ kind: 'probes', pages: batch.map(refOf) }, batch).catch(
-        (error: unknown) => {
-          if (error instanceof Failure) return null;
-          throw error;
-        },
-      );
-      this.probeCount += outcome?.loads ?? 0;
+      const outcome = await this.#probe({ kind: 'probes', pages: batch.map(refOf) }, batch);
       batch.forEach(() => onEach?.());
-      // A page without a probe is timed instead, and that task reports what is wrong.
-      return outcome?.probes ?? batch.map(() => ({ because: 'its worker failed' }));
+      return outcome?.probes ?? batch.map(() => WORKER_FAILED);
     });
     return probes.flat();
+  }
+
+  sideBySide(pairs: readonly PagePair[], onEach?: () => void): Promise<(Pair | NotProbed)[]> {
+    return pLimit(this.concurrency).map(pairs, async ({ base, candidate }) => {
+      const pages = { base: refOf(base), candidate: refOf(candidate) };
+      const outcome = await this.#probe({ kind: 'side-by-side', pages }, [base, candidate]);
+      onEach?.();
+      return outcome?.sideBySide?.[0] ?? WORKER_FAILED;
+    });
   }
 
   async samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]> {
@@ -82,6 +85,16 @@ export class RemoteRun implements Remote, Lab {
     const { pair } = await this.#submit(spec, [base, candidate]);
     if (!pair) throw new Failure('worker-failed', 'A worker answered without its loads.');
     return pair;
+  }
+
+  /** null if the task fails. Its pages are then timed, and those tasks report what is wrong. */
+  async #probe(spec: TaskSpec, pages: readonly PageVersion[]): Promise<Outcome | null> {
+    const outcome = await this.#submit(spec, pages).catch((error: unknown) => {
+      if (error instanceof Failure) return null;
+      throw error;
+    });
+    this.probeCount += outcome?.loads ?? 0;
+    return outcome;
   }
 
   async #awaitWorker(stage: 'build' | 'audit'): Promise<void> {

@@ -52,9 +52,10 @@ export class TaskRunner {
         outcome.probes = await sampler.probes(await Promise.all(spec.pages.map(pageOf)));
       if (spec.kind === 'samples')
         outcome.samples = await sampler.samples(await pageOf(spec.page), spec.count, spec.withScreenshot);
-      if (spec.kind === 'pair') {
+      if (spec.kind === 'pair' || spec.kind === 'side-by-side') {
         const pages = { base: await pageOf(spec.pages.base), candidate: await pageOf(spec.pages.candidate) };
-        outcome.pair = await sampler.pair(pages, spec.index);
+        if (spec.kind === 'pair') outcome.pair = await sampler.pair(pages, spec.index);
+        else outcome.sideBySide = await sampler.sideBySide([pages]);
       }
     } catch (error) {
       if (signal.aborted || error instanceof DispatcherUnreachable) throw error;

@@ -1,17 +1,16 @@
-// Estimates from two probes how a page's metrics have changed. An estimate only chooses what is timed.
-// A probe has counts, which are the same in every probe of a page: simulated times, blocks of code that ran, and time
-// spent waiting for the clock. It also has CPU time, which is noisy.
-import type { Profile } from '../config/schema/profiles.js';
-import { sum } from '../util/math.js';
+// Estimates from probes how a page's metrics have changed. An estimate only chooses what is paired.
+// A probe's simulated times, and its time in busy waits, are the same in every probe of a page. Its CPU time is not, so
+// that is compared only between loads that ran side by side.
+import type { MetricComparison } from '../model/comparison.js';
 import { isUserTiming, metricNamesIn, roundMetric, type MetricName } from '../model/metrics.js';
-import { estimatedInp, estimatedTbt, workMs, type Probe } from '../model/probe.js';
-import type { Resource } from '../model/sample.js';
+import { WORK_METRICS, workIn, type Probe } from '../model/probe.js';
+import type { Pair, Resource } from '../model/sample.js';
 import { stableName } from '../model/stable-name.js';
+import { median, sum } from '../util/math.js';
 import { findBreakage, findUnfetched } from './causes/breakage.js';
 import { matchResources } from './causes/match-resources.js';
-import { thresholdOf, type Thresholds } from './threshold.js';
-import type { MetricComparison } from '../model/comparison.js';
 import { isPage } from './causes/resource-causes.js';
+import { thresholdOf, type Thresholds } from './threshold.js';
 
 /** The expected change of one metric. Below zero, it is a saving. */
 export interface EstimatedChange {
@@ -20,9 +19,9 @@ export interface EstimatedChange {
   delta: number;
   /** `delta` as a multiple of the threshold. */
   thresholds: number;
-  /** The part of `thresholds` that comes from counts, and not from CPU time. */
-  counted: number;
-  /** For two probes: the change that they show for certain, which leaves out the price put on added code. */
+  /** The main thread's share is all that changed notably. */
+  isByWork?: boolean;
+  /** For probes: their change, if it reaches the threshold. */
   shown?: MetricComparison | undefined;
 }
 
@@ -36,84 +35,80 @@ export interface WorkDifference {
   hasUnknownCost?: boolean;
 }
 
-/** Main-thread time under the profile, in ms. Its change is split into what was counted, and what CPU time adds beyond its noise. */
-type WorkChange = Record<'before' | 'after' | 'counted' | 'byCpu', number>;
-
 /** An estimate is notable from this share of the threshold. */
 const NOTABLE = { slower: 1 / 3, faster: 1 / 2 };
-/** Two probes of one page may differ by this share of their CPU time. */
-const CPU_NOISE = 0.25;
-/** The time of one block of code: the least where it only computes, and the most where it builds and lays out the page. */
-const MS_PER_BLOCK = { least: 0.0001, most: 0.001 };
+/** The true CPU time of a probe is taken to be at least this share of what it took. Other processes only add to it. */
+const LEAST_CPU_SHARE = 0.5;
 
 export function isEquivalent({ estimates, changes }: WorkDifference): boolean {
   return estimates.length === 0 && changes.length === 0;
 }
 
-/** Equal for pages whose counts move in the same directions, with the same other changes. */
-export function countedKindOf(difference: WorkDifference): string {
-  const { estimates, changes } = countsOnly(difference);
+/** Equal for pages whose metrics move in the same directions, with the same other changes. */
+export function kindOfDifference({ estimates, changes }: WorkDifference): string {
   const directions = estimates.map(({ metric, delta }) => `${metric} ${Math.sign(delta)}`).sort();
   return JSON.stringify([directions, changes.map(stableName)]);
 }
 
-/** Combines repeated probes into one with the earliest paints and the least CPU time. A busy machine only ever adds to those. */
-export function bestProbe(probes: readonly [Probe, ...Probe[]], { cpuSlowdown }: Profile): Probe {
-  const least = (measure: (probe: Probe) => number): Probe =>
-    probes.reduce((a, b) => (measure(b) <= measure(a) ? b : a));
-  if (probes.length === 1) return probes[0];
-  return {
-    ...least(({ sample: { metrics } }) => (metrics.lcp ?? 1e9) + (metrics.fcp ?? 1e9)),
-    beforeLcp: least(({ beforeLcp }) => beforeLcp.cpuMs).beforeLcp,
-    interaction: least(({ interaction }) => interaction?.cpuMs ?? 0).interaction,
-    tasks: least((probe) => estimatedTbt(probe, cpuSlowdown)).tasks,
-  };
+/** Of repeated probes, the one with the earliest paints. A busy machine only ever makes them later. */
+export function bestProbe(probes: readonly Probe[]): Probe | undefined {
+  const paintsOf = ({ sample: { metrics } }: Probe): number => (metrics.lcp ?? 1e9) + (metrics.fcp ?? 1e9);
+  return probes.findLast((probe) => probes.every((other) => paintsOf(probe) <= paintsOf(other)));
 }
 
+/** Whether the main thread does so much that a change of a threshold could lie within the noise of two probes. */
+export function needsSideBySide(base: Probe, candidate: Probe, thresholds: Thresholds): boolean {
+  return WORK_METRICS.some((metric) => {
+    const excess = (more: Probe, less: Probe): number =>
+      workIn(more, metric) - workIn(less, metric, LEAST_CPU_SHARE);
+    const threshold = thresholdOf(
+      metric,
+      (base.sample.metrics[metric] ?? 0) + workIn(base, metric),
+      thresholds,
+    );
+    return Math.max(excess(candidate, base), excess(base, candidate)) >= threshold;
+  });
+}
+
+/** Without pairs that ran side by side, the main thread's share is only its busy waits. */
 export function compareProbes(
   base: Probe,
   candidate: Probe,
-  { cpuSlowdown }: Profile,
   thresholds: Thresholds,
+  sideBySide: readonly Pair[] = [],
 ): WorkDifference {
-  const byBlocks = cpuOfAddedBlocks(base, candidate, thresholds) * cpuSlowdown;
-  const beforeLcp = workChange(base, candidate, cpuSlowdown, (probe, slowdown) =>
-    workMs(probe.beforeLcp, slowdown),
-  );
-  const handlers = workChange(base, candidate, cpuSlowdown, estimatedInp);
-  const blocking = workChange(base, candidate, cpuSlowdown, estimatedTbt);
-  // Coverage does not say when a block ran, so all of them count towards TBT.
-  const afterFcp = { ...blocking, counted: blocking.counted + byBlocks };
-  const workOf = (metric: MetricName, tbt: WorkChange): WorkChange[] =>
-    isUserTiming(metric)
-      ? [beforeLcp, tbt]
-      : ({ lcp: [beforeLcp], tbt: [tbt], inp: [handlers] }[metric as string] ?? []);
+  const simulatedChange = (metric: MetricName): number =>
+    (candidate.sample.metrics[metric] ?? 0) - (base.sample.metrics[metric] ?? 0);
+  const workChange = (metric: MetricName): number => {
+    // A probe does not know which tasks come before a page's own mark.
+    if (isUserTiming(metric)) return workChange('lcp') + workChange('tbt');
+    const differences = (WORK_METRICS.includes(metric) ? sideBySide : []).map(
+      (pair) => (pair.candidate.metrics[metric] ?? 0) - (pair.base.metrics[metric] ?? 0),
+    );
+    return differences.length > 0
+      ? median(differences) - simulatedChange(metric)
+      : workIn(candidate, metric, 0) - workIn(base, metric, 0);
+  };
 
   const estimates = metricNamesIn(candidate.sample.metrics).flatMap((metric): EstimatedChange[] => {
-    const [from, to] = [base.sample.metrics[metric] ?? null, candidate.sample.metrics[metric] ?? null];
-    if (from === null || to === null) return [];
-    const work = workOf(metric, afterFcp);
-    const counted = [to - from, ...work.map((change) => change.counted)];
-    const delta = total([...counted, ...work.map(({ byCpu }) => byCpu)]);
-    const threshold = thresholdOf(
-      metric,
-      metric === 'tbt' ? estimatedTbt(base, cpuSlowdown) : from,
-      thresholds,
-    );
-    const shown = shownChange(metric, { from, to, threshold }, workOf(metric, blocking));
-    const change = {
-      metric,
-      delta,
-      thresholds: delta / threshold,
-      counted: total(counted) / threshold,
-      shown,
-    };
-    if (isNotable(change.thresholds)) return [change];
-    // A slight slowdown must not hide a large saving, or the page would keep timings that are too slow.
-    const saving = sum(counted) / threshold;
-    return isNotable(saving)
-      ? [{ metric, delta: sum(counted), thresholds: saving, counted: saving, shown }]
-      : [];
+    const from = base.sample.metrics[metric] ?? null;
+    if (from === null || (candidate.sample.metrics[metric] ?? null) === null) return [];
+    const level = from + workIn(base, metric);
+    const threshold = thresholdOf(metric, level, thresholds);
+    const parts = [simulatedChange(metric), workChange(metric)];
+    // Estimates are too rough for a saving to offset a slowdown. Nor may a slight slowdown hide a large saving, or the
+    // page would keep timings that are too slow.
+    const delta = [sum(parts.filter((ms) => ms > 0)), sum(parts)].find((ms) => isNotable(ms / threshold));
+    if (delta === undefined) return [];
+    return [
+      {
+        metric,
+        delta,
+        thresholds: delta / threshold,
+        isByWork: WORK_METRICS.includes(metric) && !isNotable(simulatedChange(metric) / threshold),
+        shown: Math.abs(sum(parts)) >= threshold ? shownChange(metric, level, sum(parts)) : undefined,
+      },
+    ];
   });
   return {
     estimates: estimates.sort((a, b) => b.thresholds - a.thresholds),
@@ -121,18 +116,11 @@ export function compareProbes(
   };
 }
 
-/** undefined unless the change reaches the threshold even with the noise of CPU time against it. */
-function shownChange(
-  metric: MetricName,
-  { from, to, threshold }: Record<'from' | 'to' | 'threshold', number>,
-  work: readonly WorkChange[],
-): MetricComparison | undefined {
-  const least = to - from + sum(work.map(({ counted, byCpu }) => counted + byCpu));
-  if (Math.abs(least) < threshold) return undefined;
+function shownChange(metric: MetricName, base: number, delta: number): MetricComparison {
   return {
-    result: least > 0 ? 'regressed' : 'improved',
-    base: roundMetric(metric, from + sum(work.map(({ before }) => before))),
-    delta: roundMetric(metric, to - from + sum(work.map(({ before, after }) => after - before))),
+    result: delta > 0 ? 'regressed' : 'improved',
+    base: roundMetric(metric, base),
+    delta: roundMetric(metric, delta),
     low: null,
     high: null,
     confidence: null,
@@ -141,55 +129,8 @@ function shownChange(
   };
 }
 
-/** The difference as the counts alone show it. */
-export function countsOnly({ estimates, changes }: WorkDifference): WorkDifference {
-  return {
-    estimates: estimates.flatMap(({ metric, delta, thresholds, counted, shown }) =>
-      isNotable(counted)
-        ? [{ metric, delta: (delta / thresholds) * counted, thresholds: counted, counted, shown }]
-        : [],
-    ),
-    changes,
-  };
-}
-
 function isNotable(thresholds: number): boolean {
   return thresholds >= NOTABLE.slower || -thresholds >= NOTABLE.faster;
-}
-
-/** Adds up the slowdowns, or the savings if there is none. Estimates are too rough for one to offset the other. */
-function total(parts: readonly number[]): number {
-  return sum(parts.some((ms) => ms > 0) ? parts.filter((ms) => ms > 0) : parts);
-}
-
-function workChange(
-  base: Probe,
-  candidate: Probe,
-  slowdown: number,
-  msOf: (probe: Probe, slowdown: number) => number,
-): WorkChange {
-  const counted = msOf(candidate, 0) - msOf(base, 0);
-  const lenient = slowdown * (1 - CPU_NOISE);
-  const atLeast = msOf(candidate, lenient) - msOf(base, slowdown) - counted;
-  const atMost = msOf(candidate, slowdown) - msOf(base, lenient) - counted;
-  const byCpu = Math.max(0, atLeast) + Math.min(0, atMost);
-  return { before: msOf(base, slowdown), after: msOf(candidate, slowdown), counted, byCpu };
-}
-
-function blocksOf({ blocks }: Probe): number {
-  return sum(Object.values(blocks));
-}
-
-/**
- * Added blocks are taken to cost as much of the page's long tasks as its others do, and all of that blocks the thread.
- * Long tasks may also be layout alone, hence the upper limit. They are as noisy as any CPU time, so a share too small to
- * matter gets the least price.
- */
-function cpuOfAddedBlocks(base: Probe, candidate: Probe, { minPercent }: Thresholds): number {
-  const [was, added] = [blocksOf(base), blocksOf(candidate) - blocksOf(base)];
-  const matters = Math.abs(added) >= (was * minPercent) / 100;
-  const own = matters ? sum(base.tasks.map(({ cpuMs }) => cpuMs)) / Math.max(1, was) : 0;
-  return added * Math.min(Math.max(own, MS_PER_BLOCK.least), MS_PER_BLOCK.most);
 }
 
 /** Names what else changed. The simulated times hold the cost of the first kind, and not that of the second. */

@@ -9,15 +9,16 @@ import { describeChange } from '../model/text/describe.js';
 import { findBreakage, findUnfetched } from './causes/breakage.js';
 import { fullLoadWarning } from './causes/journey-causes.js';
 import { lostContentWarning } from './causes/lost-content.js';
-import { causeKey, rankCauses } from './causes/rank.js';
+import { causeKey, mergeCauses, rankCauses } from './causes/rank.js';
 import { unmeasuredBase } from './causes/unmeasured-base.js';
 import { isWholePair } from './probed-samples.js';
-import type { Judgement, Suspect } from './stats/judge.js';
+import type { Judgement } from './stats/judge.js';
+import { methodOf, type Paired, type Suspect } from './stats/suspect.js';
 import { listSome } from '../util/words.js';
 import type { Thresholds } from './threshold.js';
 
 /** All loads of one comparison. */
-export interface Evidence {
+export interface Evidence extends Paired {
   path: string;
   profile: Profile;
   thresholds: Thresholds;
@@ -25,7 +26,8 @@ export interface Evidence {
   caveat: Notice | undefined;
   /** What made it a suspect: a probe of each side, or else a timed load of each. */
   first: Sides;
-  pairs: readonly Pair[];
+  /** The side-by-side pairs among those probes. They chose it for pairing, so they do not decide it. */
+  screened: readonly Pair[];
 }
 
 type Case = Evidence & Pick<Suspect, 'confirmed' | 'breakage'>;
@@ -92,12 +94,23 @@ export function withLostContent(comparison: Comparison, sides: Sides): Compariso
   };
 }
 
+/** Its side-by-side loads, if it has any. */
+export function profilesOf({ screened, sideBySide }: Evidence): Sides | undefined {
+  return screened.length + sideBySide.length > 0 ? sidesOf([...screened, ...sideBySide]) : undefined;
+}
+
 /** A page's own causes. Where its result is inferred, the one that the paired page has comes first. */
 function causesOf(evidence: Evidence, metrics: Comparison['metrics'], source: Evidence | undefined): Cause[] {
   const worse = metricNamesIn(metrics).filter((name) => metrics[name]?.result === 'regressed');
-  const rank = ({ pairs, first, profile, thresholds }: Evidence): Cause[] => {
-    const covering = worse.every((name) => PAINT_METRICS.includes(name)) ? pairs : pairs.filter(isWholePair);
-    return rankCauses(covering.length > 0 ? sidesOf(covering) : first, profile, worse, thresholds);
+  const rank = (page: Evidence): Cause[] => {
+    const { pairs, first, profile, thresholds } = page;
+    const timed = worse.filter((name) => methodOf(page, name) === 'timed');
+    const byWork = worse.filter((name) => !timed.includes(name));
+    const covering = timed.every((name) => PAINT_METRICS.includes(name)) ? pairs : pairs.filter(isWholePair);
+    const ofTimed = rankCauses(covering.length > 0 ? sidesOf(covering) : first, profile, timed, thresholds);
+    if (byWork.length === 0) return ofTimed;
+    const ofWork = rankCauses(profilesOf(page) ?? first, profile, byWork, thresholds);
+    return timed.length === 0 ? ofWork : mergeCauses(ofTimed, ofWork);
   };
   const own = rank(evidence);
   const [shared] = source ? rank(source) : [];

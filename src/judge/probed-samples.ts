@@ -1,6 +1,5 @@
-import type { Profile } from '../config/schema/profiles.js';
 import { byMetric, metricNamesIn, PAINT_METRICS } from '../model/metrics.js';
-import { estimatedInp, estimatedTbt, workMs, type Probe } from '../model/probe.js';
+import type { Probe } from '../model/probe.js';
 import type { Pair, Resource, Sample } from '../model/sample.js';
 import { matchResources } from './causes/match-resources.js';
 
@@ -85,21 +84,4 @@ function withTimesOf(timed: Resource | undefined, probed: Resource): Resource {
   if (!timed) return probed;
   const endMs = probed.endMs === null ? null : (timed.endMs ?? timed.startMs + probed.endMs - probed.startMs);
   return { ...probed, startMs: timed.startMs, endMs, connectMs: timed.connectMs };
-}
-
-/** A probe's sample, with its main-thread work added to its timings. */
-export function estimatedSample(probe: Probe, { cpuSlowdown }: Profile): Sample {
-  const { sample, beforeLcp } = probe;
-  const withWork = (ms: number | null): number | null => ms && ms + workMs(beforeLcp, cpuSlowdown);
-  const { lcp, fcp } = sample.metrics;
-  return {
-    ...sample,
-    metrics: {
-      ...sample.metrics,
-      lcp: withWork(lcp),
-      fcp: withWork(fcp),
-      tbt: estimatedTbt(probe, cpuSlowdown),
-      ...(probe.interaction && { inp: estimatedInp(probe, cpuSlowdown) }),
-    },
-  };
 }

@@ -13,7 +13,6 @@ export function unpairedChanges(sides: Sides, thresholds: Thresholds): Estimated
       metric,
       delta,
       thresholds: delta / thresholdOf(metric, base, thresholds),
-      counted: 0,
     }))
     .sort((a, b) => b.thresholds - a.thresholds);
 }

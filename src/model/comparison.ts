@@ -16,7 +16,9 @@ export interface MetricComparison {
   pairs: number;
   /** Each pair's values, as [base, candidate]. */
   values: [number, number][];
-  /** Where TBT regressed though its own interval reaches zero: the interval for the scripts that changed. */
+  /** Its pairs ran side by side. Their values are then for comparing with each other, and are not those of timed loads. */
+  sideBySide?: true | undefined;
+  /** Only in older reports: the interval of the scripts that changed, where that decided TBT. */
   changedScripts?: { low: number; high: number } | undefined;
 }
 
@@ -49,6 +51,7 @@ export const CAUSE_KINDS = [
   'lcp-part',
   'inp-part',
   'script',
+  'style',
   'shift',
 ] as const;
 export type CauseKind = (typeof CAUSE_KINDS)[number];
@@ -68,6 +71,10 @@ export interface ScriptFunction {
   source: string;
   line: number;
   name: string | null;
+  /** The npm package that it is in. */
+  package?: string | undefined;
+  /** How much longer the code of its package or source file runs. Absent in older reports. */
+  deltaMs?: number | undefined;
 }
 
 /** A change that may explain a regression. A field that does not apply to its kind is null. */
@@ -89,7 +96,7 @@ export interface Cause {
   deltaScore: number | null;
   /** With source maps: what grew in a script or a stylesheet, the largest first. */
   modules?: ModuleGrowth[] | undefined;
-  /** With source maps: the functions that do more work, the busiest first. */
+  /** With source maps: the busiest function of each package and source file that takes longer, the largest rise first. */
   functions?: ScriptFunction[] | undefined;
   /** For display only: the wording may change. */
   text: string;

@@ -1,25 +1,9 @@
 import { sum } from '../util/math.js';
-import { LONG_TASK_MS } from './metrics.js';
+import { LONG_TASK_MS, recordOf, type MetricName } from './metrics.js';
 import type { Sample } from './sample.js';
+import { clockWithWork, workMs, type Moment, type TimelineStep, type Work } from './timeline.js';
 
-/** Main-thread time, in ms. */
-export interface Work {
-  /** Not slowed down. It is the only part of a probe that varies from one to the next. */
-  cpuMs: number;
-  /** What scripts spent in loops that wait for the clock. */
-  waitedMs: number;
-}
-
-export interface HotBlock {
-  url: string;
-  offset: number;
-  count: number;
-  /** Of its function. */
-  functionOffset: number;
-  name: string;
-}
-
-/** A page's work signature, from one load on a simulated clock and network. It is counted, not timed. */
+/** One load of a page on a simulated clock and network. */
 export interface Probe {
   /** Its requests, LCP element and shifts. Its times hold the network's and the timers' delays, and no CPU time. */
   sample: Sample;
@@ -30,36 +14,42 @@ export interface Probe {
   /** The pixels of the LCP image's file. They are decoded off the main thread, where no work is counted. */
   lcpPixels: number;
   domNodes: number;
-  /** The blocks of JavaScript that ran, by the URL of their script. */
-  blocks: Record<string, number>;
-  /** The blocks that ran most often, the busiest first. Offsets count characters of the script. */
-  hotBlocks?: HotBlock[] | undefined;
   /** The delays and durations of the animations that began by the time of LCP, added up. */
   animationMs: number;
   /** The hashes of the scripts that workers ran, whose work is not counted. */
   workerScripts: string[];
   /** For a journey: the handlers of its slowest input. */
   interaction?: Work | undefined;
-  beforeLcp: Work;
+  /** Its steps up to the last paint, and the moments of its paints. */
+  timeline: { steps: TimelineStep[]; fcp: Moment | null; lcp: Moment | null };
   /** The tasks from FCP on that are long, or nearly so, under the profile. */
   tasks: Work[];
   /** What a timed load has to wait for. Nothing after it paints, shifts or blocks. null if the page has no LCP. */
   needed: { urls: string[]; longestDelay: number; largest: string; shifts: number } | null;
 }
 
-/** How long the work takes, were its CPU time `slowdown` times as long. */
-export function workMs({ cpuMs, waitedMs }: Work, slowdown: number): number {
-  return cpuMs * slowdown + waitedMs;
+/** The metrics in which a probe can tell the main thread's share. */
+export const WORK_METRICS: readonly MetricName[] = ['lcp', 'fcp', 'tbt', 'inp'];
+
+/** What the main thread adds to a metric of the probe's sample, were its CPU time `scale` times as long. */
+export function workIn({ timeline, tasks, interaction }: Probe, metric: MetricName, scale = 1): number {
+  if (metric === 'tbt') return sum(tasks.map((task) => Math.max(0, workMs(task, scale) - LONG_TASK_MS)));
+  if (metric === 'inp') return interaction ? workMs(interaction, scale) : 0;
+  const { steps, fcp, lcp } = timeline;
+  const paint = metric === 'lcp' ? lcp : metric === 'fcp' ? fcp : null;
+  if (!paint) return 0;
+  const timeOf = clockWithWork(steps, scale);
+  return Math.max(timeOf(paint), timeOf(fcp ?? paint)) - (steps[paint.step]?.at ?? 0);
 }
 
-/** The TBT of a probe's tasks, were their CPU time `slowdown` times as long. */
-export function estimatedTbt({ tasks }: Pick<Probe, 'tasks'>, slowdown: number): number {
-  return sum(tasks.map((task) => Math.max(0, workMs(task, slowdown) - LONG_TASK_MS)));
-}
-
-/** The work of the handlers of a journey's slowest input, were their CPU time `slowdown` times as long. */
-export function estimatedInp({ interaction }: Pick<Probe, 'interaction'>, slowdown: number): number {
-  return interaction ? workMs(interaction, slowdown) : 0;
+/** A probe's sample, with the main thread's share added to its metrics. */
+export function estimatedSample(probe: Probe): Sample {
+  const { metrics } = probe.sample;
+  const withWork = (name: MetricName): number | null => {
+    const simulated = metrics[name] ?? null;
+    return simulated === null ? null : Math.round(simulated + workIn(probe, name));
+  };
+  return { ...probe.sample, metrics: { ...metrics, ...recordOf(WORK_METRICS, withWork) } };
 }
 
 /** Why a page has no probe, as a clause such as "it streams media". */

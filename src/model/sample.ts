@@ -109,6 +109,29 @@ export interface Origin {
   /** A worker's name, or else the host's. */
   machine: string;
   browser: string;
+  /** How fast its CPU was, as a multiple of the reference's. Absent in older samples. */
+  cpuSpeed?: number | undefined;
+  /** How much that CPU was slowed down. Absent in older samples. */
+  cpuSlowdown?: number | undefined;
+}
+
+/** Time on the main thread: in all (absent in older samples), before LCP, and as a share of TBT. */
+export interface ThreadTime {
+  totalMs?: number | undefined;
+  earlyMs: number;
+  blockingMs: number;
+  /** During the interaction that gave INP. */
+  inpMs?: number | undefined;
+}
+
+/** A function of a script, with the time in its own code and in the browser's functions that it called. */
+export interface FunctionTime {
+  url: string;
+  /** Where it begins. Both count from 0. */
+  line: number;
+  column: number;
+  name: string;
+  ms: number;
 }
 
 /** How much a page showed when its load ended. Older samples lack the optional fields. */
@@ -143,15 +166,12 @@ export interface Sample {
   lcp: LargestPaint | null;
   /** The elements that shifted in the session window that gave CLS, the worst first. */
   shifts: { element: string; score: number }[];
-  /** The scripts that ran in long frames: for how long in all (absent in older samples) and before LCP, and their share of TBT. */
-  scripts: {
-    url: string;
-    totalMs?: number | undefined;
-    earlyMs: number;
-    blockingMs: number;
-    /** During the interaction that gave INP. */
-    inpMs?: number | undefined;
-  }[];
+  /** The scripts that ran. A timed load knows only of those in long frames. */
+  scripts: (ThreadTime & { url: string })[];
+  /** In a side-by-side load: the recalculations of styles and the layouts, also those that a script forced. */
+  styleAndLayout?: (ThreadTime & { count: number }) | undefined;
+  /** In a side-by-side load. */
+  functions?: FunctionTime[] | undefined;
   resources: Resource[];
   inp?: Interaction | undefined;
   /** Only after a scroll step. */
@@ -218,7 +238,7 @@ export interface Sides {
   candidate: readonly Sample[];
 }
 
-/** Two loads on one machine, one right after the other. */
+/** Two loads on one machine: timed, one right after the other, or side by side. */
 export type Pair = Record<keyof Sides, Sample>;
 
 export function sidesOf(pairs: readonly Pair[]): Sides {

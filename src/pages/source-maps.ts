@@ -50,17 +50,14 @@ export class MappedFile {
     );
   }
 
-  /** Where the code at a character offset was written. */
-  sourceAt(offset: number): Pick<ScriptFunction, 'source' | 'line' | 'name'> | null {
-    const before = this.text.slice(0, offset).split('\n');
-    const { source, line, name } = originalPositionFor(this.map, {
-      line: before.length,
-      column: before.at(-1)?.length ?? 0,
-    });
+  /** Where the code at a line and column was written, and in which package or source file. Both count from 0. */
+  sourceAt(builtLine: number, column: number): ScriptFunction | null {
+    const { source, line, name } = originalPositionFor(this.map, { line: builtLine + 1, column });
     if (source === null) return null;
     const path = projectPath(source);
     return {
       source: packageOf(path) === null ? this.inRepository(path) : path.replace(/^.*node_modules\//, ''),
+      package: packageOf(path) ?? undefined,
       line,
       name: name && printable(name),
     };

@@ -3,7 +3,7 @@ import { join, posix } from 'node:path';
 import type { Site } from '../config/site.js';
 import type { Notice } from '../runtime/errors.js';
 import { BYTES_OF_NOISE } from '../judge/causes/resource-causes.js';
-import type { Cause, ModuleGrowth, ScriptFunction } from '../model/comparison.js';
+import type { Cause, ModuleGrowth } from '../model/comparison.js';
 import type { Growth } from '../model/growth.js';
 import type { Measurement } from '../model/measurement.js';
 import { keyOf } from '../model/report.js';
@@ -15,14 +15,12 @@ import { ancestorsOf, relativePosix } from '../util/paths.js';
 import type { Audit } from './audit/page-results.js';
 import { measuredVersion } from './audit/baseline.js';
 import type { AuditContext } from './audit/page.js';
+import { slowerFunctions } from './slower-functions.js';
 
-const KINDS: readonly Cause['kind'][] = ['grew', 'added', 'changed', 'script'];
+const KINDS: readonly Cause['kind'][] = ['grew', 'added', 'changed', 'script', 'style'];
 const MAX_MODULES = 10;
 /** Reading a large map takes about a second, so only the largest growths are looked into. */
 const MAX_GROWTHS = 5;
-const MAX_FUNCTIONS = 3;
-/** Executing this many more blocks takes a few ms. */
-const NOTABLE_BLOCKS = 5000;
 const ANY_GENERATOR = "turn on the bundler's source maps, and leave the .map files in the output";
 
 interface Side {
@@ -36,7 +34,7 @@ interface Side {
  */
 export async function nameModules(
   context: AuditContext,
-  { pages, records, baseSizes }: Audit,
+  { pages, records, baseSizes, profiles }: Audit,
   growths: readonly Growth[],
 ): Promise<Notice[]> {
   const maps = new SourceMaps(context);
@@ -45,21 +43,20 @@ export async function nameModules(
     const { measurement, base } = records.get(keyOf(page)) ?? {};
     const [was, now] = sidesOf(context, keyOf(page), base, measurement) ?? [];
     if (!was || !now) continue;
-    for (const [index, cause] of (page.comparison?.causes ?? []).entries()) {
+    const { causes = [] } = page.comparison ?? {};
+    for (const [index, cause] of causes.entries()) {
       const resource = KINDS.includes(cause.kind) && codeOf(now).find(({ url }) => url === cause.url);
       if (!resource) continue;
       const file = await maps.of(now, resource);
       lacksMaps ||= !file && index === 0 && isBundled(resource);
       if (!file) continue;
-      const [modules, functions] = [
-        await grownModules(maps, file, resource, was, now),
-        await busierFunctions(maps, resource, was, now),
-      ];
-      Object.assign(
-        cause,
-        modules.length > 0 && { modules },
-        cause.kind === 'script' && functions.length > 0 && { functions },
-      );
+      const modules = await grownModules(maps, file, resource, was, now);
+      // The functions are those of all the page's scripts, so only one cause names them.
+      const loads = cause === causes.find(({ kind }) => kind === 'script') && profiles.get(keyOf(page));
+      const functions = loads
+        ? await slowerFunctions(loads, (side, script) => maps.of(side === 'base' ? was : now, script))
+        : [];
+      Object.assign(cause, modules.length > 0 && { modules }, functions.length > 0 && { functions });
     }
   }
   for (const growth of growths.slice(0, MAX_GROWTHS)) {
@@ -135,38 +132,6 @@ async function grownModules(
     .filter(({ deltaBytes }) => deltaBytes > BYTES_OF_NOISE)
     .sort((a, b) => b.deltaBytes - a.deltaBytes)
     .slice(0, MAX_MODULES);
-}
-
-/** The busiest function of each source file whose code runs much more often, by the probes' counts. */
-async function busierFunctions(
-  maps: SourceMaps,
-  { url }: Resource,
-  was: Side,
-  now: Side,
-): Promise<ScriptFunction[]> {
-  const bySource = new Map<string, { busiest?: ScriptFunction; growth: number }>();
-  for (const [side, sign] of [
-    [now, 1],
-    [was, -1],
-  ] as const) {
-    for (const block of side.measurement.probe?.hotBlocks ?? []) {
-      const resource = codeOf(side).find((other) => other.url === block.url);
-      const file = resource && (await maps.of(side, resource));
-      const [place, start] = [file?.sourceAt(block.offset), file?.sourceAt(block.functionOffset)];
-      if (!place) continue;
-      const entry = bySource.get(place.source) ?? { growth: 0 };
-      bySource.set(place.source, entry);
-      entry.growth += sign * block.count;
-      // A minifier leaves names of one or two letters.
-      const name = block.name.length > 2 ? block.name : start?.source === place.source ? start.name : null;
-      if (side === now && block.url === url) entry.busiest ??= { ...place, name };
-    }
-  }
-  return [...bySource.values()]
-    .filter(({ growth }) => growth >= NOTABLE_BLOCKS)
-    .sort((a, b) => b.growth - a.growth)
-    .flatMap(({ busiest }) => busiest ?? [])
-    .slice(0, MAX_FUNCTIONS);
 }
 
 function codeOf({ measurement: { samples } }: Side): Resource[] {

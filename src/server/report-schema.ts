@@ -61,7 +61,17 @@ const cause = z.object({
   deltaMs: maybeNumber,
   deltaScore: maybeNumber,
   modules,
-  functions: z.array(z.object({ source: text, line: number, name: maybeText })).optional(),
+  functions: z
+    .array(
+      z.object({
+        source: text,
+        line: number,
+        name: maybeText,
+        package: text.optional(),
+        deltaMs: number.optional(),
+      }),
+    )
+    .optional(),
   text,
 }) satisfies z.ZodType<Cause>;
 
@@ -79,6 +89,7 @@ const comparison = z.object({
       confidence: maybeNumber,
       pairs: number,
       values: z.array(z.tuple([number, number])),
+      sideBySide: z.literal(true).optional(),
       changedScripts: z.object({ low: number, high: number }).optional(),
     }),
   ),
@@ -178,7 +189,9 @@ export const pageReport = z.object({
       broken: z.boolean(),
     }),
   ),
-  takenOn: z.object({ machine: text, browser: text }).nullable(),
+  takenOn: z
+    .object({ machine: text, browser: text, cpuSpeed: number.optional(), cpuSlowdown: number.optional() })
+    .nullable(),
   comparison: comparison.nullable(),
   warnings: z.array(notice),
   error: notice.nullable(),

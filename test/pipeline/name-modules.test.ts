@@ -116,7 +116,7 @@ needs('browser')('added script work', () => {
       never,
     );
     expect(report.findings[0].cause.functions).toEqual([
-      { name: 'sortRows', source: 'app/sort.js', line: 3 },
+      { name: 'sortRows', source: 'app/sort.js', line: 1, deltaMs: expect.toSatisfy((ms) => ms > 300) },
     ]);
   });
 });

@@ -5,7 +5,7 @@ import { loadPair } from '../../src/pipeline/measure/lab.js';
 
 export const DEFAULTS = compareSchema.parse({});
 
-/** A suspect of which nothing is known. `load(side)` gives one timed load. */
+/** A suspect of which nothing is known. `load(side, method)` gives one load. */
 export const suspect = (load, changes = {}) => ({
   load,
   thresholds: DEFAULTS,
@@ -16,7 +16,8 @@ export const suspect = (load, changes = {}) => ({
   estimate: 1,
   probedLcp: 1000,
   suspicions: { others: 'expected' },
-  hasMoreWork: false,
+  methods: ['timed'],
+  sideBySide: [],
   confirmed: null,
   pairs: [],
   ...changes,
@@ -35,9 +36,11 @@ export async function judgeRun(given, options = DEFAULTS, workers = Infinity, on
     if (wanted.length === 0)
       return suspects.map((one) => ({ ...judgements.get(one), pairs: one.pairs.length }));
     for (const next of wanted.slice(0, workers)) {
-      const load = needsOnlyPaints(next) ? (side) => withPaintsOnly(next.load(side)) : next.load;
-      const pair = await loadPair(next.pairs.length, load);
-      suspects[suspects.indexOf(next)] = { ...next, pairs: [...next.pairs, pair] };
+      const method = judgements.get(next).needs;
+      const key = method === 'timed' ? 'pairs' : 'sideBySide';
+      const shorten = method === 'timed' && needsOnlyPaints(next) ? withPaintsOnly : (load) => load;
+      const pair = await loadPair(next[key].length, (side) => shorten(next.load(side, method)));
+      suspects[suspects.indexOf(next)] = { ...next, [key]: [...next[key], pair] };
     }
   }
 }

@@ -2,6 +2,7 @@ import { takeSnapshot } from '../../src/build/snapshot.js';
 import { compareProbes } from '../../src/judge/compare-probes.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../src/model/site-url.js';
 import { targetsOf } from '../../src/pages/target.js';
+import { sideBySideIfNeeded } from '../../src/pipeline/measure/lab.js';
 import { Sampler } from '../../src/pipeline/measure/sampler.js';
 import { folder } from './files.js';
 import { never, useServices } from './services.js';
@@ -31,7 +32,13 @@ export function useProbes() {
     const probes = await sampler.probes(pages);
     return {
       probes,
-      compare: () => compareProbes(...probes, target.profile, settings.compare),
+      compareAlone: () => compareProbes(...probes, settings.compare),
+      compare: async () => {
+        const [base, candidate] = pages.map((page, index) => ({ ...page, probe: probes[index] }));
+        const pairs = await sideBySideIfNeeded(sampler, { base, candidate }, settings.compare);
+        return compareProbes(...probes, settings.compare, pairs);
+      },
+      sideBySide: (count) => sampler.sideBySide(Array(count).fill({ base: pages[0], candidate: pages[1] })),
       time: (index) => sampler.sample(pages[index]),
     };
   };

@@ -4,6 +4,7 @@ import { detectCiJob } from '../../src/ci/detect.js';
 import { parseConfig } from '../../src/config/load.js';
 import { resolvePath } from '../../src/host/resolve.js';
 import { Secrets } from '../../src/log/secrets.js';
+import { estimatedSample } from '../../src/model/probe.js';
 import { acceptRun } from '../../src/pipeline/accept.js';
 import { runCi } from '../../src/pipeline/ci/run-ci.js';
 import { compareRefs } from '../../src/pipeline/compare.js';
@@ -62,10 +63,9 @@ const probeOf = (loaded, afterFcp) => ({
   ),
   lcpSize: 10_000,
   domNodes: 10,
-  blocks: {},
   animationMs: 0,
   workerScripts: [],
-  beforeLcp: { cpuMs: 0, waitedMs: 0 },
+  timeline: { steps: [], fcp: null, lcp: null },
   tasks: [{ cpuMs: afterFcp, waitedMs: 0 }],
   needed: { urls: loaded.asked, longestDelay: 0, largest: 'main ', shifts: 0 },
 });
@@ -81,11 +81,11 @@ function simulatedLab(
     lab.loads++;
     return simulateLoad(blobs, page, delay());
   };
-  const probe = async (page) => {
+  const probe = async (page, isSideBySide = false) => {
     lab.loads++;
     lab.probeCount++;
     if (timeLimit < 1000) await sleep(timeLimit + 1);
-    return probeOf(await simulateLoad(blobs, page, delayMs()), cpuMs(page));
+    return probeOf(await simulateLoad(blobs, page, delayMs()), cpuMs(page, isSideBySide));
   };
   const lab = {
     loads: 0,
@@ -102,6 +102,10 @@ function simulatedLab(
           return probed;
         }),
       ),
+    sideBySide: (pairs) =>
+      Promise.all(
+        pairs.map((pages) => loadPair(0, async (side) => estimatedSample(await probe(pages[side], true)))),
+      ),
     samples: (page, count) => Promise.all(Array.from({ length: count }, () => load(page))),
     async pair(pages, index) {
       // Otherwise a fast machine would fit several pairs into a limit of 1 ms.
@@ -114,7 +118,7 @@ function simulatedLab(
 
 /**
  * A site whose runs are recorded, with everything real but the browser. Without `probing.canProbe`, every probe fails.
- * `probing.cpuMs(page)` gives a probe's CPU time, and `probing.delayMs()` is added to its LCP.
+ * `probing.cpuMs(page, isSideBySide)` gives a probe's CPU time, and `probing.delayMs()` is added to its LCP.
  */
 export function simulatedProject(site, top = {}, probing = {}) {
   const dataDir = folder();

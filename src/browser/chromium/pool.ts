@@ -5,7 +5,9 @@ import { Failure } from '../../runtime/errors.js';
 import { createCertificate, type Certificate } from '../../host/certificate.js';
 import type { Logger } from '../../log/logger.js';
 import { startTaskTrace, type TaskTrace } from '../probe/task-trace.js';
+import { shareOneCore } from '../side-by-side/shared-core.js';
 import { provideBrowser } from './bundled.js';
+import { measureCpuSpeed } from './cpu-speed.js';
 import { findInstalledBrowser, type Executable } from './find.js';
 import { type IsolatedContext, openIsolatedContext } from './isolated-context.js';
 import { kill, launch, type Launched } from './launch.js';
@@ -28,6 +30,7 @@ interface Running extends BrowserInfo, Launched {
   certificate: Certificate;
   /** A context opened early, for the next load. */
   spare?: Promise<IsolatedContext | null>;
+  cpuSpeed?: Promise<number>;
 }
 
 const PING_MS = 5000;
@@ -60,6 +63,23 @@ export class BrowserPool {
     const { browser, executable, version } = await this.#healthy();
     this.#closeWhenIdle();
     return { executable, version, pid: browser.process()?.pid };
+  }
+
+  /** This machine's speed, as a multiple of the reference's. It is measured once for each browser, before its first load. */
+  async cpuSpeed(): Promise<number> {
+    const running = await this.#healthy();
+    running.cpuSpeed ??= withDeadline(measureCpuSpeed(running.browser), OPEN_TIMEOUT_MS, crashed).catch(
+      () => {
+        kill(running.browser);
+        throw crashed();
+      },
+    );
+    return running.cpuSpeed;
+  }
+
+  /** For the pages that are open. It is called while all slots are held, so none of them is timed. */
+  async shareOneCore(): Promise<void> {
+    await shareOneCore((await this.#healthy()).browser);
   }
 
   /** Waits for a free slot, and holds it during `work`. */
@@ -110,9 +130,9 @@ export class BrowserPool {
   }
 
   /** Traces the tasks of all pages during `work`. The trace is null if the browser dies meanwhile. */
-  async withTaskTrace(work: () => Promise<void>): Promise<TaskTrace | null> {
+  async withTaskTrace(withLayout: boolean, work: () => Promise<void>): Promise<TaskTrace | null> {
     const { browser } = await this.#healthy();
-    const stop = await attempt(startTaskTrace(browser), OPEN_TIMEOUT_MS);
+    const stop = await attempt(startTaskTrace(browser, withLayout), OPEN_TIMEOUT_MS);
     let trace: TaskTrace | null = null;
     await work().finally(async () => {
       if (stop && browser.connected) trace = await attempt(stop(), OPEN_TIMEOUT_MS);

@@ -1,3 +1,4 @@
+import type { MarkKind } from '../probe/task-trace.js';
 import type { Clock, ClockState } from './state.js';
 
 interface PendingTimer {
@@ -10,10 +11,13 @@ interface PendingTimer {
 /**
  * Runs in every frame of a probe before its first script. It replaces the page's timers, clocks and `Math.random` with
  * ones that only `advanceClock` moves, so the page does the same work in the same order on a quick or a busy machine.
+ * With a `slowdown`, time also passes while a script runs, as it would on a CPU that is so much slower.
  */
-export function installClock(waitMark: string, waitMarkMs: number, inputMark: string): void {
+export function installClock(markPrefix: string, waitMarkMs: number, slowdown: number | null): void {
   // Each clock read advances time by this much, so a busy-wait loop ends and is counted.
   const READING_MS = 0.01;
+  // The real clock moves in steps of this size. A script that reads it this often within one is in a busy wait.
+  const [TICK_MS, READINGS_OF_A_WAIT] = [0.1, 20];
   const FRAME_MS = 16;
   // A page that posts more messages than this without a pause must wait. React does so while a chunk is on its way.
   const [MESSAGES_AT_ONCE, MESSAGE_PAUSE_MS] = [100, 100];
@@ -23,14 +27,19 @@ export function installClock(waitMark: string, waitMarkMs: number, inputMark: st
   };
   const [postTask, NativePromise] = [scheduler.postTask.bind(scheduler), Promise];
   const { apply, construct } = Reflect;
-  const [floor, max] = [Math.floor.bind(Math), Math.max.bind(Math)];
+  const { floor, max, min } = Math;
+  const realNow = performance.now.bind(performance);
+  const afterScript = queueMicrotask.bind(window);
   const { port1, port2 } = new MessageChannel();
   const post = Reflect.get(MessagePort.prototype, 'postMessage') as (...args: unknown[]) => void;
   const timers = Object.create(null) as Record<string, PendingTimer>;
   const epoch = Date.now();
   const report = reportError.bind(window);
-  const mark = console.time.bind(console);
-  let [now, lastId, isInTimer, waitedMs, marks, longestDelay, messages] = [0, 0, false, 0, 0, 0, 0];
+  const trace = console.time.bind(console);
+  let [now, lastId, isInTimer, spentMs, marks, longestDelay, messages] = [0, 0, false, 0, 0, 0, 0];
+  // The trace shows in which task a mark was left. It drops one whose name it has seen.
+  const mark = (kind: MarkKind, id: number | string = ''): void =>
+    trace(`${markPrefix}${kind} ${id} ${++marks}`);
 
   const nextTimer = (): { id: string; timer: PendingTimer } | undefined => {
     let next: ReturnType<typeof nextTimer>;
@@ -54,6 +63,7 @@ export function installClock(waitMark: string, waitMarkMs: number, inputMark: st
           else delete timers[id];
           longestDelay = max(longestDelay, timer.delay);
           isInTimer = true;
+          mark('fire', id);
           timer.fire();
           resolve();
         };
@@ -72,18 +82,30 @@ export function installClock(waitMark: string, waitMarkMs: number, inputMark: st
   };
   Object.defineProperty(window, '__vitalsdClock', { value: Object.freeze(clock) });
 
-  const read = (): number => {
-    waitedMs += READING_MS;
-    // The trace shows in which task the wait was.
-    if (waitedMs >= (marks + 1) * waitMarkMs) mark(`${waitMark} ${++marks}`);
-    return now + waitedMs;
+  let waits = 0;
+  const countReading = (): number => {
+    if (spentMs >= (waits + 1) * waitMarkMs) {
+      waits++;
+      mark('wait');
+    }
+    return READING_MS;
   };
-  let inputs = 0;
+  let lastReal: number | null = null;
+  let readingsInTick = 0;
+  // A page has no clock of its own thread. The real one is as good, but for the time in which the other page has the core.
+  // That only ends a time slice sooner, and in a busy wait it shows as a jump, which is left out.
+  const timeReading = (): number => {
+    const real = realNow();
+    if (lastReal === null) afterScript(() => (lastReal = null));
+    const gap = lastReal === null ? READING_MS : real - lastReal;
+    const isWaiting = readingsInTick >= READINGS_OF_A_WAIT;
+    lastReal = real;
+    readingsInTick = gap === 0 ? readingsInTick + 1 : 0;
+    return isWaiting ? min(gap, TICK_MS) : gap;
+  };
+  const read = (): number => now + (spentMs += slowdown === null ? countReading() : timeReading() * slowdown);
   for (const type of ['pointerdown', 'pointerup', 'touchstart', 'touchend', 'click', 'keydown', 'keyup'])
-    addEventListener(type, ({ isTrusted }) => isTrusted && mark(`${inputMark} ${++inputs}`), {
-      capture: true,
-      passive: true,
-    });
+    addEventListener(type, ({ isTrusted }) => isTrusted && mark('input'), { capture: true, passive: true });
   const readDate = (): number => {
     noteNondeterminism();
     return floor(epoch + read());
@@ -105,6 +127,7 @@ export function installClock(waitMark: string, waitMarkMs: number, inputMark: st
     const delay = max(+(ms as number) || 0, repeats || isInTimer ? 4 : 0);
     const timer = { due: now + delay, delay, repeats, fire: () => undefined };
     timers[++lastId] = timer;
+    mark('set', lastId);
     void runWhenFired(timer, run);
     return lastId;
   };

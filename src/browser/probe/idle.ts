@@ -14,7 +14,7 @@ import { NotProbeable } from './not-probeable.js';
 export type IdleState = ClockState & IdleFrame;
 
 /** A page at one time of the simulated clock. */
-export interface Moment {
+export interface SimulatedPage {
   tab: Tab;
   replies: HeldReplies;
   now: number;
@@ -29,8 +29,11 @@ const FINAL_QUIET_MS = 60;
 const LONGEST_REPLY_MS = 4000;
 
 /** Waits until the page has used what arrived, drawn it, and made the requests that follow from it. null if it navigates. */
-export async function becomeIdle(moment: Moment, arrived: readonly Request[]): Promise<IdleState[] | null> {
-  const { tab, signal } = moment;
+export async function becomeIdle(
+  page: SimulatedPage,
+  arrived: readonly Request[],
+): Promise<IdleState[] | null> {
+  const { tab, signal } = page;
   const start = performance.now();
   // Chromium ends a fetch only once the page reads its body, so that gets a short wait:
   // https://github.com/microsoft/playwright/issues/6666
@@ -54,11 +57,11 @@ export async function becomeIdle(moment: Moment, arrived: readonly Request[]): P
       stylesheet: open.some(({ kind }) => kind === 'Stylesheet'),
     };
     const [main, ...others] = await inEachFrame(tab, (id) =>
-      idleStateOf(moment, id, id === tab.frames.mainId && !drawsNothing ? FRAMES : 0, pending),
+      idleStateOf(page, id, id === tab.frames.mainId && !drawsNothing ? FRAMES : 0, pending),
     );
     if (tab.network.requests.some(({ kind }) => kind === 'Media')) throw new NotProbeable('it streams media');
     const ended = tab.network.requests.filter(({ end }) => end !== null).length;
-    await awaitReplies(moment);
+    await awaitReplies(page);
     // A request that failed at once or came from the memory cache may have set off more, and so may a worker that is now active.
     const hasChanged =
       ended !== tab.network.requests.filter(({ end }) => end !== null).length ||
@@ -76,7 +79,7 @@ async function awaitReplies({
   replies,
   now,
   signal,
-}: Moment): Promise<void> {
+}: SimulatedPage): Promise<void> {
   const waitsForReply = (): boolean =>
     network.requests.some((request) => request.ofServiceWorker && replies.isHeld(request));
   const limit = performance.now() + LONGEST_REPLY_MS;
@@ -96,8 +99,8 @@ async function awaitReplies({
 }
 
 /** Workers, paint reports and the browser's own timers run on the real clock, so they are waited for before the probe ends. */
-export async function hasMoreActivity(moment: Moment, before: readonly IdleState[]): Promise<boolean> {
-  const { tab, replies, now, signal } = moment;
+export async function hasMoreActivity(page: SimulatedPage, before: readonly IdleState[]): Promise<boolean> {
+  const { tab, replies, now, signal } = page;
   const { requests } = tab.network;
   const progress = (): number => requests.length + requests.filter(({ end }) => end !== null).length;
   const [count, start] = [progress(), performance.now()];
@@ -121,7 +124,7 @@ export async function hasMoreActivity(moment: Moment, before: readonly IdleState
   if (ofWorkers.some(({ nextInMs }) => nextInMs !== null && nextInMs < HORIZON_MS))
     throw new NotProbeable("a worker's timers run on the real clock");
   const frames = await inEachFrame(tab, (id) =>
-    idleStateOf(moment, id, 0, { blocking: false, stylesheet: false }),
+    idleStateOf(page, id, 0, { blocking: false, stylesheet: false }),
   );
   const hasPosted = ofWorkers.some(({ idleMs }) => idleMs < performance.now() - start);
   const hasLoadedSince = frames[0]?.isLoaded === true && before[0]?.isLoaded === false;
@@ -129,7 +132,7 @@ export async function hasMoreActivity(moment: Moment, before: readonly IdleState
 }
 
 async function idleStateOf(
-  { tab: { frames }, now, navigatedAt }: Moment,
+  { tab: { frames }, now, navigatedAt }: SimulatedPage,
   frameId: string,
   ...args: Parameters<typeof awaitIdle>
 ): Promise<IdleState | null> {

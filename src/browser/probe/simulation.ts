@@ -15,7 +15,7 @@ import {
   inEachFrame,
   nextTimerIn,
   type IdleState,
-  type Moment,
+  type SimulatedPage,
 } from './idle.js';
 import { NotProbeable } from './not-probeable.js';
 
@@ -27,6 +27,8 @@ export interface Step {
   realAt: number;
   /** On Node's `performance.now()`. */
   seenAt: number;
+  /** The replies that it let through. */
+  arrived: readonly Request[];
   /** It fired the timers of a wide window at once, so what they did may be due earlier than `at`. */
   isWide: boolean;
   /** The longest delay of any timer that has fired so far. */
@@ -38,7 +40,7 @@ const TIMER_WINDOW_MS = { first: 20, later: 500, afterSteps: 40 };
 const MAX_STEPS = 400;
 
 /** The simulated time of one tab, through all of its documents. */
-export class Simulation implements Moment {
+export class Simulation implements SimulatedPage {
   readonly steps: Step[] = [];
   now = 0;
   navigatedAt = 0;
@@ -127,7 +129,8 @@ export class Simulation implements Moment {
     });
     this.now = until;
     this.#arrived = this.replies.release();
-    steps.push({ at: until, realAt: realAt ?? calledAt, seenAt, isWide, longestDelay: 0 });
+    const arrived = [...this.#arrived];
+    steps.push({ at: until, realAt: realAt ?? calledAt, seenAt, arrived, isWide, longestDelay: 0 });
   }
 
   /** Lets the page go idle, in a new document if it navigates. */
@@ -153,14 +156,16 @@ export class Simulation implements Moment {
         continue;
       }
       this.now = replies.advance(Infinity);
+      const arrived = replies.release();
       this.steps.push({
         at: this.now,
         realAt: Date.now(),
         seenAt: performance.now(),
+        arrived,
         isWide: false,
         longestDelay: 0,
       });
-      this.#arrived.push(...replies.release());
+      this.#arrived.push(...arrived);
     }
     this.#hasNewDocument = false;
     const document = tab.network.mainDocument();

@@ -1,26 +1,18 @@
 import { sum } from '../../util/math.js';
-import { LONG_TASK_MS } from '../../model/metrics.js';
-import { workMs, type Probe, type Work } from '../../model/probe.js';
+import type { Probe } from '../../model/probe.js';
 import { displayUrl } from '../../model/site-url.js';
 import { withoutExpectedShifts } from '../journey/journey.js';
-import { blockingSince, finalTime } from '../sample/collectors.js';
+import { finalTime } from '../sample/collectors.js';
 import { overNetwork } from '../tab/network.js';
 import { toSample, type HostFacts } from '../sample/to-sample.js';
 import type { ProbeRecording } from './probe.js';
 import { onSimulatedClock, simulatedTime, stepsOf } from './simulated-times.js';
+import type { MainThreadWork } from './main-thread-work.js';
 import type { Task } from './task-trace.js';
 
-/** A task that takes this long under the profile may be a long task in a timed load. */
-const NEARLY_LONG_MS = LONG_TASK_MS / 2;
-
 /** Reduces a recording to what is stored and compared. null if LCP came in a wide step, and so has no exact time. */
-export function toProbe(
-  probed: ProbeRecording,
-  traced: readonly Task[],
-  facts: HostFacts,
-  cpuSlowdown: number,
-): Probe | null {
-  const { animations, blocks, hotBlocks } = probed;
+export function toProbe(probed: ProbeRecording, work: MainThreadWork, facts: HostFacts): Probe | null {
+  const { animations } = probed;
   const steps = stepsOf(probed.recording, probed.steps);
   const recording = withoutExpectedShifts(onSimulatedClock(probed.recording, probed));
   const { main, journey } = recording;
@@ -28,15 +20,15 @@ export function toProbe(
   if (steps.some(({ at, isWide }) => isWide && at === lcp?.time)) return null;
   const sample = toSample(recording, facts);
   const nameOf = (url: string): string => displayUrl(facts.site, url);
-  const all = traced.map((task) => ({ ...task, at: simulatedTime(steps, task.start - main.timeOrigin) }));
-  const tasks = all.filter(({ start }) => start >= main.timeOrigin);
-  const blocking = tasks.filter(
-    (task) => task.at >= (blockingSince(recording) ?? 0) && workMs(task, cpuSlowdown) >= NEARLY_LONG_MS,
-  );
+  const paintedAt = paintsOf(probed);
+  const fcpMoment = paintedAt.fcp === null ? null : work.momentAt(paintedAt.fcp);
+  const lcpMoment = paintedAt.lcp === null ? null : work.momentAt(paintedAt.lcp);
+  const blocking = tasksAfterFcp(probed, work).filter((task) => work.isNearlyLong(task));
+  const lastBlockingAt = simulatedTime(steps, (blocking.at(-1)?.start ?? 0) - main.timeOrigin);
 
   // A timed load may end after the last step in which the page painted, shifted or blocked.
   const lastChange = finalTime(recording);
-  const lastEffect = steps.findLast(({ at }) => at <= Math.max(lastChange, blocking.at(-1)?.at ?? 0));
+  const lastEffect = steps.findLast(({ at }) => at <= Math.max(lastChange, lastBlockingAt));
   const visibleUntil = steps.find(({ at }) => at > (lcp?.time ?? lastChange))?.seenAt ?? Infinity;
   const sent = overNetwork(recording.requests);
   return {
@@ -53,8 +45,6 @@ export function toProbe(
     lcpSize: lcp?.size ?? 0,
     lcpPixels: main.lcpPixels,
     domNodes: main.domNodes,
-    blocks: Object.fromEntries([...blocks].map(([url, count]) => [nameOf(url), count])),
-    hotBlocks: hotBlocks.map((block) => ({ ...block, url: nameOf(block.url) })),
     animationMs: Math.round(
       sum(animations.filter(({ seenAt }) => seenAt < visibleUntil).map(({ ms }) => ms)),
     ),
@@ -66,9 +56,13 @@ export function toProbe(
           : [],
       )
       .sort(),
-    beforeLcp: totalOf(tasks.filter(({ at }) => at <= (lcp?.time ?? 0))),
-    tasks: blocking.map((task) => totalOf([task])),
-    ...(journey && { interaction: slowestInput(all, cpuSlowdown) }),
+    timeline: {
+      steps: work.timeline(Math.max(fcpMoment?.step ?? 0, lcpMoment?.step ?? 0)),
+      fcp: fcpMoment,
+      lcp: lcpMoment,
+    },
+    tasks: blocking.map((task) => work.workOf([task])),
+    ...(journey && { interaction: work.workOf(work.slowestInput()) }),
     needed:
       lcp && lastEffect && !journey
         ? {
@@ -81,17 +75,16 @@ export function toProbe(
   };
 }
 
-/** The work of the handlers of one press, release or key: that which takes longest under the profile. */
-function slowestInput(tasks: readonly (Task & { at: number })[], cpuSlowdown: number): Work {
-  const inputs = tasks.filter(({ isInput }) => isInput);
-  return inputs
-    .map(({ at }) => totalOf(inputs.filter((task) => task.at === at)))
-    .reduce((a, b) => (workMs(b, cpuSlowdown) > workMs(a, cpuSlowdown) ? b : a), totalOf([]));
+/** The real Unix times at which the paints were rendered. */
+export function paintsOf({ recording: { main } }: ProbeRecording): Record<'fcp' | 'lcp', number | null> {
+  return {
+    fcp: main.fcp === null ? null : main.timeOrigin + (main.fcpRenderedAt ?? main.fcp),
+    lcp: main.lcp && main.timeOrigin + main.lcp.renderedAt,
+  };
 }
 
-function totalOf(work: readonly Work[]): Work {
-  return {
-    cpuMs: Math.round(sum(work.map(({ cpuMs }) => cpuMs)) * 10) / 10,
-    waitedMs: sum(work.map(({ waitedMs }) => waitedMs)),
-  };
+/** The tasks that count for TBT. In a journey there is a page to be blocked all along. */
+export function tasksAfterFcp(probed: ProbeRecording, { tasks }: MainThreadWork): Task[] {
+  const since = probed.recording.journey ? 0 : (paintsOf(probed).fcp ?? Infinity);
+  return tasks.filter(({ start }) => start >= since);
 }

@@ -27,7 +27,7 @@ export interface HostFacts {
   log: HostLog;
   /** The names of the marks and measures to report. */
   userTimings: readonly string[];
-  takenOn: Origin;
+  takenOn: Origin & { cpuSlowdown: number };
   isOwn: (url: URL) => boolean;
 }
 

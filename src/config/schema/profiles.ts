@@ -24,6 +24,8 @@ export interface Profile {
   mobile: boolean;
   link: LinkSettings;
   cpuSlowdown: number;
+  /** Its `cpuSlowdown` is that of the reference machine. A faster one is slowed down more, and a slower one less. */
+  isCalibrated: boolean;
   locale: string;
   timeZone: string;
   colorScheme: 'light' | 'dark';
@@ -44,6 +46,7 @@ export const BUILT_IN_PROFILES = {
     mobile: true,
     link: { rttMs: 150, download: 209_715, upload: 96_000, priorities: true },
     cpuSlowdown: 4,
+    isCalibrated: true,
     ...VISITOR,
   },
   desktop: {
@@ -54,6 +57,7 @@ export const BUILT_IN_PROFILES = {
     mobile: false,
     link: { rttMs: 40, download: 1_310_720, upload: 1_310_720, priorities: true },
     cpuSlowdown: 1,
+    isCalibrated: false,
     ...VISITOR,
   },
   unthrottled: {
@@ -64,6 +68,7 @@ export const BUILT_IN_PROFILES = {
     mobile: false,
     link: { rttMs: 0, download: null, upload: null, priorities: true },
     cpuSlowdown: 1,
+    isCalibrated: false,
     ...VISITOR,
   },
 } as const satisfies Record<string, Profile>;
@@ -77,7 +82,12 @@ export const customProfileSchema = z.strictObject({
   rttMs: z.number().min(0).max(1000).optional().describe('The round trip of the link'),
   download: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
   upload: z.number().positive().nullable().optional().describe('Bytes per second; null is no limit'),
-  cpuSlowdown: z.number().min(1).max(20).optional(),
+  cpuSlowdown: z
+    .number()
+    .min(1)
+    .max(20)
+    .optional()
+    .describe("The same on every machine. Without it, mobile's is calibrated"),
   locale: z
     .string()
     .refine((locale) => isKnown(() => new Intl.Locale(locale)), 'must be a language tag, such as "de-DE"')
@@ -108,11 +118,12 @@ export function resolveProfiles(
 ): Map<string, Profile> {
   const profiles = new Map<string, Profile>(Object.entries(BUILT_IN_PROFILES));
   for (const [name, { extends: base, rttMs, download, upload, ...changes }] of Object.entries(custom)) {
-    const { link } = BUILT_IN_PROFILES[base];
+    const { link, isCalibrated } = BUILT_IN_PROFILES[base];
     profiles.set(name, {
       ...BUILT_IN_PROFILES[base],
       ...changes,
       name,
+      isCalibrated: isCalibrated && changes.cpuSlowdown === undefined,
       link: {
         ...link,
         rttMs: rttMs ?? link.rttMs,
@@ -135,8 +146,14 @@ export function forSite(
 
 /** The same device, with nothing slowed down. */
 export function unthrottled(profile: Profile): Profile {
-  const { link, cpuSlowdown } = BUILT_IN_PROFILES.unthrottled;
-  return { ...profile, link, cpuSlowdown };
+  const { link, cpuSlowdown, isCalibrated } = BUILT_IN_PROFILES.unthrottled;
+  return { ...profile, link, cpuSlowdown, isCalibrated };
+}
+
+/** A profile as it is loaded on a machine of this speed. No machine can be made faster. */
+export function onMachine(profile: Profile, cpuSpeed: number): Profile {
+  if (!profile.isCalibrated) return profile;
+  return { ...profile, cpuSlowdown: Math.max(1, Math.round(profile.cpuSlowdown * cpuSpeed * 10) / 10) };
 }
 
 /** null where the link would delay nothing. */

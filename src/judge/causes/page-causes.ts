@@ -9,17 +9,10 @@ import {
   type LcpPart,
   roundMetric,
 } from '../../model/metrics.js';
-import {
-  comparedValue,
-  filesOf,
-  medianSample,
-  type Resource,
-  type Sample,
-  type Sides,
-} from '../../model/sample.js';
+import { comparedValue, medianSample, type Resource, type Sample, type Sides } from '../../model/sample.js';
 import { stableName } from '../../model/stable-name.js';
 import { formatBytes, formatMs } from '../../model/text/format.js';
-import { isData, type PossibleCause, type Typical } from './resource-causes.js';
+import { type PossibleCause, type Typical } from './resource-causes.js';
 
 /** A smaller change in a script's time, or in a part of LCP, is within the noise of a load. */
 export const NOTABLE_MS = 20;
@@ -128,80 +121,6 @@ export function inpPartCause(sides: Sides): PossibleCause[] {
     text,
   });
   return [{ cause, cost: {} }];
-}
-
-/**
- * The scripts that keep the main thread busy for longer. The browser names the script in which a task began. Where that
- * is unchanged, the data that grew or the script that changed is named instead.
- * https://w3c.github.io/long-animation-frames/
- */
-export function scriptCauses(
-  sides: Sides,
-  { candidate, matches }: Typical,
-  files: readonly PossibleCause[],
-): PossibleCause[] {
-  const [input] = files
-    .filter(
-      ({ cause, resource }) =>
-        resource?.type === 'script' || (resource && isData(resource) && cause.kind !== 'changed'),
-    )
-    .sort((a, b) => (b.cause.deltaBytes ?? 0) - (a.cause.deltaBytes ?? 0));
-  const data = input?.resource?.type === 'script' ? undefined : input;
-  return candidate.scripts.flatMap(({ url }): PossibleCause[] => {
-    const now = filesOf(candidate).find((resource) => resource.url === url);
-    const was = now && matches.get(now);
-    const growth = (key: 'totalMs' | 'earlyMs' | 'blockingMs' | 'inpMs'): number => {
-      const timeIn = (samples: readonly Sample[], name: string): number =>
-        median(samples.map(({ scripts }) => scripts.find((script) => script.url === name)?.[key] ?? 0));
-      return timeIn(sides.candidate, url) - timeIn(sides.base, was?.url ?? url);
-    };
-    // If LCP is later, more of an unchanged script's work falls before it. That is an effect of the delay, and not its cause.
-    const isUntouched =
-      Boolean(now?.hash) && now?.hash === was?.hash && now?.renderBlocking === was?.renderBlocking;
-    const early = Math.min(growth('earlyMs'), isUntouched ? growth('totalMs') : Infinity);
-    const blocking = growth('blockingMs');
-    const inp = growth('inpMs');
-    const ms = Math.max(early, blocking, inp);
-    if (ms < NOTABLE_MS) return [];
-    const blamed = isUntouched && !data && input?.resource ? input.resource : now;
-    const subject = blamed?.type === 'document' ? 'inline-script' : 'file';
-    const name =
-      subject === 'inline-script'
-        ? 'an inline script'
-        : `${blamed && !matches.has(blamed) ? 'new ' : ''}script`;
-    // A tap's handler also delays the paint and blocks the thread, by as much.
-    const effect =
-      inp > ms / 2
-        ? `runs ${formatMs(inp)} longer in the interaction with ${candidate.inp?.element}`
-        : blocking >= early
-          ? `blocks the main thread for ${formatMs(blocking)} more`
-          : `runs ${formatMs(early)} longer before LCP`;
-    const deltaBytes = blamed ? blamed.transferBytes - (matches.get(blamed)?.transferBytes ?? 0) : null;
-    const deltaMs = Math.round(ms);
-    // Without new data, an untouched script may have run longer by chance.
-    const weight = isUntouched && !data ? 0.5 : 1;
-    return [
-      {
-        cause:
-          isUntouched && data
-            ? { ...data.cause, deltaMs, text: `${data.cause.text}, and the unchanged ${url} ${effect}` }
-            : createCause({
-                kind: 'script',
-                subject,
-                url: blamed?.url ?? url,
-                deltaBytes,
-                deltaMs,
-                text: `${name} ${effect}`,
-              }),
-        cost: {
-          tbt: blocking * weight,
-          inp: Math.max(inp, blocking / 2) * weight,
-          lcp: early * weight,
-          fcp: early * weight,
-        },
-      },
-    ];
-  });
 }
 
 /** The elements that move further than they did. */

@@ -14,11 +14,11 @@ import {
   lcpCauses,
   lcpPartCause,
   redirectCauses,
-  scriptCauses,
   shiftCauses,
   shownLaterCause,
 } from './page-causes.js';
 import { costIn, resourceCauses, typicalOf, type PossibleCause } from './resource-causes.js';
+import { scriptCauses, styleCauses } from './thread-causes.js';
 import { excusedOrLeftOver, type Worsening } from './unmeasured-base.js';
 
 const MAX_CAUSES = 5;
@@ -44,6 +44,7 @@ export function rankCauses(
     ...lcpCauses(sides, typical),
     ...shownLaterCause(sides, typical),
     ...scriptCauses(sides, typical, files),
+    ...styleCauses(sides, typical, files),
     ...shiftCauses(sides),
   ];
   const ranked = excusedOrLeftOver(found, typical, changes)
@@ -70,6 +71,13 @@ export function rankCauses(
     .map(({ cause }) => asChanged(cause));
   const causes = [...fullLoadCause(sides), ...likely.map(({ cause }) => cause), ...changed];
   return [...causes.slice(0, MAX_CAUSES), ...part];
+}
+
+/** Two rankings as one. Each keeps its first cause ahead of the other's lesser ones. */
+export function mergeCauses(first: readonly Cause[], second: readonly Cause[]): Cause[] {
+  return [...first.slice(0, 1), ...second.slice(0, 1), ...first.slice(1), ...second.slice(1)]
+    .filter((cause, index, all) => all.findIndex((other) => isSame(cause, other)) === index)
+    .slice(0, MAX_CAUSES + 1);
 }
 
 function worseningOf({ base, candidate }: Sides, name: MetricName, thresholds: Thresholds): Worsening {

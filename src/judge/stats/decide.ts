@@ -1,11 +1,10 @@
-// Decides one metric of one page from its pairs. A pair is a timed load of the base and one of the candidate, and the
+// Decides one metric of one page from its pairs. A pair is a load of the base and one of the candidate, and the
 // threshold T is the smallest change that matters. `regressed` needs a mean difference of at least T and a lower bound
 // above T/2. `unchanged` needs a mean under T and an upper bound under 2T. docs/verdicts.md has the error bounds.
-import { median, sum } from '../../util/math.js';
+import { median } from '../../util/math.js';
 import type { MetricComparison, Result } from '../../model/comparison.js';
 import { roundMetric, type MetricName } from '../../model/metrics.js';
-import { comparedValue, filesOf, type Pair, type Sample } from '../../model/sample.js';
-import { isWholePair } from '../probed-samples.js';
+import { comparedValue, type Pair } from '../../model/sample.js';
 import { thresholdOf, type Thresholds } from '../threshold.js';
 import { binomialTail, estimateOf, tQuantile, type Estimate } from './interval.js';
 
@@ -27,13 +26,11 @@ export interface PairedChange extends Estimate {
   values: [base: number, candidate: number][];
   base: number;
   threshold: number;
-  /** For TBT: the change in the scripts whose content differs, which leaves out the noise of a framework. */
-  inChangedScripts: Estimate | null;
 }
 
 /**
  * What was known of a metric before its pairs.
- * `expected`: the probes' counts predict a change of the threshold or more, or there are no probes. Only pairs can clear it.
+ * `expected`: the probes predict a change of the threshold or more, or there are no probes. Only pairs can clear it.
  * `possible`: there is a weaker sign. Only pairs can clear it too.
  * `none`: its probes are equal. It is `unchanged` unless the pairs show a change.
  */
@@ -51,8 +48,6 @@ export interface Test extends ErrorRates {
   /** Given where the time for pairs is up: the rates for the last look at an expected change. */
   lastLook?: ErrorRates | undefined;
   maxPairs: number;
-  /** Whether `inChangedScripts` is evidence. It is not where work may only have moved between scripts. */
-  byScript?: boolean;
 }
 
 export interface Decision {
@@ -87,37 +82,29 @@ export function pairedChange(
     values,
     base,
     threshold: thresholdOf(metric, base, thresholds),
-    inChangedScripts:
-      metric === 'tbt' ? estimateOf(pairs.filter(isWholePair).map(changedScriptsDelta)) : null,
   };
 }
 
 export function decide(change: PairedChange, test: Test): Decision {
   const { mean, noise, threshold, values } = change;
   const { suspicion, lastLook, maxPairs } = test;
-  const scripts = test.byScript ? change.inChangedScripts : null;
   const shown = (result: Result, needsPairs = false): Decision => ({
-    comparison: toComparison(change, result, scripts, maxPairs),
+    comparison: toComparison(change, result, maxPairs),
     needsPairs,
   });
 
-  const isSlower = (estimate: Estimate, rates: ErrorRates, look: number): boolean =>
-    estimate.mean - estimate.margin(perLook(rates.errorRate, look, maxPairs)) > threshold / 2 &&
-    chanceOf(estimate, (difference) => difference >= threshold) <= rates.countErrorRate;
+  const isSlower = (rates: ErrorRates, look: number): boolean =>
+    mean - change.margin(perLook(rates.errorRate, look, maxPairs)) > threshold / 2 &&
+    chanceOf(change, (difference) => difference >= threshold) <= rates.countErrorRate;
   // The look at `maxPairs` will never come, so this one takes its share of the error rate.
-  const isSlowerAtLastLook = (estimate: Estimate): boolean => {
+  const isSlowerAtLastLook = (): boolean => {
     if (!lastLook || suspicion !== 'expected') return false;
     const countErrorRate = lastLook.countErrorRate * LAST_LOOK_SHARES.count;
     // Pairs go to the pages that look worst, so every paired page takes a share, also one that looks fine by now.
     const zeroRate = Math.min(lastLook.errorRate, lastLook.countErrorRate) * LAST_LOOK_SHARES.interval;
-    return (
-      isSlower(estimate, { ...lastLook, countErrorRate }, maxPairs) &&
-      estimate.mean > estimate.margin(zeroRate)
-    );
+    return isSlower({ ...lastLook, countErrorRate }, maxPairs) && mean > change.margin(zeroRate);
   };
-  const isProven = (estimate: Estimate): boolean =>
-    isSlower(estimate, test, values.length) || isSlowerAtLastLook(estimate);
-  if (mean >= threshold && (isProven(change) || (scripts && isProven(scripts)))) return shown('regressed');
+  if (mean >= threshold && (isSlower(test, values.length) || isSlowerAtLastLook())) return shown('regressed');
   if (values.length < MIN_PAIRS)
     return shown(mean < threshold && suspicion === 'none' ? 'unchanged' : 'inconclusive', true);
 
@@ -127,8 +114,7 @@ export function decide(change: PairedChange, test: Test): Decision {
 
   // Give up early if `maxPairs` could not clear the metric, and no change stands out from the noise.
   const finalMargin = (noise * tQuantile(MISS_RATE, maxPairs - 1)) / Math.sqrt(maxPairs);
-  const standsOut =
-    Math.max(median(change.differences), scripts?.mean ?? 0) >= threshold || mean >= noise / 2;
+  const standsOut = median(change.differences) >= threshold || mean >= noise / 2;
   if (finalMargin > 2 * threshold && !standsOut)
     return shown(suspicion === 'none' ? 'unchanged' : 'inconclusive');
   return shown('inconclusive', true);
@@ -159,41 +145,17 @@ function intervalOf(
   return { low: mean - half, high: mean + half };
 }
 
-function toComparison(
-  change: PairedChange,
-  result: Result,
-  scripts: Estimate | null,
-  maxPairs: number,
-): MetricComparison {
+function toComparison(change: PairedChange, result: Result, maxPairs: number): MetricComparison {
   const { metric, values } = change;
-  const rounded = (estimate: Estimate): { low: number; high: number } => {
-    const { low, high } = intervalOf(estimate, maxPairs);
-    return { low: roundMetric(metric, low), high: roundMetric(metric, high) };
-  };
-  const interval = values.length > 1 ? rounded(change) : null;
+  const interval = values.length > 1 ? intervalOf(change, maxPairs) : null;
   return {
     result,
     base: roundMetric(metric, change.base),
     delta: roundMetric(metric, change.mean),
-    low: interval?.low ?? null,
-    high: interval?.high ?? null,
+    low: interval && roundMetric(metric, interval.low),
+    high: interval && roundMetric(metric, interval.high),
     confidence: interval && CONFIDENCE,
     pairs: values.length,
     values,
-    ...(result === 'regressed' &&
-      scripts &&
-      interval &&
-      interval.low <= 0 && { changedScripts: rounded(scripts) }),
   };
-}
-
-/** A pair's difference in blocking time, in the scripts whose content only one side has. */
-function changedScriptsDelta({ base, candidate }: Pair): number {
-  const blockingNotIn = (other: Sample, sample: Sample): number => {
-    const [{ scripts }, resources] = [sample, filesOf(sample)];
-    const shared = new Set(filesOf(other).map(({ hash }) => hash));
-    const own = new Set(resources.flatMap(({ url, hash }) => (hash === null || shared.has(hash) ? [] : url)));
-    return sum(scripts.filter(({ url }) => own.has(url)).map(({ blockingMs }) => blockingMs));
-  };
-  return blockingNotIn(base, candidate) - blockingNotIn(candidate, base);
 }

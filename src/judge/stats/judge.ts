@@ -1,44 +1,13 @@
 // The judge of a run: a pure function from what is known of its suspects to their results, and to the pairs that are
 // still needed. docs/verdicts.md has the method and its error bounds.
 import type { CompareOptions } from '../../config/schema/compare.js';
-import { median, sum } from '../../util/math.js';
 import type { Comparison, Result } from '../../model/comparison.js';
-import { PAINT_METRICS, type MetricName } from '../../model/metrics.js';
-import { metricNamesOf, sidesOf, type Pair } from '../../model/sample.js';
-import type { Thresholds } from '../threshold.js';
-import {
-  decide,
-  isBelow,
-  pairedChange,
-  type ErrorRates,
-  type PairedChange,
-  type Suspicion,
-  type Test,
-} from './decide.js';
-
-/** One page that may have changed, against its baseline or its anchor. */
-export interface Suspect {
-  thresholds: Thresholds;
-  /** Equal for pages for which the same shared files changed. null without probes. */
-  changeKey: string | null;
-  /** Its largest expected slowdown, as a multiple of the threshold. Infinite where its probes cannot tell the cost. */
-  estimate: number;
-  /** The metrics that its probes expect to rise, and the other ways in which they differ. */
-  signs: readonly string[];
-  /** The changes of a threshold or more that its own probes show. */
-  shown: Comparison['metrics'];
-  /** Its first loads or its probes show that it broke, and then whether a pair has shown that too. */
-  breakage: 'none' | 'suspected' | 'proven';
-  /** Its probe's LCP, in ms. Infinite without one. */
-  probedLcp: number;
-  /** By metric; `others` is for those that are not listed. */
-  suspicions: Partial<Record<MetricName, Suspicion>> & { others: Suspicion };
-  /** Its probes count added script work that is worth at least the threshold. */
-  hasMoreWork: boolean;
-  /** The regression that an earlier run confirmed against the same base. */
-  confirmed: Comparison['metrics'] | null;
-  pairs: readonly Pair[];
-}
+import { metricNamesIn, PAINT_METRICS, type MetricName } from '../../model/metrics.js';
+import { groupBy } from '../../util/groups.js';
+import { sum } from '../../util/math.js';
+import { thresholdOf } from '../threshold.js';
+import { decide, isBelow, type ErrorRates, type PairedChange, type Test } from './decide.js';
+import { changesOf, hasPairs, methodOf, pairsOf, riseOf, type Method, type Suspect } from './suspect.js';
 
 export interface Judgement<S> {
   result: Result;
@@ -47,7 +16,8 @@ export interface Judgement<S> {
   inferredFrom?: S;
   /** It is `regressed` only because its pairs do not show that the earlier regression is gone. */
   stillStands?: boolean;
-  needsPairs: boolean;
+  /** The kind of pair that it still needs. */
+  needs: Method | null;
 }
 
 type Options = Pick<CompareOptions, 'falseAlarmRate' | 'maxPairs'>;
@@ -67,11 +37,11 @@ export function judge<S extends Suspect>(
 ): Map<S, Judgement<S>> {
   const groups = groupsOf(suspects);
   const tested = groups.flatMap((members) =>
-    members.filter(({ pairs }, index) => index === 0 || pairs.length > 0),
+    members.filter((member, index) => index === 0 || hasPairs(member)),
   );
   const { falseAlarmRate, maxPairs } = options;
   // A page without pairs gets no last look, and so needs no share of it.
-  const looked = tested.filter(({ pairs }) => pairs.length > 0);
+  const looked = tested.filter(hasPairs);
   const limits = {
     ...errorRatesOf(tested, falseAlarmRate),
     lastLook: isTimeUp ? errorRatesOf(looked, falseAlarmRate) : undefined,
@@ -81,7 +51,7 @@ export function judge<S extends Suspect>(
   const onTheirOwn = new Map(
     groups
       .flat()
-      .filter(({ pairs, confirmed }) => pairs.length > 0 || confirmed !== null)
+      .filter((member) => hasPairs(member) || member.confirmed !== null)
       .map((member) => [member, onOwnPairs<S>(member, limits)]),
   );
   return new Map(groups.flatMap((members) => judgeGroup(members, onTheirOwn)));
@@ -96,7 +66,7 @@ function judgeGroup<S extends Suspect>(
     const judgement = onTheirOwn.get(suspect);
     return judgement ? [{ suspect, judgement }] : [];
   });
-  const settled = paired.filter(({ judgement }) => !judgement.needsPairs);
+  const settled = paired.filter(({ judgement }) => !judgement.needs);
   const isCleared = settled.every(({ judgement }) => /unchanged|improved/.test(judgement.result));
   const tried = new Set(settled.flatMap(({ suspect }) => slowerMetricsOf(suspect)));
   const mayBegin = (member: S): boolean =>
@@ -109,9 +79,9 @@ function judgeGroup<S extends Suspect>(
       ({ suspect, judgement }) => infer(member, suspect, judgement, isCleared) ?? [],
     );
     const known = onTheirOwn.get(member) ?? inferred;
-    const needsPairs = !known && hasTurn && mayBegin(member);
-    hasTurn &&= !needsPairs;
-    return [member, known ?? { ...NOT_PAIRED, needsPairs }];
+    const needs = !known && hasTurn && mayBegin(member) ? (member.methods[0] ?? null) : null;
+    hasTurn &&= !needs;
+    return [member, known ?? { ...NOT_PAIRED, needs }];
   });
 }
 
@@ -135,7 +105,7 @@ function infer<S extends Suspect>(
   const shown = Object.entries(member.shown).filter(
     ([metric, own]) => own?.result === result && confirmed[metric as MetricName]?.result === result,
   );
-  const found = { result, metrics: Object.fromEntries(shown), inferredFrom: source, needsPairs: false };
+  const found = { result, metrics: Object.fromEntries(shown), inferredFrom: source, needs: null };
   if (result === 'regressed')
     return shown.length > 0 || (source.breakage === 'proven' && member.breakage === 'suspected')
       ? found
@@ -143,7 +113,7 @@ function infer<S extends Suspect>(
   const isCovered =
     member.estimate <= source.estimate && member.signs.every((sign) => source.signs.includes(sign));
   if (!isCleared || !isCovered || member.estimate >= 1) return null;
-  return shown.length > 0 ? found : { result: 'unchanged', metrics: {}, needsPairs: false };
+  return shown.length > 0 ? found : { result: 'unchanged', metrics: {}, needs: null };
 }
 
 /**
@@ -154,7 +124,7 @@ function infer<S extends Suspect>(
 function errorRatesOf(tested: readonly Suspect[], falseAlarmRate: number): ErrorRates {
   const contenders = sum(
     tested.map((suspect) =>
-      suspect.pairs.length === 0
+      !hasPairs(suspect)
         ? 1
         : changesOf(suspect).filter(({ mean, threshold }) => mean > threshold / 2).length,
     ),
@@ -168,8 +138,8 @@ function errorRatesOf(tested: readonly Suspect[], falseAlarmRate: number): Error
 /** The suspects that want pairs. The likeliest regression is first, so that the time goes to it. */
 export function nextToPair<S extends Suspect>(judgements: ReadonlyMap<S, Judgement<S>>): S[] {
   const urgencyOf = (suspect: S): number =>
-    suspect.pairs.length === 0 ? suspect.estimate : Math.max(...changesOf(suspect).map(riseOf));
-  const wanted = [...judgements].flatMap(([suspect, { needsPairs }]) => (needsPairs ? [suspect] : []));
+    hasPairs(suspect) ? Math.max(...changesOf(suspect).map(riseOf)) : suspect.estimate;
+  const wanted = [...judgements].flatMap(([suspect, { needs }]) => (needs ? [suspect] : []));
   return wanted.sort((a, b) => Number(urgencyOf(b) > urgencyOf(a)) - Number(urgencyOf(b) < urgencyOf(a)));
 }
 
@@ -183,25 +153,16 @@ export function needsOnlyPaints(suspect: Suspect): boolean {
   const isExpected = ({ metric }: PairedChange): boolean =>
     (suspicions[metric] ?? suspicions.others) === 'expected' || confirmed?.[metric]?.result === 'regressed';
   const isPaint = ({ metric }: PairedChange): boolean => PAINT_METRICS.includes(metric);
-  const changes = changesOf(suspect);
+  const changes = changesOf(suspect).filter(({ metric }) => methodOf(suspect, metric) === 'timed');
   const rise = Math.max(...changes.filter(isPaint).filter(isExpected).map(riseOf));
   return (
     rise >= 1 && changes.every((change) => isPaint(change) || (!isExpected(change) && riseOf(change) < rise))
   );
 }
 
-/** In thresholds. The median keeps one stalled load from counting as a rise. */
-function riseOf({ mean, differences, threshold }: PairedChange): number {
-  return Math.min(mean, median(differences)) / threshold;
-}
-
 /** The suspects of each change, in the order of pairing. One without probes is a group of its own. */
 function groupsOf<S extends Suspect>(suspects: readonly S[]): S[][] {
-  const groups = new Map<string | S, S[]>();
-  for (const suspect of suspects)
-    if (!groups.get(suspect.changeKey ?? suspect)?.push(suspect))
-      groups.set(suspect.changeKey ?? suspect, [suspect]);
-  return [...groups.values()].map(inPairingOrder);
+  return [...groupBy(suspects, (suspect) => suspect.changeKey ?? suspect).values()].map(inPairingOrder);
 }
 
 /** Of the pages that show about the largest slowdown, the one that paints soonest has the shortest and steadiest loads. */
@@ -222,46 +183,50 @@ function inPairingOrder<S extends Suspect>(members: readonly S[]): S[] {
 }
 
 function onOwnPairs<S>(suspect: Suspect, limits: Omit<Test, 'suspicion'>): Judgement<S> {
-  const { suspicions, hasMoreWork, confirmed, pairs, breakage } = suspect;
-  if (breakage === 'proven') return { result: 'regressed', metrics: {}, needsPairs: false };
+  const { suspicions, confirmed, shown, breakage, methods, thresholds } = suspect;
+  if (breakage === 'proven') return { result: 'regressed', metrics: {}, needs: null };
   const changes = changesOf(suspect);
-  const decisions = changes.map((change) => {
-    const suspicion = suspicions[change.metric] ?? suspicions.others;
-    return [change.metric, decide(change, { ...limits, suspicion, byScript: hasMoreWork })] as const;
-  });
-  const metrics = Object.fromEntries(decisions.map(([metric, { comparison }]) => [metric, comparison]));
-  const has = (result: Result): boolean =>
-    decisions.some(([, { comparison }]) => comparison.result === result);
+  const decisions = changes.map((change) => ({
+    change,
+    ...decide(change, { ...limits, suspicion: suspicions[change.metric] ?? suspicions.others }),
+  }));
+  const metrics: Comparison['metrics'] = {};
+  for (const { change, comparison } of decisions)
+    metrics[change.metric] =
+      methodOf(suspect, change.metric) === 'timed' ? comparison : { ...comparison, sideBySide: true };
+  const has = (result: Result): boolean => decisions.some(({ comparison }) => comparison.result === result);
+  const undecided = decisions.filter(({ needsPairs }) => needsPairs).map(({ change }) => change);
+  const untried = methods.filter((method) => pairsOf(suspect, method).length === 0);
+  const nextFor = (open: readonly MetricName[], others: readonly Method[] = []): Method | null =>
+    methods.find(
+      (method) =>
+        [...open.map((metric) => methodOf(suspect, metric)), ...others].includes(method) &&
+        pairsOf(suspect, method).length < limits.maxPairs,
+    ) ?? null;
+
   if (has('regressed')) {
     // Another metric that has clearly risen is decided too, since it may be the one that names the cause.
-    const isRising = changes.some((change, index) => decisions[index]?.[1].needsPairs && riseOf(change) >= 2);
-    return { result: 'regressed', metrics, needsPairs: isRising && pairs.length < limits.maxPairs };
+    const risenInPairs = undecided.filter((change) => riseOf(change) >= 2).map(({ metric }) => metric);
+    const risenInProbes = metricNamesIn(shown).filter((metric) => {
+      const { base = 0, delta = 0 } = shown[metric] ?? {};
+      return (
+        untried.includes(methodOf(suspect, metric)) && delta >= 2 * thresholdOf(metric, base, thresholds)
+      );
+    });
+    return { result: 'regressed', metrics, needs: nextFor([...risenInPairs, ...risenInProbes]) };
   }
 
   // A regression that an earlier run confirmed is gone once it is shown to be under the threshold, or under half its size.
-  const stillStands = Object.entries(confirmed ?? {}).some(([metric, was]) => {
+  const standing = metricNamesIn(confirmed ?? {}).filter((metric) => {
+    const was = confirmed?.[metric];
     const now = changes.find((change) => change.metric === metric);
     if (was?.result !== 'regressed') return false;
-    return now ? !isBelow(now, Math.max(now.threshold, was.delta / 2), limits.maxPairs) : pairs.length === 0;
+    return now
+      ? !isBelow(now, Math.max(now.threshold, was.delta / 2), limits.maxPairs)
+      : untried.includes(methodOf(suspect, metric));
   });
-  const isOpen = pairs.length === 0 || stillStands || decisions.some(([, { needsPairs }]) => needsPairs);
-  const needsPairs = isOpen && pairs.length < limits.maxPairs;
-  if (stillStands) return { result: 'regressed', metrics, stillStands, needsPairs };
-  const result =
-    pairs.length === 0 || has('inconclusive') ? 'inconclusive' : has('improved') ? 'improved' : 'unchanged';
-  return { result, metrics, needsPairs };
-}
-
-/** A cache. The judge runs again after every pair, when all but one suspect are as they were. */
-const knownChanges = new WeakMap<Suspect, PairedChange[]>();
-
-function changesOf(suspect: Suspect): PairedChange[] {
-  const { pairs, thresholds } = suspect;
-  const changes =
-    knownChanges.get(suspect) ??
-    metricNamesOf(sidesOf(pairs).candidate).flatMap(
-      (metric) => pairedChange(pairs, metric, thresholds) ?? [],
-    );
-  knownChanges.set(suspect, changes);
-  return changes;
+  const needs = nextFor([...standing, ...undecided.map(({ metric }) => metric)], untried);
+  if (standing.length > 0) return { result: 'regressed', metrics, stillStands: true, needs };
+  const isOpen = untried.length > 0 || has('inconclusive');
+  return { result: isOpen ? 'inconclusive' : has('improved') ? 'improved' : 'unchanged', metrics, needs };
 }

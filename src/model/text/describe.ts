@@ -8,6 +8,7 @@ import {
   type Finding,
   type MetricComparison,
   type Result,
+  type ScriptFunction,
   type SourceLine,
 } from '../comparison.js';
 import { nameOfWay } from '../journey.js';
@@ -60,13 +61,19 @@ export function describeContents({
   modules = [],
   functions = [],
 }: Pick<Cause, 'modules' | 'functions'>): string {
-  const busier = functions.map(
-    ({ name, source, line }) => `${name === null ? '' : `${name}() in `}${source}:${line}`,
-  );
+  const busier = functions.map(describeFunction);
   return listSome(
     [...busier, ...modules.map(({ name, deltaBytes }) => `${name} +${formatBytes(deltaBytes)}`)],
     3,
   );
+}
+
+/** "sortRows() in app/sort.js:3 +80 ms", or "moment +80 ms (most in moment/moment.js:12)". */
+function describeFunction({ name, source, line, package: packageName, deltaMs }: ScriptFunction): string {
+  const place = `${name === null ? '' : `${name}() in `}${source}:${line}`;
+  if (deltaMs === undefined) return place;
+  const time = `+${formatMs(deltaMs)}`;
+  return packageName === undefined ? `${place} ${time}` : `${packageName} ${time} (most in ${place})`;
 }
 
 /** "LCP +144 ms (+128 to +160 ms, 7 pairs)". */
@@ -77,24 +84,18 @@ export function describeChange(
     low,
     high,
     pairs,
-    changedScripts,
-  }: Pick<MetricComparison, 'delta' | 'low' | 'high' | 'pairs' | 'changedScripts'>,
+    sideBySide,
+  }: Pick<MetricComparison, 'delta' | 'low' | 'high' | 'pairs' | 'sideBySide'>,
   pairedPages?: readonly string[],
 ): string {
   const change = `${metricOf(name).label} ${formatChange(name, delta)}`;
   if (low === null || high === null) return change;
-  return `${change} (${describeRange(name, { low, high, changedScripts })}, ${plural(pairs, 'pair')}${pairedPages ? ` of ${pairedPages.join(', ')}` : ''})`;
+  return `${change} (${describeRange(name, { low, high })}, ${plural(pairs, sideBySide ? 'side-by-side pair' : 'pair')}${pairedPages ? ` of ${pairedPages.join(', ')}` : ''})`;
 }
 
 /** "+128 to +160 ms". */
-export function describeRange(
-  name: MetricName,
-  { low, high, changedScripts }: { low: number; high: number } & Pick<MetricComparison, 'changedScripts'>,
-): string {
-  const range = `${formatChange(name, low).replace(' ms', '')} to ${formatChange(name, high)}`;
-  return changedScripts
-    ? `${range}, and ${describeRange(name, changedScripts)} in the scripts that changed`
-    : range;
+export function describeRange(name: MetricName, { low, high }: { low: number; high: number }): string {
+  return `${formatChange(name, low).replace(' ms', '')} to ${formatChange(name, high)}`;
 }
 
 /** Names the commit, or the commits among which it is; null where git cannot tell. */

@@ -1,10 +1,18 @@
 // Probes pages until each is settled or a suspect: the whole sample, and the others for as long as there is time.
-import { countedKindOf, countsOnly, isEquivalent, type WorkDifference } from '../../judge/compare-probes.js';
+import { isEquivalent, kindOfDifference, type WorkDifference } from '../../judge/compare-probes.js';
 import type { Thresholds } from '../../judge/threshold.js';
 import { isNotComparable } from '../../model/comparison.js';
 import { placeOf } from '../../model/report.js';
-import type { PageVersion } from '../measure/lab.js';
-import { compareReadings, neededEvidence, obstacleOf, type NeededEvidence } from './needed-evidence.js';
+import { groupBy } from '../../util/groups.js';
+import type { PagePair, PageVersion } from '../measure/lab.js';
+import {
+  compareReadings,
+  isRepeated,
+  neededEvidence,
+  obstacleOf,
+  type NeededEvidence,
+  type Side,
+} from './needed-evidence.js';
 import { Pace } from './pace.js';
 import type { PageWork } from './page-work.js';
 import { NO_LOADS, pageOf, type AuditContext, type Outcome, type Page } from './page.js';
@@ -26,7 +34,7 @@ export async function gatherEvidence(
   const waiting = [...sample, ...queue].reverse();
   const pace = new Pace(waiting.length);
   const standing = await standingResults(context, waiting);
-  /** The differences in counts that have held when a page was probed again. */
+  /** The differences that have held when a page was probed again. */
   const repeated = new Set<string>();
   let open: Open[] = [];
   while (open.length > 0 || waiting.length > 0) {
@@ -42,14 +50,14 @@ export async function gatherEvidence(
         obstacle: obstacleOf(page, !siteVersion.snapshot),
         base: [],
         candidate: [],
+        sideBySide: [],
       };
       if (outcome) screened.set(page, { outcome });
       else open.push({ page, planned, readings });
     }
 
-    for (const one of open)
-      if (one.readings.candidate.length > 1) repeated.add(kindOf(one, site.compare) ?? '');
-    const isShared = (difference: WorkDifference): boolean => repeated.has(countedKindOf(difference));
+    for (const one of open) if (isRepeated(one.readings)) repeated.add(kindOf(one, site.compare) ?? '');
+    const isShared = (difference: WorkDifference): boolean => repeated.has(kindOfDifference(difference));
     const needs = open.map((one) => ({
       ...one,
       need: neededEvidence(one.page, one.readings, site.compare, isShared),
@@ -66,32 +74,40 @@ export async function gatherEvidence(
     );
     for (const [page, result] of results) screened.set(page, result);
     pace.done = pace.total - waiting.length - open.length;
-    await probeSides(
-      context,
-      work,
-      needs.filter(({ need }) => need.kind === 'probes'),
-      pace,
-    );
+    await probePages(context, work, needs, pace);
   }
   return screened;
 }
 
-async function probeSides(
+async function probePages(
   context: AuditContext,
   work: PageWork,
   needs: readonly (Open & { need: NeededEvidence })[],
   pace: Pace,
 ): Promise<void> {
-  // Of the pages whose counts differ in the same way, one is probed again first. If it holds there, the others need not be.
-  const firsts = new Map(needs.toReversed().map((one) => [kindOf(one, context.site.compare) ?? one, one]));
-  const wanted = [...firsts.values()]
-    .reverse()
-    .flatMap((one) => (one.need.kind === 'probes' ? one.need.sides.map((side) => ({ ...one, side })) : []));
-  const versionOf = ({ page: { target, old }, side }: (typeof wanted)[number]): PageVersion => ({
+  const all = needs.flatMap(({ need, ...one }) => (need.kind === 'probes' ? { ...one, ...need } : []));
+  // Of the pages that differ in the same way, one is probed again first. If it holds there, the others need not be.
+  const wanted = [
+    ...groupBy(all, (one) => (one.isRepeat && kindOf(one, context.site.compare)) || one).values(),
+  ].flatMap((group) => group.slice(0, 1));
+  const versionOf = ({ target, old }: Page, side: Side): PageVersion => ({
     target,
     siteVersion: side === 'base' && old ? old.siteVersion : context.siteVersion,
   });
-  for (const [{ planned, readings, side }, result] of await work.probe(wanted, versionOf, pace)) {
+
+  const together = wanted.filter(({ sides }) => sides.length === 0);
+  const pairOf = ({ page }: Open): PagePair => ({
+    base: versionOf(page, 'base'),
+    candidate: versionOf(page, 'candidate'),
+  });
+  for (const [{ readings }, result] of await work.sideBySide(together, pairOf, pace)) {
+    if ('because' in result) readings.obstacle ??= result.because;
+    else readings.sideBySide.push(result);
+  }
+
+  const alone = wanted.flatMap((one) => one.sides.map((side) => ({ ...one, side })));
+  const probes = await work.probe(alone, ({ page, side }) => versionOf(page, side), pace);
+  for (const [{ planned, readings, side }, result] of probes) {
     if ('because' in result) {
       readings.obstacle ??=
         side === 'base' && readings.candidate.length > 0
@@ -104,10 +120,10 @@ async function probeSides(
   }
 }
 
-/** How a page's counts differ; null if they do not, or if it lacks a probe. */
+/** How a page's probes differ; null if they do not, or if it lacks a probe. */
 function kindOf({ page, readings }: Open, thresholds: Thresholds): string | null {
   const difference = compareReadings(page, readings, thresholds)?.difference;
-  return difference && !isEquivalent(countsOnly(difference)) ? countedKindOf(difference) : null;
+  return difference && !isEquivalent(difference) ? kindOfDifference(difference) : null;
 }
 
 /** The same files against the same baseline get the same verdict, so a regression keeps failing at no cost. */

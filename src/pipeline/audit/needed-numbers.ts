@@ -8,12 +8,11 @@ import {
   isBudgetNear,
   hasSizeBudget,
 } from '../../judge/budgets.js';
-import { countsOnly, compareProbes, isEquivalent } from '../../judge/compare-probes.js';
-import { estimatedSample } from '../../judge/probed-samples.js';
+import { compareProbes, isEquivalent } from '../../judge/compare-probes.js';
 import { summarize } from '../../judge/summarize.js';
 import type { Measurement } from '../../model/measurement.js';
 import { METRIC_NAMES, METRICS } from '../../model/metrics.js';
-import type { Probe } from '../../model/probe.js';
+import { estimatedSample, type Probe } from '../../model/probe.js';
 import { type Sample, hasSameThirdParties } from '../../model/sample.js';
 import type { Outcome, Page } from './page.js';
 import type { Policy } from './policy.js';
@@ -54,8 +53,7 @@ export function neededNumbers(page: Page, outcome: Outcome, limits: Limits): Nee
   } else if (earlier && probe) {
     const timed = earlier.measurement.timed ?? earlier.measurement;
     // Small steps add up, so it must also do the same work as the version that was timed.
-    const sinceTimed =
-      timed.probe && countsOnly(compareProbes(timed.probe, probe, page.target.profile, limits.compare));
+    const sinceTimed = timed.probe && compareProbes(timed.probe, probe, limits.compare);
     const isNear = timed === earlier.measurement || (sinceTimed !== undefined && isEquivalent(sinceTimed));
     if (!timed.isUntimed && isNear && timingsHold(page, outcome, { ...timed, timed }, limits))
       return { kind: 'kept', timed, probe };
@@ -82,7 +80,7 @@ function needsTimings(
   if (compare.reuseFor === 0 && comparison && evidence !== 'identical') return true;
   const known = probe ?? earlier?.measurement.probe;
   if (!known) return false;
-  const estimate = summarize([estimatedSample(known, target.profile)]);
+  const estimate = summarize([estimatedSample(known)]);
   const isNearBudget = checkBudgets(budgets, budgeted, estimate).some(
     (check) =>
       isTimingCheck(check) && (check.value === null ? check.broken : check.value >= check.limit * NEAR),

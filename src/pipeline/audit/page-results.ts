@@ -4,6 +4,7 @@ import { unchanged } from '../../judge/unpaired.js';
 import type { Comparison } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import { type Coverage, type PageReport, keyOf, verdictOf } from '../../model/report.js';
+import type { Sides } from '../../model/sample.js';
 import type { Target } from '../../pages/target.js';
 import { toNotice } from '../../runtime/errors.js';
 import type { Unlisted } from '../../store/baselines.js';
@@ -17,6 +18,8 @@ export interface Audit {
   records: PageRecords;
   /** By page: the measurement that has its baseline's sizes. */
   baseSizes: ReadonlyMap<string, Measurement | undefined>;
+  /** By page: the side-by-side loads that say where its time went. */
+  profiles: ReadonlyMap<string, Sides | undefined>;
   coverage: Coverage;
   /** The other pages outside the sample. */
   unlisted: Omit<Unlisted, 'sameCause'>;
@@ -61,7 +64,8 @@ export function resultsOf(
     records.set(key, recordOf(page, outcome));
     baseSizes.set(key, outcome && baseSizesOf(outcome));
   }
-  return { pages, records, baseSizes, coverage, unlisted };
+  const profiles = new Map([...measured].map(([{ target }, outcome]) => [keyOf(target), outcome.profiles]));
+  return { pages, records, baseSizes, profiles, coverage, unlisted };
 }
 
 /** A page that is new, or that fails to load, counts by the loads that it got. */

@@ -4,8 +4,11 @@ import { placeOf } from '../../model/report.js';
 import { Pace } from './pace.js';
 import type { AuditContext, Page } from './page.js';
 import type { Probe, NotProbed } from '../../model/probe.js';
-import type { PageVersion } from '../measure/lab.js';
+import type { PagePair, PageVersion } from '../measure/lab.js';
 import type { Target } from '../../pages/target.js';
+import type { Pair } from '../../model/sample.js';
+
+type OfPage = { page: Page };
 
 /**
  * Runs the steps of an audit on its pages. A page whose step fails gets an error, and takes no further step.
@@ -25,20 +28,35 @@ export class PageWork {
     );
   }
 
-  /** Probes pages side by side. */
-  async probe<T>(
+  probe<T extends OfPage>(
     items: readonly T[],
     versionOf: (item: T) => PageVersion,
     pace: Pace,
   ): Promise<Map<T, Probe | NotProbed>> {
+    return this.#probing(items, pace, (show) => this.context.measurer.lab.probes(items.map(versionOf), show));
+  }
+
+  sideBySide<T extends OfPage>(
+    items: readonly T[],
+    pairOf: (item: T) => PagePair,
+    pace: Pace,
+  ): Promise<Map<T, Pair | NotProbed>> {
+    return this.#probing(items, pace, (show) =>
+      this.context.measurer.lab.sideBySide(items.map(pairOf), show),
+    );
+  }
+
+  async #probing<T extends OfPage, Result>(
+    items: readonly T[],
+    pace: Pace,
+    load: (show: () => void) => Promise<(Result | NotProbed)[]>,
+  ): Promise<Map<T, Result | NotProbed>> {
     if (items.length === 0) return new Map();
-    const { measurer, runLog } = this.context;
-    const versions = items.map(versionOf);
-    const show = (): void => runLog.progress(pace.at('probing'));
+    const show = (): void => this.context.runLog.progress(pace.at('probing'));
     show();
-    const share = versions.filter(({ target }) => target.extra).length / versions.length;
-    const probes = await this.#timed(share, () => measurer.lab.probes(versions, show));
-    return new Map(items.map((item, index) => [item, probes[index] ?? { because: 'its probe was lost' }]));
+    const share = items.filter(({ page }) => page.target.extra).length / items.length;
+    const results = await this.#timed(share, () => load(show));
+    return new Map(items.map((item, index) => [item, results[index] ?? { because: 'its probe was lost' }]));
   }
 
   /** `share` of the time goes to pages outside the sample. */

@@ -4,7 +4,7 @@ import type { Measurement, Seen } from '../../model/measurement.js';
 import type { MetricName } from '../../model/metrics.js';
 import type { Probe } from '../../model/probe.js';
 import { keyOf, type Coverage } from '../../model/report.js';
-import type { Sample } from '../../model/sample.js';
+import type { Sample, Sides } from '../../model/sample.js';
 import { pageUrl } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import { servedAs } from '../../pages/served-as.js';
@@ -64,6 +64,8 @@ export interface Outcome {
   /** Today's own. */
   probe: Probe | null;
   loads: readonly Sample[];
+  /** The side-by-side loads of a suspect, which say where its time went. */
+  profiles?: Sides | undefined;
   notProbedBecause?: string | undefined;
   /** How many runs have tried to decide it. */
   attempts?: number | undefined;

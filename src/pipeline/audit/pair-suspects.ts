@@ -1,9 +1,10 @@
 import { forEachLimited } from '../../runtime/for-each-limited.js';
-import { breakageOf, conclude } from '../../judge/conclude.js';
+import { breakageOf, conclude, profilesOf } from '../../judge/conclude.js';
 import { judge, needsOnlyPaints, nextToPair, type Judgement } from '../../judge/stats/judge.js';
+import { hasPairs, type Method } from '../../judge/stats/suspect.js';
 import { PROBE_MISSED, type Comparison } from '../../model/comparison.js';
 import { sidesOf, type Pair } from '../../model/sample.js';
-import type { PagePair, PageVersion } from '../measure/lab.js';
+import type { Lab, PagePair, PageVersion } from '../measure/lab.js';
 import type { AuditContext, Outcome, Page } from './page.js';
 import type { PageWork } from './page-work.js';
 import type { PageSuspect } from './suspect.js';
@@ -25,7 +26,7 @@ export class Pairing {
   async decide(pages: ReadonlyMap<Page, Screened>): Promise<Map<Page, Outcome>> {
     const judgements = await this.#pair([...pages.values()].flatMap(({ suspect }) => suspect ?? []));
     this.#decided.push(...judgements.keys());
-    const hadTime = this.#decided.some(({ pairs }) => pairs.length > 0);
+    const hadTime = this.#decided.some(hasPairs);
     const outcomes = new Map(
       [...pages].flatMap(([page, { outcome, suspect }]) => (suspect ? [] : [[page, outcome] as const])),
     );
@@ -34,7 +35,13 @@ export class Pairing {
       if (outcome)
         outcomes.set(
           suspect.page,
-          await withPairs(this.context, outcome, suspect, conclude(suspect, judgement), hadTime),
+          await withPairs(
+            this.context,
+            { ...outcome, profiles: profilesOf(judgement.inferredFrom ?? suspect) },
+            suspect,
+            conclude(suspect, judgement),
+            hadTime,
+          ),
         );
     }
     return outcomes;
@@ -56,18 +63,19 @@ export class Pairing {
       if (wanted.length === 0 || isTimeUp) return judgements;
       const start = performance.now();
       await forEachLimited(wanted.slice(0, lab.concurrency), lab.concurrency, async (suspect) => {
-        const { page, path, pairs } = suspect;
-        const label = `comparing ${path}, pair ${pairs.length + 1}`;
+        const { page, path, pairs, sideBySide } = suspect;
+        const label = `comparing ${path}, pair ${pairs.length + sideBySide.length + 1}`;
         runLog.progress({
           stage: 'audit',
           done: judgements.size - wanted.length,
           total: judgements.size,
           label,
         });
-        const pair = await this.work.attempt(page, () => lab.pair(versionsToLoad(suspect), pairs.length));
-        if (!pair) return void suspects.delete(page);
-        const paired = { ...suspect, pairs: [...pairs, pair] };
-        suspects.set(page, { ...paired, breakage: breakageOf(paired) });
+        const paired = await this.work.attempt(page, () =>
+          withPair(lab, suspect, judgements.get(suspect)?.needs),
+        );
+        if (paired) suspects.set(page, paired);
+        else suspects.delete(page);
       });
       this.#spentMs += performance.now() - start;
     }
@@ -75,14 +83,28 @@ export class Pairing {
   }
 }
 
+/** A page that turns out not to load side by side is timed. */
+async function withPair(lab: Lab, suspect: PageSuspect, method?: Method | null): Promise<PageSuspect> {
+  const { pairs, sideBySide, versions } = suspect;
+  if (method === 'side-by-side') {
+    const [pair] = await lab.sideBySide([versions]);
+    return pair && !('because' in pair)
+      ? { ...suspect, sideBySide: [...sideBySide, pair] }
+      : { ...suspect, methods: ['timed'], sideBySide: [] };
+  }
+  const paired = { ...suspect, pairs: [...pairs, await lab.pair(versionsToLoad(suspect), pairs.length)] };
+  return { ...paired, breakage: breakageOf(paired) };
+}
+
 /** Adds what pairs showed to a page's outcome. A second comparison, as with its anchor, is reported only if it is worse. */
 async function withPairs(
   { measurer, site }: AuditContext,
   outcome: Outcome,
-  { page, versions, pairs, against }: PageSuspect,
+  suspect: PageSuspect,
   comparison: Comparison,
   hadTime: boolean,
 ): Promise<Outcome> {
+  const { page, versions, pairs, against } = suspect;
   const hasOwnSettings = versions.candidate.target === page.target;
   const whole = sidesOf(pairs.filter(isWholePair));
   const loads = [...outcome.loads, ...(hasOwnSettings ? whole.candidate : [])].slice(0, page.target.samples);
@@ -105,14 +127,14 @@ async function withPairs(
   const startsAgain = isBest || result === 'new' || (!hasOwnSettings && result !== 'regressed');
   return {
     ...outcome,
-    evidence: pairs.length > 0 ? 'paired' : outcome.evidence,
+    evidence: hasPairs(suspect) ? 'paired' : outcome.evidence,
     comparison,
     loads,
     base: against === 'anchor' ? outcome.base : base,
     anchor: startsAgain ? null : outcome.anchor,
     since: comparison.caveat === PROBE_MISSED ? versions.base.siteVersion.commit : null,
     // A page that others left no time for uses up no attempt.
-    attempts: (outcome.attempts ?? 0) + Number(pairs.length > 0 || !hadTime),
+    attempts: (outcome.attempts ?? 0) + Number(hasPairs(suspect) || !hadTime),
   };
 }
 

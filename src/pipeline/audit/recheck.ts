@@ -1,12 +1,13 @@
 // A page that is no slower than its baseline may still be slower than an older version: its anchor, if small changes
 // have added up, or the version that was last timed, if a probe was wrong.
-import { countsOnly, compareProbes, type EstimatedChange } from '../../judge/compare-probes.js';
+import { compareProbes, type EstimatedChange } from '../../judge/compare-probes.js';
 import { creepThresholds } from '../../judge/threshold.js';
 import { unpairedChanges } from '../../judge/unpaired.js';
 import { PROBE_MISSED } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
 import { probeOrNull } from '../../model/probe.js';
 import { hasSameThirdParties } from '../../model/sample.js';
+import { sideBySideIfNeeded } from '../measure/lab.js';
 import { measuredVersion } from './baseline.js';
 import { measureOldPage } from './old-page.js';
 import type { PageWork } from './page-work.js';
@@ -74,11 +75,22 @@ async function checkCreep(context: AuditContext, page: Page, outcome: Measured):
   }
   const thresholds = creepThresholds(site.compare);
   const base = isCurrent(anchor) ? anchor.probe : undefined;
+  // CPU time can only have crept past the limit if it has moved in this run.
+  const today = { target, siteVersion: context.siteVersion };
+  const sideBySide =
+    probe && base && outcome.profiles
+      ? await sideBySideIfNeeded(
+          measurer.lab,
+          { base: { ...version, probe: base }, candidate: { ...today, probe } },
+          thresholds,
+        )
+      : [];
   const probed = probe &&
     base && {
       base,
       candidate: probe,
-      difference: { ...countsOnly(compareProbes(base, probe, target.profile, thresholds)), changes: [] },
+      sideBySide,
+      difference: { estimates: compareProbes(base, probe, thresholds, sideBySide).estimates, changes: [] },
     };
   // One load is too noisy to ask for pairs where there are probes.
   const hasTimings =

@@ -2,10 +2,10 @@ import { hashOf } from '../../util/hash.js';
 import { lostLargestElement } from '../../judge/causes/lost-content.js';
 import { matchResources } from '../../judge/causes/match-resources.js';
 import { breakageOf, type Evidence } from '../../judge/conclude.js';
-import type { Suspect } from '../../judge/stats/judge.js';
-import { creepThresholds } from '../../judge/threshold.js';
+import type { Method, Suspect } from '../../judge/stats/suspect.js';
+import { creepThresholds, type Thresholds } from '../../judge/threshold.js';
 import { unpairedChanges } from '../../judge/unpaired.js';
-import type { Probe } from '../../model/probe.js';
+import { WORK_METRICS } from '../../model/probe.js';
 import { placeOf } from '../../model/report.js';
 import { stableName } from '../../model/stable-name.js';
 import { outlineOf } from '../../pages/outline.js';
@@ -14,7 +14,7 @@ import type { PagePair, PageVersion } from '../measure/lab.js';
 import { caveatOf } from './old-page.js';
 import type { AuditContext, Page } from './page.js';
 import type { Probed } from './needed-evidence.js';
-import type { WorkDifference } from '../../judge/compare-probes.js';
+import { needsSideBySide, type WorkDifference } from '../../judge/compare-probes.js';
 import { filesOf, type Sides } from '../../model/sample.js';
 import type { Notice } from '../../runtime/errors.js';
 
@@ -30,6 +30,8 @@ export interface PageSuspect extends Suspect, Evidence {
 type Grounds = { against: Evidence['against']; version: PageVersion; caveat?: Notice | undefined } & (
   { probed: Probed } | { probed?: undefined; loads: Sides }
 );
+
+const TIMED: readonly Method[] = ['timed'];
 
 /** A page against its baseline, or against its anchor. Only the thresholds differ. */
 export async function suspectOf(context: AuditContext, page: Page, grounds: Grounds): Promise<PageSuspect> {
@@ -50,12 +52,17 @@ export async function suspectOf(context: AuditContext, page: Page, grounds: Grou
     hasUnknownCost,
   } = probed?.difference ?? {};
   const slower = estimates.filter(({ delta }) => delta > 0);
+  const confirmed = old?.regression?.against === against ? old.regression.metrics : null;
+  const methods = probed ? methodsFor(probed, thresholds, confirmed, focus) : TIMED;
   const evidence = {
+    methods,
     path: placeOf(target),
     profile: target.profile,
     against,
     first,
     pairs: [],
+    sideBySide: [],
+    screened: probed?.sideBySide ?? [],
     caveat: caveatOf(version.target, target) ?? caveat,
   };
   return {
@@ -75,18 +82,33 @@ export async function suspectOf(context: AuditContext, page: Page, grounds: Grou
     probedLcp: probed?.candidate.sample.metrics.lcp ?? Infinity,
     suspicions: {
       ...Object.fromEntries(
-        (probed ? estimates : []).map(({ metric, counted }) => [
+        (probed ? estimates : []).map(({ metric, thresholds: size }) => [
           metric,
-          counted >= 1 ? 'expected' : 'possible',
+          size >= 1 ? 'expected' : 'possible',
         ]),
       ),
       ...(changes.length > 0 && { lcp: 'expected' }),
       ...(focus && { [focus]: 'expected' }),
       others: probed || focus ? 'none' : 'expected',
     },
-    hasMoreWork: estimates.some(({ metric, counted }) => metric === 'tbt' && counted >= 1),
-    confirmed: old?.regression?.against === against ? old.regression.metrics : null,
+    confirmed,
   };
+}
+
+/** A page with much work is paired side by side. It is timed too if anything else may have changed. */
+function methodsFor(
+  { base, candidate, difference: { estimates, changes } }: Probed,
+  thresholds: Thresholds,
+  confirmed: Suspect['confirmed'],
+  focus: AuditContext['focus'],
+): readonly Method[] {
+  if (!needsSideBySide(base, candidate, thresholds)) return TIMED;
+  const isOnlyWork =
+    changes.length === 0 &&
+    estimates.every(({ isByWork }) => isByWork) &&
+    Object.values(confirmed ?? {}).every((change) => change?.result !== 'regressed' || change.sideBySide) &&
+    (!focus || WORK_METRICS.includes(focus));
+  return isOnlyWork ? ['side-by-side'] : ['side-by-side', 'timed'];
 }
 
 /** The files that changed, without the page's own HTML and what it only prefetches. If there are none, its template. */
@@ -104,13 +126,9 @@ async function changeKeyOf(
   const files = [...new Set(changed.map(({ url }) => stableName(url)))].sort();
   const html = files.length === 0 && snapshot && fileOfPage(snapshot, path);
   const template = html && (await outlineOf(services.blobs, html)).blockingTemplate;
-  return hashOf([against, profile.name, settings, files, template, isSlowerByWork(probed)]);
-}
-
-/** Whether its largest slowdown is mostly on the main thread. A page that waits longer for its files has another cause. */
-function isSlowerByWork({ base, candidate, difference: { estimates } }: Probed): boolean {
-  const [largest] = estimates;
-  if (!largest || largest.delta <= 0) return false;
-  const simulated = ({ sample }: Probe): number => sample.metrics[largest.metric] ?? 0;
-  return largest.delta > 2 * (simulated(candidate) - simulated(base));
+  // A page that waits longer for its files has another cause than one that works longer.
+  const isSlowerByWork = probed.difference.estimates
+    .slice(0, 1)
+    .some(({ delta, isByWork }) => delta > 0 && isByWork);
+  return hashOf([against, profile.name, settings, files, template, isSlowerByWork]);
 }

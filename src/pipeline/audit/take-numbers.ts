@@ -29,11 +29,13 @@ export async function takeNumbers(
     wantsProbe(page, outcome, neededNumbers(page, outcome, limits)),
   );
   for (let at = 0; at < toProbe.length; at += PROBES_PER_ROUND) {
-    const round = toProbe.slice(at, at + PROBES_PER_ROUND).filter(([page]) => work.hasTimeFor(page.target));
+    const round = toProbe
+      .slice(at, at + PROBES_PER_ROUND)
+      .flatMap(([page, outcome]) => (work.hasTimeFor(page.target) ? { page, outcome } : []));
     const pace = Object.assign(new Pace(toProbe.length), { done: at });
-    for (const [[page, outcome], result] of await work.probe(
+    for (const [{ page, outcome }, result] of await work.probe(
       round,
-      ([{ target }]) => ({ target, siteVersion }),
+      ({ page: { target } }) => ({ target, siteVersion }),
       pace,
     ))
       outcomes.set(

@@ -23,6 +23,7 @@ import { planOf } from '../../change/plan.js';
 import { readServed } from '../../host/serve-snapshot.js';
 import { isIdentical } from '../audit/plan-pages.js';
 import { policyOf } from '../audit/policy.js';
+import { type ProbedVersion, sideBySideIfNeeded } from '../measure/lab.js';
 
 export interface Search {
   store: Store;
@@ -145,9 +146,8 @@ class CommitTester {
     const [from, to] =
       target.settings.steps.length > 0 ? [] : (await measurer.lab.probes(ends)).map(probeOrNull);
     // Probes that do not show the slowdown between the two ends are no use in between.
-    const { estimates = [] } =
-      from && to ? compareProbes(from, to, target.profile, this.#context.site.compare) : {};
-    const isProbeMissed = !estimates.some(({ counted }) => counted >= 1);
+    const isProbeMissed =
+      !from || !to || !(await this.#showsSlowdown({ ...ends[0], probe: from }, { ...ends[1], probe: to }));
     const measurement = await measurer.measure({ ...ends[0], probe: isProbeMissed ? null : from });
     this.#judged.push({ siteVersion, measurement, result: 'good' });
     this.#judged.push({
@@ -157,6 +157,14 @@ class CommitTester {
     });
     const records = new Map([[keyOf(target), { measurement, anchor: measurement, isProbeMissed }]]);
     return { ...NO_HISTORY, baseline: baselineAt(siteVersion, records) };
+  }
+
+  async #showsSlowdown(base: ProbedVersion, candidate: ProbedVersion): Promise<boolean> {
+    const { compare } = this.#context.site;
+    const pairs = await sideBySideIfNeeded(this.search.measurer.lab, { base, candidate }, compare);
+    return compareProbes(base.probe, candidate.probe, compare, pairs).estimates.some(
+      ({ thresholds }) => thresholds >= 1,
+    );
   }
 
   /** A commit in which the page is identical to this one's. */

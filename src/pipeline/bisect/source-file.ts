@@ -19,7 +19,7 @@ const MARKUP = /\.(html?|mdx?|markdown|rst|njk|liquid|hbs|ejs|pug|j2|jinja|erb|[
 const CODE = /\.([cm]?[jt]sx?|vue|svelte|astro|mdx|html|css|s[ac]ss|less)$/i;
 const HEADER_RULES = /(^|\/)(_headers|netlify\.toml|vercel\.json)$/;
 /** With these, the file itself is at fault. With the others, the tag that names it is. */
-const OF_CONTENT: readonly Cause['kind'][] = ['grew', 'changed', 'script'];
+const OF_CONTENT: readonly Cause['kind'][] = ['grew', 'changed', 'script', 'style'];
 const WITH_DEPENDENCIES = ', with newly installed ';
 
 /** Adds to each finding the changed file that most likely brought its cause, and the new dependencies that may have. */

@@ -1,4 +1,6 @@
 import type { SnapshotResult } from '../../build/snapshot.js';
+import { needsSideBySide } from '../../judge/compare-probes.js';
+import type { Thresholds } from '../../judge/threshold.js';
 import type { NotProbed, Probe } from '../../model/probe.js';
 import type { MainContent, Pair, Sample } from '../../model/sample.js';
 import type { SiteVersion } from '../../model/site-version.js';
@@ -30,6 +32,8 @@ export interface Lab {
   browserVersion(): Promise<string>;
   /** Probes run concurrently, but never during a timed load. */
   probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | NotProbed)[]>;
+  /** Probes both versions of each page at once, on one core. The samples' metrics have the main thread's share. */
+  sideBySide(pairs: readonly PagePair[], onEach?: () => void): Promise<(Pair | NotProbed)[]>;
   /** With `withScreenshot`, the first of them has one. */
   samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]>;
   /** `index` counts the page's pairs from 0, and sets the order of the two loads. */
@@ -41,6 +45,18 @@ export async function loadPair(index: number, load: (side: keyof Pair) => Promis
   return index % 2 === 0
     ? { base: await load('base'), candidate: await load('candidate') }
     : { candidate: await load('candidate'), base: await load('base') };
+}
+
+export type ProbedVersion = PageVersion & { probe: Probe };
+
+/** One side-by-side pair, where two probes cannot tell whether the main thread's work has changed. */
+export async function sideBySideIfNeeded(
+  lab: Lab,
+  pages: Record<keyof Pair, ProbedVersion>,
+  thresholds: Thresholds,
+): Promise<Pair[]> {
+  if (!needsSideBySide(pages.base.probe, pages.candidate.probe, thresholds)) return [];
+  return (await lab.sideBySide([pages])).flatMap((result) => ('because' in result ? [] : result));
 }
 
 /** The workers, as one run sees them. */

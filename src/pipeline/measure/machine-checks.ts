@@ -1,4 +1,4 @@
-// How steady this machine's timings are, one load at a time and side by side.
+// How steady this machine's timings are, one load at a time and several at once.
 import { availableParallelism } from 'node:os';
 import { snapshotOf } from '../../build/snapshot.js';
 import type { Config } from '../../config/load.js';

@@ -6,7 +6,7 @@ import type { Request } from '../../browser/tab/network.js';
 import type { Source } from '../../host/third-parties/written-addresses.js';
 import type { Tab } from '../../browser/tab/tab.js';
 import type { HostFacts } from '../../browser/sample/to-sample.js';
-import { slowLinkOf } from '../../config/schema/profiles.js';
+import { onMachine, slowLinkOf } from '../../config/schema/profiles.js';
 import { abortable } from '../../runtime/deadline.js';
 import { Failure, messageOf } from '../../runtime/errors.js';
 import { BlobVerifier } from '../../host/blob-verifier.js';
@@ -101,10 +101,12 @@ export class PageHost {
     credentials: readonly Credentials[],
   ): Promise<Visited<T | Failure>> {
     const { browser, replays, machine, secrets } = this.services;
-    const { profile, settings } = page.target;
+    const { settings } = page.target;
     const site = page.siteVersion.url;
     const { served, url, hints, assetPrefixes } = await this.#prepare(page);
     const { version } = await abortable(browser.info(), this.signal);
+    const cpuSpeed = await abortable(browser.cpuSpeed(), this.signal);
+    const profile = onMachine(page.target.profile, cpuSpeed);
     const link = kind === 'probe' || kind === 'sign-in' ? null : slowLinkOf(profile);
     const shaper = link && new Shaper(link);
     const hasRealCaching = settings.journey !== undefined;
@@ -164,7 +166,7 @@ export class PageHost {
       return this.#attempt(page, kind, visit, credentials);
     const [fault] = host.log.faults;
     if (fault) throw new Failure('host-failed', `The snapshot could not be served: ${messageOf(fault)}.`);
-    const takenOn = { machine, browser: version };
+    const takenOn = { machine, browser: version, cpuSpeed, cpuSlowdown: profile.cpuSlowdown };
     return {
       result,
       facts: {

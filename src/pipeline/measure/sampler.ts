@@ -1,10 +1,13 @@
 import { availableParallelism } from 'node:os';
 import { PageFailure } from '../../browser/evidence/evidence.js';
 import { load } from '../../browser/load.js';
-import { probe } from '../../browser/probe/probe.js';
+import { MainThreadWork } from '../../browser/probe/main-thread-work.js';
+import { probe, type ProbeRecording } from '../../browser/probe/probe.js';
 import type { TaskTrace } from '../../browser/probe/task-trace.js';
 import { toProbe } from '../../browser/probe/to-probe.js';
 import { toSample } from '../../browser/sample/to-sample.js';
+import { MeetingPoint } from '../../browser/side-by-side/meeting-point.js';
+import { toSideBySideSample } from '../../browser/side-by-side/to-sample.js';
 import { abortable } from '../../runtime/deadline.js';
 import { messageOf } from '../../runtime/errors.js';
 import { forEachLimited } from '../../runtime/for-each-limited.js';
@@ -36,10 +39,10 @@ const NEVER_SECRET = [
 /** A probe spends about half its time waiting for frames. With two a core, both would often wait at once. */
 const PROBES_AT_ONCE = Math.min(availableParallelism() * 3, 8);
 /** A trace is held in memory until its last probe has ended, and the cores idle while that one runs alone. */
-const PROBES_PER_TRACE = 64;
+const ROUNDS_PER_TRACE = 10;
 
-/** A probe that still needs its tasks. */
-type UntracedProbe = (trace: TaskTrace | null) => Probe | NotProbed;
+/** A result that still needs the tasks of its loads. */
+type Untraced<T> = (trace: TaskTrace | null) => T | NotProbed;
 
 /** Makes loads in this process's browser, and counts them. */
 export class Sampler implements Lab {
@@ -63,20 +66,29 @@ export class Sampler implements Lab {
   }
 
   probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | NotProbed)[]> {
-    return this.services.browser.withAllSlots(async () => {
-      const probes: (Probe | NotProbed)[] = [];
-      while (probes.length < pages.length) {
-        const batch = pages.slice(probes.length, probes.length + PROBES_PER_TRACE);
-        const recorded: UntracedProbe[] = [];
-        const trace = await this.services.browser.withTaskTrace(() =>
-          forEachLimited([...batch.entries()], PROBES_AT_ONCE, async ([index, page]) => {
-            recorded[index] = await this.#probe(page);
-            onEach?.();
-          }),
-        );
-        probes.push(...recorded.map((complete) => complete(trace)));
-      }
-      return probes;
+    return this.#traced(pages, { atOnce: PROBES_AT_ONCE, withLayout: false }, (page) =>
+      this.#probe(page, ({ probed }) => probed).finally(onEach),
+    );
+  }
+
+  sideBySide(pairs: readonly PagePair[], onEach?: () => void): Promise<(Pair | NotProbed)[]> {
+    // A second pair beside it would double a pair's noise, and save only a fifth of the time.
+    return this.#traced(pairs, { atOnce: 1, withLayout: true }, async (pages) => {
+      const point = new MeetingPoint(() => this.services.browser.shareOneCore());
+      const load = (page: PageVersion): Promise<Untraced<Sample>> =>
+        this.#probe(
+          page,
+          ({ probed, recorded, work }) =>
+            this.#redacted(toSideBySideSample(probed, recorded, work, page.siteVersion.url), page),
+          () => point.meet(),
+        ).finally(() => point.leave());
+      const [ofBase, ofCandidate] = await Promise.all([load(pages.base), load(pages.candidate)]);
+      onEach?.();
+      return (trace) => {
+        const base = ofBase(trace);
+        const candidate = ofCandidate(trace);
+        return 'because' in base ? base : 'because' in candidate ? candidate : { base, candidate };
+      };
     });
   }
 
@@ -120,21 +132,50 @@ export class Sampler implements Lab {
     });
   }
 
-  async #probe(page: PageVersion): Promise<UntracedProbe> {
+  /** Makes loads concurrently, under as few traces as memory allows. */
+  #traced<From, To>(
+    items: readonly From[],
+    { atOnce, withLayout }: { atOnce: number; withLayout: boolean },
+    record: (item: From) => Promise<Untraced<To>>,
+  ): Promise<(To | NotProbed)[]> {
+    const { browser } = this.services;
+    return browser.withAllSlots(async () => {
+      const results: (To | NotProbed)[] = [];
+      while (results.length < items.length) {
+        const batch = items.slice(results.length, results.length + atOnce * ROUNDS_PER_TRACE);
+        const recorded: Untraced<To>[] = [];
+        const trace = await browser.withTaskTrace(withLayout, () =>
+          forEachLimited([...batch.entries()], atOnce, async ([index, item]) => {
+            recorded[index] = await record(item);
+          }),
+        );
+        results.push(...recorded.map((complete) => complete(trace)));
+      }
+      return results;
+    });
+  }
+
+  async #probe<T>(
+    page: PageVersion,
+    resultOf: (made: { probed: Probe; recorded: ProbeRecording; work: MainThreadWork }) => T,
+    withOther?: () => Promise<void>,
+  ): Promise<Untraced<T>> {
     const { secrets } = this.services;
     try {
-      const { result, facts } = await this.#host.visit(page, 'probe', (tab, request) => {
+      const { result: recorded, facts } = await this.#host.visit(page, 'probe', (tab, request) => {
         this.loads++;
         this.probeCount++;
-        return probe(tab, request);
+        return probe(tab, request, withOther);
       });
       return (trace) => {
-        const tasks = trace?.(result.end);
+        const tasks = trace?.(recorded.end);
         if (!tasks) return { because: 'the browser gave no trace of it' };
-        const probed = toProbe(result, tasks, facts, page.target.profile.cpuSlowdown);
-        if (!probed) return { because: 'it paints after seconds of timers' };
-        if (probed.sample.live) return { because: 'it uses a live server' };
-        return { ...secrets.redactAll(probed, NEVER_SECRET), sample: this.#redacted(probed.sample, page) };
+        const work = new MainThreadWork(recorded, tasks, facts.takenOn.cpuSlowdown);
+        const raw = toProbe(recorded, work, facts);
+        if (!raw) return { because: 'it paints after seconds of timers' };
+        if (raw.sample.live) return { because: 'it uses a live server' };
+        const probed = { ...secrets.redactAll(raw, NEVER_SECRET), sample: this.#redacted(raw.sample, page) };
+        return resultOf({ probed, recorded, work });
       };
     } catch (error) {
       this.signal.throwIfAborted();

@@ -168,7 +168,7 @@ function ChangeCell({
   return (
     <>
       <strong class="delta poor">{formatChange(name, delta)}</strong>{' '}
-      {low !== null && high !== null && <small>{describeRange(name, { ...change, low, high })}</small>}
+      {low !== null && high !== null && <small>{describeRange(name, { low, high })}</small>}
       <i class="bar" style={{ width: percent(delta / largest) }} />
     </>
   );

@@ -37,15 +37,14 @@ function MetricCard({
   const isPaired = change !== undefined && change.pairs > 0;
   // A page that kept its timings has the same loads on both sides, and so no change to show.
   const isKept = base !== null && JSON.stringify(base.samples) === JSON.stringify(candidate?.samples);
-  // An inferred change is the estimate of probes, so it is not set beside timed values.
-  const [before, after] =
-    isPaired && !source
-      ? [change.values.map(([from]) => from), change.values.map(([, to]) => to)]
-      : [(!source && !isKept && base?.samples[name]) || [], summary?.samples ?? []];
-  const values =
-    isPaired && !source
-      ? pairedValues(name, change)
-      : summary && before.length > 0 && unpairedValues(name, median(before), summary.median);
+  // An inferred change is the estimate of probes, and side-by-side loads are not throttled. Neither has timed values.
+  const isTimedInPairs = isPaired && !source && !change.sideBySide;
+  const [before, after] = isTimedInPairs
+    ? [change.values.map(([from]) => from), change.values.map(([, to]) => to)]
+    : [(!source && !isPaired && !isKept && base?.samples[name]) || [], summary?.samples ?? []];
+  const values = isTimedInPairs
+    ? pairedValues(name, change)
+    : summary && before.length > 0 && unpairedValues(name, median(before), summary.median);
   const value = values ? values.after : summary?.median;
   return (
     <article class={`metric ${change?.result === 'regressed' ? 'regressed' : ''}`}>
@@ -60,6 +59,12 @@ function MetricCard({
           <span class="was">Not timed</span>
         ) : (
           formatMetric(name, value)
+        )}
+        {change?.sideBySide && (
+          <>
+            {' '}
+            <span class={`delta ${toneOf(change.result)}`}>{formatChange(name, change.delta)}</span>
+          </>
         )}
       </p>
       {value !== undefined && <RatingLine name={name} value={value} />}
@@ -165,8 +170,8 @@ function Pairs({
       <summary class="quiet">
         {low !== null &&
           high !== null &&
-          `${describeRange(name, { ...change, low, high })}, ${Math.round((confidence ?? 0) * 100)}% confidence, `}
-        {plural(values.length, 'pair')}
+          `${describeRange(name, { low, high })}, ${Math.round((confidence ?? 0) * 100)}% confidence, `}
+        {plural(values.length, change.sideBySide ? 'side-by-side pair' : 'pair')}
         {pairedPages && ` of ${pairedPages.join(', ')}`}
         {caveat?.code === 'confirmed-earlier' && ' of an earlier run'}
       </summary>
@@ -193,7 +198,9 @@ function Pairs({
         </tbody>
       </table>
       <p class="quiet">
-        The card shows the trimmed means of these.
+        {change.sideBySide
+          ? 'Both builds ran at once on one core. The card shows the trimmed mean of these changes.'
+          : 'The card shows the trimmed means of these.'}
         {summary &&
           ` Tables, charts and budgets use the median of the page's ${plural(summary.samples.length, 'load')}, ${formatMetric(name, summary.median)}.`}
       </p>

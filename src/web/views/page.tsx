@@ -88,6 +88,8 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
             {page.takenOn && (
               <li>
                 {page.takenOn.browser} on {page.takenOn.machine}
+                {(page.takenOn.cpuSlowdown ?? 1) > 1 &&
+                  `, with its CPU slowed down ${page.takenOn.cpuSlowdown}x`}
               </li>
             )}
             <li>

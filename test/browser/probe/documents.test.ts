@@ -1,5 +1,6 @@
 // Probes that go beyond one document's own requests: journeys, pages that forward, and service workers.
 import { describe, expect, it } from 'vitest';
+import { workIn } from '../../../src/model/probe.js';
 import { needs } from '../../support/needs.js';
 import { busy, html, padding, paragraphs, pngImage } from '../../support/pages.js';
 import { useProbes } from '../../support/probes.js';
@@ -64,14 +65,13 @@ needs('browser')('a probe', () => {
       ]);
     });
 
-    it('counts the code that the second document runs, and not that of the first', async () => {
-      const looping = (body, times) =>
-        routedPage(`${body}<script>for (let n = 0; n < ${times}; n++) window.n = n</script>`);
+    it('counts the work of the second document, and not that of the first', async () => {
+      const working = (body, ms) => routedPage(`${body}<script>${busy(ms)}</script>`);
       const { probes } = await travel(HARD, {
-        'index.html': looping(LINKS, 7000),
-        'plain/index.html': looping('<h1>Plain</h1>', 5000),
+        'index.html': working(LINKS, 700),
+        'plain/index.html': working('<h1>Plain</h1>', 300),
       });
-      expect(probes[0].hotBlocks).toMatchObject([{ url: '/plain/', count: 5000 }]);
+      expect(workIn(probes[0], 'tbt', 0)).toBeCloseTo(250, -1);
     });
 
     it('waits for what is left of a prefetch', async () => {
@@ -93,9 +93,9 @@ needs('browser')('a probe', () => {
         const listener = (ms) => ({
           'index.html': routedPage(`${LINKS}<script>onclick = () => { ${busy(ms)} }</script>`),
         });
-        const { compare } = await travel(journey, listener(0), listener(300));
-        const { delta, thresholds, counted } = compare().estimates.find(({ metric }) => metric === 'inp');
-        expect((delta / thresholds) * counted).toBeCloseTo(300, -1);
+        const { compareAlone } = await travel(journey, listener(0), listener(300));
+        const { delta } = compareAlone().estimates.find(({ metric }) => metric === 'inp');
+        expect(delta).toBeCloseTo(300, -1);
       },
     );
 

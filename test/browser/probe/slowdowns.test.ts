@@ -1,7 +1,7 @@
 // A probe can only miss a regression, so these try to make it miss one.
 import { expect, it } from 'vitest';
 import { LANDING, landingPage } from '../../../bench/lib/landing-page.js';
-import { countsOnly, isEquivalent } from '../../../src/judge/compare-probes.js';
+import { isEquivalent } from '../../../src/judge/compare-probes.js';
 import { needs } from '../../support/needs.js';
 import { busy, html, padding, paragraphs, pngImage } from '../../support/pages.js';
 import { useProbes } from '../../support/probes.js';
@@ -150,15 +150,15 @@ needs('browser')('a probe', () => {
   const probe = useProbes();
 
   it.each(Object.keys(SLOWDOWNS))('makes a suspect of %s', async (name) => {
-    const { compare } = await probe(SLOWDOWNS[name]());
+    const { compare, compareAlone } = await probe(SLOWDOWNS[name]());
     // CPU time is noisy, and must not be what lets the other cases pass.
-    const { estimates, changes } = /heavy|regular|computation/.test(name) ? compare() : countsOnly(compare());
+    const { estimates, changes } = /heavy|regular|computation/.test(name) ? await compare() : compareAlone();
     expect([...changes, ...estimates.filter(({ delta }) => delta > 0)]).not.toEqual([]);
   });
 
   it.each(Object.keys(HARMLESS))('finds %s equivalent', async (name) => {
-    const { compare } = await probe(HARMLESS[name]());
-    expect(countsOnly(compare())).toSatisfy(isEquivalent);
+    const { compareAlone } = await probe(HARMLESS[name]());
+    expect(compareAlone()).toSatisfy(isEquivalent);
   });
 
   it('counts each file once, where a page prefetches it for every link', async () => {

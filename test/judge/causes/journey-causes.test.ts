@@ -84,6 +84,7 @@ it('names a full load first if it is slower than the route change was, and else 
         profile: BUILT_IN_PROFILES.mobile,
         first: { base: [base], candidate: [candidate] },
         breakage: 'none',
+        methods: ['timed'],
         pairs: [{ base, candidate }],
         suspicions: {},
       },

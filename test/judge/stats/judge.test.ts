@@ -5,7 +5,7 @@ import { judge } from '../../../src/judge/stats/judge.js';
 import { describeChange } from '../../../src/model/text/describe.js';
 import { DEFAULTS, judgeRun, suspect } from '../../support/judged-runs.js';
 import { seeded } from '../../support/random.js';
-import { resource, sample } from '../../support/samples.js';
+import { sample } from '../../support/samples.js';
 
 /** A page with no noise, whose LCP of 1,400 ms has a threshold of 70 ms. */
 const slowerBy = ({ lcp = 0, tbt = 0 }, changes = {}) =>
@@ -179,7 +179,7 @@ describe('a confirmed regression', () => {
   it('stands while the pairs do not show that it is gone, and while there are none', async () => {
     const page = suspect(alternating([1520, 1400]), { confirmed });
     expect(await judgeRun([page])).toMatchObject([{ result: 'regressed', stillStands: true }]);
-    expect(judge([page], DEFAULTS).get(page)).toMatchObject({ result: 'regressed', needsPairs: true });
+    expect(judge([page], DEFAULTS).get(page)).toMatchObject({ result: 'regressed', needs: 'timed' });
   });
 
   it('is gone once they do', async () => {
@@ -218,44 +218,50 @@ describe('the compare keys', () => {
   });
 });
 
-describe('beside a framework whose blocking time varies by 300 ms', () => {
-  /** The failures in 200 runs in which an edited script blocks for `added` ms more, and the framework for `saved` less. */
-  async function failures({ added, saved = 0, noise = 300, hasMoreWork = true }) {
-    const results = [];
-    for (let seed = 0; seed < 200; seed++) {
-      const random = seeded(seed);
-      const load = (side) => {
-        const [more, less] = side === 'candidate' ? [added, saved] : [0, 0];
-        const scripts = [
-          { url: '/framework.js', blockingMs: Math.round(200 + noise * random()) - less },
-          { url: '/app.js', blockingMs: Math.round((noise / 3) * random() * Number(added === 0)) + more },
-        ];
-        const resources = [resource('/framework.js'), resource('/app.js', { hash: side })];
-        return sample({ tbt: scripts[0].blockingMs + scripts[1].blockingMs }, { scripts, resources });
-      };
-      results.push(...(await judgeRun([suspect(load, { hasMoreWork })])));
-    }
-    return results.filter(({ result }) => result === 'regressed');
-  }
+describe('a page whose timed TBT varies by 300 ms', () => {
+  /** Its candidate is slower by so many ms in each metric. */
+  const page = ({ tbt = 0, lcp = 0 }, changes) => {
+    const random = seeded(1);
+    const load = (side, method) => {
+      const added = Number(side === 'candidate');
+      const noise = (method === 'timed' ? 300 : 10) * random();
+      return sample({ tbt: 500 + noise + added * tbt, lcp: 1000 + added * lcp });
+    };
+    return suspect(load, { suspicions: { tbt: 'possible', others: 'none' }, ...changes });
+  };
+  const BOTH = { methods: ['side-by-side', 'timed'] };
 
-  it('100 ms more in a changed script is found, which the whole TBT often cannot show', async () => {
-    expect((await failures({ added: 100 })).length).toBeGreaterThanOrEqual(194);
-    expect((await failures({ added: 100, hasMoreWork: false })).length).toBeLessThan(150);
+  it.each([
+    [100, 'regressed'],
+    [0, 'unchanged'],
+    [-100, 'improved'],
+  ])('is judged side by side, with no timed pair: %i ms is %s', async (tbt, result) => {
+    const [judged] = await judgeRun([page({ tbt }, { methods: ['side-by-side'] })]);
+    expect([judged.result, judged.pairs, judged.metrics.lcp.sideBySide]).toEqual([result, 0, true]);
+    expect(describeChange('tbt', judged.metrics.tbt)).toMatch(/ms, [45] side-by-side pairs\)$/);
   });
 
-  it('the interval that decided it is given', async () => {
-    const { metrics } = (await failures({ added: 100 })).find(({ metrics }) => metrics.tbt.low < 0);
-    expect(describeChange('tbt', metrics.tbt)).toMatch(
-      /, and \+100 to \+100 ms in the scripts that changed, \d+ pairs\)$/,
-    );
+  it('has its paints timed where the network changed too, and its TBT still decided side by side', async () => {
+    const [{ result, metrics }] = await judgeRun([page({ lcp: 300 }, BOTH)]);
+    expect([result, metrics.lcp.result, metrics.lcp.sideBySide]).toEqual([
+      'regressed',
+      'regressed',
+      undefined,
+    ]);
+    expect(metrics.tbt).toMatchObject({ result: 'unchanged', sideBySide: true });
   });
 
-  it('at most 1 in 100 runs fails where the changed script is as fast as before', async () => {
-    expect((await failures({ added: 0 })).length).toBeLessThanOrEqual(2);
+  it('is timed after TBT has regressed only if its probes show a paint two thresholds later', async () => {
+    const showing = (lcp) => page({ tbt: 100, lcp }, { ...BOTH, shown: { lcp: { base: 1000, delta: lcp } } });
+    const results = await judgeRun([showing(60), showing(300)]);
+    expect(results.map(({ metrics }) => metrics.lcp?.result)).toEqual([undefined, 'regressed']);
   });
 
-  it('work that only moved between scripts passes, where the whole TBT can be told', async () => {
-    expect(await failures({ added: 150, saved: 150, noise: 60 })).toEqual([]);
+  it('does not pass on one kind of pair when the time is up', async () => {
+    const steps = [];
+    await judgeRun([page({}, BOTH)], DEFAULTS, 1, ([one]) => steps.push(one));
+    const untimed = steps.findLast(({ pairs }) => pairs.length === 0);
+    expect(judge([untimed], DEFAULTS, { isTimeUp: true }).get(untimed).result).toBe('inconclusive');
   });
 });
 

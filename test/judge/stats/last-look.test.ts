@@ -22,7 +22,7 @@ describe('when time runs out', () => {
 
   it('a predicted change over the threshold, whose interval excludes zero, has regressed', () => {
     const page = pairedAs(differences);
-    expect(judge([page], DEFAULTS).get(page)).toMatchObject({ result: 'inconclusive', needsPairs: true });
+    expect(judge([page], DEFAULTS).get(page)).toMatchObject({ result: 'inconclusive', needs: 'timed' });
     const { result, metrics } = judge([page], DEFAULTS, TIME_UP).get(page);
     expect([result, describeChange('lcp', metrics.lcp)]).toEqual([
       'regressed',

@@ -1,26 +1,49 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { folder, write } from '../../support/files.js';
 import { linking, simulatedProject } from '../../support/simulated.js';
 
-it.each([
-  ['is equivalent if its third probe is as fast as the base', 1, 2, 'equivalent', 5],
-  ['is timed if it is slower in all four', 1, Infinity, 'measured', 7],
-])('a page that differs in CPU time alone %s', async (_, count, slowProbes, outcome, probes) => {
-  const pages = (inline) =>
-    Object.fromEntries(
-      ['index', 'a', 'b'].slice(0, count).map((name) => [`${name}.html`, linking([], inline)]),
-    );
-  const path = folder(pages(0));
-  let baseId;
-  const cpuMs = ({ siteVersion: { snapshot } }) =>
-    snapshot.id !== (baseId ??= snapshot.id) && slowProbes-- > 0 ? 100 : 60;
-  const { run } = simulatedProject({ source: { path } }, {}, { cpuMs });
-  await run();
-  write(path, pages(1));
+describe('pages with a long task', () => {
+  /** Edits three pages. `addedMs(path)` is asked for each of the candidate's side-by-side loads. */
+  async function afterEdit(addedMs, alone = 500) {
+    const pages = (inline) =>
+      Object.fromEntries(['index', 'a', 'b'].map((name) => [`${name}.html`, linking([], inline)]));
+    const path = folder(pages(0));
+    let baseId;
+    const cpuMs = ({ target, siteVersion: { snapshot } }, isSideBySide) => {
+      const isBase = snapshot.id === (baseId ??= snapshot.id);
+      return isBase ? 500 : isSideBySide ? 500 + addedMs(target.path) : alone;
+    };
+    const { run } = simulatedProject({ source: { path } }, {}, { cpuMs });
+    await run();
+    write(path, pages(1));
+    const report = await run();
+    const results = report.pages.map(({ reusedBecause, comparison }) => reusedBecause ?? comparison.result);
+    return { report, results };
+  }
 
-  const report = await run();
-  expect(report.pages.map((page) => page.reusedBecause ?? page.status)).toEqual(Array(count).fill(outcome));
-  expect(report.probes).toBe(probes);
+  it('are each cleared by one pair side by side, whatever their other probes took', async () => {
+    const { report, results } = await afterEdit(() => 5, 900);
+    expect([results, report.loads]).toEqual([Array(3).fill('equivalent'), 3 + 3 * 2]);
+  });
+
+  it('get another pair where one was disturbed', async () => {
+    const disturbed = [200];
+    const { results } = await afterEdit(() => disturbed.pop() ?? 0);
+    expect(results).toEqual(Array(3).fill('equivalent'));
+  });
+
+  it("are not cleared by another page's pair", async () => {
+    const { results, report } = await afterEdit((path) => (path === '/b.html' ? 100 : 0));
+    expect(results).toEqual(['equivalent', 'equivalent', 'regressed']);
+    expect(report.pages[2].comparison.metrics.tbt).toMatchObject({ delta: 100, sideBySide: true });
+  });
+
+  it('each have their own size where one is paired for all', async () => {
+    const added = { '/': 100, '/a.html': 200, '/b.html': 150 };
+    const { report } = await afterEdit((path) => added[path]);
+    expect(report.pages.map(({ comparison }) => comparison.metrics.tbt.delta)).toEqual(Object.values(added));
+    expect(report.coverage).toMatchObject({ probed: 2, paired: 1 });
+  });
 });
 
 it.each([

@@ -15,6 +15,7 @@ it('asks for the last look once the deadline has passed', async () => {
     versions,
     pairs,
     first,
+    screened: [],
     against: 'baseline',
     profile: BUILT_IN_PROFILES.mobile,
   });
