@@ -34,6 +34,7 @@ import {
 import { BUILT_IN_PROFILES } from '../src/config/schema/profiles.js';
 import { Shaper } from '../src/host/shaper.js';
 import { StaticFiles } from '../src/host/third-parties/static-files.js';
+import { mobileSlowdown } from './lib/slowdown.js';
 
 const [WANTED, LOADS] = [process.argv[2] ?? '', Number(process.argv[3] ?? 6)];
 const COMPARED = [
@@ -100,6 +101,7 @@ async function plainLoads({ output, url }: BuiltSite, path: string): Promise<Vit
     args: [...browserArguments({ sandbox: false, spki: certificate.spki }), `--proxy-server=${proxy.url}`],
   });
   try {
+    const cpuSlowdown = await mobileSlowdown();
     // A cold browser adds its own start to the first paint.
     await warmUp(plain);
     const loads: Vitals[] = [];
@@ -114,7 +116,9 @@ async function plainLoads({ output, url }: BuiltSite, path: string): Promise<Vit
         shaper: new Shaper(LINK),
       });
       loads.push(
-        await host.serve(proxy, () => plainLoad(plain, pageUrl(site, path).href, { waitMs: 10_000 })),
+        await host.serve(proxy, () =>
+          plainLoad(plain, pageUrl(site, path).href, { waitMs: 10_000, cpuSlowdown }),
+        ),
       );
     }
     return loads;

@@ -28,19 +28,26 @@ export function outputOf({ name }: Pick<Site, 'name'>, step: Step): string {
 export async function buildSite(site: Site, steps = STEPS): Promise<void> {
   const dir = join(CACHE, site.name);
   for (const step of steps) {
-    const files = site.files(STATES[step]);
-    await unlessDone(outputOf(site, step), hashOf(site, files), async () => {
-      await install(site, join(dir, 'project'));
-      const { ms } = await timed(() => build(site, join(dir, 'project'), files));
-      rmSync(outputOf(site, step), { recursive: true, force: true });
-      renameSync(join(dir, 'project', site.output), outputOf(site, step));
-      console.error(`${site.name} ${step}: built in ${formatSeconds(ms)}`);
-    });
+    await buildVersion(site, step, site.files(STATES[step]));
     if (step === 'base') {
       const summary = { url: site.url, pages: countPages(outputOf(site, step)) };
       writeFiles(dir, { 'site.json': `${JSON.stringify(summary)}\n` });
     }
   }
+}
+
+/** Builds one version of a site from these sources, and gives its folder. */
+export async function buildVersion(site: Site, name: string, files: Files): Promise<string> {
+  const output = join(CACHE, site.name, name);
+  const project = join(CACHE, site.name, 'project');
+  await unlessDone(output, hashOf(site, files), async () => {
+    await install(site, project);
+    const { ms } = await timed(() => build(site, project, files));
+    rmSync(output, { recursive: true, force: true });
+    renameSync(join(project, site.output), output);
+    console.error(`${site.name} ${name}: built in ${formatSeconds(ms)}`);
+  });
+  return output;
 }
 
 /** The key is written last, so work that was cut short is done again. */

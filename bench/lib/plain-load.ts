@@ -7,6 +7,7 @@ export type Vitals = Record<'lcp' | 'fcp' | 'cls' | 'tbt' | 'ttfb', number>;
 export interface PlainLoad {
   /** After the load event, and after the network has fallen idle. */
   waitMs: number;
+  cpuSlowdown: number;
   /** For a browser that is used only once. */
   inFirstContext?: boolean;
 }
@@ -28,7 +29,7 @@ const OBSERVE = `window.entries = [];
 export async function plainLoad(
   browser: Browser,
   url: string,
-  { waitMs, inFirstContext }: PlainLoad,
+  { waitMs, cpuSlowdown, inFirstContext }: PlainLoad,
 ): Promise<Vitals> {
   const context = inFirstContext ? browser.defaultBrowserContext() : await browser.createBrowserContext();
   try {
@@ -41,7 +42,7 @@ export async function plainLoad(
       hasTouch: true,
     });
     await page.evaluateOnNewDocument(OBSERVE);
-    await page.emulateCPUThrottling(4);
+    await page.emulateCPUThrottling(cpuSlowdown);
     await page.goto(url, { waitUntil: ['load', 'networkidle0'], timeout: 120_000 });
     await sleep(waitMs);
     return vitalsOf((await page.evaluate('entries.map((entry) => entry.toJSON())')) as Entry[]);

@@ -10,6 +10,7 @@ import { createCertificate } from '../../src/host/certificate.js';
 import { plainLoad, type Vitals } from '../lib/plain-load.js';
 import { peer, type BuiltSite } from '../lib/real-sites.js';
 import { scratchFolder, writeFiles } from '../lib/workbench.js';
+import { mobileSlowdown } from '../lib/slowdown.js';
 
 /** Of one site, since Debian's Chromium gains only the lookup from a preconnect to another site. */
 export const [SITE_HOST, OTHER_HOST] = ['www.example.com', 'cdn.example.com'];
@@ -39,6 +40,7 @@ export async function openReference(): Promise<Reference> {
     cert,
     'resolv.conf': `nameserver ${ADDRESSES[SITE_HOST]}\n`,
   });
+  const cpuSlowdown = await mobileSlowdown();
   const helpers = await createNetwork();
   const visitor = await launchIn(dir, spki, VISITOR, 'chromium-headless-shell');
   let beside: Promise<Browser> | undefined;
@@ -54,9 +56,11 @@ export async function openReference(): Promise<Reference> {
       }
     },
     async load(url, withHints = false) {
-      if (!withHints) return plainLoad(visitor, url, { waitMs: 0 });
+      if (!withHints) return plainLoad(visitor, url, { waitMs: 0, cpuSlowdown });
       const full = await launchIn(dir, spki, VISITOR, 'chromium');
-      return plainLoad(full, url, { waitMs: 0, inFirstContext: true }).finally(() => full.close());
+      return plainLoad(full, url, { waitMs: 0, cpuSlowdown, inFirstContext: true }).finally(() =>
+        full.close(),
+      );
     },
     async lighthouse(url, method) {
       await (beside ??= launchIn(dir, spki, SERVER, 'chromium-headless-shell'));
