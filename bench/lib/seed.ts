@@ -20,6 +20,7 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
     concurrency: 1,
     probes: (pages) => Promise.resolve(pages.map(() => ({ because: 'it is simulated' }))),
     sideBySide: (pairs) => Promise.resolve(pairs.map(() => ({ because: 'it is seeded' }))),
+    links: (pages) => Promise.resolve(pages.map(() => ({ all: [], tappable: [] }))),
     browserVersion: () => Promise.resolve(sample.takenOn.browser),
     samples: ({ target: { path } }, count) =>
       Promise.resolve(Array.from({ length: count }, () => ({ ...sample, asked: [path, '/site.css'] }))),

@@ -22,7 +22,7 @@ export interface LoadRequest {
   untilLcpSize?: number | undefined;
   /** What to watch for, besides the browser's own LCP element. */
   mainContent?: MainContent | undefined;
-  /** The recording lists the links that can be tapped. */
+  /** The recording lists the page's links. */
   withLinks?: boolean | undefined;
   browserVersion: string;
   signal: AbortSignal;

@@ -5,6 +5,7 @@ import { listSome } from '../util/words.js';
 import { emulate, setCpuSlowdown } from './tab/emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence/evidence.js';
 import { ISOLATED_WORLD } from './tab/frames.js';
+import { collectLinks } from './in-page/collect-links.js';
 import { findLinks } from './in-page/find-links.js';
 import { watchContent } from './in-page/watch-content.js';
 import type { LoadRequest } from './load-request.js';
@@ -20,6 +21,7 @@ import { runSteps } from './tab/steps.js';
 import { answerDialogs, signIn, type Tab } from './tab/tab.js';
 import { Waiter } from './settle/wait.js';
 import { SERVICE_WORKER_BYPASSED } from './sample/warnings.js';
+import type { Links } from '../model/sample.js';
 
 /** Loads one page in a fresh tab, or makes one journey. Throws a Failure if it cannot be measured. */
 export function load(tab: Tab, request: LoadRequest): Promise<Recording> {
@@ -82,7 +84,7 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
   if (shaper) recording.requests = recording.requests.map((entry) => overLink(entry, shaper));
   // The load metrics are final here, so nothing that follows can disturb them.
   const image = request.withScreenshot ? await screenshot(tab) : null;
-  const links = request.withLinks ? await tab.frames.run(tab.frames.mainId, findLinks, null) : null;
+  const links = request.withLinks ? await readLinks(tab) : undefined;
   if (travel) return { ...recording, screenshot: image };
   const { documents, scrollShifts } = await runSteps(tab, settings.steps, signal);
   return {
@@ -90,10 +92,17 @@ async function record(tab: Tab, waiter: Waiter, request: LoadRequest): Promise<R
     screenshot: image,
     inp: slowestInteraction([...documents.values()]),
     scrollShifts,
-    links: links?.tappable.map(({ href }) => href),
+    links,
     exceptions: [...tab.exceptions],
     dialogs: [...tab.dialogs],
   };
+}
+
+async function readLinks({ frames }: Tab): Promise<Links> {
+  const { tappable = [] } = (await frames.run(frames.mainId, findLinks, null)) ?? {};
+  const shown = tappable.map(({ href }) => href);
+  const all = (await frames.run(frames.mainId, collectLinks)) ?? [];
+  return { all, tappable: shown.filter((address) => all.includes(address)) };
 }
 
 function realPace(tab: Tab, { profile, signal }: LoadRequest): Pace {

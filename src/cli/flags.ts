@@ -10,6 +10,7 @@ export interface Flags {
   site?: string;
   ref?: string;
   base?: string;
+  preview?: string;
   page?: string[];
   profile?: string[];
   samples?: number;
@@ -70,6 +71,11 @@ export const FLAGS = {
   ref: () => new Option('--ref <ref>', 'a branch, tag or commit to build in place of the newest revision'),
   base: () =>
     new Option('--base <ref>', 'the branch or commit to compare with, where the CI service names none'),
+  preview: () =>
+    new Option(
+      '--preview <url>',
+      'compare this deployment with the production URL, and build nothing',
+    ).argParser(parseUrl),
   page: () => new Option('--page <path>', 'audit only this page; repeatable').argParser(collect),
   profile: () =>
     new Option('--profile <name>', 'mobile, desktop, unthrottled or a custom one; repeatable').argParser(

@@ -69,7 +69,7 @@ const COMMANDS: readonly CommandSpec[] = [
     description:
       'Builds a pull request or a push and its base, compares them, and writes the job summary, annotations, a comment and a status. ' +
       'It needs no config and no stored data, and leaves the working tree alone.',
-    flags: ['base', 'config', 'dataDir', 'site', 'ref', 'fresh', 'verdictOnly', ...MEASURE_FLAGS],
+    flags: ['base', 'preview', 'config', 'dataDir', 'site', 'ref', 'fresh', 'verdictOnly', ...MEASURE_FLAGS],
     examples: ['ci', 'ci --base origin/main --data-dir ~/.cache/vitalsd-data'],
     load: () => import('./commands/ci.js'),
   },
@@ -84,11 +84,15 @@ const COMMANDS: readonly CommandSpec[] = [
   },
   {
     usage: 'compare <base> <head>',
-    summary: 'compare two built folders or two git refs',
+    summary: 'compare two built folders, two live sites or two git refs',
     description:
-      'Compares two built folders, which needs no config, or two git refs of a configured site. It records no run.',
+      'Compares two built folders or two live sites, which needs no config, or two git refs of a configured site. It records no run.',
     flags: ['config', 'dataDir', 'site', 'verdictOnly', ...MEASURE_FLAGS],
-    examples: ['compare old/public public', 'compare main feature/hero --page /'],
+    examples: [
+      'compare old/public public',
+      'compare https://www.example.com/ https://preview.example.com/',
+      'compare main feature/hero --page /',
+    ],
     load: () => import('./commands/compare.js'),
   },
   {
@@ -104,7 +108,7 @@ const COMMANDS: readonly CommandSpec[] = [
     usage: 'advise [dir]',
     summary: 'try fixes on a copy of a site, and measure what each saves',
     description:
-      "Tries fixes on one page of each template of a built folder, or of the site's last snapshot, and measures each in pairs. " +
+      "Tries fixes on the slowest page of each template of a built folder, or of the site's last snapshot, and measures each in pairs. " +
       'It never writes to your files, and exits with 0 unless it could not measure.',
     flags: [
       'config',

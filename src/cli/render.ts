@@ -30,9 +30,10 @@ import { describeDoubts } from '../model/text/doubts.js';
 import { formatBytes, formatMetric, formatSeconds } from '../model/text/format.js';
 import { describeGrowth, describeGrowthDetails } from '../model/text/growth.js';
 import { headline } from '../model/text/headline.js';
-import { describeCoverage, describeWarnings } from '../model/text/notes.js';
+import { describeCoverage, describeWarnings, firstLines } from '../model/text/notes.js';
 import { printable } from '../util/text.js';
 import { listSome, plural } from '../util/words.js';
+import { sizeTable, isSizeColumn, describeThirdParty } from '../model/text/changes.js';
 
 // picocolors by itself also colours the output of any process that has CI set.
 export const colors = picocolors.createColors(process.stdout.isTTY === true && picocolors.isColorSupported);
@@ -59,6 +60,7 @@ export function renderReport(report: Report): string {
     journeys.length > 0 ? table('Journey', journeys) : '',
     ...report.findings.map((finding) => renderFinding(finding, report)),
     renderGrowth(report),
+    renderSizes(report),
     [bisectHint(report), acceptHint(report)].filter(Boolean).join('\n'),
     notes(report),
     (build?.logTail ?? []).map((line) => `  │ ${printable(line)}`).join('\n'),
@@ -87,12 +89,10 @@ function pageTable(pages: readonly PageReport[]): string {
 function table(title: string, pages: readonly PageReport[]): string {
   const metrics = metricsShown(pages);
   const numbers = [...metrics.map((name) => metricOf(name).label), 'Size'];
-  const grid = new Table({
-    head: [title, 'Profile', ...numbers, 'Result'].map((text) => colors.bold(text)),
-    colAligns: ['left', 'left', ...numbers.map(() => 'right' as const), 'left'],
-    chars: NO_BORDERS,
-    style: { head: [], border: [], 'padding-left': 0, 'padding-right': 2 },
-  });
+  const grid = gridOf(
+    [title, 'Profile', ...numbers, 'Result'],
+    (index) => index >= 2 && index < 2 + numbers.length,
+  );
   for (const page of pages) {
     const size = page.transferBytes ? formatBytes(page.transferBytes.total) : '-';
     const how = isJourney(page) ? describeJourney(page) : '';
@@ -105,6 +105,22 @@ function table(title: string, pages: readonly PageReport[]): string {
     ]);
   }
   return grid.toString().replace(/ +$/gm, '');
+}
+
+function gridOf(head: readonly string[], isNumber: (index: number) => boolean): Table.Table {
+  return new Table({
+    head: head.map((text) => colors.bold(text)),
+    colAligns: head.map((_, index) => (isNumber(index) ? 'right' : 'left')),
+    chars: NO_BORDERS,
+    style: { head: [], border: [], 'padding-left': 0, 'padding-right': 2 },
+  });
+}
+
+function renderSizes({ sizeChanges = [] }: Report): string {
+  const { head, rows } = sizeTable(sizeChanges);
+  const grid = gridOf(head, isSizeColumn);
+  grid.push(...rows.map((row) => row.map(printable)));
+  return rows.length > 0 ? grid.toString().replace(/ +$/gm, '') : '';
 }
 
 function cell({ metrics }: PageReport, name: MetricName): string {
@@ -202,6 +218,10 @@ function notes(report: Report): string {
   return [
     ...marked(colors.red('✗'), problems),
     ...marked(colors.yellow('?'), describeDoubts(report)),
+    ...marked(
+      colors.yellow('!'),
+      firstLines((report.thirdParties ?? []).map((one) => `${describeThirdParty(one)}.`)),
+    ),
     ...marked(colors.yellow('!'), describeWarnings(report)),
     ...marked('-', describeCoverage(report)),
   ].join('\n');

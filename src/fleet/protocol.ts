@@ -7,7 +7,7 @@ import type { Site } from '../config/site.js';
 import type { Notice } from '../runtime/errors.js';
 import type { NotProbed, Probe } from '../model/probe.js';
 import type { Evidence, Report } from '../model/report.js';
-import type { Pair, Sample } from '../model/sample.js';
+import type { Links, Pair, Sample } from '../model/sample.js';
 import type { SiteVersion } from '../model/site-version.js';
 import type { Blob } from '../model/snapshot.js';
 import type { Target } from '../pages/target.js';
@@ -29,7 +29,7 @@ export type PageRef = Omit<PageVersion, 'siteVersion'> & { siteVersion: SiteVers
 
 export type TaskSpec =
   | { kind: 'build'; site: Site; commit: string }
-  | { kind: 'probes'; pages: PageRef[] }
+  | { kind: 'probes' | 'links'; pages: PageRef[] }
   | { kind: 'side-by-side'; pages: Record<keyof Pair, PageRef> }
   | { kind: 'samples'; page: PageRef; count: number; withScreenshot: boolean }
   | { kind: 'pair'; pages: Record<keyof Pair, PageRef>; index: number };
@@ -38,7 +38,7 @@ export type TaskSpec =
 export function targetsIn(spec: TaskSpec): Target[] {
   if (spec.kind === 'build') return [];
   if (spec.kind === 'samples') return [spec.page.target];
-  return spec.kind === 'probes' ? spec.pages.map(({ target }) => target) : [spec.pages.base.target];
+  return (Array.isArray(spec.pages) ? spec.pages : [spec.pages.base]).map(({ target }) => target);
 }
 
 export interface Assignment {
@@ -52,6 +52,7 @@ export interface Outcome {
   loads: number;
   probes?: (Probe | NotProbed)[];
   sideBySide?: (Pair | NotProbed)[];
+  links?: (Links | Notice)[];
   samples?: Sample[];
   pair?: Pair;
   built?: { manifest: Manifest; warnings: Notice[] };

@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { snapshotOf, type SnapshotResult } from '../build/snapshot.js';
 import type { Site } from '../config/site.js';
-import { Failure } from '../runtime/errors.js';
+import { Failure, type Notice } from '../runtime/errors.js';
 import type { NotProbed, Probe } from '../model/probe.js';
-import type { Pair, Sample } from '../model/sample.js';
+import type { Links, Pair, Sample } from '../model/sample.js';
 import type { RunEvent } from '../pipeline/events.js';
 import type { Lab, Remote, PagePair, PageVersion } from '../pipeline/measure/lab.js';
 import { LoadFailure } from '../pipeline/measure/load-failure.js';
@@ -73,6 +73,10 @@ export class RemoteRun implements Remote, Lab {
       onEach?.();
       return outcome?.sideBySide?.[0] ?? WORKER_FAILED;
     });
+  }
+
+  async links(pages: readonly PageVersion[]): Promise<(Links | Notice)[]> {
+    return (await this.#submit({ kind: 'links', pages: pages.map(refOf) }, pages)).links ?? [];
   }
 
   async samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]> {

@@ -50,6 +50,8 @@ export class TaskRunner {
         resolve(async () => ({ ...ref, siteVersion: await this.#siteVersionOf(task, ref.siteVersion) }));
       if (spec.kind === 'probes')
         outcome.probes = await sampler.probes(await Promise.all(spec.pages.map(pageOf)));
+      if (spec.kind === 'links')
+        outcome.links = await sampler.links(await Promise.all(spec.pages.map(pageOf)));
       if (spec.kind === 'samples')
         outcome.samples = await sampler.samples(await pageOf(spec.page), spec.count, spec.withScreenshot);
       if (spec.kind === 'pair' || spec.kind === 'side-by-side') {

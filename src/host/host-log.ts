@@ -4,6 +4,8 @@ export interface HostLog {
   asked: Set<string>;
   /** For each address that the snapshot answered, the hash of the file. */
   hashes: Map<string, string>;
+  /** For each address of a recorded site: the hash of its content, and how long its server took. */
+  recordedReplies: Map<string, { hash: string; serverMs: number }>;
   /** The hosts whose connections were refused. A browser also opens some that no request uses. */
   blockedHosts: Set<string>;
   /** The requests that were refused, each with the third party that it led to; null where a rule blocked it. */
@@ -34,6 +36,7 @@ export function emptyLog(): HostLog {
   return {
     asked: new Set(),
     hashes: new Map(),
+    recordedReplies: new Map(),
     blockedHosts: new Set(),
     blockedUrls: new Map(),
     hostServices: new Set(),

@@ -18,6 +18,7 @@ import { type HostLog, emptyLog } from './host-log.js';
 import { thirdPartyMode } from './third-parties/mode.js';
 import type { StaticFiles } from './third-parties/static-files.js';
 import { type Source, WrittenAddresses } from './third-parties/written-addresses.js';
+import type { RecordedSite } from './recorded-site.js';
 
 export interface HostOptions {
   site: SiteUrl;
@@ -29,6 +30,8 @@ export interface HostOptions {
   credentials: readonly Credentials[];
   replays: Replays;
   staticFiles: StaticFiles;
+  /** For a live site whose replies are fetched once and replayed. */
+  recorded?: RecordedSite | undefined;
   /** The other addresses under which the page asks for the build's files. */
   assetPrefixes?: readonly SiteUrl[];
   /** For a live site, whose replies pass by unread: the files of its own that the page has asked for. */
@@ -94,7 +97,7 @@ export class Host {
   }
 
   #modeOf(url: URL): ThirdPartyMode | 'snapshot' {
-    if (this.#isOwn(url)) return this.options.served ? 'snapshot' : 'live';
+    if (this.#isOwn(url)) return (this.options.served ?? this.options.recorded) ? 'snapshot' : 'live';
     return this.#thirdPartyMode(url);
   }
 
@@ -198,6 +201,7 @@ export class Host {
         : { ...reply, headers: { 'access-control-allow-origin': '*', ...reply.headers } };
     }
     if (mode !== 'snapshot') return this.#fetchRemote(request, asked, mode);
+    if (this.options.recorded) return this.#fetchRecorded(this.options.recorded, request, asked);
     if (!served) return emptyReply(404);
     const answer = answerFor(served, url, (path) => this.log.asked.add(path));
     switch (answer.kind) {
@@ -216,6 +220,15 @@ export class Host {
         if (method !== 'GET' && method !== 'HEAD') return emptyReply(405);
         return replyOf(served, url, answer, this.options.hasRealCaching);
     }
+  }
+
+  /** Only reading is polite: a POST may be an analytics hit, or change something. */
+  async #fetchRecorded(site: RecordedSite, request: Outgoing, asked: URL): Promise<Reply | URL> {
+    if (request.method !== 'GET' && request.method !== 'HEAD') return request.url;
+    const sent = withCredentials(request, this.options.credentials);
+    const { reply, hash, serverMs } = await site.get(sent, () => (this.log.recorded = true));
+    this.log.recordedReplies.set(asked.href, { hash, serverMs });
+    return reply;
   }
 
   async #fetchImage(request: Outgoing, asked: URL, image: ImageRequest): Promise<Reply | URL> {

@@ -14,6 +14,7 @@ import type { BudgetCheck } from '../model/report.js';
 import { listSome } from '../util/words.js';
 import { BYTES_OF_NOISE } from './causes/resource-causes.js';
 import type { Summary } from './summarize.js';
+import { matchesHost } from '../host/match-url.js';
 
 export interface BudgetedPage {
   path: string;
@@ -79,13 +80,17 @@ function strictest(checks: readonly BudgetCheck[]): BudgetCheck[] {
   const kept = new Map<string, BudgetCheck>();
   for (const check of checks) {
     const key = `${check.metric} ${check.level}`;
-    if (check.limit < (kept.get(key)?.limit ?? Infinity)) kept.set(key, check);
+    const other = kept.get(key);
+    if (!other || check.limit < other.limit || (check.broken && !other.broken)) kept.set(key, check);
   }
   return [...kept.values()];
 }
 
 /** A budget that matches no page would always pass, and is most likely a mistake. */
-export function unusedBudgets(budgets: readonly Budget[], pages: readonly BudgetedPage[]): Notice[] {
+export function unusedBudgets(
+  budgets: readonly Budget[],
+  pages: readonly Omit<BudgetedPage, 'baseBytes'>[],
+): Notice[] {
   const unused = budgets.filter((budget) => !pages.some((page) => appliesTo(budget, page)));
   const names = [...new Set(unused.flatMap(({ regex, journeys, pages: glob }) => journeys ?? regex ?? glob))];
   const message = `No audited page falls under the budgets for ${listSome(names)}.`;
@@ -127,7 +132,16 @@ function checksOf(budget: Budget, summary: Summary, { baseBytes, name }: Budgete
       ...growthCheck(group),
       ...check(`requests.${group}`, budget.requests?.[group], summary.requests?.[group]),
     ]),
+    ...hostCheck(budget, summary),
   ];
+}
+
+function hostCheck({ hosts: allowed, level }: Budget, { hosts: asked = [] }: Summary): BudgetCheck[] {
+  if (!allowed) return [];
+  const hosts = asked.filter(
+    (host) => !allowed.some((glob) => matchesHost(glob, new URL(`https://${host}`))),
+  );
+  return [{ metric: 'hosts', limit: 0, value: hosts.length, level, broken: hosts.length > 0, hosts }];
 }
 
 export function hasTimingBudget(budgets: readonly Budget[], page: BudgetedPage): boolean {
@@ -146,8 +160,8 @@ export function hasSizeBudget(budgets: readonly Budget[], page: BudgetedPage): b
   return budgets.some((budget) => appliesTo(budget, page) && limitsSize(budget));
 }
 
-function limitsSize({ bytes, requests, growth }: Budget): boolean {
-  return (bytes ?? requests ?? growth) !== undefined;
+function limitsSize({ bytes, requests, growth, hosts }: Budget): boolean {
+  return (bytes ?? requests ?? growth ?? hosts) !== undefined;
 }
 
 /** Whether a metric is within a quarter of its limit, or within 100 ms of it. */

@@ -4,7 +4,7 @@ import type { PageReport } from '../model/report.js';
 import { medianSample, type Sample } from '../model/sample.js';
 import { describeCheck } from '../model/text/describe.js';
 import { checkBudgets, isTimingCheck } from './budgets.js';
-import { summarize } from './summarize.js';
+import { summarize, transferBytesOf } from './summarize.js';
 
 export interface PageFacts extends Pick<
   PageReport,
@@ -24,7 +24,7 @@ export function pageReport(
   budgets: readonly Budget[],
 ): PageReport {
   const summary = summarize(samples);
-  const baseBytes = budgets.some(({ growth }) => growth) ? summarize(baseSamples).transferBytes : null;
+  const baseBytes = transferBytesOf(baseSamples);
   const checks = samples.length > 0 ? checkBudgets(budgets, { ...page, baseBytes }, summary) : [];
   const applying = checks.filter((check) => !page.isUntimed || !isTimingCheck(check));
   const budgetWarnings = applying.flatMap((check): Notice[] => {
@@ -45,6 +45,7 @@ export function pageReport(
     profile,
     status,
     ...summary,
+    ...(baseBytes && { baseBytes: baseBytes.total }),
     budgets: applying,
     takenOn: samples[0]?.takenOn ?? null,
     comparison,

@@ -13,6 +13,7 @@ import {
 import type { MetricSummary, PageReport } from '../model/report.js';
 import { type Resource, type Sample, medianSample, metricNamesOf, valuesOf } from '../model/sample.js';
 import { formatMetric } from '../model/text/format.js';
+import { hostsOf } from './third-parties.js';
 import { listSome } from '../util/words.js';
 
 /** Less than this shows as 0.000. */
@@ -20,7 +21,7 @@ const LEAST_SHIFT = 0.001;
 
 export type Summary = Pick<
   PageReport,
-  'metrics' | 'lcp' | 'inp' | 'scrollShifts' | 'transferBytes' | 'requests' | 'warnings'
+  'metrics' | 'lcp' | 'inp' | 'scrollShifts' | 'transferBytes' | 'requests' | 'hosts' | 'warnings'
 >;
 
 /** Aggregates a page's samples. With no samples, every number is null. */
@@ -30,6 +31,7 @@ export function summarize(samples: readonly Sample[]): Summary {
     .flatMap(({ scrollShifts }) => scrollShifts ?? [])
     .sort((a, b) => a.score - b.score);
   const scrollShifts = scrolled[Math.floor((scrolled.length - 1) / 2)];
+  const hosts = [...hostsOf(samples).keys()].sort();
   return {
     metrics: byMetric(metricNamesOf(samples), (name) => summarizeMetric(name, samples)),
     lcp: medianSample(samples, 'lcp')?.lcp ?? null,
@@ -37,6 +39,7 @@ export function summarize(samples: readonly Sample[]): Summary {
     ...(scrollShifts && { scrollShifts }),
     transferBytes: transferBytesOf(samples),
     requests: byGroup(samples, (resources) => resources.length),
+    ...(hosts.length > 0 && { hosts }),
     warnings: [
       ...firstOfEachKind(samples.flatMap(({ warnings }) => warnings)),
       ...partlyReported(samples),

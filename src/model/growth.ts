@@ -13,3 +13,15 @@ export interface Growth {
   /** How many more pages name that file, but wait for a later run and so were not loaded. Absent if none does. */
   waitingPages?: number | undefined;
 }
+
+/** A file of the build whose size has changed, across its hashed names. Sizes are compressed as a host sends them. */
+export interface SizeChange {
+  /** Its path in the candidate, or in the base if it was removed. */
+  file: string;
+  /** 0 for a file that is new. */
+  baseBytes: number;
+  /** 0 for a file that was removed. */
+  bytes: number;
+  /** With source maps: what grew in it, the largest first. */
+  modules?: ModuleGrowth[] | undefined;
+}

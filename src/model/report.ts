@@ -2,7 +2,7 @@ import type { Notice } from '../runtime/errors.js';
 import type { Advice } from './advice.js';
 import type { Comparison, Finding } from './comparison.js';
 import type { Filmstrip } from './filmstrip.js';
-import type { Growth } from './growth.js';
+import type { Growth, SizeChange } from './growth.js';
 import type { Hosting } from './hosting.js';
 import { metricNamesIn, metricOf, type ByMetric, type MetricName, type ResourceGroup } from './metrics.js';
 import type { Interaction, LargestPaint, Navigation, Origin, ScrollShifts } from './sample.js';
@@ -64,6 +64,10 @@ export interface Report {
   findings: Finding[];
   /** The largest first. Absent before format 3, and if no page was chosen. */
   growth?: Growth[] | undefined;
+  /** The files that grew or shrank most since the baseline, loaded or not. Absent unless two builds were compared. */
+  sizeChanges?: SizeChange[] | undefined;
+  /** Absent where nothing was compared. */
+  thirdParties?: ThirdPartyChange[] | undefined;
   /** The baseline's discovered pages that no longer exist. */
   removedPages: string[];
   warnings: Notice[];
@@ -86,6 +90,26 @@ export interface Discovery {
   /** The groups that a large site's sample is spread over; null if all pages are audited. */
   templates: number | null;
   leftOut: Record<'excluded' | 'redirects' | 'notPages' | 'missing' | 'notSampled', number>;
+  /** Absent where no links were followed. */
+  links?: FollowedLinks | undefined;
+}
+
+export interface FollowedLinks {
+  /** The pages that only links led to. */
+  paths: string[];
+  /** The limit that left links unfollowed. */
+  stoppedBy: 'pages' | 'time' | null;
+  /** The hash of the build and the settings. A run with the same need not search again. null for a live site. */
+  basis: string | null;
+}
+
+/** Another host that pages have begun or ceased to ask. */
+export interface ThirdPartyChange {
+  host: string;
+  change: 'added' | 'removed';
+  renderBlocking: boolean;
+  /** Their paths. */
+  pages: string[];
 }
 
 /** What is kept of a page that failed. */
@@ -116,13 +140,15 @@ export interface MetricSummary {
 }
 
 export interface BudgetCheck {
-  /** A metric's name, `bytes.<type>`, `requests.<type>` or `growth.<type>`. */
+  /** A metric's name, `bytes.<type>`, `requests.<type>`, `growth.<type>` or `hosts`. */
   metric: string;
   limit: number;
   /** null if the browser did not report it. */
   value: number | null;
   level: 'error' | 'warn';
   broken: boolean;
+  /** For `hosts`: those that are not allowed. `value` is their number. */
+  hosts?: string[] | undefined;
 }
 
 /** What a journey has besides a page's fields. Its `path` is that of its second page. */
@@ -154,7 +180,11 @@ export interface PageReport extends Partial<JourneyFields> {
   /** For a page with a scroll step: those of its median load. */
   scrollShifts?: ScrollShifts | undefined;
   transferBytes: Record<ResourceGroup, number> | null;
+  /** The total of its baseline, where that is known. */
+  baseBytes?: number | undefined;
   requests: Record<ResourceGroup, number> | null;
+  /** The other hosts that it asks. Absent if there are none. */
+  hosts?: string[] | undefined;
   budgets: BudgetCheck[];
   takenOn: Origin | null;
   /** null without a baseline. */

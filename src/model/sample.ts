@@ -45,7 +45,9 @@ export interface Resource {
   isAhead?: true | undefined;
   /** For a static file of another host: the hash of its content, or null if it could not be fetched. It is then `blocked`. */
   fetchedHash?: string | null | undefined;
-  /** The hash of the content, if it came from the snapshot. */
+  /** For a recorded site: how long its server took, which the load did not wait for. */
+  serverMs?: number | undefined;
+  /** The hash of the content, if it came from the snapshot or a recorded site. */
   hash: string | null;
 }
 
@@ -160,6 +162,13 @@ export interface MainContent {
   minArea: number;
 }
 
+/** The addresses that a rendered page links to, on its own origin. */
+export interface Links {
+  all: string[];
+  /** Those that a visitor can tap as the page stands, the likeliest first. */
+  tappable: string[];
+}
+
 /** One cold load of one page under one profile, or one journey from its tap on. */
 export interface Sample {
   metrics: ByMetric<number | null>;
@@ -177,8 +186,6 @@ export interface Sample {
   /** Only after a scroll step. */
   scrollShifts?: ScrollShifts | undefined;
   journey?: JourneyFacts | undefined;
-  /** In a load that was asked for them: the addresses of the links that can be tapped, the likeliest first. */
-  links?: string[] | undefined;
   /** Absent if there are none. */
   hints?: Hint[] | undefined;
   /** Absent in format 1. */

@@ -16,6 +16,8 @@ export interface FoundPage {
   path: string;
   /** Its HTML; null on a live site. */
   file: { name: string; blob: Blob } | null;
+  /** Only a link led to it. */
+  isRoute?: boolean;
 }
 
 export interface Found {
@@ -62,9 +64,7 @@ export async function discoverLive(
     return status === 200 ? body : null;
   };
   const paths = pathsUnder(site, parsed(await readSitemaps(read), site));
-  const isPage = (path: string): boolean =>
-    !/\.(?!html?$|php$|aspx?$)[a-z]\w{1,3}$/i.test(path.replace(/[?#].*/, ''));
-  const pages = paths.filter(isPage);
+  const pages = paths.filter(looksLikePage);
   const hasEntry =
     pages.length === 0 ||
     pages.includes('/') ||
@@ -72,8 +72,13 @@ export async function discoverLive(
   return {
     from: pages.length > 0 ? 'sitemap' : 'files',
     pages: [...new Set([...(hasEntry ? ['/'] : []), ...pages])].map((path) => ({ path, file: null })),
-    skipped: { redirects: [], notPages: paths.filter((path) => !isPage(path)), missing: [] },
+    skipped: { redirects: [], notPages: paths.filter((path) => !looksLikePage(path)), missing: [] },
   };
+}
+
+/** false for a path with the extension of another kind of file. */
+export function looksLikePage(path: string): boolean {
+  return !/\.(?!html?$|php$|aspx?$)[a-z]\w{1,3}$/i.test(path.replace(/[?#].*/, ''));
 }
 
 function parsed(addresses: readonly string[], { origin }: SiteUrl): URL[] {

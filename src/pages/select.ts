@@ -11,6 +11,7 @@ import { htmlPages } from './html-files.js';
 import { templateOf } from './outline.js';
 import { samplePages, templateByPath } from './sample-pages.js';
 import { fileOfPage } from './served-as.js';
+import { routePattern } from './crawl.js';
 
 export interface Selection {
   /** The pages that are timed, and the others. */
@@ -39,9 +40,13 @@ export async function selectPages(
   const grouped =
     pages.length <= options.maxPages
       ? null
-      : await pLimit(8).map(pages, async ({ path, file }) => ({
+      : await pLimit(8).map(pages, async ({ path, file, isRoute }) => ({
           path,
-          template: file ? await templateOf(blobs, file.blob) : templateByPath(path),
+          template: isRoute
+            ? routePattern(path)
+            : file
+              ? await templateOf(blobs, file.blob)
+              : templateByPath(path),
         }));
   const before = new Set(previous.filter(({ extra }) => !extra).map(({ path }) => path));
   const sampled = grouped && samplePages(grouped, options.maxPages, before);

@@ -13,13 +13,14 @@ export function acceptRun({ store, config }: { store: Store; config: Config }, r
     const refuse = (why: string): UsageError =>
       new UsageError(`Run ${runId} cannot be the baseline: ${why}.`);
     if (!run) throw refuse('it has not finished');
-    if (!run.snapshot || run.pageCount === 0) throw refuse('it measured no built page');
+    if (run.pageCount === 0) throw refuse('it measured no page');
     if (run.scope === 'preview')
       throw refuse('it is not on the main branch. Accept the run that follows the merge');
     runs.amend(runId, (report) => ({ ...report, accepted: true }));
     const report = runs.report(runId);
     if (!report) throw refuse('its report is missing');
-    baselines.accept(runId, report);
+    // A live site has no baseline. Its history begins again with this run.
+    if (run.snapshot) baselines.accept(runId, report);
     announceEnd(store, config, report);
     return run.site;
   });

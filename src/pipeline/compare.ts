@@ -1,6 +1,6 @@
 import type { Site } from '../config/site.js';
 import { Failure, toNotice, UsageError } from '../runtime/errors.js';
-import type { SiteVersion } from '../model/site-version.js';
+import { recordedVersion, type SiteVersion } from '../model/site-version.js';
 import { baselineAt, NO_HISTORY } from './audit/baseline.js';
 import { bisect, type Step } from './bisect/bisect.js';
 import { blameAmong } from './bisect/blame.js';
@@ -27,6 +27,18 @@ export function compareFolders(
     const base = await folderStage(context, draft, sides.base);
     await compareStage(context, draft, base, await folderStage(context, draft, sides.head));
   });
+}
+
+/** Two live sites, such as production and a preview deployment. */
+export function compareAddresses(
+  services: Services,
+  site: Site,
+  { base, head }: ComparedRefs,
+  signal: AbortSignal,
+): Promise<Results> {
+  return draftUnrecorded(services, site, signal, (context, draft) =>
+    compareStage(context, draft, recordedVersion(base), recordedVersion(head)),
+  );
 }
 
 /** Their snapshots are stored, to be used again; no run is recorded. */
@@ -129,6 +141,6 @@ function compareStage(
 ): Promise<void> {
   return auditStage(context, draft, head, {
     ...NO_HISTORY,
-    baseline: { ...baselineAt(base), comparesRoutes: true },
+    baseline: baselineAt(base),
   });
 }

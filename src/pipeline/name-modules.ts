@@ -36,8 +36,8 @@ export async function nameModules(
   context: AuditContext,
   { pages, records, baseSizes, profiles }: Audit,
   growths: readonly Growth[],
+  maps: SourceMaps,
 ): Promise<Notice[]> {
-  const maps = new SourceMaps(context);
   let lacksMaps = false;
   for (const page of pages) {
     const { measurement, base } = records.get(keyOf(page)) ?? {};
@@ -148,7 +148,10 @@ export class SourceMaps {
 
   constructor(private readonly context: Pick<AuditContext, 'services' | 'site'>) {}
 
-  async of({ siteVersion: { url: site, snapshot } }: Side, { hash }: Resource): Promise<MappedFile | null> {
+  async of(
+    { siteVersion: { url: site, snapshot } }: Pick<Side, 'siteVersion'>,
+    { hash }: Pick<Resource, 'hash'>,
+  ): Promise<MappedFile | null> {
     if (!snapshot) return null;
     const key = `${snapshot.id} ${hash}`;
     const read = (): Promise<MappedFile | null> | null => {

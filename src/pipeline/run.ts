@@ -8,13 +8,12 @@ import { readCommit } from '../source/git.js';
 import { GitHistory } from '../source/history.js';
 import { applyRetention } from '../store/retention.js';
 import { listSome } from '../util/words.js';
-import { NO_HISTORY } from './audit/baseline.js';
-import { isOnMain, loadHistory, previousOf, storedHistory } from './audit/load-history.js';
+import { auditLive } from './audit-live.js';
+import { isOnMain, loadHistory, storedHistory } from './audit/load-history.js';
 import { blameFindings } from './bisect/blame.js';
 import { runStagesIntoReport, type Draft, type Results } from './draft.js';
 import { recordRun } from './record.js';
 import { prepareRevision, type Revision } from './revision/revision.js';
-import { siteVersionOf } from './revision/site-version-at.js';
 import type { RunContext } from './run-context.js';
 import { RunLog } from './run-log.js';
 import type { StoreServices } from './services.js';
@@ -102,16 +101,7 @@ async function runStages(
   if (trigger === UNCHECKED_TRIGGER) return goOnChecking(store, context, request, draft);
   if (site.source.kind === 'url' && ref === undefined) {
     report.scope = partial ? 'partial' : 'main';
-    return auditStage(
-      context,
-      draft,
-      await siteVersionOf(context, null, null),
-      {
-        ...NO_HISTORY,
-        ...previousOf(store, store.runs.latest(site.name, { audited: true })),
-      },
-      policyOf(site, trigger),
-    );
+    return auditLive(context, store, draft, policyOf(site, trigger));
   }
   // A run that fails before its ref is resolved must not be mistaken for one of the main branch.
   if (ref !== undefined) Object.assign(report, { scope: 'preview', branch: preview ? ref : null });

@@ -4,7 +4,7 @@ import { takeSnapshot } from '../build/snapshot.js';
 import { unusedBudgets } from '../judge/budgets.js';
 import { findingsOf } from '../judge/findings.js';
 import { RECENT_BUILDS, slowBuildWarning } from '../judge/slow-build.js';
-import { idOfKey, isJourney, pagesAndJourneys } from '../model/report.js';
+import { idOfKey, isJourney, keyOf, pagesAndJourneys } from '../model/report.js';
 import { formatSiteUrl, pageUrl } from '../model/site-url.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { ancestorsOf } from '../util/paths.js';
@@ -14,7 +14,7 @@ import { measuredVersion, type Baseline, type RunHistory } from './audit/baselin
 import { choosePages } from './audit/choose-pages.js';
 import { findGrowth } from './find-growth.js';
 import { auditWithJourneys } from './audit/journeys.js';
-import { nameModules } from './name-modules.js';
+import { nameModules, SourceMaps } from './name-modules.js';
 import type { Draft } from './draft.js';
 import { buildSnapshot, planRevision } from './revision/build-snapshot.js';
 import type { Revision } from './revision/revision.js';
@@ -23,6 +23,10 @@ import type { RunContext } from './run-context.js';
 import { placeCandidate, placeBase } from './revision/place-builds.js';
 import { policyOf } from './audit/policy.js';
 import { uncheckedPages } from './unchecked-pages.js';
+import { serverTimes } from '../judge/server-times.js';
+import { thirdPartyChanges, type LoadedPage } from '../judge/third-parties.js';
+import type { Audit } from './audit/page-results.js';
+import { sizeChangesOf } from './size-changes.js';
 
 /** As in `docs/.vitepress/dist`. */
 const MAX_OUTPUT_DEPTH = 3;
@@ -124,7 +128,15 @@ export function auditStage(
     const pages = all.filter((page) => !isJourney(page));
     const { sameCause, countNaming } = await uncheckedPages(chosen, audited, history);
     report.growth = await findGrowth({ ...audited, pages }, countNaming);
-    report.warnings.push(...warnings, ...(await nameModules(audit, audited, report.growth)));
+    const maps = new SourceMaps(context);
+    report.warnings.push(...warnings, ...(await nameModules(audit, audited, report.growth, maps)));
+    if (baseline) {
+      const loaded = loadsByPage(audited);
+      const versions = { base: baseline.siteVersion, candidate: siteVersion };
+      report.sizeChanges = await sizeChangesOf(context, maps, versions);
+      report.thirdParties = thirdPartyChanges(loaded);
+      report.warnings.push(...serverTimes(loaded));
+    }
     const ofJourneys = context.site.budgets.filter(({ journeys }) => journeys);
     const addressed = all.map((page) => ({ ...page, url: pageUrl(siteVersion.url, page.path).href }));
     if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(ofJourneys, addressed));
@@ -149,6 +161,15 @@ export function auditStage(
       report.journeys = all.filter(isJourney);
     report.findings = findingsOf(pagesAndJourneys(report));
     report.baseline = baseline && { runId: baseline.runId, commit: baseline.siteVersion.commit };
+  });
+}
+
+/** Without the pages that failed, or whose baseline was not loaded. */
+function loadsByPage({ pages, records, baseSizes }: Audit): LoadedPage[] {
+  return pages.flatMap((page) => {
+    const candidate = records.get(keyOf(page))?.measurement?.samples;
+    const base = baseSizes.get(keyOf(page))?.samples ?? (page.comparison?.result === 'new' ? [] : undefined);
+    return base && candidate && !isJourney(page) ? { path: page.path, base, candidate } : [];
   });
 }
 

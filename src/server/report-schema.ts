@@ -179,7 +179,9 @@ export const pageReport = z.object({
     .object({ score: number, elements: z.array(z.object({ element: text, score: number })) })
     .optional(),
   transferBytes: byGroup,
+  baseBytes: number.optional(),
   requests: byGroup,
+  hosts: z.array(text).optional(),
   budgets: z.array(
     z.object({
       metric: text,
@@ -187,6 +189,7 @@ export const pageReport = z.object({
       value: maybeNumber,
       level: z.enum(['error', 'warn']),
       broken: z.boolean(),
+      hosts: z.array(text).optional(),
     }),
   ),
   takenOn: z
@@ -269,12 +272,26 @@ export const report = z.object({
       waiting: number.optional(),
       templates: maybeNumber,
       leftOut: z.record(z.enum(['excluded', 'redirects', 'notPages', 'missing', 'notSampled']), number),
+      links: z
+        .object({ paths: z.array(text), stoppedBy: z.enum(['pages', 'time']).nullable(), basis: maybeText })
+        .optional(),
     })
     .nullable(),
   pages: z.array(pageReport),
   journeys: z.array(pageReport.extend({ name: text, from: text, navigation })).optional(),
   findings: z.array(finding),
   growth: z.array(growth).optional(),
+  sizeChanges: z.array(z.object({ file: text, baseBytes: number, bytes: number, modules })).optional(),
+  thirdParties: z
+    .array(
+      z.object({
+        host: text,
+        change: z.enum(['added', 'removed']),
+        renderBlocking: z.boolean(),
+        pages: z.array(text),
+      }),
+    )
+    .optional(),
   removedPages: z.array(text),
   warnings: z.array(notice),
   error: notice.nullable(),

@@ -58,6 +58,17 @@ export class Measurements {
     return this.#load('SELECT * FROM run_pages WHERE run_id = ? AND page = ?', runId, page).get(page);
   }
 
+  /** A page's measurements in the latest runs in which it did not regress, back to one that was accepted. The newest is first. */
+  lastNoWorse(site: string, page: string, limit: number): Measurement[] {
+    const sql = `WITH accepted AS (SELECT coalesce(max(id), 0) AS id FROM runs WHERE site = ?1 AND summary ->> '$.accepted')
+      SELECT run_id AS page, measurement_id, NULL AS anchor_id, NULL AS base_id, NULL AS judged
+      FROM runs JOIN run_pages ON run_id = runs.id, accepted
+      WHERE site = ?1 AND run_pages.page = ?2 AND measurement_id IS NOT NULL AND run_id >= accepted.id
+        AND (run_id = accepted.id OR run_pages.judged ->> '$.comparison.result' IS NOT 'regressed')
+      ORDER BY run_id DESC LIMIT ?3`;
+    return [...this.#load(sql, site, page, limit).values()].flatMap(({ measurement }) => measurement ?? []);
+  }
+
   /** undefined for a page whose baseline has not been measured. */
   ofBaseline(site: string, page: string): PageRecord | undefined {
     const sql = `SELECT *, NULL AS base_id, NULL AS judged FROM baseline_pages

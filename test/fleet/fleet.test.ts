@@ -9,7 +9,7 @@ import { folder, read, write } from '../support/files.js';
 import { startFleet } from '../support/fleet.js';
 import { needs } from '../support/needs.js';
 import { oauthProvider } from '../support/oauth-provider.js';
-import { html } from '../support/pages.js';
+import { busy, html } from '../support/pages.js';
 import { background, isRunning } from '../support/programs.js';
 import { listen } from '../support/servers.js';
 import { useServices } from '../support/services.js';
@@ -86,6 +86,34 @@ needs('browser', 'redis-server')('a fleet', () => {
     );
     expect((await daemon.request('/fleet/tasks/1/claim', { method: 'POST' })).status).toBe(401);
   }, 240_000);
+
+  it('has a worker find routes by their links, and pair them side by side', async () => {
+    const appWith = (ms) => ({
+      'index.html': html(
+        `<h1>Hello there</h1><a href="/orders">Orders</a>
+        <script>if (location.pathname === '/orders') setTimeout(() => { ${busy(ms)} }, 100)</script>`,
+      ),
+    });
+    const path = folder(appWith(0));
+    const { daemon, startWorker } = await startFleet({
+      source: { path },
+      spa: true,
+      triggers: { watch: false },
+    });
+    await startWorker();
+    await daemon.post('/api/sites/site/runs');
+    await expect
+      .poll(async () => [(await daemon.runs()).length > 0, await daemon.active()])
+      .toEqual([true, []]);
+    const { length } = await daemon.runs();
+    write(path, appWith(400));
+    await daemon.post('/api/sites/site/runs');
+    const { pages } = await daemon.report(length + 1);
+    expect(pages.find((page) => page.path === '/orders').comparison.metrics.tbt).toMatchObject({
+      result: 'regressed',
+      sideBySide: true,
+    });
+  });
 
   it('does not let a large site starve a small one', async () => {
     const pages = Object.fromEntries(Array.from({ length: 20 }, (_, n) => [`p${n}.html`, html(`Page ${n}`)]));

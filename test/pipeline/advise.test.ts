@@ -43,6 +43,18 @@ needs('browser')('advice', () => {
     expect([low <= delta, delta <= high, high < 0, pairs >= 4]).toEqual([true, true, true, true]);
   });
 
+  it('begins with the slowest page, and names those that it leaves out', async () => {
+    const { pages, warnings } = await adviseOn({
+      'index.html': html('<main>Quick</main>'),
+      'same.html': html('<main>Quick too</main>'),
+      'worst.html': html(
+        `<script>setTimeout(() => (document.body.innerHTML = '<h1>At last</h1>'), 900)</script>`,
+      ),
+    });
+    expect(pages.map(({ path }) => path)).toEqual(['/worst.html', '/']);
+    expect(warnings).toMatchObject([{ code: 'pages-left-out', items: ['/same.html'] }]);
+  });
+
   it.each([
     ['<h1>Hello</h1><script>ready.toString()</script>', 'window.ready = 1', /new error/],
     [

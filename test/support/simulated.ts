@@ -27,12 +27,14 @@ export const linking = (files, inline = 0) =>
 /** A file that costs this many ms. */
 export const weighing = (ms) => ' '.repeat(ms);
 
+const linksIn = (text) => [...text.matchAll(/<a href='(.+?)'/g)].map(([, to]) => to);
+
 /** A page's LCP is 1,000 ms, plus 1 ms for each byte of its files, plus `delayMs`. A journey is a load of its second page. */
-async function simulateLoad(blobs, { target, siteVersion: { snapshot }, withLinks }, delayMs) {
+async function simulateLoad(blobs, { target, siteVersion: { snapshot } }, delayMs) {
   const { path, from } = target;
   const textOf = async (url) => String(await blobs.read(resolvePath(snapshot, url, false).blob.hash));
-  const linksOf = async (url) => [...(await textOf(url)).matchAll(/<a href='(.+?)'/g)].map(([, to]) => to);
-  if (from && !(await linksOf(from)).includes(path)) throw new LoadFailure('link-gone', 'No link.', null);
+  if (from && !linksIn(await textOf(from)).includes(path))
+    throw new LoadFailure('link-gone', 'No link.', null);
   const asked = [path];
   const resources = [];
   for (const url of asked) {
@@ -50,7 +52,6 @@ async function simulateLoad(blobs, { target, siteVersion: { snapshot }, withLink
       asked: [...asked, ...(from ? [from] : [])].sort(),
       resources,
       ...(from && { journey: { navigation: 'hard', arrivedAt: path, earlier: [] } }),
-      ...(withLinks && { links: (await linksOf(path)).map((to) => `https://site.test${to}`) }),
     },
   );
 }
@@ -105,6 +106,15 @@ function simulatedLab(
     sideBySide: (pairs) =>
       Promise.all(
         pairs.map((pages) => loadPair(0, async (side) => estimatedSample(await probe(pages[side], true)))),
+      ),
+    links: (pages) =>
+      Promise.all(
+        pages.map(async ({ target, siteVersion: { snapshot } }) => {
+          lab.loads++;
+          const text = String(await blobs.read(resolvePath(snapshot, target.path, false).blob.hash));
+          const all = linksIn(text).map((to) => `https://site.test${to}`);
+          return { all, tappable: all };
+        }),
       ),
     samples: (page, count) => Promise.all(Array.from({ length: count }, () => load(page))),
     async pair(pages, index) {

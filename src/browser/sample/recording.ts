@@ -1,5 +1,5 @@
 import { Failure } from '../../runtime/errors.js';
-import type { Hint, Navigation } from '../../model/sample.js';
+import type { Hint, Links, Navigation } from '../../model/sample.js';
 import type { Frames } from '../tab/frames.js';
 import { readResults, type FrameResults } from '../in-page/read-results.js';
 import type { ObservedShift } from '../in-page/state.js';
@@ -27,7 +27,7 @@ export interface Recording {
   inp: RecordedInteraction | null;
   scrollShifts?: ObservedShift[] | null;
   journey?: RecordedJourney;
-  links?: string[] | undefined;
+  links?: Links | undefined;
   screenshot: Buffer | null;
 }
 

@@ -41,7 +41,7 @@ const TYPES: Partial<Record<Request['kind'], ResourceType>> = {
 };
 
 export function toSample(recording: Recording, facts: HostFacts): Sample {
-  const { main, journey, scrollShifts, links } = recording;
+  const { main, journey, scrollShifts } = recording;
   const { lcp } = main;
   const resources = resourcesOf(recording, facts);
   const lcpUrl = lcp?.url ? nameOfFile(lcp.url, facts) : null;
@@ -63,7 +63,6 @@ export function toSample(recording: Recording, facts: HostFacts): Sample {
     ...(recording.inp && { inp: interactionOf(recording.inp, facts) }),
     ...(scrollShifts && { scrollShifts: worstShifts(scrollShifts) }),
     ...(journey && { journey: journeyOf(recording, journey, facts) }),
-    ...(links && { links }),
     resources,
     ...(recording.hints.length > 0 && {
       hints: [...new Map(recording.hints.map((hint) => [JSON.stringify(hint), hint])).values()],
@@ -203,6 +202,7 @@ function toResource(request: Request, timeOrigin: number, main: FrameResults, fa
     ...(connectMs > 0 && { connectMs }),
     fetchedHash: notFetched.has(url.href) ? null : fetched.get(url.href),
     hash: hashes.get(url.href) ?? null,
+    ...facts.log.recordedReplies.get(url.href),
   };
 }
 

@@ -21,12 +21,12 @@ import { decodeLeniently } from '../../util/text.js';
 import type { Flags } from '../flags.js';
 import type { Invocation } from '../invocation.js';
 import { measure } from '../measure.js';
-import { configFrom, withFlags } from '../settings.js';
+import { configFrom, optionalConfigFrom, withFlags } from '../settings.js';
 
 export default async function ci(invocation: Invocation): Promise<number> {
   const { flags, secrets } = invocation;
   const job = detectCiJob();
-  if (!job && flags.base === undefined)
+  if (!job && flags.base === undefined && flags.preview === undefined)
     throw new UsageError(
       'This is not a job of GitHub, Gitea or Forgejo Actions, or of GitLab CI. Name the base, as in "--base origin/main".',
     );
@@ -43,10 +43,11 @@ export default async function ci(invocation: Invocation): Promise<number> {
     { ...config, dataDir: temp?.path ?? config.dataDir },
     withStore,
     async (services, configured, signal) => {
-      const site = { ...configured, source: await checkoutOf(configured, signal), verdictOnly: !flags.fresh };
+      const source = await checkoutOf(configured, flags, signal);
+      const site = { ...configured, source, verdictOnly: !flags.fresh };
       const results = await runCi(
         services,
-        { site, job, baseRef: flags.base, ref: flags.ref, partial, keepsData },
+        { site, job, baseRef: flags.base, ref: flags.ref, preview: flags.preview, partial, keepsData },
         signal,
       );
       // Only a recorded run notifies.
@@ -61,6 +62,7 @@ export default async function ci(invocation: Invocation): Promise<number> {
 async function configOf(flags: Flags): Promise<Config> {
   if (flags.config !== undefined || existsSync(CONFIG_NAMES[0]) || isOurs(CONFIG_NAMES[1]))
     return configFrom(flags, settingsUnusedInCi(flags.site));
+  if (flags.preview !== undefined) return optionalConfigFrom(flags);
   const { site, found, imported } = await proposeSite(process.cwd(), flags.url);
   // Each side's generator is detected by itself, since a change may replace it or its package manager.
   const build = imported?.output === undefined ? {} : { ...(!found && site.build), output: imported.output };
@@ -84,9 +86,17 @@ function isOurs(file: string): boolean {
 }
 
 /** A config that a daemon shares names the repository by its URL. The job has it checked out. */
-async function checkoutOf({ name, source }: Site, signal: AbortSignal): Promise<FolderSource> {
+async function checkoutOf(
+  { name, source }: Site,
+  { preview }: Flags,
+  signal: AbortSignal,
+): Promise<FolderSource> {
+  if (source.kind === 'url' && preview !== undefined)
+    return { kind: 'folder', path: process.cwd(), branch: null };
   if (source.kind === 'url')
-    throw new UsageError(`The site "${name}" is a live one, and has no base to build. Use "vitalsd run".`);
+    throw new UsageError(
+      `The site "${name}" is a live one, and has no base to build. Use --preview, or "vitalsd run".`,
+    );
   if (source.kind === 'folder') return source;
   const { root } = await inspectFolder(process.cwd(), signal);
   return { kind: 'folder', path: join(root, source.dir), branch: source.branch };

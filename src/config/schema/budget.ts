@@ -41,6 +41,10 @@ export const budgetSchema = z.strictObject({
     .describe(
       'Maximum growth in transfer size over the baseline, by resource type. Of several limits, the largest counts',
     ),
+  hosts: z
+    .array(text)
+    .optional()
+    .describe('Globs over the third-party hosts that its pages may ask; []: none'),
   bytes: z
     .strictObject(recordOf(RESOURCE_GROUPS, () => byteSize.optional()))
     .optional()

@@ -62,6 +62,12 @@ export const discoverySchema = z.strictObject({
     .default(50)
     .describe('How many pages are timed. The others are only probed'),
   timeLimit: period.prefault('5m').describe('How long a run may spend on pages outside the sample'),
+  links: z
+    .boolean()
+    .optional()
+    .describe(
+      'Pages are also found by the links of rendered pages. Default: with "spa", and for two addresses',
+    ),
   sitemaps: z.boolean().default(true).describe('false: find pages from the HTML files alone'),
 });
 

@@ -133,7 +133,8 @@ export function describeLeftOut({ leftOut }: Pick<Discovery, 'leftOut'>): string
 }
 
 /** One sentence on a check that is broken or could not be made. */
-export function describeCheck({ metric, limit, value, broken }: BudgetCheck): string {
+export function describeCheck({ metric, limit, value, broken, hosts }: BudgetCheck): string {
+  if (hosts) return `It asks ${listSome(hosts)}, which the budget's "hosts" does not allow`;
   const [, kind, group] = /^(bytes|requests|growth)\.(.*)$/.exec(metric) ?? [];
   const name = kind ? `${group} ${kind}` : metricOf(metric as MetricName).label;
   const format = (amount: number): string =>

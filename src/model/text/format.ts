@@ -23,3 +23,7 @@ export function formatChange(name: MetricName, value: number): string {
 export function formatSeconds(ms: number): string {
   return `${(ms / 1000).toFixed(1)} s`;
 }
+
+export function formatGrowth(delta: number): string {
+  return `${delta < 0 ? '-' : '+'}${formatBytes(Math.abs(delta))}`;
+}

@@ -3,11 +3,7 @@ import { UsageError } from '../../runtime/errors.js';
 import type { Advice } from '../../model/advice.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
-import { outlineOf } from '../../pages/outline.js';
-import { templateByPath } from '../../pages/sample-pages.js';
-import { fileOfPage } from '../../pages/served-as.js';
-import type { Target } from '../../pages/target.js';
-import { NO_HISTORY } from '../audit/baseline.js';
+import { NO_HISTORY, type RunHistory } from '../audit/baseline.js';
 import { choosePages } from '../audit/choose-pages.js';
 import { emptyReport } from '../draft.js';
 import type { RunContext } from '../run-context.js';
@@ -15,6 +11,10 @@ import { RunLog } from '../run-log.js';
 import type { Services, StoreServices } from '../services.js';
 import { folderStage } from '../stages.js';
 import { advise } from './advise.js';
+import { worstFirst } from './worst-first.js';
+import { listSome } from '../../util/words.js';
+import { previousOf } from '../audit/load-history.js';
+import { Measurer } from '../measure/measurer.js';
 
 export interface AdviceRequest {
   site: Site;
@@ -43,7 +43,13 @@ export function adviseLastSnapshot(services: StoreServices, request: AdviceReque
         `The site "${site.name}" has no stored build. Run "vitalsd run" first, or name a built folder.`,
       );
     const url = parseSiteUrl(site.url ?? run.url ?? PLACEHOLDER_ORIGIN);
-    return adviseVersion(contextOf(services, request), request, { url, snapshot, commit: run.commit });
+    const history = { ...NO_HISTORY, ...previousOf(store, store.runs.get(run.id ?? 0)) };
+    return adviseVersion(
+      contextOf(services, request),
+      request,
+      { url, snapshot, commit: run.commit },
+      history,
+    );
   });
 }
 
@@ -55,36 +61,13 @@ async function adviseVersion(
   context: RunContext,
   { isNamed, maxMs }: AdviceRequest,
   siteVersion: SiteVersion,
+  history: RunHistory = NO_HISTORY,
 ): Promise<Advice> {
-  const chosen = await choosePages(
-    { ...context, siteVersion, history: NO_HISTORY },
-    emptyReport(context.runLog.run, 'cli'),
-  );
-  const targets = chosen.targets.filter(({ extra }) => !extra);
-  return advise(
-    context,
-    siteVersion,
-    isNamed ? targets : await oneOfEachTemplate(context, siteVersion, targets),
-    maxMs,
-  );
-}
-
-/** The home page first, and then the commonest templates, in case the time runs out. */
-async function oneOfEachTemplate(
-  { services }: RunContext,
-  { snapshot }: SiteVersion,
-  targets: readonly Target[],
-): Promise<Target[]> {
-  const groups = new Map<string, Target[]>();
-  const isHome = ({ path }: Target): number => Number(path === '/');
-  for (const target of targets.toSorted((a, b) => isHome(b) - isHome(a))) {
-    const file = snapshot && fileOfPage(snapshot, target.path);
-    const template = file ? (await outlineOf(services.blobs, file)).blockingTemplate : target.path;
-    // A list and its posts often differ only deep in their markup.
-    const depth = templateByPath(target.path).split('/').length;
-    const key = `${target.profile.name} ${depth} ${template}`;
-    groups.set(key, [...(groups.get(key) ?? []), target]);
-  }
-  const rank = (group: Target[]): number => (group.some(isHome) ? Number.MAX_SAFE_INTEGER : group.length);
-  return [...groups.values()].sort((a, b) => rank(b) - rank(a)).flatMap((group) => group.slice(0, 1));
+  const audit = { ...context, siteVersion, history, measurer: new Measurer(context) };
+  const { targets } = await choosePages(audit, emptyReport(context.runLog.run, 'cli'));
+  const { chosen, leftOut } = await worstFirst(audit, targets, isNamed);
+  const advice = await advise(context, siteVersion, chosen, maxMs);
+  const message = `These are like a page that was tried, or outside the sample, and were left out: ${listSome(leftOut, 10)}. Name one with --page to try it.`;
+  if (leftOut.length > 0) advice.warnings.push({ code: 'pages-left-out', message, items: leftOut });
+  return advice;
 }

@@ -26,8 +26,7 @@ interface Session extends RunContext {
   advice: Advice;
   /** What the time limit left untried. */
   skipped: string[];
-  /** `share` is how much of the page is done. */
-  show: (share: number, label: string) => void;
+  show: (label: string) => void;
 }
 
 /** Finds the fixes that apply to each page, and measures them on copies of the snapshot, in this process's browser. */
@@ -50,13 +49,8 @@ export function advise(
   return runLog.withHeartbeat(async () => {
     for (const [index, target] of targets.entries()) {
       const { path, profile } = target;
-      const show: Session['show'] = (share, label) =>
-        runLog.progress({
-          stage: 'audit',
-          done: Math.floor(((index + share) / targets.length) * 100),
-          total: 100,
-          label: `${path}: ${label}`,
-        });
+      const show: Session['show'] = (label) =>
+        runLog.progress({ stage: 'audit', done: index, total: targets.length, label: `${path}: ${label}` });
       if (performance.now() >= shared.deadline) {
         shared.skipped.push(path);
         continue;
@@ -83,7 +77,7 @@ async function advisePage(session: Session, target: Target): Promise<boolean> {
   if (!snapshot)
     throw new Failure('no-snapshot', 'Fixes are tried on a copy of a build, and a live site has none.');
   const served = await readServed({ site, snapshot, blobs: services.blobs }, target.settings);
-  show(0, 'loading');
+  show('loading');
   const loadWhole = async (): Promise<Trial['originals'][0]> => {
     const [sample] = await lab.samples({ target, siteVersion }, 1, true);
     if (!sample) throw new Failure('load-failed', 'The page gave no sample.');
@@ -114,7 +108,7 @@ async function advisePage(session: Session, target: Target): Promise<boolean> {
     originals: [sample, await loadWhole()],
   };
   const attempt = async (fix: Fix, parts: readonly Fix[], done: number): Promise<TriedFix | null> => {
-    show(done / (queue.length + 1), fix.kind);
+    show(done < queue.length ? `${fix.kind}, fix ${done + 1} of ${queue.length}` : 'its fixes together');
     const resamples = parts.some(({ kind }) => kind === 'resize-lcp-image');
     const tried = performance.now() < deadline ? await tryFix(trial, fix, resamples) : null;
     if (tried) runLog.info(`${target.path}: ${fix.kind}: ${tried.result}`);

@@ -1,7 +1,7 @@
 import type { Throttling } from '../../config/schema/profiles.js';
 import type { Comparison } from '../../model/comparison.js';
 import type { Measurement, Seen } from '../../model/measurement.js';
-import type { JourneyReport, PageReport } from '../../model/report.js';
+import type { FollowedLinks, JourneyReport, PageReport } from '../../model/report.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import type { PageRecord, PageRecords } from '../../store/measurements.js';
@@ -24,8 +24,6 @@ export interface Baseline {
   waitingSince?: (page: string) => number | undefined;
   /** Whether small changes are added up since each page's anchor. */
   creep: boolean;
-  /** Whether a client-side route counts as existing in the baseline, though it was never audited there. */
-  comparesRoutes?: boolean;
 }
 
 /** One site version as the baseline of every page. */
@@ -52,6 +50,7 @@ export interface RunHistory {
   previousPages: readonly PageReport[];
   /** Absent if that run was not asked for journeys. */
   previousJourneys?: readonly JourneyReport[] | undefined;
+  previousLinks?: FollowedLinks | undefined;
   /** That run found that a chosen journey's link is gone. */
   hasLostJourney?: boolean;
   snapshot: (id: string) => Snapshot | undefined;

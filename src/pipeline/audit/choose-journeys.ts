@@ -1,5 +1,4 @@
 // `"auto"` walks the site as a visitor would: from the home page to each kind of page that it links to, and on from there.
-import { unthrottled } from '../../config/schema/profiles.js';
 import { readServed, type Served } from '../../host/serve-snapshot.js';
 import { nameOfWay } from '../../model/journey.js';
 import { pagePathOf } from '../../model/site-url.js';
@@ -10,7 +9,6 @@ import { isIncluded } from '../../pages/select.js';
 import { fileOfPage } from '../../pages/served-as.js';
 import { targetAt, type Target } from '../../pages/target.js';
 import { totalsByKey } from '../../util/math.js';
-import { LoadFailure } from '../measure/load-failure.js';
 import type { AuditContext } from './page.js';
 
 /** For each profile. */
@@ -87,17 +85,12 @@ async function linksOf(
   page: Target | undefined,
 ): Promise<string[]> {
   if (!page) return [];
-  const target = { ...page, profile: unthrottled(page.profile), settings: { ...page.settings, steps: [] } };
-  const [sample] = await measurer.lab
-    .samples({ target, siteVersion, withLinks: true }, 1, false)
-    .catch((error: unknown) => {
-      // The page's own audit reports why it does not load.
-      if (error instanceof LoadFailure) return [];
-      throw error;
-    });
+  const [links] = await measurer.linksOf([page], siteVersion);
+  // The page's own audit reports why it does not load.
+  const tappable = links && 'tappable' in links ? links.tappable : [];
   const before = history.baseline?.siteVersion.snapshot;
   const isNew = (path: string): number => Number(before && !fileOfPage(before, path)) || 0;
-  const paths = new Set(sample?.links?.flatMap((link) => pagePathOf(siteVersion.url, link) ?? []));
+  const paths = new Set(tappable.flatMap((link) => pagePathOf(siteVersion.url, link) ?? []));
   return [...paths].slice(0, MAX_LINKS).sort((a, b) => isNew(a) - isNew(b));
 }
 

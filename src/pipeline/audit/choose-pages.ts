@@ -13,6 +13,7 @@ import { listSome } from '../../util/words.js';
 import type { RunContext } from '../run-context.js';
 import { lostPages } from './lost-pages.js';
 import type { AuditContext } from './page.js';
+import { followsLinks, followLinks } from './follow-links.js';
 
 const LIVE_DISCOVERY_MS = 60_000;
 /** Each target of the sample exports about 35 Prometheus series. */
@@ -28,10 +29,7 @@ export interface Chosen {
 }
 
 /** The pages to audit: those in the config, or else those that are found. What was left out goes into the report. */
-export async function choosePages(
-  context: Omit<AuditContext, 'measurer' | 'policy'>,
-  report: Report,
-): Promise<Chosen> {
+export async function choosePages(context: Omit<AuditContext, 'policy'>, report: Report): Promise<Chosen> {
   const { services, site, siteVersion } = context;
   const { url, snapshot } = siteVersion;
   const served = snapshot && (await readServed({ site: url, snapshot, blobs: services.blobs }, site));
@@ -72,24 +70,26 @@ export async function choosePages(
 }
 
 async function discoverPages(
-  context: Omit<AuditContext, 'measurer' | 'policy'>,
+  context: Omit<AuditContext, 'policy'>,
   served: Served | null,
   report: Report,
 ): Promise<Omit<Chosen, 'targets'> & { pages: (PageEntry & { extra: boolean })[] }> {
   const { services, site, siteVersion } = context;
   const { baseline, previousPages } = context.history;
   const found = await (served ? discover(served, site.discovery.sitemaps) : findLive(context, siteVersion));
+  const linked = (await followsLinks(context, served)) ? await followLinks(context, served, found) : null;
+  found.pages.push(...(linked?.pages ?? []));
   const { sample, others, discovery, warnings } = await selectPages(
     found,
     site.discovery,
     services.blobs,
     previousPages,
   );
-  report.discovery = discovery;
+  report.discovery = { ...discovery, ...(linked && { links: linked.links }) };
   report.removedPages = served
     ? removedPages(found, served.snapshot, baseline?.siteVersion.snapshot ?? null, previousPages)
     : [];
-  report.warnings.push(...warnings);
+  report.warnings.push(...warnings, ...(linked?.warnings ?? []));
   const sampled = new Set(sample);
   // A live site has no earlier build for its other pages to be checked against.
   const pages = [...sample, ...(served ? others : [])].sort(byDepth);

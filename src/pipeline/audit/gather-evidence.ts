@@ -47,7 +47,7 @@ export async function gatherEvidence(
       const page = await pageOf(context, planned.target);
       const readings = {
         identity: planned.identity,
-        obstacle: obstacleOf(page, !siteVersion.snapshot),
+        obstacle: obstacleOf(page, !siteVersion.snapshot && !siteVersion.isRecorded),
         base: [],
         candidate: [],
         sideBySide: [],

@@ -88,11 +88,12 @@ export function storedHistory(store: Store, report: Report): RunHistory {
 export function previousOf(
   store: Store,
   run: RunRow | undefined,
-): Pick<RunHistory, 'previousPages' | 'previousJourneys' | 'hasLostJourney'> {
-  const { pages = [], journeys, warnings = [] } = store.runs.report(run?.id ?? 0) ?? {};
+): Pick<RunHistory, 'previousPages' | 'previousJourneys' | 'previousLinks' | 'hasLostJourney'> {
+  const { pages = [], journeys, discovery, warnings = [] } = store.runs.report(run?.id ?? 0) ?? {};
   return {
     previousPages: pages,
     previousJourneys: journeys,
+    previousLinks: discovery?.links,
     hasLostJourney: warnings.some(({ code }) => code === LINK_GONE),
   };
 }

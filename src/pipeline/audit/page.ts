@@ -46,6 +46,8 @@ export interface OldVersion {
   anchor: Measurement | null;
   /** A probe missed a regression of this page, so probes are not used for it until its baseline moves. */
   isProbeMissed: boolean;
+  /** No file is the page, and no earlier run has loaded it, so the baseline may only say that it has no such page. */
+  mayLackPage: boolean;
   /** What an earlier run confirmed against this baseline or its anchor. */
   regression: Comparison | null;
 }
@@ -114,6 +116,7 @@ export async function pageOf(context: AuditContext, target: Target): Promise<Pag
       stored?.conditions === conditions && stored.snapshotId === siteVersion.snapshot?.id ? stored : null,
     anchor: (history.baseline?.creep && record?.anchor) || null,
     isProbeMissed: record?.isProbeMissed ?? false,
+    mayLackPage: !stored && !target.settings.journey && servedAs(siteVersion.snapshot, target) !== 'file',
     regression: last ?? history.baseline?.regressionOf?.(key, site.throttling) ?? null,
   };
   return { target, budgeted, conditions, old, basis };
@@ -126,17 +129,17 @@ export function baseVersionOf(
   seen: Seen | null | undefined,
   conditions: string,
 ): SiteVersion | null {
-  if (!history.baseline || !today.snapshot) return null;
+  if (!history.baseline) return null;
+  // Only a load can tell whether a live site has the page.
+  if (!today.snapshot) return history.baseline.siteVersion;
   const version =
     (seen?.conditions === conditions && measuredVersion(history, seen)) ||
     history.baseline.siteVersionOf(keyOf(target));
   const served = servedAs(version.snapshot, target);
-  // Where the base has only a fallback for what is now a file, the page is new.
-  const isSameRoute =
-    history.baseline.comparesRoutes === true &&
-    served === 'route' &&
-    servedAs(today.snapshot, target) === 'route';
-  return seen || served === 'file' || isSameRoute ? version : null;
+  // A host rule that answered for what is now a file was no version of that page.
+  const mayBeRoute =
+    served === 'route' && (target.settings.spa || servedAs(today.snapshot, target) === 'route');
+  return seen || served === 'file' || mayBeRoute ? version : null;
 }
 
 export function budgetedPage({ siteVersion }: AuditContext, { path, profile, name }: Target): BudgetedPage {

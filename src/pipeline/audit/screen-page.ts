@@ -2,12 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { withLostContent } from '../../judge/conclude.js';
 import { type Comparison, NEW_PAGE, PROBE_MISSED } from '../../model/comparison.js';
 import type { Measurement } from '../../model/measurement.js';
-import { hasSameThirdParties } from '../../model/sample.js';
+import { hasSameThirdParties, type Sides } from '../../model/sample.js';
 import type { NeededEvidence, Readings } from './needed-evidence.js';
 import { measureOldPage, notComparable } from './old-page.js';
 import { NO_LOADS, type AuditContext, type Outcome, type Page } from './page.js';
 import { isIdentical, type Planned } from './plan-pages.js';
 import { suspectOf, type PageSuspect } from './suspect.js';
+import { lacksRoute } from './missing-routes.js';
 
 /** A page's outcome. With a suspect, its comparison is still to come. */
 export interface Screened {
@@ -65,9 +66,13 @@ export async function screenPage(
     return identical(probe ? await measurer.untimed(version, probe) : old.measurement, readings.identity);
   }
 
+  const isNew = async (loads: Sides): Promise<boolean> =>
+    old.mayLackPage && lacksRoute(measurer, { base: version, candidate: { target, siteVersion } }, loads);
   const caveat = old.isProbeMissed ? PROBE_MISSED : undefined;
   if (need.probed) {
     const { base: baseProbe, candidate: probe } = need.probed;
+    if (await isNew({ base: [baseProbe.sample], candidate: [probe.sample] }))
+      return { outcome: { ...known, comparison: NEW_PAGE, probe } };
     const isCurrent = old.measurement?.samples.every((sample) => hasSameThirdParties(sample, probe.sample));
     const base = (isCurrent && old.measurement) || (await measurer.untimed(version, baseProbe));
     const outcome = { ...known, base, anchor: old.anchor ?? base, probe };
@@ -104,6 +109,8 @@ export async function screenPage(
       },
     };
   const base = before.measurement;
+  if (await isNew({ base: base.samples, candidate: loads }))
+    return { outcome: { ...timed, comparison: NEW_PAGE } };
   // A load without the page's steps does not show all its files.
   const isWhole = before.version.target === target;
   if (readings.identity === 'unknown' && isWhole && isIdentical(planned.identityAfter(base.samples)))

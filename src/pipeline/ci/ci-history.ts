@@ -54,7 +54,7 @@ export async function loadCiHistory(
 }
 
 export function historyAt(siteVersion: SiteVersion): RunHistory {
-  return { ...NO_HISTORY, baseline: { ...baselineAt(siteVersion), comparesRoutes: true } };
+  return { ...NO_HISTORY, baseline: baselineAt(siteVersion) };
 }
 
 async function isAncestor({ clone }: ClonedRepository, older: string, newer: string): Promise<boolean> {

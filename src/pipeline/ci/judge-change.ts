@@ -48,7 +48,9 @@ export async function judgeChange(
   const how = (whole ?? accepted.at(-1))?.how;
   const covered = whole
     ? siteVersion
-    : how && (await acceptedBuild(context, sources, accepted, { base, head: built.sha }));
+    : how &&
+      siteVersion.snapshot &&
+      (await acceptedBuild(context, sources, accepted, { base, head: built.sha }));
   if (!how || !covered) {
     say('how-to-accept', ACCEPT_HINT);
     if (!isUncompared) return;

@@ -12,12 +12,13 @@ import { checkOut } from '../revision/revision.js';
 import { uncommittedChanges } from '../revision/uncommitted.js';
 import type { RunContext } from '../run-context.js';
 import type { StoreServices } from '../services.js';
-import { buildStage } from '../stages.js';
+import { auditStage, buildStage } from '../stages.js';
 import { Acceptance } from './acceptance.js';
-import { loadCiHistory } from './ci-history.js';
+import { historyAt, loadCiHistory } from './ci-history.js';
 import { findChange } from './find-change.js';
 import { JobReporter } from './job-reporter.js';
 import { judgeChange } from './judge-change.js';
+import { recordedVersion, type SiteVersion } from '../../model/site-version.js';
 
 export interface CiRequest {
   /** Its source is the job's checkout. */
@@ -26,6 +27,8 @@ export interface CiRequest {
   baseRef: string | undefined;
   /** What to judge in place of HEAD. */
   ref: string | undefined;
+  /** The address of the change's deployment, which is compared with production in place of two builds. */
+  preview?: string | undefined;
   partial: boolean;
   /** The data folder outlives the job, so runs of the main branch are recorded. */
   keepsData: boolean;
@@ -52,7 +55,7 @@ export function runCi(services: StoreServices, request: CiRequest, signal: Abort
 async function runStages(
   { store, config }: StoreServices,
   context: RunContext,
-  { site, job, baseRef, ref, partial }: CiRequest,
+  { site, job, baseRef, ref, preview, partial }: CiRequest,
   reporter: JobReporter,
   draft: Draft,
 ): Promise<void> {
@@ -66,6 +69,8 @@ async function runStages(
     commit: pull?.head ?? folder.commit?.sha ?? null,
     ...(pull && { pullRequest: { number: pull.number, head: pull.head } }),
   });
+  if (preview !== undefined && !job && baseRef === undefined)
+    return auditStage(context, draft, recordedVersion(preview), historyAt(productionOf(site)));
   const { clone, ...opened } = await runLog.stage('source', () =>
     openRepository(config.dataDir, site, signal),
   );
@@ -73,7 +78,7 @@ async function runStages(
   const repository = { ...opened, clone };
   const mainBranch = site.source.branch ?? job?.defaultBranch ?? repository.branch;
   const change = await findChange(repository, job, { baseRef, ref, branch: report.branch, mainBranch });
-  if (change.isMain) report.scope = partial ? 'partial' : 'main';
+  if (change.isMain && preview === undefined) report.scope = partial ? 'partial' : 'main';
   Object.assign(report, { commit: change.head, subject: change.built.subject });
   await reporter.start(report);
 
@@ -83,7 +88,7 @@ async function runStages(
     { root: folder.root, dir: site.source.path },
     signal,
   );
-  if (uncommitted.length > 0)
+  if (uncommitted.length > 0 && preview === undefined)
     report.warnings.push({
       code: 'uncommitted-changes',
       message: `Only commits are built, so these changes were left out: ${listSome(uncommitted)}.`,
@@ -95,6 +100,13 @@ async function runStages(
   // What the comment has recorded must not be replaced by a guess.
   if (acceptance.warnings.length === 0) reporter.labelled = labelled;
   const sources = { store, repository, acceptance };
+  if (preview !== undefined) {
+    const deployed = {
+      siteVersion: recordedVersion(preview, change.head),
+      history: historyAt(productionOf(site)),
+    };
+    return judgeChange(context, sources, { change, pull, labelled: labelled ?? null, ...deployed }, draft);
+  }
   const history = await loadCiHistory(context, sources, change, report);
   // A merge commit's build is not that of the head commit, and is stored under its own hash.
   const ofBuild = { ...draft, report: { ...report, commit: change.built.sha } };
@@ -113,6 +125,14 @@ async function runStages(
     { change, pull, labelled: labelled ?? null, siteVersion, history },
     draft,
   );
+}
+
+function productionOf({ url }: Site): SiteVersion {
+  if (url === undefined)
+    throw new UsageError(
+      '--preview is compared with production. Name that with --url, or set "url" in the config.',
+    );
+  return recordedVersion(url);
 }
 
 function record(services: StoreServices, site: Site, draft: Draft): void {

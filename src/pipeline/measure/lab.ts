@@ -2,9 +2,10 @@ import type { SnapshotResult } from '../../build/snapshot.js';
 import { needsSideBySide } from '../../judge/compare-probes.js';
 import type { Thresholds } from '../../judge/threshold.js';
 import type { NotProbed, Probe } from '../../model/probe.js';
-import type { MainContent, Pair, Sample } from '../../model/sample.js';
+import type { Links, MainContent, Pair, Sample } from '../../model/sample.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
+import type { Notice } from '../../runtime/errors.js';
 
 /** One page of one site version. With its probe, a timed load may end early. */
 export interface PageVersion {
@@ -14,8 +15,6 @@ export interface PageVersion {
   mainContent?: MainContent | undefined;
   /** With a probe, its timed loads end at an LCP element of this area, and have no metric that comes later. */
   untilLcpSize?: number | undefined;
-  /** Its timed loads list the links that can be tapped. */
-  withLinks?: boolean;
   /** Its load in a pair has a screenshot. */
   withScreenshot?: boolean;
 }
@@ -34,6 +33,8 @@ export interface Lab {
   probes(pages: readonly PageVersion[], onEach?: () => void): Promise<(Probe | NotProbed)[]>;
   /** Probes both versions of each page at once, on one core. The samples' metrics have the main thread's share. */
   sideBySide(pairs: readonly PagePair[], onEach?: () => void): Promise<(Pair | NotProbed)[]>;
+  /** Renders pages concurrently, and times nothing. One that does not load has the reason. */
+  links(pages: readonly PageVersion[]): Promise<(Links | Notice)[]>;
   /** With `withScreenshot`, the first of them has one. */
   samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]>;
   /** `index` counts the page's pairs from 0, and sets the order of the two loads. */

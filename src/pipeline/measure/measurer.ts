@@ -3,7 +3,7 @@ import { hashOf } from '../../util/hash.js';
 import { untimedSample } from '../../judge/probed-samples.js';
 import type { Measurement } from '../../model/measurement.js';
 import type { Probe } from '../../model/probe.js';
-import type { Sample } from '../../model/sample.js';
+import type { Links, Sample } from '../../model/sample.js';
 import type { Target } from '../../pages/target.js';
 import type { RunContext } from '../run-context.js';
 import type { Lab, PageVersion } from './lab.js';
@@ -11,11 +11,18 @@ import { Sampler } from './sampler.js';
 import { isOffline } from '../../host/third-parties/mode.js';
 import { dependenciesOf } from '../../change/reach.js';
 import { modelVersion } from './model-version.js';
+import { unthrottled } from '../../config/schema/profiles.js';
+import { keyOf } from '../../model/report.js';
+import type { SiteVersion } from '../../model/site-version.js';
+import type { Notice } from '../../runtime/errors.js';
+
+const NO_LINKS: Links = { all: [], tappable: [] };
 
 /** Makes one run's measurements. */
 export class Measurer {
   readonly lab: Lab;
   readonly #concurrency: number;
+  readonly #links = new Map<string, Links | Notice>();
   #version: Promise<string> | undefined;
 
   constructor({ services, site, runLog, signal }: RunContext) {
@@ -37,6 +44,24 @@ export class Measurer {
       profile,
       settings,
     ]);
+  }
+
+  /** Each page is rendered once a run, with nothing slowed down. */
+  async linksOf(targets: readonly Target[], siteVersion: SiteVersion): Promise<(Links | Notice)[]> {
+    const keyFor = (target: Target): string => `${siteVersion.snapshot?.id} ${keyOf(target)}`;
+    const unknown = targets.filter((target) => !this.#links.has(keyFor(target)));
+    const pages = unknown.map((target) => ({
+      target: {
+        ...target,
+        profile: unthrottled(target.profile),
+        settings: { ...target.settings, steps: [] },
+      },
+      siteVersion,
+    }));
+    const results = pages.length > 0 ? await this.lab.links(pages) : [];
+    for (const [index, target] of unknown.entries())
+      this.#links.set(keyFor(target), results[index] ?? NO_LINKS);
+    return targets.map((target) => this.#links.get(keyFor(target)) ?? NO_LINKS);
   }
 
   async measure(page: PageVersion, count = page.target.samples): Promise<Measurement> {

@@ -27,11 +27,12 @@ import { SignIns } from './sign-ins.js';
 import { StaticFiles } from '../../host/third-parties/static-files.js';
 import { assetPrefixesOf } from '../../pages/asset-prefixes.js';
 import { LiveSources } from './live-sources.js';
+import { RecordedSite } from '../../host/recorded-site.js';
 
 export type Visit<T> = (tab: Tab, request: ProbeRequest) => Promise<T>;
 
-/** A probe has a simulated network of its own, and a sign-in is not measured. */
-type VisitKind = 'timed' | 'traced' | 'probe' | 'sign-in';
+/** A probe has a simulated network of its own. A sign-in and a search for links are `untimed`. */
+type VisitKind = 'timed' | 'traced' | 'probe' | 'untimed';
 
 interface Visited<T> {
   result: T;
@@ -48,6 +49,7 @@ export class PageHost {
   readonly #signIns: SignIns;
   readonly #staticFiles: StaticFiles;
   readonly #liveSources: LiveSources;
+  readonly #recorded: RecordedSite;
   /** The addresses that refused new credentials too, and are no reason to renew them again. */
   readonly #alwaysRefused = new Set<string>();
 
@@ -58,9 +60,10 @@ export class PageHost {
     this.#verifier = new BlobVerifier(services.blobs);
     this.#staticFiles = new StaticFiles(services.replays, signal);
     this.#liveSources = new LiveSources(signal);
+    this.#recorded = new RecordedSite(signal);
     this.#signIns = new SignIns(services, signal, async (page, credentials, form, signedOut) => {
       const submit: Visit<Credentials> = (tab, request) => submitForm(tab, request, form, signedOut);
-      return resultOf(await this.#attempt(page, 'sign-in', submit, credentials)).result;
+      return resultOf(await this.#attempt(page, 'untimed', submit, credentials)).result;
     });
   }
 
@@ -71,9 +74,10 @@ export class PageHost {
       if (error instanceof Failure && error.code === 'browser-crashed') return load();
       throw error;
     });
-    const hasWaited = ({ log }: HostFacts): boolean => log.recorded || (kind === 'timed' && log.resized);
+    const hasWaited = ({ log }: HostFacts): boolean =>
+      kind !== 'untimed' && (log.recorded || (kind === 'timed' && log.resized));
     for (let attempts = 1; attempts < MAX_ATTEMPTS && hasWaited(visited.facts); attempts++) {
-      await this.#staticFiles.settled();
+      await Promise.all([this.#staticFiles.settled(), this.#recorded.settled()]);
       visited = await load();
     }
     return resultOf(visited);
@@ -107,12 +111,13 @@ export class PageHost {
     const { version } = await abortable(browser.info(), this.signal);
     const cpuSpeed = await abortable(browser.cpuSpeed(), this.signal);
     const profile = onMachine(page.target.profile, cpuSpeed);
-    const link = kind === 'probe' || kind === 'sign-in' ? null : slowLinkOf(profile);
+    const link = kind === 'probe' || kind === 'untimed' ? null : slowLinkOf(profile);
     const shaper = link && new Shaper(link);
     const hasRealCaching = settings.journey !== undefined;
     let requests: readonly Request[] = [];
+    const recorded = page.siteVersion.isRecorded ? this.#recorded : undefined;
     const liveSources = (onWait: () => void): Source[] =>
-      served
+      served || recorded
         ? []
         : this.#liveSources.of(
             requests.filter((one) => host.isOwnFile(new URL(one.url))),
@@ -128,6 +133,7 @@ export class PageHost {
       shaper,
       hasRealCaching,
       staticFiles: this.#staticFiles,
+      recorded,
       assetPrefixes,
       liveSources,
     });

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import pLimit from 'p-limit';
 import { PageFailure } from '../../browser/evidence/evidence.js';
 import { load } from '../../browser/load.js';
 import { MainThreadWork } from '../../browser/probe/main-thread-work.js';
@@ -9,11 +10,11 @@ import { toSample } from '../../browser/sample/to-sample.js';
 import { MeetingPoint } from '../../browser/side-by-side/meeting-point.js';
 import { toSideBySideSample } from '../../browser/side-by-side/to-sample.js';
 import { abortable } from '../../runtime/deadline.js';
-import { messageOf } from '../../runtime/errors.js';
+import { messageOf, type Notice } from '../../runtime/errors.js';
 import { forEachLimited } from '../../runtime/for-each-limited.js';
 import { withLaterRequests, withPaintsOnly } from '../../judge/probed-samples.js';
 import type { NotProbed, Probe } from '../../model/probe.js';
-import type { Pair, Sample } from '../../model/sample.js';
+import type { Links, Pair, Sample } from '../../model/sample.js';
 import { fileOfPage } from '../../pages/served-as.js';
 import type { Services } from '../services.js';
 import { loadPair, type Lab, type PagePair, type PageVersion } from './lab.js';
@@ -38,6 +39,8 @@ const NEVER_SECRET = [
 ];
 /** A probe spends about half its time waiting for frames. With two a core, both would often wait at once. */
 const PROBES_AT_ONCE = Math.min(availableParallelism() * 3, 8);
+/** A real server is asked for no more pages than this at once. */
+const LIVE_PAGES_AT_ONCE = 2;
 /** A trace is held in memory until its last probe has ended, and the cores idle while that one runs alone. */
 const ROUNDS_PER_TRACE = 10;
 
@@ -92,6 +95,26 @@ export class Sampler implements Lab {
     });
   }
 
+  links(pages: readonly PageVersion[]): Promise<(Links | Notice)[]> {
+    const isLive = pages.some(({ siteVersion }) => !siteVersion.snapshot);
+    const render = async (page: PageVersion): Promise<Links | Notice> => {
+      try {
+        const { result } = await this.#host.visit(page, 'untimed', (tab, request) => {
+          this.loads++;
+          return load(tab, { ...request, needed: null, withScreenshot: false, withLinks: true });
+        });
+        return result.links ?? { all: [], tappable: [] };
+      } catch (error) {
+        if (error instanceof PageFailure)
+          return { code: error.code, message: this.services.secrets.redact(error.message) };
+        throw error;
+      }
+    };
+    return this.services.browser.withAllSlots(() =>
+      pLimit(isLive ? LIVE_PAGES_AT_ONCE : PROBES_AT_ONCE).map(pages, render),
+    );
+  }
+
   async samples(page: PageVersion, count: number, withScreenshot: boolean): Promise<Sample[]> {
     const samples: Sample[] = [];
     while (samples.length < count)
@@ -109,14 +132,14 @@ export class Sampler implements Lab {
   sample(page: PageVersion, withScreenshot = page.withScreenshot ?? false): Promise<Sample> {
     const { browser, evidence } = this.services;
     return browser.withSlot(async () => {
-      const { mainContent, withLinks } = page;
+      const { mainContent } = page;
       // A probe does not know when a page's own marks are made, or when content that LCP ignores is shown.
       const needed = page.target.settings.userTimings || mainContent ? null : (page.probe?.needed ?? null);
       const untilLcpSize = needed ? page.untilLcpSize : undefined;
       const { result, facts } = await this.#host
         .visit(page, 'timed', (tab, request) => {
           this.loads++;
-          return load(tab, { ...request, needed, untilLcpSize, mainContent, withScreenshot, withLinks });
+          return load(tab, { ...request, needed, untilLcpSize, mainContent, withScreenshot });
         })
         .catch(async (error: unknown) => {
           throw error instanceof PageFailure ? await this.#withStoredEvidence(error) : error;

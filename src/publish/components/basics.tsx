@@ -4,7 +4,7 @@ import type { TriedFix } from '../../model/advice.js';
 import type { MetricName } from '../../model/metrics.js';
 import { ratingOf, type Rating } from '../../model/rating.js';
 import { placeOf, type Outcome, type PageId, type Verdict } from '../../model/report.js';
-import { formatBytes, formatMetric } from '../../model/text/format.js';
+import { formatMetric } from '../../model/text/format.js';
 
 /** Where a page's own view is; undefined if it has none. */
 export type LinkTo = (page: PageId) => string | undefined;
@@ -230,6 +230,3 @@ export function percent(share: number): string {
 }
 
 /** "+24 KB". */
-export function formatGrowth(bytes: number): string {
-  return `${bytes < 0 ? '-' : '+'}${formatBytes(Math.abs(bytes))}`;
-}

@@ -4,8 +4,8 @@ import { matchResources } from '../../judge/causes/match-resources.js';
 import { BYTES_OF_NOISE } from '../../judge/causes/resource-causes.js';
 import type { Side } from '../../model/detail.js';
 import type { Resource } from '../../model/sample.js';
-import { formatBytes } from '../../model/text/format.js';
-import { formatGrowth, Scroller, SideNames } from './basics.js';
+import { formatBytes, formatGrowth } from '../../model/text/format.js';
+import { Scroller, SideNames } from './basics.js';
 
 const MAX_ROWS = 150;
 

@@ -13,6 +13,7 @@ import { PageDetails } from '../components/page-details.js';
 import { PageTable } from '../components/page-table.js';
 import { Notes, Problems, RunHeader } from '../components/run-summary.js';
 import { readBundle } from './bundle.js';
+import { BuildChanges } from '../components/build-changes.js';
 
 /** This many of the table's pages, the most urgent, also get their screenshots and requests. */
 const MAX_DETAILS = 20;
@@ -53,6 +54,7 @@ export async function renderHtml(
           <Findings report={report} linkTo={linkTo} />
           <Problems report={report} />
           <Growths report={report} linkTo={linkTo} />
+          <BuildChanges report={report} />
           <PageTable pages={report.pages} linkTo={linkTo} fixed />
           <PageTable title="Journey" pages={report.journeys ?? []} linkTo={linkTo} fixed />
           <Notes report={report} />

@@ -1,3 +1,4 @@
+import { BYTES_OF_NOISE } from '../../judge/causes/resource-causes.js';
 import { METRIC_NAMES, metricOf, type VitalName } from '../../model/metrics.js';
 import {
   byUrgency,
@@ -12,9 +13,11 @@ import {
   type Report,
 } from '../../model/report.js';
 import { runResultOf } from '../../model/run-result.js';
-import { describeFolded, isFolded, withShareChecked } from '../../model/text/coverage.js';
+import { sizeTable, describeThirdParty, isSizeColumn } from '../../model/text/changes.js';
+import { withShareChecked } from '../../model/text/coverage.js';
 import {
   describeBlame,
+  describeCount,
   describeFinding,
   describeJourney,
   describeLead,
@@ -23,7 +26,7 @@ import {
   problemsOf,
 } from '../../model/text/describe.js';
 import { describeDoubts } from '../../model/text/doubts.js';
-import { formatBytes, formatMetric } from '../../model/text/format.js';
+import { formatBytes, formatGrowth, formatMetric } from '../../model/text/format.js';
 import { describeGrowth, describeGrowthDetails } from '../../model/text/growth.js';
 import { headline } from '../../model/text/headline.js';
 import { describeCoverage, describeWarnings, firstLines, LONGEST_NOTE } from '../../model/text/notes.js';
@@ -37,6 +40,8 @@ const MARKS = {
   inconclusive: '❔ Inconclusive',
 } as const;
 const COLUMNS = METRIC_NAMES.filter((name) => metricOf(name).inSummary);
+/** A page that is no slower or faster gets a row from this change in its size. */
+const NOTABLE_BYTES = 1024;
 // A pull request's comment holds 65,536 characters.
 const LIMITS = { rows: 50, findings: 10, growth: 5, pages: 5, text: 400 } as const;
 
@@ -54,6 +59,8 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     loads,
     growth = [],
     journeys = [],
+    sizeChanges = [],
+    thirdParties = [],
   } = report;
   const others = pagesAndJourneys(report).flatMap((page) =>
     problemsOf({ ...page, comparison: null }).map((problem) => `${nameOf(page)}: ${problem}`),
@@ -65,7 +72,9 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
     ...describeCoverage(report),
   ];
   const mark = accepted && standingVerdict(report) === 'pass' ? '☑️ Accepted' : MARKS[runResultOf(report)];
-  const rows = pages.filter((page) => !isFolded(page));
+  const rows = pages.filter(hasChanged);
+  const journeyRows = journeys.filter(hasChanged);
+  const sizes = sizeTable(sizeChanges);
   const blocks = [
     `### ${withShareChecked(mark, mark === MARKS.pass, coverage)}: ${text(site)}`,
     text(headline(report), LONGEST_NOTE),
@@ -94,13 +103,22 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
         list(firstLines(describeGrowthDetails(one), LIMITS.pages)),
       ]),
     growth.length > LIMITS.growth ? `📈 and ${growth.length - LIMITS.growth} more` : '',
-    // Without a heading, Markdown would join this list to the one before it.
-    notes.length > 0 && findings.length + growth.length > 0 ? '**Notes**' : '',
+    thirdParties.length > 0 ? '**Third parties**' : '',
+    list(firstLines(thirdParties.map(describeThirdParty))),
+    rows.length > 0 ? table('Page', rows, COLUMNS) : '',
+    journeyRows.length > 0 ? table('Journey', journeyRows, [...COLUMNS, 'inp']) : '',
+    describeUnchanged(pagesAndJourneys(report).filter((page) => !hasChanged(page))),
+    sizeChanges.length > 0
+      ? grid(
+          sizes.head,
+          sizes.rows.map((row) => row.map((cell, index) => (isSizeColumn(index) ? cell : text(cell)))),
+          isSizeColumn,
+        )
+      : '',
+    // Without a heading, Markdown would join this list to one before it.
+    notes.length > 0 ? '**Notes**' : '',
     list(notes, LONGEST_NOTE),
     (build?.logTail ?? []).map((line) => `> ${text(line)}  `).join('\n'),
-    rows.length > 0 ? table('Page', rows, COLUMNS) : '',
-    describeFolded(pages),
-    journeys.length > 0 ? table('Journey', journeys, [...COLUMNS, 'inp']) : '',
     [
       commit &&
         `Commit ${commit.slice(0, 7)}${baseline?.commit ? ` against ${baseline.commit.slice(0, 7)}` : ''}`,
@@ -113,10 +131,28 @@ export function renderMarkdown(report: Report, link: string | null = null): stri
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
 
+function growthOf({ transferBytes, baseBytes }: PageReport): number | null {
+  return transferBytes && baseBytes !== undefined ? transferBytes.total - baseBytes : null;
+}
+
+function hasChanged(page: PageReport): boolean {
+  return outcomeOf(page) !== 'unchanged' || Math.abs(growthOf(page) ?? 0) >= NOTABLE_BYTES;
+}
+
+function describeUnchanged(pages: readonly PageReport[]): string {
+  return pages.length > 0 ? `Unchanged: ${describeCount(pages)}.` : '';
+}
+
+function describeGrowthOf(page: PageReport): string {
+  const bytes = growthOf(page);
+  return bytes === null ? '–' : Math.abs(bytes) <= BYTES_OF_NOISE ? '0' : formatGrowth(bytes);
+}
+
 const isTimed = ({ metrics }: PageReport): boolean => COLUMNS.some((name) => metrics[name]);
 
 function table(title: string, pages: readonly PageReport[], metrics: readonly VitalName[]): string {
   const columns = pages.some(isTimed) ? metrics : [];
+  const hasBase = pages.some((page) => growthOf(page) !== null);
   const rows = pages
     .toSorted(byUrgency)
     .slice(0, LIMITS.rows)
@@ -127,19 +163,28 @@ function table(title: string, pages: readonly PageReport[], metrics: readonly Vi
           page.metrics[metric] ? formatMetric(metric, page.metrics[metric].median) : '–',
         ),
         page.transferBytes ? formatBytes(page.transferBytes.total) : '–',
+        ...(hasBase ? [describeGrowthOf(page)] : []),
         [outcomeOf(page), text(describeLead(page.comparison))].filter(Boolean).join(', ') +
           (page.reusedBecause && !isTimed(page) ? ` (${page.reusedBecause}, so not timed)` : ''),
       ];
     });
   const head = [
-    [title, ...columns.map((metric) => metricOf(metric).label), 'Size', 'Result'],
-    ['---', ...columns.map(() => '--:'), '--:', '---'],
+    title,
+    ...columns.map((metric) => metricOf(metric).label),
+    'Size',
+    ...(hasBase ? ['Size change'] : []),
+    'Result',
   ];
   const rest =
     pages.length > LIMITS.rows
       ? `\n\nand ${plural(pages.length - LIMITS.rows, `more ${title.toLowerCase()}`)}`
       : '';
-  return [...head, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n') + rest;
+  return grid(head, rows, (index) => index > 0 && index < head.length - 1) + rest;
+}
+
+function grid(head: string[], rows: readonly string[][], isNumber: (index: number) => boolean): string {
+  const rule = head.map((_, index) => (isNumber(index) ? '--:' : '---'));
+  return [head, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
 function nameOf(page: PageId): string {

@@ -10,9 +10,8 @@ import {
   type PageReport,
   type Report,
 } from '../../model/report.js';
-import { formatBytes, formatChange, formatMetric } from '../../model/text/format.js';
+import { formatBytes, formatChange, formatGrowth, formatMetric } from '../../model/text/format.js';
 import {
-  formatGrowth,
   hasSeveralProfiles,
   ListSection,
   PageName,

@@ -14,6 +14,7 @@ import { pagesOfRun } from '../navigation.js';
 import { Neighbours } from './run-links.js';
 import { TimedPages } from './timed-pages.js';
 import { Action, Activity, Frame } from './frame.js';
+import { BuildChanges } from '../../publish/components/build-changes.js';
 
 const DOWNLOADS = { HTML: 'html', Markdown: 'md', JUnit: 'xml', CSV: 'csv' };
 
@@ -59,12 +60,12 @@ export function RunView({ id }: { id: number }): VNode {
 }
 
 function Finished({ report }: { report: Report }): VNode {
-  const { id, accepted, scope, snapshot, pages } = report;
+  const { id, accepted, scope, pages } = report;
   const canAccept =
     runResultOf(report) !== 'pass' &&
     !accepted &&
     scope !== 'preview' &&
-    snapshot !== null &&
+    (report.snapshot !== null || report.findings.length > 0) &&
     pages.length > 0;
   return (
     <>
@@ -74,6 +75,7 @@ function Finished({ report }: { report: Report }): VNode {
       <Findings report={report} linkTo={pagesOfRun(id)} />
       <Problems report={report} />
       <Growths report={report} linkTo={pagesOfRun(id)} />
+      <BuildChanges report={report} />
       <PageTable pages={pages} linkTo={pagesOfRun(id)} />
       <PageTable title="Journey" pages={report.journeys ?? []} linkTo={pagesOfRun(id)} />
       <Notes report={report} />
