@@ -25,6 +25,8 @@ export interface Detected {
   keepOutput: boolean;
   /** HTML files that are no pages for visitors. */
   excludedPages?: readonly string[] | undefined;
+  /** Its pages are routes of one HTML file. */
+  isSpa?: true;
   /** Warnings for the user. */
   notes: string[];
 }
@@ -55,6 +57,7 @@ export function detectGenerator(dir: string): Detected | null {
     caches: generator.caches.map((cache) => relativeTo(root, `${layout.cacheRoot ?? '.'}/${cache}`)),
     keepOutput: generator.keepOutput ?? false,
     excludedPages: generator.excludedPages,
+    ...(layout.isSpa && { isSpa: true }),
     notes: [...notes, ...(layout.notes ?? [])],
   };
 }

@@ -29,6 +29,8 @@ export interface Layout {
   base?: string;
   /** The folder that the caches are in, where that is not the project's. */
   cacheRoot?: string;
+  /** Its pages are routes of one HTML file. */
+  isSpa?: boolean;
   notes?: string[];
 }
 

@@ -15,6 +15,7 @@ export interface Proposal {
     source: { path: string };
     build: { install?: string; command?: string; output?: string };
     url?: string;
+    spa?: boolean;
   };
   found: Detected | null;
   imported: (ImportedRc & { file: string }) | null;
@@ -45,7 +46,12 @@ export async function proposeSite(top: string, givenUrl: string | undefined): Pr
   const build = { ...(install && { install }), ...(command && { command }), ...(output && { output }) };
   const exclude = [...(found?.excludedPages ?? []), ...(imported?.site.discovery?.exclude ?? [])];
   const discovery = exclude.length > 0 && { discovery: { ...imported?.site.discovery, exclude } };
-  return { site: { ...named, build, ...(url && { url }), ...imported?.site, ...discovery }, found, imported };
+  const spa = found?.isSpa && { spa: true };
+  return {
+    site: { ...named, build, ...(url && { url }), ...spa, ...imported?.site, ...discovery },
+    found,
+    imported,
+  };
 }
 
 /** Relative to `top`. */

@@ -1,6 +1,15 @@
 import type { Generator } from '../generator.js';
 import { jsFiles, rootArgument, resolveFrom, withOverride } from './helpers.js';
 
+const ROUTERS = [
+  'react-router',
+  'react-router-dom',
+  'vue-router',
+  '@tanstack/react-router',
+  '@solidjs/router',
+  'wouter',
+];
+
 export const vite: Generator = {
   name: 'Vite',
   runtime: 'node',
@@ -20,6 +29,7 @@ export const vite: Generator = {
     return {
       output: resolveFrom(root, invocation.flag('--outDir') ?? config('build.outDir') ?? 'dist'),
       base: invocation.flag('--base') ?? config('base'),
+      isSpa: project.dependsOn(...ROUTERS),
     };
   },
 };
