@@ -1,12 +1,11 @@
 # Include this from .gitlab-ci.yml. See docs/ci.md.
+# The job has no "rules", so it joins the pipelines that the project has. A rule for merge requests would make a
+# pipeline without the project's other jobs, and GitLab would allow the merge on that one alone.
 vitalsd:
   image: node:24-bookworm
   variables:
     # The site's folder, or that of vitalsd.config.json.
     VITALSD_DIR: .
-  rules:
-    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
-    - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
   interruptible: true
   before_script:
     - apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium-headless-shell fonts-liberation git-lfs

@@ -41,7 +41,9 @@ export function readActionsJob(env: NodeJS.ProcessEnv): CiJob | null {
     variable('REPOSITORY') ?? '',
   ];
   const event = eventSchema.parse(eventFile === null ? {} : readJson(eventFile));
-  const run = variable(isGitea ? 'RUN_NUMBER' : 'RUN_ID');
+  const linkBy = (name: string): string | null =>
+    server && variable(name) && `${server}/${repository}/actions/runs/${variable(name)}`;
+  const isForgejo = env.FORGEJO_ACTIONS === 'true';
   const ref = variable('REF') ?? '';
   return {
     host: {
@@ -57,7 +59,8 @@ export function readActionsJob(env: NodeJS.ProcessEnv): CiJob | null {
     defaultBranch: event.repository?.default_branch ?? null,
     pullRequest: pullRequestOf(event, variable('BASE_REF')) ?? queuedPullRequestOf(event, ref),
     before: variable('EVENT_NAME') === 'push' ? hashOrNull(event.before) : null,
-    link: server && run && `${server}/${repository}/actions/runs/${run}`,
+    link: linkBy(isForgejo ? 'RUN_NUMBER' : 'RUN_ID'),
+    ...(isGitea && !isForgejo && { oldGiteaLink: linkBy('RUN_NUMBER') }),
     pipeline: null,
     files: { summary: variable('STEP_SUMMARY'), outputs: variable('OUTPUT') },
   };

@@ -10,7 +10,7 @@ export function readGitLabJob(env: NodeJS.ProcessEnv): CiJob | null {
     variable('MERGE_REQUEST_IID'),
     hashOrNull(variable('MERGE_REQUEST_SOURCE_BRANCH_SHA')) ?? commit,
   ];
-  const [pipelineId, project] = [variable('PIPELINE_ID'), variable('PROJECT_ID', 'PROJECT_PATH') ?? ''];
+  const project = variable('PROJECT_ID', 'PROJECT_PATH') ?? '';
   const targetProject = variable('MERGE_REQUEST_PROJECT_ID') ?? project;
   return {
     host: {
@@ -20,7 +20,7 @@ export function readGitLabJob(env: NodeJS.ProcessEnv): CiJob | null {
       token: env.GITLAB_TOKEN || null,
     },
     tokenHint:
-      'Set GITLAB_TOKEN to an access token with the "api" scope and the Developer role. The job\'s own token cannot write these.',
+      'Set GITLAB_TOKEN to an access token with the "api" scope and at least the Reporter role. Clear "Protect variable", or only jobs of protected branches get it. The job\'s own token cannot write comments.',
     branch: variable('MERGE_REQUEST_SOURCE_BRANCH_NAME', 'COMMIT_BRANCH'),
     defaultBranch: variable('DEFAULT_BRANCH'),
     pullRequest:
@@ -40,14 +40,12 @@ export function readGitLabJob(env: NodeJS.ProcessEnv): CiJob | null {
     before: hashOrNull(variable('COMMIT_BEFORE_SHA')),
     link: variable('JOB_URL', 'PIPELINE_URL'),
     pipeline:
-      pipelineId !== null && commit !== null
-        ? {
-            id: variable('PIPELINE_SOURCE') === 'parent_pipeline' ? null : Number(pipelineId),
+      commit === null
+        ? null
+        : {
             commit,
-            project,
             paths: ['PROJECT_PATH', 'MERGE_REQUEST_PROJECT_PATH'].flatMap((name) => variable(name) ?? []),
-          }
-        : null,
+          },
     files: null,
   };
 }

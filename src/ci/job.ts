@@ -13,6 +13,8 @@ export interface CiJob {
   before: string | null;
   /** The job's own page. */
   link: string | null;
+  /** The same on a Gitea older than 1.26, which addresses a run by its number. */
+  oldGiteaLink?: string | null;
   pipeline: JobPipeline | null;
   /** On GitHub and Gitea: where to write the job's summary and the step's outputs. */
   files: { summary: string | null; outputs: string | null } | null;
@@ -20,13 +22,9 @@ export interface CiJob {
 
 /** The pipeline of a job on GitLab. */
 export interface JobPipeline {
-  /** null in a child pipeline, which takes no statuses. */
-  id: number | null;
   /** For merged results and merge trains, the temporary merge. */
   commit: string;
-  /** The project that it runs in. For a merge request from a fork, that is usually the fork. */
-  project: string;
-  /** The paths of that project, and of the merge request's. */
+  /** The paths of the project that it runs in, and of the merge request's. */
   paths: string[];
 }
 

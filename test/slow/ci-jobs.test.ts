@@ -28,7 +28,7 @@ describe.each([
   ['gitlab', {}, 'fork'],
   ['gitlab', { full: true, mergedResults: true }, 'base'],
 ])('a pull request on %s %o', (type, layout, base) => {
-  it('fails with one comment and a status, until a label accepts it', async () => {
+  it('fails with one comment, until a label accepts it', async () => {
     const [repo, host] = [slowBranch(), await gitHost(type)];
     const pull = openPullRequest(repo);
     host.pulls.push(pull);
@@ -56,18 +56,12 @@ describe.each([
     pull.labels.push('vitalsd-accept');
     expect(await ci(job)).toMatchObject({ verdict: 'pass', accepted: true });
     expect(host.ours()).toEqual([expect.stringContaining('☑️ Accepted')]);
-    expect(host.statuses.map(({ state }) => state)).toEqual(
+    // On GitLab the job itself is the status, so that it can be allowed to fail.
+    expect(host.statuses.map(({ commit, state }) => [commit, state])).toEqual(
       type === 'gitlab'
-        ? ['running', 'failed', 'running', 'success']
-        : ['pending', 'failure', 'pending', 'success'],
+        ? []
+        : ['pending', 'failure', 'pending', 'success'].map((state) => [pull.head, state]),
     );
-    const commit = layout.mergedResults ? pull.merge : pull.head;
-    for (const status of host.statuses)
-      expect([status.commit, status.ref, status.pipeline_id]).toEqual([
-        commit,
-        undefined,
-        type === 'gitlab' ? 900 : undefined,
-      ]);
     expect(stateOf()).toEqual(before);
   });
 });
@@ -198,45 +192,60 @@ it("`run` in a pull request's job is a preview, and its status and comment go to
   ]);
 });
 
-describe('a status on GitLab', () => {
+describe('a job on GitLab', () => {
   const configured = ({ url }) => ({
     gitHost: { type: 'gitlab', apiUrl: url, repository: 'team/docs', token: 'host-token' },
   });
-  const addresses = (host) =>
-    host.taken
-      .filter(({ body }) => body.state)
-      .map(({ url, body }) => [url.split('/')[2], body.pipeline_id, body.ref]);
 
   it.each([
-    ['in a fork goes to the fork', { inFork: true }, {}, ['43', 900, undefined]],
+    ['in a fork adds no status to its pipeline', { inFork: true }, {}, []],
     [
-      'in a child pipeline goes to its parent',
-      {},
-      { CI_PIPELINE_SOURCE: 'parent_pipeline', CI_PIPELINE_ID: '901' },
-      ['42', undefined, undefined],
-    ],
-    [
-      'in a mirror goes to the branch of the configured project',
+      'in a mirror sends its status to the branch of the configured project',
       {},
       { CI_PROJECT_PATH: 'mirror/docs', CI_MERGE_REQUEST_PROJECT_PATH: 'mirror/docs' },
-      ['team%2Fdocs', undefined, 'feature'],
+      ['feature', 'feature'],
     ],
-  ])('%s', async (_, layout, variables, address) => {
+  ])('%s', async (_, layout, variables, refs) => {
     const [repo, host] = [slowBranch(), await gitHost('gitlab')];
     const { dir, env } = jobOf('gitlab', repo, host, openPullRequest(repo), layout);
     await project(configured(host)).ci({ dir, env: { ...env, ...variables } });
-    expect([addresses(host), host.refused, host.ours().length]).toEqual([[address, address], [], 1]);
+    expect([host.statuses.map(({ ref }) => ref), host.refused, host.ours().length]).toEqual([refs, [], 1]);
   });
 
-  it("that finds no pipeline is reported in the host's words, and not as a read-only token", async () => {
+  it("of a branch's pipeline comments on the branch's merge request, and takes its label", async () => {
     const [repo, host] = [slowBranch(), await gitHost('gitlab')];
-    const job = jobOf('gitlab', repo, host, openPullRequest(repo));
-    host.pipelines.length = 0;
-    const report = await project().ci(job);
-    expect(codes(report)).not.toContain('read-only-token');
-    expect(warning(report, 'git-host-failed')).toContain('Pipeline for pipeline_id, sha and ref Not Found');
+    host.pulls.push(openPullRequest(repo));
+    const [job, { ci }] = [jobOf('gitlab', repo, host, { push: 'feature' }), project()];
+    expect([(await ci(job)).verdict, host.ours(), host.statuses]).toEqual([
+      'fail',
+      [expect.stringContaining('❌ Failed')],
+      [],
+    ]);
+    host.pulls[0].labels.push('vitalsd-accept');
+    expect(await ci(job)).toMatchObject({ verdict: 'pass', accepted: true });
+  });
+
+  it('without its token says that a protected variable does not reach it', async () => {
+    const [repo, host] = [slowBranch(), await gitHost('gitlab')];
+    const report = await project().ci(jobOf('gitlab', repo, host, { push: 'feature' }, { token: '' }));
+    expect(warning(report, 'no-token')).toMatch(/no comment was written.*Protect variable/);
   });
 });
+
+it.each([
+  ['1.25.4', {}, 5],
+  ['1.26.0', {}, 5005],
+  ['9.0.0+gitea-1.22.0', {}, 5],
+  ['15.0.0', { FORGEJO_ACTIONS: 'true' }, 5],
+])(
+  'a status on Gitea or Forgejo %s links to the run as that server addresses it',
+  async (version, own, run) => {
+    const [repo, host] = [slowBranch(), await gitHost('gitea', { version })];
+    const { dir, env } = jobOf('gitea', repo, host, openPullRequest(repo));
+    await project().ci({ dir, env: { ...env, GITHUB_RUN_ID: '5005', ...own } });
+    expect(host.statuses.at(-1).target_url).toBe(`https://git.example/team/docs/actions/runs/${run}`);
+  },
+);
 
 describe("a branch that holds the main branch's regression", () => {
   function harmlessBranch() {
@@ -291,6 +300,6 @@ it.each([
     expect(await ci(job)).toMatchObject({ verdict: 'fail', baseline: { commit: queued.base } });
     host.pulls[0].messages.push('Accept\n\nVitalsd-Accept: it is worth it');
     expect(await ci(job)).toMatchObject({ verdict: 'pass', accepted: true });
-    expect(host.statuses.at(-1)).toMatchObject({ commit: queued.merge, state: 'success' });
+    expect(host.statuses.at(-1)?.commit).toBe(type === 'gitlab' ? undefined : queued.merge);
   },
 );

@@ -26,6 +26,12 @@ it('no step of the action has an expression in its script', () => {
   expect(steps.map(({ run }) => run.includes('${{'))).toEqual([false, false]);
 });
 
+it("the GitLab template's job makes no pipeline of its own, which would let failing tests be merged", () => {
+  const template = parse(read(ROOT, 'deploy/gitlab/vitalsd.yml'));
+  const keys = [template, template.vitalsd].flatMap(Object.keys);
+  expect(keys.filter((key) => ['workflow', 'rules', 'only', 'except'].includes(key))).toEqual([]);
+});
+
 it('outside a CI service, `ci` asks for the base', async () => {
   expect(await vitalsd(['ci'], repository({ 'index.html': '' }).dir)).toMatchObject({
     exitCode: 2,

@@ -67,9 +67,7 @@ export function jobOf(
       CI_MERGE_REQUEST_TARGET_BRANCH_SHA: mergedResults ? base : '',
       CI_MERGE_REQUEST_LABELS: labels?.join(),
     };
-    const ref = push ?? `refs/merge-requests/${number}/${mergedResults ? 'merge' : 'head'}`;
     const project = inFork ? '43' : '42';
-    host.pipelines.push({ id: 900, project, commit, ref });
     const env = {
       GITLAB_CI: 'true',
       GITLAB_TOKEN: token,
@@ -77,7 +75,6 @@ export function jobOf(
       CI_PROJECT_ID: project,
       CI_PROJECT_PATH: inFork ? 'guest/docs' : 'team/docs',
       CI_PROJECT_DIR: dir,
-      CI_PIPELINE_ID: '900',
       CI_JOB_URL: 'https://git.example/team/docs/-/jobs/5',
       CI_DEFAULT_BRANCH: 'main',
       CI_COMMIT_SHA: commit,

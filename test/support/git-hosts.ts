@@ -9,13 +9,12 @@ const withAuthors = (comments, key) =>
  * The API of GitHub, Gitea or GitLab on loopback, for the repository team/docs. A pull request in `pulls` has a number and
  * a `head`, and may have `labels`, `messages` with their `commits`, and the commit that it was `merged` as. All share `comments`, of which
  * the first 100 are other people's. "host-token" may write, and "read-token" may only read. On GitLab the
- * project is 42 and its fork is 43, and each of `pipelines` has an `id`, a `project`, a `commit` and a `ref`.
+ * project is 42 and its fork is 43.
  */
-export async function gitHost(type, { readsUser = false } = {}) {
+export async function gitHost(type, { readsUser = false, version = '1.26.0' } = {}) {
   const state = {
     pulls: [],
     statuses: [],
-    pipelines: [],
     comments: Array.from({ length: 100 }, (_, id) => ({ id, body: 'Looks good', login: 'guest' })),
   };
   const prefix = type === 'gitlab' ? /^\/projects\/(team%2Fdocs|42|43)\// : /^\/repos\/team\/docs\//;
@@ -29,6 +28,7 @@ export async function gitHost(type, { readsUser = false } = {}) {
     const { pathname, searchParams } = new URL(url, 'http://host');
     // Neither an app's token on GitHub nor one without read:user on Gitea may read its account.
     if (pathname === '/user') return type === 'gitlab' || readsUser ? [200, account(US)] : [403];
+    if (pathname === '/version' && type === 'gitea') return [200, { version }];
     if (pathname === '/graphql' && type === 'github') return [200, { data: { viewer: { login: US } } }];
     const size = Math.min(
       type === 'gitea' ? 50 : 100,
@@ -37,8 +37,7 @@ export async function gitHost(type, { readsUser = false } = {}) {
     const page = (items) => [200, items.slice(((searchParams.get('page') ?? 1) - 1) * size).slice(0, size)];
     for (const [pattern, handle] of Object.entries(prefix.test(pathname) ? routes : {})) {
       const match = new RegExp(`^${pattern}$`).exec(`${method} ${pathname.replace(prefix, '')}`);
-      if (match)
-        return handle(match.at(-1), body, page, { project: pathname.includes('/43/') ? '43' : '42' });
+      if (match) return handle(match.at(-1), body, page);
     }
     return [404];
   });
@@ -115,14 +114,7 @@ const ROUTES = {
       labels,
     });
     return {
-      'POST statuses/([0-9a-f]{40})': (commit, body, _, { project }) => {
-        const isNamedPipeline = (pipeline) =>
-          pipeline.id === body.pipeline_id &&
-          pipeline.project === project &&
-          pipeline.commit === commit &&
-          pipeline.ref === (body.ref ?? pipeline.ref);
-        if (body.pipeline_id !== undefined && !state.pipelines.some(isNamedPipeline))
-          return [404, { message: '404 Pipeline for pipeline_id, sha and ref Not Found' }];
+      'POST statuses/([0-9a-f]{40})': (commit, body) => {
         if (state.statuses.findLast((status) => status.commit === commit)?.state === body.state)
           return [400, { message: 'Cannot transition status' }];
         const isValid =

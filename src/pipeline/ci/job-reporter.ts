@@ -8,7 +8,7 @@ import { renderMarkdown } from '../../publish/formats/markdown.js';
 import type { GitHostApi } from '../../publish/git-hosts/api.js';
 import { apiOf, updateComment } from '../../publish/git-hosts/git-host.js';
 import { Undelivered } from '../../publish/outbound/http.js';
-import { JobStatus } from './job-status.js';
+import { isOwnPipeline, JobStatus } from './job-status.js';
 
 /** A job has no outbox, so it tries again only after these waits. */
 const RETRY_MS = [500, 2000];
@@ -16,7 +16,8 @@ const LONGEST_WAIT_MS = 20_000;
 
 const TOKEN_NEEDS = {
   github: 'a token that may write commit statuses and pull requests',
-  gitlab: 'an access token with the "api" scope and the Developer role',
+  gitlab:
+    'an access token with the "api" scope, and the Developer role or, for a protected branch, one that may merge to it',
   gitea: 'a token with the scopes "write:repository" and "write:issue"',
 };
 
@@ -53,10 +54,11 @@ export class JobReporter {
   async finish(report: Report): Promise<Notice[]> {
     const { api, job, site } = this;
     const hint = this.#tokenHint;
-    if (!api)
-      return job || site.gitHost
-        ? [{ code: 'no-token', message: `There is no token, so no status or comment was written. ${hint}` }]
-        : [];
+    if (!api) {
+      const unwritten = isOwnPipeline(site, job, report) ? 'comment' : 'status or comment';
+      const message = `There is no token, so no ${unwritten} was written. ${hint}`;
+      return job || site.gitHost ? [{ code: 'no-token', message }] : [];
+    }
     const writes = {
       status: async () => this.#status?.finish(report),
       comment: async () => {
@@ -77,7 +79,7 @@ export class JobReporter {
           });
       });
     }
-    const message = `The token is read-only or not valid, so no ${denied.join(' or ')} was written. ${hint}`;
+    const message = `The token is not valid or lacks the right, so no ${denied.join(' or ')} was written. ${hint}`;
     return denied.length > 0 ? [{ code: 'read-only-token', message }, ...warnings] : warnings;
   }
 

@@ -1,4 +1,4 @@
-import type { CiJob, JobPipeline } from '../../ci/job.js';
+import type { CiJob } from '../../ci/job.js';
 import type { Site } from '../../config/site.js';
 import type { Report } from '../../model/report.js';
 import type { GitHostApi, Status } from '../../publish/git-hosts/api.js';
@@ -54,17 +54,21 @@ export class JobStatus {
 
   async #post(report: Report, state: Pick<Status, 'state' | 'description'>): Promise<void> {
     const { site, commit, branch } = report;
-    if (commit === null) return;
-    const [link, pipeline] = [this.job?.link ?? null, this.#pipelineOf(report)];
-    await this.api.sendStatus({ site, commit, link, ref: branch, pipeline, ...state });
+    if (commit === null || isOwnPipeline(this.site, this.job, report)) return;
+    await this.api.sendStatus({ site, commit, link: this.job?.link ?? null, ref: branch, ...state });
   }
+}
 
-  /** The job's pipeline, unless --ref names another commit or `gitHost` another project. */
-  #pipelineOf({ commit, pullRequest }: Report): JobPipeline | undefined {
-    const [pipeline, configured] = [this.job?.pipeline, this.site.gitHost?.repository.toLowerCase()];
-    if (!pipeline || (!pullRequest && pipeline.commit !== commit)) return undefined;
-    return configured === undefined || pipeline.paths.some((path) => path.toLowerCase() === configured)
-      ? pipeline
-      : undefined;
-  }
+/**
+ * Whether a status would join the GitLab pipeline that the job runs in: it does unless --ref names another commit, or
+ * `gitHost` another project. The job is the status there. A second one could not be allowed to fail.
+ */
+export function isOwnPipeline(
+  { gitHost }: Site,
+  job: CiJob | null,
+  { commit, pullRequest }: Report,
+): boolean {
+  const pipeline = job?.pipeline;
+  if (!pipeline || (!pullRequest && pipeline.commit !== commit)) return false;
+  return !gitHost || pipeline.paths.some((path) => path.toLowerCase() === gitHost.repository.toLowerCase());
 }

@@ -16,6 +16,7 @@ import { auditStage, buildStage } from '../stages.js';
 import { Acceptance } from './acceptance.js';
 import { historyAt, loadCiHistory } from './ci-history.js';
 import { findChange } from './find-change.js';
+import { withWorkingLink } from './job-link.js';
 import { JobReporter } from './job-reporter.js';
 import { judgeChange } from './judge-change.js';
 import { recordedVersion, type SiteVersion } from '../../model/site-version.js';
@@ -35,9 +36,13 @@ export interface CiRequest {
 }
 
 /** Compares a CI job's checkout with its base, and tells the git host. Neither side is built in the working tree. */
-export function runCi(services: StoreServices, request: CiRequest, signal: AbortSignal): Promise<Results> {
+export async function runCi(
+  services: StoreServices,
+  request: CiRequest,
+  signal: AbortSignal,
+): Promise<Results> {
   const { site, job, keepsData } = request;
-  const reporter = new JobReporter(site, job, signal);
+  const reporter = new JobReporter(site, await withWorkingLink(job, signal), signal);
   const run = async (): Promise<Results> => {
     const stages = (context: RunContext, draft: Draft): Promise<void> =>
       runStages(services, context, request, reporter, draft);

@@ -1,4 +1,3 @@
-import type { JobPipeline } from '../../ci/job.js';
 import type { GitHost } from '../../config/schema/publish.js';
 import type { Verdict } from '../../model/report.js';
 import { call, Undelivered, type Call } from '../outbound/http.js';
@@ -11,8 +10,6 @@ export interface Status {
   link: string | null;
   /** GitLab attaches the status to the newest pipeline of this branch and the commit. */
   ref: string | null;
-  /** On GitLab, the pipeline to attach it to, in place of `commit` and `ref`. */
-  pipeline?: JobPipeline | undefined;
 }
 
 export interface PullRequest {
@@ -51,11 +48,6 @@ export class RepositoryClient {
     private readonly host: GitHost,
     private readonly signal: AbortSignal,
   ) {}
-
-  /** The same for another repository of the host. */
-  of(repository: string): RepositoryClient {
-    return new RepositoryClient({ ...this.host, repository }, this.signal);
-  }
 
   async get<T>(path: string): Promise<T> {
     return JSON.parse(await call(this.#request('GET', path), this.signal)) as T;

@@ -51,22 +51,17 @@ export function gitLab(client: RepositoryClient): GitHostApi {
   };
 }
 
-/**
- * GitLab answers 404 unless the project, the commit, `ref` and `pipeline_id` all match one pipeline. A merge request's
- * pipeline does not have the branch as its ref, so a status that names a pipeline names no ref.
- */
 async function sendStatus(
   client: RepositoryClient,
-  { site, commit, state, description, link, ref, pipeline }: Status,
+  { site, commit, state, description, link, ref }: Status,
 ): Promise<void> {
-  const project = pipeline ? client.of(pipeline.project) : client;
   try {
-    await project.send('POST', `statuses/${pipeline?.commit ?? commit}`, {
+    await client.send('POST', `statuses/${commit}`, {
       state: STATES[state],
       name: statusName(site),
       description: shorten(description, 255),
       target_url: link ?? undefined,
-      ...(pipeline ? { pipeline_id: pipeline.id ?? undefined } : { ref: ref ?? undefined }),
+      ref: ref ?? undefined,
     });
   } catch (error) {
     const hasStateAlready =
