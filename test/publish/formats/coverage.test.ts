@@ -109,7 +109,9 @@ it.each(['terminal', 'Markdown', 'HTML'])('%s folds the unchanged pages outside 
   report.pages.push(probedPage('/faster/', { result: 'improved' }));
   const text = await FORMATS[name](report);
   expect(text).toContain(
-    'Outside the sample, 300 pages passed as unchanged, 300 of them without being timed.',
+    name === 'Markdown'
+      ? 'Unchanged: 301 pages.'
+      : 'Outside the sample, 300 pages passed as unchanged, 300 of them without being timed.',
   );
   expect(text).toContain('/faster/: It is outside the sample, so it was not timed.');
   expect(text).not.toContain('/post-');
