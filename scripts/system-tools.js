@@ -23,10 +23,12 @@ export const TEST_TOOLS = {
 export const GENERATOR_TOOLS = {
   hugo: 'hugo',
   mkdocs: 'mkdocs',
-  jekyll: 'jekyll',
+  jekyll: 'jekyll ruby-jekyll-github-metadata',
   pelican: 'pelican',
   'sphinx-build': 'python3-sphinx',
   chromium: 'chromium',
+  buildah: 'buildah',
+  mmdebstrap: 'mmdebstrap',
 };
 
 /**

@@ -3,6 +3,8 @@ import type { BuildOptions } from '../config/schema/config.js';
 import { Failure, type Notice } from '../runtime/errors.js';
 import { buildScriptOf, detectGenerator, mayBeStale } from './detect.js';
 import { GENERATORS } from './generators.js';
+import { readNodePackage } from './package-manager.js';
+import { openProject } from './project.js';
 
 /** How to build one checkout: the config's options, with defaults from the detected generator. */
 export interface BuildPlan {
@@ -23,8 +25,10 @@ export interface BuildPlan {
   sourceMapHint: string | undefined;
 }
 
-export function planBuild(options: BuildOptions, dir: string): BuildPlan {
+/** `origin` is the address of the site's repository. */
+export function planBuild(options: BuildOptions, dir: string, origin: string | null = null): BuildPlan {
   const found = detectGenerator(dir);
+  const definition = GENERATORS.find(({ name }) => name === found?.generator);
   const command = options.command === undefined ? (found?.command ?? null) : options.command;
   // The folder of a plain HTML site is no default for a custom command's output.
   const generator = found?.command === null && command !== null ? null : found;
@@ -53,8 +57,12 @@ export function planBuild(options: BuildOptions, dir: string): BuildPlan {
     clean: options.clean ?? (isGeneratorOutput ? !generator.keepOutput : null),
     url: generator?.url ?? null,
     timeoutMs: options.timeout,
-    env: { ...generator?.env, ...options.env },
-    sourceMapHint: GENERATORS.find(({ name }) => name === found?.generator)?.sourceMapHint,
+    env: {
+      ...generator?.env,
+      ...definition?.envFor?.(openProject(dir, readNodePackage(dir), new Set()), origin),
+      ...options.env,
+    },
+    sourceMapHint: definition?.sourceMapHint,
     warnings: isUnbuilt ? [{ code: 'not-built', message: mayBeStale(output) }] : [],
   };
 }

@@ -49,6 +49,8 @@ export interface Generator {
   needsMatchingScript?: true;
   /** The variables that make it build for production. */
   env?: Readonly<Record<string, string>>;
+  /** The variables that depend on the project, and on the address of its repository. */
+  envFor?(project: Project, origin: string | null): Record<string, string>;
   /** For one that bundles scripts: how it is made to write source maps. */
   sourceMapHint?: string;
   /** What a build writes besides the output. */

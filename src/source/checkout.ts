@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
+import { copyFile, mkdir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import { LARGEST_POINTER_BYTES, LFS_NOT_FETCHED, LFS_POINTER } from '../build/lfs-pointers.js';
 import { messageOf, type Notice } from '../runtime/errors.js';
@@ -7,11 +7,25 @@ import { listSome } from '../util/words.js';
 import { askGit, git, GitFailure, NO_SUCH_REF, readCommit, type Commit, type GitOptions } from './git.js';
 import { unreachable } from './remote.js';
 
+/** Not `origin`: settings that are passed in the environment reach submodules too, which have an origin of their own. */
+const REMOTE = 'vitalsd';
+
 /** What `git lfs install` would write, so that it need not have been run. */
 const LFS_FILTER = {
   'filter.lfs.process': 'git-lfs filter-process',
   'filter.lfs.clean': 'git-lfs clean -- %f',
 };
+
+/** The repository that a checkout fetches from. */
+export interface Remote {
+  /** Its address, or the folder of the user's clone. */
+  url: string;
+  /** The address that the repository is published at, which its submodules' relative addresses start from. */
+  origin: string;
+  objectFormat: 'sha1' | 'sha256';
+  /** Set if it is a partial clone, from which git serves no fetch: its `.git` folder, whose objects are borrowed. */
+  partial: string | null;
+}
 
 /** The daemon's own clone of a repository. Only the holder of the data folder's work lock may use it. */
 export class Checkout {
@@ -19,15 +33,15 @@ export class Checkout {
 
   constructor(
     readonly dir: string,
-    remote: string,
+    readonly remote: Remote,
     signal: AbortSignal,
   ) {
-    const isLocal = isAbsolute(remote) || remote.startsWith('file:');
+    const isLocal = isAbsolute(remote.url) || remote.url.startsWith('file:');
     this.#options = {
       cwd: dir,
       signal,
       config: {
-        'remote.origin.url': remote,
+        [`remote.${REMOTE}.url`]: remote.url,
         'core.hooksPath': join(dir, '.git', 'no-hooks'),
         'gc.autoDetach': 'false',
         // A repository from another machine must not name this machine's folders as submodules.
@@ -41,14 +55,20 @@ export class Checkout {
   async fetch(): Promise<void> {
     await mkdir(this.dir, { recursive: true });
     await removeLocks(join(this.dir, '.git'));
-    await this.#git('init', '--quiet');
-    await this.#fetch('--prune', 'origin', '+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*');
+    const { partial, objectFormat } = this.remote;
+    // They may name borrowed objects that are gone by now.
+    for (const name of partial === null ? [] : ['HEAD', 'refs', 'packed-refs', 'logs'])
+      await rm(join(this.dir, '.git', name), { recursive: true, force: true });
+    await this.#git('init', '--quiet', `--object-format=${objectFormat}`);
+    if (partial !== null) await this.#borrowObjects(partial);
+    await this.#fetch('--prune', REMOTE, '+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*');
   }
 
   /** Fetches a commit that no branch may hold, with as much of its history as the remote has. */
   async fetchCommit(sha: string): Promise<void> {
-    if (this.#isShallow() || !(await readCommit(sha, this.#options)))
-      await this.#fetch('origin', `+${sha}:refs/vitalsd/fetched`);
+    if (this.remote.partial !== null) await this.#copyShallowEdge(this.remote.partial);
+    else if (this.#isShallow() || !(await readCommit(sha, this.#options)))
+      await this.#fetch(REMOTE, `+${sha}:refs/vitalsd/fetched`);
   }
 
   /** Reads a ref as the user would mean it in a clone whose HEAD is `head`. */
@@ -59,7 +79,7 @@ export class Checkout {
       (await readCommit(named, this.#options));
     if (known || !/^([0-9a-f]{40,64}|refs\/[\w./-]+)$/.test(named)) return known;
     // A commit that no branch holds, such as a pull request's merge commit.
-    const fetched = await this.#git('fetch', '--quiet', 'origin', named).catch((error: unknown) => {
+    const fetched = await this.#git('fetch', '--quiet', REMOTE, named).catch((error: unknown) => {
       if (error instanceof GitFailure && NO_SUCH_REF.test(error.stderr)) return null;
       throw unreachable(error);
     });
@@ -87,8 +107,29 @@ export class Checkout {
       for (const path of dropped) await rm(join(this.dir, path), { recursive: true, force: true });
       await this.#checkOut(sha);
     }
-    if (after.length === 0) return;
-    await this.#git('submodule', '--quiet', 'sync', '--recursive');
+    if (after.length > 0) await this.#updateSubmodules();
+  }
+
+  /** A generator that reads old files gets them from the origin. Stored settings must not hold its credentials. */
+  async #borrowObjects(gitDir: string): Promise<void> {
+    await writeFile(join(this.dir, '.git/objects/info/alternates'), join(gitDir, 'objects'));
+    await this.#copyShallowEdge(gitDir);
+    await this.#git('config', 'remote.origin.url', this.remote.origin.replace(/^(https?:\/\/)[^/]*@/, '$1'));
+    await this.#git('config', 'remote.origin.promisor', 'true');
+  }
+
+  async #copyShallowEdge(gitDir: string): Promise<void> {
+    const own = join(this.dir, '.git', 'shallow');
+    if (existsSync(join(gitDir, 'shallow'))) await copyFile(join(gitDir, 'shallow'), own);
+    else await rm(own, { force: true });
+  }
+
+  /** Only the top level is told the origin. A nested submodule's address starts from that of its parent. */
+  async #updateSubmodules(): Promise<void> {
+    const config = { ...this.#options.config, 'remote.origin.url': this.remote.origin };
+    for (const step of ['sync', 'init'])
+      await git(['submodule', '--quiet', step], { ...this.#options, config });
+    await this.#git('submodule', '--quiet', 'foreach', 'git submodule --quiet sync --recursive');
     await this.#git('submodule', '--quiet', 'update', '--init', '--recursive', '--force');
   }
 
@@ -114,7 +155,7 @@ export class Checkout {
   async pullLargeFiles(): Promise<Notice[]> {
     const options = { ...this.#options, config: { ...this.#options.config, ...LFS_FILTER } };
     let reason = 'The LFS settings exclude them.';
-    await git(['lfs', 'pull', 'origin'], options).catch((error: unknown) => {
+    await git(['lfs', 'pull', REMOTE], options).catch((error: unknown) => {
       if (!(error instanceof GitFailure)) throw error;
       reason = /'lfs' is not a git command/.test(error.stderr) ? 'Install git-lfs.' : messageOf(error);
     });
@@ -131,7 +172,7 @@ export class Checkout {
 
   /** The remote may be a shallow clone, and may have been deepened since the last fetch. */
   async #fetch(...args: string[]): Promise<void> {
-    const depth = this.#isShallow() ? '--unshallow' : '--update-shallow';
+    const depth = this.#isShallow() && this.remote.partial === null ? '--unshallow' : '--update-shallow';
     await this.#git('fetch', '--quiet', '--no-recurse-submodules', depth, ...args).catch((error: unknown) => {
       // With no ref to fetch, as from a CI job's checkout, git may fail without a word.
       if (!(error instanceof GitFailure && error.exitCode === 1 && error.stderr === ''))

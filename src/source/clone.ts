@@ -5,6 +5,10 @@ import { askGit, git, GitFailure, NO_SUCH_REF, readCommit, type Commit, type Git
 
 /** A shallow clone is deepened by this many commits at a time, and then fetched whole. */
 const DEEPEN_STEPS = ['--deepen=32', '--deepen=256', '--unshallow'];
+/** Their hashes fit on a command line, even on Windows. */
+const OBJECTS_PER_FETCH = 400;
+/** Otherwise the remote leaves out whatever belongs to a commit that the clone has. */
+const NO_NEGOTIATION = { 'fetch.negotiationAlgorithm': 'noop' };
 const FULL_HASH = /^[0-9a-f]{40,64}$/;
 /** A CI job has no identity. With fixed dates, a merge has the same hash in every job, and so its build is kept. */
 const MERGER = Object.fromEntries(
@@ -115,6 +119,37 @@ export class Clone {
       );
   }
 
+  /** The address of its remote; null if it has none. */
+  async origin(): Promise<string | null> {
+    const remote = await this.#remote();
+    const url =
+      remote === null ? null : await askGit(['config', '--get', `remote.${remote}.url`], this.#options);
+    return url?.startsWith('.') ? resolve(this.dir, url) : url;
+  }
+
+  /** The `.git` folder of a partial clone; null for a whole one. */
+  async partialGitDir(): Promise<string | null> {
+    const promisor = await askGit(
+      ['config', '--get-regexp', '^remote\\..*\\.promisor$', 'true'],
+      this.#options,
+    );
+    return promisor && resolve(this.dir, await git(['rev-parse', '--git-common-dir'], this.#options));
+  }
+
+  /** Gets the files of a commit into a partial clone. */
+  async fetchFiles(sha: string): Promise<void> {
+    // First its trees, and then the files that they list.
+    for (let round = 0; round < 2; round++) {
+      const listing = await git(
+        ['rev-list', '--objects', '--no-walk', '--missing=print', sha, '--'],
+        this.#options,
+      );
+      const missing = [...listing.matchAll(/^\?(\w+)/gm)].map(([, id = '']) => id);
+      for (let at = 0; at < missing.length; at += OBJECTS_PER_FETCH)
+        await this.#fetch(['--filter=blob:none'], missing.slice(at, at + OBJECTS_PER_FETCH), NO_NEGOTIATION);
+    }
+  }
+
   async isShallow(): Promise<boolean> {
     return (await this.#shallowEdge()).size > 0;
   }
@@ -159,7 +194,11 @@ export class Clone {
   }
 
   /** Returns whether the remote has the commits. */
-  async #fetch(flags: readonly string[], commits: readonly string[]): Promise<boolean> {
+  async #fetch(
+    flags: readonly string[],
+    commits: readonly string[],
+    config: GitOptions['config'] = {},
+  ): Promise<boolean> {
     const remote = await this.#remote();
     if (remote === null) return false;
     const quietly = [
@@ -170,7 +209,10 @@ export class Clone {
       '--no-auto-gc',
       '--refmap=',
     ];
-    return git(['fetch', ...quietly, ...flags, '--end-of-options', remote, ...commits], this.#options).then(
+    return git(['fetch', ...quietly, ...flags, '--end-of-options', remote, ...commits], {
+      ...this.#options,
+      config,
+    }).then(
       () => true,
       (error: unknown) =>
         error instanceof GitFailure && NO_SUCH_REF.test(error.stderr) ? false : this.#cannotFetch(error),

@@ -8,6 +8,11 @@ export const jekyll: Generator = {
   runtime: 'ruby',
   buildPattern: /\bjekyll\s+b(?:uild)?\b/,
   env: { JEKYLL_ENV: 'production' },
+  // In production the github-pages gem ignores git's origin. The variable would outrank the config's "repository".
+  envFor(project, origin): Record<string, string> {
+    const name = /[:/]([\w.-]+\/[\w.-]+?)(?:\.git)?\/*$/.exec(origin ?? '')?.[1];
+    return name && !project.settings(...JEKYLL_FILES)('repository') ? { PAGES_REPO_NWO: name } : {};
+  },
   caches: ['.jekyll-cache', '.jekyll-metadata', '.sass-cache'],
   matches: (project) =>
     /^\s*gem\s*\(?["'](?:jekyll|github-pages)["']/m.test(project.text('Gemfile')) ||

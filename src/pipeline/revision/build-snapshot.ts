@@ -14,10 +14,10 @@ import { upgradeDataFolder } from './upgrade-data-folder.js';
 /** How to build a revision. For a project of which only its build script is known, that is run to see where it writes. */
 export async function planRevision(
   { site, runLog, signal }: RunContext,
-  { dir, root, ours }: Revision,
+  { dir, root, ours, origin }: Revision,
 ): Promise<BuildPlan> {
   const trial = planTrialBuild(site.build, dir);
-  if (!trial) return planBuild(site.build, dir);
+  if (!trial) return planBuild(site.build, dir, origin);
   if (ours) await prepareTrial({ plan: trial, root, stateFile: checkoutStateFile(root), signal });
   runLog.info(`$ ${trial.command}, to find its output. "build.output" would spare this build.`);
   const output = await findOutput({

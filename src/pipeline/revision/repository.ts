@@ -1,7 +1,7 @@
 import { join, relative } from 'node:path';
 import type { FolderSource, GitSource, Site } from '../../config/site.js';
 import { UsageError } from '../../runtime/errors.js';
-import { Checkout } from '../../source/checkout.js';
+import { Checkout, type Remote } from '../../source/checkout.js';
 import { Clone, FULL_CLONE_HINT } from '../../source/clone.js';
 import { inspectFolder } from '../../source/folder.js';
 import type { Commit } from '../../source/git.js';
@@ -32,7 +32,7 @@ export async function openRepository(dataDir: string, site: Site, signal: AbortS
     : ofFolder(source, signal));
   const checkout = new Checkout(await checkoutDir(dataDir, site, remote), remote, signal);
   await checkout.fetch();
-  const clone = source.kind === 'folder' ? new Clone(remote, signal) : null;
+  const clone = source.kind === 'folder' ? new Clone(remote.url, signal) : null;
   const history = new GitHistory((clone ?? checkout).dir, signal);
   return { checkout, clone, history, dir: join(checkout.dir, dir), branch, head };
 }
@@ -51,21 +51,37 @@ export async function resolveRef(repository: Repository, ref: string): Promise<C
   throw new UsageError(`The repository has no branch, tag or commit "${ref}".${depth}`);
 }
 
-type Origin = Pick<Repository, 'dir' | 'branch' | 'head'> & { remote: string };
+type Origin = Pick<Repository, 'dir' | 'branch' | 'head'> & { remote: Remote };
 
 async function ofRemote(source: GitSource, signal: AbortSignal): Promise<Origin> {
-  const { main } = await listBranches(source, signal);
-  return { remote: source.remote, dir: source.dir, branch: main, head: main };
+  const { main, heads } = await listBranches(source, signal);
+  const objectFormat = objectFormatOf(heads.get(main) ?? '');
+  return {
+    remote: { url: source.remote, origin: source.remote, objectFormat, partial: null },
+    dir: source.dir,
+    branch: main,
+    head: main,
+  };
 }
 
 async function ofFolder(source: FolderSource, signal: AbortSignal): Promise<Origin> {
   const { root, commit, branch } = await inspectFolder(source.path, signal);
   if (!commit)
     throw new UsageError(`${source.path} is not in a git repository with commits, so it has no refs.`);
+  const clone = new Clone(root, signal);
   return {
-    remote: root,
+    remote: {
+      url: root,
+      origin: (await clone.origin()) ?? root,
+      objectFormat: objectFormatOf(commit.sha),
+      partial: await clone.partialGitDir(),
+    },
     dir: relative(root, source.path),
     branch: source.branch ?? (await defaultBranch({ cwd: root, signal })) ?? branch,
     head: commit.sha,
   };
+}
+
+function objectFormatOf(hash: string): Remote['objectFormat'] {
+  return hash.length === 64 ? 'sha256' : 'sha1';
 }

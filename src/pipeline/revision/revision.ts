@@ -1,6 +1,7 @@
 import type { Config } from '../../config/load.js';
 import type { FolderSource, Site } from '../../config/site.js';
 import type { Notice } from '../../runtime/errors.js';
+import { Clone } from '../../source/clone.js';
 import { inspectFolder, requireFolder, tipOf } from '../../source/folder.js';
 import type { Commit } from '../../source/git.js';
 import { defaultBranch } from '../../source/repository.js';
@@ -13,6 +14,8 @@ export interface Revision {
   dir: string;
   /** The top of its repository. */
   root: string;
+  /** The address that the repository is published at; null if it has none. */
+  origin: string | null;
   /** It is our checkout, not the user's folder. */
   ours: boolean;
   commit: Commit | null;
@@ -62,11 +65,12 @@ async function folderRevision(
     byRef: false,
     warnings: [],
   };
-  if (!state.commit) return { ...state, uncommitted: [], main: null };
+  if (!state.commit) return { ...state, origin: null, uncommitted: [], main: null };
   const options = { cwd: source.path, signal };
   const branch = source.branch ?? (await defaultBranch(options));
   return {
     ...state,
+    origin: await new Clone(state.root, signal).origin(),
     uncommitted: await uncommittedChanges(config, site, state, signal),
     main:
       branch === null
@@ -77,6 +81,7 @@ async function folderRevision(
 
 export async function checkOut({ checkout, clone, dir }: Repository, commit: Commit): Promise<Revision> {
   if (clone) await checkout.fetchCommit(commit.sha);
+  if (checkout.remote.partial !== null) await clone?.fetchFiles(commit.sha);
   await checkout.switchTo(commit.sha);
   await requireFolder(dir, 'source.dir');
   const hasPointers = (await checkout.largeFilePointers()).length > 0;
@@ -84,6 +89,7 @@ export async function checkOut({ checkout, clone, dir }: Repository, commit: Com
   return {
     dir,
     root: checkout.dir,
+    origin: checkout.remote.origin,
     ours: true,
     commit,
     branch: null,

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Site } from '../../config/site.js';
+import type { Remote } from '../../source/checkout.js';
 import { hashOf } from '../../util/hash.js';
 import { checkoutsRoot } from './checkout-cache.js';
 
@@ -13,7 +14,11 @@ export function buildStateFile(siteDir: string): string {
 }
 
 /** One checkout per repository URL, without its credentials, so a changed URL never inherits old files. */
-export async function checkoutDir(dataDir: string, site: Site, remote: string): Promise<string> {
-  const name = `checkout-${hashOf(remote.replace(/\/\/[^/]*@/, '//')).slice(0, 8)}`;
+export async function checkoutDir(
+  dataDir: string,
+  site: Site,
+  { url, objectFormat }: Remote,
+): Promise<string> {
+  const name = `checkout-${hashOf(url.replace(/\/\/[^/]*@/, '//')).slice(0, 8)}${objectFormat === 'sha1' ? '' : `-${objectFormat}`}`;
   return join(siteDataDir(await checkoutsRoot(dataDir, site), site), name);
 }
