@@ -4,6 +4,7 @@ import type { SiteUrl } from '../model/site-url.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { decodeLeniently } from '../util/text.js';
 import { cloudflarePages } from './platforms/cloudflare-pages.js';
+import { cloudflareWorkers, hasWorkersAssets } from './platforms/cloudflare-workers.js';
 import { generic } from './platforms/generic.js';
 import { gitHubPages } from './platforms/github-pages.js';
 import { netlify } from './platforms/netlify.js';
@@ -15,6 +16,7 @@ const PLATFORMS: Record<Hosting, { read: Platform; domain?: string; config?: Reg
   netlify: { read: netlify, domain: '.netlify.app', config: /^netlify/ },
   vercel: { read: vercel, domain: '.vercel.app', config: /^vercel/ },
   'cloudflare-pages': { read: cloudflarePages, domain: '.pages.dev', config: /^wrangler/ },
+  'cloudflare-workers': { read: cloudflareWorkers, domain: '.workers.dev' },
   'github-pages': { read: gitHubPages, domain: '.github.io' },
   generic: { read: generic },
 };
@@ -57,11 +59,11 @@ export async function readHostRules(
   return { ...rules, hosting: chosen, ignored };
 }
 
-function detectHosting({ origin }: SiteUrl, names: readonly string[], { has }: Deployment): Hosting {
+function detectHosting({ origin }: SiteUrl, names: readonly string[], deployment: Deployment): Hosting {
   const all = Object.entries(PLATFORMS) as [Hosting, (typeof PLATFORMS)[Hosting]][];
-  const found =
-    all.find(([, { domain }]) => domain && origin.endsWith(domain)) ??
-    all.find(([, { config }]) => names.some((name) => config?.test(name)));
-  if (found) return found[0];
-  return has('/_routes.json') ? 'cloudflare-pages' : 'generic';
+  const byDomain = all.find(([, { domain }]) => domain && origin.endsWith(domain))?.[0];
+  const byConfig = all.find(([, { config }]) => names.some((name) => config?.test(name)))?.[0];
+  if (!byDomain && byConfig === 'cloudflare-pages' && hasWorkersAssets(deployment))
+    return 'cloudflare-workers';
+  return byDomain ?? byConfig ?? (deployment.has('/_routes.json') ? 'cloudflare-pages' : 'generic');
 }

@@ -65,7 +65,7 @@ export function answerFor(
     const found = findFile(snapshot, wanted, consult);
     if (found.kind !== 'respell') return found;
     const to = pageUrl(site, escapeFilePath(found.path) + url.search);
-    return { kind: 'redirect', status: 308, to, isCanonical: wanted === path };
+    return { kind: 'redirect', status: found.status, to, isCanonical: wanted === path };
   };
   const spellings = spellingsOf(site, url);
   for (const rule of rules.redirects) {
@@ -142,10 +142,11 @@ function spellingsOf({ base }: SiteUrl, { pathname }: URL): string[] {
 export function replyOf(served: Served, url: URL, answer: StaticAnswer, hasRealCaching = false): Reply {
   const { setsHeadersOnAll, hosting } = served.rules;
   const reply = plainReplyOf(served, url, answer);
-  if (hasRealCaching && answer.kind === 'file') Object.assign(reply.headers, cacheHeadersOf(hosting, answer));
+  if (hasRealCaching && answer.kind === 'file')
+    Object.assign(reply.headers, cacheHeadersOf(hosting, served.snapshot, answer));
   if (answer.kind !== 'file' && !setsHeadersOnAll) return reply;
   const headers = withRuleHeaders(served, url, reply.headers);
-  if (setsHeadersOnAll && reply.status === 404) headers['cache-control'] = 'no-store';
+  if (hosting === 'cloudflare-pages' && reply.status === 404) headers['cache-control'] = 'no-store';
   return { ...reply, headers };
 }
 

@@ -1,4 +1,11 @@
-export const HOSTING_SERVICES = ['netlify', 'vercel', 'cloudflare-pages', 'github-pages', 'generic'] as const;
+export const HOSTING_SERVICES = [
+  'netlify',
+  'vercel',
+  'cloudflare-pages',
+  'cloudflare-workers',
+  'github-pages',
+  'generic',
+] as const;
 export type Hosting = (typeof HOSTING_SERVICES)[number];
 
 /** The files that configure a hosting service, and lie beside the source. */

@@ -17,7 +17,7 @@ import { CLOUDFLARE_SITES } from './cloudflare-sites.js';
 const HOST = 'www.site.example';
 /** What a server adds by itself, and what belongs to the connection. */
 const SERVERS_OWN =
-  /^(date|etag|connection|keep-alive|transfer-encoding|content-length|access-control-allow-origin|referrer-policy|x-content-type-options|x-server-env)$/;
+  /^(date|etag|connection|keep-alive|transfer-encoding|content-length|access-control-allow-origin|referrer-policy|x-content-type-options|x-server-env|cf-cache-status)$/;
 const DEFAULT_CACHING = ['public, max-age=0, must-revalidate', 'max-age=600'];
 
 /** A response, without what two servers may spell differently. */
@@ -42,15 +42,15 @@ async function askUs(served, path) {
   return comparable(status, headers, String(body.blob ? await body.blobs.read(body.blob.hash) : body));
 }
 
-needs('node22')('wrangler pages dev', () => {
+needs('node22')('wrangler', () => {
   const resolve = usePackages({ wrangler: '4.173.1' }, { PATH: pathWith('node22') });
 
   /** Returns a function that asks wrangler for a path. */
-  async function startWrangler(dir) {
+  async function startWrangler(dir, command = ['pages', 'dev', dir]) {
     const [port, inspectorPort, home] = [await freePort(), await freePort(), folder()];
     const script = join(dirname(resolve('wrangler/package.json')), 'bin/wrangler.js');
     const flags = `--ip 127.0.0.1 --port ${port} --inspector-port ${inspectorPort} --compatibility-date 2025-01-01`;
-    const child = execa(toolPath('node22'), [script, 'pages', 'dev', dir, ...flags.split(' ')], {
+    const child = execa(toolPath('node22'), [script, ...command, ...flags.split(' ')], {
       cwd: home,
       env: {
         XDG_CONFIG_HOME: home,
@@ -84,6 +84,29 @@ needs('node22')('wrangler pages dev', () => {
     const askWrangler = await startWrangler(dir);
     const served = await servedOf(dir, { url: `https://${HOST}/`, hosting: 'cloudflare-pages' });
     for (const path of paths) expect.soft(await askUs(served, path), path).toEqual(await askWrangler(path));
+  });
+
+  it.each([
+    [{}],
+    [{ html_handling: 'force-trailing-slash', not_found_handling: '404-page' }],
+    [{ html_handling: 'drop-trailing-slash', not_found_handling: 'single-page-application' }],
+    [{ html_handling: 'none' }],
+  ])("answers for a Worker's assets with %o as our host does", async (assets) => {
+    const names = ['index.html', 'file.html', 'folder/index.html', '404.html', 'folder/404.html', 'a.css'];
+    const config = (directory) => ({ name: 'site', assets: { directory, ...assets } });
+    const dir = folder({
+      ...Object.fromEntries(names.map((name) => [name, `This is ${name}`])),
+      _redirects: '/old /folder/ 301',
+      _headers: '/*\n  X-All: yes',
+      'wrangler.json': config('.'),
+    });
+    const project = folder({ 'wrangler.json': config(dir) });
+    const askWrangler = await startWrangler(dir, ['dev', '--config', join(project, 'wrangler.json')]);
+    const served = await servedOf(dir, { url: `https://${HOST}/` });
+    const spellings = (page) => ['', '/', '.html', '/index', '/index.html'].map((end) => page + end);
+    const others = ['/', '/index', '/index.html', '/a.css', '/old', '/folder/no/such', '/_headers'];
+    for (const path of [...['/file', '/folder', '/missing'].flatMap(spellings), ...others])
+      expect.soft(await askUs(served, path), path).toEqual(await askWrangler(path));
   });
 
   it('differs from our host where the manual says so', async () => {

@@ -24,7 +24,7 @@ export type FindFile = (
   snapshot: Snapshot,
   path: string,
   consult: (path: string) => void,
-) => Answer | { kind: 'respell'; path: string };
+) => Answer | { kind: 'respell'; path: string; status: number };
 
 /** How a hosting service answers for one snapshot. */
 export interface HostRules {
@@ -38,7 +38,7 @@ export interface HostRules {
   servesFolders?: boolean;
   /** Takes the place of `resolvePath`, for a service that finds files in its own way. */
   findFile?: FindFile;
-  /** Redirects and empty 404s get the rules' headers too, and no 404 may be cached. */
+  /** Redirects and empty 404s get the rules' headers too. */
   setsHeadersOnAll?: boolean;
   /** It compresses with gzip alone. */
   lacksBrotli?: boolean;
