@@ -18,7 +18,7 @@ export function findLinks(wanted: string | null): { tappable: FoundLink[]; hidde
     const { origin, pathname, search, hash } = new URL(address);
     const path = pathname
       .replace(/(\/index)?\.html?$|\/$/, '')
-      .replace(/%\w\w/g, (code) => code.toUpperCase());
+      .replace(/%(?!2f)([0-9a-f]{2})/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
     return origin + path + search + (/^#[!/]/.test(hash) ? hash : '');
   };
   const isInContent = (link: Element): number =>

@@ -39,6 +39,18 @@ needs('browser')('a journey', () => {
     expect(hard.metrics.lcp.median).toBeGreaterThan(hard.metrics.ttfb.median);
   });
 
+  it('finds a link whose address is encoded in another way', async () => {
+    const files = {
+      'index.html': routedPage('<a href="/tags/c%2B%2B/">C++</a>'),
+      'tags/c++/index.html': routedPage('<p>Posts</p>'),
+    };
+    const { journeys } = await audit(files, {
+      pages: ['/'],
+      journeys: [{ name: 'tag', from: '/', to: '/tags/c++/' }],
+    });
+    expect(journeys).toMatchObject([{ error: null, navigation: 'hard' }]);
+  });
+
   it('takes steps to a hidden link, and says what is wrong without them', async () => {
     const files = {
       ...ROUTED_SITE,
