@@ -124,6 +124,12 @@ it.each([
   expect((await imported({ collect: { url } })).site.pages).toEqual([path]);
 });
 
+it('reads a preset in any case, and names one that it does not know', async () => {
+  const withPreset = (preset) => imported({ collect: { settings: { preset } } });
+  expect((await withPreset('Desktop')).site.profiles).toEqual(['desktop']);
+  expect((await withPreset('perf')).skipped).toEqual([expect.stringContaining('"perf"')]);
+});
+
 it('reads dashed keys, also over those of the file that it extends', async () => {
   const assertions = { 'total-blocking-time': ['error', { maxNumericValue: '5' }] };
   const ci = {

@@ -35,18 +35,24 @@ export async function importRc(file: string, url: string | null): Promise<Import
     importBudgets(settings.budgets ?? [], `"budgets" in ${file}`),
   ];
   const budgets = parts.flatMap((part) => part.budgets);
+  const devices = [settings.preset, settings.formFactor].flatMap((name) =>
+    typeof name === 'string' ? name.trim().toLowerCase() : [],
+  );
   const pages = importPages(collect, url);
   return {
     site: {
       ...pages.site,
       ...(numberOfRuns && { samples: Math.min(numberOfRuns, 50) }),
       ...(isSinglePageApplication && { spa: true }),
-      ...([settings.preset, settings.formFactor].includes('desktop') && { profiles: ['desktop'] }),
+      ...(devices.includes('desktop') && { profiles: ['desktop'] }),
       ...(budgets.length > 0 && { budgets }),
     },
     output: collect.staticDistDir?.trim() || undefined,
     skipped: [
       ...[pages, ...parts].flatMap((part) => part.skipped),
+      ...devices
+        .filter((name) => !['desktop', 'mobile'].includes(name))
+        .map((name) => `the preset or form factor "${name}". Pages are measured as "mobile".`),
       ...unreadKeys(rc).map((key) => `"${key}", which has no equivalent here.`),
       ...Object.keys(settings).flatMap((key) =>
         HANDLED_SETTINGS.includes(key) ? [] : [`the setting "${key}".`],
