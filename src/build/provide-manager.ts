@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { mkdir, rename } from 'node:fs/promises';
+import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Failure } from '../runtime/errors.js';
@@ -48,6 +48,8 @@ export async function provideManager(
   log(`Installing ${spec}, which the project uses`);
   const partial = await makeTempFolder(tools);
   try {
+    // Bun's package is a placeholder until its install script has run, which npm 12 does only if it is allowed.
+    await writeFile(join(partial.path, 'package.json'), JSON.stringify({ allowScripts: { [name]: true } }));
     const { problem, output } = await run(
       ['npm', 'install', '--prefix', partial.path, '--no-audit', '--no-fund', '--loglevel=error', spec],
       partial.path,

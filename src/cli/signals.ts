@@ -11,6 +11,7 @@ export class Interrupted extends Error {
 
 // Under `npm start`, one Ctrl-C arrives twice: from the terminal and from npm.
 const DUPLICATE_SIGNAL_MS = 500;
+const PARENT_POLL_MS = 200;
 
 /** Aborts on the first of these signals, to allow cleanup. A second signal exits immediately. */
 export function abortOn(...names: NodeJS.Signals[]): AbortSignal {
@@ -25,4 +26,15 @@ export function abortOn(...names: NodeJS.Signals[]): AbortSignal {
     });
   }
   return controller.signal;
+}
+
+/** npm passes a signal on only to the shell that it started. Some shells then end without passing it on to us. */
+export function stopWithNpm(): void {
+  if (process.env.npm_lifecycle_event !== 'start') return;
+  const parent = process.ppid;
+  const timer = setInterval(() => {
+    if (process.ppid === parent) return;
+    clearInterval(timer);
+    process.emit('SIGTERM');
+  }, PARENT_POLL_MS).unref();
 }

@@ -15,13 +15,13 @@ async function packed() {
 
 needs('browser', 'git')('the package', () => {
   it.each([
-    ['npm pack', packed],
-    ['a git URL', () => `git+${pathToFileURL(ROOT).href}`],
-  ])('installs from %s and works outside the checkout', async (_name, source) => {
+    ['npm pack', packed, [], 'node_modules/.bin'],
+    ['a git URL, globally,', () => `git+${pathToFileURL(ROOT).href}`, ['--global'], 'bin'],
+  ])('installs from %s and works outside the checkout', async (_name, source, flags, bins) => {
     const tools = folder({ 'package.json': { private: true } });
-    await execa('npm', ['install', await source()], { cwd: tools });
+    await execa('npm', ['install', '--prefix', tools, ...flags, await source()], { cwd: tools });
     const site = execa({ cwd: folder({ 'index.html': html() }) });
-    const bin = join(tools, 'node_modules/.bin/vitalsd');
+    const bin = join(tools, bins, 'vitalsd');
     await site(bin, ['init']);
     const report = JSON.parse((await site(bin, ['run', '--json', '--no-sandbox'])).stdout);
     expect(report).toMatchObject({

@@ -21,7 +21,7 @@ export async function provideBrowser(): Promise<Executable> {
     throw new Failure(
       'no-browser',
       `No browser is installed, and none could be provided (${messageOf(error)}). ` +
-        'Install Chrome or Chromium, or name one in CHROME_PATH.',
+        'Install Chrome or Chromium, as with "apt install chromium", or name one in CHROME_PATH.',
     );
   }
 }
@@ -78,11 +78,13 @@ const FONT_CONFIG = `<fontconfig>
 `;
 
 async function downloaded(cacheDir: string): Promise<Executable> {
-  const { Browser, getInstalledBrowsers, install, resolveBuildId, detectBrowserPlatform } =
+  const { Browser, BrowserPlatform, getInstalledBrowsers, install, resolveBuildId, detectBrowserPlatform } =
     await import('@puppeteer/browsers');
   const browser = Browser.CHROMEHEADLESSSHELL;
   const platform = detectBrowserPlatform();
-  if (!platform) throw new Error('there is no build for this system');
+  // For Linux on arm64, the library would download an x86 build.
+  if (!platform || platform === BrowserPlatform.LINUX_ARM)
+    throw new Error(`there is no build for ${process.platform} on ${process.arch}`);
   const { executablePath } =
     (await getInstalledBrowsers({ cacheDir })).find((installed) => installed.browser === browser) ??
     (await install({ browser, cacheDir, buildId: await resolveBuildId(browser, platform, MILESTONE) }));

@@ -8,12 +8,13 @@ import type { Flags } from '../flags.js';
 import type { Invocation } from '../invocation.js';
 import { renderReport } from '../render.js';
 import { wholeConfigFrom } from '../settings.js';
-import { abortOn } from '../signals.js';
+import { abortOn, stopWithNpm } from '../signals.js';
 import { withOutputs } from '../terminal.js';
 
 export default async function serve(invocation: Invocation): Promise<number> {
   const config = wholeConfigFrom(invocation.flags);
   const signal = abortOn('SIGINT', 'SIGTERM');
+  stopWithNpm();
   await withOutputs(invocation, (outputs) =>
     withStore(config, outputs, async (services) => {
       const dispatcher = await becomeDispatcher(services);
