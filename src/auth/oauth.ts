@@ -1,6 +1,7 @@
 import * as oauth from 'oauth4webapi';
 import type { OAuthOptions } from '../config/schema/auth.js';
 import { Failure, reasonOf } from '../runtime/errors.js';
+import { fetchOutbound } from '../runtime/outbound.js';
 
 export interface Grant {
   accessToken: string;
@@ -93,6 +94,7 @@ export class OAuthClient {
       const response = await send({
         signal: AbortSignal.timeout(TIMEOUT_MS),
         [oauth.allowInsecureRequests]: true,
+        [oauth.customFetch]: fetchOutbound,
       });
       const reply = await oauth.processClientCredentialsResponse(
         this.#server,

@@ -7,7 +7,7 @@ import { secretsOfAuth } from './schema/auth.js';
 import { configSchema, type ParsedConfig } from './schema/config.js';
 import { resolveProfiles, type Profile } from './schema/profiles.js';
 import { secretOf } from './schema/publish.js';
-import { isLoopback } from './schema/values.js';
+import { isLoopback } from '../util/addresses.js';
 import { withSecretPathsHidden } from './secret-paths.js';
 import { authsOf, resolveSite, siteIssues, type Site } from './site.js';
 import { withoutUnused, type UnusedSetting } from './unused-settings.js';

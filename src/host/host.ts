@@ -160,7 +160,7 @@ export class Host {
       );
       return void exchange.response.destroy();
     }
-    const blob = 'blob' in reply.body ? reply.body.blob : null;
+    const blob = 'blobs' in reply.body ? reply.body.blob : null;
     if (blob) this.log.hashes.set(url.href, blob.hash);
     try {
       const edited = await editReply(reply, edits);
@@ -235,7 +235,7 @@ export class Host {
     const reply = await this.#fetch(redirected(request, image.source), asked);
     if (reply instanceof URL || reply.status !== 200) return reply;
     this.log.estimated.add(image.source.pathname);
-    if (!('blob' in reply.body) || /svg|gif/.test(String(reply.headers['content-type']))) return reply;
+    if (!('blobs' in reply.body) || /svg|gif/.test(String(reply.headers['content-type']))) return reply;
     const { blobs, blob } = reply.body;
     const resized = await resizeImage(blobs, blob, image);
     if (!resized) return reply;

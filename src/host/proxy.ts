@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createSecureServer } from 'node:http2';
-import { connect, type AddressInfo } from 'node:net';
+import type { AddressInfo } from 'node:net';
 import { PassThrough, type Duplex } from 'node:stream';
 import type { Connection } from '../network/link.js';
 import type { Certificate } from './certificate.js';
 import type { Shaper } from './shaper.js';
+import { connectOutbound } from '../runtime/outbound.js';
 
 /** How a connection is handled: we answer its requests, tunnel it, or refuse it. */
 export type Route = 'answer' | 'tunnel' | 'refuse';
@@ -54,7 +55,14 @@ export async function openProxy(certificate: Certificate): Promise<Proxy> {
     if (!target || route === 'refuse') return void socket.end('HTTP/1.1 403 Forbidden\r\n\r\n');
     const establish = (connection?: Connection): void => {
       if (socket.destroyed) return;
-      if (route === 'tunnel') return track(tunnel(target, socket, connection && shaper?.tunnel(connection)));
+      if (route === 'tunnel')
+        return void connectOutbound(target).then(
+          (upstream) => {
+            track(upstream);
+            tunnel(socket, upstream, connection && shaper?.tunnel(connection));
+          },
+          () => socket.end('HTTP/1.1 502 Bad Gateway\r\n\r\n'),
+        );
       connections.set(request.socket.remotePort, connection);
       socket.write(ESTABLISHED);
       secure.emit('connection', socket);
@@ -77,15 +85,13 @@ export async function openProxy(certificate: Certificate): Promise<Proxy> {
 
 const ESTABLISHED = 'HTTP/1.1 200 Connection Established\r\n\r\n';
 
-function tunnel(target: URL, socket: Duplex, link?: { up: Duplex; down: Duplex }): Duplex {
+function tunnel(socket: Duplex, upstream: Duplex, link?: { up: Duplex; down: Duplex }): void {
   const { up, down } = link ?? { up: new PassThrough(), down: new PassThrough() };
-  const host = target.hostname.replace(/^\[|\]$/g, '');
-  const upstream = connect({ host, port: Number(target.port || 443), noDelay: true }, () => {
-    socket.write(ESTABLISHED);
-    socket.pipe(up).pipe(upstream);
-  });
+  const close = (): void => [up, upstream, down].forEach((stream) => stream.destroy());
+  if (socket.destroyed) return close();
+  socket.write(ESTABLISHED);
+  socket.pipe(up).pipe(upstream);
   upstream.pipe(down, { end: false }).pipe(socket);
   upstream.once('close', () => down.end());
-  socket.once('close', () => [up, upstream, down].forEach((stream) => stream.destroy()));
-  return upstream;
+  socket.once('close', close);
 }

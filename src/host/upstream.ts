@@ -1,9 +1,9 @@
-import { request as httpRequest, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
-import { request as httpsRequest } from 'node:https';
+import type { OutgoingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { codeOf } from '../runtime/errors.js';
 import { decompress } from './compression.js';
 import { endToEnd, type Reply } from './send.js';
+import { dispatcherFor } from '../runtime/outbound.js';
 
 /** A request as it leaves the proxy. */
 export interface Outgoing {
@@ -20,17 +20,23 @@ export class BodyTooLarge extends Error {
 }
 
 /** Sends a request to the real server. The caller follows redirects, so that each hop gets only its own credentials. */
-export function fetchUpstream({ url, method, headers, body }: Outgoing, signal: AbortSignal): Promise<Reply> {
-  return new Promise((resolve, reject) => {
-    const send = url.protocol === 'https:' ? httpsRequest : httpRequest;
-    const sent = {
-      ...endToEnd(headers),
-      ...((body.length > 0 || 'content-length' in headers) && { 'content-length': body.length }),
-    };
-    const answered = (reply: IncomingMessage): void =>
-      resolve({ status: reply.statusCode ?? 502, headers: reply.headers, body: reply, verbatim: true });
-    send(url, { method, headers: sent, signal }, answered).on('error', reject).end(body);
+export async function fetchUpstream(
+  { url, method, headers, body }: Outgoing,
+  signal: AbortSignal,
+): Promise<Reply> {
+  const dispatcher = await dispatcherFor(url);
+  const reply = await dispatcher.request({
+    origin: url.origin,
+    path: url.pathname + url.search,
+    method,
+    // A rule may have replaced the body.
+    headers: { ...endToEnd(headers), 'content-length': undefined } as Record<string, string | undefined>,
+    body: body.length > 0 ? body : null,
+    signal,
   });
+  // A body that nobody reads is destroyed with an error when the load ends.
+  reply.body.on('error', () => undefined);
+  return { status: reply.statusCode, headers: reply.headers, body: reply.body, verbatim: true };
 }
 
 /** A body as it is on the wire. */

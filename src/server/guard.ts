@@ -1,7 +1,7 @@
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
 import type { Config } from '../config/load.js';
-import { isLoopback } from '../config/schema/values.js';
+import { isLoopback } from '../util/addresses.js';
 import { HttpError } from './http-error.js';
 
 declare module 'fastify' {

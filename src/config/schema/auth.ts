@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { secretsAmong } from '../../log/is-secret.js';
 import { canonicalPagePath, pageUrl, type SiteUrl } from '../../model/site-url.js';
 import { stepSchema } from './actions.js';
-import { headerMap, httpUrl, isHttpUrl, isLoopback, oneOrMany, text } from './values.js';
+import { isLoopback } from '../../util/addresses.js';
+import { headerMap, httpUrl, isHttpUrl, oneOrMany, text } from './values.js';
 
 const endpoint = httpUrl.refine(
   (url) => !URL.canParse(url) || url.startsWith('https:') || isLoopback(new URL(url).hostname),

@@ -1,4 +1,3 @@
-import { isIP } from 'node:net';
 import bytes from 'bytes';
 import parseDuration from 'parse-duration';
 import { z } from 'zod';
@@ -80,7 +79,3 @@ export const headerMap = z.record(
     .trim()
     .regex(/^[\t\x20-\x7e\x80-\xff]*$/, 'must be one line of Latin text'),
 );
-
-export function isLoopback(host: string): boolean {
-  return ['localhost', '::1', '[::1]'].includes(host) || (isIP(host) === 4 && host.startsWith('127.'));
-}

@@ -1,5 +1,6 @@
 import { withTimeLimit } from '../../runtime/deadline.js';
 import { reasonOf } from '../../runtime/errors.js';
+import { fetchOutbound } from '../../runtime/outbound.js';
 import { VERSION } from '../../runtime/version.js';
 
 export const TIMEOUT_MS = 10_000;
@@ -41,7 +42,7 @@ export function call({ method = 'POST', url, headers, body }: Call, signal: Abor
     try {
       const all = { 'content-type': 'application/json', 'user-agent': `vitalsd/${VERSION}`, ...headers };
       // A redirect could take the credentials elsewhere.
-      const response = await fetch(url, {
+      const response = await fetchOutbound(url, {
         method,
         headers: all,
         body,
