@@ -136,6 +136,15 @@ const COMMANDS: readonly CommandSpec[] = [
     load: () => import('./commands/accept.js'),
   },
   {
+    usage: 'backup <dir>',
+    summary: 'copy the data folder, also while it is in use',
+    description:
+      'Copies the runs, baselines and stored files into a new folder, while runs go on. --data-dir opens the copy.',
+    flags: ['config', 'dataDir'],
+    examples: ['backup /backups/vitalsd-monday'],
+    load: () => import('./commands/backup.js'),
+  },
+  {
     usage: 'login',
     summary: 'sign in to a protected site with OAuth',
     description:

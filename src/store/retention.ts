@@ -1,7 +1,9 @@
+import { dirname } from 'node:path';
 import type { Blobs } from '../build/blobs.js';
 import type { Retention } from '../config/schema/retention.js';
 import { sum } from '../util/math.js';
 import type { Store } from './store.js';
+import { tryRemovalLock } from './backup.js';
 
 /** Finding the files in use reads every manifest, so it waits until this share of the snapshots can go. */
 const MIN_UNUSED_SHARE = 0.05;
@@ -14,11 +16,29 @@ export interface RetentionOptions {
   since?: number;
 }
 
-/** Removes what is past the limits, then whatever is no longer referenced. The caller holds the work lock. */
+interface Stored {
+  store: Store;
+  blobs: Blobs;
+  evidence: Blobs;
+}
+
+/**
+ * Removes what is past the limits, then whatever is no longer referenced. The caller holds the work lock. During a
+ * backup, that is left to a later run.
+ */
 export async function applyRetention(
-  { store, blobs, evidence }: { store: Store; blobs: Blobs; evidence: Blobs },
+  stored: Stored,
   limits: Retention,
-  { now = Date.now(), busy = new Set(), since = Infinity }: RetentionOptions = {},
+  options: RetentionOptions = {},
+): Promise<void> {
+  const release = tryRemovalLock(dirname(stored.blobs.dir));
+  if (release) await removeExpired(stored, limits, options).finally(release);
+}
+
+async function removeExpired(
+  { store, blobs, evidence }: Stored,
+  limits: Retention,
+  { now = Date.now(), busy = new Set(), since = Infinity }: RetentionOptions,
 ): Promise<void> {
   const { db } = store;
   const freed = db.transaction(() => {
