@@ -6,6 +6,7 @@ services:
     ports: ['127.0.0.1:9464:9464']
     environment:
       VITALSD_TOKEN: ${VITALSD_TOKEN:-}
+      VITALSD_READ_TOKEN: ${VITALSD_READ_TOKEN:-}
       VITALSD_REDIS: ${VITALSD_REDIS:-}
     volumes:
       - ./deploy/docker/config.json:/etc/vitalsd/config.json:ro
@@ -13,10 +14,10 @@ services:
       - ./examples/site/src:/app/examples/site/src:ro
       - vitalsd:/data
       - token:/token
-    # Under a lower limit, the kernel would pause the browser in mid-load.
-    cpus: 2
+      - read-token:/read-token
+    # It gets cores, and no `cpus`: under a quota, the kernel would pause the browser in mid-load.
+    cpuset: ${VITALSD_CPUSET:-0-1}
     mem_limit: 3g
-    shm_size: 512m
     stop_grace_period: 30s
 
   # VITALSD_REDIS=redis://redis:6379 docker compose --profile fleet up
@@ -40,9 +41,8 @@ services:
           --eval,
           "fetch('http://127.0.0.1:9465/readyz').then((reply) => process.exit(reply.ok ? 0 : 1))",
         ]
-    cpus: 2
+    cpuset: ${VITALSD_WORKER_CPUSET:-}
     mem_limit: 3g
-    shm_size: 512m
     stop_grace_period: 5m
 
   redis:
@@ -61,16 +61,24 @@ services:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
       - --storage.tsdb.retention.time=90d
+      - --web.external-url=${PROMETHEUS_URL:-http://127.0.0.1:9090}
+    # The first container to mount a volume decides who owns it.
+    depends_on: [vitalsd]
     ports: ['127.0.0.1:9090:9090']
     volumes:
       - ./deploy/prometheus:/etc/prometheus:ro
       - prometheus:/prometheus
+      - read-token:/read-token:ro
     cpus: 0.5
     mem_limit: 1g
 
   alertmanager:
     image: prom/alertmanager:v0.27.0
     restart: unless-stopped
+    command:
+      - --config.file=/etc/alertmanager/alertmanager.yml
+      - --storage.path=/alertmanager
+      - --web.external-url=${ALERTMANAGER_URL:-http://127.0.0.1:9093}
     ports: ['127.0.0.1:9093:9093']
     volumes:
       - ./deploy/alertmanager:/etc/alertmanager:ro
@@ -98,5 +106,6 @@ services:
 volumes:
   vitalsd:
   token:
+  read-token:
   prometheus:
   alertmanager:

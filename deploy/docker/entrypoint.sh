@@ -14,6 +14,14 @@ if [ -z "${VITALSD_TOKEN:-}" ]; then
   export VITALSD_TOKEN
 fi
 
+# Prometheus runs as another user, and gets the token that only reads from a volume of its own.
+file=${VITALSD_READ_TOKEN_FILE:-/read-token/token}
+VITALSD_READ_TOKEN=${VITALSD_READ_TOKEN:-$(printf 'read %s' "$VITALSD_TOKEN" | sha256sum | cut -c1-48)}
+export VITALSD_READ_TOKEN
+if [ -w "$(dirname "$file")" ]; then
+  (umask 022 && printf %s "$VITALSD_READ_TOKEN" >"$file")
+fi
+
 # ssh refuses a key that others can read, and a mounted one keeps its mode, so it gets a private copy.
 ssh_dir=${VITALSD_SSH_DIR:-/etc/vitalsd/ssh}
 if [ -z "${GIT_SSH_COMMAND:-}" ] && [ -e "$ssh_dir/key" ]; then

@@ -11,6 +11,7 @@ alerting:
 
 scrape_configs:
   - job_name: vitalsd
+    authorization: { credentials_file: /read-token/token }
     static_configs:
       - targets: ['vitalsd:9464']
   - job_name: vitalsd-worker

@@ -26,7 +26,7 @@ tests:
     interval: 1m
     input_series:
       - series: 'vitalsd_page_inconclusive{site="a",path="/",profile="mobile"}'
-        values: '1x1500'
+        values: '1x700 stale _x2 1x800'
     promql_expr_test:
       - expr: 'ALERTS{alertname="VitalsdInconclusive",alertstate="firing"}'
         eval_time: 23h
@@ -231,7 +231,7 @@ tests:
     interval: 1m
     input_series:
       - series: 'vitalsd_redis_up{instance="a"}'
-        values: '1 0 1 1 0x5 1x5'
+        values: '1 0 1 1 0x5 1x15'
     promql_expr_test:
       - expr: 'ALERTS{alertname="VitalsdRedisDown",alertstate="firing"}'
         eval_time: 1m
@@ -242,5 +242,69 @@ tests:
           - labels: 'ALERTS{alertname="VitalsdRedisDown",alertstate="firing",severity="critical",instance="a"}'
             value: 1
       - expr: 'ALERTS{alertname="VitalsdRedisDown",alertstate="firing"}'
-        eval_time: 12m
+        eval_time: 22m
         exp_samples: []
+
+  - name: VitalsdRunsFailing
+    interval: 1m
+    input_series:
+      - series: 'vitalsd_last_run_verdict{site="a",verdict="error"}'
+        values: '1 0 1x15 stale 1x20'
+      - series: 'vitalsd_last_run_verdict{site="b",verdict="error"}'
+        values: '1x40'
+      - series: 'vitalsd_build_success{site="b"}'
+        values: '0x40'
+    promql_expr_test:
+      - expr: 'ALERTS{alertname="VitalsdRunsFailing",alertstate="firing"}'
+        eval_time: 31m
+        exp_samples: []
+      - expr: 'ALERTS{alertname="VitalsdRunsFailing",alertstate="firing"}'
+        eval_time: 33m
+        exp_samples:
+          - labels: 'ALERTS{alertname="VitalsdRunsFailing",alertstate="firing",severity="warning",site="a",verdict="error"}'
+            value: 1
+
+  - name: VitalsdBrowserDown
+    interval: 1m
+    input_series:
+      - series: 'vitalsd_browser_up{instance="a"}'
+        values: '1 0 1 0x5'
+    promql_expr_test:
+      - expr: 'ALERTS{alertname="VitalsdBrowserDown",alertstate="firing"}'
+        eval_time: 2m
+        exp_samples: []
+      - expr: 'ALERTS{alertname="VitalsdBrowserDown",alertstate="firing"}'
+        eval_time: 6m
+        exp_samples:
+          - labels: 'ALERTS{alertname="VitalsdBrowserDown",alertstate="firing",severity="critical",instance="a"}'
+            value: 1
+
+  - name: VitalsdDiskFull
+    interval: 1m
+    input_series:
+      - series: 'vitalsd_disk_full{instance="a"}'
+        values: '0x2 1x2'
+    promql_expr_test:
+      - expr: 'ALERTS{alertname="VitalsdDiskFull",alertstate="firing"}'
+        eval_time: 2m
+        exp_samples: []
+      - expr: 'ALERTS{alertname="VitalsdDiskFull",alertstate="firing"}'
+        eval_time: 4m
+        exp_samples:
+          - labels: 'ALERTS{alertname="VitalsdDiskFull",alertstate="firing",severity="critical",instance="a"}'
+            value: 1
+
+  - name: VitalsdDatabaseLost
+    interval: 1m
+    input_series:
+      - series: 'vitalsd_database_up{instance="a"}'
+        values: '1x2 0x2'
+    promql_expr_test:
+      - expr: 'ALERTS{alertname="VitalsdDatabaseLost",alertstate="firing"}'
+        eval_time: 2m
+        exp_samples: []
+      - expr: 'ALERTS{alertname="VitalsdDatabaseLost",alertstate="firing"}'
+        eval_time: 4m
+        exp_samples:
+          - labels: 'ALERTS{alertname="VitalsdDatabaseLost",alertstate="firing",severity="critical",instance="a"}'
+            value: 1

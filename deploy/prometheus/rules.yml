@@ -1,17 +1,21 @@
 # A verdict is confirmed before it is exported, so most of these have no `for`.
+# A failed scrape or a restart makes every series go stale. `keep_firing_for` carries an alert that fires over that
+# gap, and `last_over_time` one that is waiting out a long `for`.
 groups:
   - name: vitalsd
     rules:
       - alert: VitalsdRegression
         expr: '(vitalsd_page_regressed or vitalsd_journey_regressed) == 1'
+        keep_firing_for: 10m
         labels: { severity: critical }
         annotations:
           summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) regressed: {{ $labels.metric }}'
           runbook: 'Open the last run in vitalsd, which names the file and the commit. Fix or revert that, or accept the run if it is intended.'
 
       - alert: VitalsdInconclusive
-        expr: '(vitalsd_page_inconclusive or vitalsd_journey_inconclusive) == 1'
+        expr: '(last_over_time(vitalsd_page_inconclusive[10m]) or last_over_time(vitalsd_journey_inconclusive[10m])) == 1'
         for: 1d
+        keep_firing_for: 10m
         labels: { severity: warning }
         annotations:
           summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) may be slower, and could not be judged'
@@ -27,6 +31,7 @@ groups:
 
       - alert: VitalsdBudgetBroken
         expr: '(vitalsd_page_budget_ratio{level="error"} or vitalsd_journey_budget_ratio{level="error"}) > 1'
+        keep_firing_for: 10m
         labels: { severity: warning }
         annotations:
           summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) uses {{ $value | humanizePercentage }} of its {{ $labels.metric }} budget'
@@ -34,6 +39,7 @@ groups:
 
       - alert: VitalsdLcpHigh
         expr: 'vitalsd_page_lcp_seconds > 2.5 unless on (site, path, profile) vitalsd_page_budget_ratio{metric="lcp"}'
+        keep_firing_for: 10m
         labels: { severity: warning }
         annotations:
           summary: 'LCP of {{ $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) is {{ $value | humanizeDuration }}'
@@ -41,6 +47,7 @@ groups:
 
       - alert: VitalsdFcpHigh
         expr: 'vitalsd_page_fcp_seconds > 1.8 unless on (site, path, profile) vitalsd_page_budget_ratio{metric="fcp"}'
+        keep_firing_for: 10m
         labels: { severity: warning }
         annotations:
           summary: 'FCP of {{ $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) is {{ $value | humanizeDuration }}'
@@ -48,6 +55,7 @@ groups:
 
       - alert: VitalsdBuildFailing
         expr: 'vitalsd_build_success == 0'
+        keep_firing_for: 10m
         labels: { severity: critical }
         annotations:
           summary: 'The build of {{ $labels.site }} fails'
@@ -55,6 +63,7 @@ groups:
 
       - alert: VitalsdBuildSlow
         expr: 'vitalsd_build_duration_seconds > 2 * quantile_over_time(0.5, vitalsd_build_duration_seconds[7d]) + 30'
+        keep_firing_for: 10m
         labels: { severity: warning }
         annotations:
           summary: 'The build of {{ $labels.site }} took {{ $value | humanizeDuration }}'
@@ -62,6 +71,7 @@ groups:
 
       - alert: VitalsdPageFailing
         expr: '(vitalsd_page_success or vitalsd_journey_success) == 0'
+        keep_firing_for: 10m
         labels: { severity: warning }
         annotations:
           summary: '{{ or $labels.journey $labels.path }} of {{ $labels.site }} ({{ $labels.profile }}) cannot be measured'
@@ -70,14 +80,16 @@ groups:
       - alert: VitalsdNoRecentRun
         expr: 'time() - vitalsd_last_run_timestamp_seconds > (2 * vitalsd_run_interval_seconds + 3600 or 0 * vitalsd_last_run_timestamp_seconds + 14 * 86400)'
         for: 10m
+        keep_firing_for: 10m
         labels: { severity: warning }
         annotations:
           summary: '{{ $labels.site }} has had no run for {{ $value | humanizeDuration }}'
           runbook: 'Check the queue, the triggers and the log of the daemon. If the site just rarely changes, set triggers.every.'
 
       - alert: VitalsdSourceUnreachable
-        expr: 'vitalsd_source_up == 0'
+        expr: 'last_over_time(vitalsd_source_up[10m]) == 0'
         for: 15m
+        keep_firing_for: 10m
         labels: { severity: warning }
         annotations:
           summary: 'The repository of {{ $labels.site }} cannot be reached'
@@ -86,6 +98,7 @@ groups:
       - alert: VitalsdDown
         expr: 'up{job="vitalsd"} == 0 or absent(up{job="vitalsd"})'
         for: 2m
+        keep_firing_for: 10m
         labels: { severity: critical }
         annotations:
           summary: 'vitalsd does not answer'
@@ -94,6 +107,7 @@ groups:
       - alert: VitalsdNoWorkers
         expr: 'vitalsd_dispatcher == 1 and on (instance) sum by (instance) (vitalsd_workers) == 0'
         for: 5m
+        keep_firing_for: 10m
         labels: { severity: critical }
         annotations:
           summary: 'No worker is connected to the dispatcher'
@@ -102,7 +116,42 @@ groups:
       - alert: VitalsdRedisDown
         expr: 'vitalsd_redis_up == 0'
         for: 2m
+        keep_firing_for: 10m
         labels: { severity: critical }
         annotations:
           summary: 'The dispatcher cannot write to Redis'
           runbook: 'Runs wait meanwhile, and none is lost. Run "vitalsd doctor", or read the log of a waiting run. Start Redis, free its memory, or correct queue.redis.'
+
+      - alert: VitalsdRunsFailing
+        expr: 'last_over_time(vitalsd_last_run_verdict{verdict="error"}[10m]) == 1 unless on (site) last_over_time(vitalsd_build_success[10m]) == 0'
+        for: 30m
+        keep_firing_for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The runs of {{ $labels.site }} keep ending in errors'
+          runbook: 'Commits get no verdict meanwhile. Open the last run in vitalsd, which names the cause and the remedy.'
+
+      - alert: VitalsdBrowserDown
+        expr: 'vitalsd_browser_up == 0'
+        for: 2m
+        keep_firing_for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: 'The browser of {{ $labels.instance }} does not start'
+          runbook: 'No page is measured meanwhile. The log has the reason, and "vitalsd doctor" tries it too.'
+
+      - alert: VitalsdDiskFull
+        expr: 'vitalsd_disk_full == 1'
+        keep_firing_for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: 'The data folder of {{ $labels.instance }} has no room'
+          runbook: 'Free space, or lower the retention settings. A run that could not be stored is done again.'
+
+      - alert: VitalsdDatabaseLost
+        expr: 'vitalsd_database_up == 0'
+        keep_firing_for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: 'The database of {{ $labels.instance }} was deleted or cut short'
+          runbook: 'What it stores now is lost at the next restart. Stop it, restore a backup, and start it again.'

@@ -56,14 +56,12 @@ export function parseConfig(value: unknown, baseDir: string, origin: string): Co
   const issues = [
     ...duplicateNames(parsed),
     ...unknownSites(parsed),
+    ...tokenIssues(parsed),
     ...parsed.sites.flatMap((site, index) =>
       siteIssues(site, profiles).map((line) => `sites[${index}].${line}`),
     ),
   ];
   if (parsed.sites.length === 0 && !parsed.queue.redis) issues.push('sites: needs at least one site.');
-  if (!isLoopback(parsed.server.host) && !parsed.server.token) {
-    issues.push(`server.token: is required, because other machines can reach ${parsed.server.host}.`);
-  }
   if (issues.length > 0) throw validationError(origin, issues);
 
   const { path } = parsed.browser;
@@ -102,6 +100,16 @@ function duplicateNames({ sites }: ParsedConfig): string[] {
   );
 }
 
+function tokenIssues({ server: { host, token, readToken }, queue }: ParsedConfig): string[] {
+  if (!token && !isLoopback(host))
+    return [`server.token: is required, because other machines can reach ${host}.`];
+  if (!readToken) return [];
+  if (!token)
+    return ['server.token: is required with "server.readToken". Without it, anyone may do anything.'];
+  const isShared = [token, queue.token].includes(readToken);
+  return isShared ? ['server.readToken: must differ from "server.token" and "queue.token".'] : [];
+}
+
 function unknownSites({ sites, notify }: ParsedConfig): string[] {
   const names = sites.map((site) => site.name);
   return notify.flatMap((receiver, index) =>
@@ -120,6 +128,7 @@ function literalSecrets({ server, sites, notify, queue }: ParsedConfig): string[
   });
   return [
     server.token ?? '',
+    server.readToken ?? '',
     ...remoteCredentials,
     queue.token ?? '',
     URL.parse(queue.redis ?? '')?.password ?? '',

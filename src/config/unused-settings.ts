@@ -13,7 +13,7 @@ export const UNSET_TOKEN = '<unset token>';
 
 /** What only `serve`, `worker` and `doctor` use. */
 export const DAEMON_SETTINGS: readonly UnusedSetting[] = [
-  { path: /^(queue|server\.(host|port|allowedHosts)|sites\.\d+\.triggers)$/ },
+  { path: /^(queue|server\.(host|port|allowedHosts|readToken)|sites\.\d+\.triggers)$/ },
   { path: /^server\.token$/, standIn: () => UNSET_TOKEN },
 ];
 

@@ -23,6 +23,7 @@ import { Retimer } from './retimer.js';
 import { Retries } from './retries.js';
 import { SiteTriggers } from './triggers.js';
 import { UNCHECKED_TRIGGER } from '../pipeline/audit/policy.js';
+import { Health } from './health.js';
 
 // These are in use from the start, by the lock, the socket and the browser.
 const FIXED_KEYS = ['dataDir', 'server', 'browser', 'queue'] as const;
@@ -32,6 +33,7 @@ const DISPATCHER_RUNS = 32;
 export class Daemon {
   readonly queue: RunQueue;
   readonly pageRequests: PageRequests;
+  readonly health: Health;
   /** The progress of each active run, by id. */
   readonly progress = new Map<number, Progress>();
   /** The pages that each has timed so far. */
@@ -58,6 +60,7 @@ export class Daemon {
       (error, job) => this.#retryRun(job, error),
       services.remote ? DISPATCHER_RUNS : 1,
     );
+    this.health = new Health(services);
     this.#sender = outboxSenderOf(services);
     this.pageRequests = new PageRequests(services);
     this.#retimer = new Retimer(services, this.pageRequests, (site) => this.#trigger(site, 'retime'));
@@ -77,6 +80,7 @@ export class Daemon {
     await this.#syncTriggers();
     // Only now, so that a run requested at startup merges with an interrupted run instead of following it.
     if (this.state !== 'starting') return;
+    this.health.start();
     this.#retimer.resume();
     this.queue.start((job, signal) => this.#withoutRetiming(() => this.#handle(job, signal)));
     this.#sender.wake();
@@ -153,6 +157,7 @@ export class Daemon {
   async stop(): Promise<void> {
     this.state = 'stopping';
     this.#retries.stop();
+    this.health.stop();
     await Promise.all([this.queue.close(), this.#retimer.pause(), this.#syncTriggers(), this.#sender.stop()]);
     this.#release();
   }
@@ -239,16 +244,12 @@ export class Daemon {
     );
   }
 
-  /** Queues an interrupted run again, unless an equivalent one is already queued. */
-  #requeue({ id, site, scope, branch, trigger }: RunRow): void {
-    const { runs } = this.services.store;
-    runs.setState(id, 'queued');
-    const job = this.#enqueue(
-      { site, preview: (scope === 'preview' && branch) || undefined },
-      trigger,
-      () => id,
-    );
-    if (job.runId !== id) runs.remove(id);
+  /** Queues an interrupted run again. It keeps its id, which a client may be waiting for, beside an equivalent one too. */
+  #requeue({ id: runId, site, scope, branch, trigger }: RunRow): void {
+    this.services.store.runs.setState(runId, 'queued');
+    const job = { runId, site, preview: (scope === 'preview' && branch) || undefined };
+    if (this.#enqueue(job, trigger, () => runId).runId !== runId)
+      this.queue.enqueue(`run ${runId}`, () => job);
   }
 
   #retryRun({ runId, site }: Job, error: unknown): void {

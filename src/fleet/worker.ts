@@ -33,6 +33,10 @@ export class FleetWorker {
     });
   }
 
+  get isBrowserUp(): boolean | null {
+    return this.services.browser.isUp;
+  }
+
   get busy(): boolean {
     return this.#current !== null;
   }

@@ -8,14 +8,14 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** The route needs no token. */
     open?: boolean;
+    /** It changes nothing, although it is no GET. */
+    isHarmless?: boolean;
   }
 }
 
 /** Checks the request's Host, Origin and token, and throws if one is not allowed. */
-export function guard(
-  { host, token, allowedHosts, publicUrl }: Config['server'],
-  request: FastifyRequest,
-): void {
+export function guard(server: Config['server'], request: FastifyRequest): void {
+  const { host, allowedHosts, publicUrl } = server;
   const { origin } = request.headers;
   const hostUrl = URL.parse(`http://${request.headers.host}`);
   const isAllowed = (name: string): boolean =>
@@ -37,18 +37,26 @@ export function guard(
   ) {
     throw new HttpError(403, 'Requests from pages of other origins are not allowed.');
   }
-  if (token && !request.routeOptions.config.open && !hasToken(request, token)) {
+  const { open, isHarmless = ['GET', 'HEAD'].includes(request.method) } = request.routeOptions.config;
+  if (open) return;
+  const access = accessOf(server, request);
+  if (access === null)
     throw new HttpError(401, 'This route needs the header "Authorization: Bearer <server.token>".');
-  }
+  if (access === 'read' && !isHarmless)
+    throw new HttpError(403, 'This is "server.readToken", which only reads. Use "server.token".');
 }
 
-/** A browser cannot send the header with an image or an event stream, so the UI exchanges it for a cookie. */
-export function hasToken(
+/** What a request may do. A browser cannot send a header with an image or an event stream, so the UI has a cookie. */
+export function accessOf(
+  { token, readToken }: Config['server'],
   { headers: { authorization, cookie = '' } }: FastifyRequest,
-  token: string,
-): boolean {
-  if (authorization !== undefined) return secretsMatch(authorization.replace(/^Bearer +/i, ''), token);
-  return cookie.split(/;\s*/).some((pair) => secretsMatch(pair, sessionCookie(token)));
+): 'write' | 'read' | null {
+  const has = (secret: string): boolean =>
+    authorization === undefined
+      ? cookie.split(/;\s*/).some((pair) => secretsMatch(pair, sessionCookie(secret)))
+      : secretsMatch(authorization.replace(/^Bearer +/i, ''), secret);
+  if (!token || has(token)) return 'write';
+  return readToken && has(readToken) ? 'read' : null;
 }
 
 /** The cookie's name depends on the token, because cookies are shared across the ports of a host. */

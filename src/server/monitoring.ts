@@ -31,27 +31,26 @@ export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefine
     {
       ...get,
       path: '/readyz',
-      summary:
-        'It has started, is not stopping, can read its database and, as a dispatcher, can write to Redis',
+      summary: 'It can do runs. Otherwise `status` says why not',
       replies: { 200: status, 503: status },
       handle: ({ reply }) => {
-        daemon.services.store.runs.unfinished();
-        const state = daemon.state === 'ready' && isRedisUp() === false ? 'redis-down' : daemon.state;
+        const state = readiness(daemon, isRedisUp());
         return reply.code(state === 'ready' ? 200 : 503).send({ status: state });
       },
     },
     {
-      ...get,
+      method: 'GET',
       path: '/metrics',
       summary: 'Prometheus metrics',
       replies: { 200: METRICS_CONTENT_TYPE },
       handle: async () => {
         const { config, store } = daemon.services;
+        const health = daemon.health.state();
+        const state = { ...config.metrics, ...health, fleet: currentFleet(), isRedisUp: isRedisUp() };
+        if (!health.isDatabaseUp) return renderMetrics([], { ...state, undelivered: null });
         const text = await renderMetrics(await siteStates(daemon), {
-          ...config.metrics,
+          ...state,
           undelivered: store.outbox.size(),
-          fleet: currentFleet(),
-          isRedisUp: isRedisUp(),
         });
         return Buffer.concat([
           Buffer.from(text),
@@ -67,6 +66,16 @@ export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefine
       handle: currentFleet,
     },
   ];
+}
+
+function readiness({ state, health, services }: Daemon, isRedisUp: boolean | undefined): string {
+  const { isBrowserUp, isDatabaseUp, isDiskFull } = health.state();
+  if (state !== 'ready') return state;
+  if (!isDatabaseUp) return 'database-lost';
+  if (isDiskFull) return 'disk-full';
+  if (services.remote) return isRedisUp ? 'ready' : 'redis-down';
+  if (isBrowserUp === null) return 'starting';
+  return isBrowserUp ? 'ready' : 'browser-down';
 }
 
 async function siteStates(daemon: Daemon): Promise<SiteState[]> {

@@ -52,7 +52,11 @@ export function openApi(routes: readonly Route[]): object {
     info: { title: 'vitalsd', version: VERSION },
     components: {
       securitySchemes: {
-        token: { type: 'http', scheme: 'bearer', description: 'The value of server.token, if it is set' },
+        token: {
+          type: 'http',
+          scheme: 'bearer',
+          description: 'The value of server.token, if it is set, or to read, that of server.readToken',
+        },
       },
     },
     security: [{ token: [] }],

@@ -182,3 +182,6 @@ export const fleetState = z.object({
   waiting: number,
 });
 export type FleetState = z.output<typeof fleetState>;
+
+export const session = z.object({ hasToken: flag, canWrite: flag });
+export type Session = z.output<typeof session>;

@@ -4,11 +4,13 @@ import { validate } from '../config/validate.js';
 
 /** A route definition, used by both the server and the OpenAPI document. */
 export interface Route<Query extends z.ZodObject = z.ZodObject> {
-  method: 'GET' | 'POST';
+  method: 'GET' | 'POST' | 'DELETE';
   path: string;
   summary: string;
   /** The route needs no token. */
   open?: boolean;
+  /** It changes nothing, although it is no GET. */
+  isHarmless?: boolean;
   bodyLimit?: number;
   query?: Query;
   /** By status: the schema of a JSON body, or else a media type. */
@@ -36,11 +38,11 @@ export function route<Query extends z.ZodObject>(definition: Route<Query>): Rout
 
 export function register(app: FastifyInstance, routes: readonly Route[]): void {
   for (const definition of routes) {
-    const { method, path, open, bodyLimit, query, replies } = definition;
+    const { method, path, open, isHarmless, bodyLimit, query, replies } = definition;
     app.route({
       method,
       url: path,
-      config: { open },
+      config: { open, isHarmless },
       ...(bodyLimit && { bodyLimit }),
       handler: async (request, reply) => {
         if (typeof replies[200] === 'string') reply.type(replies[200]);

@@ -16,6 +16,7 @@ import { register, type Route } from './route.js';
 import { runRoutes } from './run-routes.js';
 import { siteRoutes } from './site-routes.js';
 import { uiRoutes } from './ui.js';
+import { sessionRoutes } from './session-routes.js';
 
 export interface Server {
   url: string;
@@ -52,6 +53,7 @@ export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null)
 
   const routes: Route[] = [
     ...(await uiRoutes(config.server)),
+    ...sessionRoutes(config.server),
     ...monitoringRoutes(daemon, dispatcher?.taskBoard),
     ...siteRoutes(daemon),
     ...runRoutes(daemon),

@@ -1,9 +1,8 @@
 import { createHash } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
-import { z } from 'zod';
 import type { Config } from '../config/load.js';
 import { readBundle } from '../publish/formats/bundle.js';
-import { hasToken, sessionCookie } from './guard.js';
+import { accessOf } from './guard.js';
 import type { RouteContext, Route } from './route.js';
 
 const VIEWS = {
@@ -13,14 +12,13 @@ const VIEWS = {
   '/runs/:id/page': 'one page of a run',
   '/runs/:id/compare': 'two runs side by side',
 };
-const SESSION_MAX_AGE_S = 30 * 86_400;
 const ICON = `data:image/svg+xml,${encodeURIComponent('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path d="M1 9h3l2-6 4 11 2-5h3" fill="none" stroke="#2457d6" stroke-width="2"/></svg>')}`;
 
 /**
  * The UI is one document with inline script and styles and no data. Without the token it is still sent,
  * with status 401, and shows the sign-in form.
  */
-export async function uiRoutes({ token, publicUrl }: Config['server']): Promise<Route[]> {
+export async function uiRoutes(server: Config['server']): Promise<Route[]> {
   const [script, styles] = await Promise.all([readBundle('app.js'), readBundle('app.css')]);
   const html = `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>vitalsd</title><link rel="icon" href="${ICON}"><style>${styles}</style><body><script>${script}</script></body></html>`;
@@ -30,36 +28,19 @@ export async function uiRoutes({ token, publicUrl }: Config['server']): Promise<
   const policy = `default-src 'none'; script-src ${cspHash(script)}; style-src ${cspHash(styles)}; img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'`;
   const handle = ({ request, reply }: RouteContext): unknown => {
     reply
-      .code(token && !hasToken(request, token) ? 401 : 200)
+      .code(accessOf(server, request) ? 200 : 401)
       .headers({ 'content-security-policy': policy, vary: 'accept-encoding' });
     return request.headers['accept-encoding']?.includes('gzip')
       ? reply.header('content-encoding', 'gzip').send(gzipped)
       : html;
   };
   const replies = { 200: 'text/html; charset=utf-8' };
-  return [
-    ...Object.entries(VIEWS).map(([path, what]): Route => ({
-      method: 'GET',
-      path,
-      summary: `The UI's view of ${what}`,
-      open: true,
-      replies,
-      handle,
-    })),
-    {
-      method: 'POST',
-      path: '/api/session',
-      summary: 'Trades the token for a cookie',
-      replies: { 200: z.object({}) },
-      handle: ({ reply }) => {
-        const secure = publicUrl?.startsWith('https:') ? '; Secure' : '';
-        if (token)
-          reply.header(
-            'set-cookie',
-            `${sessionCookie(token)}; Path=/; Max-Age=${SESSION_MAX_AGE_S}; HttpOnly; SameSite=Lax${secure}`,
-          );
-        return {};
-      },
-    },
-  ];
+  return Object.entries(VIEWS).map(([path, what]): Route => ({
+    method: 'GET',
+    path,
+    summary: `The UI's view of ${what}`,
+    open: true,
+    replies,
+    handle,
+  }));
 }

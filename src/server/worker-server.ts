@@ -16,7 +16,8 @@ export async function startWorkerServer(
   const app = fastify({ forceCloseConnections: true });
   app.get('/healthz', () => ({ status: 'ok' }));
   app.get('/readyz', (_request, reply) => {
-    const status = !worker.connected ? 'disconnected' : worker.isRedisUp ? 'ready' : 'redis-down';
+    const ofFleet = !worker.connected ? 'disconnected' : worker.isRedisUp ? 'ready' : 'redis-down';
+    const status = worker.isBrowserUp === false ? 'browser-down' : ofFleet;
     return reply.code(status === 'ready' ? 200 : 503).send({ status });
   });
   app.get('/metrics', async (_request, reply) =>

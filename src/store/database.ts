@@ -1,5 +1,6 @@
+import { statSync } from 'node:fs';
 import Database from 'libsql';
-import { messageOf, UsageError } from '../runtime/errors.js';
+import { codeOf, messageOf, UsageError } from '../runtime/errors.js';
 import { MIGRATIONS } from './migrations.js';
 
 type Value = string | number | null;
@@ -9,8 +10,15 @@ export class Db {
   readonly #db: Database.Database;
   readonly #statements = new Map<string, Database.Statement>();
   #inTransaction = false;
+  /** Whether the disk refused the last write. */
+  isFull = false;
+  /** The inodes of the file and its write-ahead log, and the file's size when it was last found intact. */
+  readonly #opened: { inodes: string; size: number };
 
-  constructor(file: string, migrations: readonly string[] = MIGRATIONS) {
+  constructor(
+    private readonly file: string,
+    migrations: readonly string[] = MIGRATIONS,
+  ) {
     try {
       this.#db = new Database(file);
       this.#db.exec('PRAGMA busy_timeout = 10000');
@@ -24,11 +32,32 @@ export class Db {
           'Restore it from a backup, or move the data folder away to start afresh.',
       );
     }
-    if (this.#version() === migrations.length) return;
-    this.transaction(() => {
-      for (const migration of migrations.slice(this.#version())) this.#db.exec(migration);
-      this.#db.exec(`PRAGMA user_version = ${migrations.length}`);
-    });
+    if (this.#version() < migrations.length)
+      this.transaction(() => {
+        for (const migration of migrations.slice(this.#version())) this.#db.exec(migration);
+        this.#db.exec(`PRAGMA user_version = ${migrations.length}`);
+      });
+    this.#opened = this.#onDisk();
+  }
+
+  /**
+   * Whether the file was deleted, replaced or cut short. SQLite would go on from its cache and its open handles. The
+   * file is never opened for this, since closing it would drop SQLite's locks.
+   */
+  isLost(): boolean {
+    const { inodes, size } = this.#onDisk();
+    if (inodes !== this.#opened.inodes || size === 0) return true;
+    try {
+      // A VACUUM shrinks it too.
+      if (size < this.#opened.size) {
+        this.#db.exec('PRAGMA shrink_memory');
+        this.#requireIntact();
+      }
+    } catch {
+      return true;
+    }
+    this.#opened.size = size;
+    return false;
   }
 
   all<Row>(sql: string, ...values: Value[]): Row[] {
@@ -41,7 +70,7 @@ export class Db {
 
   /** Returns the id of the row that was inserted last. */
   run(sql: string, ...values: Value[]): number {
-    return Number(this.#prepare(sql).run(values).lastInsertRowid);
+    return this.#writing(() => Number(this.#prepare(sql).run(values).lastInsertRowid));
   }
 
   transaction<T>(work: () => T): T {
@@ -50,7 +79,7 @@ export class Db {
     this.#inTransaction = true;
     try {
       const result = work();
-      this.#db.exec('COMMIT');
+      this.#writing(() => this.#db.exec('COMMIT'));
       return result;
     } catch (error) {
       // After some errors, such as a full disk, SQLite has rolled back by itself.
@@ -64,6 +93,22 @@ export class Db {
   close(): void {
     this.#statements.clear();
     this.#db.close();
+  }
+
+  #writing<T>(write: () => T): T {
+    try {
+      const result = write();
+      if (!this.#db.inTransaction) this.isFull = false;
+      return result;
+    } catch (error) {
+      this.isFull ||= /^SQLITE_(FULL|IOERR)/.test(codeOf(error) ?? '');
+      throw error;
+    }
+  }
+
+  #onDisk(): { inodes: string; size: number } {
+    const files = [this.file, `${this.file}-wal`].map((path) => statSync(path, { throwIfNoEntry: false }));
+    return { inodes: files.map((stats) => stats?.ino).join(), size: files[0]?.size ?? 0 };
   }
 
   #prepare(sql: string): Database.Statement {

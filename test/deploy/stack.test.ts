@@ -8,7 +8,8 @@ import { pagerDuty, slack } from '../support/receivers.js';
 import { freePort } from '../support/servers.js';
 import { NARROW, SLOW_CSS, styled, styledRepository } from '../support/sites.js';
 
-const quick = (text) => text.replace(/((?:scrape|evaluation|group)_interval|group_wait): \w+/g, '$1: 1s');
+const quick = (text) =>
+  text.replace(/((?:scrape|evaluation|group)_interval|group_wait|keep_firing_for): \w+/g, '$1: 1s');
 
 /** Every query of the committed dashboards, with the labels that are read from its results. */
 function dashboardQueries() {
@@ -65,16 +66,20 @@ needs(
       discovery: { include: '/' },
       journeys: [{ name: 'next', from: '/', to: '/next/' }],
     };
+    const server = { port: 0, token: 'write-token', readToken: 'read-token' };
     const daemon = await startDaemon(
-      folder({ 'config.json': configOf(site, { ...NARROW, metrics: { gatsbyNames: true } }) }),
+      folder({ 'config.json': configOf(site, { ...NARROW, server, metrics: { gatsbyNames: true } }) }),
+      { token: server.token },
     );
     // Alertmanager does not pace its messages.
     const [chat, pager] = [await slack({ limited: false }), await pagerDuty()];
     const [prometheus, alertmanager] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
     const dir = folder({
-      'rules.yml': read(ROOT, 'deploy/prometheus/rules.yml'),
+      token: server.readToken,
+      'rules.yml': quick(read(ROOT, 'deploy/prometheus/rules.yml')),
       'prometheus.yml': quick(read(ROOT, 'deploy/prometheus/prometheus.yml'))
         .replace(/dns_sd_configs.*/, 'static_configs: []')
+        .replace('/read-token/token', 'token')
         .replace('alertmanager:9093', alertmanager)
         .replace('vitalsd:9464', new URL(daemon.url).host),
       'alertmanager.yml': quick(read(ROOT, 'deploy/alertmanager/alertmanager.yml'))

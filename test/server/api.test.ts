@@ -90,7 +90,7 @@ it('refuses a foreign Host or Origin on loopback', async () => {
   expect(await Promise.all(cases.map(status))).toEqual([403, 403, 403, 200, 200]);
 });
 
-it('needs the token for all but metrics and health, and shows no secret anywhere', async () => {
+it('needs the token for all but health, and shows no secret anywhere', async () => {
   const env = { TOKEN: 'server-token-1', CMS: 'cms-secret-22' };
   const site = failing({ command: 'echo "key $KEY token [$TOKEN]"; false', env: { KEY: '${CMS}' } });
   const daemon = await startDaemon(
@@ -103,7 +103,7 @@ it('needs the token for all but metrics and health, and shows no secret anywhere
     await Promise.all(
       ['/metrics', '/healthz', '/readyz', '/api/sites', '/api/events'].map((path) => status(path)),
     ),
-  ).toEqual([200, 200, 200, 401, 401]);
+  ).toEqual([401, 200, 200, 401, 401]);
   expect(
     await status('/api/sites/site/runs', { method: 'POST', headers: { authorization: 'Bearer wrong' } }),
   ).toBe(401);

@@ -111,9 +111,11 @@ needs(
     await limitFiles(0);
     gate.open();
     await expect.poll(daemon.log).toMatch(/The disk is full[^]*Run 1 could not be recorded/);
-    expect((await daemon.request('/metrics')).status).toBe(200);
+    expect(await daemon.metrics()).toContain('\nvitalsd_disk_full 1');
+    expect(await daemon.json('/readyz')).toEqual({ status: 'disk-full' });
     await limitFiles('unlimited');
     expect(await daemon.report(1)).toMatchObject({ id: 1, verdict: 'pass' });
+    expect(await daemon.json('/readyz')).toEqual({ status: 'ready' });
 
     await limitFiles(0);
     const commit = repo.commit();

@@ -48,7 +48,7 @@ export async function startDaemon(cwd, { env = {}, token = undefined } = {}) {
     });
   const json = async (path, init = {}) => (await request(path, init)).json();
   const runs = async (site = 'site') => (await json(`/api/sites/${site}/runs`)).runs;
-  await expect.poll(async () => (await request('/readyz')).status).toBe(200);
+  await expect.poll(async () => (await json('/readyz')).status).not.toMatch(/starting|redis-down/);
   return {
     url,
     pid: child.pid,

@@ -43,6 +43,8 @@ const IDLE_SHARE = 0.6;
 export class BrowserPool {
   /** How often the browser had to be replaced. */
   restarts = 0;
+  /** Whether it started when that was last tried; null before the first try. */
+  isUp: boolean | null = null;
   readonly #slots: LimitFunction;
   readonly #installed: Executable | null;
   #running: Promise<Running> | null = null;
@@ -189,6 +191,15 @@ export class BrowserPool {
   }
 
   async #start(): Promise<Running> {
+    const running = await this.#launch().catch((error: unknown) => {
+      this.isUp = false;
+      throw error;
+    });
+    this.isUp = true;
+    return running;
+  }
+
+  async #launch(): Promise<Running> {
     const executable = this.#installed ?? (await provideBrowser());
     const certificate = await (this.#certificate ??= createCertificate());
     const launched = await launch({ executable, sandbox: this.options.sandbox, spki: certificate.spki });

@@ -7,7 +7,7 @@ import { discoverySchema, overrideSchema, pageOptionsShape, pageSchema } from '.
 import { customProfileSchema, REQUEST_THROTTLING_REMOVED, THROTTLINGS } from './profiles.js';
 import { gitHostSchema, notifySchema } from './publish.js';
 import { retentionSchema } from './retention.js';
-import { duration, httpUrl, text } from './values.js';
+import { duration, httpUrl, text, token } from './values.js';
 
 export const DEFAULT_DATA_DIR = '.vitalsd';
 
@@ -90,7 +90,8 @@ export const configSchema = z.strictObject({
         .union([z.int(), z.string().regex(/^\d+$/, 'must be a port number').transform(Number)])
         .pipe(z.int().min(0).max(65_535))
         .default(9464),
-      token: z.string().optional().describe('Required on any address but loopback'),
+      token: token.optional().describe('Required on any address but loopback'),
+      readToken: token.optional().describe('Reads everything, /metrics too, and changes nothing'),
       publicUrl: httpUrl.optional().describe('The public URL of the server, for links in messages'),
       publicBadges: z.boolean().default(false).describe('Badges need no token'),
       allowedHosts: z.array(text).default([]).describe('Host names that a reverse proxy may use'),
@@ -117,10 +118,7 @@ export const configSchema = z.strictObject({
         .optional()
         .describe('Absent or empty: all in one process'),
       name: name.default('vitalsd').describe('Separates fleets that share a Redis'),
-      token: z
-        .string()
-        .optional()
-        .describe('The token that workers authenticate with. Default: server.token'),
+      token: token.optional().describe('The token that workers authenticate with. Default: server.token'),
       dispatcher: httpUrl.optional().describe("The dispatcher's URL, for workers"),
     })
     .prefault({}),

@@ -40,6 +40,12 @@ export const httpUrl = z
 
 export const text = z.string().min(1, 'must not be empty');
 
+/** A header drops spaces at its ends, and clients encode other characters in different ways. */
+export const token = z
+  .string()
+  .min(1, 'must not be empty. Set its variable, or leave the key out')
+  .regex(/^([!-~]([ -~]*[!-~])?)?$/, 'must be ASCII on one line, with no space or line break at either end');
+
 export const pagePath = text
   .trim()
   .refine(

@@ -3,9 +3,15 @@ import { FAMILIES, GATSBY_FAMILIES, type SiteState } from './site-series.js';
 
 export const METRICS_CONTENT_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
 
+const BROWSER_UP = ['vitalsd_browser_up', 'Whether the browser started when that was last tried.'] as const;
+
 export interface DaemonState {
   gatsbyNames: boolean;
-  undelivered: number;
+  undelivered: number | null;
+  isBrowserUp: boolean | null;
+  isDatabaseUp: boolean;
+  isDiskFull: boolean;
+  freeBytes: number | null;
   fleet: { isFleet: boolean; workers: readonly { site: string | null }[]; waiting: number };
   /** Absent without a fleet. */
   isRedisUp?: boolean | undefined;
@@ -14,7 +20,16 @@ export interface DaemonState {
 /** Renders all but the pages' series from the state as it is now, so a restart loses nothing. */
 export function renderMetrics(
   sites: readonly SiteState[],
-  { gatsbyNames, undelivered, fleet, isRedisUp }: DaemonState,
+  {
+    gatsbyNames,
+    undelivered,
+    fleet,
+    isRedisUp,
+    isBrowserUp,
+    isDatabaseUp,
+    isDiskFull,
+    freeBytes,
+  }: DaemonState,
 ): Promise<string> {
   const registry = processRegistry();
   for (const { name, help, labels, points } of [...FAMILIES, ...(gatsbyNames ? GATSBY_FAMILIES : [])]) {
@@ -28,19 +43,20 @@ export function renderMetrics(
       }
     }
   }
-  declare(
-    registry,
-    'vitalsd_outbox_messages',
-    'Notifications and commit statuses that wait to be delivered.',
-  ).inc(undelivered);
-  declare(registry, 'vitalsd_fleet_tasks_waiting', 'Builds and loads that wait for a worker.').inc(
-    fleet.waiting,
-  );
-  declare(registry, 'vitalsd_dispatcher', 'Whether runs are done by workers.').inc(Number(fleet.isFleet));
-  if (isRedisUp !== undefined)
-    declare(registry, 'vitalsd_redis_up', 'Whether the dispatcher can write to Redis.').inc(
-      Number(isRedisUp),
-    );
+  addValues(registry, [
+    ['vitalsd_outbox_messages', 'Notifications and commit statuses that wait to be delivered.', undelivered],
+    ['vitalsd_fleet_tasks_waiting', 'Builds and loads that wait for a worker.', fleet.waiting],
+    ['vitalsd_dispatcher', 'Whether runs are done by workers.', fleet.isFleet],
+    ['vitalsd_redis_up', 'Whether the dispatcher can write to Redis.', isRedisUp],
+    [...BROWSER_UP, isBrowserUp],
+    [
+      'vitalsd_database_up',
+      'Whether the database is still the one that was opened, and whole.',
+      isDatabaseUp,
+    ],
+    ['vitalsd_disk_full', 'Whether the data folder has no room for a run.', isDiskFull],
+    ['vitalsd_disk_free_bytes', 'Free space for the data folder.', freeBytes],
+  ]);
   const workers = declare(registry, 'vitalsd_workers', 'Workers that are connected.', ['state']);
   const busy = fleet.workers.filter(({ site }) => site !== null).length;
   workers.inc({ state: 'busy' }, busy);
@@ -48,17 +64,27 @@ export function renderMetrics(
   return registry.metrics();
 }
 
-export function renderWorkerMetrics({
-  busy,
-  tasksDone,
-}: {
+export function renderWorkerMetrics(worker: {
   busy: boolean;
   tasksDone: number;
+  isBrowserUp: boolean | null;
 }): Promise<string> {
   const registry = processRegistry();
-  declare(registry, 'vitalsd_worker_busy', 'Whether the worker has a task.').inc(Number(busy));
-  declare(registry, 'vitalsd_worker_tasks_total', 'Tasks that the worker has finished.').inc(tasksDone);
+  addValues(registry, [
+    ['vitalsd_worker_busy', 'Whether the worker has a task.', worker.busy],
+    ['vitalsd_worker_tasks_total', 'Tasks that the worker has finished.', worker.tasksDone],
+    [...BROWSER_UP, worker.isBrowserUp],
+  ]);
   return registry.metrics();
+}
+
+/** A value that is unknown gets no series. */
+function addValues(
+  registry: Registry,
+  values: readonly (readonly [name: string, help: string, value: number | boolean | null | undefined])[],
+): void {
+  for (const [name, help, value] of values)
+    if (value !== null && value !== undefined) declare(registry, name, help).inc(Number(value));
 }
 
 // prom-client's default set has gauges named `_total`, which promtool rejects, and a timer that runs constantly.
