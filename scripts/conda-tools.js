@@ -12,6 +12,7 @@ export const CONDA_TOOLS = {
   gitea: { spec: 'gitea=1.25', program: 'gitea' },
   act: { spec: 'act=0.2', program: 'act' },
   actionlint: { spec: 'actionlint=1.7', program: 'actionlint' },
+  kustomize: { spec: 'kustomize=5', program: 'kustomize' },
   mdbook: { spec: 'mdbook=0.5', program: 'mdbook' },
   // wrangler does not run on Node 20.
   node22: { spec: 'nodejs=22', program: 'node' },
