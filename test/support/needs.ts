@@ -21,7 +21,7 @@ function isPresent(tool) {
 }
 
 function remedies(missing) {
-  const fromDebian = missing.filter((tool) => !(tool in CONDA_TOOLS));
+  const fromDebian = missing.filter((tool) => !(tool in CONDA_TOOLS) && tool !== 'micromamba');
   return [
     fromDebian.length > 0 && `sudo ${installCommand(fromDebian)}`,
     fromDebian.length < missing.length && 'node scripts/setup.js --conda (it needs micromamba)',
