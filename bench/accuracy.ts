@@ -7,12 +7,12 @@ import { findInstalledBrowser, isHeadlessShell } from '../src/browser/chromium/f
 import { browserArguments, warmUp } from '../src/browser/chromium/launch.js';
 import { Blobs } from '../src/build/blobs.js';
 import { takeSnapshot } from '../src/build/snapshot.js';
-import { createCertificate } from '../src/host/certificate.js';
-import { compressAhead } from '../src/host/compression.js';
+import { createCertificate } from '../src/host/proxy/certificate.js';
+import { compressAhead } from '../src/host/proxy/compression.js';
 import { Host } from '../src/host/host.js';
-import { openProxy } from '../src/host/proxy.js';
+import { openProxy } from '../src/host/proxy/proxy.js';
 import { Replays } from '../src/host/third-parties/replays.js';
-import { readServed } from '../src/host/serve-snapshot.js';
+import { readServed } from '../src/host/snapshot/serve-snapshot.js';
 import { median } from '../src/util/math.js';
 import { METRICS } from '../src/model/metrics.js';
 import { pageUrl, parseSiteUrl } from '../src/model/site-url.js';
@@ -32,7 +32,7 @@ import {
   writeFiles,
 } from './lib/workbench.js';
 import { BUILT_IN_PROFILES } from '../src/config/schema/profiles.js';
-import { Shaper } from '../src/host/shaper.js';
+import { Shaper } from '../src/host/proxy/shaper.js';
 import { StaticFiles } from '../src/host/third-parties/static-files.js';
 import { mobileSlowdown } from './lib/slowdown.js';
 

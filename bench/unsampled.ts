@@ -10,7 +10,7 @@ import type { BuiltSite } from './lib/real-sites.js';
 import { Blobs } from '../src/build/blobs.js';
 import { takeSnapshot } from '../src/build/snapshot.js';
 import { discoverySchema } from '../src/config/schema/page.js';
-import { readServed } from '../src/host/serve-snapshot.js';
+import { readServed } from '../src/host/snapshot/serve-snapshot.js';
 import { parseSiteUrl } from '../src/model/site-url.js';
 import { describeCause } from '../src/model/text/describe.js';
 import { formatSeconds } from '../src/model/text/format.js';

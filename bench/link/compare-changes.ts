@@ -5,7 +5,7 @@ import { printTable, scratchFolder, target, vitalsd, writeFiles, type Files } fr
 import { CHANGES, THIRD_PARTY_FOLDER } from './changes.js';
 import { OTHER_HOST, SITE_HOST, type Paints, type Reference } from './reference.js';
 import { medianOf, PAINTS, type Options } from './repeat.js';
-import { typeOf } from '../../src/host/compression.js';
+import { typeOf } from '../../src/host/proxy/compression.js';
 import { mockCdn } from '../lib/mock-cdn.js';
 
 const url = `https://${SITE_HOST}/`;

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { brotliCompressSync, constants } from 'node:zlib';
 import { execa } from 'execa';
 import { launch, type Browser } from 'puppeteer-core';
-import { createCertificate } from '../../src/host/certificate.js';
+import { createCertificate } from '../../src/host/proxy/certificate.js';
 import { plainLoad, type Vitals } from '../lib/plain-load.js';
 import { peer, type BuiltSite } from '../lib/real-sites.js';
 import { scratchFolder, writeFiles } from '../lib/workbench.js';

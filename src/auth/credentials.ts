@@ -1,5 +1,5 @@
 import { basicToken, type Auth } from '../config/schema/auth.js';
-import type { Credentials } from '../host/credentials.js';
+import type { Credentials } from '../host/requests/credentials.js';
 import type { SiteUrl } from '../model/site-url.js';
 import type { TokenSource } from './tokens.js';
 

@@ -1,6 +1,6 @@
 import type { Profile } from '../config/schema/profiles.js';
-import type { Credentials } from '../host/credentials.js';
-import type { Shaper } from '../host/shaper.js';
+import type { Credentials } from '../host/requests/credentials.js';
+import type { Shaper } from '../host/proxy/shaper.js';
 import type { Probe } from '../model/probe.js';
 import type { Hint, MainContent } from '../model/sample.js';
 import type { SiteUrl } from '../model/site-url.js';

@@ -1,6 +1,6 @@
 import { abortable, withTimeLimit } from '../runtime/deadline.js';
 import { Failure } from '../runtime/errors.js';
-import type { Shaper } from '../host/shaper.js';
+import type { Shaper } from '../host/proxy/shaper.js';
 import { listSome } from '../util/words.js';
 import { emulate, setCpuSlowdown } from './tab/emulate.js';
 import { captureEvidence, PageFailure, screenshot } from './evidence/evidence.js';

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import { imageRequestOf } from '../host/host-services.js';
-import { answerFor, canonicalUrl, replyOf, type Served } from '../host/serve-snapshot.js';
+import { imageRequestOf } from '../host/snapshot/host-services.js';
+import { answerFor, canonicalUrl, replyOf, type Served } from '../host/snapshot/serve-snapshot.js';
 import { decodePath, filePathOf, escapeFilePath, pageUrl } from '../model/site-url.js';
 import { referencesOf } from './references.js';
 

@@ -1,11 +1,11 @@
 import pLimit from 'p-limit';
 import { PageFiles } from './page-files.js';
-import { answerFor, canonicalUrl, readServed, replyOf, type Served } from '../host/serve-snapshot.js';
+import { answerFor, canonicalUrl, readServed, replyOf, type Served } from '../host/snapshot/serve-snapshot.js';
 import type { Dependencies } from '../model/measurement.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { changedAmong, identityOf, pathsOf, type Change, type Identity } from './reach.js';
-import { RULE_FILES } from '../host/host-rules.js';
-import { resolvePath } from '../host/resolve.js';
+import { RULE_FILES } from '../host/snapshot/host-rules.js';
+import { resolvePath } from '../host/snapshot/resolve.js';
 import { formatSiteUrl, pageUrl, escapeFilePath } from '../model/site-url.js';
 import { fileOfPage } from '../pages/served-as.js';
 import { sum, totalsByKey } from '../util/math.js';

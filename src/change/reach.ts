@@ -1,12 +1,12 @@
 // Which changes reach a page: those to the files that a load of it was seen to request.
 import { posix } from 'node:path';
-import { answerFor, replyOf, type Served } from '../host/serve-snapshot.js';
+import { answerFor, replyOf, type Served } from '../host/snapshot/serve-snapshot.js';
 import type { Dependencies } from '../model/measurement.js';
 import type { Sample } from '../model/sample.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Diff } from './diff.js';
-import { RULE_FILES } from '../host/host-rules.js';
-import { resolvePath } from '../host/resolve.js';
+import { RULE_FILES } from '../host/snapshot/host-rules.js';
+import { resolvePath } from '../host/snapshot/resolve.js';
 import { type SiteUrl, filePathOfUrl, formatSiteUrl, pageUrl, escapeFilePath } from '../model/site-url.js';
 
 /** `same`: it gets the very same files. `renamed`: the same, under one renaming. */

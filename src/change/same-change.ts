@@ -1,8 +1,8 @@
 import pLimit from 'p-limit';
-import type { Served } from '../host/serve-snapshot.js';
+import type { Served } from '../host/snapshot/serve-snapshot.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { FoundPage } from '../pages/discover.js';
-import { RULE_FILES } from '../host/host-rules.js';
+import { RULE_FILES } from '../host/snapshot/host-rules.js';
 import type { Dependencies } from '../model/measurement.js';
 import { escapeFilePath } from '../model/site-url.js';
 import { fileOfPage } from '../pages/served-as.js';

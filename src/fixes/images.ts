@@ -1,5 +1,5 @@
 import { imageMeta } from 'image-meta';
-import { toWebp } from '../host/webp.js';
+import { toWebp } from '../host/snapshot/webp.js';
 import { formatBytes } from '../model/text/format.js';
 import { listSome } from '../util/words.js';
 import { names, type Fix, type Page } from './fix.js';

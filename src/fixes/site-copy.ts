@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { snapshotOf } from '../build/snapshot.js';
-import { answerFor, type Served } from '../host/serve-snapshot.js';
+import { answerFor, type Served } from '../host/snapshot/serve-snapshot.js';
 import type { Blob, Snapshot } from '../model/snapshot.js';
 
 /** A snapshot with some files changed. Files are named by their URL, and found as the host would find them. */

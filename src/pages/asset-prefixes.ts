@@ -1,5 +1,5 @@
-import { typeOf } from '../host/compression.js';
-import type { Served } from '../host/serve-snapshot.js';
+import { typeOf } from '../host/proxy/compression.js';
+import type { Served } from '../host/snapshot/serve-snapshot.js';
 import { filePathOf, type SiteUrl, formatSiteUrl } from '../model/site-url.js';
 import type { Blob } from '../model/snapshot.js';
 import { firstOutlines, baseOf } from './infer-url.js';

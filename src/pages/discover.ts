@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
-import { type Credentials } from '../host/credentials.js';
-import { answerFor, canonicalUrl, type HostAnswer, type Served } from '../host/serve-snapshot.js';
+import { type Credentials } from '../host/requests/credentials.js';
+import { answerFor, canonicalUrl, type HostAnswer, type Served } from '../host/snapshot/serve-snapshot.js';
 import type { Discovery } from '../model/report.js';
 import { filePathOf, pagePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';
 import type { Blob } from '../model/snapshot.js';
@@ -8,7 +8,7 @@ import { htmlPages } from './html-files.js';
 import { baseOf } from './infer-url.js';
 import { isRedirectStub } from './outline.js';
 import { readSitemaps } from './sitemap.js';
-import { readLive } from '../host/read-live.js';
+import { readLive } from '../host/live/read-live.js';
 
 const MAX_REDIRECTS = 5;
 

@@ -1,6 +1,6 @@
 import type { Blobs } from '../build/blobs.js';
-import { isServicePath } from '../host/host-services.js';
-import { resolvePath } from '../host/resolve.js';
+import { isServicePath } from '../host/snapshot/host-services.js';
+import { resolvePath } from '../host/snapshot/resolve.js';
 import {
   decodePath,
   escapeFilePath,

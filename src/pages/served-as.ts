@@ -1,5 +1,5 @@
-import { RULE_FILES } from '../host/host-rules.js';
-import { resolvePath } from '../host/resolve.js';
+import { RULE_FILES } from '../host/snapshot/host-rules.js';
+import { resolvePath } from '../host/snapshot/resolve.js';
 import { decodePath } from '../model/site-url.js';
 import type { Blob, Snapshot } from '../model/snapshot.js';
 import { pathToLoad, type Target } from './target.js';

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { AnyMap, eachMapping, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
 import type { Blobs } from '../build/blobs.js';
-import { compress } from '../host/compression.js';
+import { compress } from '../host/proxy/compression.js';
 import type { ScriptFunction } from '../model/comparison.js';
 import type { CodeRange, ScriptModule } from '../model/script-parts.js';
 import { escapeFilePath, filePathOf, pageUrl, type SiteUrl } from '../model/site-url.js';

@@ -4,7 +4,7 @@ import type { PageOptions } from '../config/schema/page.js';
 import { forSite, type Profile } from '../config/schema/profiles.js';
 import type { RequestRule, ThirdPartyMode } from '../config/schema/requests.js';
 import type { JourneyEntry, PageEntry, Site } from '../config/site.js';
-import type { Compression } from '../host/compression.js';
+import type { Compression } from '../host/proxy/compression.js';
 import type { Hosting } from '../model/hosting.js';
 import { wayOfName } from '../model/journey.js';
 import { matchesPage } from '../model/page-glob.js';

@@ -1,5 +1,5 @@
 import { resizedFiles, type FileGroup, type NamedBlob } from '../change/sizes.js';
-import { chooseEncoding, compress, typeOf } from '../host/compression.js';
+import { chooseEncoding, compress, typeOf } from '../host/proxy/compression.js';
 import type { ModuleGrowth } from '../model/comparison.js';
 import type { SizeChange } from '../model/growth.js';
 import type { SiteVersion } from '../model/site-version.js';

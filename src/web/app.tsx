@@ -4,13 +4,13 @@ import type { RunEvent } from '../pipeline/events.js';
 import { loadLocaleData } from '../publish/components/basics.js';
 import { ConnectionContext, type Connection } from './data.js';
 import { followLink } from './navigation.js';
-import { CompareView } from './views/compare.js';
-import { Frame } from './views/frame.js';
-import { PageView } from './views/page.js';
-import { RunView } from './views/run.js';
-import { SignInView } from './views/sign-in.js';
-import { SiteView } from './views/site.js';
-import { SitesView } from './views/sites.js';
+import { CompareView } from './views/compare/compare.js';
+import { Frame } from './views/shell/frame.js';
+import { PageView } from './views/runs/page.js';
+import { RunView } from './views/runs/run.js';
+import { SignInView } from './views/shell/sign-in.js';
+import { SiteView } from './views/sites/site.js';
+import { SitesView } from './views/sites/sites.js';
 
 function App(): VNode {
   const [url, setUrl] = useState(new URL(location.href));

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { Blobs } from '../../src/build/blobs.js';
 import { takeSnapshot } from '../../src/build/snapshot.js';
 import { planOf } from '../../src/change/plan.js';
-import { readServed } from '../../src/host/serve-snapshot.js';
+import { readServed } from '../../src/host/snapshot/serve-snapshot.js';
 import { parseSiteUrl } from '../../src/model/site-url.js';
 import { sha256 } from '../../src/util/hash.js';
 import { folder } from '../support/files.js';

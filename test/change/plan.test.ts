@@ -2,7 +2,7 @@ import { expect, it, vi } from 'vitest';
 import { planOf } from '../../src/change/plan.js';
 import { Blobs } from '../../src/build/blobs.js';
 import { takeSnapshot } from '../../src/build/snapshot.js';
-import { readServed } from '../../src/host/serve-snapshot.js';
+import { readServed } from '../../src/host/snapshot/serve-snapshot.js';
 import { parseSiteUrl } from '../../src/model/site-url.js';
 import { sha256 } from '../../src/util/hash.js';
 import { folder } from '../support/files.js';

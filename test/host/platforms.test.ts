@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { answerFor, canonicalUrl, replyOf } from '../../src/host/serve-snapshot.js';
+import { answerFor, canonicalUrl, replyOf } from '../../src/host/snapshot/serve-snapshot.js';
 import { PLACEHOLDER_ORIGIN } from '../../src/model/site-url.js';
 import { discover } from '../../src/pages/discover.js';
 import { COPY_BUILD } from '../support/builds.js';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { expect, it, vi } from 'vitest';
-import { readLive } from '../../src/host/read-live.js';
+import { readLive } from '../../src/host/live/read-live.js';
 import { call } from '../../src/publish/outbound/http.js';
 import { connectOutbound } from '../../src/runtime/outbound.js';
 import { vitalsd } from '../support/cli.js';

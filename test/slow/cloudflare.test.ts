@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { execa } from 'execa';
 import { expect, it, onTestFinished } from 'vitest';
-import { answerFor, replyOf } from '../../src/host/serve-snapshot.js';
+import { answerFor, replyOf } from '../../src/host/snapshot/serve-snapshot.js';
 import { decodePath } from '../../src/model/site-url.js';
 import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { answerFor, replyOf } from '../../src/host/serve-snapshot.js';
+import { answerFor, replyOf } from '../../src/host/snapshot/serve-snapshot.js';
 import { decodePath } from '../../src/model/site-url.js';
 import { folder } from '../support/files.js';
 import { usePackages } from '../support/packages.js';

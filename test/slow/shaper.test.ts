@@ -2,9 +2,9 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
-import { createCertificate } from '../../src/host/certificate.js';
-import { openProxy } from '../../src/host/proxy.js';
-import { Shaper } from '../../src/host/shaper.js';
+import { createCertificate } from '../../src/host/proxy/certificate.js';
+import { openProxy } from '../../src/host/proxy/proxy.js';
+import { Shaper } from '../../src/host/proxy/shaper.js';
 import { auditOnce } from '../../src/pipeline/one-shot.js';
 import { folder } from '../support/files.js';
 import { needs } from '../support/needs.js';

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { detectCiJob } from '../../src/ci/detect.js';
 import { parseConfig } from '../../src/config/load.js';
-import { resolvePath } from '../../src/host/resolve.js';
+import { resolvePath } from '../../src/host/snapshot/resolve.js';
 import { Secrets } from '../../src/log/secrets.js';
 import { estimatedSample } from '../../src/model/probe.js';
 import { acceptRun } from '../../src/pipeline/accept.js';

@@ -1,6 +1,6 @@
 import { Blobs } from '../../src/build/blobs.js';
 import { takeSnapshot } from '../../src/build/snapshot.js';
-import { readServed } from '../../src/host/serve-snapshot.js';
+import { readServed } from '../../src/host/snapshot/serve-snapshot.js';
 import { parseSiteUrl } from '../../src/model/site-url.js';
 import { folder } from './files.js';
 

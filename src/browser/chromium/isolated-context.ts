@@ -1,6 +1,6 @@
 import type { Browser } from 'puppeteer-core';
-import type { Certificate } from '../../host/certificate.js';
-import { openProxy, type Proxy } from '../../host/proxy.js';
+import type { Certificate } from '../../host/proxy/certificate.js';
+import { openProxy, type Proxy } from '../../host/proxy/proxy.js';
 import { openTab, type Tab } from '../tab/tab.js';
 
 /** The browser context, blank tab and proxy of one load. All of the context's traffic goes through the proxy. */

@@ -2,7 +2,7 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import type { Browser } from 'puppeteer-core';
 import { abortable, attempt, withChildSignal, withDeadline } from '../../runtime/deadline.js';
 import { Failure } from '../../runtime/errors.js';
-import { createCertificate, type Certificate } from '../../host/certificate.js';
+import { createCertificate, type Certificate } from '../../host/proxy/certificate.js';
 import type { Logger } from '../../log/logger.js';
 import { startTaskTrace, type TaskTrace } from '../probe/task-trace.js';
 import { shareOneCore } from '../side-by-side/shared-core.js';

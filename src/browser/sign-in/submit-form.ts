@@ -3,7 +3,7 @@ import { formUrl, type SignInForm } from '../../config/schema/auth.js';
 import { unthrottled } from '../../config/schema/profiles.js';
 import { abortable, withTimeLimit } from '../../runtime/deadline.js';
 import { Failure } from '../../runtime/errors.js';
-import type { Credentials } from '../../host/credentials.js';
+import type { Credentials } from '../../host/requests/credentials.js';
 import { captureEvidence, PageFailure } from '../evidence/evidence.js';
 import { readLocalStorage } from '../in-page/read-sign-in.js';
 import { load } from '../load.js';

@@ -1,6 +1,6 @@
 import type { BrowserContext, CDPSession, Page } from 'puppeteer-core';
 import type { DialogRule } from '../../config/schema/actions.js';
-import type { Credentials } from '../../host/credentials.js';
+import type { Credentials } from '../../host/requests/credentials.js';
 import { Frames, ISOLATED_WORLD } from './frames.js';
 import { fillLocalStorage } from '../in-page/interact.js';
 import { observe } from '../in-page/observe.js';

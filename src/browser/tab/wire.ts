@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { Proxy } from '../../host/proxy.js';
+import type { Proxy } from '../../host/proxy/proxy.js';
 
 /** The requests that reached a context's proxy. Of a reply that a probe holds, the browser does not say whether its cache gave it. */
 export class Wire {

@@ -1,4 +1,4 @@
-import { fileNamed, looksLikeAsset } from '../resolve.js';
+import { fileNamed, looksLikeAsset } from '../snapshot/resolve.js';
 import type { FindFile } from './rules.js';
 
 export const NOT_SERVED = ['/_headers', '/_redirects', '/_worker.js'];

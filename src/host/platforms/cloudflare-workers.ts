@@ -1,7 +1,7 @@
 import { parse as parseJsonc } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { z } from 'zod';
-import { fileNamed } from '../resolve.js';
+import { fileNamed } from '../snapshot/resolve.js';
 import { appPage, nearestNotFoundPage, NOT_SERVED } from './cloudflare-files.js';
 import { cloudflarePages } from './cloudflare-pages.js';
 import { parseEntry, refusalOf } from './rule-files.js';

@@ -1,6 +1,6 @@
 import type { Hosting } from '../../model/hosting.js';
 import type { Snapshot } from '../../model/snapshot.js';
-import type { Answer } from '../resolve.js';
+import type { Answer } from '../snapshot/resolve.js';
 
 export interface Redirect {
   /** Where it sends a request, as a path or a URL; null if it does not match. `path` is percent-encoded. */

@@ -2,8 +2,8 @@
 import dns, { type LookupAddress } from 'node:dns';
 import type { LookupFunction } from 'node:net';
 import ipaddr from 'ipaddr.js';
-import type { Reply } from '../send.js';
-import type { Outgoing } from '../upstream.js';
+import type { Reply } from '../proxy/send.js';
+import type { Outgoing } from '../live/upstream.js';
 import { abortable } from '../../runtime/deadline.js';
 
 class PrivateAddress extends Error {

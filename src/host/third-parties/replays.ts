@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { hashOf, sha256 } from '../../util/hash.js';
-import type { Reply } from '../send.js';
-import { readBody, type Outgoing } from '../upstream.js';
+import type { Reply } from '../proxy/send.js';
+import { readBody, type Outgoing } from '../live/upstream.js';
 
 type Stored = Pick<Reply, 'status' | 'headers'> & { body: string };
 

@@ -1,8 +1,8 @@
 import { withTimeLimit, abortable } from '../../runtime/deadline.js';
 import { codeOf, messageOf } from '../../runtime/errors.js';
 import { hashOf, sha256 } from '../../util/hash.js';
-import type { Reply } from '../send.js';
-import { BodyTooLarge, readBody, type Outgoing } from '../upstream.js';
+import type { Reply } from '../proxy/send.js';
+import { BodyTooLarge, readBody, type Outgoing } from '../live/upstream.js';
 import { fetchPublic } from './fetch-public.js';
 import type { Replays } from './replays.js';
 

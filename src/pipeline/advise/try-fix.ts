@@ -1,7 +1,7 @@
 import { Failure } from '../../runtime/errors.js';
 import type { Fix } from '../../fixes/fix.js';
 import { SiteCopy } from '../../fixes/site-copy.js';
-import type { Served } from '../../host/serve-snapshot.js';
+import type { Served } from '../../host/snapshot/serve-snapshot.js';
 import { looksDifferent } from '../../judge/compare-screenshots.js';
 import { decide, pairedChange, type Decision } from '../../judge/stats/decide.js';
 import type { TriedFix } from '../../model/advice.js';

@@ -1,5 +1,5 @@
 // `"auto"` walks the site as a visitor would: from the home page to each kind of page that it links to, and on from there.
-import { readServed, type Served } from '../../host/serve-snapshot.js';
+import { readServed, type Served } from '../../host/snapshot/serve-snapshot.js';
 import { nameOfWay } from '../../model/journey.js';
 import { pagePathOf } from '../../model/site-url.js';
 import { kindOf } from '../../pages/discover.js';

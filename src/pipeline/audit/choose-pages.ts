@@ -1,7 +1,7 @@
 import { credentialsOf } from '../../auth/credentials.js';
 import { withTimeLimit } from '../../runtime/deadline.js';
 import { Failure, reasonOf } from '../../runtime/errors.js';
-import { readServed, type Served } from '../../host/serve-snapshot.js';
+import { readServed, type Served } from '../../host/snapshot/serve-snapshot.js';
 import { unusedBudgets } from '../../judge/budgets.js';
 import { type PageReport, type Report, keyOf } from '../../model/report.js';
 import { canonicalPagePath, pageUrl } from '../../model/site-url.js';

@@ -1,5 +1,5 @@
 // Routes that have no HTML file and are in no sitemap are found by the links of rendered pages.
-import type { Served } from '../../host/serve-snapshot.js';
+import type { Served } from '../../host/snapshot/serve-snapshot.js';
 import type { FollowedLinks } from '../../model/report.js';
 import { pagePathOf } from '../../model/site-url.js';
 import { crawl } from '../../pages/crawl.js';

@@ -1,4 +1,4 @@
-import { answerFor, canonicalUrl, readServed, type Served } from '../../host/serve-snapshot.js';
+import { answerFor, canonicalUrl, readServed, type Served } from '../../host/snapshot/serve-snapshot.js';
 import { pageReport } from '../../judge/page-report.js';
 import { createCause, NEW_PAGE } from '../../model/comparison.js';
 import type { PageReport } from '../../model/report.js';

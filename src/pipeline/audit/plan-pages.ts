@@ -4,7 +4,7 @@ import { referencesOf } from '../../change/references.js';
 import { dependenciesOf, type Identity } from '../../change/reach.js';
 import type { PageRecord } from '../../store/measurements.js';
 import { baseVersionOf, budgetedPage, type AuditContext } from './page.js';
-import { readServed } from '../../host/serve-snapshot.js';
+import { readServed } from '../../host/snapshot/serve-snapshot.js';
 import { hasSizeBudget, hasTimingBudget } from '../../judge/budgets.js';
 import type { Measurement, Seen } from '../../model/measurement.js';
 import { keyOf, verdictOf } from '../../model/report.js';

@@ -20,7 +20,7 @@ import { binarySearch, type CommitResult } from './binary-search.js';
 import { blameAmong, type Blame } from './blame.js';
 import { placeCandidate } from '../revision/place-builds.js';
 import { planOf } from '../../change/plan.js';
-import { readServed } from '../../host/serve-snapshot.js';
+import { readServed } from '../../host/snapshot/serve-snapshot.js';
 import { isIdentical } from '../audit/plan-pages.js';
 import { policyOf } from '../audit/policy.js';
 import { type ProbedVersion, sideBySideIfNeeded } from '../measure/lab.js';

@@ -1,6 +1,6 @@
-import type { Credentials } from '../../host/credentials.js';
+import type { Credentials } from '../../host/requests/credentials.js';
 import type { Request } from '../../browser/tab/network.js';
-import { readLive } from '../../host/read-live.js';
+import { readLive } from '../../host/live/read-live.js';
 import type { Source } from '../../host/third-parties/written-addresses.js';
 import { withTimeLimit } from '../../runtime/deadline.js';
 

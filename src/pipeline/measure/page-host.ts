@@ -9,12 +9,12 @@ import type { HostFacts } from '../../browser/sample/to-sample.js';
 import { onMachine, slowLinkOf } from '../../config/schema/profiles.js';
 import { abortable } from '../../runtime/deadline.js';
 import { Failure, messageOf } from '../../runtime/errors.js';
-import { BlobVerifier } from '../../host/blob-verifier.js';
-import { compressAhead, compressionOf, largeAssets } from '../../host/compression.js';
-import type { Credentials } from '../../host/credentials.js';
+import { BlobVerifier } from '../../host/snapshot/blob-verifier.js';
+import { compressAhead, compressionOf, largeAssets } from '../../host/proxy/compression.js';
+import type { Credentials } from '../../host/requests/credentials.js';
 import { Host } from '../../host/host.js';
-import { answerFor, canonicalUrl, readServed, type Served } from '../../host/serve-snapshot.js';
-import { Shaper } from '../../host/shaper.js';
+import { answerFor, canonicalUrl, readServed, type Served } from '../../host/snapshot/serve-snapshot.js';
+import { Shaper } from '../../host/proxy/shaper.js';
 import type { Hint } from '../../model/sample.js';
 import { pageUrl, type SiteUrl } from '../../model/site-url.js';
 import type { Snapshot } from '../../model/snapshot.js';
@@ -27,7 +27,7 @@ import { SignIns } from './sign-ins.js';
 import { StaticFiles } from '../../host/third-parties/static-files.js';
 import { assetPrefixesOf } from '../../pages/asset-prefixes.js';
 import { LiveSources } from './live-sources.js';
-import { RecordedSite } from '../../host/recorded-site.js';
+import { RecordedSite } from '../../host/live/recorded-site.js';
 
 export type Visit<T> = (tab: Tab, request: ProbeRequest) => Promise<T>;
 

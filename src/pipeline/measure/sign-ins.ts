@@ -3,7 +3,7 @@ import { Renewable } from '../../auth/renewable.js';
 import type { SignInForm } from '../../config/schema/auth.js';
 import { Failure } from '../../runtime/errors.js';
 import { hashOf } from '../../util/hash.js';
-import type { Credentials } from '../../host/credentials.js';
+import type { Credentials } from '../../host/requests/credentials.js';
 import { namesCredential, secretsAmong } from '../../log/is-secret.js';
 import type { Services } from '../services.js';
 import type { PageVersion } from './lab.js';
