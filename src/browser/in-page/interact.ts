@@ -21,15 +21,18 @@ export function scrollDown(pixels: number | null): boolean {
 }
 
 /** What one document has recorded of a visitor's actions. Times count from its `timeOrigin`. */
-export interface Actions extends Pick<Observed, 'events' | 'scripts' | 'longTasks' | 'shifts' | 'tapAt'> {
+export interface Actions extends Pick<
+  Observed,
+  'events' | 'scripts' | 'longTasks' | 'shifts' | 'tapAt' | 'lastTarget'
+> {
   timeOrigin: number;
 }
 
 export function readActions(): Actions {
   const observed = __vitalsdObserved;
   observed.flush();
-  const { events, scripts, longTasks, shifts, tapAt } = observed;
-  return { timeOrigin: performance.timeOrigin, events, scripts, longTasks, shifts, tapAt };
+  const { events, scripts, longTasks, shifts, tapAt, lastTarget } = observed;
+  return { timeOrigin: performance.timeOrigin, events, scripts, longTasks, shifts, tapAt, lastTarget };
 }
 
 /** Runs in every frame before its first script. What the page has stored since is left alone. */

@@ -50,6 +50,7 @@ export function observe(): void {
     seesSoftNavigations: 'getLargestInteractionContentfulPaint' in (softNavigation?.prototype ?? {}),
     soft: null,
     tapAt: null,
+    lastTarget: null,
     mutatedAt: 0,
     isBlocked: true,
     autoFonts: new Set(),
@@ -199,16 +200,17 @@ export function observe(): void {
     });
   });
   // An entry has no target once that is removed, as a link is by its route change.
-  let lastTarget: string | null = null;
   for (const type of ['click', 'keydown'])
-    addEventListener(type, ({ target }) => (lastTarget = describe(target as Node)), { capture: true });
+    addEventListener(type, ({ target }) => (observed.lastTarget = describe(target as Node)), {
+      capture: true,
+    });
   // The first input is reported however quick it is, so a page that is quick to respond still has an INP.
   for (const type of ['event', 'first-input']) {
     on<PerformanceEventTiming & { interactionId: number }>(type, (entry) => {
       const { name, startTime: start, duration, processingStart, processingEnd, target } = entry;
       // An older Chromium gives the first input no id.
       const interactionId = entry.interactionId || (type === 'first-input' ? -1 : 0);
-      const element = interactionId ? (target ? describe(target) : lastTarget) : null;
+      const element = interactionId ? (target ? describe(target) : observed.lastTarget) : null;
       observed.events.push({ interactionId, name, start, duration, processingStart, processingEnd, element });
     });
   }

@@ -9,6 +9,7 @@ export interface FrameResults extends Omit<
   | 'seesSoftNavigations'
   | 'soft'
   | 'tapAt'
+  | 'lastTarget'
   | 'mutatedAt'
   | 'isBlocked'
   | 'autoFonts'

@@ -72,6 +72,8 @@ export interface Observed {
   soft: SoftNavigation | null;
   /** In a journey: the time of the last input that led to another page. */
   tapAt: number | null;
+  /** The element of the last click or key. */
+  lastTarget: string | null;
   /** The last time that the DOM changed after the load event. */
   mutatedAt: number;
   /** In a probe: rendering is blocked. Asking for the page's animations would compute its styles too early. */

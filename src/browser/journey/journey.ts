@@ -129,6 +129,7 @@ async function travel(
       timing,
       url: tab.page.url(),
       tapAt: tapAt - network.epochOffset,
+      tapped: tapped.lastTarget,
       first,
     },
   };

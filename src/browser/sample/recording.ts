@@ -39,6 +39,8 @@ export interface RecordedJourney {
   url: string;
   /** On the clock of the requests. */
   tapAt: number;
+  /** The element that was tapped. */
+  tapped: string | null;
   /** The first page, as it was before the pointer came near the link. */
   first: Recording;
 }

@@ -68,6 +68,7 @@ export function toSideBySideSample(
       count: sum(tasks.map(({ styleAndLayout }) => styleAndLayout.length)),
     },
     functions,
+    tapped: probed.recording.journey?.tapped ?? undefined,
   };
 }
 

@@ -119,9 +119,10 @@ function riseOf(
 }
 
 function describeRise({ early, blocking, inp }: Rise, candidate: Sample): string {
+  const element = candidate.inp?.element ?? candidate.tapped;
   // A tap's handler also delays the paint and blocks the thread, by as much.
   if (inp > Math.max(early, blocking) / 2)
-    return `runs ${formatMs(inp)} longer in the interaction${candidate.inp ? ` with ${candidate.inp.element}` : ''}`;
+    return `runs ${formatMs(inp)} longer in the interaction${element ? ` with ${element}` : ''}`;
   return blocking >= early
     ? `blocks the main thread for ${formatMs(blocking)} more`
     : `runs ${formatMs(early)} longer before LCP`;
