@@ -1,13 +1,19 @@
+import { existsSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
+import { isWithin } from '../util/paths.js';
 import { shorten } from '../util/words.js';
 
 const ERROR_LINE =
-  /(?:^|[\s[(])(?:\w*Error|ERROR|error|FATAL|[Ff]atal|ERR!|ERR_\w+|\w*Exception)(?:[\]:\s]|$)/;
+  /(?:^|[\s[(])(?:\w*Error|ERROR|error|FATAL|[Ff]atal|ERR!|ERR_\w+|\w*Exception)(?:[\]:\s)]|$)/;
 /** Warnings, counts, and the frames and quoted source of a stack trace. */
 const NOT_AN_ERROR =
   /\bwarn|deprecat|\b(?:0|no) error|^\s+(?:at|File|raise|throw|return|except)\b|^\s*throw\b/i;
 /** As dash, bash, zsh, env and cmd.exe say it. */
 const NOT_FOUND =
   /([\w.+-]+): (?:command )?not found$|command not found: ([\w.+-]+)|env: \W?([\w.+-]+)\W?: No such file|^'([\w.+-]+)' is not recognized/;
+
+/** As in "a.md:12", "(a.njk) [Line 12" and "file:a.md, line:12". */
+const PLACE = /([^\s"'(:]+\.\w+)[)"']?(?::|,? \[?line:? ?)(\d+)/gi;
 
 const HOW_TO_GET: Record<string, string> = {
   hugo: 'Install it, as with "apt install hugo" or "brew install hugo".',
@@ -33,6 +39,10 @@ export function isErrorLine(line: string): boolean {
 export class FailureExplainer {
   #firstError: string | undefined;
   #missing: string | undefined;
+  /** The first line of one of the project's own files that the output names. */
+  #place: string | undefined;
+
+  constructor(private readonly dir: string) {}
 
   read(line: string): void {
     // A build may print gigabytes, in lines of any length.
@@ -40,6 +50,7 @@ export class FailureExplainer {
     if (line.includes('not ') || line.includes('No such'))
       this.#missing = NOT_FOUND.exec(line)?.slice(1).find(Boolean) ?? this.#missing;
     if (this.#firstError === undefined && isErrorLine(line)) this.#firstError = line.trim();
+    if (this.#firstError !== undefined && !NOT_AN_ERROR.test(line)) this.#place ??= this.#placeIn(line);
   }
 
   /** Sentences to add to the failure's message; empty if the output says nothing of use. */
@@ -52,6 +63,17 @@ export class FailureExplainer {
         : 'Install it on PATH, or add its package to the project.';
       return ` "${missing}" is not installed. ${remedy}`;
     }
-    return this.#firstError === undefined ? '' : ` Its first error: ${shorten(this.#firstError, 300)}`;
+    if (this.#firstError === undefined) return '';
+    const error = shorten(this.#firstError, 300);
+    return ` Its first error${this.#place && !error.includes(this.#place) ? `, at ${this.#place}` : ''}: ${error}`;
+  }
+
+  #placeIn(line: string): string | undefined {
+    for (const [, file = '', number] of line.matchAll(PLACE)) {
+      const path = resolve(this.dir, file);
+      if (isWithin(this.dir, path) && !path.includes('node_modules') && existsSync(path))
+        return `${relative(this.dir, path)}:${number}`;
+    }
+    return undefined;
   }
 }

@@ -25,7 +25,7 @@ export async function commandRunner({ plan, signal, onLine, onUsage }: CommandRe
   const tools = await provideManager(plan, signal, (text) => onLine('stderr', text));
   const env = buildEnvironment(cwd, plan.env, process.env, tools);
   return async (name, command) => {
-    const explainer = new FailureExplainer();
+    const explainer = new FailureExplainer(cwd);
     const splitter = (stream: Stream): LineSplitter =>
       new LineSplitter((raw) => {
         const line = printable(raw);

@@ -4,6 +4,8 @@ export interface HostLog {
   asked: Set<string>;
   /** For each address that the snapshot answered, the hash of the file. */
   hashes: Map<string, string>;
+  /** For each address that one of the snapshot's pages answered: that page's file. */
+  pages: Map<string, string>;
   /** For each address of a recorded site: the hash of its content, and how long its server took. */
   recordedReplies: Map<string, { hash: string; serverMs: number }>;
   /** The hosts whose connections were refused. A browser also opens some that no request uses. */
@@ -36,6 +38,7 @@ export function emptyLog(): HostLog {
   return {
     asked: new Set(),
     hashes: new Map(),
+    pages: new Map(),
     recordedReplies: new Map(),
     blockedHosts: new Set(),
     blockedUrls: new Map(),

@@ -218,6 +218,8 @@ export class Host {
         );
       default:
         if (method !== 'GET' && method !== 'HEAD') return emptyReply(405);
+        if (answer.kind === 'file' && answer.name.endsWith('.html'))
+          this.log.pages.set(asked.href, answer.name.slice(1));
         return replyOf(served, url, answer, this.options.hasRealCaching);
     }
   }

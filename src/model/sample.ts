@@ -27,6 +27,8 @@ export interface Resource {
   renderBlocking: boolean;
   /** It was fetched, and then refused because it did not match its `integrity` attribute. */
   failsIntegrity?: true | undefined;
+  /** The file is missing, and this page was served in its place. */
+  servedInstead?: string | undefined;
   /** The kind of link that asked for it ahead of its use. */
   hint?: 'preload' | 'prefetch' | undefined;
   /** Absent for every other use of the file, from the cache too, and before format 3. */
@@ -183,6 +185,8 @@ export interface Sample {
   functions?: FunctionTime[] | undefined;
   resources: Resource[];
   inp?: Interaction | undefined;
+  /** In a journey's side-by-side load, which has no `inp`: the element that was tapped. */
+  tapped?: string | undefined;
   /** Only after a scroll step. */
   scrollShifts?: ScrollShifts | undefined;
   journey?: JourneyFacts | undefined;

@@ -128,6 +128,7 @@ const side = z.object({
       endMs: number.nullable(),
       renderBlocking: flag,
       failsIntegrity: z.literal(true).optional(),
+      servedInstead: text.optional(),
       hint: z.enum(['preload', 'prefetch']).optional(),
       byScript: flag,
       urgency: number.optional(),

@@ -196,6 +196,7 @@ function toResource(request: Request, timeOrigin: number, main: FrameResults, fa
     endMs: request.end === null ? null : Math.round(request.end - timeOrigin),
     renderBlocking: main.renderBlocking.includes(request.url),
     ...(request.status === 200 && main.withIntegrity.includes(request.url) && { failsIntegrity: true }),
+    ...(isPageInstead(request) && { servedInstead: facts.log.pages.get(url.href) ?? 'a page' }),
     hint: request.isPrefetch ? 'prefetch' : request.isPreload ? 'preload' : undefined,
     byScript: request.byScript,
     urgency: URGENCIES[request.priority],
@@ -207,11 +208,16 @@ function toResource(request: Request, timeOrigin: number, main: FrameResults, fa
 }
 
 function outcomeOf(request: Request, blocked: boolean, rejected: boolean): Resource['outcome'] {
-  const { status, error, canceled, end, kind, mimeType } = request;
+  const { status, error, canceled, end } = request;
   if (error !== null && blocked) return 'blocked';
   if ((status ?? 0) >= 400 || (error !== null && !canceled)) return 'failed';
-  // A host that answers every path with a page hides a missing file behind status 200.
-  const isPageInstead = mimeType === 'text/html' && ['Stylesheet', 'Script', 'Image', 'Font'].includes(kind);
-  if (status === 200 && (rejected || isPageInstead)) return 'failed';
+  if ((status === 200 && rejected) || isPageInstead(request)) return 'failed';
   return end === null ? 'unfinished' : 'ok';
+}
+
+/** A host that answers every path with a page hides a missing file behind status 200. */
+function isPageInstead({ status, kind, mimeType }: Request): boolean {
+  return (
+    status === 200 && mimeType === 'text/html' && ['Stylesheet', 'Script', 'Image', 'Font'].includes(kind)
+  );
 }

@@ -121,7 +121,8 @@ function notFetchedWarning(resources: readonly Resource[], site: SiteUrl, { notF
   return [{ code: 'not-fetched', message }];
 }
 
-function reasonOf({ status, failsIntegrity }: Resource): string {
+function reasonOf({ status, failsIntegrity, servedInstead }: Resource): string {
+  if (servedInstead) return `the file is missing; ${servedInstead} was served`;
   if (failsIntegrity) return 'it fails its integrity check';
   return status === 200 ? 'unusable content' : String(status ?? 'no answer');
 }

@@ -57,7 +57,10 @@ function lostFiles(sides: Sides, isWanted: (resource: Resource) => boolean): Cau
     if (type !== 'stylesheet' && type !== 'script' && !isLcpImage) return [];
     const name = isLcpImage ? 'LCP image' : type;
     if (outcome === 'failed') {
-      const why = status !== null && status >= 400 ? ` (status ${status})` : '';
+      const ofStatus = status !== null && status >= 400 ? ` (status ${status})` : '';
+      const why = resource.servedInstead
+        ? `: the file is missing; ${resource.servedInstead} was served`
+        : ofStatus;
       const text = `${name} now fails ${resource.failsIntegrity ? 'its integrity check' : `to load${why}`}`;
       return [createCause({ kind: 'failed-resource', subject: 'file', url, text })];
     }

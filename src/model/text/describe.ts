@@ -52,8 +52,12 @@ export function describeInteraction({ element, parts, script }: Interaction): st
 }
 
 export function describeCause(cause: Cause): string {
-  const { url, text } = cause;
-  return [url === null ? text : `${text} (${url})`, describeContents(cause)].filter(Boolean).join(', from ');
+  const { kind, url, text } = cause;
+  // The file belongs to what the element is now, and not to what it was.
+  const at = kind === 'lcp-element' && text.includes('; it was') ? text.indexOf('; it was') : text.length;
+  return [url === null ? text : `${text.slice(0, at)} (${url})${text.slice(at)}`, describeContents(cause)]
+    .filter(Boolean)
+    .join(', from ');
 }
 
 /** What source maps say of a cause or a growth; empty without them. */
