@@ -153,6 +153,15 @@ export function pipeline(): Board {
           ),
         ),
       ],
+      Health: [
+        lines(ofProcess('Browser', '1 if it started when that was last tried.', 'none', 'vitalsd_browser_up'))
+          .max(1)
+          .decimals(0),
+        lines(ofProcess('Database', '0 once it was deleted or cut short.', 'none', 'vitalsd_database_up'))
+          .max(1)
+          .decimals(0),
+        lines(ofProcess('Free disk space', 'For the data folder.', 'bytes', 'vitalsd_disk_free_bytes')),
+      ],
       Process: [
         lines(
           ofProcess(
