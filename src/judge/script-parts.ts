@@ -1,5 +1,6 @@
 import type { Resource } from '../model/sample.js';
 import type { ScriptModule, ScriptPart } from '../model/script-parts.js';
+import { stableName } from '../model/stable-name.js';
 import { sum } from '../util/math.js';
 import { matchResources } from './causes/match-resources.js';
 
@@ -11,6 +12,24 @@ export interface ScriptFile {
 }
 
 /** The scripts that a page loads for itself. What it prefetches is for other pages. */
+/** The parts of two runs that were each analyzed by themselves. Without `before`, no change is known. */
+export function partsBetween(
+  before: readonly ScriptPart[] | undefined,
+  after: readonly ScriptPart[],
+): ScriptPart[] {
+  const keyOf = ({ name, isFile }: ScriptPart): string => (isFile ? stableName(name) : name);
+  const kept = after.filter(({ bytes }) => bytes > 0);
+  const had = (before ?? []).filter(({ bytes }) => bytes > 0);
+  const sizes = new Map(had.map((part) => [keyOf(part), part.bytes]));
+  const present = new Set(kept.map(keyOf));
+  return [
+    ...kept.map((part) => ({ ...part, baseBytes: before ? (sizes.get(keyOf(part)) ?? 0) : null })),
+    ...had
+      .filter((part) => !present.has(keyOf(part)))
+      .map((part) => ({ ...part, bytes: 0, baseBytes: part.bytes, unusedShare: null })),
+  ];
+}
+
 export function scriptsOf(resources: readonly Resource[]): Resource[] {
   const scripts = resources.filter(
     ({ type, outcome, hint, transferBytes }) =>

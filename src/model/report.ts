@@ -313,3 +313,14 @@ export function idOfKey(key: string): PageId {
   const [, profile = '', name, path = ''] = /^(\S+) (?:journey (.*)|(.*))$/s.exec(key) ?? [];
   return { path, profile, name };
 }
+
+/** A budget is about one build, and does not hold a baseline back. Only a limit on growth is about two. */
+export function holdsBaselineBack(page: PageReport): boolean {
+  return (
+    Boolean(page.error) || mayBeSlower(page) || breaksBudget({ budgets: page.budgets.filter(isGrowthCheck) })
+  );
+}
+
+export function mayBeSlower({ comparison }: PageReport): boolean {
+  return comparison?.result === 'regressed' || comparison?.result === 'inconclusive';
+}

@@ -20,3 +20,8 @@ export function standingResultOf(run: {
 export function isInconclusive({ comparison }: PageReport): boolean {
   return comparison?.result === 'inconclusive';
 }
+
+/** A cancelled run is stored as an error, but nothing went wrong in it. */
+export function orCancelled(result: RunResult, { error }: Pick<Report, 'error'>): RunResult | 'cancelled' {
+  return error?.code === 'cancelled' ? 'cancelled' : result;
+}

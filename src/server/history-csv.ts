@@ -10,6 +10,7 @@ import { moment, route, type Route } from './route.js';
 
 const query = z.object({
   path: z.string().optional(),
+  name: z.string().optional().describe('Of a journey'),
   profile: z.string().optional(),
   limit: z.coerce.number().int().min(1).optional(),
   since: moment.optional(),
@@ -37,7 +38,7 @@ export function historyCsvRoute(daemon: Daemon): Route {
 async function* historyLines(
   runs: Runs,
   site: string,
-  { path, profile, limit = Number.MAX_SAFE_INTEGER, since, until }: z.output<typeof query>,
+  { path, name, profile, limit = Number.MAX_SAFE_INTEGER, since, until }: z.output<typeof query>,
 ): AsyncGenerator<string> {
   const columns = csvColumns(runs.report(runs.latest(site, { audited: true })?.id ?? 0)?.pages ?? []);
   yield csvHeader(columns);
@@ -49,7 +50,9 @@ async function* historyLines(
     await setImmediate();
     const report = runs.report(id);
     const pages = pagesAndJourneys(report ?? { pages: [] }).filter(
-      (page) => (path ?? page.path) === page.path && (profile ?? page.profile) === page.profile,
+      (page) =>
+        (path === undefined || (path === page.path && name === page.name)) &&
+        (profile ?? page.profile) === page.profile,
     );
     if (report && pages.length > 0) yield csvRows(columns, report, pages);
   }

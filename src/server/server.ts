@@ -15,7 +15,7 @@ import { openApi } from './openapi.js';
 import { register, type Route } from './route.js';
 import { runRoutes } from './run-routes.js';
 import { siteRoutes } from './site-routes.js';
-import { uiRoutes } from './ui.js';
+import { openUi } from './ui.js';
 import { sessionRoutes } from './session-routes.js';
 
 export interface Server {
@@ -24,8 +24,12 @@ export interface Server {
 }
 
 export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null): Promise<Server> {
-  const { config, log, events, secrets } = daemon.services;
-  const app = fastify({ forceCloseConnections: true, bodyLimit: 64 * 1024 });
+  const { config, log, events, secrets, store } = daemon.services;
+  const app = fastify({
+    forceCloseConnections: true,
+    bodyLimit: 64 * 1024,
+    routerOptions: { ignoreTrailingSlash: true },
+  });
 
   // No route reads a body as anything but bytes, and `curl -X POST` should work with any content type or none.
   app.removeAllContentTypeParsers();
@@ -38,7 +42,14 @@ export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null)
     });
     guard(config.server, request);
   });
-  app.setNotFoundHandler((request) => {
+  const ui = await openUi(config.server);
+  app.setNotFoundHandler((request, reply) => {
+    if (
+      request.method === 'GET' &&
+      request.headers.accept?.includes('text/html') &&
+      !request.url.startsWith('/api/')
+    )
+      return ui.send({ request, reply }, 404);
     throw new HttpError(404, `There is no route ${request.method} ${request.url}.`);
   });
   app.setErrorHandler((error, _request, reply) => {
@@ -52,13 +63,13 @@ export async function startServer(daemon: Daemon, dispatcher: Dispatcher | null)
   });
 
   const routes: Route[] = [
-    ...(await uiRoutes(config.server)),
+    ...ui.routes,
     ...sessionRoutes(config.server),
     ...monitoringRoutes(daemon, dispatcher?.taskBoard),
     ...siteRoutes(daemon),
     ...runRoutes(daemon),
     webhookRoute(daemon),
-    eventStreamRoute(events),
+    eventStreamRoute(events, store.db),
     {
       method: 'GET',
       path: '/api/openapi.json',

@@ -5,6 +5,9 @@ import { readBundle } from '../publish/formats/bundle.js';
 import { accessOf } from './guard.js';
 import type { RouteContext, Route } from './route.js';
 
+const TYPE = 'text/html; charset=utf-8';
+type Send = (context: Pick<RouteContext, 'request' | 'reply'>, status?: number) => unknown;
+
 const VIEWS = {
   '/': 'all sites',
   '/sites/:site': 'one site',
@@ -18,7 +21,7 @@ const ICON = `data:image/svg+xml,${encodeURIComponent('<svg xmlns="http://www.w3
  * The UI is one document with inline script and styles and no data. Without the token it is still sent,
  * with status 401, and shows the sign-in form.
  */
-export async function uiRoutes(server: Config['server']): Promise<Route[]> {
+export async function openUi(server: Config['server']): Promise<{ routes: Route[]; send: Send }> {
   const [script, styles] = await Promise.all([readBundle('app.js'), readBundle('app.css')]);
   const html = `<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>vitalsd</title><link rel="icon" href="${ICON}"><style>${styles}</style><body><script>${script}</script></body></html>`;
@@ -26,21 +29,22 @@ export async function uiRoutes(server: Config['server']): Promise<Route[]> {
   const cspHash = (content: string): string =>
     `'sha256-${createHash('sha256').update(content).digest('base64')}'`;
   const policy = `default-src 'none'; script-src ${cspHash(script)}; style-src ${cspHash(styles)}; img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'`;
-  const handle = ({ request, reply }: RouteContext): unknown => {
+  const send: Send = ({ request, reply }, status = 200) => {
     reply
-      .code(accessOf(server, request) ? 200 : 401)
+      .code(accessOf(server, request) ? status : 401)
+      .type(TYPE)
       .headers({ 'content-security-policy': policy, vary: 'accept-encoding' });
     return request.headers['accept-encoding']?.includes('gzip')
       ? reply.header('content-encoding', 'gzip').send(gzipped)
       : html;
   };
-  const replies = { 200: 'text/html; charset=utf-8' };
-  return Object.entries(VIEWS).map(([path, what]): Route => ({
+  const routes = Object.entries(VIEWS).map(([path, what]): Route => ({
     method: 'GET',
     path,
     summary: `The UI's view of ${what}`,
     open: true,
-    replies,
-    handle,
+    replies: { 200: TYPE },
+    handle: (context) => send(context),
   }));
+  return { routes, send };
 }

@@ -1,12 +1,12 @@
 import { isConfirmed, type Comparison } from '../model/comparison.js';
 import type { Seen } from '../model/measurement.js';
 import {
-  breaksBudget,
   type PageReport,
   type Report,
+  holdsBaselineBack,
   keyOf,
+  mayBeSlower,
   pagesAndJourneys,
-  isGrowthCheck,
 } from '../model/report.js';
 import type { Db } from './database.js';
 import type { Runs, RunSummary } from './runs.js';
@@ -118,7 +118,7 @@ export class Baselines {
       this.#addRows(site, current ?? runId, found);
       // Uncommitted changes may be undone, so they replace no baseline. They only fill in a missing one.
       const moves = (page: PageReport): boolean =>
-        isNoWorse(page) && (!dirty || (page.comparison?.result ?? 'new') === 'new');
+        !holdsBaselineBack(page) && (!dirty || (page.comparison?.result ?? 'new') === 'new');
       this.#moveAudited(site, runId, pages.filter(moves).map(keyOf), 'anchor_id');
       if (sameCause.length > 0)
         this.db.run('UPDATE runs SET accepted_with = ? WHERE id = ?', JSON.stringify(sameCause), runId);
@@ -152,7 +152,8 @@ export class Baselines {
         Date.parse(report.finishedAt),
         found,
       );
-      if (verdict === 'pass' || (!report.error && pages.every(isNoWorse))) this.#moveSite(site, runId);
+      if (verdict === 'pass' || (!report.error && !pages.some(holdsBaselineBack)))
+        this.#moveSite(site, runId);
     });
   }
 
@@ -272,13 +273,4 @@ export class Baselines {
   #onPages(sql: string, site: string, value: number, pages: readonly string[]): void {
     if (pages.length > 0) this.db.run(sql, site, value, JSON.stringify(pages));
   }
-}
-
-/** A budget is about one build, and does not hold a baseline back. Only a limit on growth is about two. */
-function isNoWorse(page: PageReport): boolean {
-  return !page.error && !mayBeSlower(page) && !breaksBudget({ budgets: page.budgets.filter(isGrowthCheck) });
-}
-
-function mayBeSlower({ comparison }: PageReport): boolean {
-  return comparison?.result === 'regressed' || comparison?.result === 'inconclusive';
 }

@@ -60,6 +60,15 @@ export class Db {
     return false;
   }
 
+  /** A number that changes when another process has written; null if the file cannot be read. */
+  outsideWrites(): number | null {
+    try {
+      return this.get<{ data_version: number }>('PRAGMA data_version')?.data_version ?? null;
+    } catch {
+      return null;
+    }
+  }
+
   all<Row>(sql: string, ...values: Value[]): Row[] {
     return this.#prepare(sql).all(values) as Row[];
   }

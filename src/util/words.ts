@@ -13,3 +13,8 @@ export function listSome(items: readonly string[], max = 5): string {
 export function shorten(text: string, max: number): string {
   return text.length <= max ? text : `${text.slice(0, max - 1).replace(/[\uD800-\uDBFF]$/, '')}…`;
 }
+
+/** A name for a download that any file system takes. */
+export function fileName(words: string, extension: string): string {
+  return `${words.match(/[\p{L}\p{N}_]+/gu)?.join('-')}.${extension}`;
+}

@@ -1,39 +1,9 @@
-import { createContext } from 'preact';
-import { useContext, useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import type { RunEvent } from '../pipeline/events.js';
-
-export interface Connection {
-  /** Listeners also get null, when events may have been missed. */
-  listeners: Set<(event: RunEvent | null) => void>;
-  /** The server wants a token. */
-  onLocked: () => void;
-}
-
-export const ConnectionContext = createContext<Connection>({
-  listeners: new Set(),
-  onLocked: () => undefined,
-});
+import { messageOf } from '../runtime/errors.js';
+import { isRefusal, listeners, request } from './connection.js';
 
 const REFRESH_MS = 300;
-
-class ApiError extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
-
-export async function request<T>(path: string, init?: RequestInit): Promise<T> {
-  const response = await fetch(path, init);
-  const body: unknown = await (response.headers.get('content-type')?.includes('json')
-    ? response.json()
-    : response.text());
-  if (!response.ok)
-    throw new ApiError(response.status, (body as { error?: string }).error ?? response.statusText);
-  return body as T;
-}
 
 function isMilestone({ type }: RunEvent): boolean {
   return type === 'finished' || type === 'amended';
@@ -45,7 +15,6 @@ export function useApi<T>(
   isRelevant: (event: RunEvent) => boolean = isMilestone,
   everyMs?: number,
 ): { data?: T; error?: string } {
-  const { listeners, onLocked } = useContext(ConnectionContext);
   const [state, setState] = useState<{ path?: string; data?: T; error?: string }>({});
   useEffect(() => {
     if (path === null) return undefined;
@@ -60,12 +29,8 @@ export function useApi<T>(
           const data = await request<T>(path);
           if (!ended) setState({ path, data });
         } catch (error) {
-          if (error instanceof ApiError && error.status === 401) onLocked();
-          else if (!ended)
-            setState({
-              path,
-              error: error instanceof ApiError ? error.message : 'The daemon does not answer.',
-            });
+          // What is shown stays while the daemon is away, and a notice says so.
+          if (!ended && isRefusal(error)) setState({ path, error: messageOf(error) });
         }
       }
       busy = false;

@@ -1,24 +1,66 @@
 import type { PageId } from '../model/report.js';
 import type { LinkTo } from '../publish/components/basics.js';
 
+/** What is kept of a view while its reader is elsewhere. */
+interface Entry {
+  scrollY: number;
+  values: Map<string, unknown>;
+}
+
+/** By the key in their entry of the browser's history. */
+const entries = new Map<number, Entry>();
+const RESTORE_MS = 3000;
+
 export function navigate(address: string, { replace = false } = {}): void {
-  history[replace ? 'replaceState' : 'pushState'](null, '', address);
+  const { pathname, searchParams } = new URL(address, location.href);
+  // Another page of a list, or another run to compare with, is still the same view.
+  const isSameView = pathname === location.pathname && !searchParams.has('with');
+  const { values } = currentEntry();
+  if (replace) history.replaceState(history.state, '', address);
+  else history.pushState(null, '', address);
+  if (!replace && isSameView) Object.assign(currentEntry(), { scrollY, values: new Map(values) });
   dispatchEvent(new PopStateEvent('popstate'));
+}
+
+export function currentEntry(): Entry {
+  if (typeof history.state !== 'number') history.replaceState(Math.random(), '');
+  const key = history.state as number;
+  const entry = entries.get(key) ?? { scrollY: 0, values: new Map() };
+  entries.set(key, entry);
+  return entry;
+}
+
+/** A browser would restore it too early, before the view has its data and so its height. Returns how to stop. */
+export function restoreScroll(entry: Entry): () => void {
+  history.scrollRestoration = 'manual';
+  const wanted = entry.scrollY;
+  const until = performance.now() + RESTORE_MS;
+  let isRestored = false;
+  const restore = (): void => {
+    if (isRestored || performance.now() > until) return;
+    scrollTo(0, wanted);
+    isRestored = Math.abs(scrollY - wanted) < 1;
+  };
+  const remember = (): void => {
+    if (currentEntry() === entry && (isRestored || performance.now() > until)) entry.scrollY = scrollY;
+  };
+  const growing = new ResizeObserver(restore);
+  growing.observe(document.body);
+  addEventListener('scroll', remember);
+  return () => {
+    growing.disconnect();
+    removeEventListener('scroll', remember);
+  };
 }
 
 /** Follows links to other views without loading the app again. */
 export function followLink(event: MouseEvent): void {
   const link = (event.target as Element).closest('a');
   const isPlain = !(event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
-  if (
-    !isPlain ||
-    link?.origin !== location.origin ||
-    !/^\/($|sites\/|runs\/)/.test(link.pathname) ||
-    link.hash
-  )
-    return;
+  if (!isPlain || link?.origin !== location.origin || !/^\/($|sites\/|runs\/)/.test(link.pathname)) return;
   event.preventDefault();
-  navigate(link.href);
+  if (link.hash) document.getElementById(link.hash.slice(1))?.scrollIntoView();
+  else navigate(link.href);
 }
 
 export function queryOf({ path, profile, name }: PageId): string {

@@ -12,7 +12,7 @@ export function AdviceSection({
 }): VNode {
   const notes = [...pages.flatMap(({ error }) => error ?? []), ...warnings];
   return (
-    <Section title="Fixes that were tried" level={level}>
+    <Section id={level === 2 ? 'advice' : undefined} title="Fixes that were tried" level={level}>
       {pages.length > 0 && !fixes.some(({ result }) => result === 'helps') && (
         <p>No fix was found that measurably helps.</p>
       )}

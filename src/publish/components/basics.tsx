@@ -15,10 +15,14 @@ export type EvidenceUrl = (hash: string) => string | undefined;
 /** What the two sides of a page are called. */
 export const SideNames = createContext<readonly [before: string, after: string]>(['Baseline', 'This run']);
 
+/** How the names of a page's downloads begin. */
+export const FileStem = createContext('');
+
 /** With a hash appended, the address of that commit; null where commits have none. */
 export const CommitUrlPrefix = createContext<string | null>(null);
 
-type State = Verdict | Outcome | TriedFix['result'] | Rating | 'running' | 'queued' | 'accepted';
+type State =
+  Verdict | Outcome | TriedFix['result'] | Rating | 'running' | 'queued' | 'accepted' | 'cancelled';
 
 // Every state has a sign and a word, so that none relies on colour alone.
 const STYLES: Record<State, [tone: string, sign: string, word?: string]> = {
@@ -32,7 +36,8 @@ const STYLES: Record<State, [tone: string, sign: string, word?: string]> = {
   new: ['plain', '+'],
   unchanged: ['plain', '='],
   passed: ['good', '✓'],
-  accepted: ['good', '✓'],
+  accepted: ['plain', '✓'],
+  cancelled: ['plain', '–'],
   helps: ['good', '▼'],
   'no-effect': ['plain', '=', 'no effect'],
   hurts: ['poor', '▲'],

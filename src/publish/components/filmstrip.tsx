@@ -1,8 +1,9 @@
 import type { VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { stepsShown, type Filmstrip, type RecordedLoad } from '../../model/filmstrip.js';
-import { Section, SideNames, type EvidenceUrl } from './basics.js';
+import { FileStem, Section, SideNames, type EvidenceUrl } from './basics.js';
 import { formatTick } from './ticks.js';
+import { fileName } from '../../util/words.js';
 
 /** How many frames fit side by side. The stylesheet shows one of the two strips. */
 const ROOM = { wide: 10, narrow: 5 };
@@ -17,22 +18,26 @@ export function FilmstripSection({
   level: number;
 }): VNode {
   const [before, after] = useContext(SideNames);
+  const stem = useContext(FileStem);
   const rows = [
     [before, filmstrip.base],
     [after, filmstrip.candidate],
   ].filter((row): row is [string, RecordedLoad] => row[1] !== null);
   return (
-    <Section title="Filmstrip" level={level}>
+    <Section id={level === 2 ? 'filmstrip' : undefined} title="Filmstrip" level={level}>
       {rows.map(([label, load]) => (
         <figure class="filmstrip">
           <figcaption class="downloads">
             <strong>{label}</strong>
             {evidenceUrl(load.trace) && (
               <>
-                <a href={evidenceUrl(load.trace)} download={`${label}.trace.json`}>
+                <a
+                  href={evidenceUrl(load.trace)}
+                  download={fileName(`${stem} ${label.toLowerCase()}`, 'trace.json')}
+                >
                   Trace for DevTools
                 </a>
-                <a href={evidenceUrl(load.har)} download={`${label}.har`}>
+                <a href={evidenceUrl(load.har)} download={fileName(`${stem} ${label.toLowerCase()}`, 'har')}>
                   HAR
                 </a>
               </>
@@ -52,8 +57,8 @@ export function FilmstripSection({
         </figure>
       ))}
       <p class="quiet">
-        These are extra loads, which tracing slows down a little. A frame with a blue border differs from the
-        one before.
+        These are extra loads, which tracing slows down a little, so their times are not the judged ones. A
+        frame with a blue border differs from the one before.
       </p>
     </Section>
   );
@@ -77,7 +82,7 @@ function Frame({ label, load: { frames, lcpFrame }, step, previous, time, eviden
     <li class={isLcp ? 'lcp' : isChanged ? 'changed' : ''}>
       {hash ? <img src={evidenceUrl(hash)} alt={`${label} at ${time}`} /> : <i />}
       <span>
-        {time} {isLcp && <strong>LCP</strong>}
+        {time} {isLcp && <strong>first frame after its LCP</strong>}
       </span>
     </li>
   );

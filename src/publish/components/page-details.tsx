@@ -165,10 +165,17 @@ function LcpParts({ sides }: { sides: LabelledSide[] }): VNode {
               ))}
             </tr>
           ))}
+          <tr>
+            <td>LCP of this one load</td>
+            {sides.map(([, side]) => (
+              <td class="number">{side.lcp ? formatMs(lcpOf(side)) : '–'}</td>
+            ))}
+          </tr>
         </tbody>
       </table>
       <p class="quiet">
-        These parts, and the requests below, are of one load: the one with the median LCP.
+        These parts, and the requests below, are of the load with the median LCP. The card has the judged
+        value.
         {sides.map(
           ([label, side]) =>
             !isTimed(side) && ` ${label} was not timed, and has its probe's simulated times.`,

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useMemo } from 'preact/hooks';
 import { metricOf, type MetricName } from '../../model/metrics.js';
 import { ratingOf } from '../../model/rating.js';
 import {
@@ -25,6 +25,7 @@ import {
   When,
   type LinkTo,
 } from './basics.js';
+import { useViewState } from './view-state.js';
 
 const INITIAL_ROWS = 50;
 
@@ -48,10 +49,10 @@ export function PageTable({
   linkTo: LinkTo;
   fixed?: boolean;
 }): VNode | null {
-  const [filter, setFilter] = useState('');
-  const [sort, setSort] = useState({ title: 'Result', reversed: false });
-  const [shown, setShown] = useState(fixed ? Infinity : initialRows);
-  const [isUnfolded, setUnfolded] = useState(false);
+  const [filter, setFilter] = useViewState(`${subject} filter`, '');
+  const [sort, setSort] = useViewState(`${subject} order`, { title: 'Result', reversed: false });
+  const [shown, setShown] = useViewState(`${subject} rows`, fixed ? Infinity : initialRows);
+  const [isUnfolded, setUnfolded] = useViewState(`${subject} unfolded`, false);
   // A filter looks through the folded pages too.
   const folded = isUnfolded || filter !== '' ? '' : describeFolded(pages);
   const metrics = metricsShown(pages);
@@ -87,6 +88,7 @@ export function PageTable({
       type="search"
       aria-label={`Filter the ${id}`}
       placeholder="Filter"
+      value={filter}
       onInput={(event) => setFilter(event.currentTarget.value)}
     />
   );
@@ -121,6 +123,7 @@ export function PageTable({
           {folded} {!fixed && <button onClick={() => setUnfolded(true)}>List them</button>}
         </p>
       )}
+      <p class="quiet">Each value is the median of its loads. A result's change is judged on pairs.</p>
       {hasSigns && <RatingLegend />}
       {rows.length > shown && (
         <p>

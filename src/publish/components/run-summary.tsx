@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { pagesAndJourneys, type Report } from '../../model/report.js';
-import { runResultOf } from '../../model/run-result.js';
+import { orCancelled, runResultOf } from '../../model/run-result.js';
 import { describeByMessage, problemsOf } from '../../model/text/describe.js';
 import { describeDoubts } from '../../model/text/doubts.js';
 import { formatSeconds } from '../../model/text/format.js';
@@ -15,7 +15,7 @@ const MAX_MESSAGES = 30;
 export function RunHeader({ report, children }: { report: Report; children?: ComponentChildren }): VNode {
   const { accepted, site, id, commit, subject, branch, dirty, baseline, build, loads, timings, finishedAt } =
     report;
-  const result = runResultOf(report);
+  const result = orCancelled(runResultOf(report), report);
   const facts = [
     `${site}${id === null ? '' : `, run ${id}`}`,
     commit && <Commit sha={commit} subject={subject} />,

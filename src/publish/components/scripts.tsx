@@ -8,7 +8,16 @@ import { formatBytes, formatGrowth } from '../../model/text/format.js';
 import { Legend, Scroller, Section } from './basics.js';
 import { sum } from '../../util/math.js';
 import { plural } from '../../util/words.js';
-import { Treemap } from '../../web/views/runs/treemap.js';
+
+export interface Tile {
+  name: string;
+  detail: string;
+  /** Shown under the pointer, also where the tile has no room for its name. */
+  title: string;
+  size: number;
+  isMarked: boolean;
+  hatchedShare: number;
+}
 
 const INITIAL_ROWS = 6;
 
@@ -16,14 +25,19 @@ const INITIAL_ROWS = 6;
 export function Scripts({
   detail: { page, base, candidate },
   action,
+  Picture,
+  level = 2,
 }: {
   detail: PageDetail;
   action?: ComponentChildren;
+  /** Draws the tiles. Without it, as in a file that has no scripts, the table has every row. */
+  Picture?: (props: { tiles: Tile[]; label: string }) => VNode;
+  level?: number;
 }): VNode | null {
   const filesOf = ({ resources }: Side): ScriptFile[] =>
     scriptsOf(resources).map((resource) => ({ resource }));
   const files = candidate ? filesOf(candidate) : [];
-  if (files.length === 0) return null;
+  if (files.length === 0 && !page.scripts?.length) return null;
   const parts = page.scripts ?? scriptParts(files, base && filesOf(base));
   const isMapped = parts.some(({ isFile }) => !isFile);
   const isCovered = parts.some(({ unusedShare }) => unusedShare !== null);
@@ -41,20 +55,29 @@ export function Scripts({
       hatchedShare: part.unusedShare ?? 0,
     }));
   return (
-    <Section title="Scripts" aside={action}>
+    <Section id={level === 2 ? 'scripts' : undefined} level={level} title="Scripts" aside={action}>
       <p>
         {formatBytes(sum(files.map(({ resource }) => resource.transferBytes)))} in{' '}
         {plural(files.length, 'file')}.
         {isCovered && ` About ${formatShare(unused / sum(parts.map(({ bytes }) => bytes)))} never ran.`}
       </p>
-      <Treemap tiles={tiles} label="The scripts by size. The table below has the same figures." />
-      <Legend
-        items={[
-          tiles.some(({ isMarked }) => isMarked) && ['tile marked', 'grew, or is new'],
-          isCovered && ['tile hatched', 'never ran, in the load or in its steps'],
-        ]}
+      {Picture && (
+        <>
+          <Picture tiles={tiles} label="The scripts by size. The table below has the same figures." />
+          <Legend
+            items={[
+              tiles.some(({ isMarked }) => isMarked) && ['tile marked', 'grew, or is new'],
+              isCovered && ['tile hatched', 'never ran, in the load or in its steps'],
+            ]}
+          />
+        </>
+      )}
+      <PartTable
+        parts={parts}
+        title={isMapped ? 'Package or file' : 'File'}
+        isCovered={isCovered}
+        isWhole={!Picture}
       />
-      <PartTable parts={parts} title={isMapped ? 'Package or file' : 'File'} isCovered={isCovered} />
       <p class="quiet">
         {isMapped
           ? 'Each package is compressed by itself, so together they come to a little more than the files.'
@@ -70,12 +93,14 @@ function PartTable({
   parts,
   title,
   isCovered,
+  isWhole,
 }: {
   parts: ScriptPart[];
   title: string;
   isCovered: boolean;
+  isWhole: boolean;
 }): VNode {
-  const [showsAll, showAll] = useState(false);
+  const [showsAll, showAll] = useState(isWhole);
   const isCompared = parts.some(({ baseBytes }) => baseBytes !== null);
   const rows = parts.toSorted((a, b) => Math.abs(growthOf(b)) - Math.abs(growthOf(a)));
   return (

@@ -14,8 +14,9 @@ import { PageTable } from '../components/page-table.js';
 import { Notes, Problems, RunHeader } from '../components/run-summary.js';
 import { readBundle } from './bundle.js';
 import { BuildChanges } from '../components/build-changes.js';
+import { Scripts } from '../components/scripts.js';
 
-/** This many of the table's pages, the most urgent, also get their screenshots and requests. */
+/** This many of the table's pages, the most urgent, also get their screenshots and requests. So does any that was analyzed. */
 const MAX_DETAILS = 20;
 export const REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
@@ -32,7 +33,7 @@ export async function renderHtml(
   const details = [...(report.journeys ?? []), ...report.pages]
     .filter((page) => !isFolded(page))
     .sort(byUrgency)
-    .slice(0, MAX_DETAILS)
+    .filter(({ scripts, advice }, index) => index < MAX_DETAILS || scripts || advice)
     .map((page) => detailOf(page, records.get(keyOf(page)), { snapshot, runOf }));
   const dataUrls = await inlineScreenshots(details, evidence);
   const linkTo = (page: PageId): string | undefined => {
@@ -68,7 +69,9 @@ export async function renderHtml(
                 </h2>
               </summary>
               <div id={`page-${index}`}>
-                <PageDetails detail={detail} evidenceUrl={(hash) => dataUrls.get(hash)} level={3} />
+                <PageDetails detail={detail} evidenceUrl={(hash) => dataUrls.get(hash)} level={3}>
+                  {detail.page.scripts && <Scripts detail={detail} level={3} />}
+                </PageDetails>
               </div>
             </details>
           ))}

@@ -1,11 +1,10 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { unpairedValues } from '../../../judge/before-and-after.js';
 import { metricOf, type MetricName } from '../../../model/metrics.js';
 import {
+  isJourney,
   keyOf,
   metricsShown,
-  pagesAndJourneys,
   placeOf,
   type PageReport,
   type Report,
@@ -20,6 +19,8 @@ import {
   type LinkTo,
 } from '../../../publish/components/basics.js';
 import { listSome } from '../../../util/words.js';
+import { describeJourney } from '../../../model/text/describe.js';
+import { useViewState } from '../../../publish/components/view-state.js';
 
 const ROWS = 50;
 
@@ -48,21 +49,25 @@ function columnOf(name: MetricName): Column {
 
 /** The pages that two runs share, by how much one column differs, and then those that only one has. */
 export function CompareTable({
+  subject,
   before,
   after,
   linkTo,
 }: {
+  subject: 'Page' | 'Journey';
   before: Report;
   after: Report;
   linkTo: LinkTo;
-}): VNode {
-  const [sortedBy, sortBy] = useState(SIZE.title);
-  const [shown, setShown] = useState(ROWS);
-  const all = [before, after].flatMap(pagesAndJourneys);
+}): VNode | null {
+  const [sortedBy, sortBy] = useViewState(`${subject} order`, SIZE.title);
+  const [shown, setShown] = useViewState(`${subject} rows`, ROWS);
+  const listOf = (run: Report): PageReport[] => (subject === 'Page' ? run.pages : (run.journeys ?? []));
+  const all = [before, after].flatMap(listOf);
+  if (all.length === 0) return null;
   const columns = [...metricsShown(all).map(columnOf), SIZE];
   const { valueOf } = columns.find(({ title }) => title === sortedBy) ?? SIZE;
-  const earlier = new Map(pagesAndJourneys(before).map((page) => [keyOf(page), page]));
-  const rows = pagesAndJourneys(after)
+  const earlier = new Map(listOf(before).map((page) => [keyOf(page), page]));
+  const rows = listOf(after)
     .flatMap((now) => {
       const was = earlier.get(keyOf(now));
       return was
@@ -73,18 +78,18 @@ export function CompareTable({
   const shared = new Set(rows.map(({ now }) => keyOf(now)));
   const withProfile = hasSeveralProfiles(all);
   const unshared = [before, after].flatMap((run) => {
-    const own = pagesAndJourneys(run).filter((page) => !shared.has(keyOf(page)));
+    const own = listOf(run).filter((page) => !shared.has(keyOf(page)));
     const names = own.map((page) => (withProfile ? `${placeOf(page)} (${page.profile})` : placeOf(page)));
     return own.length > 0 ? `Run ${run.id}: ${listSome(names, 10)}` : [];
   });
   return (
     <>
-      <Section title={`Pages in both (${rows.length.toLocaleString('en-US')})`}>
-        <Scroller label="Pages in both runs">
+      <Section title={`${subject}s in both (${rows.length.toLocaleString('en-US')})`}>
+        <Scroller label={`${subject}s in both runs`}>
           <table class="folding compared">
             <thead>
               <tr>
-                <th>Page</th>
+                <th>{subject}</th>
                 {columns.map(({ title }) => (
                   <th class="number" aria-sort={title === sortedBy ? 'descending' : undefined}>
                     <button onClick={() => sortBy(title)}>{title}</button>
@@ -96,7 +101,8 @@ export function CompareTable({
               {rows.slice(0, shown).map(({ was, now }) => (
                 <tr key={keyOf(now)}>
                   <td class="name">
-                    <PageName page={now} linkTo={linkTo} withProfile={withProfile} />
+                    <PageName page={now} linkTo={linkTo} withProfile={withProfile} />{' '}
+                    {isJourney(now) && <small>{describeJourney(now)}</small>}
                   </td>
                   {columns.map((column) => (
                     <td class="number" data-label={column.title}>
@@ -115,7 +121,7 @@ export function CompareTable({
           </p>
         )}
       </Section>
-      <ListSection title="Pages in only one" items={unshared} />
+      <ListSection title={`${subject}s in only one`} items={unshared} />
     </>
   );
 }

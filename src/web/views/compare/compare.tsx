@@ -4,11 +4,13 @@ import { Commit, formatWhen, SideNames, Status, When } from '../../../publish/co
 import { PageDetails } from '../../../publish/components/page-details.js';
 import type { PageOfRun, RunLinks } from '../../../server/replies.js';
 import { useApi, useLatest } from '../../data.js';
-import { comparisonOf, evidenceUrl, navigate, pageIn, queryOf } from '../../navigation.js';
+import { comparisonOf, evidenceUrl, navigate, pageIn, pagesOfRun, queryOf } from '../../navigation.js';
 import { CompareTable } from './compare-table.js';
 import { Frame } from '../shell/frame.js';
 import type { RunList } from '../sites/run-table.js';
 import { Scripts } from '../../../publish/components/scripts.js';
+import { partsBetween } from '../../../judge/script-parts.js';
+import { Treemap } from '../runs/treemap.js';
 
 const RUNS_OFFERED = 100;
 
@@ -44,7 +46,9 @@ export function CompareView({ id, query }: { id: number; query: URLSearchParams 
         {page ? (
           <ComparedPage ids={[otherId, id]} page={page} />
         ) : (
-          <CompareTable before={before} after={after} linkTo={(one) => comparisonOf(otherId, id, one)} />
+          (['Page', 'Journey'] as const).map((subject) => (
+            <CompareTable {...{ subject, before, after }} linkTo={(one) => comparisonOf(otherId, id, one)} />
+          ))
         )}
       </SideNames.Provider>
     </Frame>
@@ -157,7 +161,7 @@ function ComparedPage({ ids: [from, to], page }: { ids: [number, number]; page: 
     warnings: [],
     filmstrip: undefined,
     advice: undefined,
-    scripts: undefined,
+    scripts: after.data.page.scripts && partsBetween(before.data.page.scripts, after.data.page.scripts),
   };
   const detail = {
     page: { ...after.data.page, ...own },
@@ -166,7 +170,14 @@ function ComparedPage({ ids: [from, to], page }: { ids: [number, number]; page: 
   };
   return (
     <PageDetails detail={detail} evidenceUrl={evidenceUrl} level={2}>
-      <Scripts detail={detail} />
+      <Scripts detail={detail} Picture={Treemap} />
+      {Boolean(before.data.page.scripts) !== Boolean(after.data.page.scripts) && (
+        <p class="quiet">
+          To compare the packages, analyze the scripts of{' '}
+          <a href={pagesOfRun(own.scripts ? from : to)(page)}>this page in run {own.scripts ? from : to}</a>{' '}
+          too.
+        </p>
+      )}
     </PageDetails>
   );
 }

@@ -1,16 +1,16 @@
 import type { VNode } from 'preact';
 import { isJourney, outcomeOf, placeOf } from '../../../model/report.js';
 import { describeJourney } from '../../../model/text/describe.js';
-import { Commit, Status, toneOf, When } from '../../../publish/components/basics.js';
+import { Commit, FileStem, Status, toneOf, When } from '../../../publish/components/basics.js';
 import { PageDetails } from '../../../publish/components/page-details.js';
 import type { PageOfRun, RunLinks } from '../../../server/replies.js';
 import { useApi } from '../../data.js';
 import { evidenceUrl, queryOf } from '../../navigation.js';
-import { Action, Frame } from '../shell/frame.js';
+import { Frame } from '../shell/frame.js';
 import { Neighbours } from './run-links.js';
 import { Scripts } from '../../../publish/components/scripts.js';
-
-const REQUESTS = { advice: 'Try fixes', filmstrip: 'Record a filmstrip', scripts: 'Analyze scripts' };
+import { PageRequest } from './page-request.js';
+import { Treemap } from './treemap.js';
 
 export function PageView({ id, query }: { id: number; query: URLSearchParams }): VNode {
   const { data, error } = useApi<PageOfRun>(
@@ -19,24 +19,10 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
   );
   const links = useApi<RunLinks>(`/api/runs/${id}/links?${query}`).data;
   if (!data || !links) return <Frame trail={[[`Run ${id}`, `/runs/${id}`]]} error={error} />;
-  const { site, page, base, candidate, requests } = data;
-  // Its button until it is asked for, then its progress, and both if it failed.
-  const request = (kind: keyof typeof REQUESTS): VNode => {
-    const { state, label } = requests.find((one) => one.kind === kind) ?? {};
-    return (
-      <>
-        {state && (
-          <p role="status">
-            <Status of={state} /> {REQUESTS[kind]}
-            {label && `: ${label}`}
-          </p>
-        )}
-        {(state ?? 'error') === 'error' && (
-          <Action path={`/api/runs/${id}/${kind}?${query}`}>{REQUESTS[kind]}</Action>
-        )}
-      </>
-    );
-  };
+  const { site, page, base, candidate } = data;
+  const request = (kind: PageOfRun['requests'][number]['kind']): VNode => (
+    <PageRequest kind={kind} path={`/api/runs/${id}/${kind}?${query}`} data={data} />
+  );
   return (
     <Frame
       trail={[[site, `/sites/${site}`], [`Run ${id}`, `/runs/${id}`], [placeOf(page)]]}
@@ -104,9 +90,13 @@ export function PageView({ id, query }: { id: number; query: URLSearchParams }):
           </div>
         )}
       </div>
-      <PageDetails detail={data} evidenceUrl={evidenceUrl} level={2}>
-        {!isJourney(page) && <Scripts detail={data} action={!page.scripts && request('scripts')} />}
-      </PageDetails>
+      <FileStem.Provider
+        value={`${site} run ${id} ${placeOf(page) === '/' ? 'home' : placeOf(page)} ${page.profile}`}
+      >
+        <PageDetails detail={data} evidenceUrl={evidenceUrl} level={2}>
+          {!isJourney(page) && <Scripts detail={data} Picture={Treemap} action={request('scripts')} />}
+        </PageDetails>
+      </FileStem.Provider>
     </Frame>
   );
 }

@@ -1,7 +1,12 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { Report } from '../../../model/report.js';
-import { runResultOf } from '../../../model/run-result.js';
+import {
+  asAccepted,
+  breaksBudget,
+  holdsBaselineBack,
+  pagesAndJourneys,
+  type Report,
+} from '../../../model/report.js';
 import { Section } from '../../../publish/components/basics.js';
 import { BuildCost } from '../../../publish/components/build-cost.js';
 import { Findings } from '../../../publish/components/findings.js';
@@ -13,7 +18,8 @@ import { useApi } from '../../data.js';
 import { pagesOfRun } from '../../navigation.js';
 import { Neighbours } from './run-links.js';
 import { TimedPages } from './timed-pages.js';
-import { Action, Activity, Frame } from '../shell/frame.js';
+import { Action } from '../shell/action.js';
+import { Activity, Frame } from '../shell/frame.js';
 import { BuildChanges } from '../../../publish/components/build-changes.js';
 
 const DOWNLOADS = { HTML: 'html', Markdown: 'md', JUnit: 'xml', CSV: 'csv' };
@@ -27,7 +33,7 @@ export function RunView({ id }: { id: number }): VNode {
   const links = useApi<RunLinks>(`/api/runs/${id}/links`).data;
   if (!run || !links) return <Frame trail={[[`Run ${id}`]]} error={error} />;
   const downloads = Object.entries(DOWNLOADS).map(([label, type]) => (
-    <a href={`/api/runs/${id}/report.${type}`} download>
+    <a href={`/api/runs/${id}/report.${type}`} download={`${run.site}-run-${id}.${type}`}>
       {label}
     </a>
   ));
@@ -38,7 +44,7 @@ export function RunView({ id }: { id: number }): VNode {
       tools={'verdict' in run && <Neighbours id={id} links={links} />}
     >
       {'verdict' in run ? (
-        <Finished report={run} />
+        <Finished report={run} isNewest={links.next === null} />
       ) : (
         <div class="banner busy">
           <div>
@@ -59,18 +65,26 @@ export function RunView({ id }: { id: number }): VNode {
   );
 }
 
-function Finished({ report }: { report: Report }): VNode {
+function Finished({ report, isNewest }: { report: Report; isNewest: boolean }): VNode {
   const { id, accepted, scope, pages } = report;
+  const all = pagesAndJourneys(report);
   const canAccept =
-    runResultOf(report) !== 'pass' &&
     !accepted &&
     scope !== 'preview' &&
     (report.snapshot !== null || report.findings.length > 0) &&
-    pages.length > 0;
+    all.some(holdsBaselineBack);
+  const question = `Run ${id} is not the newest. Accepting it moves the baseline back to it, and the newest commit is judged again. Go on?`;
   return (
     <>
       <RunHeader report={report}>
-        {canAccept && <Action path={`/api/runs/${id}/accept`}>Accept as baseline</Action>}
+        {canAccept && (
+          <div>
+            <Action path={`/api/runs/${id}/accept`} question={isNewest ? undefined : question}>
+              Accept as baseline
+            </Action>
+            {all.map(asAccepted).some(breaksBudget) && <p class="quiet">Budgets still apply.</p>}
+          </div>
+        )}
       </RunHeader>
       <Findings report={report} linkTo={pagesOfRun(id)} />
       <Problems report={report} />

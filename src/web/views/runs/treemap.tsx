@@ -2,16 +2,7 @@ import { hierarchy, treemap, treemapSquarify } from 'd3-hierarchy';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { percent } from '../../../publish/components/basics.js';
-
-export interface Tile {
-  name: string;
-  detail: string;
-  /** Shown under the pointer, also where the tile has no room for its name. */
-  title: string;
-  size: number;
-  isMarked: boolean;
-  hatchedShare: number;
-}
+import type { Tile } from '../../../publish/components/scripts.js';
 
 const HEIGHT = 340;
 /** The least room for a label, in pixels. */

@@ -1,9 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import { messageOf } from '../../../runtime/errors.js';
+import { useContext, useEffect } from 'preact/hooks';
 import { CommitUrlPrefix, Status } from '../../../publish/components/basics.js';
 import type { ActiveRun } from '../../../server/replies.js';
-import { request } from '../../data.js';
+import { ConnectionContext, NO_ANSWER, signOut } from '../../connection.js';
 
 /** The page layout: breadcrumbs, then the view or an error. */
 export function Frame({
@@ -20,6 +19,7 @@ export function Frame({
   tools?: ComponentChildren;
   children?: ComponentChildren;
 }): VNode {
+  const { state, hasToken, canWrite } = useContext(ConnectionContext);
   const title = [...trail.map(([label]) => label).reverse(), 'vitalsd'].join(' · ');
   useEffect(() => void (document.title = title), [title]);
   return (
@@ -38,7 +38,13 @@ export function Frame({
           </ol>
         </nav>
         {tools}
+        {hasToken && state !== 'locked' && (
+          <button class="sign-out" onClick={() => void signOut().catch(() => undefined)}>
+            Sign out{!canWrite && ' (read only)'}
+          </button>
+        )}
       </header>
+      <Trouble />
       <main tabIndex={-1}>
         {error ? (
           <div class="banner fair">
@@ -52,27 +58,21 @@ export function Frame({
   );
 }
 
-/** A button that posts to a route, and says so if that is refused. */
-export function Action({
-  path,
-  onDone,
-  children,
-}: {
-  path: string;
-  onDone?: (reply: { id: number }) => void;
-  children: string;
-}): VNode {
-  const [problem, setProblem] = useState('');
-  const post = (): void =>
-    void request<{ id: number }>(path, { method: 'POST' }).then(onDone, (error) =>
-      setProblem(messageOf(error)),
-    );
-  return (
-    <div class="action">
-      <button onClick={post}>{children}</button>
-      {problem && <p role="alert">{problem}</p>}
-    </div>
-  );
+const FAULTS: Partial<Record<string, string>> = {
+  'browser-down': "The daemon's browser does not start, so no page is measured. Its log has the reason.",
+  'disk-full': "The daemon's disk is full, so no run is stored.",
+  'database-lost': "The daemon's database was deleted or cut short. Restore a backup, and restart it.",
+  'redis-down': 'The dispatcher cannot write to Redis, so runs wait.',
+};
+
+function Trouble(): VNode | null {
+  const { state, health } = useContext(ConnectionContext);
+  const text = state === 'away' ? `${NO_ANSWER} What is shown may be out of date.` : FAULTS[health];
+  return text ? (
+    <p class="trouble" role="alert">
+      {text}
+    </p>
+  ) : null;
 }
 
 const STAGES = {
@@ -85,6 +85,8 @@ const STAGES = {
 
 export function Activity({ run: { state, progress } }: { run: ActiveRun }): VNode {
   const { stage, done, total, label } = progress ?? {};
+  if (useContext(ConnectionContext).state === 'away')
+    return <div class="activity">How far it has come is not known.</div>;
   return (
     <div class="activity">
       <Status of={state === 'running' ? 'running' : 'queued'} />{' '}

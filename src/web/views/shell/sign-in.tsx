@@ -1,24 +1,25 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { request } from '../../data.js';
+import { signIn, type ApiError } from '../../connection.js';
 import { Frame } from './frame.js';
 
-export function SignInView({ onDone }: { onDone: () => void }): VNode {
+const WRONG = 'That is not the token.';
+
+export function SignInView(): VNode {
   const [token, setToken] = useState('');
-  const [refused, setRefused] = useState(false);
+  const [problem, setProblem] = useState('');
   const submit = (event: Event): void => {
     event.preventDefault();
-    request('/api/session', { method: 'POST', headers: { authorization: `Bearer ${token.trim()}` } }).then(
-      onDone,
-      () => setRefused(true),
-    );
+    // Such text cannot be sent in a header, and is no token.
+    if (/[^ -~]/.test(token.trim())) return setProblem(WRONG);
+    signIn(token.trim()).catch((error: ApiError) => setProblem(error.status === 401 ? WRONG : error.message));
   };
   return (
     <Frame trail={[['Sign in']]}>
       <form class="card sign-in" onSubmit={submit}>
         <h1>Sign in</h1>
         <label for="token">
-          The value of <code>server.token</code> in the config
+          The value of <code>server.token</code> or <code>server.readToken</code> in the config
         </label>
         <input
           id="token"
@@ -28,7 +29,7 @@ export function SignInView({ onDone }: { onDone: () => void }): VNode {
           onInput={(event) => setToken(event.currentTarget.value)}
         />
         <button>Sign in</button>
-        {refused && <p role="alert">That is not the token.</p>}
+        {problem && <p role="alert">{problem}</p>}
       </form>
     </Frame>
   );

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import { describeShareChecked } from '../../../model/text/coverage.js';
 import { Commit, Scroller, Section, Status, When } from '../../../publish/components/basics.js';
 import type { RunSummary } from '../../../store/runs.js';
 import { comparisonOf, navigate, withQuery } from '../../navigation.js';
+import { orCancelled, standingResultOf } from '../../../model/run-result.js';
+import { useViewState } from '../../../publish/components/view-state.js';
 
 export interface RunList {
   runs: RunSummary[];
@@ -18,7 +19,7 @@ export function RunTable({
   list: RunList;
   isNewest: boolean;
 }): VNode {
-  const [ticked, setTicked] = useState<number[]>([]);
+  const [ticked, setTicked] = useViewState<number[]>('ticked runs', []);
   const toggle = (id: number): void =>
     setTicked(ticked.includes(id) ? ticked.filter((other) => other !== id) : [...ticked.slice(-1), id]);
   const compare = (
@@ -43,10 +44,9 @@ export function RunTable({
             </tr>
           </thead>
           <tbody>
-            {runs.map(
-              ({
+            {runs.map((run) => {
+              const {
                 id,
-                result,
                 accepted,
                 commit,
                 subject,
@@ -56,7 +56,9 @@ export function RunTable({
                 finishedAt,
                 pageCount,
                 coverage,
-              }) => (
+              } = run;
+              const standing = orCancelled(standingResultOf(run), run);
+              return (
                 <tr key={id}>
                   <td>
                     <input
@@ -69,7 +71,8 @@ export function RunTable({
                     <a href={`/runs/${id}`}>Run {id}</a>
                   </td>
                   <td>
-                    <Status of={accepted ? 'accepted' : result} />
+                    {(!accepted || standing !== 'pass') && <Status of={standing} />}{' '}
+                    {accepted && <Status of="accepted" />}
                     {Boolean(coverage?.unchecked) && <small> judged {describeShareChecked(coverage)}</small>}
                   </td>
                   <td class="quiet">
@@ -85,8 +88,8 @@ export function RunTable({
                   </td>
                   <td class="name quiet">{headline}</td>
                 </tr>
-              ),
-            )}
+              );
+            })}
           </tbody>
         </table>
       </Scroller>

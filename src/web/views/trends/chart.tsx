@@ -6,7 +6,7 @@ import type { HistoryPoint } from '../../../store/runs.js';
 import { navigate } from '../../navigation.js';
 import { createPlot, type PlotOptions } from './plot.js';
 
-/** One value over runs. The pointer or the arrow keys choose a run, and a click or Enter opens it. */
+/** One value over runs. The pointer, a finger or the arrow keys choose a run, and a click or Enter opens it. */
 export function Chart({ title, ...options }: PlotOptions & { title: string }): VNode {
   const { runs, valueOf, format, layers } = options;
   const box = useRef<HTMLDivElement>(null);
@@ -23,7 +23,14 @@ export function Chart({ title, ...options }: PlotOptions & { title: string }): V
     const draw = (): void => {
       plot.current?.destroy();
       const drawn = (plot.current = createPlot(element, options, choose));
-      drawn.over.addEventListener('click', ({ offsetX }) => open(runs[drawn.posToIdx(offsetX)]));
+      // A finger has no hover, so it chooses a run. The caption links to that.
+      let isTouch = false;
+      for (const type of ['pointerdown', 'pointermove'] as const)
+        drawn.over.addEventListener(type, ({ pointerType, offsetX }) => {
+          isTouch = pointerType !== 'mouse';
+          if (isTouch) drawn.setCursor({ left: Math.max(0, offsetX), top: 0 });
+        });
+      drawn.over.addEventListener('click', ({ offsetX }) => isTouch || open(runs[drawn.posToIdx(offsetX)]));
     };
     const scheme = matchMedia('(prefers-color-scheme: dark)');
     const resizing = new ResizeObserver(() => {
@@ -58,7 +65,14 @@ export function Chart({ title, ...options }: PlotOptions & { title: string }): V
           {!value && run?.verdict === 'error' && ' the run ended in an error'}
         </strong>
         <span>
-          {run ? `${formatWhen(run.finishedAt, 'day')} · ${nameOf(run)} ${run.subject ?? ''}` : '–'}
+          {run ? (
+            <>
+              {formatWhen(run.finishedAt, 'day')} · <a href={`/runs/${run.id}`}>{nameOf(run)}</a>{' '}
+              {run.subject}
+            </>
+          ) : (
+            '–'
+          )}
         </span>
       </figcaption>
       <div

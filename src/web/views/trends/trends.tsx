@@ -10,7 +10,8 @@ import { formatTick } from '../../../publish/components/ticks.js';
 import type { History } from '../../../server/replies.js';
 import { navigate, queryOf, withQuery } from '../../navigation.js';
 import { Chart } from './chart.js';
-import { DateRange, MAX_RUNS } from './date-range.js';
+import { DateRange, MAX_RUNS, rangeIn } from './date-range.js';
+import { fileName } from '../../../util/words.js';
 
 const BYTES = { format: formatBytes, unit: 'bytes' } as const;
 const SECONDS = { format: formatSeconds, formatTick };
@@ -44,6 +45,10 @@ export function Trends({
     navigate(withQuery(changes), { replace: true });
   const withProfile = hasSeveralProfiles(pages);
   const offered = pages.filter((page) => !isFolded(page) || (shown && keyOf(page) === keyOf(shown)));
+  const csvQuery = new URLSearchParams([
+    ...new URLSearchParams(shown ? queryOf(shown) : ''),
+    ...Object.entries(rangeIn(query)).filter(([name]) => name !== 'limit'),
+  ]);
   const controls = (
     <div class="controls">
       <select
@@ -60,7 +65,10 @@ export function Trends({
         ))}
       </select>
       <DateRange query={query} />
-      <a href={`/api/sites/${site}/history.csv`} download>
+      <a
+        href={`/api/sites/${site}/history.csv?${csvQuery}`}
+        download={fileName(`${site} history ${shown ? placeOf(shown) : ''}`, 'csv')}
+      >
         CSV
       </a>
     </div>
