@@ -52,7 +52,6 @@ describe('a config', () => {
     ['a BOM', `\uFEFF${clean}`],
     ['UTF-16LE', utf16(`\uFEFF${clean}`)],
     ['UTF-16BE', utf16(`\uFEFF${clean}`).swap16()],
-    ['UTF-16 and no BOM', utf16(clean)],
   ])('with %s reads as the clean one', (_name, content) => {
     expect(load(content).sites[0].pages).toEqual([{ path: '/café/' }]);
   });
@@ -152,6 +151,7 @@ describe('a config', () => {
       ['{ "sites": [], "sites": [] }', 'the key "sites" is given twice'],
       ['{ “sites”: [] }', 'straight double quotes'],
       ['{ "dataDir": "C:\\data" }', 'a backslash must be doubled'],
+      [Buffer.from('{}', 'utf16le'), 'UTF-16 with a byte-order mark. Save the file as UTF-8'],
       [Buffer.from('{\n"a": "café" }', 'latin1'), 'line 2: the text is neither UTF-8 nor UTF-16'],
       ['', 'is empty'],
       ['['.repeat(100_000), 'nested too deeply'],

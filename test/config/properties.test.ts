@@ -33,19 +33,19 @@ it('reads the same config from a file, in any encoding', () => {
   const dir = folder();
   const encodings = fc.constantFrom(
     (text) => Buffer.from(text),
-    (text) => Buffer.from(text, 'utf16le'),
-    (text) => Buffer.from(text, 'utf16le').swap16(),
+    (text) => Buffer.from(`\uFEFF${text}`),
+    (text) => Buffer.from(`\uFEFF${text}`, 'utf16le'),
+    (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
   );
   const commands = fc.string({ unit: 'grapheme', minLength: 1 }).filter((text) => !text.includes('$'));
   const ways = fc.record({
     encode: encodings,
-    bom: fc.constantFrom('', '\uFEFF'),
     end: fc.constantFrom('\n', '\r\n', ' // a note\n'),
   });
   fc.assert(
-    fc.property(commands, ways, (command, { encode, bom, end }) => {
+    fc.property(commands, ways, (command, { encode, end }) => {
       const value = { sites: [{ ...SITE, build: { command } }] };
-      write(dir, { 'config.json': encode(bom + JSON.stringify(value, null, 2).replaceAll('\n', end)) });
+      write(dir, { 'config.json': encode(JSON.stringify(value, null, 2).replaceAll('\n', end)) });
       expect(loadConfig(join(dir, 'config.json')).sites).toEqual(parseConfig(value, dir, 'test').sites);
     }),
   );

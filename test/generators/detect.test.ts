@@ -375,7 +375,6 @@ describe.each<[string, (text: string) => Buffer]>([
   ['UTF-16LE', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
   ['UTF-16BE', (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
   ['CRLF', (text) => Buffer.from(text.replaceAll('\n', '\r\n'))],
-  ['Latin-1', (text) => Buffer.from(text, 'latin1')],
 ])('files saved with %s', (_, encode) => {
   it.each([
     ['hugo.toml', 'publishDir = "café"\ntitle = "a"\n'],

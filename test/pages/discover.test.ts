@@ -34,7 +34,10 @@ describe('a sitemap', () => {
     ],
     ['UTF-16', Buffer.from(`\uFEFF${clean}`, 'utf16le')],
     ['UTF-16, big end first', Buffer.from(`\uFEFF${clean}`, 'utf16le').swap16()],
-    ['Latin-1', Buffer.from(clean.replace('%C3%A9', 'é'), 'latin1')],
+    [
+      'Latin-1',
+      Buffer.from(`<?xml version="1.0" encoding="ISO-8859-1"?>${clean.replace('%C3%A9', 'é')}`, 'latin1'),
+    ],
     ['CDATA', urlset(...['/', '/café/', '/a?x=1&y=2'].map((path) => `<![CDATA[${at(path)}]]>`))],
     ['entities', clean.replace('%C3%A9', '&#xE9;').replace('&amp;', '&#38;')],
     ['namespace prefixes', clean.replace(/<(\/?)/g, '<$1sm:')],
