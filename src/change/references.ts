@@ -1,7 +1,7 @@
 import { Parser } from 'htmlparser2';
 import type { Blobs } from '../build/blobs.js';
 import type { Blob } from '../model/snapshot.js';
-import { decodeLeniently } from '../util/text.js';
+import { decodeMarkup } from '../util/text.js';
 
 /** The addresses that a text file holds, as they are written. */
 export interface References {
@@ -23,7 +23,7 @@ export async function referencesOf(blobs: Blobs, name: string, { hash, size }: B
   if (!isHtml && !CODE.test(name)) return { loads: [], runsScripts: false };
   if (size > MAX_SCANNED_BYTES) return { loads: [], runsScripts: true };
   const stored = await blobs.readDerived(hash, isHtml ? '.html-loads' : '.loads', (content) => {
-    const text = decodeLeniently(content);
+    const text = decodeMarkup(content);
     const found = isHtml ? inHtml(text) : { loads: inCode(text), runsScripts: /<script\b/.test(text) };
     return Promise.resolve(Buffer.from(JSON.stringify(found)));
   });

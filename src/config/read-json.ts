@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { getNodeValue, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
 import { codeOf, messageOf, UsageError } from '../runtime/errors.js';
 import { decodeText } from '../util/text.js';
+import { lineAt } from './parse-text.js';
 
 const MAX_BYTES = 5 * 1024 * 1024;
 
@@ -17,15 +18,12 @@ export function readUserBytes(file: string): Buffer {
 
 /** Reads a text file that a user wrote, in UTF-8 or UTF-16. */
 export function readUserFile(file: string): string {
-  const bytes = readUserBytes(file);
-  try {
-    return decodeText(bytes);
-  } catch {
-    const line = bytes.toString('utf8').split('\uFFFD')[0]?.split('\n').length;
-    throw new UsageError(
-      `${file}, line ${line}: the text is neither UTF-8 nor UTF-16. Save the file as UTF-8.`,
-    );
-  }
+  const text = decodeText(readUserBytes(file));
+  const unreadable = text.search(/[\0\uFFFD]/);
+  if (unreadable === -1) return text;
+  throw new UsageError(
+    `${file}, line ${lineAt(text, unreadable)}: the text is neither UTF-8 nor UTF-16 with a byte-order mark. Save the file as UTF-8.`,
+  );
 }
 
 /** Reads JSON with comments and trailing commas. */

@@ -1,9 +1,8 @@
-const FIRST_DELAY_MS = 2000;
-const MAX_DELAY_MS = 10 * 60_000;
+import { backoffMs } from '../runtime/backoff.js';
 
 /** Retries work after a transient failure, such as a full disk, with exponential backoff for each key. */
 export class Retries {
-  readonly #pending = new Map<string, { timer: NodeJS.Timeout; waitMs: number }>();
+  readonly #pending = new Map<string, { timer: NodeJS.Timeout; failures: number }>();
   #stopped = false;
 
   /** Replaces the pending retry for `key`. If `work` throws, it is scheduled again. */
@@ -11,15 +10,15 @@ export class Retries {
     if (this.#stopped) return;
     const last = this.#pending.get(key);
     clearTimeout(last?.timer);
-    const waitMs = last ? Math.min(last.waitMs * 2, MAX_DELAY_MS) : FIRST_DELAY_MS;
+    const failures = (last?.failures ?? 0) + 1;
     const timer = setTimeout(() => {
       try {
         work();
       } catch {
         this.later(key, work);
       }
-    }, waitMs);
-    this.#pending.set(key, { timer, waitMs });
+    }, backoffMs(failures));
+    this.#pending.set(key, { timer, failures });
   }
 
   forget(key: string): void {

@@ -1,6 +1,6 @@
 // Fixes for the files that a paint waits for, and that come from another origin.
 import type { RequestRule } from '../config/schema/requests.js';
-import { escapeRegex } from '../util/text.js';
+import escapeRegex from 'escape-string-regexp';
 import { criticalRequests } from '../judge/causes/network-causes.js';
 import type { Resource } from '../model/sample.js';
 import { listSome } from '../util/words.js';

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import pLimit from 'p-limit';
 import type { TokenSource } from '../auth/tokens.js';
 import { snapshotOf } from '../build/snapshot.js';
@@ -24,12 +25,17 @@ import {
   type PageRef,
 } from './protocol.js';
 
-const CACHED_SNAPSHOTS = 16;
+const CACHED_SNAPSHOTS = 8;
 
 /** Runs tasks with the same stages that a single process uses. Its only state is a cache. */
 export class TaskRunner {
   /** The most recently used comes last. */
-  readonly #snapshots = new Map<string, Snapshot>();
+  readonly #snapshots = new LRUCache<string, Snapshot>({
+    max: CACHED_SNAPSHOTS,
+    dispose: (_snapshot, _id, reason) => void (reason === 'evict' && this.#evicted++),
+  });
+  /** Since the last sweep. */
+  #evicted = 0;
 
   constructor(
     private readonly services: Services,
@@ -109,7 +115,7 @@ export class TaskRunner {
       await planRevision(context, revision),
     );
     requireTransferable(snapshot);
-    this.#cache(snapshot);
+    this.#snapshots.set(snapshot.id, snapshot);
     await this.client.upload('blobs', services.blobs, hashesOf(snapshot));
     return { manifest: [...snapshot.files], warnings };
   }
@@ -127,7 +133,7 @@ export class TaskRunner {
       requireTransferable(snapshot);
       await this.client.download(this.services.blobs, hashesOf(snapshot));
     }
-    this.#cache(snapshot);
+    this.#snapshots.set(snapshot.id, snapshot);
     return { ...siteVersion, snapshot };
   }
 
@@ -145,15 +151,10 @@ export class TaskRunner {
     };
   }
 
-  #cache(snapshot: Snapshot): void {
-    this.#snapshots.delete(snapshot.id);
-    this.#snapshots.set(snapshot.id, snapshot);
-  }
-
   async #evictCache(): Promise<void> {
     const { blobs, evidence, replays } = this.services;
-    if (this.#snapshots.size <= CACHED_SNAPSHOTS) return;
-    for (const id of [...this.#snapshots.keys()].slice(0, CACHED_SNAPSHOTS / 2)) this.#snapshots.delete(id);
+    if (this.#evicted < CACHED_SNAPSHOTS) return;
+    this.#evicted = 0;
     await Promise.all([
       blobs.sweep(new Set([...this.#snapshots.values()].flatMap(hashesOf))),
       evidence.sweep(new Set()),

@@ -4,7 +4,7 @@ import { parse as parseJson } from 'jsonc-parser';
 import picomatch from 'picomatch';
 import { parseDocument } from 'yaml';
 import { z } from 'zod';
-import { decodeLeniently } from '../util/text.js';
+import { decodeText } from '../util/text.js';
 
 interface Manager {
   lockFiles: readonly string[];
@@ -94,7 +94,7 @@ export function readNodePackage(dir: string): NodePackage {
 /** The text of a project's file, or null where there is no such file. */
 export function readProjectFile(dir: string, file: string): string | null {
   const full = path.resolve(dir, file);
-  return existsSync(full) && statSync(full).isFile() ? decodeLeniently(readFileSync(full)) : null;
+  return existsSync(full) && statSync(full).isFile() ? decodeText(readFileSync(full)) : null;
 }
 
 function installCommand(

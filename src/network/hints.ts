@@ -15,6 +15,7 @@ export function hintOf({ rel, href, crossorigin }: LinkAttributes, base: string)
   return [{ rel: kind, origin: url.origin, isAnonymous: isCors && url.origin !== URL.parse(base)?.origin }];
 }
 
+/** http-link-header misreads a parameter without a value, as in "crossorigin; rel=preconnect". */
 export function hintsInHeader(header: string, base: string): Hint[] {
   return [...header.matchAll(/<([^>]*)>([^<]*)/g)].flatMap(([, href, parameters = '']) => {
     const valueOf = (name: string): string | undefined => {

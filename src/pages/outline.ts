@@ -3,7 +3,7 @@ import type { Blobs } from '../build/blobs.js';
 import { hashOf } from '../util/hash.js';
 import type { Blob } from '../model/snapshot.js';
 import { stableName } from '../model/stable-name.js';
-import { decodeLeniently } from '../util/text.js';
+import { decodeMarkup } from '../util/text.js';
 
 /** What a page's HTML says about it, without a browser. */
 export interface Outline {
@@ -74,7 +74,7 @@ function outline(content: Buffer): Outline {
     },
     onclosetag: () => void open.pop(),
   });
-  parser.end(decodeLeniently(content).slice(0, READ_BYTES));
+  parser.end(decodeMarkup(content).slice(0, READ_BYTES));
   const isRedirect = refreshes || (relocates && !loadsCode && textLength < 100);
   const keyOf = (parts: Iterable<string>): string => hashOf([...new Set(parts)].sort()).slice(0, 16);
   return { ...found, template: keyOf([...layout, ...deferred]), blockingTemplate: keyOf(layout), isRedirect };

@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { Parser } from 'htmlparser2';
 import { codeOf, Failure } from '../runtime/errors.js';
-import { decodeLeniently } from '../util/text.js';
+import { decodeMarkup, decodeText } from '../util/text.js';
 
 export interface Sitemap {
   /** Its URLs are those of other sitemaps. */
@@ -39,7 +39,7 @@ export async function readSitemaps(read: ReadFile): Promise<string[]> {
         throw tooLarge(`The sitemaps list more than ${LIMITS.urls} pages`);
     }
   };
-  const robots = decodeLeniently((await read('/robots.txt')) ?? Buffer.alloc(0));
+  const robots = decodeText((await read('/robots.txt')) ?? Buffer.alloc(0));
   for (const [, address = ''] of robots.matchAll(/^[ \t]*sitemap[ \t]*:[ \t]*([^\s#]+)/gim))
     await visit(address, 1);
   for (const place of DEFAULT_PATHS) if (urls.size === 0) await visit(place, 1);
@@ -47,7 +47,7 @@ export async function readSitemaps(read: ReadFile): Promise<string[]> {
 }
 
 export function parseSitemap(bytes: Buffer, name: string): Sitemap {
-  const text = decodeLeniently(unpacked(bytes, name)).trim();
+  const text = decodeMarkup(unpacked(bytes, name)).trim();
   if (!text.startsWith('<')) {
     return {
       isIndex: false,

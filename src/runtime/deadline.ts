@@ -1,22 +1,13 @@
+import pTimeout from 'p-timeout';
+
 /** Waits for work that cannot be cancelled itself, but no longer than the signal allows. */
 export function abortable<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason as Error);
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort, { once: true });
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
+  return pTimeout(work, { milliseconds: Infinity, signal });
 }
 
 /** Waits for work, and throws `timeoutError()` once it has taken `ms`. */
-export async function withDeadline<T>(work: Promise<T>, ms: number, timeoutError: () => Error): Promise<T> {
-  const controller = new AbortController();
-  const timer = setTimeout(() => controller.abort(timeoutError()), ms);
-  try {
-    return await abortable(work, controller.signal);
-  } finally {
-    clearTimeout(timer);
-  }
+export function withDeadline<T>(work: Promise<T>, ms: number, timeoutError: () => Error): Promise<T> {
+  return pTimeout(work, { milliseconds: Math.max(1, ms), fallback: () => Promise.reject(timeoutError()) });
 }
 
 /**

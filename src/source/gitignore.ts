@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { relativePosix } from '../util/paths.js';
-import { decodeLeniently } from '../util/text.js';
+import { decodeText } from '../util/text.js';
 
 export type IgnoreTest = (path: string, isFolder: boolean) => boolean;
 
@@ -46,7 +46,7 @@ function personalRules(top: string): string[] {
 
 function readRules(file: string): string {
   try {
-    return decodeLeniently(readFileSync(file));
+    return decodeText(readFileSync(file));
   } catch {
     return '';
   }

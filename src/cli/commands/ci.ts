@@ -17,7 +17,7 @@ import { outboxSenderOf, withStore } from '../../pipeline/services.js';
 import { renderWorkflowCommands } from '../../publish/formats/annotations.js';
 import { renderMarkdown } from '../../publish/formats/markdown.js';
 import { inspectFolder } from '../../source/folder.js';
-import { decodeLeniently } from '../../util/text.js';
+import { decodeText } from '../../util/text.js';
 import type { Flags } from '../flags.js';
 import type { Invocation } from '../invocation.js';
 import { measure } from '../measure.js';
@@ -82,7 +82,7 @@ function skippedReceivers({ file }: Config): Notice[] {
 
 /** Many projects have a config.json of their own. */
 function isOurs(file: string): boolean {
-  return existsSync(file) && /"sites"\s*:/.test(decodeLeniently(readFileSync(file)));
+  return existsSync(file) && /"sites"\s*:/.test(decodeText(readFileSync(file)));
 }
 
 /** A config that a daemon shares names the repository by its URL. The job has it checked out. */

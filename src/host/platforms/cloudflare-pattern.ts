@@ -1,4 +1,4 @@
-import { escapeRegex } from '../../util/text.js';
+import escapeRegex from 'escape-string-regexp';
 import { capturesOf, type Match } from './path-pattern.js';
 
 const WILDCARD = /(\*|:[A-Za-z]\w*)/;

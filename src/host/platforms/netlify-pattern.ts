@@ -1,7 +1,7 @@
 // Netlify has one syntax for the paths of redirects and another for those of headers. In both, the first and the
 // last slash are optional, and a placeholder is a whole segment.
 import { decodePath, escapeFilePath } from '../../model/site-url.js';
-import { escapeRegex } from '../../util/text.js';
+import escapeRegex from 'escape-string-regexp';
 import { capturesOf, type Match } from './path-pattern.js';
 
 /** `*` takes the rest of the path where it ends a segment, and is an ordinary character elsewhere. */

@@ -2,7 +2,7 @@ import type { Blobs } from '../../build/blobs.js';
 import { HOSTING_FILES, HOSTING_FOLDER, type Hosting } from '../../model/hosting.js';
 import type { SiteUrl } from '../../model/site-url.js';
 import type { Snapshot } from '../../model/snapshot.js';
-import { decodeLeniently } from '../../util/text.js';
+import { decodeText } from '../../util/text.js';
 import { cloudflarePages } from '../platforms/cloudflare-pages.js';
 import { cloudflareWorkers, hasWorkersAssets } from '../platforms/cloudflare-workers.js';
 import { generic } from '../platforms/generic.js';
@@ -38,7 +38,7 @@ export async function readHostRules(
   const texts = new Map<string, string>();
   for (const path of RULE_FILES) {
     const blob = files.get(path);
-    if (blob) texts.set(path.replace(/.*\//, ''), decodeLeniently(await blobs.read(blob.hash)));
+    if (blob) texts.set(path.replace(/.*\//, ''), decodeText(await blobs.read(blob.hash)));
   }
   const deployment: Deployment = {
     origin: site.origin,

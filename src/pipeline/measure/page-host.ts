@@ -20,7 +20,7 @@ import { pageUrl, type SiteUrl } from '../../model/site-url.js';
 import type { Snapshot } from '../../model/snapshot.js';
 import { hintsInHead } from '../../network/hints.js';
 import { pathToLoad, type LoadSettings } from '../../pages/target.js';
-import { decodeLeniently } from '../../util/text.js';
+import { decodeMarkup } from '../../util/text.js';
 import type { Services } from '../services.js';
 import type { PageVersion } from './lab.js';
 import { SignIns } from './sign-ins.js';
@@ -203,7 +203,7 @@ export class PageHost {
       [[answer.name, answer.blob]],
       compressionOf(settings.compression, served.rules),
     );
-    const hints = hintsInHead(decodeLeniently(await blobs.read(answer.blob.hash)), url.href);
+    const hints = hintsInHead(decodeMarkup(await blobs.read(answer.blob.hash)), url.href);
     return { served, url, hints, assetPrefixes: await assetPrefixesOf(served, answer.blob) };
   }
 

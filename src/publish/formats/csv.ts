@@ -1,3 +1,4 @@
+import { stringify } from 'csv-stringify/sync';
 import {
   isUserTiming,
   METRIC_NAMES,
@@ -94,14 +95,15 @@ function metricColumns(name: MetricName): Column[] {
   ];
 }
 
-/** As in RFC 4180. */
+/** As in RFC 4180. A spreadsheet would run text that begins like a formula, even in quotes, so that gets an apostrophe. */
 function line(cells: readonly Cell[]): string {
-  return `${cells.map((cell) => (typeof cell === 'string' ? textCell(cell) : String(cell ?? ''))).join(',')}\r\n`;
-}
-
-/** A spreadsheet would run text that begins like a formula, even in quotes. An apostrophe before it keeps it text. */
-function textCell(raw: string): string {
-  const text = /^\s*[-+=@－＋＝＠]|^[\t\r\n]/.test(raw) ? `'${raw}` : raw;
-  // Some spreadsheets split at semicolons and tabs too.
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return stringify([cells], {
+    record_delimiter: 'windows',
+    // Some spreadsheets split at semicolons and tabs too.
+    quoted_match: /[;\t\r\n]/,
+    cast: {
+      boolean: String,
+      string: (text) => (/^\s*[-+=@－＋＝＠]|^[\t\r\n]/.test(text) ? `'${text}` : text),
+    },
+  });
 }

@@ -3,9 +3,8 @@ import type { Logger } from '../../log/logger.js';
 import { isNotification, type Message, type Outbox } from '../../store/outbox.js';
 import type { Delivery } from './deliver.js';
 import { TIMEOUT_MS, Undelivered } from './http.js';
+import { backoffMs } from '../../runtime/backoff.js';
 
-const FIRST_RETRY_MS = 1000;
-const MAX_RETRY_MS = 15 * 60_000;
 const GIVE_UP_MS = 3 * 86_400_000;
 /** Another process may have put something into the outbox. */
 const POLL_INTERVAL_MS = 5000;
@@ -39,7 +38,7 @@ export class OutboxSender {
         if (left > 0) wait = Math.min(wait, left);
         else if (
           !this.#sending.has(channel) &&
-          this.outbox.claim(message, Date.now() + TIMEOUT_MS + FIRST_RETRY_MS)
+          this.outbox.claim(message, Date.now() + TIMEOUT_MS + backoffMs(1))
         )
           this.#start(message);
       }
@@ -82,7 +81,7 @@ export class OutboxSender {
 
   async #attempt(message: Message): Promise<void> {
     const { id, channel, runId, kind, attempts, createdAt } = message;
-    const backoff = Math.min(MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** attempts);
+    const backoff = backoffMs(attempts + 1);
     const isExpired = Date.now() - createdAt > GIVE_UP_MS;
     let pause = channel.startsWith('slack') ? SLACK_PAUSE_MS : 0;
     this.#refusedUntil.delete(id);
