@@ -39,7 +39,7 @@ export function loadConfig(
   unused: readonly UnusedSetting[] = [],
 ): Config {
   const { value, secrets } = expandEnvironment(withoutUnused(readJson(file), unused, env), env, file);
-  const config = parseConfig(value, dirname(file), file);
+  const config = parseConfig(withReadToken(value, env), dirname(file), file);
   const all = [...secrets, ...config.secrets];
   return {
     ...config,
@@ -47,6 +47,12 @@ export function loadConfig(
     secrets: all,
     sites: config.sites.map((site) => withSecretPathsHidden(site, all)),
   };
+}
+
+/** The container gives its Prometheus this token, whichever config is mounted. */
+function withReadToken(value: unknown, { VITALSD_READ_TOKEN: readToken }: NodeJS.ProcessEnv): unknown {
+  const { server } = (value ?? {}) as { server?: { token?: unknown } };
+  return readToken && server?.token ? { ...(value as object), server: { readToken, ...server } } : value;
 }
 
 /** Checks a config value and resolves its paths against `baseDir`. */

@@ -91,7 +91,9 @@ export const configSchema = z.strictObject({
         .pipe(z.int().min(0).max(65_535))
         .default(9464),
       token: token.optional().describe('Required on any address but loopback'),
-      readToken: token.optional().describe('Reads everything, /metrics too, and changes nothing'),
+      readToken: token
+        .optional()
+        .describe('Reads everything, /metrics too, and changes nothing. Default: $VITALSD_READ_TOKEN'),
       publicUrl: httpUrl.optional().describe('The public URL of the server, for links in messages'),
       publicBadges: z.boolean().default(false).describe('Badges need no token'),
       allowedHosts: z.array(text).default([]).describe('Host names that a reverse proxy may use'),
