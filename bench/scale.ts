@@ -1,11 +1,10 @@
 // Time and memory of an unchanged run as the site and its history grow, and the idle daemon.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Sample } from '../src/model/sample.js';
 import { openStore } from '../src/store/store.js';
 import { html, padding, paragraphs } from './lib/content.js';
 import { peakMegabytes, processFigures, startDaemon, type RunningDaemon } from './lib/daemon.js';
-import { seedHistory } from './lib/seed.js';
+import { seedHistory, type Seed } from './lib/seed.js';
 import {
   printMachine,
   printTable,
@@ -36,8 +35,8 @@ const GROWTHS: Record<string, (n: number) => Size> = {
   'stored runs': (runs) => ({ pages: 10, audited: 10, runs }),
 };
 
-const sample = await realSample();
-printMachine(sample.takenOn.browser);
+const seed = await realSample();
+printMachine(seed.sample.takenOn.browser);
 const rows: (string | number)[][] = [];
 for (const [name, sizeOf] of Object.entries(GROWTHS)) {
   const [small, large] = [await unchangedRun(sizeOf(1000)), await unchangedRun(sizeOf(10_000))];
@@ -57,6 +56,11 @@ for (const [name, sizeOf] of Object.entries(GROWTHS)) {
     `Ten times the ${name}: at most ten times the time and memory`,
     large.verdictMs <= 10 * small.verdictMs && large.megabytes <= 10 * small.megabytes,
   );
+  if (name === 'audited pages')
+    target(
+      '10,000 audited pages: /metrics and the API within 200 ms in a run',
+      Math.max(large.metricsMs, large.apiMs) <= 200,
+    );
   if (name !== 'stored runs') target(`1,000 ${name}: a verdict within 2 s`, small.verdictMs <= 2000);
 }
 printTable(
@@ -98,20 +102,21 @@ function project({ pages, audited, runs }: Size): string {
   return dir;
 }
 
-async function realSample(): Promise<Sample> {
+async function realSample(): Promise<Seed> {
   const dir = project({ pages: 1, audited: 1, runs: 1 });
   await vitalsd(['run'], dir);
   const store = openStore(join(dir, '.vitalsd'));
-  const found = store.measurements.ofPage(1, 'mobile /')?.measurement?.samples[1];
+  const found = store.measurements.ofPage(1, 'mobile /')?.measurement;
+  const sample = found?.samples[1];
   store.db.close();
-  if (!found) throw new Error('The page was not measured.');
-  return found;
+  if (!found || !sample) throw new Error('The page was not measured.');
+  return { sample, conditions: found.conditions };
 }
 
 /** The run at the daemon's start warms it up. The next is timed alone, and a third is made under requests. */
 async function unchangedRun(size: Size): Promise<Figures> {
   const dir = project(size);
-  await seedHistory(dir, sample, size.runs);
+  await seedHistory(dir, seed, size.runs);
   const daemon = await startDaemon(dir);
   try {
     await daemon.report(size.runs + 1);

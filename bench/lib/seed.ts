@@ -8,11 +8,17 @@ import { withStore } from '../../src/pipeline/services.js';
 import { ALL_LISTED } from '../../src/store/baselines.js';
 import { NEVER, quietOutputs } from './workbench.js';
 
+/** A real sample, and the conditions that the built command took it under. */
+export interface Seed {
+  sample: Sample;
+  conditions: string;
+}
+
 /**
  * Gives a project its history without the hours of loads: one run whose every page gets a copy of a real
  * sample, and then that run again until there are `runs`.
  */
-export function seedHistory(dir: string, sample: Sample, runs: number): Promise<void> {
+export function seedHistory(dir: string, { sample, conditions }: Seed, runs: number): Promise<void> {
   const refuse = (): Promise<never> => Promise.reject(new Error('Seeding only takes samples.'));
   const lab: Lab = {
     loads: 0,
@@ -46,5 +52,7 @@ export function seedHistory(dir: string, sample: Sample, runs: number): Promise<
         }
       });
     }
+    // The source has another model version than its build, which would so load every page again.
+    store.db.run("UPDATE measurements SET data = json_set(data, '$.conditions', ?)", conditions);
   });
 }

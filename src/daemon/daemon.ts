@@ -186,7 +186,7 @@ export class Daemon {
     const site = this.site(name);
     const trigger = runs.get(runId)?.trigger ?? 'start';
     const uncheckedOf = (): number =>
-      runs.report(runs.latest(name, { audited: true })?.id ?? 0)?.coverage?.unchecked ?? 0;
+      runs.summary(runs.latest(name, { audited: true })?.id)?.coverage?.unchecked ?? 0;
     const goesOn = trigger === UNCHECKED_TRIGGER;
     const before = goesOn ? uncheckedOf() : Infinity;
     if (!site || before === 0) return runs.remove(runId);

@@ -8,6 +8,28 @@ import { countRun } from '../publish/prometheus/count-run.js';
 import { findingsToBisect } from './bisect/bisect-findings.js';
 import type { Draft } from './draft.js';
 import type { StoreServices } from './services.js';
+import { giveWay } from '../runtime/give-way.js';
+
+const PAGES_AT_ONCE = 100;
+
+/**
+ * Stores the pages of a run that is about to be recorded, a few at a time, so that a large site does not block the
+ * server. Nothing reads them until the run has ended. Returns the draft without them.
+ */
+export async function savePagesAhead({ store }: StoreServices, runId: number, draft: Draft): Promise<Draft> {
+  const { records, report, snapshot } = draft;
+  const reports = new Map(pagesAndJourneys(report).map((page) => [keyOf(page), page]));
+  // The last ones are left to the transaction that ends the run.
+  const rest = [...records];
+  if (snapshot && rest.length > PAGES_AT_ONCE) store.snapshots.save(snapshot);
+  while (rest.length > PAGES_AT_ONCE) {
+    const some = rest.splice(0, PAGES_AT_ONCE);
+    const own = some.flatMap(([page]) => reports.get(page) ?? []);
+    store.db.transaction(() => store.measurements.save(runId, new Map(some), own));
+    await giveWay();
+  }
+  return { ...draft, records: new Map(rest) };
+}
 
 /** Stores a run that has ended, with its baselines, counters and notifications, in one transaction. */
 export function recordRun(

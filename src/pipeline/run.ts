@@ -12,7 +12,7 @@ import { auditLive } from './audit-live.js';
 import { isOnMain, loadHistory, storedHistory } from './audit/load-history.js';
 import { blameFindings } from './bisect/blame.js';
 import { runStagesIntoReport, type Draft, type Results } from './draft.js';
-import { recordRun } from './record.js';
+import { recordRun, savePagesAhead } from './record.js';
 import { prepareRevision, type Revision } from './revision/revision.js';
 import type { RunContext } from './run-context.js';
 import { RunLog } from './run-log.js';
@@ -23,6 +23,7 @@ import { parseSiteUrl } from '../model/site-url.js';
 import type { Store } from '../store/store.js';
 import { UNCHECKED_TRIGGER, policyOf } from './audit/policy.js';
 import { openRepository } from './revision/repository.js';
+import { giveWay } from '../runtime/give-way.js';
 
 export interface RunRequest {
   runId: number;
@@ -53,6 +54,7 @@ export async function executeRun(
   const { store, events, browser } = services;
   const { runId, site, trigger } = request;
   store.logs.clear(runId);
+  store.measurements.clear(runId);
   store.runs.setState(runId, 'running');
   const runLog = new RunLog(services, { runId, site: site.name }, store.logs);
   const context: RunContext = {
@@ -74,7 +76,13 @@ export async function executeRun(
   } finally {
     runLog.flush();
   }
-  recordRun(services, request, draft, browser.restarts - restartsBefore);
+  recordRun(
+    services,
+    request,
+    await savePagesAhead(services, runId, draft),
+    browser.restarts - restartsBefore,
+  );
+  await giveWay();
   await removeExpiredData(services, site).catch((error: unknown) =>
     runLog.log.error(`Old runs could not be removed: ${messageOf(error)}`),
   );

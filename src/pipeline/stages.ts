@@ -27,6 +27,7 @@ import { serverTimes } from '../judge/server-times.js';
 import { thirdPartyChanges, type LoadedPage } from '../judge/third-parties.js';
 import type { Audit } from './audit/page-results.js';
 import { sizeChangesOf } from './size-changes.js';
+import { giveWay } from '../runtime/give-way.js';
 
 /** As in `docs/.vitepress/dist`. */
 const MAX_OUTPUT_DEPTH = 3;
@@ -124,6 +125,7 @@ export function auditStage(
     report.browser = await browser;
     runLog.info(`Auditing ${plural(new Set(targets.map(({ path }) => path)).size, 'page')} at ${report.url}`);
     const audited = await auditWithJourneys(audit, targets);
+    await giveWay();
     const { pages: all, records, warnings } = audited;
     const pages = all.filter((page) => !isJourney(page));
     const { sameCause, countNaming } = await uncheckedPages(chosen, audited, history);
@@ -134,9 +136,11 @@ export function auditStage(
       const loaded = loadsByPage(audited);
       const versions = { base: baseline.siteVersion, candidate: siteVersion };
       report.sizeChanges = await sizeChangesOf(context, maps, versions);
+      await giveWay();
       report.thirdParties = thirdPartyChanges(loaded);
       report.warnings.push(...serverTimes(loaded));
     }
+    await giveWay();
     const ofJourneys = context.site.budgets.filter(({ journeys }) => journeys);
     const addressed = all.map((page) => ({ ...page, url: pageUrl(siteVersion.url, page.path).href }));
     if (report.scope !== 'partial') report.warnings.push(...unusedBudgets(ofJourneys, addressed));

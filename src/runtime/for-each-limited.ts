@@ -1,5 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
 import pLimit from 'p-limit';
+import { giveWay } from './give-way.js';
 
 /** Works through items in order, `width` at a time. After one throws, no more start, and those in progress are awaited. */
 export async function forEachLimited<T>(
@@ -8,12 +8,10 @@ export async function forEachLimited<T>(
   work: (item: T) => Promise<void>,
 ): Promise<void> {
   const errors: unknown[] = [];
-  let done = 0;
   await pLimit(width).map(items, async (item) => {
     if (errors.length > 0) return;
     await work(item).catch((error: unknown) => errors.push(error));
-    // Work that needs no I/O, such as reusing a page, would otherwise block the event loop.
-    if (++done % 100 === 0) await setImmediate();
+    await giveWay();
   });
   if (errors.length > 0) throw errors[0];
 }

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { z } from 'zod';
 import { serverUrl } from '../config/server-url.js';
 import type { Daemon } from '../daemon/daemon.js';
@@ -19,6 +20,13 @@ export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefine
   });
   const isRedisUp = (): boolean | undefined => taskBoard && taskBoard.redisProblem === null;
   const pages = new PageExposition();
+  const renderPages = async (): Promise<Buffer[]> =>
+    pages.render(auditedSites(daemon), daemon.services.config.metrics.gatsbyNames);
+  let isScraped = false;
+  // They are then ready for the next scrape, which reports any fault.
+  daemon.services.events.subscribe(({ type }) => {
+    if (isScraped && (type === 'finished' || type === 'amended')) renderPages().catch(() => undefined);
+  });
   const [get, status] = [{ method: 'GET', open: true } as const, z.object({ status: z.string() })];
   return [
     {
@@ -45,6 +53,7 @@ export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefine
       replies: { 200: METRICS_CONTENT_TYPE },
       handle: async () => {
         const { config, store } = daemon.services;
+        isScraped = true;
         const health = daemon.health.state();
         const state = { ...config.metrics, ...health, fleet: currentFleet(), isRedisUp: isRedisUp() };
         if (!health.isDatabaseUp) return renderMetrics([], { ...state, undelivered: null });
@@ -52,10 +61,7 @@ export function monitoringRoutes(daemon: Daemon, taskBoard: TaskBoard | undefine
           ...state,
           undelivered: store.outbox.size(),
         });
-        return Buffer.concat([
-          Buffer.from(text),
-          ...pages.render(auditedSites(daemon), config.metrics.gatsbyNames),
-        ]);
+        return Readable.from([Buffer.from(text), ...(await renderPages())]);
       },
     },
     {

@@ -41,13 +41,19 @@ export class Measurements {
   constructor(private readonly db: Db) {}
 
   save(runId: number, pages: PageRecords, reports: readonly PageReport[]): void {
-    const points = new Map(reports.map((page) => [keyOf(page), JSON.stringify(pointOf(page))]));
+    const shown = reports.filter((page) => pages.has(keyOf(page)));
+    const points = new Map(shown.map((page) => [keyOf(page), JSON.stringify(pointOf(page))]));
     const sql =
       'INSERT INTO run_pages (run_id, page, measurement_id, anchor_id, base_id, judged, point) VALUES (?, ?, ?, ?, ?, ?, ?)';
     for (const [page, { measurement, anchor, base, judged }] of pages) {
       const ids = [measurement, anchor, base].map((one) => one && this.saveOnce(one));
       this.db.run(sql, runId, page, ...ids, judged && JSON.stringify(judged), points.get(page) ?? null);
     }
+  }
+
+  /** Forgets what a run saved before it was interrupted. */
+  clear(runId: number): void {
+    this.db.run('DELETE FROM run_pages WHERE run_id = ?', runId);
   }
 
   ofRun(runId: number): PageRecords {

@@ -46,7 +46,7 @@ export function baselineAt(
 export interface RunHistory {
   baseline: Baseline | null;
   /** Of the run before this one, which may have failed. */
-  previous: PageRecords;
+  previous: Pick<PageRecords, 'get'>;
   previousPages: readonly PageReport[];
   /** Absent if that run was not asked for journeys. */
   previousJourneys?: readonly JourneyReport[] | undefined;

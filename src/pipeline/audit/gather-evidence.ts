@@ -3,6 +3,7 @@ import { isEquivalent, kindOfDifference, type WorkDifference } from '../../judge
 import type { Thresholds } from '../../judge/threshold.js';
 import { isNotComparable } from '../../model/comparison.js';
 import { placeOf } from '../../model/report.js';
+import { giveWay } from '../../runtime/give-way.js';
 import { groupBy } from '../../util/groups.js';
 import type { PagePair, PageVersion } from '../measure/lab.js';
 import {
@@ -44,6 +45,7 @@ export async function gatherEvidence(
     ) {
       const outcome = standing.get(planned);
       if (!outcome && !isIdentical(planned.identity) && !work.hasTimeFor(planned.target)) continue;
+      await giveWay();
       const page = await pageOf(context, planned.target);
       const readings = {
         identity: planned.identity,

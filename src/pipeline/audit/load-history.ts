@@ -13,6 +13,7 @@ import type { Revision } from '../revision/revision.js';
 import type { RunContext } from '../run-context.js';
 import { baselineAt, type Baseline, type RunHistory, measuredVersion } from './baseline.js';
 import { LINK_GONE } from '../../model/journey.js';
+import type { Seen } from '../../model/measurement.js';
 
 export function isPreviewBranch({ previews }: Site, branch: string | null): boolean {
   return branch !== null && previews.length > 0 && picomatch.isMatch(branch, previews, { dot: true });
@@ -79,7 +80,7 @@ export function storedHistory(store: Store, report: Report): RunHistory {
   });
   return {
     baseline: storedBaseline(store, report, snapshot),
-    previous: previous ? store.measurements.ofRun(previous.id) : new Map(),
+    previous: { get: (page) => previous && store.measurements.ofPage(previous.id, page) },
     ...previousOf(store, previous ?? store.runs.latest(site, { audited: true })),
     snapshot,
   };
@@ -115,21 +116,22 @@ function storedBaseline(store: Store, report: Report, snapshot: RunHistory['snap
   const runs = store.baselines.runsOfPages(report.site);
   const regressions = store.baselines.regressions(report.site);
   const waiting = store.baselines.waitingSince(report.site);
-  const seen = store.baselines.seen(report.site);
+  let seen: Map<string, Seen> | undefined;
+  const seenOf = (page: string): Seen | undefined => (seen ??= store.baselines.seen(report.site)).get(page);
   const missed = store.baselines.probeMissedPages(report.site);
   return {
     runId,
     siteVersion,
     siteVersionOf: (page) => {
       // After a probe miss, the last passing run holds the regression, so use the last timed version.
-      const timed = missed.has(page) && seen.get(page);
+      const timed = missed.has(page) && seenOf(page);
       return (
         (timed && measuredVersion({ snapshot }, timed)) ||
         (siteVersionOfRun(runs.get(page) ?? runId) ?? siteVersion)
       );
     },
     recordOf: (page) => store.measurements.ofBaseline(report.site, page),
-    seenOf: (page) => seen.get(page),
+    seenOf,
     regressionOf: (page, throttling) => {
       const stored = regressions.get(page);
       return stored?.throttling === throttling ? stored.comparison : undefined;

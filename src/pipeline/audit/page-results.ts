@@ -7,6 +7,7 @@ import { type Coverage, type PageReport, keyOf, verdictOf } from '../../model/re
 import type { Sides } from '../../model/sample.js';
 import type { Target } from '../../pages/target.js';
 import { toNotice } from '../../runtime/errors.js';
+import { giveWay } from '../../runtime/give-way.js';
 import type { Unlisted } from '../../store/baselines.js';
 import type { PageRecord, PageRecords } from '../../store/measurements.js';
 import { LoadFailure } from '../measure/load-failure.js';
@@ -31,13 +32,13 @@ const NOT_TIMED = {
   other: 'Only the verdict was asked for, so it was not timed.',
 };
 
-export function resultsOf(
+export async function resultsOf(
   context: AuditContext,
   targets: readonly Target[],
   identical: ReadonlySet<string>,
   measured: ReadonlyMap<Page, Measured>,
   errors: ReadonlyMap<Page, unknown>,
-): Audit {
+): Promise<Audit> {
   const loaded = new Map([...measured.keys(), ...errors.keys()].map((page) => [page.target, page]));
   const records = new Map<string, PageRecord>();
   const baseSizes = new Map<string, Measurement | undefined>();
@@ -45,6 +46,7 @@ export function resultsOf(
   const unlisted = { identical: [] as string[], waiting: [] as string[], loaded: [] as PageReport[] };
   const pages: PageReport[] = [];
   for (const target of targets) {
+    await giveWay();
     const key = keyOf(target);
     const page = loaded.get(target);
     const outcome = page && !errors.has(page) ? measured.get(page) : undefined;

@@ -13,6 +13,7 @@ import type { SiteVersion } from '../../model/site-version.js';
 import { fileOfPage } from '../../pages/served-as.js';
 import { pathToLoad, type Target } from '../../pages/target.js';
 import { measuredVersion } from './baseline.js';
+import { giveWay } from '../../runtime/give-way.js';
 
 /** A page that is to be audited. */
 export interface Planned {
@@ -43,6 +44,7 @@ export async function planPages(context: AuditContext, targets: readonly Target[
   } = context;
   const rows = [];
   for (const target of targets) {
+    await giveWay();
     const key = keyOf(target);
     const conditions = await measurer.conditionsOf(target);
     const earlierPage = (
