@@ -5,12 +5,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
 import { median, sum } from '../src/util/math.js';
 import type { Report } from '../src/model/report.js';
-import { html } from './lib/content.js';
+import { html, padding } from './lib/content.js';
 import { processFigures, startDaemon } from './lib/daemon.js';
 import { printMachine, printTable, scratchFolder, target, writeFiles } from './lib/workbench.js';
 
-const RUNS = Number(process.argv[2] ?? 300);
-const FAULT_EVERY = 6;
+const RUNS = Number(process.argv[2] ?? 3000);
+/** Every commit is built. Most change nothing that the page loads, and so are proven identical. */
+const EVERY = { edit: 10, fault: 25, slowdown: 301, restart: 110 };
+/** Restarts would hide a leak, so they end after the first quarter. */
+const LAST_RESTART = RUNS / 4;
 
 const [dir, temp] = [scratchFolder(), scratchFolder()];
 const repository = join(dir, 'repository');
@@ -19,20 +22,20 @@ const site = {
   source: { git: repository },
   triggers: { poll: false },
   build: { command: 'sh fault.sh && mkdir -p out && cp -R src/. out', output: 'out', timeout: '2s' },
-  profiles: ['unthrottled'],
-  samples: 1,
-  // The faults disturb the timings, which are not what is tested here.
-  compare: { minMs: 5000 },
+  // The faults disturb the timings, so only the planted slowdown is to count.
+  compare: { minMs: 500 },
 };
 writeFiles(dir, {
   'config.json': JSON.stringify({ server: { port: 0 }, retention: { runs: 20 }, sites: [site] }),
 });
-writeFiles(repository, { 'fault.sh': '', 'src/index.html': html() });
+const page = (edit: number): string =>
+  html(`<h1>Edit ${edit}</h1>`, '<link rel="stylesheet" href="/site.css">');
+writeFiles(repository, { 'fault.sh': '', 'src/index.html': page(0), 'src/site.css': '' });
 const git = execa({ cwd: repository });
 await git`git init --initial-branch=main`;
 await commit();
 process.env.TMPDIR = temp;
-const daemon = await startDaemon(dir);
+let daemon = await startDaemon(dir);
 printMachine((await daemon.report(1)).browser);
 
 /** Each does its damage before a run, and gives the error that the run must then end in, if any. */
@@ -49,13 +52,28 @@ const FAULTS: (() => string | undefined)[] = [
 
 const levels: { megabytes: number; handles: number; diskKb: number; processes: number }[] = [];
 const wrong: string[] = [];
-for (let id = 2; id <= RUNS; id++) {
-  writeFiles(repository, { 'fault.sh': '', 'src/index.html': html(`<h1>Edit ${id}</h1>`) });
-  const expected = id % FAULT_EVERY === 0 ? FAULTS[(id / FAULT_EVERY) % FAULTS.length]?.() : undefined;
+let runs = 1;
+for (let step = 1; runs < RUNS; step++) {
+  const isSlower = step % EVERY.slowdown === 0;
+  writeFiles(repository, {
+    'fault.sh': '',
+    'src/index.html': page(Math.floor(step / EVERY.edit)),
+    'src/site.css': isSlower ? padding(300_000) : '',
+    'src/notes.txt': String(step),
+  });
+  const code = step % EVERY.fault === 0 ? FAULTS[(step / EVERY.fault) % FAULTS.length]?.() : undefined;
   await commit();
-  const report = await daemon.run(site.name);
-  if (!isAsExpected(report, id, expected))
-    wrong.push(`Run ${id}: ${JSON.stringify(report.error ?? report.pages)}`);
+  const isRestarted = step % EVERY.restart === 0 && runs < LAST_RESTART;
+  const report = await (isRestarted
+    ? runAcrossRestart(step % 220 === 0 ? 'SIGKILL' : 'SIGTERM')
+    : daemon.run(site.name));
+  // A run that was lost would leave a gap in the ids.
+  const outcome = [report.id, report.error?.code, report.verdict].join();
+  if (outcome !== [++runs, code, code ? 'error' : isSlower ? 'fail' : 'pass'].join())
+    wrong.push(`Run ${runs}: ${outcome} ${report.error?.message ?? ''}`);
+  runs = report.id ?? runs;
+  if (step % 100 === 0) console.error(`${runs} runs`);
+  if (step % 5 > 0) continue;
   levels.push({
     megabytes: (await processFigures(daemon)).megabytes,
     handles: readdirSync(`/proc/${daemon.pid}/fd`).length,
@@ -98,16 +116,13 @@ function script(line: string, code: string | undefined): string | undefined {
   return code;
 }
 
-function isAsExpected(
-  { id, error, verdict, pages }: Report,
-  wanted: number,
-  code: string | undefined,
-): boolean {
-  return (
-    id === wanted &&
-    error?.code === code &&
-    (code !== undefined || (verdict === 'pass' && pages[0]?.status === 'measured'))
-  );
+/** The run is asked for, and the daemon ends before it is done. */
+async function runAcrossRestart(signal: NodeJS.Signals): Promise<Report> {
+  const reply = await fetch(`${daemon.url}/api/sites/${site.name}/runs`, { method: 'POST' });
+  const { id } = (await reply.json()) as { id: number };
+  await daemon.stop(signal);
+  daemon = await startDaemon(dir);
+  return daemon.report(id);
 }
 
 function checkout(): string {
