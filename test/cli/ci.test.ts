@@ -23,7 +23,7 @@ const states = (host) => host.statuses.map(({ state }) => state);
 
 it.each([
   ['github', 'SIGINT', 130, ['pending', 'error']],
-  ['gitlab', 'SIGTERM', 143, ['running', 'canceled']],
+  ['gitea', 'SIGTERM', 143, ['pending', 'error']],
 ])('on %s, a job that %s cancels ends its status', async (type, signal, exitCode, expected) => {
   const gate = gated();
   const { host, dir, env } = await pullRequestJob(type, { build: gate.build });

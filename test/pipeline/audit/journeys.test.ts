@@ -105,7 +105,7 @@ it('a journey fails a run by itself, with its commit, until it is accepted', asy
     path: '/a/',
     result: 'regressed',
   });
-  const exposed = new PageExposition().render(
+  const exposed = await new PageExposition().render(
     [{ name: 'site', version: '', read: () => ({ ...slower, counter: () => 0 }) }],
     false,
   );
