@@ -88,7 +88,7 @@ createApp({ render: () => [h('nav', links()), h(RouterView)] }).use(router).moun
   ),
   app(
     'tanstack-router',
-    { ...REACT, '@tanstack/react-router': '1.133.0' },
+    { ...REACT, '@tanstack/react-router': '1.171.0' },
     FROM_REACT,
     `${REACT_START}
 import { createRootRoute, createRoute, createRouter, lazyRouteComponent, Link, Outlet, RouterProvider } from '@tanstack/react-router';
