@@ -15,7 +15,7 @@ const browser = await launch({
 try {
   const page = await browser.newPage();
   const report = await daemon.report(3);
-  const path = report.findings[0]?.pages[0]?.path ?? '/';
+  const path = report.pages.find(({ filmstrip }) => filmstrip)?.path ?? '/';
   await page.setViewport({ width: 1200, height: 1120, deviceScaleFactor: 1.5 });
   await page.goto(`${daemon.url}${VIEWS.run}/page?path=${path}`);
   await page.waitForSelector('.filmstrip');

@@ -14,7 +14,7 @@ import type { BudgetCheck } from '../model/report.js';
 import { listSome } from '../util/words.js';
 import { BYTES_OF_NOISE } from './causes/resource-causes.js';
 import type { Summary } from './summarize.js';
-import { matchesHost } from '../host/requests/match-url.js';
+import { matchesHost } from '../model/match-url.js';
 
 export interface BudgetedPage {
   path: string;

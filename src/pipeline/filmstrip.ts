@@ -15,7 +15,10 @@ const STEPS_MS = [50, 100, 200, 250, 500, 1000, 2000, 5000, 10_000];
 
 /** The worst page of each of the worst findings. */
 export function worstPages(report: Report): PageReport[] {
-  return report.findings.slice(0, MAX_FINDINGS).flatMap((finding) => pagesOf(finding, report).slice(0, 1));
+  return report.findings.slice(0, MAX_FINDINGS).flatMap((finding) => {
+    const pages = pagesOf(finding, report);
+    return pages.find(({ comparison }) => !comparison?.inferredFrom) ?? pages[0] ?? [];
+  });
 }
 
 /** Loads each version of a page once more, in this process's browser, and stores its frames, trace and HAR. These loads are no samples. */

@@ -1,6 +1,6 @@
 import type { Wait } from '../../config/schema/actions.js';
 import { Failure } from '../../runtime/errors.js';
-import { matchesUrl } from '../../host/requests/match-url.js';
+import { matchesUrl } from '../../model/match-url.js';
 import type { Frames } from '../tab/frames.js';
 import { isShown } from '../in-page/interact.js';
 import type { NetworkRecorder } from '../tab/network.js';

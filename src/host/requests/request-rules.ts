@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { RequestRule } from '../../config/schema/requests.js';
 import { typeOf } from '../proxy/compression.js';
-import { matchesHost, matchesUrl } from './match-url.js';
+import { matchesHost, matchesUrl } from '../../model/match-url.js';
 import { emptyReply, type Reply } from '../proxy/send.js';
 import { readDecoded, type Outgoing } from '../live/upstream.js';
 

@@ -1,5 +1,5 @@
 import type { ThirdPartyMode } from '../../config/schema/requests.js';
-import { matchesHost } from '../requests/match-url.js';
+import { matchesHost } from '../../model/match-url.js';
 
 export function isOffline(): boolean {
   return !['', '0', 'false'].includes(process.env.VITALSD_OFFLINE ?? '');

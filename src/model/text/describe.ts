@@ -52,12 +52,16 @@ export function describeInteraction({ element, parts, script }: Interaction): st
 }
 
 export function describeCause(cause: Cause): string {
-  const { kind, url, text } = cause;
-  // The file belongs to what the element is now, and not to what it was.
-  const at = kind === 'lcp-element' && text.includes('; it was') ? text.indexOf('; it was') : text.length;
-  return [url === null ? text : `${text.slice(0, at)} (${url})${text.slice(at)}`, describeContents(cause)]
+  const [text, rest] = splitAtFile(cause.text);
+  return [cause.url === null ? cause.text : `${text} (${cause.url})${rest}`, describeContents(cause)]
     .filter(Boolean)
     .join(', from ');
+}
+
+/** A cause's file is named at the end of its text, but a new LCP image before what the element was. */
+export function splitAtFile(text: string): [before: string, after: string] {
+  const [, before = text, after = ''] = /^(.*the LCP element is now .*?)(; it was .*)$/s.exec(text) ?? [];
+  return [before, after];
 }
 
 /** What source maps say of a cause or a growth; empty without them. */

@@ -12,6 +12,7 @@ import {
   describeLead,
   describeRange,
   describeSource,
+  splitAtFile,
 } from '../../model/text/describe.js';
 import { formatChange } from '../../model/text/format.js';
 import { listSome, plural } from '../../util/words.js';
@@ -40,10 +41,11 @@ export function Findings({ report, linkTo }: { report: Report; linkTo: LinkTo })
 
 export function FindingTitle({ finding }: { finding: Finding }): VNode {
   const { cause } = finding;
-  const text = describeFinding(finding, (own) => own.text);
+  const [text, rest] = splitAtFile(describeFinding(finding, (own) => own.text));
   return (
     <>
       <span class="sentence">{text}</span> {cause?.url && <code>{cause.url}</code>}
+      {rest}
     </>
   );
 }

@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { matchesUrl } from '../../../src/host/requests/match-url.js';
+import { matchesUrl } from '../../../src/model/match-url.js';
 import { answerFor, replyOf } from '../../../src/host/snapshot/serve-snapshot.js';
 import { canonicalPagePath, escapeFilePath, pageUrl } from '../../../src/model/site-url.js';
 import { folder } from '../../support/files.js';
