@@ -72,7 +72,10 @@ export async function git(args: readonly string[], options: GitOptions): Promise
   });
   const problem = describeOutcome(outcome, timeoutMs);
   if (problem === null) return Buffer.concat(output.stdout).toString().trimEnd();
-  const stderr = printable(Buffer.concat(output.stderr).toString()).trim();
+  // A submodule's address has the origin's credentials, such as a job's token, which the config does not name.
+  const stderr = printable(Buffer.concat(output.stderr).toString())
+    .replace(/(https?:\/\/)[^\s/]+@/g, '$1')
+    .trim();
   const exitCode = outcome.kind === 'exited' ? outcome.code : null;
   const [, untrusted] = /--add safe\.directory (.+)$/m.exec(stderr) ?? [];
   if (untrusted !== undefined) {

@@ -5,6 +5,7 @@ import { COPY_BUILD } from '../support/builds.js';
 import { gitIn } from '../support/ci-jobs.js';
 import { folder } from '../support/files.js';
 import { repository } from '../support/repository.js';
+import { listen } from '../support/servers.js';
 import { never } from '../support/services.js';
 import { linking, simulatedProject, weighing } from '../support/simulated.js';
 
@@ -75,4 +76,15 @@ it("a submodule's relative address starts from its parent's origin, not from the
   gitIn(hosted, 'clone', join(hosted, 'team/site.git'), path);
   const build = { command: 'mkdir out && cp theme/pages/index.html out', output: 'out' };
   expect(await project({ path }, build).run({ ref: 'HEAD' })).toMatchObject({ verdict: 'pass' });
+});
+
+it("a submodule that cannot be fetched does not give the origin's token away", async () => {
+  const { host } = await listen((_, response) => response.writeHead(404).end());
+  const repo = repository({ '.gitmodules': '[submodule "theme"]\npath = theme\nurl = ../theme.git\n' });
+  repo.git('update-index', '--add', '--cacheinfo', `160000,${repo.first},theme`);
+  repo.git('commit', '--message', 'Add the theme');
+  repo.git('remote', 'add', 'origin', `http://job:job-token@${host}/team/site.git`);
+  const { error } = await project({ path: repo.dir }).run({ ref: 'HEAD' });
+  expect(error.message).toContain(`http://${host}/team/theme.git`);
+  expect(error.message).not.toContain('job-token');
 });
