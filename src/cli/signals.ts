@@ -30,7 +30,7 @@ export function abortOn(...names: NodeJS.Signals[]): AbortSignal {
 
 /** npm passes a signal on only to the shell that it started. Some shells then end without passing it on to us. */
 export function stopWithNpm(): void {
-  if (process.env.npm_lifecycle_event !== 'start') return;
+  if (process.env.npm_lifecycle_event !== 'start' || process.env.npm_package_name !== 'vitalsd') return;
   const parent = process.ppid;
   const timer = setInterval(() => {
     if (process.ppid === parent) return;
