@@ -3,8 +3,8 @@ import base from './vitest.config.js';
 
 /** Nothing runs beside these. They compare real timings at the default thresholds, but for `install`, which rebuilds dist. */
 const ALONE = 'test/slow/{advise,default-thresholds,full-browser,install,late-requests}.test.ts';
-/** It takes as long as all the others together. Projects start in the order of their names, so it starts first. */
-const LONGEST = 'test/slow/generators.test.ts';
+/** These take longest. Projects start in the order of their names, so they start first. */
+const LONGEST = 'test/slow/{generators,image}.test.ts';
 const shared = { ...base.test, env: { MODEL_RUNS: '100' }, testTimeout: 900_000 };
 const sideBySide = { ...shared, maxWorkers: 2, sequence: { groupOrder: 1 } };
 

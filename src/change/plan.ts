@@ -1,6 +1,12 @@
 import pLimit from 'p-limit';
 import { PageFiles } from './page-files.js';
-import { answerFor, canonicalUrl, readServed, replyOf, type Served } from '../host/snapshot/serve-snapshot.js';
+import {
+  answerFor,
+  canonicalUrl,
+  readServed,
+  replyOf,
+  type Served,
+} from '../host/snapshot/serve-snapshot.js';
 import type { Dependencies } from '../model/measurement.js';
 import type { SiteVersion } from '../model/site-version.js';
 import { changedAmong, identityOf, pathsOf, type Change, type Identity } from './reach.js';
