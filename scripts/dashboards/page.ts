@@ -50,7 +50,15 @@ export function page(): Board {
           unit: 'none',
           queries: byType('vitalsd_page_requests'),
         },
-      ].map((panel) => lines({ ...panel, width: 12 }, { stacked: true })),
+        {
+          title: 'Third parties',
+          description: 'The part of those bytes that comes from other hosts.',
+          unit: 'bytes',
+          queries: [
+            [`vitalsd_page_transfer_bytes{${PAGES}, type="third-party"}`, BY_PAGE],
+          ] satisfies Panel['queries'],
+        },
+      ].map((panel) => lines({ ...panel, width: 8 }, { stacked: true })),
     },
   };
 }
