@@ -128,13 +128,15 @@ needs(
   it('ends a build that hangs and ignores SIGTERM, and the next run is normal', async () => {
     const own = tracked();
     const { line } = trap();
-    const build = { ...COPY_BUILD, command: `trap "" TERM; ${line}; ${COPY_BUILD.command}`, timeout: '2s' };
+    const command = `trap "" TERM; ${line}; ${COPY_BUILD.command}`;
+    // The daemon has its browser meanwhile, so the build's processes get a temp folder of their own.
+    const build = { ...COPY_BUILD, command, timeout: '2s', env: own.env };
     const daemon = await startDaemon(
       folder({ 'config.json': configOf({ source: { git: repository(HOME).dir }, build }) }),
-      { env: own.env },
     );
+    await expect.poll(own.processes).not.toEqual([]);
     expect((await daemon.report(1)).error.code).toBe('build-timeout');
-    await expect.poll(own.processes).toEqual([String(daemon.pid)]);
+    await expect.poll(own.processes).toEqual([]);
     await daemon.post('/api/sites/site/runs');
     expect(await daemon.report(2)).toMatchObject({ id: 2, verdict: 'pass' });
   });
