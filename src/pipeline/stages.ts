@@ -11,7 +11,7 @@ import { ancestorsOf } from '../util/paths.js';
 import type { Store } from '../store/store.js';
 import { plural } from '../util/words.js';
 import { measuredVersion, type Baseline, type RunHistory } from './audit/baseline.js';
-import { choosePages } from './audit/choose-pages.js';
+import { choosePages } from './discovery/choose-pages.js';
 import { findGrowth } from './find-growth.js';
 import { auditWithJourneys } from './audit/journeys.js';
 import { nameModules, SourceMaps } from './name-modules.js';

@@ -6,7 +6,7 @@ import { filePathOfUrl } from '../model/site-url.js';
 import type { FoundPage } from '../pages/discover.js';
 import type { Audit } from './audit/page-results.js';
 import { measuredVersion, type RunHistory } from './audit/baseline.js';
-import type { Chosen } from './audit/choose-pages.js';
+import type { Chosen } from './discovery/choose-pages.js';
 
 export interface UncheckedPages {
   /** The keys of those that accepting the run covers too. */

@@ -4,7 +4,7 @@ import type { Advice } from '../../model/advice.js';
 import { parseSiteUrl, PLACEHOLDER_ORIGIN } from '../../model/site-url.js';
 import type { SiteVersion } from '../../model/site-version.js';
 import { NO_HISTORY, type RunHistory } from '../audit/baseline.js';
-import { choosePages } from '../audit/choose-pages.js';
+import { choosePages } from '../discovery/choose-pages.js';
 import { emptyReport } from '../draft.js';
 import type { RunContext } from '../run-context.js';
 import { RunLog } from '../run-log.js';

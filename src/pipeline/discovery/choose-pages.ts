@@ -12,7 +12,7 @@ import { targetsOf, type PageEntry, type Target } from '../../pages/target.js';
 import { listSome } from '../../util/words.js';
 import type { RunContext } from '../run-context.js';
 import { lostPages } from './lost-pages.js';
-import type { AuditContext } from './page.js';
+import type { AuditContext } from '../audit/page.js';
 import { followsLinks, followLinks } from './follow-links.js';
 
 const LIVE_DISCOVERY_MS = 60_000;

@@ -10,7 +10,7 @@ import { targetsOf, type Target } from '../../pages/target.js';
 import type { Notice } from '../../runtime/errors.js';
 import { hashOf } from '../../util/hash.js';
 import { plural } from '../../util/words.js';
-import type { AuditContext } from './page.js';
+import type { AuditContext } from '../audit/page.js';
 
 /** A build's routes beyond the sample are probed, so more of them are worth finding than of a live site's. */
 const PAGES_PER_TIMED_PAGE = 5;
