@@ -9,6 +9,8 @@ export interface Probe {
   sample: Sample;
   /** By the URL of each request: its priority, and a hash of its reply's headers. */
   requests: Record<string, { priority: string; headers: string }>;
+  /** The requests that Chromium held in its own queue, which takes a probe up to 1.5 s to find out. */
+  queuedUrls?: string[] | undefined;
   /** The area of the LCP element, in square pixels. */
   lcpSize: number;
   /** The pixels of the LCP image's file. They are decoded off the main thread, where no work is counted. */

@@ -30,15 +30,15 @@ export function useProbes() {
     );
     const sampler = new Sampler(services, never);
     const probes = await sampler.probes(pages);
+    const [base, candidate] = pages.map((page, index) => ({ ...page, probe: probes[index] }));
     return {
       probes,
       compareAlone: () => compareProbes(...probes, settings.compare),
       compare: async () => {
-        const [base, candidate] = pages.map((page, index) => ({ ...page, probe: probes[index] }));
         const pairs = await sideBySideIfNeeded(sampler, { base, candidate }, settings.compare);
         return compareProbes(...probes, settings.compare, pairs);
       },
-      sideBySide: (count) => sampler.sideBySide(Array(count).fill({ base: pages[0], candidate: pages[1] })),
+      sideBySide: (count) => sampler.sideBySide(Array(count).fill({ base, candidate })),
       time: (index) => sampler.sample(pages[index]),
     };
   };

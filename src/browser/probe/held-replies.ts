@@ -62,15 +62,21 @@ export class HeldReplies {
   readonly #changedUrgencies = new Map<string, number>();
   readonly #arrived: Request[] = [];
 
+  /** `knownQueued` has the URLs that were queued in another probe of the same files, and so need no wait. */
   constructor(
     private readonly tab: Tab,
     link: LinkSettings,
+    private readonly knownQueued: readonly string[] = [],
   ) {
     this.#network = simulatedNetwork(this.#clock, link);
   }
 
   get isHolding(): boolean {
     return this.#held.size > 0;
+  }
+
+  get queuedUrls(): string[] {
+    return [...this.#queued].map(({ url }) => url);
   }
 
   isHeld(request: Request): boolean {
@@ -112,7 +118,11 @@ export class HeldReplies {
     // With no reply held, nothing keeps a request in the browser's queue.
     if (this.#held.size === 0) return unanswered.length > 0;
     for (const request of unanswered.filter(({ id, isPrefetch }) => isPrefetch || !this.#sent.has(id)))
-      if (performance.now() - request.seenAt > queuedAfterMs(request)) this.#queued.add(request);
+      if (
+        this.knownQueued.includes(request.url) ||
+        performance.now() - request.seenAt > queuedAfterMs(request)
+      )
+        this.#queued.add(request);
     return unanswered.some((request) => !this.#queued.has(request));
   }
 

@@ -3,6 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Protocol } from 'puppeteer-core';
 import { abortable, withTimeLimit } from '../../runtime/deadline.js';
+import type { Probe } from '../../model/probe.js';
 import { emulate } from '../tab/emulate.js';
 import { installClock } from '../in-page/clock.js';
 import { markTrace } from '../in-page/simulate-frames.js';
@@ -24,6 +25,7 @@ export interface ProbeRecording {
   end: TraceMark;
   /** By the `index` of each request. */
   requests: (SimulatedRequest | undefined)[];
+  queuedUrls: string[];
   /** What to add to the time of a request or of a CPU sample to get the Unix time. */
   epochOffset: number;
   /** Only of a side-by-side load. */
@@ -31,7 +33,7 @@ export interface ProbeRecording {
   animations: { seenAt: number; ms: number }[];
 }
 
-export type ProbeRequest = Omit<LoadRequest, 'withScreenshot' | 'needed'>;
+export type ProbeRequest = Omit<LoadRequest, 'withScreenshot' | 'needed'> & Pick<Probe, 'queuedUrls'>;
 
 /** A probe takes a second or two. After this long, fall back to a timed load. */
 const LONGEST_PROBE_MS = 30_000;
@@ -74,7 +76,7 @@ async function record(
 ): Promise<ProbeRecording> {
   const { url, profile, settings, browserVersion, signal } = request;
   const { session } = tab;
-  const replies = new HeldReplies(tab, profile.link);
+  const replies = new HeldReplies(tab, profile.link, request.queuedUrls);
   const animations: ProbeRecording['animations'] = [];
   session.on('Animation.animationStarted', ({ animation: { source } }) => {
     if (source && Number.isFinite(source.iterations))
@@ -120,6 +122,7 @@ async function record(
     steps: simulation.steps,
     end,
     requests: tab.network.requests.map((entry) => replies.requests.get(entry)),
+    queuedUrls: replies.queuedUrls,
     epochOffset: tab.network.epochOffset,
     cpuProfile: stopped?.profile ?? null,
     animations,

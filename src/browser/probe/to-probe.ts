@@ -42,6 +42,7 @@ export function toProbe(probed: ProbeRecording, work: MainThreadWork, facts: Hos
         )
         .reverse(),
     ),
+    queuedUrls: probed.queuedUrls,
     lcpSize: lcp?.size ?? 0,
     lcpPixels: main.lcpPixels,
     domNodes: main.domNodes,

@@ -98,10 +98,13 @@ async function probePages(
   });
 
   const together = wanted.filter(({ sides }) => sides.length === 0);
-  const pairOf = ({ page }: Open): PagePair => ({
-    base: versionOf(page, 'base'),
-    candidate: versionOf(page, 'candidate'),
-  });
+  const pairOf = ({ page, readings }: Open): PagePair => {
+    const probed = compareReadings(page, readings, context.site.compare);
+    return {
+      base: { ...versionOf(page, 'base'), probe: probed?.base },
+      candidate: { ...versionOf(page, 'candidate'), probe: probed?.candidate },
+    };
+  };
   for (const [{ readings }, result] of await work.sideBySide(together, pairOf, pace)) {
     if ('because' in result) readings.obstacle ??= result.because;
     else readings.sideBySide.push(result);

@@ -7,7 +7,7 @@ import type { SiteVersion } from '../../model/site-version.js';
 import type { Target } from '../../pages/target.js';
 import type { Notice } from '../../runtime/errors.js';
 
-/** One page of one site version. With its probe, a timed load may end early. */
+/** One page of one site version. With its probe, a timed load may end early, and a side-by-side load waits less. */
 export interface PageVersion {
   target: Target;
   siteVersion: SiteVersion;

@@ -188,7 +188,7 @@ export class Sampler implements Lab {
       const { result: recorded, facts } = await this.#host.visit(page, 'probe', (tab, request) => {
         this.loads++;
         this.probeCount++;
-        return probe(tab, request, withOther);
+        return probe(tab, { ...request, queuedUrls: page.probe?.queuedUrls }, withOther);
       });
       return (trace) => {
         const tasks = trace?.(recorded.end);

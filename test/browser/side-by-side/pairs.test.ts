@@ -47,6 +47,26 @@ needs('browser')('loads side by side', () => {
     expect(causesOf(pairs, 'tbt')[0]).toMatchObject({ kind: 'script', url: '/app.js' });
   });
 
+  it('wait as long as their probes did for a request that the browser queues', async () => {
+    const blocking =
+      '<link rel="stylesheet" href="/site.css"><script src="/a.js"></script><script src="/b.js"></script>';
+    const files = {
+      'index.html': html(paragraphs(2), `${blocking}<script defer src="/later.js"></script>`),
+      'site.css': padding(30_000),
+      'a.js': 'self.a = 1',
+      'b.js': 'self.b = 1',
+      'later.js': padding(15_000),
+    };
+    const { probes, sideBySide } = await probe([files, files]);
+    const [{ candidate }] = await sideBySide(1);
+    const waitOf = ({ resources }) => {
+      const { startMs, endMs } = resources.find(({ url }) => url === '/later.js');
+      return endMs - startMs;
+    };
+    expect(probes[1].queuedUrls).toContainEqual(expect.stringContaining('later.js'));
+    expect(waitOf(candidate)).toBeCloseTo(waitOf(probes[1].sample), -1);
+  });
+
   it('count no long task for work that yields by the clock', async () => {
     const sliced = (count) =>
       later(`let left = ${count}; const { port1, port2 } = new MessageChannel();
