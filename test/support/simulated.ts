@@ -75,12 +75,13 @@ const probeOf = (loaded, afterFcp) => ({
 function simulatedLab(
   blobs,
   delay,
-  { canProbe = true, cpuMs = () => 0, delayMs = () => 0 },
+  { canProbe = true, cpuMs = () => 0, delayMs = () => 0, tbtMs },
   { compare: { maxTime }, discovery: { timeLimit } },
 ) {
-  const load = (page) => {
+  const load = async (page) => {
     lab.loads++;
-    return simulateLoad(blobs, page, delay());
+    const loaded = await simulateLoad(blobs, page, delay());
+    return tbtMs ? { ...loaded, metrics: { ...loaded.metrics, tbt: tbtMs() } } : loaded;
   };
   const probe = async (page, isSideBySide = false) => {
     lab.loads++;
@@ -129,6 +130,7 @@ function simulatedLab(
 /**
  * A site whose runs are recorded, with everything real but the browser. Without `probing.canProbe`, every probe fails.
  * `probing.cpuMs(page, isSideBySide)` gives a probe's CPU time, and `probing.delayMs()` is added to its LCP.
+ * `probing.tbtMs()` gives a timed load's TBT.
  */
 export function simulatedProject(site, top = {}, probing = {}) {
   const dataDir = folder();

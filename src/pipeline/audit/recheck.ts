@@ -46,12 +46,21 @@ async function checkProbe(context: AuditContext, page: Page, outcome: Measured):
   const { evidence, comparison, measurement } = outcome;
   if (!timed || !siteVersion || evidence === 'paired' || comparison?.result !== 'unchanged') return null;
   const loads = { base: timed.samples, candidate: measurement.samples };
-  if (!unpairedChanges(loads, context.site.compare).some(({ thresholds }) => thresholds >= 1)) return null;
+  // Timed loads tell a change in TBT far worse than the side-by-side loads of the same two versions have.
+  const isTbtDecided = outcome.profiles !== undefined && timed === stored;
+  const hasRisen = unpairedChanges(loads, context.site.compare).some(
+    ({ metric, thresholds }) => thresholds >= 1 && !(isTbtDecided && metric === 'tbt'),
+  );
+  if (!hasRisen) return null;
   const version = { target: page.target, siteVersion };
-  return {
-    outcome,
-    suspect: await suspectOf(context, page, { against: 'baseline', version, loads, caveat: PROBE_MISSED }),
-  };
+  const suspect = await suspectOf(context, page, {
+    against: 'baseline',
+    version,
+    loads,
+    caveat: PROBE_MISSED,
+  });
+  if (isTbtDecided) suspect.suspicions.tbt = 'none';
+  return { outcome, suspect };
 }
 
 async function checkCreep(context: AuditContext, page: Page, outcome: Measured): Promise<Screened | null> {

@@ -4,7 +4,7 @@ import { linking, simulatedProject } from '../../support/simulated.js';
 
 describe('pages with a long task', () => {
   /** Edits three pages. `addedMs(path)` is asked for each of the candidate's side-by-side loads. */
-  async function afterEdit(addedMs, alone = 500) {
+  async function afterEdit(addedMs, alone = 500, timedLater = 450) {
     const pages = (inline) =>
       Object.fromEntries(['index', 'a', 'b'].map((name) => [`${name}.html`, linking([], inline)]));
     const path = folder(pages(0));
@@ -13,8 +13,10 @@ describe('pages with a long task', () => {
       const isBase = snapshot.id === (baseId ??= snapshot.id);
       return isBase ? 500 : isSideBySide ? 500 + addedMs(target.path) : alone;
     };
-    const { run } = simulatedProject({ source: { path } }, {}, { cpuMs });
+    let timed = 450;
+    const { run } = simulatedProject({ source: { path } }, {}, { cpuMs, tbtMs: () => timed });
     await run();
+    timed = timedLater;
     write(path, pages(1));
     const report = await run();
     const results = report.pages.map(({ reusedBecause, comparison }) => reusedBecause ?? comparison.result);
@@ -36,6 +38,11 @@ describe('pages with a long task', () => {
     const { results, report } = await afterEdit((path) => (path === '/b.html' ? 100 : 0));
     expect(results).toEqual(['equivalent', 'equivalent', 'regressed']);
     expect(report.pages[2].comparison.metrics.tbt).toMatchObject({ delta: 100, sideBySide: true });
+  });
+
+  it('get no timed pairs for a TBT that a busier machine raised, once they were cleared side by side', async () => {
+    const { report, results } = await afterEdit(() => 30, 500, 700);
+    expect([results, report.loads - report.probes]).toEqual([Array(3).fill('unchanged'), 3 * 3]);
   });
 
   it('each have their own size where one is paired for all', async () => {
