@@ -2,7 +2,7 @@
 import { parseTree, type Node, type ParseError } from 'jsonc-parser';
 import { parse, TomlError } from 'smol-toml';
 import { firstLineOf } from '../runtime/errors.js';
-import { withUnixLineEnds } from '../util/text.js';
+import { lineAt, withUnixLineEnds } from '../util/text.js';
 import { describeSyntaxError } from './read-json.js';
 
 /** Comments and trailing commas are allowed. */
@@ -28,9 +28,4 @@ export function parseToml(text: string): Record<string, unknown> {
         : firstLineOf(error).replace('Invalid TOML document: ', '');
     throw new Error(`line ${error.line}: ${reason}`, { cause: error });
   }
-}
-
-/** The number of the line that holds an offset, from 1. */
-export function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n|\r|\n/).length;
 }

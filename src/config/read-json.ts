@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { getNodeValue, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
 import { codeOf, messageOf, UsageError } from '../runtime/errors.js';
-import { decodeText } from '../util/text.js';
+import { decodeText, lineAt } from '../util/text.js';
 
 const MAX_BYTES = 5 * 1024 * 1024;
 
@@ -21,7 +21,7 @@ export function readUserFile(file: string): string {
   const unreadable = text.search(/[\0\uFFFD]/);
   if (unreadable === -1) return text;
   throw new UsageError(
-    `${file}, line ${text.slice(0, unreadable).split('\n').length}: the text is neither UTF-8 nor UTF-16 with a byte-order mark. Save the file as UTF-8.`,
+    `${file}, line ${lineAt(text, unreadable)}: the text is neither UTF-8 nor UTF-16 with a byte-order mark. Save the file as UTF-8.`,
   );
 }
 

@@ -19,3 +19,8 @@ export function printable(text: string): string {
 export function withUnixLineEnds(text: string): string {
   return text.replace(/\r\n?/g, '\n');
 }
+
+/** The number of the line that holds an offset, from 1. */
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split(/\r\n|\r|\n/).length;
+}

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { lineAt, parseToml } from '../../config/parse-text.js';
+import { parseToml } from '../../config/parse-text.js';
+import { lineAt } from '../../util/text.js';
 import { messageOf } from '../../runtime/errors.js';
 import { headerRuleOf } from './headers-file.js';
 import { headerMatcher } from './netlify-pattern.js';
