@@ -65,7 +65,7 @@ for (let step = 1; runs < RUNS; step++) {
   await commit();
   const isRestarted = step % EVERY.restart === 0 && runs < LAST_RESTART;
   const report = await (isRestarted
-    ? runAcrossRestart(step % 220 === 0 ? 'SIGKILL' : 'SIGTERM')
+    ? runAcrossRestart(step % (2 * EVERY.restart) === 0 ? 'SIGKILL' : 'SIGTERM')
     : daemon.run(site.name));
   // A run that was lost would leave a gap in the ids.
   const outcome = [report.id, report.error?.code, report.verdict].join();
